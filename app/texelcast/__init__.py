@@ -1,0 +1,16 @@
+"""Render meshes and warp images by per-pixel inverse mapping in compute shaders."""
+
+from .errors import TexelcastError, TexelcastWarning
+from .frame import Frame
+from .render import Renderer, render, render_views
+from .scene import shapes, transform
+from .scene.camera import Camera
+from .scene.light import AmbientLight, DirectionalLight
+from .scene.material import Material
+from .scene.mesh import Mesh
+from .scene.node import Node
+from .scene.scene import Scene
+from .scene.transform import MatrixStack
+from .version import __version__
+from .warp import rectify, warp, warp_perspective
+from .warp_map import WarpMap

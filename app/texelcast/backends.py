@@ -1,0 +1,78 @@
+"""Opens backends when they are first needed, and shares them safely between threads."""
+
+import os
+import threading
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Protocol
+
+from .errors import TexelcastError
+from .scene.choices import Backend, Output, choose
+from .scene.shot import Shot, Tile
+from .scene.values import Array, whole
+from .scene.warping import WarpJob
+
+
+class Engine(Protocol):
+    """What the GPU backend and the reference backend both do."""
+
+    name: str
+
+    def draw(self, shot: Shot, window: Tile) -> dict[Output, Array]: ...
+    def warp(self, job: WarpJob) -> Array: ...
+    def close(self) -> None: ...
+
+
+class Backends:
+    """The backends of one renderer. They close with it, when it is collected, or at exit."""
+
+    def __init__(self, device: int | None = None) -> None:
+        self._device = None if device is None else whole("device", device, 0)
+        self._open: dict[Backend, Engine] = {}
+        self._lock = threading.RLock()
+        self._closer = weakref.finalize(self, _close, self._open)
+        _all.add(self)
+
+    @contextmanager
+    def use(self, name: Backend) -> Iterator[Engine]:
+        with self._lock:
+            if not self._closer.alive:
+                raise TexelcastError("this renderer is closed; make a new one")
+            if choose("backend", name, Backend) not in self._open:
+                self._open[name] = _start(name, self._device)
+            try:
+                yield self._open[name]
+            except MemoryError as error:
+                raise TexelcastError("there is not enough memory; try a smaller scene or size") from error
+
+    def close(self) -> None:
+        with self._lock:
+            self._closer()
+
+
+def _start(name: Backend, device: int | None) -> Engine:
+    if name == "reference":
+        from .reference.backend import ReferenceBackend
+
+        return ReferenceBackend()
+    from .gpu.backend import GpuBackend
+    from .gpu.device import Device
+
+    return GpuBackend(Device.headless(device))
+
+
+def _close(engines: dict[Backend, Engine]) -> None:
+    while engines:
+        engines.popitem()[1].close()
+
+
+def _renew_locks() -> None:
+    """A lock that another thread held during a fork would stay locked in the child for ever."""
+    for backends in _all:
+        backends._lock = threading.RLock()
+
+
+_all: weakref.WeakSet[Backends] = weakref.WeakSet()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_locks)

@@ -1,0 +1,58 @@
+"""What texelcast raises and warns about."""
+
+import difflib
+import importlib
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+
+class TexelcastError(Exception):
+    """The base of every error that texelcast raises."""
+
+
+class ArgumentError(TexelcastError, ValueError):
+    """An argument has the wrong type, shape or value."""
+
+
+class FileError(TexelcastError):
+    """A file cannot be read or written. The message starts with its name."""
+
+
+class DeviceError(TexelcastError):
+    """There is no usable OpenGL device or display, or the device cannot do the work."""
+
+
+class TexelcastWarning(UserWarning):
+    """The work went on, but something was left out or converted."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(printable(message), TexelcastWarning, stacklevel=3)
+
+
+def printable(text: object) -> str:
+    """The text with its control characters escaped, so that a name from a file cannot drive a terminal."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in str(text))
+
+
+def file_error(path: Path | str, cause: object) -> FileError:
+    if isinstance(cause, OSError) and cause.strerror:
+        cause = cause.strerror.lower()
+    return FileError(printable(f"{path}: {cause}"))
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """The end of a message that offers the nearest known word, if one is near."""
+    nearest = difflib.get_close_matches(str(word).lower(), list(known), n=1)
+    return f"; did you mean {nearest[0]!r}?" if nearest else ""
+
+
+def import_extra(module: str, extra: str, purpose: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise TexelcastError(
+            f"{purpose} needs the {extra!r} extra. In texelcast's source folder, run: pip install \".[{extra}]\""
+        ) from error

@@ -1,0 +1,70 @@
+"""What a render returns."""
+
+from typing import Any
+
+from .errors import ArgumentError
+from .scene.camera import Camera
+from .scene.choices import Output
+from .scene.node import Node
+from .scene.shot import LAYOUTS
+from .scene.values import Array, Size
+
+
+class MissingOutput(ArgumentError, AttributeError):
+    """Also an AttributeError, so that `hasattr` and tab completion work on a frame."""
+
+
+class Frame:
+    """The outputs of one render, top row first. Only those that were asked for are there.
+
+    All but `color` hold the value at each pixel's centre, and are never blended.
+
+    Attributes:
+        color: (h, w, 4) uint8 sRGB with straight alpha.
+        depth: (h, w) float32 view-space z; 0 where nothing is.
+        uv: (h, w, 2) float32 texture coordinates before wrapping; NaN where nothing is.
+        normal: (h, w, 3) float32 unit world normals, on the side that is seen; zero where nothing is.
+        position: (h, w, 3) float32 world points; NaN where nothing is.
+        barycentrics: (h, w, 3) float32 weights of the corners `mesh.triangles[triangle_id]`; NaN where nothing is.
+        face_id: (h, w) int32 index into the mesh's faces as given; −1 where no face is.
+        triangle_id: (h, w) int32 index into `mesh.triangles`; −1 where no face is.
+        object_id: (h, w) int32 index into `nodes`; −1 where nothing is.
+        outputs: the arrays above, by name.
+        nodes: the nodes that have a mesh, parents first.
+        camera: the camera that was used.
+        size: (width, height) in pixels.
+    """
+
+    color: Array
+    depth: Array
+    uv: Array
+    normal: Array
+    position: Array
+    barycentrics: Array
+    face_id: Array
+    triangle_id: Array
+    object_id: Array
+
+    def __init__(self, outputs: dict[Output, Array], nodes: list[Node], camera: Camera, size: Size) -> None:
+        self.outputs, self.nodes, self.camera, self.size = outputs, nodes, camera, size
+        vars(self).update(outputs)
+
+    def __getattr__(self, name: str) -> Any:
+        if name in LAYOUTS:
+            raise MissingOutput(f"this frame has no {name}; ask for it with outputs=(..., {name!r})")
+        raise AttributeError(f"a Frame has no attribute {name!r}")
+
+    def __repr__(self) -> str:
+        return f"<Frame of {self.size[0]}x{self.size[1]} with {', '.join(self.outputs)}>"
+
+    def picture(self, output: Output = "color") -> Array:
+        """An output as (h, w, 4) uint8 for looking at: near is bright, vectors are colours, and ids are hues."""
+        from .scene.pictures import picture_of
+
+        return picture_of(output, getattr(self, output))
+
+    def _repr_png_(self) -> bytes:
+        """Lets a notebook show the frame."""
+        from .files.image_writer import png_bytes
+
+        return png_bytes(self.picture("color" if "color" in self.outputs else next(iter(self.outputs))))

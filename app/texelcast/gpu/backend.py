@@ -1,0 +1,73 @@
+"""The pipeline from end to end: transform, set up, cover, sift, shade."""
+
+from collections.abc import Iterator
+
+from ..scene.choices import Output
+from ..scene.shot import Shot, Tile
+from ..scene.values import Array
+from ..scene.warping import WarpJob
+from .cover import MOST_SLOTS, cover
+from .device import Device
+from .glsl import HEAP_WIDTH
+from .shade import Shading, data_words
+from .sift import sift
+from .stage import Pass
+from .storage import Canvas, Pool
+from .tables import Tables
+from .transform import transform
+from .warp import warp
+
+MOST_TILE_WIDTH = 4096
+
+
+class GpuBackend:
+    def __init__(self, device: Device) -> None:
+        self.device = device
+        self.name = device.name
+        self._meshes, self._texels = device.call(lambda: (Pool(device, "u4"), Pool(device, "f2")))
+        self._tables: dict[str, Tables] = {}
+
+    def close(self) -> None:
+        self.device.close()
+
+    def warp(self, job: WarpJob) -> Array:
+        return self.device.call(lambda: warp(self.device, job))
+
+    def draw(self, shot: Shot, window: Tile) -> dict[Output, Array]:
+        """The outputs for a window of the image."""
+        results = shot.blank(window.size)
+
+        def work() -> None:
+            for tile, shading in self._tiles(shot, window, "color" if "color" in shot.outputs else "data"):
+                region = Tile(tile.x - window.x, tile.y - window.y, *tile.size).region
+                shading.read_into({name: result[region] for name, result in results.items()})
+            self.device.check("drawing")
+
+        self.device.call(work)
+        return results
+
+    def draw_on_device(self, shot: Shot, role: str) -> Iterator[tuple[Tile, Canvas]]:
+        """Each tile's colour, left on the device for a window to show."""
+        for tile, shading in self._tiles(shot, Tile(0, 0, *shot.size), role):
+            if shading.color:
+                yield tile, shading.color
+
+    def _tiles(self, shot: Shot, window: Tile, role: str) -> Iterator[tuple[Tile, Shading]]:
+        if role not in self._tables or not self._tables[role].serves(shot.draws):
+            self._tables.pop(role, None)
+            self._tables[role] = Tables(self.device, f"{role} tables", shot.draws, self._meshes, self._texels)
+        most_pixels = min(MOST_SLOTS // shot.slots, self.device.block_bytes // (4 * data_words(shot.outputs) + 1))
+        tiles = window.split(MOST_TILE_WIDTH, most_pixels, HEAP_WIDTH // shot.slots)
+        work = Pass(self.device, shot, self._tables[role], tiles[0])
+        work.tables.pose(shot.poses)
+        transform(work)
+        shading = Shading(work, f"{role} canvas")
+        for tile in tiles:
+            shading.begin(tile)
+            for layer in range(shot.layers):
+                work.uniforms |= {"tile": tile, "first_layer": layer == 0, "opaque_only": 0 < layer == shot.layers - 1}
+                cover(work, layer)
+                if not (blocks := sift(work, tile)):
+                    break
+                shading.shade(blocks)
+            yield tile, shading

@@ -1,0 +1,49 @@
+"""Runs cover.comp over the jobs that the set-up makes."""
+
+from ..scene.draws import Flag
+from ..scene.polygons import chunks
+from .glsl import BATCH
+from .setup import set_up
+from .stage import Pass
+from .storage import Canvas
+
+NEAREST_UNIT, PREVIOUS_UNIT = 3, 4
+GL_R32UI = 0x8236
+
+MOST_SLOTS = 1 << 25
+SHARED_ITEMS = 1 << 16  # in one dispatch over large triangles
+LANE_BITS = (0, 3, 6, 10, 13)
+"""For each class of size, log2 of the invocations that share a triangle.
+
+In a tile of MOST_SLOTS, none then takes more than about 8,000 samples. llvmpipe ends an invocation's loops
+without a word after 65,535 turns, and a GPU's watchdog ends long dispatches.
+"""
+
+_ORDERING = Flag.STROKE | Flag.TRANSLUCENT
+_LOOKS = Flag.LIT | Flag.NORMALS | Flag.GLOWS | Flag.GLOW_TEXTURED | Flag.GLOW_UV | Flag.SEAMLESS | Flag.HOLDOUT
+
+
+def cover(work: Pass, layer: int) -> None:
+    """Leaves the nearest triangle of this layer in every slot."""
+    # The slots are stored as RGBA8, since only a colour format can be cleared portably, and bound as integers.
+    nearest = Canvas.kept(work.device, f"nearest {layer % 2}", work.slots_room)
+    nearest.clear()
+    nearest.texture.bind_to_image(NEAREST_UNIT, format=GL_R32UI)
+    if layer:
+        previous = Canvas.kept(work.device, f"nearest {1 - layer % 2}", work.slots_room)
+        previous.texture.bind_to_image(PREVIOUS_UNIT, format=GL_R32UI)
+
+    draws, (faces, strokes) = work.shot.draws, work.tables.triangles
+    if Flag.HOLES in draws.flags:
+        flags, texturing = ~_LOOKS, work.tables.texturing | {"FILTERS": ("nearest", "trilinear")}
+    else:
+        flags, texturing = _ORDERING, {"MAPPINGS": ("projective",), "FILTERS": ("nearest",)}
+    kernel = work.kernel("cover", flags, **texturing)
+    uniforms = work.uniforms | {"first_stroke": strokes[0], "stroke_radius": draws.stroke_radius}
+    for first, end in (faces, strokes):  # strokes are weighed against the faces that have won
+        for batch in range(first, end, BATCH):
+            for size_class, count in enumerate(set_up(work, batch, min(batch + BATCH, end))):
+                lane_bits = LANE_BITS[size_class]
+                for jobs in chunks(count, SHARED_ITEMS >> lane_bits if lane_bits else BATCH):
+                    items, first_job = (jobs.stop - jobs.start) << lane_bits, size_class * BATCH + jobs.start
+                    kernel.run(0, items, first_job=first_job, lane_bits=lane_bits, **uniforms)

@@ -1,0 +1,163 @@
+"""An OpenGL context with its compiled shaders, and allocation that fails loudly."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import moderngl
+import numpy as np
+
+from ..errors import DeviceError
+from ..scene.values import Size
+from . import context, glsl
+from .thread import ContextThread, claim_process, forked_after_use
+
+Result = TypeVar("Result")
+
+MOST_GROUPS = 65_535
+MOST_KERNELS = 256
+
+
+class Kernel:
+    """A compute shader that runs over a range of items."""
+
+    def __init__(self, device: "Device", source: str) -> None:
+        self.device, self.source = device, source
+        try:
+            self.program = device.gl.compute_shader(source)
+        except moderngl.Error as error:
+            raise DeviceError(f"{device.name} cannot compile one of texelcast's shaders: {error}") from error
+        self._uniforms = {name: self.program[name] for name in self.program if hasattr(self.program[name], "write")}
+        self._values: dict[str, Any] = {}
+
+    def run(self, first: int, end: int, *, most: int = 1 << 22, **uniforms: Any) -> None:
+        """Runs the items from `first` up to `end`, at most `most` in one dispatch, and makes their writes visible."""
+        group = self.device.group_size
+        step = min(most, MOST_GROUPS * group)
+        self._set(uniforms)
+        for start in range(first, end, step):
+            stop = min(start + step, end)
+            self._set({"first_item": start, "end_item": stop})
+            self.program.run(-((start - stop) // group))
+        self.device.gl.memory_barrier()
+
+    def _set(self, uniforms: dict[str, Any]) -> None:
+        for name, value in uniforms.items():
+            if name not in self._uniforms:  # this variant does not use it
+                continue
+            uniform = self._uniforms[name]
+            if isinstance(value, np.ndarray):
+                # A driver may drop an array's unused tail.
+                uniform.write(value.tobytes()[: uniform.array_length * uniform.element_size])
+            elif self._values.get(name) != value:
+                uniform.value = self._values[name] = value
+
+
+class Device:
+    """Everything but `call` and `close` must be used from inside `call`.
+
+    Attributes:
+        rows: how many pixels of a column one invocation takes.
+        heap_bytes: the size of the largest texture that is asked of the device.
+    """
+
+    def __init__(self, gl: moderngl.Context, index: int = 0, thread: ContextThread | None = None) -> None:
+        self.gl, self.index, self._thread = gl, index, thread
+        self.name: str = gl.info["GL_RENDERER"]
+        self.is_software = any(word in self.name.lower() for word in ("llvmpipe", "softpipe", "swiftshader"))
+        self.rows, self.group_size = (8, 128) if self.is_software else (1, 64)
+        self.block_bytes: int = min(gl.info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"] % 2**32, 2**28)
+        self.heap_bytes = 1_500_000_000
+        self.kernels: dict[Any, Kernel] = {}
+        self._kept: dict[str, tuple[Any, Any]] = {}
+
+    @staticmethod
+    def headless(index: int | None = None) -> "Device":
+        thread = ContextThread()
+        try:
+            return thread.call(lambda: Device(*context.open_headless(context.chosen_device(index)), thread))
+        except BaseException:
+            thread.stop(lambda: None)
+            raise
+
+    @staticmethod
+    def of_window() -> "Device":
+        claim_process()
+        return Device(context.adopt_current())
+
+    def call(self, work: Callable[[], Result]) -> Result:
+        """Does the work where this device's context is current."""
+        claim_process()
+        return self._thread.call(work) if self._thread else work()
+
+    def close(self) -> None:
+        """Frees the context, and all that it holds. A window's context goes with its window."""
+        if self._thread and not forked_after_use():
+            self._thread.stop(self.gl.release)
+
+    def kernel(self, stage: str, **variant: Any) -> Kernel:
+        variant = {"ROWS": self.rows, "GROUP_SIZE": self.group_size} | variant
+        key = (stage, *variant.items())
+        kernel = self.kernels.pop(key, None) or Kernel(self, glsl.assemble(glsl.read(f"{stage}.comp"), variant))
+        self.kernels[key] = kernel  # now the most recently used
+        if len(self.kernels) > MOST_KERNELS:
+            self.kernels.pop(next(iter(self.kernels))).program.release()
+        return kernel
+
+    def check(self, doing: str) -> None:
+        if (error := self.gl.error) != "GL_NO_ERROR":
+            cause = "ran out of memory" if error == "GL_OUT_OF_MEMORY" else f"reported {error}"
+            raise DeviceError(f"{self.name} {cause} while {doing}; try a smaller scene or size, or another device")
+
+    def texture(self, size: Size, channels: int, dtype: str) -> moderngl.Texture:
+        texture = self._allocated(self.gl.texture(size, channels, dtype=dtype), f"{size[0]}x{size[1]} texels")
+        texture.filter = moderngl.NEAREST, moderngl.NEAREST
+        return texture
+
+    def buffer(self, size: int) -> moderngl.Buffer:
+        return self._allocated(self.gl.buffer(reserve=size), f"{size:,} bytes")
+
+    def _allocated(self, resource: Result, what: str) -> Result:
+        try:
+            self.check(f"allocating {what}")  # a failed allocation raises nothing by itself
+        except DeviceError:
+            resource.release()  # type: ignore[attr-defined]
+            raise
+        return resource
+
+    def keep(self, role: str, shape: Any, make: Callable[[], Result]) -> Result:
+        """The resource that has this role, made again only if its shape changed: a steady frame allocates nothing."""
+        if role in self._kept and self._kept[role][0] != shape:
+            self.drop(role)
+        if role not in self._kept:
+            self._kept[role] = shape, make()
+        return self._kept[role][1]
+
+    def drop(self, role: str) -> None:
+        if role in self._kept:
+            self._kept.pop(role)[1].release()
+
+    def keep_buffer(self, role: str, size: int) -> moderngl.Buffer:
+        return self.keep(role, size, lambda: self.buffer(size))
+
+
+def list_devices() -> list[dict[str, Any]]:
+    """The number, name, version and limits of each device that gives an OpenGL 4.3 context."""
+    found = []
+    for index in range(context.MOST_DEVICES):
+        try:
+            device = Device.headless(index)
+        except DeviceError:
+            continue
+        info = device.gl.info  # read while the device was opened
+        found.append(
+            {
+                "index": index,
+                "name": device.name,
+                "software": device.is_software,
+                "version": info["GL_VERSION"],
+                "texture_side": info["GL_MAX_TEXTURE_SIZE"],
+                "block_bytes": device.block_bytes,
+            }
+        )
+        device.close()
+    return found

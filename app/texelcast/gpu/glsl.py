@@ -1,0 +1,80 @@
+"""Loads the shaders: resolves their includes, and compiles in the constants of a variant."""
+
+import functools
+import re
+from collections.abc import Iterable, Mapping
+from importlib.resources import files
+from typing import Any
+
+from ..scene import choices
+from ..scene.draws import SMALL_FACE, SPENT_LIGHT, Flag
+
+HEAP_WIDTH = 16_384  # the largest texture side that OpenGL 4.3 guarantees
+RUN = 16
+BATCH = 1 << 19
+FILL_WORDS = 16
+CLASS_WORK = (512.0, 8192.0, 262_144.0, 4_194_304.0)
+"""A triangle with more samples in its box than each of these moves up a class of size."""
+
+_INCLUDE = re.compile(r'^#include "([^"]+)".*$', re.MULTILINE)
+
+# A `*` include stands for the files named by a constant, and a function that chooses among them.
+_CHOOSERS = {
+    "mapping": ("MAPPINGS", "Hit map_with(int choice, Face face, Hit inside)", "{}_on_face(face, inside)"),
+    "filter": ("FILTERS", "vec4 filter_with(int choice, Texture image, vec2 p, mat2 slope)", "filter_{}(image, p, slope)"),
+}
+
+
+def bits(kind: Any, names: Iterable[str]) -> int:
+    """A mask with the bit of each named option set."""
+    return sum(1 << choices.options(kind).index(name) for name in set(names))
+
+
+def _numbered(prefix: str, kind: Any) -> dict[str, int]:
+    return {f"{prefix}_{name.upper()}": number for number, name in enumerate(choices.options(kind))}
+
+
+_CONSTANTS: dict[str, Any] = {
+    **{"HEAP_WIDTH": HEAP_WIDTH, "RUN": RUN, "BATCH": BATCH, "FILL_WORDS": FILL_WORDS},
+    **{"CLASS_WORK": f"vec4{CLASS_WORK}", "SMALL_FACE": SMALL_FACE, "SPENT_LIGHT": SPENT_LIGHT},
+    **{str(flag.name): flag.value for flag in Flag},
+    **_numbered("MAPPING", choices.Mapping),
+    **_numbered("FILTER", choices.Filter),
+    **_numbered("WRAP", choices.WarpWrap),
+    **_numbered("OUTPUT", choices.Output),
+    "OUTPUT_COUNT": len(choices.options(choices.Output)),
+    # What a variant need not state.
+    **{"ANY_FLAGS": 0, "ALL_FLAGS": 0, "SAMPLES": 1, "PARALLEL": False, "WRAPS": 1, "FINITE_TEXELS": True},
+}
+
+
+@functools.cache
+def read(name: str) -> str:
+    return files("texelcast.shaders").joinpath(name).read_text(encoding="utf-8")
+
+
+def assemble(text: str, variant: Mapping[str, Any]) -> str:
+    """Complete GLSL from a stage's text. Each file is included once, where it is first named."""
+    constants = _CONSTANTS | dict(variant)
+    seen = set()
+
+    def include(match: re.Match[str]) -> str:
+        name = match[1]
+        if name in seen:
+            return ""
+        seen.add(name)
+        return _INCLUDE.sub(include, _chooser(name[:-2], constants) if name.endswith("/*") else read(name))
+
+    defines = [
+        f"#define {name} {str(value).lower()}" for name, value in constants.items() if not isinstance(value, tuple)
+    ]
+    whole = "\n".join(["#version 430 core", *defines, _INCLUDE.sub(include, text)])
+    return re.sub(r"//.*", "", whole)  # some drivers reject anything but ASCII, even in comments
+
+
+def _chooser(folder: str, constants: Mapping[str, Any]) -> str:
+    constant, signature, call = _CHOOSERS[folder]
+    *others, last = constants[constant]
+    includes = [f'#include "{folder}/{name}.glsl"' for name in (*others, last)]
+    cases = [f"if (choice == {folder.upper()}_{name.upper()}) return {call.format(name)};" for name in others]
+    return "\n".join([*includes, signature + " {", *cases, f"return {call.format(last)};", "}"])

@@ -1,0 +1,35 @@
+"""What the stages of one pass have in common."""
+
+from typing import Any
+
+from ..scene.draws import Flag
+from ..scene.shot import Shot, Tile
+from ..scene.values import Size
+from .device import Device, Kernel
+from .tables import Tables
+
+
+class Pass:
+    """A shot on its way through the stages.
+
+    Attributes:
+        room: the size that buffers are made for: that of the largest tile, in whole blocks.
+        uniforms: offered to every stage; each takes those that it has.
+    """
+
+    def __init__(self, device: Device, shot: Shot, tables: Tables, largest: Tile) -> None:
+        self.device, self.shot, self.tables = device, shot, tables
+        self.room: Size = (-(-largest.width // 8) * 8, -(-largest.height // 8) * 8)
+        self.uniforms: dict[str, Any] = tables.sections | {
+            "near": shot.poses.near,
+            "nearness_range": shot.poses.nearness_range,
+        }
+
+    @property
+    def slots_room(self) -> Size:
+        """The size of an image with a texel for each slot of each pixel."""
+        return self.room[0], self.room[1] * self.shot.slots
+
+    def kernel(self, stage: str, flags: Flag, **variant: Any) -> Kernel:
+        common = {"PARALLEL": self.shot.poses.parallel, "SAMPLES": self.shot.samples, "ROWS": 1}
+        return self.device.kernel(stage, **(common | self.tables.flags(flags) | variant))

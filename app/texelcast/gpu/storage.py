@@ -1,0 +1,138 @@
+"""The two shapes of device memory: heaps, which are long arrays, and canvases, which are images."""
+
+import weakref
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import DeviceError
+from ..scene.values import Array, Size
+from .device import Device
+from .glsl import HEAP_WIDTH
+
+PIXEL_TYPES = {np.dtype(np.uint8): "f1", np.dtype(np.uint16): "nu2", np.dtype(np.float32): "f4"}
+"""moderngl's names for the formats that a shader reads as floats, with integers running from 0 to 1."""
+
+
+class Heap:
+    """An array of cells, kept in the rows of a texture (see shared/heap.glsl)."""
+
+    def __init__(self, device: Device, cells: int, channels: int = 4, dtype: str = "u4") -> None:
+        size = cells * channels * int(dtype[-1])
+        if size > device.heap_bytes or cells > HEAP_WIDTH**2:
+            raise DeviceError(f"this needs {size >> 20:,} MiB in one piece, which is more than {device.name} holds")
+        self.texture = device.texture((HEAP_WIDTH, rows_for(cells)), channels, dtype)
+        self.cells = HEAP_WIDTH * rows_for(cells)
+
+    @staticmethod
+    def holding(device: Device, role: str, pixels: Array) -> "Heap":
+        """An image (height, width, 1 to 4), uploaded as it is."""
+        cells = np.ascontiguousarray(pixels).reshape(-1, pixels.shape[2])
+        shape = cells.shape[1], PIXEL_TYPES[pixels.dtype]
+        heap = device.keep(role, (rows_for(len(cells)), *shape), lambda: Heap(device, len(cells), *shape))
+        heap.write(0, cells)
+        return heap
+
+    def write(self, start: int, cells: Array) -> None:
+        while len(cells):
+            y, x = divmod(start, HEAP_WIDTH)
+            width = min(len(cells), HEAP_WIDTH - x)
+            height = len(cells) // HEAP_WIDTH if width == HEAP_WIDTH else 1
+            self.texture.write(cells[: width * height], viewport=(x, y, width, height))
+            start, cells = start + width * height, cells[width * height :]
+
+    def release(self) -> None:
+        self.texture.release()
+
+
+def rows_for(cells: int) -> int:
+    return max(1, -(-cells // HEAP_WIDTH))
+
+
+class Resident(NamedTuple):
+    """Something to be kept in a pool: the immutable object that it is made from, and how to put it there."""
+
+    owner: Any
+    kind: str
+    cells: int
+    upload: Callable[[Heap, int], None]
+
+
+class Pool:
+    """A heap of things that stay between frames. When it is full, it starts afresh with what the frame needs.
+
+    Attributes:
+        generation: changes whenever addresses from before are void.
+    """
+
+    SPARE = 1 << 22
+
+    def __init__(self, device: Device, dtype: str) -> None:
+        self.device, self.dtype = device, dtype
+        self.heap = Heap(device, 1, 4, dtype)
+        self.generation = 0
+        self._used = 0
+        self._places: dict[tuple[int, str], tuple[weakref.ref[Any], int, int]] = {}
+
+    @property
+    def most_cells(self) -> int:
+        return self.device.heap_bytes // (4 * int(self.dtype[-1]))
+
+    def address(self, owner: Any, kind: str) -> int | None:
+        reference, address, _ = self._places.get((id(owner), kind), (None, None, 0))
+        return address if reference and reference() is owner else None  # ids are reused once their owner is gone
+
+    def admit(self, residents: Sequence[Resident]) -> None:
+        wanted = list({(id(resident.owner), resident.kind): resident for resident in residents}.values())
+        missing = [resident for resident in wanted if self.address(resident.owner, resident.kind) is None]
+        if self._used + sum(resident.cells for resident in missing) > self.heap.cells:
+            self._start_afresh(sum(resident.cells for resident in wanted))
+            missing = wanted
+        for resident in missing:
+            resident.upload(self.heap, self._used)
+            self._places[id(resident.owner), resident.kind] = weakref.ref(resident.owner), self._used, resident.cells
+            self._used += resident.cells
+
+    def _start_afresh(self, cells: int) -> None:
+        # Scenes that take turns should fit side by side, so there is room to spare for all that is still alive.
+        alive = sum(size for reference, _, size in self._places.values() if reference() is not None)
+        spare = min(cells + alive, self.SPARE)
+        self._places.clear()
+        self._used = 0
+        self.generation += 1
+        self.heap.release()
+        self.heap = Heap(self.device, 1, 4, self.dtype)  # what is left if the allocation fails
+        larger = Heap(self.device, max(cells, min(cells + spare, self.most_cells)), 4, self.dtype)
+        self.heap.release()
+        self.heap = larger
+
+
+class Canvas:
+    """A texture that can be cleared and read back."""
+
+    def __init__(self, device: Device, size: Size, channels: int = 4, dtype: str = "f1") -> None:
+        self.texture = device.texture(size, channels, dtype)
+        self._framebuffer = device.gl.framebuffer([self.texture])
+
+    @staticmethod
+    def kept(device: Device, role: str, size: Size, channels: int = 4, dtype: str = "f1") -> "Canvas":
+        return device.keep(role, (size, channels, dtype), lambda: Canvas(device, size, channels, dtype))
+
+    def clear(self, color: Sequence[float] = (0, 0, 0, 0)) -> None:
+        self._framebuffer.clear(*color)
+
+    def write(self, pixels: Array) -> None:
+        self.texture.write(np.ascontiguousarray(pixels), viewport=(0, 0, pixels.shape[1], pixels.shape[0]))
+
+    def read_into(self, target: Array) -> None:
+        """Fills (height, width, channels) from the top-left corner."""
+        height, width, channels = target.shape
+        pixels = target if target.flags.c_contiguous else np.empty(target.shape, target.dtype)
+        self._framebuffer.read_into(pixels, (0, 0, width, height), channels, dtype=self.texture.dtype)
+        if pixels is not target:
+            target[...] = pixels
+
+    def release(self) -> None:
+        self._framebuffer.release()
+        self.texture.release()

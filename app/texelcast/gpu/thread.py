@@ -1,0 +1,61 @@
+"""A thread that owns a headless context.
+
+OpenGL sends each call to whichever context is current on the calling thread. Keeping ours on a thread of its own
+means that renderers cannot disturb each other or the caller's context, and that any thread may use them.
+"""
+
+import os
+import queue
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, TypeVar
+
+from ..errors import DeviceError
+
+Result = TypeVar("Result")
+
+_first_user: int | None = None
+
+
+def forked_after_use() -> bool:
+    return _first_user not in (None, os.getpid())
+
+
+def claim_process() -> None:
+    """Notes that this process uses OpenGL. In a child forked after that, the driver would hang, so this raises."""
+    global _first_user
+    if forked_after_use():
+        raise DeviceError(
+            "this process was forked after OpenGL was used, and the driver cannot work in it. "
+            "Start processes with multiprocessing.get_context('spawn'), or render only after forking"
+        )
+    _first_user = os.getpid()
+
+
+class ContextThread:
+    def __init__(self) -> None:
+        claim_process()
+        self._tasks: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = queue.SimpleQueue()
+        # A daemon, unlike an executor's thread, still serves the caller's atexit handlers.
+        self._thread = threading.Thread(target=self._serve, name="texelcast-gl", daemon=True)
+        self._thread.start()
+
+    def call(self, work: Callable[[], Result]) -> Result:
+        future: Future[Result] = Future()
+        self._tasks.put((work, future))
+        return future.result()
+
+    def stop(self, last_work: Callable[[], None]) -> None:
+        self._tasks.put((last_work, Future()))
+        self._tasks.put(None)
+        if threading.current_thread() is not self._thread:  # the garbage collector can run on any thread
+            self._thread.join()
+
+    def _serve(self) -> None:
+        while task := self._tasks.get():
+            try:
+                task[1].set_result(task[0]())
+            except BaseException as error:
+                task[1].set_exception(error)
+            del task  # or it would keep the last scene alive

@@ -1,0 +1,108 @@
+"""Scenes to arrays."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, Self
+
+from .backends import Backends
+from .frame import Frame
+from .scene.camera import Camera
+from .scene.choices import Backend, Filter, Mapping, Output, Samples, Wireframe
+from .scene.color import ColorLike
+from .scene.director import Director
+from .scene.image import ImageLike
+from .scene.light import Lights
+from .scene.node import Node
+from .scene.shot import Tile
+from .scene.values import Size
+
+
+class Renderer:
+    """Owns a device, and keeps meshes and textures on it between frames. Any thread may use it.
+
+    The device opens on first use, and closes with `close` or at the end of a `with` block.
+
+    Args:
+        device: a number from `texelcast doctor`. By default TEXELCAST_DEVICE, or else the first device that works.
+    """
+
+    def __init__(self, device: int | None = None) -> None:
+        self._backends = Backends(device)
+        self._director = Director()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Frees the device. Any later use raises."""
+        self._backends.close()
+        self._director = Director()
+
+    @property
+    def device_name(self) -> str:
+        """What the driver calls the device."""
+        with self._backends.use("gpu") as engine:
+            return engine.name
+
+    def render(
+        self,
+        scene: Node,
+        camera: Camera | None = None,
+        size: Size | None = None,
+        outputs: Iterable[Output] | Output = ("color",),
+        samples: Samples = 4,
+        lighting: Lights = "headlight",
+        wireframe: bool | Wireframe = False,
+        backend: Backend = "gpu",
+        *,
+        background: ColorLike | ImageLike | None = None,
+        mapping: Mapping | None = None,
+        filter: Filter | None = None,
+    ) -> Frame:
+        """Draws a scene, and returns the outputs as arrays.
+
+        Args:
+            scene: a Scene, a Node, or a trimesh object.
+            camera: by default the scene's own, or else one that fits it.
+            size: (width, height) in pixels. By default that of a background image, the scene's own, or 800×600.
+            outputs: any of "color", "depth", "uv", "normal", "position", "barycentrics", "face_id", "triangle_id"
+                and "object_id". `Frame` gives their shapes.
+            samples: 1, 4 or 16 for each pixel, to smooth the edges in `color`.
+            lighting: "headlight", "none" for the surfaces' own colours, or a list of lights.
+            wireframe: outlines for every material: "all" (or True), "hidden", "overlay" or "off". False leaves each
+                material as it is.
+            backend: "gpu", or "reference" for the numpy twins of the shaders, which are slow but need no OpenGL.
+            background: a colour, or an image (height, width[, channels]). By default the scene's own, or transparent.
+            mapping: replaces that of every material.
+            filter: replaces that of every material.
+        """
+        with self._backends.use(backend) as engine:
+            plan = self._director.plan(
+                as_node(scene), camera, size, outputs, samples, lighting, wireframe, background, mapping, filter
+            )
+            arrays = {}
+            for shot in plan.shots:
+                arrays |= engine.draw(shot, Tile(0, 0, *plan.size))
+        return Frame({name: arrays[name] for name in plan.outputs}, plan.nodes, plan.camera, plan.size)
+
+    def render_views(self, scene: Node, cameras: Iterable[Camera], **options: Any) -> Iterator[Frame]:
+        """Yields a frame for each camera, with one upload of the scene. Takes the options of `render`."""
+        node = as_node(scene)
+        return (self.render(node, camera, **options) for camera in cameras)
+
+
+def as_node(scene: Any) -> Node:
+    if isinstance(scene, Node):
+        return scene
+    from .files.trimesh_objects import from_trimesh, is_trimesh
+
+    return from_trimesh(scene) if is_trimesh(scene) else scene
+
+
+shared = Renderer()
+"""Serves `render`, `warp` and `rectify`."""
+
+render = shared.render
+render_views = shared.render_views

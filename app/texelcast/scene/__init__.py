@@ -1,0 +1,1 @@
+"""Plain data: what there is to draw. No OpenGL and no files."""

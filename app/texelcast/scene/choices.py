@@ -1,0 +1,44 @@
+"""Every named choice, spelled as in Python, on the command line and in scene files.
+
+The name of a mapping or filter is also the name of its GLSL file and of its numpy twin: both are found from here.
+"""
+
+from typing import Any, Literal, TypeVar, get_args
+
+from ..errors import ArgumentError, suggestion
+
+Mapping = Literal["projective", "plane", "bilinear"]
+Filter = Literal["nearest", "bilinear", "bicubic", "trilinear", "anisotropic", "area"]
+Wrap = Literal["repeat", "clamp", "mirror"]
+WarpMapping = Literal["projective", "bilinear"]
+WarpWrap = Literal[Wrap, "fill"]
+Projection = Literal["perspective", "parallel"]
+AlphaMode = Literal["blend", "cutout", "opaque"]
+Shading = Literal["auto", "smooth", "flat"]
+Wireframe = Literal["off", "all", "hidden", "overlay"]
+Lighting = Literal["headlight", "none"]
+RotationOrder = Literal["zyx", "zxy", "yzx", "yxz", "xzy", "xyz"]
+Samples = Literal[1, 4, 16]
+Output = Literal["color", "depth", "uv", "normal", "position", "barycentrics", "face_id", "triangle_id", "object_id"]
+Backend = Literal["gpu", "reference"]
+
+Choice = TypeVar("Choice")
+
+
+def options(kind: Any) -> tuple[Any, ...]:
+    return get_args(kind)
+
+
+def choose(name: str, value: Choice, kind: Any) -> Choice:
+    """The value, once it is known to be one of the kind's options."""
+    allowed = options(kind)
+    if not isinstance(value, str | int) or value not in allowed:
+        names = [str(option) for option in allowed]
+        raise ArgumentError(f"{name} must be one of {', '.join(names)}, not {value!r}{suggestion(value, names)}")
+    return value
+
+
+def wireframe_style(value: bool | Wireframe) -> Wireframe:
+    if isinstance(value, bool):
+        return "all" if value else "off"
+    return choose("wireframe", value, Wireframe)

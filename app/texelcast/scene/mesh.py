@@ -1,0 +1,215 @@
+"""Geometry: vertices, and the faces, lines and points made of them."""
+
+import itertools
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import limits
+from ..errors import ArgumentError
+from .image import rescaled
+from .normals import face_normals, smooth_normals
+from .polygons import Polygons, chunks, fan, ranks, strip
+from .values import Array, Immutable, frozen, numbers, unit
+
+Rows = ArrayLike | Sequence[Sequence[int]] | Polygons
+
+_DIRECTIONS = unit(np.array([step for step in itertools.product(range(-2, 3), repeat=3) if step > (0, 0, 0)], float))
+
+
+class Mesh(Immutable):
+    """Vertices, and the faces, lines and points made of them.
+
+    The arrays are copied and are read-only, so a mesh never differs from what was uploaded. `replace` makes a
+    changed copy.
+
+    Args:
+        vertices: (n, 3) floats, or (n, 2) for the plane z = 0. float64 keeps its precision far from the origin.
+        faces: (m, 3) or (m, 4) vertex indices, or a list of polygons, which may be concave.
+        uv: (n, 2) texture coordinates, with (0, 0) at the texture's top-left corner. Without them, each face shows
+            the whole texture, unless the material's mapping is "plane".
+        normals: (n, 3), of any length.
+        colors: (n, 3) or (n, 4) sRGB: floats from 0 to 1, or integers from 0 to 255.
+        lines: (k, 2) vertex indices, or a list of polylines.
+        points: (k,) vertex indices.
+        emissive_uv: (n, 2), if the material's emissive texture has coordinates of its own.
+
+    Attributes:
+        triangles: (t, 3) int32, the faces as they are split for drawing. `Frame.triangle_id` indexes it.
+    """
+
+    def __init__(
+        self,
+        vertices: ArrayLike,
+        faces: Rows | None = None,
+        uv: ArrayLike | None = None,
+        normals: ArrayLike | None = None,
+        colors: ArrayLike | None = None,
+        *,
+        lines: Rows | None = None,
+        points: ArrayLike | None = None,
+        emissive_uv: ArrayLike | None = None,
+    ) -> None:
+        _check_counts(vertices, faces)
+        self.vertices = _positions(vertices)
+        count = len(self.vertices)
+        self.uv = _attribute("uv", uv, (count, 2))
+        self.normals = _attribute("normals", normals, (count, 3))
+        self.emissive_uv = _attribute("emissive_uv", emissive_uv, (count, 2))
+        self.colors = None if colors is None else _colors(colors, count)
+        self._faces = Polygons.of("faces", faces, 3, count)
+        self._lines = Polygons.of("lines", lines, 2, count)
+        dots = None if points is None else numbers("points", points, (None,))[:, None]
+        self.points = Polygons.of("points", dots, 1, count).corners
+        limits.check("triangles", self._triangle_count, limits.TRIANGLES)
+        self.triangles, self._face_of_triangle = self._faces.triangulate(self.vertices)
+
+    @classmethod
+    def from_strip(cls, vertices: ArrayLike, **attributes: Any) -> "Mesh":
+        """A triangle strip through (n, 3) vertices. Takes `uv`, `normals` and `colors`."""
+        return cls(vertices, strip(len(_positions(vertices))), **attributes)
+
+    @classmethod
+    def from_fan(cls, vertices: ArrayLike, **attributes: Any) -> "Mesh":
+        """A triangle fan around the first of (n, 3) vertices. Takes `uv`, `normals` and `colors`."""
+        return cls(vertices, fan(len(_positions(vertices))), **attributes)
+
+    @classmethod
+    def from_polyline(cls, vertices: ArrayLike, *, closed: bool = False, colors: ArrayLike | None = None) -> "Mesh":
+        """A line through (n, 2) or (n, 3) vertices; if closed, the outline of a shape."""
+        return cls(vertices, colors=colors, lines=[[*range(len(_positions(vertices))), *([0] if closed else [])]])
+
+    @classmethod
+    def from_points(cls, vertices: ArrayLike, *, colors: ArrayLike | None = None) -> "Mesh":
+        """A cloud of (n, 2) or (n, 3) points."""
+        return cls(vertices, colors=colors, points=np.arange(len(_positions(vertices))))
+
+    @cached_property
+    def faces(self) -> Array | tuple[Array, ...]:
+        """The faces as given: an (m, sides) int32 array if all are alike, else a tuple of arrays."""
+        return self._faces.rows()
+
+    @cached_property
+    def lines(self) -> Array | tuple[Array, ...]:
+        """The polylines as given, in the same form as `faces`."""
+        return self._lines.rows()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in ("faces", "lines"):
+            getattr(self, name)  # these count as set even before their first use
+        super().__setattr__(name, value)
+
+    def __repr__(self) -> str:
+        return f"<Mesh of {len(self.vertices):,} vertices and {len(self._faces):,} faces>"
+
+    def _arguments(self) -> dict[str, Any]:
+        arrays = ("vertices", "uv", "normals", "colors", "points", "emissive_uv")
+        return {name: getattr(self, name) for name in arrays} | {"faces": self._faces, "lines": self._lines}
+
+    # What follows is derived on first use and kept, for the renderer.
+
+    @cached_property
+    def _triangle_count(self) -> int:
+        """Triangles to draw. A line segment or a point takes two."""
+        segments = len(self._lines.corners) - len(self._lines) + len(self.points)
+        return len(self._faces.corners) - 2 * len(self._faces) + 2 * segments
+
+    @cached_property
+    def _box(self) -> Array:
+        """(2, 3): the lowest and highest coordinates."""
+        if not len(self.vertices):
+            return np.zeros((2, 3))
+        return np.array([[column.min(), column.max()] for column in self.vertices.T], float).T
+
+    @cached_property
+    def _origin(self) -> Array:
+        """What is subtracted from the vertices before they become float32: zero, unless the mesh lies far out."""
+        center, extent = self._box.mean(axis=0), np.ptp(self._box, axis=0).max()
+        return center if np.abs(center).max() > 64 * extent else np.zeros(3)
+
+    @cached_property
+    def _extremes(self) -> Array:
+        """A few vertices that span nearly the whole convex hull of what is drawn."""
+        used = np.zeros(len(self.vertices), bool)
+        for indices in (self._faces.corners, self._lines.corners, self.points):
+            used[indices] = True
+        points = self.vertices[used]
+        while len(points) > 2 * len(_DIRECTIONS):
+            reaches = ((part, _DIRECTIONS @ (points[part] - self._origin).T) for part in chunks(len(points), 1 << 14))
+            picks = [part.start + pick(reach, axis=1) for part, reach in reaches for pick in (np.argmin, np.argmax)]
+            points = points[np.unique(picks)]
+        return points.astype(float)
+
+    @cached_property
+    def _outline(self) -> Array:
+        """(n, 2): the polygons' own edges, each once."""
+        low, high = np.sort(self._faces.edges(closed=True), axis=1).astype(np.int64).T
+        return np.stack(np.divmod(np.unique(low << 32 | high), 1 << 32), axis=1).astype(np.int32)
+
+    @cached_property
+    def _segments(self) -> Array:
+        return self._lines.edges(closed=False)
+
+    @cached_property
+    def _dots(self) -> Array:
+        """The points, as segments of no length."""
+        return np.stack([self.points, self.points], axis=1)
+
+    @cached_property
+    def _quads(self) -> Array | None:
+        """(faces, 4): the corners of each four-sided face, and −1 for other faces. None if there are no quads."""
+        four = self._faces.lengths == 4
+        if not four.any():
+            return None
+        corners = np.full((len(four), 4), -1, np.int32)
+        corners[four] = self._faces.select(np.flatnonzero(four)).corners.reshape(-1, 4)
+        return corners
+
+    @cached_property
+    def _smooth_normals(self) -> Array:
+        return smooth_normals(self.vertices, self.triangles)
+
+    @cached_property
+    def _curved(self) -> bool:
+        """Whether the faces point in so many directions that they stand for a curved surface."""
+        sample = self.triangles[:: len(self.triangles) // 4096 + 1]
+        return len(np.unique(unit(face_normals(self.vertices, sample)).round(2) + 0.0, axis=0)) > 64
+
+    @cached_property
+    def _with_face_uv(self) -> "Mesh":
+        """The faces with vertices of their own, and with the texture's corners at their corners."""
+        corners, lengths = self._faces.corners, self._faces.lengths
+        sides, rank = np.repeat(lengths, lengths), ranks(lengths)
+        angle = 2 * np.pi * rank / sides
+        uv = 0.5 + 0.5 * np.stack([np.sin(angle), -np.cos(angle)], axis=1)
+        uv[sides == 3] = np.array([(0, 0), (1, 0), (0, 1)])[rank[sides == 3]]
+        uv[sides == 4] = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])[rank[sides == 4]]
+        normals, colors = (None if values is None else values[corners] for values in (self.normals, self.colors))
+        return Mesh(self.vertices[corners], Polygons(np.arange(len(corners)), self._faces.sides), uv, normals, colors)
+
+
+def _check_counts(vertices: Any, faces: Any) -> None:
+    for name, rows, limit in (("vertices", vertices, limits.VERTICES), ("faces", faces, limits.TRIANGLES)):
+        if isinstance(rows, list | tuple) or np.ndim(rows):
+            limits.check(name, len(rows), limit)
+
+
+def _positions(vertices: ArrayLike) -> Array:
+    array = numbers("vertices", vertices, (None, 3), (None, 2))
+    array = array.astype(np.float32 if array.dtype == np.float32 else np.float64, copy=False)
+    return frozen(array if array.shape[1] == 3 else np.pad(array, ((0, 0), (0, 1))))
+
+
+def _attribute(name: str, values: ArrayLike | None, shape: tuple[int, int]) -> Array | None:
+    return None if values is None else frozen(numbers(name, values, shape).astype(np.float32, copy=False))
+
+
+def _colors(colors: ArrayLike, count: int) -> Array:
+    array = numbers("colors", colors, (count, 3), (count, 4))
+    array = rescaled(array, np.float32) if array.dtype == np.uint16 or array.dtype.kind == "f" else array / 255
+    if array.size and not 0 <= array.min() <= array.max() <= 1:
+        raise ArgumentError("colors must be floats from 0 to 1, or integers from 0 to 255")
+    return frozen(np.pad(array.astype(np.float32), ((0, 0), (0, 4 - array.shape[1])), constant_values=1))

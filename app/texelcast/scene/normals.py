@@ -1,0 +1,41 @@
+"""Normals for meshes that bring none."""
+
+import numpy as np
+
+from .polygons import chunks
+from .values import Array, unit
+
+CREASE_DEGREES = 32
+"""A vertex is on a crease if a face around it leans further than this from their average."""
+
+
+def face_normals(vertices: Array, triangles: Array) -> Array:
+    """(n, 3), each twice as long as its triangle's area."""
+    a, b, c = vertices[triangles.T].astype(np.float64)
+    return np.cross(b - a, c - a)
+
+
+def weld(points: Array) -> tuple[Array, Array]:
+    """The first row of each distinct point, and for every row the number of its distinct point."""
+    rows = np.ascontiguousarray(points + 0.0)  # adding 0 turns −0 into 0
+    keys = rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel()
+    _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
+    return firsts, groups
+
+
+def smooth_normals(vertices: Array, triangles: Array) -> Array:
+    """Area-weighted vertex normals. They are zero on creases, where each face is to use its own."""
+    firsts, groups = weld(vertices)  # a seam in the texture splits vertices, but is no crease
+    sums = np.zeros((len(firsts), 3))
+    for part in chunks(len(triangles)):
+        normals = face_normals(vertices, triangles[part])
+        for axis in range(3):
+            np.add.at(sums[:, axis], groups[triangles[part]].ravel(), normals[:, axis].repeat(3))
+    averages = unit(sums).astype(np.float32)
+    creased = np.zeros(len(firsts), bool)
+    for part in chunks(len(triangles)):
+        normals, corners = unit(face_normals(vertices, triangles[part])), groups[triangles[part]]
+        leaning = np.einsum("nci,ni->nc", averages[corners], normals) < np.cos(np.radians(CREASE_DEGREES))
+        creased[corners[leaning & normals.any(axis=1, keepdims=True)]] = True
+    averages[creased] = 0
+    return averages[groups]

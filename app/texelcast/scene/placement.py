@@ -1,0 +1,78 @@
+"""Flattens a hierarchy into the list of its meshes' nodes, each with its matrix into the world."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import limits
+from ..errors import ArgumentError
+from . import transform
+from .mesh import Mesh
+from .node import Node
+from .values import FLOAT32_MAX, Array, instance
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The nodes that have a mesh, parents first. A node's position in these lists is its `object_id`."""
+
+    nodes: list[Node]
+    meshes: list[Mesh]
+    matrices: Array
+
+    def hull(self) -> Array:
+        """(n, 3) world points that span what is drawn."""
+        parts = map(transform.apply, self.matrices, (mesh._extremes for mesh in self.meshes))
+        return np.concatenate([np.empty((0, 3)), *parts])
+
+
+def place(root: Node, time: float | None = None) -> Placement:
+    check_hierarchy(root)
+    nodes, parents, depths = [], [], []
+    waiting = [(root, 0, 0)]
+    while waiting:
+        node, parent, depth = waiting.pop()
+        if node.children:
+            waiting.extend((child, len(nodes), depth + 1) for child in reversed(node.children))
+        nodes.append(node)
+        parents.append(parent)
+        depths.append(depth)
+
+    # One matrix product for each level, not for each node.
+    matrices = np.array([node.local_matrix(time) for node in nodes])
+    by_depth, parent_of = np.argsort(depths, kind="stable"), np.array(parents)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for start, stop in itertools.pairwise(np.cumsum(np.bincount(depths))):
+            level = by_depth[start:stop]
+            matrices[level] = matrices[parent_of[level]] @ matrices[level]
+    if not np.abs(matrices).max() <= FLOAT32_MAX:
+        raise ArgumentError("the nodes' transforms multiply to numbers beyond float32's range")
+    drawn = [index for index, node in enumerate(nodes) if node.mesh]
+    return Placement([nodes[index] for index in drawn], [node.mesh for node in nodes if node.mesh], matrices[drawn])
+
+
+def check_hierarchy(root: Node) -> None:
+    """Refuses cycles, and hierarchies beyond the limits. Shared nodes are counted without being expanded."""
+    totals: dict[Node, tuple[int, int, int]] = {}
+    above: set[Node] = set()
+    waiting = [(root, False)]
+    while waiting:
+        node, children_done = waiting.pop()
+        instance("a scene or child", node, Node)
+        if node in totals:
+            continue
+        if node.children and not children_done:
+            if node in above:
+                raise ArgumentError(f"the nodes form a cycle: {node!r} is below itself")
+            above.add(node)
+            waiting += [(node, True), *((child, False) for child in node.children)]
+            continue
+        count, triangles, depth = 1, node.mesh._triangle_count if node.mesh else 0, 0
+        for more_nodes, more_triangles, levels in map(totals.__getitem__, node.children):
+            count, triangles, depth = count + more_nodes, triangles + more_triangles, max(depth, levels + 1)
+        limits.check("nodes", count, limits.NODES)
+        totals[node] = count, triangles, depth
+    _, triangles, depth = totals[root]
+    limits.check("triangles, with every instance counted,", triangles, limits.TRIANGLES)
+    limits.check("levels of nesting", depth, limits.NESTING)

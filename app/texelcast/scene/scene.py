@@ -1,0 +1,91 @@
+"""A root node, with the camera, background and clock that go with it."""
+
+import copy
+import functools
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .color import ColorLike, rgba
+from .node import Node
+from .values import Array, Size, image_size, number
+
+if TYPE_CHECKING:
+    from .camera import Camera
+
+
+class Scene(Node):
+    """A root node that also says how it likes to be seen. `load` returns one. Every attribute can be set.
+
+    Args:
+        children: the nodes.
+        camera: used when `render` is given none.
+        background: a colour, used when `render` is given no background.
+        size: (width, height) in pixels, used when `render` is given no size. The viewer shows such a scene at that
+            size, enlarged in whole pixels.
+        time: seconds into the animation, or None for the rest pose.
+        name: for `find`.
+
+    Attributes:
+        cameras: every camera of the file that the scene came from.
+        files: the paths that were read to make it.
+    """
+
+    def __init__(
+        self,
+        children: Iterable[Node] = (),
+        *,
+        camera: "Camera | None" = None,
+        background: ColorLike | None = None,
+        size: Size | None = None,
+        time: float | None = None,
+        name: str = "",
+    ) -> None:
+        super().__init__(children=children, name=name)
+        self.camera = camera
+        self.background = None if background is None else rgba("background", background)
+        self.size = None if size is None else image_size(size)
+        self.time = time
+        self.cameras = () if camera is None else (camera,)
+        self.files: tuple[Path, ...] = ()
+        # For a camera that rides on a node: which child to take at each level to reach that node.
+        self._mounts: dict[Camera, tuple[int, ...]] = {}
+
+    cameras: tuple["Camera", ...]
+
+    def at(self, time: float) -> "Scene":
+        """The scene at a time in seconds. The nodes are shared, and nothing is uploaded again."""
+        moment = copy.copy(self)
+        moment.time = number("time", time)
+        return moment
+
+    @property
+    def duration(self) -> float:
+        """Seconds until the slowest motion has run once; 0 if nothing moves."""
+        lengths = [0.0]
+        for node in self.walk():
+            lengths += [360 / abs(rate) for rate in node.spin if rate]
+            lengths += [node.period] if any(node.swing) else []
+            lengths += [node._keyframes.duration] if node._keyframes else []
+        return max(lengths)
+
+    def _carried(self, camera: "Camera") -> "Camera":
+        """The camera, moved along with the node that it rides on, if any."""
+        if camera not in self._mounts or self.time is None:
+            return camera
+        path: list[Node] = [self]
+        for index in self._mounts[camera]:
+            if index >= len(path[-1].children):
+                return camera
+            path.append(path[-1].children[index])
+
+        def pose(time: float | None) -> Array:
+            return functools.reduce(np.matmul, (node.local_matrix(time) for node in path))
+
+        return camera.replace(view=camera.view @ pose(None) @ np.linalg.pinv(pose(self.time)))
+
+
+def as_scene(root: Node) -> Scene:
+    return root if isinstance(root, Scene) else Scene([root])

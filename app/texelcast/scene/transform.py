@@ -1,0 +1,134 @@
+"""4×4 float64 matrices that act on column vectors (`M @ p`), with angles in degrees.
+
+pyrr lays translations out for row vectors but axis rotations for column vectors, and its dtype follows the input.
+Both traps are dealt with here, and nothing else imports it.
+"""
+
+import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyrr import matrix44
+
+from ..errors import ArgumentError
+from .choices import RotationOrder, choose
+from .values import Array, Triple, frozen, numbers, triple
+
+__all__ = ["MatrixStack", "apply", "rotation", "scale", "translation"]
+
+IDENTITY = frozen(np.eye(4))
+
+_ABOUT = {"x": matrix44.create_from_x_rotation, "y": matrix44.create_from_y_rotation, "z": matrix44.create_from_z_rotation}
+
+
+def translation(offset: ArrayLike) -> Array:
+    """Moves by (x, y, z)."""
+    return matrix44.create_from_translation(triple("translation", offset), dtype=float).T
+
+
+def scale(factors: ArrayLike) -> Array:
+    """Scales by one factor, or by (x, y, z). A negative factor mirrors."""
+    return matrix44.create_from_scale(scale_factors(factors), dtype=float)
+
+
+def rotation(degrees: ArrayLike, order: RotationOrder = "zyx", pivot: ArrayLike = (0, 0, 0)) -> Array:
+    """Turns by (x, y, z) degrees about axes through the pivot, one after another in `order`.
+
+    The default, "zyx", is the product Rx·Ry·Rz.
+    """
+    turn = _turn(triple("rotation", degrees), choose("order", order, RotationOrder))
+    return translation(pivot) @ turn @ translation(np.negative(pivot))
+
+
+def apply(matrix: Array, points: ArrayLike) -> Array:
+    """Points (..., 3) moved by an affine 4×4 matrix."""
+    return np.asarray(points) @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def from_quaternion(xyzw: ArrayLike) -> Array:
+    quaternion = np.asarray(xyzw, float)
+    if not quaternion.any():
+        raise ArgumentError("a rotation is the quaternion (0, 0, 0, 0), which has no direction")
+    return matrix44.create_from_quaternion(quaternion / np.linalg.norm(quaternion), dtype=float)
+
+
+def from_rotation_vector(vector: Array) -> Array:
+    """The turn about the vector by its length in radians."""
+    angle = np.linalg.norm(vector)
+    return from_quaternion([*(vector * np.sinc(angle / (2 * np.pi)) / 2), np.cos(angle / 2)])
+
+
+def compose(factors: Triple, degrees: Triple, offset: Triple, order: RotationOrder, pivot: Triple) -> Array:
+    """Scale, then rotation about the pivot, then translation, from values that are already checked."""
+    turn = _turn(degrees, order)
+    matrix = turn * (*factors, 1)
+    matrix[:3, 3] = np.add(offset, pivot) - turn[:3, :3] @ pivot if any(pivot) else offset
+    return matrix
+
+
+@functools.lru_cache(maxsize=8192)
+def _turn(degrees: Triple, order: RotationOrder) -> Array:
+    matrix = IDENTITY
+    for axis in order:
+        if angle := degrees["xyz".index(axis)]:
+            turn = _ABOUT[axis](np.radians(angle), dtype=float)
+            matrix = (turn.round() if angle % 90 == 0 else turn) @ matrix  # quarter turns are exact
+    return matrix
+
+
+def scale_factors(factors: ArrayLike) -> Triple:
+    return triple("scale", np.broadcast_to(numbers("scale", factors, (), (3,)), 3))
+
+
+def affine(name: str, value: ArrayLike) -> Array:
+    matrix = numbers(name, value, (4, 4)).astype(float)
+    if not np.allclose(matrix[3], (0, 0, 0, 1), atol=1e-6):
+        raise ArgumentError(
+            f"the last row of {name} must be (0, 0, 0, 1), not {tuple(matrix[3].tolist())}; "
+            "matrices act on column vectors, so transpose one that was made for rows"
+        )
+    matrix[3] = 0, 0, 0, 1
+    return frozen(matrix)
+
+
+class MatrixStack:
+    """The current transform while a scene is built, as in classic OpenGL: the last step given acts first.
+
+        stack = MatrixStack()
+        with stack.push():
+            stack.translate((0, 1, 0))
+            arm = Node(mesh, matrix=stack.matrix)
+
+    Attributes:
+        matrix: (4, 4) float64, the product of the steps so far.
+    """
+
+    def __init__(self) -> None:
+        self.matrix = IDENTITY
+
+    @contextmanager
+    def push(self) -> Iterator["MatrixStack"]:
+        """Saves the matrix, and pops it back at the end of the `with` block."""
+        saved = self.matrix
+        try:
+            yield self
+        finally:
+            self.matrix = saved
+
+    def multiply(self, matrix: ArrayLike) -> None:
+        """Adds a step given as an affine (4, 4) matrix."""
+        self.matrix = frozen(self.matrix @ affine("matrix", matrix))
+
+    def translate(self, offset: ArrayLike) -> None:
+        """Adds a move by (x, y, z)."""
+        self.multiply(translation(offset))
+
+    def rotate(self, degrees: ArrayLike, order: RotationOrder = "zyx", pivot: ArrayLike = (0, 0, 0)) -> None:
+        """Adds a turn by (x, y, z) degrees."""
+        self.multiply(rotation(degrees, order, pivot))
+
+    def scale(self, factors: ArrayLike) -> None:
+        """Adds a scaling by one factor, or by (x, y, z)."""
+        self.multiply(scale(factors))

@@ -1,0 +1,1 @@
+"""The GLSL sources, shipped as package data."""

@@ -1,0 +1,20 @@
+// A pixel's footprint as an ellipse: the singular value decomposition of the mapping's slope.
+
+struct Ellipse {
+    vec2 axis;  // the long direction in the texture, of length 1
+    float major, minor;
+};
+
+Ellipse ellipse_of(mat2 slope) {
+    mat2 spread = slope * transpose(slope);
+    vec2 lean = vec2(0.5 * (spread[0][0] - spread[1][1]), spread[0][1]);
+    float gap = length(lean), major = sqrt(0.5 * (spread[0][0] + spread[1][1]) + gap);
+    vec2 axis = lean.x >= 0.0 ? vec2(gap + lean.x, lean.y) : vec2(lean.y, gap - lean.x);  // the form that cannot cancel
+    return Ellipse(gap > 0.0 ? normalize(axis) : vec2(1, 0), major, abs(determinant(slope)) / max(major, 1e-20));
+}
+
+// Next to a horizon the slope has no bound. Beyond this it changes nothing, and its square would overflow.
+mat2 bounded(mat2 slope) {
+    vec2 reach = max(abs(slope[0]), abs(slope[1]));
+    return slope * min(1.0, 1e8 / max(max(reach.x, reach.y), 1.0));
+}

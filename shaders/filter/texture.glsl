@@ -1,0 +1,45 @@
+// Textures and their mip levels. A filter takes a point p and its slope, both in texels of level 0, where texel
+// (i, j) covers [i, i + 1) × [j, j + 1). It reads through `texel`, which each stage defines for its own storage.
+
+struct Texture {
+    ivec2 size;
+    int start;   // where its texels begin, row after row
+    ivec2 wrap;
+};
+
+vec4 texel(Texture level, ivec2 xy);
+
+int last_level(Texture image) {
+    return findMSB(max(image.size.x, image.size.y));
+}
+
+// Level n has at most area / 4ⁿ texels, or side / 2ⁿ once it is one texel thin. Leaving room for both
+// makes its start a geometric series, so no table has to be read.
+Texture mip(Texture image, int n) {
+    int area = image.size.x * image.size.y;
+    int quarters = area + area / 3 + 4, halves = 2 * max(image.size.x, image.size.y) + 2;
+    int start = quarters - (quarters >> min(2 * n, 31)) + halves - (halves >> n);
+    return Texture(max(image.size >> n, 1), image.start + start, image.wrap);
+}
+
+// WRAPS has a bit for each mode in use, so the others compile away.
+bool wraps(int mode, int wanted) {
+    return (WRAPS & 1 << wanted) != 0 && (WRAPS == 1 << wanted || mode == wanted);
+}
+
+// i is a whole number, held in a float because it may be far beyond the range of an int.
+int wrapped(float i, int size, int mode) {
+    float n = float(size);
+    if (wraps(mode, WRAP_REPEAT)) i -= n * floor((i + 0.5) * (1.0 / n));
+    if (wraps(mode, WRAP_MIRROR)) i = abs(i + 0.5 - 2.0 * n * floor((i + 0.5) * (0.5 / n) + 0.5)) - 0.5;
+    return clamp(int(clamp(i, 0.0, n)), 0, size - 1);  // the outer clamp catches NaN
+}
+
+ivec2 wrapped(Texture level, vec2 xy) {
+    return ivec2(wrapped(xy.x, level.size.x, level.wrap.x), wrapped(xy.y, level.size.y, level.wrap.y));
+}
+
+// A weight of 0 gives 0 even for a texel that is NaN, so missing data spreads no further than it must.
+vec4 weighted(float weight, vec4 value) {
+    return FINITE_TEXELS || weight != 0.0 ? weight * value : vec4(0);
+}

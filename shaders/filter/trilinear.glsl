@@ -1,0 +1,19 @@
+// Bilinear in the two mip levels whose texels are nearest in size to the pixel's longer side.
+#include "filter/bilinear.glsl"
+
+vec4 in_level(Texture image, int n, vec2 p) {
+    Texture level = mip(image, n);
+    return filter_bilinear(level, p * (vec2(level.size) / vec2(image.size)), mat2(0));
+}
+
+// The texture blurred over `width` texels of level 0.
+vec4 blurred(Texture image, vec2 p, float width) {
+    float lod = min(log2(max(width, 1.0)), float(last_level(image)));
+    int fine = clamp(int(lod), 0, last_level(image));
+    float t = lod - float(fine);
+    return weighted(1.0 - t, in_level(image, fine, p)) + weighted(t, in_level(image, t > 0.0 ? fine + 1 : fine, p));
+}
+
+vec4 filter_trilinear(Texture image, vec2 p, mat2 slope) {
+    return blurred(image, p, sqrt(max(dot(slope[0], slope[0]), dot(slope[1], slope[1]))));
+}

@@ -1,0 +1,31 @@
+// Makes a mip level from the one before. Each texel is the exact average of the area that it covers.
+#include "shared/dispatch.glsl"
+#include "filter/texture.glsl"
+#include "shared/heap.glsl"
+#if OF_WARP_SOURCE
+#include "shared/source.glsl"
+#else
+#include "shared/texels.glsl"
+uniform ivec2 size;  // of level 0
+#endif
+
+uniform int start, level;
+
+// An odd number of texels does not halve: then each new texel covers parts of three.
+vec3 shares(int i, int from, int to) {
+    if (from == 1) return vec3(1, 0, 0);
+    return from == 2 * to ? vec3(0.5, 0.5, 0) : vec3(to - i, to, i + 1) / float(from);
+}
+
+void main() {
+    int index = this_item();
+    if (index >= end_item) return;
+    Texture image = Texture(size, start, ivec2(0)), fine = mip(image, level - 1), coarse = mip(image, level);
+    ivec2 xy = ivec2(index % coarse.size.x, index / coarse.size.x);
+    vec3 across = shares(xy.x, fine.size.x, coarse.size.x), down = shares(xy.y, fine.size.y, coarse.size.y);
+    vec4 sum = vec4(0);
+    for (int j = 0; j < 3; j++)
+        for (int i = 0; i < 3; i++)
+            sum += weighted(across[i] * down[j], texel(fine, min(2 * xy + ivec2(i, j), fine.size - 1)));
+    store_texel(coarse, xy, sum);
+}

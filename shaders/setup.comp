@@ -1,0 +1,42 @@
+// Stage 2: drops the triangles that cannot show, and gives each of the others its depth plane and a job.
+#include "mapping/hit.glsl"
+#include "shared/dispatch.glsl"
+#include "shared/jobs.glsl"
+#include "shared/screen.glsl"
+
+float nearness_of(vec4 vertex) {
+    return PARALLEL ? -vertex.w : 1.0 / vertex.w;
+}
+
+// Turns the corners round until the farthest is first. It has the steadiest place on the screen.
+Triangle farthest_first(Triangle t) {
+    float a = t.a.z * t.a.w, b = t.b.z * t.b.w, c = t.c.z * t.c.w;
+    if (a >= max(b, c)) return t;
+    return b >= c ? Triangle(t.vertices, t.face, t.b, t.c, t.a) : Triangle(t.vertices, t.face, t.c, t.a, t.b);
+}
+
+void main() {
+    int triangle = this_item();
+    if (triangle >= end_item) return;
+    Draw draw = draw_of_triangle(triangle);
+    if (triangle - draw.first_triangle >= draw.triangle_count) return;
+    Triangle t = farthest_first(load_triangle(draw, triangle));
+
+    vec2 AB = t.b.xy - t.a.xy * t.b.z, AC = t.c.xy - t.a.xy * t.c.z;
+    float area = cross2(AB, AC);
+    bool faces_away = has(draw, ONE_SIDED) && area * draw.handedness > 0.0;
+    vec4 bounds = bounds_of(t);
+    ivec4 rows = rows_of(bounds);
+    vec2 columns = ceil(bounds.xz * float(SAMPLES == 1 ? 1 : 2 * SAMPLES) - (SAMPLES == 1 ? 0.5 : 0.0));
+    if (!(abs(area) > 0.0) || faces_away || rows.y + rows.w == 0 || columns.x == columns.y) return;
+
+    float level = nearness_of(t.a), rise_b = nearness_of(t.b) - level * t.b.z, rise_c = nearness_of(t.c) - level * t.c.z;
+    vec2 gradient = vec2(rise_b * AC.y - rise_c * AB.y, rise_c * AB.x - rise_b * AC.x) / area;
+    vec2 anchor = floor(clamp(t.a.xy, bounds.xy, bounds.zw));
+    store_plane(triangle, DepthPlane(gradient, level + dot(gradient, anchor - t.a.xy), ivec2(anchor)));
+
+    // The larger the triangle, the more invocations share its rows, so that none of them runs long.
+    float work = float(rows.y + rows.w) * (bounds.z - bounds.x + 2.0);
+    int size_class = int(dot(vec4(greaterThan(vec4(work), CLASS_WORK)), vec4(1)));
+    jobs[size_class * BATCH + int(atomicAdd(job_counts[size_class], 1u))] = triangle;
+}

@@ -1,0 +1,6 @@
+// Triangles that are worth covering, in one list for each class of size.
+
+layout(std430, binding = 0) buffer Jobs {
+    uint job_counts[8];
+    int jobs[];  // BATCH places for each class
+};

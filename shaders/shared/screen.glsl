@@ -1,0 +1,76 @@
+// Vertices on the screen, the samples of a pixel, and which of two triangles is in front.
+#include "shared/blocks.glsl"
+#include "shared/draw.glsl"
+
+// Nearness is 1/z in perspective and −z in parallel projection. Either way it is linear across the screen.
+uniform vec2 nearness_range;  // of the far plane, and of the near plane
+uniform float near;
+
+// A screen vertex is (x, y, w, s), and the point in ray space is (x, y, w) · s. In front of the near plane w is 1,
+// (x, y) is the pixel and s is z. Behind it the vertex stays homogeneous, so faces need no cutting.
+// In parallel projection it is (x, y, 1, z).
+vec4 on_screen(vec3 point) {
+    if (PARALLEL) return vec4(point.xy, 1, point.z);
+    float s = max(abs(point.z), near);
+    return vec4(point.xy / s, point.z >= near ? 1.0 : point.z / s, s);
+}
+
+// A pixel has a slot for each sample and then one for its centre. With one sample they are the same slot.
+const int SLOTS = SAMPLES == 1 ? 1 : SAMPLES + 1;
+const int CENTRE = SLOTS - 1;
+const int SIDE = SAMPLES == 16 ? 4 : SAMPLES == 4 ? 2 : 1;
+
+// The samples form a tilted square lattice, with one in each of SAMPLES rows and columns.
+vec2 slot_offset(int slot) {
+    int column = (slot & (SIDE - 1)) * SIDE + SIDE - 1 - slot / SIDE;
+    return slot == CENTRE ? vec2(0.5) : (vec2(column, slot) + 0.5) / float(SAMPLES);
+}
+
+ivec2 slot_xy(ivec2 pixel, int slot) {
+    return ivec2(pixel.x, pixel.y * SLOTS + slot);
+}
+
+// For each slot, the number of the nearest triangle. Numbering starts at RUN, so 0 is free to mean none.
+layout(r32ui, binding = 3) coherent uniform uimage2D nearest;
+const uint NOBODY = 0u;
+
+// A triangle's nearness over the screen, measured from a pixel close to it so that float32 loses nothing.
+struct DepthPlane {
+    vec2 gradient;
+    float level;
+    ivec2 anchor;
+};
+
+void store_plane(int triangle, DepthPlane p) {
+    uint anchor = uint(p.anchor.x) | uint(p.anchor.y) << 16;
+    imageStore(frame, heap_xy(planes_at + triangle), uvec4(floatBitsToUint(vec3(p.gradient, p.level)), anchor));
+}
+
+DepthPlane load_plane(int triangle) {
+    uvec4 record = imageLoad(frame, heap_xy(planes_at + triangle));
+    return DepthPlane(uintBitsToFloat(record.xy), uintBitsToFloat(record.z), ivec2(record.w & 0xFFFFu, record.w >> 16));
+}
+
+float nearness_at(DepthPlane p, vec2 point) {
+    precise vec2 rise = p.gradient * (point - vec2(p.anchor));
+    precise float nearness = p.level + rise.x + rise.y;
+    return nearness;
+}
+
+// The part of the tile that a triangle can touch, as (left, top, right, bottom) in pixels of the image.
+vec4 bounds_of(Triangle t) {
+    vec4 whole = vec4(tile.xy, tile.xy + tile.zw), low = min(min(t.a, t.b), t.c), high = max(max(t.a, t.b), t.c);
+    vec4 box = clamp(vec4(low.xy, high.xy), whole.xyxy, whole.zwzw);
+    if (low.z == 1.0) return box;
+    // A face that passes behind the eye runs off to infinity. It is out of view if all corners are beyond one side.
+    mat3x4 beyond = mat3x4(t.a.xyxy - whole * t.a.z, t.b.xyxy - whole * t.b.z, t.c.xyxy - whole * t.c.z);
+    vec2 most = max(max(beyond[0].xy, beyond[1].xy), beyond[2].xy);
+    vec2 least = min(min(beyond[0].zw, beyond[1].zw), beyond[2].zw);
+    return high.z < 1.0 || min(most.x, most.y) < 0.0 || max(least.x, least.y) > 0.0 ? whole.xyxy : whole;
+}
+
+// The rows of samples and of pixel centres that lie in [top, bottom), each as (first, count).
+ivec4 rows_of(vec4 bounds) {
+    ivec2 samples = ivec2(ceil(bounds.yw * float(SAMPLES) - 0.5)), centres = ivec2(ceil(bounds.yw - 0.5));
+    return ivec4(samples.x, SLOTS == 1 ? 0 : samples.y - samples.x, centres.x, centres.y - centres.x);
+}

@@ -1,0 +1,45 @@
+// The image being warped. Level 0 is the caller's array as it is; smaller levels are made only if a filter asks.
+#include "filter/texture.glsl"
+#include "shared/color.glsl"
+#include "shared/heap.glsl"
+
+layout(binding = 0) uniform sampler2D source;
+layout(rgba32f, binding = 2) uniform image2D source_mips;
+uniform ivec2 size;
+
+bool wanted_mips = false;
+
+// ALPHA is the number of the alpha channel, or −1. Both conversions leave that channel alone.
+const bvec4 IS_ALPHA = equal(ivec4(0, 1, 2, 3), ivec4(ALPHA));
+
+float alpha_of(vec4 value) {
+    return ALPHA < 0 ? 1.0 : value[max(ALPHA, 0)];
+}
+
+vec4 from_stored(vec4 stored) {
+    vec4 color = weighted(alpha_of(stored), LINEAR_LIGHT ? to_linear(stored) : stored);
+    return mix(color, stored, IS_ALPHA);
+}
+
+vec4 to_stored(vec4 value) {
+    vec4 color = alpha_of(value) > 0.0 ? value * (1.0 / alpha_of(value)) : vec4(0);
+    return mix(LINEAR_LIGHT ? to_srgb(color) : color, clamp(value, 0.0, 1.0), IS_ALPHA);
+}
+
+Texture source_texture() {
+    return Texture(size, 0, ivec2(findLSB(WRAPS)));
+}
+
+ivec2 mip_xy(Texture level, ivec2 xy) {
+    return heap_xy(level.start - mip(source_texture(), 1).start + xy.y * level.size.x + xy.x);
+}
+
+vec4 texel(Texture level, ivec2 xy) {
+    wanted_mips = wanted_mips || level.start != 0;
+    if (MIPS && level.start != 0) return imageLoad(source_mips, mip_xy(level, xy));
+    return from_stored(texelFetch(source, heap_xy(xy.y * level.size.x + xy.x), 0));
+}
+
+void store_texel(Texture level, ivec2 xy, vec4 value) {
+    imageStore(source_mips, mip_xy(level, xy), value);
+}

@@ -1,0 +1,120 @@
+// What a triangle shows at one point of the screen: inverse map, then filter.
+#include "mapping/parallel.glsl"
+#include "mapping/projective.glsl"
+#include "shared/color.glsl"
+#include "shared/screen.glsl"
+#include "shared/texels.glsl"
+#include "mapping/*"  // those in use, and `map_with` to choose among them
+#include "filter/*"   // likewise, with `filter_with`
+
+struct Surface {
+    vec3 weights;  // of the triangle's three corners
+    float z;
+    float winding;  // on the screen, with y down: +1 for clockwise
+    Hit inside;     // the triangle's own u and v
+    Hit hit;        // the texture coordinates
+};
+
+mat3x4 corner_values(int array, Triangle t) {
+    ivec3 at = array + t.vertices;
+    return mat3x4(geometry_floats(at.x), geometry_floats(at.y), geometry_floats(at.z));
+}
+
+vec3 face_normal(mat3x4 positions) {
+    return normalize(cross(positions[1].xyz - positions[0].xyz, positions[2].xyz - positions[0].xyz));
+}
+
+// Upright axes in the face's plane, turned so that the texture is not mirrored from where it is seen.
+mat2x4 axes_for_face(Draw draw, vec3 N) {
+    vec3 size = abs(N);
+    if (has(draw, CURVED))
+        N = sign(N) * (size.y > max(size.x, size.z) ? vec3(0, 1, 0) : size.x > size.z ? vec3(1, 0, 0) : vec3(0, 0, 1));
+    vec3 U = normalize(abs(N.y) > 0.999 ? vec3(1, 0, 0) - N * N.x : cross(vec3(0, 1, 0), N)), V = cross(U, N);
+    vec3 offset = draw.axes[1].xyz;
+    return mat2x4(U, dot(U, offset), V, dot(V, offset)) * draw.axes[0].x;
+}
+
+mat3x2 corner_uv(Draw draw, Triangle t, float winding) {
+    if (has(draw, UV_FROM_MESH)) return mat3x2(corner_values(draw.uv, t));
+    if (!has(draw, UV_FROM_AXES) && !has(draw, UV_FROM_FACE)) return mat3x2(0);
+    mat3x4 positions = corner_values(draw.positions, t);  // each has w = 1
+    mat2x4 axes = has(draw, UV_FROM_AXES) ? draw.axes : axes_for_face(draw, -winding * face_normal(positions));
+    return transpose(axes) * positions;
+}
+
+// Moving the pixel to the origin first keeps tiny triangles exact, and scaling z to about 1 keeps any scene in range.
+vec3 seen_from(vec2 p, vec4 vertex, float per_z) {
+    return PARALLEL ? vec3(vertex.xy - p, vertex.w) : vec3(vertex.xy - p * vertex.z, vertex.z) * (vertex.w * per_z);
+}
+
+void add_screen_corners(inout Face face, Draw draw, Triangle t, vec2 p) {
+    face.on_screen = min(min(t.a.z, t.b.z), t.c.z) == 1.0;
+    face.corners = mat4x2(t.a.xy - p, t.b.xy - p, (t.b.xy - p) + (t.c.xy - t.a.xy), t.c.xy - p);
+    face.corner_uv = mat4x2(face.Ta, face.Tb, face.Tb + (face.Tc - face.Ta), face.Tc);
+    if (!has(draw, QUADS) || !has(draw, UV_FROM_MESH)) return;
+    ivec4 quad = geometry_ints(draw.quads + t.face);
+    if (quad.x < 0) return;
+    for (int i = 0; i < 4; i++) {
+        vec4 vertex = frame_floats(screen_at + draw.first_vertex + quad[i]);
+        face.on_screen = face.on_screen && vertex.z == 1.0;
+        face.corners[i] = vertex.xy - p;
+        face.corner_uv[i] = geometry_floats(draw.uv + quad[i]).xy;
+    }
+}
+
+Surface surface_at(Draw draw, Triangle t, vec2 p) {
+    float farthest = max(max(t.a.w, t.b.w), t.c.w), per_z = 1.0 / farthest;
+    Face face;
+    face.A = seen_from(p, t.a, per_z);
+    face.B = seen_from(p, t.b, per_z);
+    face.C = seen_from(p, t.c, per_z);
+    face.parallel = PARALLEL;
+
+    Surface s;
+    if (PARALLEL) {
+        Frame own = frame_through(face.A, face.B, face.C, vec2(0, 0), vec2(1, 0), vec2(0, 1));
+        s.inside = parallel(own, vec2(0));
+        s.winding = own.N.z < 0.0 ? -1.0 : 1.0;
+    } else {
+        Projective own = projective_face(face.A, face.B, face.C);
+        s.inside = projective(own, CENTRAL_RAY);
+        s.winding = own.volume < 0.0 ? -1.0 : 1.0;
+    }
+    // Rounding can leave a sliver edge on, or put the answer far outside it. Any point of it will do then.
+    if (!s.inside.found || !(abs(s.inside.uv.x) + abs(s.inside.uv.y) < 2.0))
+        s.inside = Hit(vec2(1.0 / 3.0), mat2(0), (face.A.z + face.B.z + face.C.z) / 3.0, false);
+    s.weights = vec3(1.0 - s.inside.uv.x - s.inside.uv.y, s.inside.uv);
+    vec3 depths = vec3(t.a.z * t.a.w, t.b.z * t.b.w, t.c.z * t.c.w);
+    s.z = clamp(s.inside.z * (PARALLEL ? 1.0 : farthest),
+                min(min(depths.x, depths.y), depths.z), max(max(depths.x, depths.y), depths.z));
+
+    mat3x2 T = corner_uv(draw, t, s.winding);
+    face.Ta = T[0];
+    face.Tb = T[1];
+    face.Tc = T[2];
+    add_screen_corners(face, draw, t, p);
+    s.hit = map_with(s.inside.found ? draw.mapping : MAPPING_PROJECTIVE, face, s.inside);
+    return s;
+}
+
+// A point within this many texels of a texel's centre counts as on it, and footprints shrink by the same share.
+// Otherwise rounding would leak a trace of the neighbours into a texture that is drawn 1:1.
+const float DEAD_ZONE = 1.0 / 512.0;
+
+vec2 in_texels(Texture image, vec2 uv) {
+    vec2 p = uv * vec2(image.size), centre = floor(p) + 0.5, off = p - centre;
+    return centre + (off - clamp(off, -DEAD_ZONE, DEAD_ZONE)) / (1.0 - 2.0 * DEAD_ZONE);
+}
+
+vec4 look_up(int filtering, Texture image, vec2 uv, mat2 slope) {
+    vec2 size = vec2(image.size) * (1.0 - DEAD_ZONE);
+    vec4 value = filter_with(filtering, image, in_texels(image, uv), mat2(slope[0] * size, slope[1] * size));
+    value *= 1.0 / TEXEL_GAIN;
+    float alpha = clamp(value.a, 0.0, 1.0);  // bicubic overshoots
+    return vec4(clamp(value.rgb, 0.0, alpha), alpha);
+}
+
+// The material's colour times the vertex colours, with straight alpha.
+vec4 tint_at(Draw draw, Triangle t, Surface s) {
+    return has(draw, COLORS) ? draw.color * (corner_values(draw.colors, t) * s.weights) : draw.color;
+}

@@ -1,0 +1,12 @@
+// Stage 1, for faces: each vertex goes from its mesh to the screen.
+#include "shared/dispatch.glsl"
+#include "shared/screen.glsl"
+
+void main() {
+    int vertex = this_item();
+    if (vertex >= end_item) return;
+    Draw draw = draw_of_vertex(vertex);
+    int local = vertex - draw.first_vertex;
+    if (local >= draw.vertex_count) return;
+    imageStore(frame, heap_xy(screen_at + vertex), floatBitsToUint(on_screen(in_ray_space(draw, local))));
+}

@@ -1,0 +1,85 @@
+"""The same scenes in pyrender, and in a plain moderngl draw call."""
+
+import moderngl
+import numpy as np
+import pyrender
+
+import texelcast as tc
+
+FOV, NEAR, FAR = 45, 0.05, 100
+
+
+def pose_of(camera):
+    return np.linalg.inv(np.diag([1, 1, -1, 1]) @ camera.view)
+
+
+class Pyrender:
+    """Unlit, with its usual four samples and back faces culled. Takes (mesh, texture, translation) for each node."""
+
+    def __init__(self, objects, size):
+        self.scene = pyrender.Scene(bg_color=(0, 0, 0, 0))
+        self.camera = self.scene.add(pyrender.PerspectiveCamera(np.radians(FOV), NEAR, FAR))
+        meshes, self.nodes = {}, []
+        for mesh, texture, translation in objects:
+            if (mesh, id(texture)) not in meshes:
+                material = pyrender.MetallicRoughnessMaterial(
+                    baseColorTexture=pyrender.Texture(source=texture, source_channels="RGB")
+                )
+                uv = mesh.uv * (1, -1) + (0, 1)
+                primitive = pyrender.Primitive(mesh.vertices, texcoord_0=uv, indices=mesh.triangles, material=material)
+                meshes[mesh, id(texture)] = pyrender.Mesh([primitive])
+            self.nodes.append(self.scene.add(meshes[mesh, id(texture)], pose=tc.transform.translation(translation)))
+        self.renderer = pyrender.OffscreenRenderer(*size)
+
+    def render(self, camera):
+        self.scene.set_pose(self.camera, pose_of(camera))
+        return self.renderer.render(self.scene, pyrender.RenderFlags.FLAT | pyrender.RenderFlags.RGBA)
+
+    def close(self):
+        self.renderer.delete()
+
+
+class DrawCall:
+    """The driver's own rasteriser and trilinear filter: one sample, back faces culled, colour and metric depth."""
+
+    VERTEX = """#version 330
+        uniform mat4 to_clip; in vec3 position; in vec2 uv; out vec3 carried;
+        void main() { gl_Position = to_clip * vec4(position, 1); carried = vec3(uv, gl_Position.w); }"""
+    FRAGMENT = """#version 330
+        uniform sampler2D image; in vec3 carried;
+        layout(location = 0) out vec4 color; layout(location = 1) out float depth;
+        void main() { color = texture(image, carried.xy); depth = carried.z; }"""
+
+    def __init__(self, mesh, texture, size):
+        self.size = size
+        self.gl = gl = moderngl.create_context(standalone=True, backend="egl")
+        with gl:
+            self.program = gl.program(vertex_shader=self.VERTEX, fragment_shader=self.FRAGMENT)
+            vertices = gl.buffer(np.hstack([mesh.vertices, mesh.uv]).astype(np.float32))
+            content = [(vertices, "3f 2f", "position", "uv")]
+            self.array = gl.vertex_array(self.program, content, gl.buffer(mesh.triangles))
+            image = gl.texture(texture.shape[1::-1], 3, texture)
+            image.build_mipmaps()
+            image.use(0)
+            self.targets = gl.texture(size, 4), gl.texture(size, 1, dtype="f4")
+            self.framebuffer = gl.framebuffer(self.targets, gl.depth_renderbuffer(size))
+            self.framebuffer.use()
+            gl.enable(gl.DEPTH_TEST | gl.CULL_FACE)
+            gl.front_face = "cw"  # y is flipped, so that the rows come out top first
+
+    def render(self, camera):
+        width, height = self.size
+        f = 1 / np.tan(np.radians(FOV) / 2)
+        depth_row = (0, 0, (FAR + NEAR) / (FAR - NEAR), -2 * FAR * NEAR / (FAR - NEAR))
+        lens = np.array([(f * height / width, 0, 0, 0), (0, -f, 0, 0), depth_row, (0, 0, 1, 0)])
+        results = np.empty((height, width, 4), np.uint8), np.empty((height, width), np.float32)
+        with self.gl:
+            self.program["to_clip"].write((lens @ camera.view).T.astype(np.float32).tobytes())
+            self.framebuffer.clear()
+            self.array.render()
+            for target, result in zip(self.targets, results, strict=True):
+                target.read_into(result)
+        return results
+
+    def close(self):
+        self.gl.release()

@@ -1,0 +1,85 @@
+"""Frames per second beside pyrender and a plain draw call."""
+
+import numpy as np
+
+import texelcast as tc
+
+from .measure import medians, ratio, require_alike, table
+from .peers import DrawCall, Pyrender
+from .subjects import orbit, photo, torus
+
+
+def material(texture):
+    return tc.Material(texture, filter="trilinear", double_sided=False)
+
+
+def race(what, scene, peers, size, rounds, move=lambda step: None, distance=2.75):
+    """Median times of our frames with 1 and 4 samples, and of the peers' frames."""
+    with tc.Renderer() as renderer:
+
+        def ours(step, samples):
+            move(step)
+            return renderer.render(scene, orbit(step, distance), size, ("color", "depth"), samples, "none")
+
+        frame = ours(0, 4)
+        for name, peer in peers.items():
+            color, depth = peer(0)
+            # The peers filter sRGB values and store premultiplied edges, so colours are compared only roughly.
+            require_alike(f"{what}, {name}", frame.color[..., :3] * (frame.color[..., 3:] / 255), color[..., :3], 22)
+            if np.mean(np.abs(frame.depth - depth) < 0.02 * distance) < 0.9:
+                raise SystemExit(f"{what}, {name}: the depths differ")
+        times = medians({1: lambda step: ours(step, 1), 4: lambda step: ours(step, 4), **peers}, rounds)
+    return times, np.mean(frame.depth > 0)
+
+
+def tori():
+    size, texture, rows = (1920, 1080), photo(1024), []
+    for triangles, targets in {96: (1.5, 1, None), 100_000: (1.5, 1, None), 1_000_000: (3, 1.5, 1)}.items():
+        mesh = torus(triangles)
+        pyrender, call = Pyrender([(mesh, texture, (0, 0, 0))], size), DrawCall(mesh, texture, size)
+        peers = {
+            name: lambda step, peer=peer: peer.render(orbit(step))
+            for name, peer in (("pyrender", pyrender), ("draw call", call))
+        }
+        times, covered = race(f"{triangles} triangles", tc.Node(mesh, material(texture)), peers, size, 15)
+        speeds = times["pyrender"] / times[1], times["pyrender"] / times[4], times["draw call"] / times[1]
+        rows.append([f"{triangles:,}", f"{covered:.0%}", *times.values(), *map(ratio, speeds, targets)])
+        pyrender.close()
+        call.close()
+    header = ["Triangles", "Covered", "1 sample, ms", "4 samples, ms", "pyrender, ms", "Draw call, ms"]
+    table("A textured torus at 1920×1080", [*header, "1 sample / pyrender", "4 / pyrender", "1 / draw call"], rows)
+
+
+def _against_pyrender(what, objects, size, rounds, target, moving=False, distance=2.75):
+    materials = {id(texture): material(texture) for _, texture, _ in objects}
+    nodes = [tc.Node(mesh, materials[id(texture)], translation=place) for mesh, texture, place in objects]
+    peer = Pyrender(objects, size)
+    places = np.array([place for *_, place in objects], float)
+
+    def move(movers, step):
+        if moving:
+            for node, place in zip(movers, places + 0.05 * np.sin(step + places), strict=True):
+                node.translation = place
+
+    def theirs(step):
+        move(peer.nodes, step)
+        return peer.render(orbit(step, distance))
+
+    times, _ = race(what, tc.Scene(nodes), {"pyrender": theirs}, size, rounds, lambda step: move(nodes, step), distance)
+    peer.close()
+    return [what, *times.values(), *(ratio(times["pyrender"] / times[samples], target) for samples in (1, 4))]
+
+
+def others():
+    random, texture, cube = np.random.default_rng(0), photo(1024), tc.shapes.cube(0.12)
+    crowd = [(cube, texture, place) for place in random.uniform(-2, 2, (5000, 3))]
+    ball = tc.shapes.sphere(0.25, 16, 8)
+    textures = [photo(int(side), seed) for seed, side in enumerate(random.integers(32, 256, 200))]
+    variety = [(ball, image, place) for image, place in zip(textures, random.uniform(-2, 2, (200, 3)), strict=True)]
+    rows = [
+        _against_pyrender("6,000 triangles, 256×256", [(torus(6_000), texture, (0, 0, 0))], (256, 256), 200, 2, distance=4.2),
+        _against_pyrender("5,000 moving nodes, 800×600", crowd, (800, 600), 7, 1, moving=True, distance=8),
+        _against_pyrender("200 materials, 800×600", variety, (800, 600), 15, 1, distance=8),
+    ]
+    header = ["Scene", "1 sample, ms", "4 samples, ms", "pyrender, ms", "1 sample / pyrender", "4 / pyrender"]
+    table("Small frames and busy scenes", header, rows)

@@ -1,0 +1,41 @@
+"""What the benchmarks draw and warp."""
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+import texelcast as tc
+
+TORUS_QUADS = {96: (8, 6), 6_000: (60, 50), 100_000: (250, 200), 1_000_000: (1000, 500), 10_000_000: (2500, 2000)}
+
+
+def torus(triangles):
+    """With only what the peers are given too: float32 positions, UVs and triangles."""
+    shape = tc.shapes.torus(1, 0.45, *TORUS_QUADS[triangles])
+    return tc.Mesh(shape.vertices.astype(np.float32), shape.triangles, shape.uv)
+
+
+def orbit(step, distance=2.75):
+    angle = 0.05 * step
+    return tc.Camera.look_at(distance * np.array([0.77 * np.sin(angle), 0.64, 0.77 * np.cos(angle)]), (0, -0.2, 0))
+
+
+def photo(side, seed=0):
+    """Noise whose amplitude falls with frequency, as that of photographs does."""
+    random = np.random.default_rng(seed)
+    frequency = np.hypot(np.fft.fftfreq(side)[:, None], np.fft.rfftfreq(side)).clip(1 / side)
+    field = np.fft.irfft2(np.fft.rfft2(random.normal(size=(3, side, side))) / frequency, (side, side))
+    return np.ascontiguousarray((128 + 48 * field / field.std()).clip(0, 255).astype(np.uint8).transpose(1, 2, 0))
+
+
+def checks(side, pitch=3):
+    y, x = np.indices((side, side)) // pitch
+    return np.repeat(((x + y) % 2 * 255).astype(np.uint8)[..., None], 3, axis=2)
+
+
+def text(side):
+    page = Image.new("RGB", (side, side), "white")
+    draw, font = ImageDraw.Draw(page), ImageFont.load_default(22)
+    line = "Which point of which texture lands on this pixel? 0123456789 " * 4
+    for row, y in enumerate(range(4, side, 26)):
+        draw.text((4, y), line[row % 40 :], "black", font)
+    return np.asarray(page)

@@ -1,0 +1,100 @@
+"""The quality and speed of image warps beside OpenCV, Pillow, scikit-image and ImageMagick."""
+
+import cv2
+import numpy as np
+import skimage.transform
+from PIL import Image
+
+import texelcast as tc
+
+from .measure import medians, psnr, ratio, require_alike, table
+from .subjects import checks, photo, text
+
+SIDE, SIZE = 1536, (400, 304)
+QUADS = (
+    [(120.3, 20.6), (290.2, 24.1), (396.5, 290.4), (6.8, 284.2)],
+    [(10.4, 8.3), (380.7, 86.2), (384.1, 220.9), (14.6, 298.5)],
+    [(190.5, 4.2), (394.3, 120.8), (230.6, 300.1), (12.9, 170.4)],
+)
+HALF = np.array([[1, 0, 0.5], [0, 1, 0.5], [0, 0, 1]])
+
+
+def matrix_onto(quad, side):
+    """The homography from a square image to the quad, with pixel centres at +0.5."""
+    return cv2.getPerspectiveTransform(np.float32([(0, 0), (side, 0), (side, side), (0, side)]), np.float32(quad))
+
+
+def opencv(image, quad, size, factor=1, flags=cv2.INTER_LINEAR):
+    matrix = np.linalg.inv(HALF) @ np.diag([factor, factor, 1]) @ matrix_onto(quad, len(image)) @ HALF
+    large = cv2.warpPerspective(image, matrix, (size[0] * factor, size[1] * factor), flags=flags)
+    return large if factor == 1 else cv2.resize(large, size, interpolation=cv2.INTER_AREA)
+
+
+def supersampled(image, quad, size, factor=32):
+    """The truth: the mean of factor × factor point samples in each pixel, in float64."""
+    inverse = np.linalg.inv(matrix_onto(quad, len(image)))
+    bordered = np.pad(image, ((1, 1), (1, 1), (0, 0)))
+    x = (np.arange(size[0] * factor) + 0.5) / factor
+    rows = []
+    for row in range(size[1]):
+        y = row + (np.arange(factor)[:, None] + 0.5) / factor
+        u, v, w = (a * x + b * y + c for a, b, c in inverse)
+        i, j = (np.floor(t / w).clip(-1, len(image)).astype(int) + 1 for t in (u, v))
+        rows.append(bordered[j, i].reshape(factor, size[0], factor, -1).mean(axis=(0, 2)))
+    return np.array(rows)
+
+
+def imagemagick(image, quad, size):
+    """In this process, through Wand, so that no start-up or file is timed."""
+    import wand.image
+
+    side = len(image)
+    pairs = np.hstack([[(0, 0), (side, 0), (side, side), (0, side)], quad]).ravel().tolist()
+    with wand.image.Image.from_array(image) as picture:
+        picture.virtual_pixel = "black"
+        picture.artifacts["distort:viewport"] = f"{size[0]}x{size[1]}+0+0"
+        picture.distort("perspective", pairs)
+        picture.depth = 8
+        return np.frombuffer(picture.make_blob("RGB"), np.uint8).reshape(size[1], size[0], 3)
+
+
+SHRINKERS = {
+    "texelcast, `area`": lambda image, quad: tc.warp(image, quad, SIZE),
+    "OpenCV, linear": lambda image, quad: opencv(image, quad, SIZE),
+    "OpenCV, supersampled 8×8": lambda image, quad: opencv(image, quad, SIZE, 8),
+    "ImageMagick `-distort`": lambda image, quad: imagemagick(image, quad, SIZE),
+}
+
+
+def shrinking():
+    cases = [(make(SIDE), quad) for make in (checks, text, photo) for quad in QUADS]
+    truths = [supersampled(image, quad, SIZE) for image, quad in cases]
+    times = medians({name: lambda n, run=run: run(*cases[n % 9]) for name, run in SHRINKERS.items()}, 18)
+    rows = []
+    for name, run in SHRINKERS.items():
+        scores = [psnr(run(*case), truth) for case, truth in zip(cases, truths, strict=True)]
+        speed = ratio(times[name] / times["texelcast, `area`"], 5 if name.startswith("Image") else None)
+        rows.append([name, float(np.mean(scores)), float(min(scores)), times[name], speed])
+    table("Shrinking 1536² onto slanted quads", ["Warp", "Mean dB", "Worst dB", "ms", "Our speed / theirs"], rows)
+
+
+def plain():
+    side, size, quad = 2048, (1920, 1080), [(100, 50), (1800, 120), (1900, 1000), (20, 1060)]
+    image = np.dstack([photo(side), np.full((side, side), 255, np.uint8)])
+    inverse = np.linalg.inv(matrix_onto(quad, side))
+    coefficients = (inverse / inverse[2, 2]).ravel()[:8]
+    perspective = Image.Transform.PERSPECTIVE, coefficients, Image.Resampling.BILINEAR
+    centred = np.linalg.inv(HALF) @ inverse @ HALF
+    contenders = {
+        "texelcast, `bilinear`": lambda _: tc.warp(image, quad, size, filter="bilinear"),
+        "OpenCV": lambda _: opencv(image, quad, size),
+        "Pillow": lambda _: np.asarray(Image.fromarray(image).transform(size, *perspective)),
+        "scikit-image": lambda _: skimage.transform.warp(image, centred, output_shape=size[::-1], preserve_range=True),
+    }
+    ours = contenders["texelcast, `bilinear`"](0)
+    for name, run in contenders.items():
+        require_alike(name, ours[130:990, 110:1790], run(0)[130:990, 110:1790], 45)
+    times = medians(contenders)
+    targets = {"OpenCV": 0.4, "Pillow": 3}
+    rows = [[name, ms, ratio(ms / times["texelcast, `bilinear`"], targets.get(name))] for name, ms in times.items()]
+    table("A bilinear warp of 2048² RGBA to 1920×1080", ["Warp", "ms", "Our speed / theirs"], rows)

@@ -1,0 +1,1 @@
+"""The bundled textures, drawn by make.py."""
