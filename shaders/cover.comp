@@ -2,6 +2,7 @@
 #include "shared/dispatch.glsl"
 #include "shared/jobs.glsl"
 #include "shared/surface.glsl"
+#include "shared/worklist.glsl"
 
 uniform int first_job, lane_bits;   // 2^lane_bits invocations share each triangle
 uniform int first_stroke;           // triangles from this number on belong to strokes
@@ -27,15 +28,13 @@ bool in_front(int mine, DepthPlane my_plane, int theirs, vec2 p) {
 
 // OpenGL 4.3 has no 64-bit atomic to hold a depth and a number at once. So a slot holds only the number, and a
 // challenger works out the holder's depth from its plane.
-void claim(ivec2 slot, vec2 p, int triangle, DepthPlane plane) {
-    uint holder = NOBODY;
-    bool contested;
+void challenge(ivec2 slot, vec2 p, int triangle, DepthPlane plane) {
+    uint holder = imageLoad(nearest, slot).x, expected;
     do {
-        uint seen = imageAtomicCompSwap(nearest, slot, holder, uint(triangle));
-        bool nearer = in_front(triangle, plane, int(seen), p);
-        contested = seen != holder && nearer;
-        holder = seen;
-    } while (contested);
+        expected = holder;
+        if (in_front(triangle, plane, int(holder), p))
+            holder = imageAtomicCompSwap(nearest, slot, expected, uint(triangle));
+    } while (holder != expected);  // someone else got in between
 }
 
 // Where an edge crosses a row, as a homogeneous (x, w); `above` and `below` are its ends' distances from the row.
@@ -99,6 +98,25 @@ bool may_claim(Draw draw, Triangle t, int triangle, DepthPlane plane, ivec2 slot
     return allowed;
 }
 
+// Covers one slot in each of up to 32 pixels of a row. Most slots are still free, so those are taken first.
+void cover_run(Draw draw, Triangle t, int triangle, DepthPlane plane, ivec2 start, int count, int slot) {
+    vec2 p = vec2(start) + slot_offset(slot);
+    ivec2 place = slot_xy(start - tile.xy, slot);
+    uint held = 0u;
+    bool claimed = false;
+    int i = 0;
+    do {
+        if (may_claim(draw, t, triangle, plane, place + ivec2(i, 0), p + vec2(i, 0))) {
+            if (imageAtomicCompSwap(nearest, place + ivec2(i, 0), NOBODY, uint(triangle)) != NOBODY) held |= 1u << i;
+            claimed = true;
+        }
+    } while (++i < count);
+    if (held != 0u) do {
+        challenge(place + ivec2(findLSB(held), 0), p + vec2(findLSB(held), 0), triangle, plane);
+    } while ((held &= held - 1u) != 0u);
+    if (claimed) mark(start - tile.xy, count);
+}
+
 void main() {
     int item = this_item();
     if (item >= end_item) return;
@@ -118,11 +136,9 @@ void main() {
         vec2 offset = slot_offset(slot);
         ivec2 span = ivec2(ceil(clamp(span_of(t, float(y) + offset.y), bounds.x, bounds.z) - offset.x));
         span = clamp(span, tile.x, tile.x + tile.z);
-        int x = span.x;
-        if (x < span.y) do {
-            vec2 p = vec2(x, y) + offset;
-            ivec2 place = slot_xy(ivec2(x, y) - tile.xy, slot);
-            if (may_claim(draw, t, triangle, plane, place, p)) claim(place, p, triangle, plane);
-        } while (++x < span.y);
+        // The count is a difference so that Mesa sees no bound of 32, to which it would unroll the loop.
+        if (span.x < span.y) do {
+            cover_run(draw, t, triangle, plane, ivec2(span.x, y), min(span.x + 32, span.y) - span.x, slot);
+        } while ((span.x += 32) < span.y);
     } while ((row += lanes) < rows.y + rows.w);
 }

@@ -1,13 +1,6 @@
 // Makes a mip level from the one before. Each texel is the exact average of the area that it covers.
 #include "shared/dispatch.glsl"
-#include "filter/texture.glsl"
-#include "shared/heap.glsl"
-#if OF_WARP_SOURCE
-#include "shared/source.glsl"
-#else
-#include "shared/texels.glsl"
-uniform ivec2 size;  // of level 0
-#endif
+#include STORAGE  // shared/texels.glsl for a scene's texture, or shared/source.glsl for a warp's source
 
 uniform int start, level;
 
@@ -20,7 +13,7 @@ vec3 shares(int i, int from, int to) {
 void main() {
     int index = this_item();
     if (index >= end_item) return;
-    Texture image = Texture(size, start, ivec2(0)), fine = mip(image, level - 1), coarse = mip(image, level);
+    Texture image = Texture(source_size, start, ivec2(0)), fine = mip(image, level - 1), coarse = mip(image, level);
     ivec2 xy = ivec2(index % coarse.size.x, index / coarse.size.x);
     vec3 across = shares(xy.x, fine.size.x, coarse.size.x), down = shares(xy.y, fine.size.y, coarse.size.y);
     vec4 sum = vec4(0);

@@ -116,14 +116,12 @@ void shade(ivec2 pixel) {
     if (LAYERED) {
         if (!first_layer) sum += imageLoad(gathered, pixel);
         imageStore(gathered, pixel, sum);
-        bool still_open = false;
         for (int i = 0; i < SAMPLES; i++) {
             imageStore(light_left, slot_xy(pixel, i), vec4(light[i]));
             // A slot that holds nobody takes no part in later layers.
             if (light[i] < SPENT_LIGHT) imageStore(nearest, slot_xy(pixel, i), uvec4(NOBODY));
-            else still_open = still_open || holders[i] != int(NOBODY);
         }
-        if (!still_open) imageStore(nearest, slot_xy(pixel, CENTRE), uvec4(NOBODY));
+        if (SAMPLES > 1) imageStore(nearest, slot_xy(pixel, CENTRE), uvec4(NOBODY));
     }
     vec4 behind = BACKDROP ? decoded(texelFetch(backdrop, pixel, 0)) : background;
     imageStore(color, pixel, encoded(sum + behind * (1.0 - sum.a)));
@@ -132,9 +130,9 @@ void shade(ivec2 pixel) {
 void main() {
     int item = this_item();
     if (item >= end_item) return;
-    ivec2 pixel = first_pixel(busy_blocks[item / ITEMS_PER_BLOCK], item);
-    int row = 0;
-    do {
-        shade(pixel + ivec2(0, row));  // beyond the tile's edge, every slot holds nobody
-    } while (++row < ROWS);
+    ivec2 pixel;
+    int groups = listed_pixels(item, pixel);
+    if (groups != 0) do {
+        shade(pixel + ivec2(8 * findLSB(groups), 0));  // beyond the tile's edge, every slot holds nobody
+    } while ((groups &= groups - 1) != 0);
 }

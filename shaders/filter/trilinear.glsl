@@ -9,9 +9,12 @@ vec4 in_level(Texture image, int n, vec2 p) {
 // The texture blurred over `width` texels of level 0.
 vec4 blurred(Texture image, vec2 p, float width) {
     float lod = min(log2(max(width, 1.0)), float(last_level(image)));
-    int fine = clamp(int(lod), 0, last_level(image));
-    float t = lod - float(fine);
-    return weighted(1.0 - t, in_level(image, fine, p)) + weighted(t, in_level(image, t > 0.0 ? fine + 1 : fine, p));
+    int level = clamp(int(lod), 0, last_level(image));
+    vec4 sum = vec4(0);
+    do {  // twice between two levels, and once on a level
+        sum += (1.0 - abs(lod - float(level))) * in_level(image, level, p);
+    } while (float(level++) < lod);
+    return sum;
 }
 
 vec4 filter_trilinear(Texture image, vec2 p, mat2 slope) {

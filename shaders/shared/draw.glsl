@@ -34,17 +34,29 @@ Texture texture_from(ivec4 record) {
     return Texture(record.xy, record.z, ivec2(record.w & 3, record.w >> 2));
 }
 
-Draw load_draw(int index) {
-    int at = draws_at + 10 * index, pose = poses_at + 6 * index;
-    ivec4 range = frame_ints(at), arrays = frame_ints(at + 1), more = frame_ints(at + 2), style = frame_ints(at + 3);
-    vec4 glow = frame_floats(at + 5), normal_x = frame_floats(pose + 3);
+// With only one draw, its record and pose also come as uniforms, which cost next to nothing to read.
+const int RECORD_CELLS = 10, POSE_CELLS = 6;
+uniform ivec4 only_draw[RECORD_CELLS + POSE_CELLS];
+
+ivec4 draw_ints(int index, int cell) {
+    if (ONE_DRAW) return only_draw[cell];
+    if (cell < RECORD_CELLS) return frame_ints(draws_at + RECORD_CELLS * index + cell);
+    return frame_ints(poses_at + POSE_CELLS * index + cell - RECORD_CELLS);
+}
+
+vec4 draw_floats(int index, int cell) {
+    return intBitsToFloat(draw_ints(index, cell));
+}
+
+Draw load_draw(int i) {
+    ivec4 range = draw_ints(i, 0), arrays = draw_ints(i, 1), more = draw_ints(i, 2), style = draw_ints(i, 3);
+    vec4 glow = draw_floats(i, 5), normal_x = draw_floats(i, 13);
     return Draw(
         range.x, range.y, range.z, range.w, arrays.x, arrays.y, arrays.z, arrays.w, more.x, more.y, more.z, more.w,
-        style.x, style.y, intBitsToFloat(style.z), frame_floats(at + 4), glow.rgb, glow.a,
-        texture_from(frame_ints(at + 6)), texture_from(frame_ints(at + 7)),
-        mat2x4(frame_floats(at + 8), frame_floats(at + 9)),
-        mat3x4(frame_floats(pose), frame_floats(pose + 1), frame_floats(pose + 2)),
-        mat3(normal_x.xyz, frame_floats(pose + 4).xyz, frame_floats(pose + 5).xyz), normal_x.w);
+        style.x, style.y, intBitsToFloat(style.z), draw_floats(i, 4), glow.rgb, glow.a,
+        texture_from(draw_ints(i, 6)), texture_from(draw_ints(i, 7)), mat2x4(draw_floats(i, 8), draw_floats(i, 9)),
+        mat3x4(draw_floats(i, 10), draw_floats(i, 11), draw_floats(i, 12)),
+        mat3(normal_x.xyz, draw_floats(i, 14).xyz, draw_floats(i, 15).xyz), normal_x.w);
 }
 
 // Each draw's vertices and triangles start on a multiple of RUN, and a table names the draw that owns each run.

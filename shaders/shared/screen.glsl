@@ -1,5 +1,5 @@
 // Vertices on the screen, the samples of a pixel, and which of two triangles is in front.
-#include "shared/blocks.glsl"
+#include "shared/strips.glsl"
 #include "shared/draw.glsl"
 
 // Nearness is 1/z in perspective and −z in parallel projection. Either way it is linear across the screen.

@@ -5,7 +5,7 @@
 
 layout(binding = 0) uniform sampler2D source;
 layout(rgba32f, binding = 2) uniform image2D source_mips;
-uniform ivec2 size;
+uniform ivec2 source_size;
 
 bool wanted_mips = false;
 
@@ -27,7 +27,7 @@ vec4 to_stored(vec4 value) {
 }
 
 Texture source_texture() {
-    return Texture(size, 0, ivec2(findLSB(WRAPS)));
+    return Texture(source_size, 0, ivec2(findLSB(WRAPS)));
 }
 
 ivec2 mip_xy(Texture level, ivec2 xy) {

@@ -3,6 +3,7 @@
 #include "shared/heap.glsl"
 
 layout(rgba16f, binding = 2) uniform image2D texels;
+uniform ivec2 source_size;  // of the texture whose levels are being made
 
 // Stored times this, so that dark and nearly clear texels stay above the half floats that a GPU may flush to zero.
 const float TEXEL_GAIN = 1024.0;

@@ -13,7 +13,7 @@ def material(texture):
     return tc.Material(texture, filter="trilinear", double_sided=False)
 
 
-def race(what, scene, peers, size, rounds, move=lambda step: None, distance=2.75):
+def race(what, scene, peers, size, rounds, move=lambda step: None, distance=3.2):
     """Median times of our frames with 1 and 4 samples, and of the peers' frames."""
     with tc.Renderer() as renderer:
 
@@ -50,7 +50,7 @@ def tori():
     table("A textured torus at 1920×1080", [*header, "1 sample / pyrender", "4 / pyrender", "1 / draw call"], rows)
 
 
-def _against_pyrender(what, objects, size, rounds, target, moving=False, distance=2.75):
+def _against_pyrender(what, objects, size, rounds, target, moving=False, distance=3.2):
     materials = {id(texture): material(texture) for _, texture, _ in objects}
     nodes = [tc.Node(mesh, materials[id(texture)], translation=place) for mesh, texture, place in objects]
     peer = Pyrender(objects, size)
@@ -74,7 +74,7 @@ def others():
     random, texture, cube = np.random.default_rng(0), photo(1024), tc.shapes.cube(0.12)
     crowd = [(cube, texture, place) for place in random.uniform(-2, 2, (5000, 3))]
     ball = tc.shapes.sphere(0.25, 16, 8)
-    textures = [photo(int(side), seed) for seed, side in enumerate(random.integers(32, 256, 200))]
+    textures = [photo(4 * int(side), seed) for seed, side in enumerate(random.integers(8, 64, 200))]
     variety = [(ball, image, place) for image, place in zip(textures, random.uniform(-2, 2, (200, 3)), strict=True)]
     rows = [
         _against_pyrender("6,000 triangles, 256×256", [(torus(6_000), texture, (0, 0, 0))], (256, 256), 200, 2, distance=4.2),

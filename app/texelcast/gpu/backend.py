@@ -10,7 +10,7 @@ from .cover import MOST_SLOTS, cover
 from .device import Device
 from .glsl import HEAP_WIDTH
 from .shade import Shading, data_words
-from .sift import sift
+from .sift import clear_marks, sift
 from .stage import Pass
 from .storage import Canvas, Pool
 from .tables import Tables
@@ -59,15 +59,15 @@ class GpuBackend:
         most_pixels = min(MOST_SLOTS // shot.slots, self.device.block_bytes // (4 * data_words(shot.outputs) + 1))
         tiles = window.split(MOST_TILE_WIDTH, most_pixels, HEAP_WIDTH // shot.slots)
         work = Pass(self.device, shot, self._tables[role], tiles[0])
-        work.tables.pose(shot.poses)
         transform(work)
         shading = Shading(work, f"{role} canvas")
         for tile in tiles:
             shading.begin(tile)
             for layer in range(shot.layers):
                 work.uniforms |= {"tile": tile, "first_layer": layer == 0, "opaque_only": 0 < layer == shot.layers - 1}
+                clear_marks(self.device, tile.strips)
                 cover(work, layer)
-                if not (blocks := sift(work, tile)):
+                if not (strips := sift(self.device, tile.strips)):
                     break
-                shading.shade(blocks)
+                shading.shade(strips)
             yield tile, shading

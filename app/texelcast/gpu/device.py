@@ -20,13 +20,13 @@ MOST_KERNELS = 256
 class Kernel:
     """A compute shader that runs over a range of items."""
 
-    def __init__(self, device: "Device", source: str) -> None:
-        self.device, self.source = device, source
+    def __init__(self, device: "Device", stage: str, source: str) -> None:
+        self.device, self.stage, self.source = device, stage, glsl.with_uniforms_read_first(source)
         try:
-            self.program = device.gl.compute_shader(source)
+            self.program = device.gl.compute_shader(self.source)
         except moderngl.Error as error:
-            raise DeviceError(f"{device.name} cannot compile one of texelcast's shaders: {error}") from error
-        self._uniforms = {name: self.program[name] for name in self.program if hasattr(self.program[name], "write")}
+            raise DeviceError(f"{device.name} cannot compile {stage}.comp: {error}") from error
+        self._uniforms = {name.removesuffix("_in"): self.program[name] for name in self.program if name.endswith("_in")}
         self._values: dict[str, Any] = {}
 
     def run(self, first: int, end: int, *, most: int = 1 << 22, **uniforms: Any) -> None:
@@ -56,7 +56,7 @@ class Device:
     """Everything but `call` and `close` must be used from inside `call`.
 
     Attributes:
-        rows: how many pixels of a column one invocation takes.
+        steps: how many pixels of a strip one invocation takes.
         heap_bytes: the size of the largest texture that is asked of the device.
     """
 
@@ -64,7 +64,7 @@ class Device:
         self.gl, self.index, self._thread = gl, index, thread
         self.name: str = gl.info["GL_RENDERER"]
         self.is_software = any(word in self.name.lower() for word in ("llvmpipe", "softpipe", "swiftshader"))
-        self.rows, self.group_size = (8, 128) if self.is_software else (1, 64)
+        self.steps, self.group_size = (8, 64) if self.is_software else (1, 64)
         self.block_bytes: int = min(gl.info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"] % 2**32, 2**28)
         self.heap_bytes = 1_500_000_000
         self.kernels: dict[Any, Kernel] = {}
@@ -95,9 +95,9 @@ class Device:
             self._thread.stop(self.gl.release)
 
     def kernel(self, stage: str, **variant: Any) -> Kernel:
-        variant = {"ROWS": self.rows, "GROUP_SIZE": self.group_size} | variant
+        variant = {"STEPS": self.steps, "GROUP_SIZE": self.group_size} | variant
         key = (stage, *variant.items())
-        kernel = self.kernels.pop(key, None) or Kernel(self, glsl.assemble(glsl.read(f"{stage}.comp"), variant))
+        kernel = self.kernels.pop(key, None) or Kernel(self, stage, glsl.assemble(glsl.read(f"{stage}.comp"), variant))
         self.kernels[key] = kernel  # now the most recently used
         if len(self.kernels) > MOST_KERNELS:
             self.kernels.pop(next(iter(self.kernels))).program.release()
@@ -137,6 +137,8 @@ class Device:
             self._kept.pop(role)[1].release()
 
     def keep_buffer(self, role: str, size: int) -> moderngl.Buffer:
+        """The buffer that has this role, with at least that many bytes."""
+        size = max(size, self._kept[role][0]) if role in self._kept else size
         return self.keep(role, size, lambda: self.buffer(size))
 
 

@@ -12,11 +12,10 @@ from ..scene.draws import SMALL_FACE, SPENT_LIGHT, Flag
 HEAP_WIDTH = 16_384  # the largest texture side that OpenGL 4.3 guarantees
 RUN = 16
 BATCH = 1 << 19
-FILL_WORDS = 16
 CLASS_WORK = (512.0, 8192.0, 262_144.0, 4_194_304.0)
 """A triangle with more samples in its box than each of these moves up a class of size."""
 
-_INCLUDE = re.compile(r'^#include "([^"]+)".*$', re.MULTILINE)
+_INCLUDE = re.compile(r'^#include (\S+).*$', re.MULTILINE)
 
 # A `*` include stands for the files named by a constant, and a function that chooses among them.
 _CHOOSERS = {
@@ -35,7 +34,7 @@ def _numbered(prefix: str, kind: Any) -> dict[str, int]:
 
 
 _CONSTANTS: dict[str, Any] = {
-    **{"HEAP_WIDTH": HEAP_WIDTH, "RUN": RUN, "BATCH": BATCH, "FILL_WORDS": FILL_WORDS},
+    **{"HEAP_WIDTH": HEAP_WIDTH, "RUN": RUN, "BATCH": BATCH},
     **{"CLASS_WORK": f"vec4{CLASS_WORK}", "SMALL_FACE": SMALL_FACE, "SPENT_LIGHT": SPENT_LIGHT},
     **{str(flag.name): flag.value for flag in Flag},
     **_numbered("MAPPING", choices.Mapping),
@@ -45,6 +44,7 @@ _CONSTANTS: dict[str, Any] = {
     "OUTPUT_COUNT": len(choices.options(choices.Output)),
     # What a variant need not state.
     **{"ANY_FLAGS": 0, "ALL_FLAGS": 0, "SAMPLES": 1, "PARALLEL": False, "WRAPS": 1, "FINITE_TEXELS": True},
+    "ONE_DRAW": False,
 }
 
 
@@ -59,7 +59,7 @@ def assemble(text: str, variant: Mapping[str, Any]) -> str:
     seen = set()
 
     def include(match: re.Match[str]) -> str:
-        name = match[1]
+        name = constants.get(match[1], match[1]).strip('"')
         if name in seen:
             return ""
         seen.add(name)
@@ -70,6 +70,26 @@ def assemble(text: str, variant: Mapping[str, Any]) -> str:
     ]
     whole = "\n".join(["#version 430 core", *defines, _INCLUDE.sub(include, text)])
     return re.sub(r"//.*", "", whole)  # some drivers reject anything but ASCII, even in comments
+
+
+def with_uniforms_read_first(source: str) -> str:
+    """Turns each uniform `name` into a global that is set from the uniform `name_in` as `main` begins.
+
+    Inside a branch or a loop, llvmpipe gathers a uniform lane by lane each time it is read, which can take a third
+    of a stage's time. Adding a uniform that is always zero keeps the compiler from undoing the copy.
+    """
+    copies = []
+
+    def declared(match: re.Match[str]) -> str:
+        kind, names = match[1], re.findall(r"(\w+)(\[.*?\])?", match[2])
+        for name, size in names:
+            loop, index = (f"for (int i = 0; i < {name}.length(); i++) ", "[i]") if size else ("", "")
+            change = "!= bool(zero)" if kind == "bool" else "+ zero"
+            copies.append(f"{loop}{name}{index} = {name}_in{index} {change};")
+        return " ".join(f"uniform {kind} {name}_in{size}; {kind} {name}{size};" for name, size in names)
+
+    source = re.sub(r"^uniform (\w+) ([^;]+);", declared, source, flags=re.MULTILINE)
+    return source.replace("void main() {", "\n".join(["uniform int zero;", "void main() {", *copies]))
 
 
 def _chooser(folder: str, constants: Mapping[str, Any]) -> str:

@@ -30,7 +30,7 @@ def pyramid_cells(size: Size) -> int:
 def build_levels(device: Device, size: Size, start: int, **variant: Any) -> None:
     kernel = device.kernel("mipmap", **variant)
     for level in range(1, level_count(size)):
-        kernel.run(0, max(size[0] >> level, 1) * max(size[1] >> level, 1), size=size, start=start, level=level)
+        kernel.run(0, max(size[0] >> level, 1) * max(size[1] >> level, 1), source_size=size, start=start, level=level)
 
 
 def admit_textures(pool: Pool, textures: Iterable[Texture]) -> dict[Texture, tuple[int, int, int]]:
@@ -52,6 +52,6 @@ def _resident(device: Device, texture: Texture) -> Resident:
         Heap.holding(device, "texture upload", texture.pixels).texture.use(0)
         heap.texture.bind_to_image(TEXELS_UNIT)
         device.kernel("decode").run(0, width * height, channels=channels, start=start)
-        build_levels(device, texture.size, start, OF_WARP_SOURCE=0)
+        build_levels(device, texture.size, start, STORAGE="shared/texels.glsl")
 
     return Resident(texture, "texels", pyramid_cells(texture.size), upload)

@@ -1,5 +1,7 @@
 """Runs shade.comp, and owns what it writes to."""
 
+from typing import Any
+
 import numpy as np
 
 from ..scene import choices
@@ -7,7 +9,7 @@ from ..scene.color import linear_rgba, premultiplied
 from ..scene.draws import Flag
 from ..scene.shot import LAYOUTS, Tile
 from ..scene.values import Array
-from .glsl import FILL_WORDS, bits
+from .glsl import bits
 from .stage import Pass
 from .storage import Canvas
 
@@ -50,16 +52,21 @@ class Shading:
             Canvas.kept(work.device, "gathered", work.room, 4, "f4").texture.bind_to_image(GATHERED_UNIT)
         if self._data:
             self._data.bind_to_storage_buffer(2)
+            empty = work.device.keep("empty data", (work.room, *self._starts), self._empty_data)
+            work.device.gl.copy_buffer(self._data, empty)
+
+    def _empty_data(self) -> Any:
+        pixels = self.work.room[0] * self.work.room[1]
+        buffer = self.work.device.buffer(4 * pixels * data_words(self.work.shot.outputs))
         for name, start in self._starts.items():
             channels, dtype, empty = LAYOUTS[name]
-            end = start + work.room[0] * work.room[1] * channels
-            value = int(np.array(empty, dtype).view(np.uint32))
-            work.device.kernel("fill").run(start // FILL_WORDS, end // FILL_WORDS, value=value)
+            buffer.write(np.full(pixels * channels, empty, dtype), 4 * start)
+        return buffer
 
-    def shade(self, blocks: int) -> None:
+    def shade(self, strips: int) -> None:
         work, shot = self.work, self.work.shot
         texturing, lights = work.tables.texturing, shot.lights
-        rows = 1 if "area" in texturing["FILTERS"] else work.device.rows  # its loops are long enough for one pixel
+        steps = 1 if "area" in texturing["FILTERS"] else work.device.steps  # its loops are long enough for one pixel
         uniforms = work.uniforms | {
             "rays_to_world": shot.poses.to_world.T.astype(np.float32),
             "output_at": np.array([self._starts.get(name, 0) for name in LAYOUTS], np.int32),
@@ -74,14 +81,14 @@ class Shading:
         kernel = work.kernel(
             "shade",
             ~Flag.ONE_SIDED,
-            ROWS=rows,
+            STEPS=steps,
             OUTPUTS=bits(choices.Output, shot.outputs),
             LIGHTS=len(lights.colors) if lights else 0,
             BACKDROP=shot.background.ndim > 1,
             AREA_BUDGET=shot.area_budget,
             **texturing,
         )
-        kernel.run(0, blocks * 64 // rows, most=(1 << 20) // rows, **uniforms)
+        kernel.run(0, strips * 64 // steps, most=(1 << 20) // steps, **uniforms)
 
     def read_into(self, targets: dict[choices.Output, Array]) -> None:
         """Copies the tile that was drawn last into arrays of its size."""

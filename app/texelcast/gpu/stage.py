@@ -13,16 +13,17 @@ class Pass:
     """A shot on its way through the stages.
 
     Attributes:
-        room: the size that buffers are made for: that of the largest tile, in whole blocks.
+        room: the size that buffers are made for: that of the largest tile, in whole groups of eight pixels.
         uniforms: offered to every stage; each takes those that it has.
     """
 
     def __init__(self, device: Device, shot: Shot, tables: Tables, largest: Tile) -> None:
         self.device, self.shot, self.tables = device, shot, tables
-        self.room: Size = (-(-largest.width // 8) * 8, -(-largest.height // 8) * 8)
+        self.room: Size = (-(-largest.width // 8) * 8, largest.height)
         self.uniforms: dict[str, Any] = tables.sections | {
             "near": shot.poses.near,
             "nearness_range": shot.poses.nearness_range,
+            "only_draw": tables.pose(shot.poses),
         }
 
     @property
@@ -31,5 +32,6 @@ class Pass:
         return self.room[0], self.room[1] * self.shot.slots
 
     def kernel(self, stage: str, flags: Flag, **variant: Any) -> Kernel:
-        common = {"PARALLEL": self.shot.poses.parallel, "SAMPLES": self.shot.samples, "ROWS": 1}
+        common = {"PARALLEL": self.shot.poses.parallel, "SAMPLES": self.shot.samples, "STEPS": 1}
+        common["ONE_DRAW"] = len(self.shot.draws.draws) == 1
         return self.device.kernel(stage, **(common | self.tables.flags(flags) | variant))

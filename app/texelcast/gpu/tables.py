@@ -65,6 +65,7 @@ class Tables:
             "planes_at": triangle_starts[-1],
         }
         *starts, cells = np.cumsum([0, *lengths.values()]).tolist()
+        self._first_record = records[:1].view(np.int32)
         self.sections = dict(zip(lengths, starts, strict=True))
         self._heap = device.keep(role, rows_for(cells), lambda: Heap(device, cells))
         self._heap.write(self.sections["draws_at"], records.view(np.uint32).reshape(-1, 4))
@@ -74,14 +75,15 @@ class Tables:
     def serves(self, draws: DrawList) -> bool:
         return draws is self.draws and self._generations == tuple(pool.generation for pool in self._pools)
 
-    def pose(self, poses: Poses) -> None:
-        """Uploads the matrices, and binds the heaps for the stages."""
+    def pose(self, poses: Poses) -> Array:
+        """Uploads the matrices and binds the heaps for the stages. Returns the first draw's record and pose."""
         cells = np.empty((len(poses.to_rays), POSE_CELLS, 4), np.float32)
         cells[:, :3], cells[:, 3:, :3], cells[:, 3:, 3] = poses.to_rays, poses.to_normals, poses.handedness[:, None]
         self._heap.write(self.sections["poses_at"], cells.reshape(-1, 4))
         self._pools[0].heap.texture.bind_to_image(GEOMETRY_UNIT)
         self._pools[1].heap.texture.bind_to_image(TEXELS_UNIT)
         self._heap.texture.bind_to_image(FRAME_UNIT)
+        return np.concatenate([self._first_record, cells[:1].view(np.int32)], axis=None)
 
     def flags(self, relevant: Flag) -> dict[str, int]:
         """The constants for `has`. A stage names the flags that it reads, so that others make no new variant of it."""

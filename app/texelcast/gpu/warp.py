@@ -11,6 +11,7 @@ from ..scene.warping import AREA_BUDGET, WHOLE, Grids, Homography, WarpJob, cell
 from . import mipmap
 from .device import Device
 from .glsl import bits
+from .sift import clear_marks, sift
 from .storage import PIXEL_TYPES, Canvas, Heap
 
 GRID_UNIT, RESULT_UNIT = 0, 5
@@ -63,7 +64,7 @@ def _source_variant(job: WarpJob) -> dict[str, Any]:
 def _build_mips(device: Device, job: WarpJob, variant: dict[str, Any]) -> None:
     cells = mipmap.pyramid_cells(job.source_size) - mipmap.level_start(job.source_size, 1)
     device.keep("warp mips", cells, lambda: Heap(device, cells, 4, "f4")).texture.bind_to_image(mipmap.TEXELS_UNIT)
-    mipmap.build_levels(device, job.source_size, 0, OF_WARP_SOURCE=1, **variant)
+    mipmap.build_levels(device, job.source_size, 0, STORAGE="shared/source.glsl", **variant)
 
 
 def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], canvas: Canvas) -> None:
@@ -77,23 +78,24 @@ def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], canv
         onto = device.keep("onto", shape, lambda: device.texture(*shape))
         onto.write(np.ascontiguousarray(job.onto[tile.region]), viewport=(0, 0, *tile.size))
         onto.use(1)
-    rows = 1 if job.filter == "area" else device.rows
-    kernel = device.kernel(
-        "warp",
-        ROWS=rows,
-        GEOMETRY=kind,
-        BOUNDED=bounded,
-        FILTERS=(job.filter,),
-        BLENDS=job.filter != "nearest",
-        COORDINATES=job.source is None,
-        ONTO=job.onto is not None,
-        FORMAT=_FORMATS[canvas.texture.dtype],
-        AREA_BUDGET=AREA_BUDGET,
-        WHOLE=WHOLE,
-        **variant,
-    )
-    fill = (*job.fill, 0, 0, 0)[:4]
-    kernel.run(0, tile.blocks * 64 // rows, most=(1 << 20) // rows, tile=tile, size=job.source_size, fill=fill, **uniforms)
+    steps = 1 if job.filter == "area" else device.steps
+    variant = variant | {
+        "STEPS": steps,
+        "GEOMETRY": kind,
+        "BOUNDED": bounded,
+        "FILTERS": (job.filter,),
+        "BLENDS": job.filter != "nearest",
+        "COORDINATES": job.source is None,
+        "ONTO": job.onto is not None,
+        "FORMAT": _FORMATS[canvas.texture.dtype],
+        "AREA_BUDGET": AREA_BUDGET,
+        "WHOLE": WHOLE,
+    }
+    uniforms |= {"tile": tile, "source_size": job.source_size, "fill": (*job.fill, 0, 0, 0)[:4], "most": (1 << 20) // steps}
+    clear_marks(device, tile.strips)
+    device.kernel("warp", EDGES=False, **variant).run(0, tile.strips * 64 // steps, **uniforms)
+    if strips := sift(device, tile.strips):
+        device.kernel("warp", EDGES=True, **variant).run(0, strips * 64 // steps, **uniforms)
 
 
 def _homography(geometry: Homography, tile: Tile) -> dict[str, Any]:

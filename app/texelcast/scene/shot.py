@@ -55,14 +55,14 @@ class Tile(NamedTuple):
         return slice(self.y, self.y + self.height), slice(self.x, self.x + self.width)
 
     @property
-    def blocks(self) -> int:
-        """How many blocks of 8×8 pixels cover it."""
-        return -(-self.width // 8) * -(-self.height // 8)
+    def strips(self) -> int:
+        """How many strips of 64×1 pixels cover it."""
+        return -(-self.width // 64) * self.height
 
     def split(self, most_width: int, most_pixels: int, most_height: int = 4096) -> list["Tile"]:
-        """Tiles that keep within the bounds even when rounded up to whole blocks. The first is the largest."""
+        """Tiles that keep within the bounds even with their width rounded up to eights. The first is the largest."""
         width = min(self.width, most_width)
-        height = max(8, min(most_pixels // (width + 7), most_height) // 8 * 8)
+        height = max(1, min(most_pixels // (width + 7), most_height))
         return [
             Tile(self.x + x, self.y + y, min(width, self.width - x), min(height, self.height - y))
             for y in range(0, self.height, height)
