@@ -39,8 +39,7 @@ class GpuBackend:
 
         def work() -> None:
             for tile, shading in self._tiles(shot, window, "color" if "color" in shot.outputs else "data"):
-                region = Tile(tile.x - window.x, tile.y - window.y, *tile.size).region
-                shading.read_into({name: result[region] for name, result in results.items()})
+                shading.read_into({name: result[tile.within(window)] for name, result in results.items()})
             self.device.check("drawing")
 
         self.device.call(work)

@@ -54,6 +54,10 @@ class Tile(NamedTuple):
     def region(self) -> tuple[slice, slice]:
         return slice(self.y, self.y + self.height), slice(self.x, self.x + self.width)
 
+    def within(self, window: "Tile") -> tuple[slice, slice]:
+        """Its region in an array that holds only that window."""
+        return Tile(self.x - window.x, self.y - window.y, *self.size).region
+
     @property
     def strips(self) -> int:
         """How many strips of 64×1 pixels cover it."""

@@ -1,0 +1,120 @@
+"""Stage 3: finds the nearest triangle at every sample, by walking each triangle's rows."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..scene.draws import Flag
+from ..scene.polygons import CHUNK, ranks
+from ..scene.shot import Tile
+from ..scene.values import Array, unit
+from .mapping.hit import cross2, dot
+from .setup import setup
+from .shared.draw import Stage, Triangles
+from .shared.screen import NOBODY, bounds_of, nearness_at, slot_offsets
+from .shared.surface import look_up, surface_at, tint_at
+
+
+def crossing(upper: Array, above: Array, lower: Array, below: Array) -> Array:
+    from_upper = (-above <= below)[:, None]
+    start, end = np.where(from_upper, upper, lower)[:, ::2], np.where(from_upper, lower, upper)[:, ::2]
+    return start + (end - start) * (np.minimum(-above, below) / (below - above))[:, None]
+
+
+@np.errstate(all="ignore")
+def span_of(corners: Array, y: Array) -> Array:
+    """(n, 2): the range [left, right) of x in which each triangle holds its row."""
+    offset = corners[..., 1] - y[:, None] * corners[..., 2]
+    below, each = offset > 0, np.arange(len(y))
+    tip = np.where(below[:, 1] == below[:, 2], 0, np.where(below[:, 0] == below[:, 2], 1, 2))
+
+    def crossing_towards(other: Array) -> Array:
+        upper, lower = np.where(below[each, tip], (other, tip), (tip, other))
+        return crossing(corners[each, upper], offset[each, upper], corners[each, lower], offset[each, lower])
+
+    P, Q = crossing_towards((tip + 1) % 3), crossing_towards((tip + 2) % 3)
+    infinity = np.where(cross2(P, Q) < 0, -1e30, 1e30)
+    ends = np.where(P[:, 1] > 0, P[:, 0] / P[:, 1], infinity), np.where(Q[:, 1] > 0, Q[:, 0] / Q[:, 1], -infinity)
+    crosses = below.any(axis=1) & ~below.all(axis=1) & (np.maximum(P[:, 1], Q[:, 1]) > 0)
+    return np.where(crosses[:, None], np.sort(np.column_stack(ends), axis=1), 0)
+
+
+def is_hole(stage: Stage, t: Triangles, p: Array) -> Array:
+    s = surface_at(t, p, stage.shot.poses.parallel)
+    alpha = np.ones(len(p)) if t.has(Flag.HOLES_BY_TEXTURE) else tint_at(t, s)[:, 3]
+    if t.draw.sampler:
+        image, slope = stage.texture(t.draw.sampler), s.hit.slope * t.has(Flag.TRANSLUCENT)
+        alpha = alpha * look_up("nearest" if t.draw.filter == "nearest" else "trilinear", image, s.hit.uv, slope)[:, 3]
+    return alpha < t.draw.cutoff
+
+
+def is_beyond_cap(t: Triangles, p: Array) -> Array:
+    first, second, _, last = t.screen[:, :2].reshape(-1, 4, 2)[t.local // 2].swapaxes(0, 1)
+    along, offset, radius = last - first, p - (second + last) / 2, t.draw.radius
+    beyond = np.abs(dot(offset, unit(along))) - (np.linalg.norm(along, axis=1) / 2 - radius)
+    return (radius > 1) & (beyond > 0) & (np.hypot(beyond, dot(offset, unit(second - first))) > radius)
+
+
+def _expanded(first: Array, end: Array) -> Iterator[tuple[Array, Array]]:
+    """Every whole number of each range [first, end) with the index of its range, about CHUNK at a time."""
+    counts = np.maximum(end - first, 0)
+    cuts = np.searchsorted(np.cumsum(counts), np.arange(0, counts.sum(), CHUNK), side="right")
+    for start, stop in itertools.pairwise([*np.unique(cuts), len(counts)]):
+        owner = np.repeat(np.arange(start, stop), counts[start:stop])
+        yield owner, first[owner] + ranks(counts[start:stop])
+
+
+class Cover:
+    def __init__(self, stage: Stage) -> None:
+        self.stage = stage
+        self.corners, self.planes, self.kept = setup(stage)
+
+    def in_front(self, mine: Array, theirs: Array, p: Array) -> Array:
+        me, them = nearness_at(self.planes[mine], p), nearness_at(self.planes[theirs], p)
+        my_stroke, their_stroke = mine >= self.stage.first_stroke, theirs >= self.stage.first_stroke
+        face, nearness = np.where(my_stroke, theirs, mine), np.where(my_stroke, them, me)
+        reach = 1.5 * self.stage.shot.draws.stroke_radius + 0.25
+        slack = np.linalg.norm(self.planes[face, :2], axis=1) * reach + 1e-5 * np.abs(nearness)
+        mixed = np.where(my_stroke, me >= them - slack, them < me - slack)
+        return np.where(my_stroke != their_stroke, mixed, (me > them) | (me == them) & (mine < theirs))
+
+    def may_claim(self, triangles: Array, p: Array, before: Array | None, opaque_only: bool) -> Array:
+        nearness, (least, most) = nearness_at(self.planes[triangles], p), self.stage.shot.poses.nearness_range
+        allowed = (least <= nearness) & (nearness <= most)
+        if before is not None:
+            allowed &= (before != NOBODY) & (before != triangles) & ~self.in_front(triangles, before, p)
+        if self.stage.shot.draws.flags & (Flag.STROKE | Flag.HOLES | Flag.TRANSLUCENT):
+            for places, t in self.stage.load_triangles(triangles):
+                allowed[places] &= not (opaque_only and t.has(Flag.TRANSLUCENT))
+                if t.has(Flag.STROKE):
+                    allowed[places] &= ~is_beyond_cap(t, p[places])
+                if t.has(Flag.HOLES):
+                    allowed[places] &= ~is_hole(self.stage, t, p[places])
+        return allowed
+
+    def samples_in(self, triangles: Array, tile: Tile, offset: Array) -> Iterator[tuple[Array, Array]]:
+        """Pairs of a triangle and a pixel in which it holds the point at that offset."""
+        low, high = bounds_of(self.corners[triangles], tile)
+        for owner, y in _expanded(*(np.ceil(bound[:, 1] - offset[1]).astype(int) for bound in (low, high))):
+            span = span_of(self.corners[triangles[owner]], y + offset[1]).clip(low[owner, :1], high[owner, :1])
+            for row, x in _expanded(*np.ceil(span.T - offset[0]).astype(int)):
+                yield triangles[owner[row]], np.column_stack([x, y[row]])
+
+    @np.errstate(invalid="ignore")
+    def cover(self, tile: Tile, previous: Array | None, opaque_only: bool) -> Array:
+        """(pixels, slots): the nearest triangle that lies behind the previous layer's."""
+        nearest = np.full((tile.width * tile.height, self.stage.shot.slots), NOBODY)
+        kept = np.flatnonzero(self.kept)
+        faces_then_strokes = np.split(kept, [np.searchsorted(kept, self.stage.first_stroke)])
+        for group, (slot, offset) in itertools.product(faces_then_strokes, enumerate(slot_offsets(self.stage.shot))):
+            for triangles, pixels in self.samples_in(group, tile, offset):
+                p, place = pixels + offset, (pixels - tile[:2]) @ (1, tile.width)
+                allowed = self.may_claim(triangles, p, None if previous is None else previous[place, slot], opaque_only)
+                order = np.lexsort((triangles, -nearness_at(self.planes[triangles], p), place))
+                order = order[allowed[order]]
+                best = order[np.diff(place[order], prepend=-1) != 0]
+                holders = nearest[place[best], slot]
+                winners = best[(holders == NOBODY) | self.in_front(triangles[best], holders, p[best])]
+                nearest[place[winners], slot] = triangles[winners]
+        return nearest

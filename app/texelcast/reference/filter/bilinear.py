@@ -1,0 +1,12 @@
+"""The four texels around the point, each weighted by how near its centre is."""
+
+import numpy as np
+
+from ...scene.values import Array
+from .texture import Texture, texel, weighted
+
+
+def filter_bilinear(image: Texture, p: Array, slope: Array | None) -> Array:
+    corner, t = np.divmod(p - 0.5, 1)
+    across, down = (1 - t[:, 0], t[:, 0]), (1 - t[:, 1], t[:, 1])
+    return np.sum([weighted(across[i] * down[j], texel(image, np.add(corner, (i, j)))) for i, j in np.ndindex(2, 2)], 0)

@@ -1,0 +1,25 @@
+"""A pixel's footprint as an ellipse: the singular value decomposition of the mapping's slope."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...scene.values import Array
+from ..mapping.hit import columns, determinant
+
+
+class Ellipse(NamedTuple):
+    axis: Array
+    major: Array
+    minor: Array
+
+
+def ellipse_of(slope: Array) -> Ellipse:
+    (xx, xy), (_, yy) = np.moveaxis(slope @ slope.swapaxes(1, 2), 0, -1)
+    major = np.sqrt((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy))
+    angle = np.arctan2(xy, (xx - yy) / 2) / 2
+    return Ellipse(columns(np.cos(angle), np.sin(angle)), major, np.abs(determinant(slope)) / np.maximum(major, 1e-20))
+
+
+def bounded(slope: Array) -> Array:
+    return slope * np.minimum(1, 1e8 / np.abs(slope).max(axis=(1, 2), keepdims=True, initial=1))

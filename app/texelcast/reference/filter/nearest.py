@@ -1,0 +1,10 @@
+"""The one texel under the point."""
+
+import numpy as np
+
+from ...scene.values import Array
+from .texture import Texture, texel
+
+
+def filter_nearest(image: Texture, p: Array, slope: Array) -> Array:
+    return texel(image, np.floor(p))

@@ -1,0 +1,93 @@
+"""Stage 5: maps, filters and lights what each pixel shows."""
+
+import numpy as np
+
+from ..scene.choices import Output
+from ..scene.color import premultiplied
+from ..scene.draws import SMALL_FACE, Flag
+from ..scene.shot import Tile
+from ..scene.transform import apply
+from ..scene.values import Array
+from .shared.color import straight
+from .shared.draw import Stage, Triangles
+from .shared.lighting import light_on, normal_at
+from .shared.screen import NOBODY, slot_offsets
+from .shared.surface import Surface, look_up, surface_at, tint_at
+
+
+def data_at(stage: Stage, t: Triangles, p: Array) -> dict[Output, Array]:
+    poses = stage.shot.poses
+    s = surface_at(t, p, poses.parallel)
+    return {
+        "depth": s.z,
+        "uv": s.hit.uv,
+        "normal": normal_at(t, s, p, poses),
+        "position": apply(poses.to_world, np.column_stack([p if poses.parallel else p * s.z[:, None], s.z])),
+        "barycentrics": s.weights,
+        "face_id": t.faces,
+        "triangle_id": np.where(t.faces < 0, -1, t.local),
+        "object_id": stage.shot.draws.object_ids[t.number],
+    }
+
+
+def glow_at(stage: Stage, t: Triangles, s: Surface) -> Array:
+    if not t.draw.glow_sampler:
+        return np.array(t.draw.glow)
+    uv, slope = s.hit.uv, s.hit.slope
+    if t.has(Flag.GLOW_UV):
+        corners = t.corner_values(t.draw.mesh.emissive_uv)
+        uv, slope = s.blend(corners), (corners[:, 1:] - corners[:, :1]).swapaxes(1, 2) @ s.inside.slope
+    return t.draw.glow * look_up(t.draw.filter, stage.texture(t.draw.glow_sampler), uv, slope)[:, :3]
+
+
+def color_at(stage: Stage, t: Triangles, p: Array) -> Array:
+    shot = stage.shot
+    s = surface_at(t, p, shot.poses.parallel)
+    tint, base = tint_at(t, s), np.ones((len(p), 4))
+    if t.draw.sampler:
+        base = look_up(t.draw.filter, stage.texture(t.draw.sampler), s.hit.uv, s.hit.slope)
+    if t.has(Flag.TRANSLUCENT):
+        base = base * premultiplied(tint)
+    else:
+        base = (straight(base) if t.has(Flag.HOLES) else base) * tint
+        base[:, 3] = 1
+    if t.has(Flag.LIT) and shot.lights:
+        base[:, :3] *= light_on(normal_at(t, s, p, shot.poses), shot.lights)
+    base[:, :3] += glow_at(stage, t, s) * base[:, 3:]
+    return np.minimum(base, base[:, 3:]) * (not t.has(Flag.HOLDOUT))
+
+
+def stands_for(stage: Stage, t: Triangles, others: Array) -> Array:
+    """Which of each pixel's holders (n, samples) share a vertex with its small triangle."""
+    if not t.has(Flag.SEAMLESS):
+        return np.zeros(others.shape, bool)
+    local = others - stage.starts[t.number]
+    same_draw = (local >= 0) & (local < t.draw.triangle_count)
+    theirs = t.draw.indices[np.where(same_draw, local, 0)]
+    small = np.ptp(t.corners[..., :2], axis=1).max(axis=1, keepdims=True) <= SMALL_FACE
+    return same_draw & small & (theirs[..., None] == t.vertices[:, None, None]).any(axis=(2, 3))
+
+
+def pixels_of(tile: Tile, places: Array) -> Array:
+    return np.column_stack(np.divmod(places, tile.width)[::-1]) + tile[:2]
+
+
+def shade(stage: Stage, tile: Tile, nearest: Array, light: Array) -> Array:
+    """The light (pixels, 4) that one layer adds. `light`, (pixels, samples), is dimmed by what the layer stops."""
+    samples = stage.shot.samples
+    holders, offsets = nearest[:, :samples], slot_offsets(stage.shot)[:samples]
+    waiting, centre, total = holders != NOBODY, nearest[:, -1], np.zeros((len(nearest), 4))
+    while len(busy := np.flatnonzero(waiting.any(axis=1))):
+        at_centre = centre[busy] != NOBODY
+        triangles = np.where(at_centre, centre[busy], holders[busy, waiting[busy].argmax(axis=1)])
+        own = holders[busy] == triangles[:, None]
+        middle = own @ offsets / np.maximum(own.sum(axis=1, keepdims=True), 1)
+        p = pixels_of(tile, busy) + np.where(at_centre[:, None], 0.5, middle)
+        for places, t in stage.load_triangles(triangles):
+            pixels, shown = busy[places], color_at(stage, t, p[places])
+            done = waiting[pixels] & (own[places] | stands_for(stage, t, holders[pixels]))
+            total[pixels] += shown * (light[pixels] * done).sum(axis=1, keepdims=True) / samples
+            light[pixels] *= np.where(done, (1 - shown[:, 3:]) * t.has(Flag.TRANSLUCENT), 1)
+            waiting[pixels] &= ~done
+        centre = np.full_like(centre, NOBODY)
+    return total

@@ -1,0 +1,41 @@
+"""Vertices on the screen, the samples of a pixel, and triangles' depth planes."""
+
+import math
+
+import numpy as np
+
+from ...scene.shot import Poses, Shot, Tile
+from ...scene.values import Array
+
+NOBODY = -1
+
+
+def on_screen(points: Array, poses: Poses) -> Array:
+    """Points (n, 3) in ray space as (x, y, w, s): the point is (x, y, w)·s, and w is 1 in front of the near plane."""
+    z = points[:, 2:]
+    if poses.parallel:
+        return np.hstack([points[:, :2], np.ones_like(z), z])
+    s = np.maximum(np.abs(z), poses.near)
+    return np.hstack([points / s, s])
+
+
+def slot_offsets(shot: Shot) -> Array:
+    """(slots, 2): the samples, in a tilted square lattice, and then the centre."""
+    side, row = math.isqrt(shot.samples), np.arange(shot.samples)
+    samples = (np.column_stack([row % side * side + side - 1 - row // side, row]) + 0.5) / shot.samples
+    return np.vstack([samples, (0.5, 0.5)])[: shot.slots]
+
+
+def bounds_of(corners: Array, tile: Tile) -> tuple[Array, Array]:
+    """The low and high corner of the part of the tile that each triangle (n, 3, 4) can touch."""
+    start, end = np.array(tile[:2]), np.add(tile[:2], tile.size)
+    in_front = corners[..., 2] == 1
+    low, high = corners[..., :2].min(axis=1).clip(start, end), corners[..., :2].max(axis=1).clip(start, end)
+    crossing = ~in_front.all(axis=1)
+    low[crossing], high[crossing] = start, np.where(in_front[crossing].any(axis=1, keepdims=True), end, start)
+    return low, high
+
+
+def nearness_at(planes: Array, p: Array) -> Array:
+    """A plane is (gradient x, gradient y, level, anchor x, anchor y)."""
+    return planes[:, 2] + (planes[:, :2] * (p - planes[:, 3:])).sum(axis=1)

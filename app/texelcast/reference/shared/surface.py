@@ -1,0 +1,108 @@
+"""What triangles show at points of the screen: inverse map, then filter."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...scene.choices import Filter
+from ...scene.color import linear_rgba
+from ...scene.draws import Flag
+from ...scene.values import Array, unit
+from ..dispatch import filter_with, map_with
+from ..filter.texture import Texture
+from ..mapping.frame import frame_through
+from ..mapping.hit import CENTRAL_RAY, Face, Hit, choose_hit
+from ..mapping.parallel import parallel
+from ..mapping.projective import projective, projective_face
+from .draw import Triangles
+
+DEAD_ZONE = 1 / 512
+
+
+class Surface(NamedTuple):
+    weights: Array
+    z: Array
+    winding: Array
+    inside: Hit
+    hit: Hit
+
+    def blend(self, corner_values: Array) -> Array:
+        return np.einsum("nc,nck->nk", self.weights, corner_values)
+
+
+def face_normal(positions: Array) -> Array:
+    return unit(np.cross(positions[:, 1] - positions[:, 0], positions[:, 2] - positions[:, 0]))
+
+
+def axes_for_face(N: Array, curved: bool) -> Array:
+    """(n, 2, 3): upright U and V in each face's plane."""
+    if curved:
+        x, y, z = np.abs(N).T
+        N = np.sign(N) * np.eye(3)[np.where(y > np.maximum(x, z), 1, np.where(x > z, 0, 2))]
+    U = unit(np.where(np.abs(N[:, 1:2]) > 0.999, (1, 0, 0) - N * N[:, :1], np.cross((0, 1, 0), N)))
+    return np.stack([U, np.cross(U, N)], axis=1)
+
+
+def corner_uv(t: Triangles, winding: Array) -> Array:
+    if t.has(Flag.UV_FROM_MESH):
+        return t.corner_values(t.draw.mesh.uv)
+    if (axes := t.draw.axes) is None:
+        return np.zeros((len(winding), 3, 2))
+    positions = t.positions()
+    if t.has(Flag.UV_FROM_AXES):
+        return positions @ axes[:, :3].T + axes[:, 3]
+    own = axes_for_face(-winding[:, None] * face_normal(positions), t.has(Flag.CURVED))
+    return (positions + axes[1, :3]) @ own.swapaxes(1, 2) * axes[0, 0]
+
+
+def screen_corners(t: Triangles, T: Array, p: Array) -> tuple[Array, Array, Array]:
+    """Whether each polygon is wholly in front of the eye, its four corners, and their UVs."""
+    on_screen = (t.corners[..., 2] == 1).all(axis=1)
+    to_parallelogram = np.array([(1, 0, 0), (0, 1, 0), (-1, 1, 1), (0, 0, 1)])
+    corners, uv = to_parallelogram @ t.corners[..., :2], to_parallelogram @ T
+    mesh = t.draw.mesh
+    if t.has(Flag.QUADS) and t.has(Flag.UV_FROM_MESH) and mesh._quads is not None and mesh.uv is not None:
+        four = mesh._quads[t.faces, 0] >= 0
+        quads = mesh._quads[t.faces[four]]
+        on_screen[four] = (t.screen[quads, 2] == 1).all(axis=1)
+        corners[four], uv[four] = t.screen[quads, :2], mesh.uv[quads]
+    return on_screen, corners - p[:, None], uv
+
+
+@np.errstate(all="ignore")
+def surface_at(t: Triangles, p: Array, is_parallel: bool) -> Surface:
+    xy, w, s = t.corners[..., :2], t.corners[..., 2:3], t.corners[..., 3:]
+    seen = np.concatenate([(xy - p[:, None] * w) * (1 if is_parallel else s), w * s], axis=2)
+    A, B, C = seen.swapaxes(0, 1)
+    if is_parallel:
+        frame = frame_through(A, B, C, *np.array([(0, 0), (1, 0), (0, 1.0)]))
+        inside, winding = parallel(frame, np.zeros(2)), np.where(frame.N[:, 2] < 0, -1, 1)
+    else:
+        own = projective_face(A, B, C)
+        inside, winding = projective(own, CENTRAL_RAY), np.where(own.volume < 0, -1, 1)
+    depths = seen[..., 2]
+    anywhere = Hit(np.full_like(p, 1 / 3), np.zeros_like(inside.slope), depths.mean(axis=1), np.zeros(len(p), bool))
+    inside = choose_hit(inside.found & (np.abs(inside.uv).sum(axis=1) < 2), inside, anywhere)
+
+    T = corner_uv(t, winding)
+    face = Face(A, B, C, T[:, 0], T[:, 1], T[:, 2], is_parallel, *screen_corners(t, T, p))
+    hit = choose_hit(inside.found, map_with(t.draw.mapping, face, inside), map_with("projective", face, inside))
+    weights = np.column_stack([1 - inside.uv.sum(axis=1), inside.uv])
+    return Surface(weights, inside.z.clip(depths.min(axis=1), depths.max(axis=1)), winding, inside, hit)
+
+
+def in_texels(image: Texture, uv: Array) -> Array:
+    p = uv * image.size
+    centre = np.floor(p) + 0.5
+    return centre + (p - centre - (p - centre).clip(-DEAD_ZONE, DEAD_ZONE)) / (1 - 2 * DEAD_ZONE)
+
+
+def look_up(filtering: Filter, image: Texture, uv: Array, slope: Array) -> Array:
+    value = filter_with(filtering, image, in_texels(image, uv), slope * image.size[:, None] * (1 - DEAD_ZONE))
+    return value.clip(0, value[:, 3:].clip(0, 1))
+
+
+def tint_at(t: Triangles, s: Surface) -> Array:
+    if not t.has(Flag.COLORS):
+        return np.tile(t.draw.color, (len(s.z), 1))
+    return t.draw.color * s.blend(linear_rgba(t.corner_values(t.draw.mesh.colors)))

@@ -1,0 +1,15 @@
+"""Stage 1, for faces: each vertex goes from its mesh to the screen."""
+
+from ..scene.draws import Draw
+from ..scene.shot import Poses
+from ..scene.transform import apply
+from ..scene.values import Array
+from .shared.screen import on_screen
+
+
+def in_ray_space(draw: Draw, to_rays: Array) -> Array:
+    return apply(to_rays, draw.mesh.vertices - draw.mesh._origin)
+
+
+def transform(draw: Draw, to_rays: Array, poses: Poses) -> Array:
+    return on_screen(in_ray_space(draw, to_rays), poses)
