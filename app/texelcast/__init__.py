@@ -14,3 +14,7 @@ from .scene.transform import MatrixStack
 from .version import __version__
 from .warp import rectify, warp, warp_perspective
 from .warp_map import WarpMap
+from .files.image_reader import read_image
+from .files.image_writer import write_image
+from .files.load import load
+from .files.video import write_video

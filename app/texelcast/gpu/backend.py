@@ -57,9 +57,9 @@ class GpuBackend:
             self._tables[role] = Tables(self.device, f"{role} tables", shot.draws, self._meshes, self._texels)
         most_pixels = min(MOST_SLOTS // shot.slots, self.device.block_bytes // (4 * data_words(shot.outputs) + 1))
         tiles = window.split(MOST_TILE_WIDTH, most_pixels, HEAP_WIDTH // shot.slots)
-        work = Pass(self.device, shot, self._tables[role], tiles[0])
+        work = Pass(self.device, shot, self._tables[role], tiles[0], role)
         transform(work)
-        shading = Shading(work, f"{role} canvas")
+        shading = Shading(work)
         for tile in tiles:
             shading.begin(tile)
             for layer in range(shot.layers):

@@ -5,7 +5,6 @@ from ..scene.polygons import chunks
 from .glsl import BATCH
 from .setup import set_up
 from .stage import Pass
-from .storage import Canvas
 
 NEAREST_UNIT, PREVIOUS_UNIT = 3, 4
 GL_R32UI = 0x8236
@@ -26,11 +25,11 @@ _LOOKS = Flag.LIT | Flag.NORMALS | Flag.GLOWS | Flag.GLOW_TEXTURED | Flag.GLOW_U
 def cover(work: Pass, layer: int) -> None:
     """Leaves the nearest triangle of this layer in every slot."""
     # The slots are stored as RGBA8, since only a colour format can be cleared portably, and bound as integers.
-    nearest = Canvas.kept(work.device, f"nearest {layer % 2}", work.slots_room)
+    nearest = work.canvas(f"nearest {layer % 2}", work.slots_room)
     nearest.clear()
     nearest.texture.bind_to_image(NEAREST_UNIT, format=GL_R32UI)
     if layer:
-        previous = Canvas.kept(work.device, f"nearest {1 - layer % 2}", work.slots_room)
+        previous = work.canvas(f"nearest {1 - layer % 2}", work.slots_room)
         previous.texture.bind_to_image(PREVIOUS_UNIT, format=GL_R32UI)
 
     draws, (faces, strokes) = work.shot.draws, work.tables.triangles

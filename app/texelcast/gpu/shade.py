@@ -11,7 +11,6 @@ from ..scene.shot import LAYOUTS, Tile
 from ..scene.values import Array
 from .glsl import bits
 from .stage import Pass
-from .storage import Canvas
 
 COLOR_UNIT, LIGHT_LEFT_UNIT, GATHERED_UNIT = 5, 6, 7
 
@@ -24,11 +23,11 @@ def data_words(outputs: tuple[choices.Output, ...]) -> int:
 class Shading:
     """The outputs of a pass, one tile at a time."""
 
-    def __init__(self, work: Pass, role: str) -> None:
+    def __init__(self, work: Pass) -> None:
         self.work = work
         device, shot = work.device, work.shot
         pixels = work.room[0] * work.room[1]
-        self.color = Canvas.kept(device, role, work.room) if "color" in shot.outputs else None
+        self.color = work.canvas("color", work.room) if "color" in shot.outputs else None
         self._starts, words = {}, 0
         for name in shot.outputs:
             if name != "color":
@@ -43,13 +42,13 @@ class Shading:
             if background.ndim == 1:
                 self.color.clear(background / 255)
             else:
-                backdrop = Canvas.kept(work.device, "backdrop", work.room)
+                backdrop = work.canvas("backdrop", work.room)
                 backdrop.write(background[tile.region])
                 backdrop.texture.use(0)
                 self.color.write(background[tile.region])
         if work.shot.layers > 1:
-            Canvas.kept(work.device, "light left", work.slots_room, 1, "f4").texture.bind_to_image(LIGHT_LEFT_UNIT)
-            Canvas.kept(work.device, "gathered", work.room, 4, "f4").texture.bind_to_image(GATHERED_UNIT)
+            work.canvas("light left", work.slots_room, 1, "f4").texture.bind_to_image(LIGHT_LEFT_UNIT)
+            work.canvas("gathered", work.room, 4, "f4").texture.bind_to_image(GATHERED_UNIT)
         if self._data:
             self._data.bind_to_storage_buffer(2)
             empty = work.device.keep("empty data", (work.room, *self._starts), self._empty_data)

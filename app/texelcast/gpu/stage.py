@@ -6,6 +6,7 @@ from ..scene.draws import Flag
 from ..scene.shot import Shot, Tile
 from ..scene.values import Size
 from .device import Device, Kernel
+from .storage import Canvas
 from .tables import Tables
 
 
@@ -17,8 +18,8 @@ class Pass:
         uniforms: offered to every stage; each takes those that it has.
     """
 
-    def __init__(self, device: Device, shot: Shot, tables: Tables, largest: Tile) -> None:
-        self.device, self.shot, self.tables = device, shot, tables
+    def __init__(self, device: Device, shot: Shot, tables: Tables, largest: Tile, role: str) -> None:
+        self.device, self.shot, self.tables, self._role = device, shot, tables, role
         self.room: Size = (-(-largest.width // 8) * 8, largest.height)
         self.uniforms: dict[str, Any] = tables.sections | {
             "near": shot.poses.near,
@@ -30,6 +31,10 @@ class Pass:
     def slots_room(self) -> Size:
         """The size of an image with a texel for each slot of each pixel."""
         return self.room[0], self.room[1] * self.shot.slots
+
+    def canvas(self, name: str, size: Size, channels: int = 4, dtype: str = "f1") -> Canvas:
+        """Passes of different roles take turns in every frame, so each keeps canvases of its own."""
+        return Canvas.kept(self.device, f"{self._role} {name}", size, channels, dtype)
 
     def kernel(self, stage: str, flags: Flag, **variant: Any) -> Kernel:
         common = {"PARALLEL": self.shot.poses.parallel, "SAMPLES": self.shot.samples, "STEPS": 1}

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..errors import ArgumentError
 from . import transform
 from .choices import Projection, choose
-from .framing import Framing, direction_from
+from .framing import FIT_FOV, Framing, direction_from
 from .node import Node
 from .values import Array, Immutable, Size, image_size, instance, number, numbers, positive, unit
 
@@ -130,7 +130,7 @@ class Camera(Immutable):
         *,
         azimuth: float | None = None,
         elevation: float | None = None,
-        fov: float = DEFAULT_FOV,
+        fov: float = FIT_FOV,
         projection: Projection = "perspective",
         tight: bool = True,
     ) -> "Camera":
@@ -140,7 +140,7 @@ class Camera(Immutable):
             scene: a scene or a node.
             size: (width, height) in pixels.
             azimuth: degrees around the y axis, from +z towards +x.
-            elevation: degrees above the horizon. By default a solid is seen from 30° round and 20° up, and
+            elevation: degrees above the horizon. By default a solid is seen from 30° round and 25° up, and
                 something flat from the front.
             fov: the vertical field of view in degrees.
             projection: "perspective" or "parallel".

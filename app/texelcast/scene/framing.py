@@ -12,6 +12,8 @@ from .values import Array, unit
 
 FILL = 0.9
 """The share of the image's width or height that a fitted scene takes."""
+FIT_FOV = 30.0
+"""A fitted camera stands close, so it takes a longer lens than others, to keep shapes from looking swollen."""
 
 
 def direction_from(azimuth: float, elevation: float) -> Array:
@@ -50,8 +52,8 @@ class Framing:
 
     def usual_angles(self) -> tuple[float, float]:
         """The azimuth and elevation that show the most."""
-        flat_x, flat_y, flat_z = np.ptp(self.points, axis=0) < 1e-3 * self.radius
-        return (0, 0) if flat_z else (0, 90) if flat_y else (90, 0) if flat_x else (30, 20)
+        flat_x, flat_y, flat_z = np.ptp(self.points, axis=0) < 0.02 * self.radius
+        return (0, 0) if flat_z else (0, 90) if flat_y else (90, 0) if flat_x else (30, 25)
 
     def eye(self, back: Array, slopes: Array, tight: bool) -> Array:
         """Where a camera that looks along −back sees everything; `slopes` are the tangents of its half angles."""

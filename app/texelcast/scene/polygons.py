@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -57,7 +58,7 @@ class Polygons:
     def lengths(self) -> Array:
         return np.broadcast_to(self.sides, len(self))
 
-    @property
+    @cached_property
     def starts(self) -> Array:
         return np.cumsum(self.lengths) - self.lengths
 

@@ -1,0 +1,238 @@
+"""The parts of glTF 2.0 that texelcast reads, with the specification's defaults."""
+
+from typing import Annotated, Any, Literal
+
+import pydantic
+from pydantic import Field
+from pydantic.alias_generators import to_camel
+
+Index = Annotated[int, Field(ge=0, lt=2**53)]
+Vec2, Vec3, Vec4 = tuple[float, float], tuple[float, float, float], tuple[float, float, float, float]
+WrapCode = Literal[10497, 33071, 33648]
+
+
+class Part(pydantic.BaseModel):
+    model_config = pydantic.ConfigDict(alias_generator=to_camel, allow_inf_nan=False, defer_build=True)
+
+
+class Buffer(Part):
+    byte_length: Index
+    uri: str | None = None
+
+
+class BufferView(Part):
+    buffer: Index
+    byte_length: Index
+    byte_offset: Index = 0
+    byte_stride: Annotated[int, Field(ge=0, le=252)] = 0
+
+
+class SparseValues(Part):
+    buffer_view: Index
+    byte_offset: Index = 0
+
+
+class SparseIndices(SparseValues):
+    component_type: Literal[5121, 5123, 5125]
+
+
+class Sparse(Part):
+    count: Index
+    indices: SparseIndices
+    values: SparseValues
+
+
+class Accessor(Part):
+    component_type: Literal[5120, 5121, 5122, 5123, 5125, 5126]
+    count: Index
+    type: Literal["SCALAR", "VEC2", "VEC3", "VEC4", "MAT2", "MAT3", "MAT4"]
+    buffer_view: Index | None = None
+    byte_offset: Index = 0
+    normalized: bool = False
+    sparse: Sparse | None = None
+
+
+class Image(Part):
+    uri: str | None = None
+    buffer_view: Index | None = None
+
+
+class Sampler(Part):
+    mag_filter: int | None = None
+    min_filter: int | None = None
+    wrap_s: WrapCode = 10497
+    wrap_t: WrapCode = 10497
+
+
+class ImageSource(Part):
+    source: Index | None = None
+
+
+class TextureExtensions(Part):
+    webp: ImageSource = Field(ImageSource(), alias="EXT_texture_webp")
+
+
+class Texture(ImageSource):
+    sampler: Index | None = None
+    extensions: TextureExtensions = TextureExtensions()
+
+
+class TextureTransform(Part):
+    offset: Vec2 = (0, 0)
+    rotation: float = 0
+    scale: Vec2 = (1, 1)
+    tex_coord: Index | None = None
+
+
+class TextureInfoExtensions(Part):
+    transform: TextureTransform = Field(TextureTransform(), alias="KHR_texture_transform")
+
+
+class TextureInfo(Part):
+    index: Index
+    tex_coord: Index = 0
+    extensions: TextureInfoExtensions = TextureInfoExtensions()
+
+
+class MetallicRoughness(Part):
+    base_color_factor: Vec4 = (1, 1, 1, 1)
+    base_color_texture: TextureInfo | None = None
+    metallic_roughness_texture: Any = None
+
+
+class SpecularGlossiness(Part):
+    diffuse_factor: Vec4 = (1, 1, 1, 1)
+    diffuse_texture: TextureInfo | None = None
+
+
+class EmissiveStrength(Part):
+    emissive_strength: float = 1
+
+
+class MaterialExtensions(Part):
+    glossy: SpecularGlossiness | None = Field(None, alias="KHR_materials_pbrSpecularGlossiness")
+    unlit: Any = Field(None, alias="KHR_materials_unlit")
+    strength: EmissiveStrength = Field(EmissiveStrength(), alias="KHR_materials_emissive_strength")
+
+
+class Material(Part):
+    pbr_metallic_roughness: MetallicRoughness = MetallicRoughness()
+    emissive_factor: Vec3 = (0, 0, 0)
+    emissive_texture: TextureInfo | None = None
+    normal_texture: Any = None
+    occlusion_texture: Any = None
+    alpha_mode: Literal["OPAQUE", "MASK", "BLEND"] = "OPAQUE"
+    alpha_cutoff: float = 0.5
+    double_sided: bool = False
+    extensions: MaterialExtensions = MaterialExtensions()
+
+
+class Attributes(Part):
+    attributes: dict[str, Index]
+
+
+class Draco(Attributes):
+    buffer_view: Index
+
+
+class PrimitiveExtensions(Part):
+    draco: Draco | None = Field(None, alias="KHR_draco_mesh_compression")
+
+
+class Primitive(Attributes):
+    indices: Index | None = None
+    material: Index | None = None
+    mode: Literal[0, 1, 2, 3, 4, 5, 6] = 4
+    targets: list[dict[str, Index]] = []
+    extensions: PrimitiveExtensions = PrimitiveExtensions()
+
+
+class Mesh(Part):
+    primitives: list[Primitive]
+    weights: list[float] = []
+    name: str = ""
+
+
+class NodeExtensions(Part):
+    instancing: Attributes | None = Field(None, alias="EXT_mesh_gpu_instancing")
+
+
+class Node(Part):
+    name: str = ""
+    children: list[Index] = []
+    mesh: Index | None = None
+    skin: Index | None = None
+    camera: Index | None = None
+    matrix: Annotated[list[float], Field(min_length=16, max_length=16)] | None = None
+    translation: Vec3 = (0, 0, 0)
+    rotation: Vec4 = (0, 0, 0, 1)
+    scale: Vec3 = (1, 1, 1)
+    weights: list[float] = []
+    extensions: NodeExtensions = NodeExtensions()
+
+
+class Skin(Part):
+    joints: list[Index]
+    inverse_bind_matrices: Index | None = None
+
+
+class Perspective(Part):
+    yfov: float
+    znear: float
+    zfar: float | None = None
+
+
+class Orthographic(Part):
+    ymag: float
+    znear: float
+    zfar: float
+
+
+class Camera(Part):
+    perspective: Perspective | None = None
+    orthographic: Orthographic | None = None
+
+
+class Target(Part):
+    path: str
+    node: Index | None = None
+
+
+class Channel(Part):
+    sampler: Index
+    target: Target
+
+
+class AnimationSampler(Part):
+    input: Index
+    output: Index
+    interpolation: Literal["STEP", "LINEAR", "CUBICSPLINE"] = "LINEAR"
+
+
+class Animation(Part):
+    channels: list[Channel]
+    samplers: list[AnimationSampler]
+    name: str = ""
+
+
+class Scene(Part):
+    nodes: list[Index] = []
+
+
+class Root(Part):
+    scene: Index = 0
+    scenes: list[Scene] = []
+    nodes: list[Node] = []
+    meshes: list[Mesh] = []
+    materials: list[Material] = []
+    textures: list[Texture] = []
+    images: list[Image] = []
+    samplers: list[Sampler] = []
+    accessors: list[Accessor] = []
+    buffer_views: list[BufferView] = []
+    buffers: list[Buffer] = []
+    cameras: list[Camera] = []
+    skins: list[Skin] = []
+    animations: list[Animation] = []
+    extensions_used: list[str] = []
+    extensions_required: list[str] = []

@@ -1,0 +1,112 @@
+"""Opens whatever can be drawn."""
+
+import os
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..errors import ArgumentError, file_error, suggestion
+from ..scene import shapes
+from ..scene.material import Material
+from ..scene.node import Node
+from ..scene.placement import check_hierarchy
+from ..scene.scene import Scene
+from .image_reader import format_of
+from .obj import read_obj
+from .ply import read_ply
+from .reading import PathLike, about, as_path
+from .sources import IMAGE_SUFFIXES, MODEL_SUFFIXES, Sources
+from .stl import is_binary_stl, read_stl
+from .trimesh_objects import from_trimesh, is_trimesh
+
+
+def load(source: PathLike | Any) -> Scene:
+    """Opens a model (OBJ, glTF, GLB, PLY, STL), an image, a scene file, a demo by its name, or a trimesh object.
+
+    An image becomes an unlit rectangle, one unit high, that faces +z. What a file holds but cannot be drawn gives a
+    `TexelcastWarning`.
+    """
+    if is_trimesh(source):
+        return from_trimesh(source)
+    path, loader = locate(source), _Loader()
+    scene = loader.load(path)
+    scene.files = tuple(loader.sources.paths)
+    return scene
+
+
+def demos() -> dict[str, Path]:
+    paths = sorted(Path(str(entry)) for entry in files("texelcast.demos").iterdir())
+    return {path.stem: path for path in paths if path.suffix == ".toml"}
+
+
+def locate(source: PathLike) -> Path:
+    """The file of that name, or else the demo."""
+    path = as_path(source)
+    if path.suffix or os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on long names)
+        return path
+    if str(source) in demos():
+        return demos()[str(source)]
+    if os.path.isdir(path):  # noqa: PTH112
+        raise file_error(path, "it is a folder; name a model in it")
+    raise file_error(path, f"there is no such file or demo{suggestion(source, demos())}")
+
+
+class _Loader:
+    """Loads each file once, so that a model named many times is one mesh, and a cycle of scene files is seen."""
+
+    def __init__(self) -> None:
+        self.sources = Sources()
+        self._scenes: dict[str, Scene] = {}
+        self._open: list[str] = []
+
+    def load(self, path: Path) -> Scene:
+        real = os.path.realpath(path)
+        if real in self._open:
+            raise ArgumentError(f"the scene files form a cycle: {path.name} includes itself")
+        limits.check("scene files inside each other", len(self._open), limits.INCLUDES)
+        if real not in self._scenes:
+            self._open.append(real)
+            # Damaged numbers may overflow on their way to the check that refuses them.
+            with about(path), np.errstate(all="ignore"):
+                scene = self._scenes[real] = self._read(path)
+                check_hierarchy(scene)
+            scene.name = path.stem
+            self._open.pop()
+        return self._scenes[real]
+
+    def _read(self, path: Path) -> Scene:
+        data = self.sources.read(path)
+        kind = _kind(data, path.suffix.lower())
+        if kind == "image":
+            pixels = self.sources.image(path)
+            material = Material(pixels, wrap="clamp", unlit=True)
+            return Scene([Node(shapes.quad(pixels.shape[1] / pixels.shape[0], 1), material)])
+        if kind == ".toml":
+            from .scene_file import read_scene_file
+
+            return read_scene_file(data, path, self.sources, self.load)
+        if kind in (".gltf", ".glb"):
+            from .gltf.scene import read_gltf
+
+            return read_gltf(data, path, self.sources)
+        return {".obj": read_obj, ".ply": read_ply, ".stl": read_stl}[kind](data, path, self.sources)
+
+
+def _kind(data: bytes, suffix: str) -> str:
+    """By content where that is certain, and otherwise by suffix."""
+    if not data:
+        raise ArgumentError("it is empty")
+    if data.startswith((b"glTF", b"ply\n", b"ply\r")):
+        return ".glb" if data.startswith(b"glTF") else ".ply"
+    if is_binary_stl(data) and suffix not in IMAGE_SUFFIXES:
+        return ".stl"
+    if format_of(data) in ("Png", "Jpeg", "Gif", "Tiff", "Exr"):
+        return "image"
+    if suffix in MODEL_SUFFIXES:
+        return suffix
+    if format_of(data) or suffix in IMAGE_SUFFIXES:
+        return "image"
+    raise ArgumentError(f"it is neither an image nor one of {', '.join(MODEL_SUFFIXES)}")

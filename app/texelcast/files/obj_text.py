@@ -1,0 +1,115 @@
+"""Sorts an OBJ file's lines by keyword and parses each kind in bulk, with no Python loop over vertices or faces."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import ArgumentError
+from ..scene.values import Array
+from .numbers import BadNumber, parse_numbers, word_starts
+from .reading import decode, plain_bytes
+
+_JOINED = b"\x0b"  # stands for the line break of a continued line, so that lines can still be counted
+
+
+class Corners(NamedTuple):
+    """The statements of one keyword that list vertices."""
+
+    lines: Array
+    counts: Array
+    indices: Array  # (corners, 3) of position, uv and normal, from 0; −1 where none is given
+
+
+class ObjText:
+    def __init__(self, data: bytes) -> None:
+        text = b"\n" + plain_bytes(data).replace(b"\t", b" ").replace(_JOINED, b" ") + b"\n"
+        if b"\0" in text.rstrip(b"\0\n"):
+            raise ArgumentError("it is binary, not the text of an OBJ file")
+        if b"\n " in text:
+            text = re.sub(rb"\n +", b"\n", text)
+        if b"\\" in text:
+            text = re.sub(rb"\\ *\n", b" " + _JOINED, re.sub(rb"\n#.*", b"\n", text))
+        self._text = text[1:].replace(b"\0", b"")
+        self._bytes = np.frombuffer(self._text + b"  ", np.uint8)
+        self._ends = np.flatnonzero(self._bytes == 10) + 1
+        self._starts = np.concatenate([[0], self._ends[:-1]])
+        self._unread = ~np.isin(self._bytes[self._starts], list(b"#\n"))
+
+    def error(self, line: int, cause: object) -> ArgumentError:
+        return ArgumentError(f"line {1 + line + self._text.count(_JOINED, 0, self._starts[line])}: {cause}")
+
+    def lines_of(self, keyword: bytes) -> Array:
+        matches = self._bytes[self._starts + len(keyword)] <= 32
+        for offset, letter in enumerate(keyword):
+            matches &= self._bytes[self._starts + offset] == letter
+        self._unread &= ~matches
+        return np.flatnonzero(matches)
+
+    def others(self) -> Iterator[tuple[int, str, str]]:
+        """The number, keyword and rest of each line that no other method has taken."""
+        for line in np.flatnonzero(self._unread).tolist():
+            words = decode(self._text[self._starts[line] : self._ends[line]]).split(maxsplit=1)
+            if words:
+                yield line, words[0], "".join(words[1:]).strip()
+
+    def rows(self, keyword: bytes, least: int, width: int) -> tuple[Array, Array, Array]:
+        """The lines, the count of numbers on each, and the first `width` of those, padded with zeros."""
+        lines = self.lines_of(keyword)
+        text = self._gathered(lines, keyword)
+        counts = self._counts(text, word_starts(text), lines, keyword, least)
+        values = self._parse(text, float, int(counts.sum()), lines)
+        return lines, counts, _columns(values, counts, min(width, counts.max(initial=least)))
+
+    def corners(self, keyword: bytes, least: int, defined: list[Array]) -> Corners:
+        """`defined` holds the lines of the positions, uv and normals, which negative indices count back through."""
+        lines = self.lines_of(keyword)
+        text = self._gathered(lines, keyword).replace(b"//", b"/0/").replace(b"/ ", b" ").replace(b"/\n", b"\n")
+        words = word_starts(text)
+        counts = self._counts(text, words, lines, keyword, least)
+        slashes = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("/"))
+        parts = 1 + np.diff(np.searchsorted(slashes, words), append=len(slashes))
+        indices = _columns(self._parse(text.replace(b"/", b" "), np.int64, int(parts.sum()), lines), parts, 3)
+        owner = np.repeat(lines, counts)
+        for column, (what, definitions) in enumerate(zip(("vertex", "uv", "normal"), defined, strict=True)):
+            given = indices[:, column]
+            index = given - 1
+            back = np.flatnonzero(given < 0)
+            index[back] = np.searchsorted(definitions, owner[back]) + given[back]
+            wrong = ((index < 0) | (index >= len(definitions))) & ((given != 0) | (column == 0))
+            if wrong.any():
+                first = wrong.argmax()
+                raise self.error(owner[first], f"there is no {what} {given[first]}; the file has {len(definitions)}")
+            indices[:, column] = index
+        return Corners(lines, counts, indices)
+
+    def _gathered(self, lines: Array, keyword: bytes) -> bytes:
+        """Those lines without their keywords and comments."""
+        chosen = np.zeros(len(self._starts), bool)
+        chosen[lines] = True
+        text = b"\n" + self._bytes[:-2][np.repeat(chosen, self._ends - self._starts)].tobytes() if len(lines) else b""
+        text = text.replace(b"\n" + keyword, b"\n" + b" " * len(keyword))[1:]
+        return re.sub(rb"#.*", b"", text) if b"#" in text else text
+
+    def _counts(self, text: bytes, words: Array, lines: Array, keyword: bytes, least: int) -> Array:
+        counts = np.diff(np.searchsorted(words, np.flatnonzero(np.frombuffer(text, np.uint8) == 10)), prepend=0)
+        if (counts < least).any():
+            short = (counts < least).argmax()
+            raise self.error(lines[short], f"{keyword.decode()!r} needs {least} values, but has {counts[short]}")
+        return counts
+
+    def _parse(self, text: bytes, dtype: type, count: int, lines: Array) -> Array:
+        try:
+            return parse_numbers(text, dtype, count)
+        except BadNumber as error:
+            raise self.error(lines[error.line], error) from None
+
+
+def _columns(values: Array, counts: Array, width: int) -> Array:
+    """Rows of differing lengths, end to end, as a table that is cut or padded to `width`."""
+    table, starts = np.zeros((len(counts), width), values.dtype), np.cumsum(counts) - counts
+    for column in range(min(width, counts.max(initial=0))):
+        present = slice(None) if counts.min() > column else counts > column
+        table[present, column] = values[starts[present] + column]
+    return table

@@ -1,0 +1,37 @@
+"""Writes a render's outputs: losslessly as .npz, TIFF or EXR, and as pictures in other formats."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..scene.choices import Output
+from ..scene.pictures import picture_of
+from ..scene.values import Array
+from .image_writer import format_for, write_image
+from .writing import replacing
+
+
+def output_paths(path: Path, outputs: Sequence[Output]) -> dict[Output, Path]:
+    """Where each output goes. Beside others, `depth` goes from out.png to out.depth.png; an .npz holds them all."""
+    if path.suffix.lower() == ".npz":
+        return dict.fromkeys(outputs, path)
+    format_for(path)
+    alone = len(outputs) == 1
+    return {name: path if alone or name == "color" else path.with_suffix(f".{name}{path.suffix}") for name in outputs}
+
+
+def write_outputs(path: Path, outputs: Mapping[Output, Array], camera: tuple[Array, Array, Array]) -> None:
+    """An .npz also gets the camera's K, R and t."""
+    if path.suffix.lower() == ".npz":
+        arrays: dict[Any, Any] = {**outputs, **dict(zip("KRt", camera, strict=True))}  # type: ignore[dict-item]
+        with replacing(path) as stream:
+            np.savez_compressed(stream, **arrays)
+        return
+    lossless = format_for(path).name in ("TIFF", "EXR")
+    for name, target in output_paths(path, list(outputs)).items():
+        values = outputs[name]
+        if lossless and name == "uv":  # a second channel would be taken for alpha
+            values = np.pad(values, ((0, 0), (0, 0), (0, 1)))
+        write_image(target, values if lossless else picture_of(name, values))

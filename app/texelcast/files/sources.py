@@ -1,0 +1,98 @@
+"""Follows the references from one file to others, safely, and remembers what was read."""
+
+import os
+import re
+import unicodedata
+import urllib.parse
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from ..errors import ArgumentError, warn
+from ..scene.texture import Texture
+from ..scene.values import Array
+from .reading import about, read_bytes
+
+MODEL_SUFFIXES = (".obj", ".gltf", ".glb", ".ply", ".stl", ".toml")
+IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp", ".tga", ".gif", ".exr")
+
+_ADDRESS = re.compile(r"^([a-z][a-z0-9+.-]+:)?//", re.IGNORECASE)
+
+
+class Sources:
+    """The files behind one `load`.
+
+    Attributes:
+        paths: those that were read, in order.
+    """
+
+    def __init__(self) -> None:
+        self.paths: dict[Path, None] = {}
+        self._images: dict[Path, Array] = {}
+
+    def read(self, path: Path) -> bytes:
+        self.paths[path.absolute()] = None
+        return read_bytes(path)
+
+    def image(self, path: Path) -> Array:
+        from .image_reader import decode_texture
+
+        if path not in self._images:
+            with about(path):
+                self._images[path] = Texture.of("the image", decode_texture(self.read(path))).pixels
+        return self._images[path]
+
+    def texture(self, name: str, referrer: Path) -> Array | None:
+        """The image that a model names, or None, with a warning, if it is not there."""
+        if path := find(name, referrer, IMAGE_SUFFIXES):
+            return self.image(path)
+        warn(f"{referrer}: the texture {name!r} was not found, so the model is drawn without it")
+        return None
+
+
+def find(name: str, referrer: Path, suffixes: Collection[str]) -> Path | None:
+    """The regular file that a name in `referrer` most likely means.
+
+    Names come from other computers: with backslashes, the wrong letter case, or folders that exist only there.
+    A network address is never opened; only its last parts are looked for nearby. A file outside the referrer's
+    folder must have one of the suffixes, so that a model cannot pull in just any file.
+    """
+    folder = referrer.parent
+    for spelling in dict.fromkeys((name, urllib.parse.unquote(name))):
+        for candidate in _candidates(spelling.strip().strip('"').replace("\\", "/"), folder):
+            real = Path(os.path.realpath(candidate))
+            if real.is_relative_to(os.path.realpath(folder)) or real.suffix.lower() in suffixes:
+                return candidate
+    return None
+
+
+def _candidates(name: str, folder: Path) -> Iterator[Path]:
+    if "\0" in name:
+        return
+    parts = [part for part in name.split("/") if part not in ("", ".")][-64:]
+    if not _ADDRESS.match(name) and os.path.isfile(folder / name):  # noqa: PTH113 (Path.is_file raises on long names)
+        yield folder / name
+    for route in [*(parts[start:] for start in range(len(parts))), ["textures", *parts[-1:]]]:
+        path: Path | None = folder
+        for part in route:
+            path = path and _entry(path, part)
+        if path and os.path.isfile(path):  # noqa: PTH113
+            yield path
+
+
+def _entry(folder: Path, name: str) -> Path | None:
+    """The folder's entry of that name, ignoring letter case and how accents are composed."""
+    if name == "..":
+        return folder / name
+    try:
+        matches = sorted(entry for entry in folder.iterdir() if _folded(entry.name) == _folded(name))
+    except OSError:
+        return None
+    if folder / name in matches:
+        return folder / name
+    if len(matches) > 1:
+        raise ArgumentError(f"{name!r} could mean {matches[0].name!r} or {matches[1].name!r}")
+    return matches[0] if matches else None
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()

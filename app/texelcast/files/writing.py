@@ -1,0 +1,60 @@
+"""The one way out for files: whole, or not at all."""
+
+import itertools
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ..errors import ArgumentError, file_error
+from .reading import about
+
+UNFINISHED = ".texelcast-*.tmp"
+"""The names of files that are still being written. Only a killed process leaves one behind."""
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once the block has run to its end."""
+    with about(path):
+        target = Path(os.path.realpath(path))  # a link keeps pointing where it did
+        if target.exists() and not target.is_file():
+            raise ArgumentError("it exists, and is not a regular file")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        temporary = target.with_name(UNFINISHED.replace("*", secrets.token_hex(8)))
+        try:
+            with temporary.open("x+b") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
+        finally:
+            with suppress(OSError):
+                temporary.unlink()
+
+
+def unused_name(path: Path) -> Path:
+    """The path, or if something is there, the first of name-2, name-3 and so on that is free."""
+    numbered = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+    return next(name for name in itertools.chain([path], numbered) if not os.path.lexists(name))
+
+
+def protect(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
+    """Refuses outputs that are, under any name, among the inputs."""
+    taken = {_identity(path) for path in inputs} - {None}
+    for path in outputs:
+        if _identity(path) in taken:
+            raise file_error(path, "this is one of the inputs; choose another name, or pass --overwrite to replace it")
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
