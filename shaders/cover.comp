@@ -6,7 +6,7 @@
 
 uniform int first_job, lane_bits;   // 2^lane_bits invocations share each triangle
 uniform int first_stroke;           // triangles from this number on belong to strokes
-uniform float stroke_radius;        // the largest in the pass
+uniform float stroke_reach;         // pixels from the middle of a stroke to its side
 
 // When blending, each layer takes the nearest triangle behind that of the layer before.
 layout(r32ui, binding = 4) readonly uniform uimage2D previous;
@@ -14,7 +14,7 @@ uniform bool first_layer, opaque_only;
 
 // A stroke is flat across its width while the face under it slopes, so that face gives way by as much as it rises.
 float slack(DepthPlane face, float nearness) {
-    return length(face.gradient) * (1.5 * stroke_radius + 0.25) + 1e-5 * abs(nearness);
+    return length(face.gradient) * stroke_reach + 1e-5 * abs(nearness);
 }
 
 // A total order, so the winner does not depend on which invocation comes first.

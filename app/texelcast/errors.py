@@ -54,5 +54,5 @@ def import_extra(module: str, extra: str, purpose: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         raise TexelcastError(
-            f"{purpose} needs the {extra!r} extra. In texelcast's source folder, run: pip install \".[{extra}]\""
+            f'{purpose} needs the {extra!r} extra. In texelcast\'s source folder, run: pip install ".[{extra}]"'
         ) from error

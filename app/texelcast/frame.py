@@ -47,7 +47,7 @@ class Frame:
 
     def __init__(self, outputs: dict[Output, Array], nodes: list[Node], camera: Camera, size: Size) -> None:
         self.outputs, self.nodes, self.camera, self.size = outputs, nodes, camera, size
-        vars(self).update(outputs)
+        vars(self).update(outputs.items())
 
     def __getattr__(self, name: str) -> Any:
         if name in LAYOUTS:

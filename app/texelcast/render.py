@@ -13,7 +13,7 @@ from .scene.image import ImageLike
 from .scene.light import Lights
 from .scene.node import Node
 from .scene.shot import Tile
-from .scene.values import Size
+from .scene.values import Array, Size
 
 
 class Renderer:
@@ -82,7 +82,7 @@ class Renderer:
             plan = self._director.plan(
                 as_node(scene), camera, size, outputs, samples, lighting, wireframe, background, mapping, filter
             )
-            arrays = {}
+            arrays: dict[Output, Array] = {}
             for shot in plan.shots:
                 arrays |= engine.draw(shot, Tile(0, 0, *plan.size))
         return Frame({name: arrays[name] for name in plan.outputs}, plan.nodes, plan.camera, plan.size)

@@ -77,7 +77,9 @@ def others():
     textures = [photo(4 * int(side), seed) for seed, side in enumerate(random.integers(8, 64, 200))]
     variety = [(ball, image, place) for image, place in zip(textures, random.uniform(-2, 2, (200, 3)), strict=True)]
     rows = [
-        _against_pyrender("6,000 triangles, 256×256", [(torus(6_000), texture, (0, 0, 0))], (256, 256), 200, 2, distance=4.2),
+        _against_pyrender(
+            "6,000 triangles, 256×256", [(torus(6_000), texture, (0, 0, 0))], (256, 256), 200, 2, distance=4.2
+        ),
         _against_pyrender("5,000 moving nodes, 800×600", crowd, (800, 600), 7, 1, moving=True, distance=8),
         _against_pyrender("200 materials, 800×600", variety, (800, 600), 15, 1, distance=8),
     ]

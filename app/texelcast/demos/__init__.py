@@ -1,0 +1,1 @@
+"""The bundled scene files."""

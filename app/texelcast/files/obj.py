@@ -41,16 +41,19 @@ def read_obj(data: bytes, path: Path, sources: Sources) -> Scene:
     for (name, material), *chosen in zip(parts, *members, strict=True):
         if any(map(len, chosen)):
             finish = finishes.get(material, PLAIN)
-            picked = [all_ if len(some) == len(all_) else all_.select(some) for all_, some in zip(rows, chosen, strict=True)]
+            picked = [
+                all_ if len(some) == len(all_) else all_.select(some) for all_, some in zip(rows, chosen, strict=True)
+            ]
             nodes.append(Node(_mesh(picked, *arrays, finish), finish.material, name=name or material or ""))
     return Scene(nodes)
 
 
 def _statements(text: ObjText, path: Path) -> tuple[list[str], list[tuple[str, str | None]], list[tuple[int, int]]]:
     """The material libraries, the distinct pairs of object and material, and the line at which each takes over."""
-    for keyword in (b"g", b"s"):  # there can be as many of these as there are faces
-        text.lines_of(keyword)
-    libraries, unknown, changes = [], {}, [(-1, 0)]
+    for common in (b"g", b"s"):  # there can be as many of these as there are faces
+        text.lines_of(common)
+    libraries, changes = [], [(-1, 0)]
+    unknown: dict[str, int] = {}
     current: tuple[str, str | None] = ("", None)
     parts = {current: 0}
     for line, keyword, rest in text.others():
@@ -81,7 +84,9 @@ def _colors(vertices: Array, counts: Array) -> Array | None:
     return np.where(counts[:, None] >= 6, colors.clip(0, 1), 1)
 
 
-def _mesh(rows: list[Polygons], vertices: Array, uv: Array, normals: Array, colors: Array | None, finish: Finish) -> Mesh:
+def _mesh(
+    rows: list[Polygons], vertices: Array, uv: Array, normals: Array, colors: Array | None, finish: Finish
+) -> Mesh:
     """OBJ indexes positions, uv and normals apart; here each combination that occurs becomes one vertex."""
     corners = np.concatenate([polygons.corners for polygons in rows])
     firsts, numbers = _distinct(corners)

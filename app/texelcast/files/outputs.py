@@ -25,7 +25,7 @@ def output_paths(path: Path, outputs: Sequence[Output]) -> dict[Output, Path]:
 def write_outputs(path: Path, outputs: Mapping[Output, Array], camera: tuple[Array, Array, Array]) -> None:
     """An .npz also gets the camera's K, R and t."""
     if path.suffix.lower() == ".npz":
-        arrays: dict[Any, Any] = {**outputs, **dict(zip("KRt", camera, strict=True))}  # type: ignore[dict-item]
+        arrays: dict[Any, Any] = {**outputs, **dict(zip("KRt", camera, strict=True))}
         with replacing(path) as stream:
             np.savez_compressed(stream, **arrays)
         return

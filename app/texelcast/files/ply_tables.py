@@ -120,7 +120,10 @@ def _as_declared(values: Array, kind: str, what: str) -> Array:
 def _list_lengths(body: bytes, offset: int, element: Element, order: str) -> tuple[Array, int]:
     """How many values each cell holds, with one row for all if they are alike, and where the table ends."""
     readers = [
-        (struct.Struct(order + length if order else "d") if length else None, struct.calcsize(order + kind if order else "d"))
+        (
+            struct.Struct(order + length if order else "d") if length else None,
+            struct.calcsize(order + kind if order else "d"),
+        )
         for _, kind, length in element.properties
     ]
     cut_short = ArgumentError(f"its header promises {element.rows:,} rows of {element.name}, but it is cut short")

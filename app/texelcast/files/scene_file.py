@@ -1,6 +1,7 @@
 """Scene files: TOML that places meshes and models. They hold data only, and run nothing."""
 
 import inspect
+import json
 import tomllib
 from collections.abc import Callable
 from importlib.resources import files
@@ -14,7 +15,7 @@ from ..scene.material import Material
 from ..scene.mesh import Mesh
 from ..scene.node import Node
 from ..scene.scene import Scene
-from .reading import about, text_of
+from .reading import about, read_bytes, text_of
 from .scene_schema import VERSION, CameraTable, MaterialTable, MeshTable, NodeTable, SceneTable
 from .sources import IMAGE_SUFFIXES, MODEL_SUFFIXES, Sources, find
 from .validation import validated
@@ -32,6 +33,18 @@ def read_scene_file(data: bytes, path: Path, sources: Sources, load_model: Calla
     if isinstance(content["version"], int) and content["version"] != VERSION:
         raise ArgumentError(f"it is of version {content['version']}, and this texelcast reads version {VERSION}")
     return _Builder(validated(SceneTable, content), path, sources, load_model).scene()
+
+
+def read_camera(path: Path) -> Camera:
+    """From JSON with the keys of a scene file's camera, such as K, R and t. A view from a batch's manifest will do."""
+    with about(path):
+        try:
+            content = json.loads(text_of(read_bytes(path)))
+        except ValueError as error:
+            raise ArgumentError(f"it is not valid JSON: {error}") from None
+        if isinstance(content, dict):
+            content.pop("files", None)
+        return camera_from(validated(CameraTable, content))
 
 
 def camera_from(table: CameraTable) -> Camera:
@@ -62,7 +75,7 @@ class _Builder:
 
     def scene(self) -> Scene:
         with about(self.path, "camera"):
-            camera = self.table.camera and camera_from(self.table.camera)
+            camera = camera_from(self.table.camera) if self.table.camera else None
         scene = Scene(camera=camera, background=self.table.background, size=self.table.size)
         for index, table in enumerate(self.table.nodes):
             self.add(table, scene, f"nodes[{index}]")
@@ -81,7 +94,9 @@ class _Builder:
                 model = self.load_model(self.find(table.model, MODEL_SUFFIXES + IMAGE_SUFFIXES))
             # On a model, a material changes only the keys that it gives.
             own = self.table.materials[table.material] if isinstance(table.material, str) else table.material
-            node.children.append(model.restyled(**{key: getattr(material, key) for key in own.given()}) if own else model)
+            node.children.append(
+                model.restyled(**{key: getattr(material, key) for key in own.given()}) if own else model
+            )
         parent.children.append(node)
         self.named[node.name] = node
         for index, child in enumerate(table.children):

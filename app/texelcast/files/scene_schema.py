@@ -64,7 +64,7 @@ class CameraTable(Table):
     up: Vector | None = None
     K: Rows | None = None
     R: Annotated[Rows | Vector, _expecting("a 3×3 matrix or a rotation vector")] | None = None
-    t: Vector | None = None
+    t: Annotated[Rows | Vector, _expecting("three numbers")] | None = None
 
 
 class MaterialTable(Table):

@@ -24,6 +24,8 @@ def validated(model: type[Model], data: Any) -> Model:
     else:
         wanted = "a table of keys" if error["type"] == "model_type" else error["msg"].removeprefix("Input should be ")
         known = str(error.get("ctx", {}).get("expected", "")).replace(" or ", ", ").replace("'", "").split(", ")
-        cause = f"expected {wanted[0].lower()}{wanted[1:]}, not {error['input']!r:.60}{suggestion(error['input'], known)}"
+        cause = (
+            f"expected {wanted[0].lower()}{wanted[1:]}, not {error['input']!r:.60}{suggestion(error['input'], known)}"
+        )
         cause = cause if wanted != error["msg"] else f"{wanted}, but it is {error['input']!r:.60}"
     raise ArgumentError(f"{place}: {cause}" if place else cause)

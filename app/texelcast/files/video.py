@@ -62,7 +62,9 @@ def _write_loop(path: Path, stream: BinaryIO, images: list[Any], fps: float) -> 
         images = [_with_palette(image) for image in images]
     options = {"format": "GIF", "disposal": 2} if gif else {"format": "WEBP", "quality": 90}
     duration = durations if len(images) > 1 else durations[0]
-    images[0].save(encoded := io.BytesIO(), save_all=True, append_images=images[1:], duration=duration, loop=0, **options)
+    images[0].save(
+        encoded := io.BytesIO(), save_all=True, append_images=images[1:], duration=duration, loop=0, **options
+    )
     stream.write(encoded.getbuffer())
 
 

@@ -1,5 +1,7 @@
 """Runs cover.comp over the jobs that the set-up makes."""
 
+from typing import Any
+
 from ..scene.draws import Flag
 from ..scene.polygons import chunks
 from .glsl import BATCH
@@ -32,16 +34,19 @@ def cover(work: Pass, layer: int) -> None:
         previous = work.canvas(f"nearest {1 - layer % 2}", work.slots_room)
         previous.texture.bind_to_image(PREVIOUS_UNIT, format=GL_R32UI)
 
-    draws, (faces, strokes) = work.shot.draws, work.tables.triangles
+    draws, starts = work.shot.draws, work.tables.triangle_starts
     if Flag.HOLES in draws.flags:
         flags, texturing = ~_LOOKS, work.tables.texturing | {"FILTERS": ("nearest", "trilinear")}
     else:
         flags, texturing = _ORDERING, {"MAPPINGS": ("projective",), "FILTERS": ("nearest",)}
     kernel = work.kernel("cover", flags, **texturing)
-    uniforms = work.uniforms | {"first_stroke": strokes[0], "stroke_radius": draws.stroke_radius}
-    for first, end in (faces, strokes):  # strokes are weighed against the faces that have won
-        for batch in range(first, end, BATCH):
-            for size_class, count in enumerate(set_up(work, batch, min(batch + BATCH, end))):
+    for reach, (first, end) in draws.rounds:
+        uniforms: dict[str, Any] = work.uniforms | {
+            "first_stroke": starts[draws.face_draws],
+            "stroke_reach": reach or draws.rounds[-1][0],
+        }
+        for batch in range(starts[first], starts[end], BATCH):
+            for size_class, count in enumerate(set_up(work, batch, min(batch + BATCH, starts[end]))):
                 lane_bits = LANE_BITS[size_class]
                 for jobs in chunks(count, SHARED_ITEMS >> lane_bits if lane_bits else BATCH):
                     items, first_job = (jobs.stop - jobs.start) << lane_bits, size_class * BATCH + jobs.start

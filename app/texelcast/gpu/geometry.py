@@ -54,7 +54,7 @@ def _resident(owner: object, kind: str, count: int, pack: Callable[[slice], Arra
 
 
 def _cells(dtype: type, columns: Array, last: Array | int) -> Array:
-    cells = np.zeros((len(columns), 4), dtype)
+    cells: Array = np.zeros((len(columns), 4), dtype)
     cells[:, : columns.shape[1]] = columns
     cells[:, 3] = last
     return cells

@@ -15,12 +15,16 @@ BATCH = 1 << 19
 CLASS_WORK = (512.0, 8192.0, 262_144.0, 4_194_304.0)
 """A triangle with more samples in its box than each of these moves up a class of size."""
 
-_INCLUDE = re.compile(r'^#include (\S+).*$', re.MULTILINE)
+_INCLUDE = re.compile(r"^#include (\S+).*$", re.MULTILINE)
 
 # A `*` include stands for the files named by a constant, and a function that chooses among them.
 _CHOOSERS = {
     "mapping": ("MAPPINGS", "Hit map_with(int choice, Face face, Hit inside)", "{}_on_face(face, inside)"),
-    "filter": ("FILTERS", "vec4 filter_with(int choice, Texture image, vec2 p, mat2 slope)", "filter_{}(image, p, slope)"),
+    "filter": (
+        "FILTERS",
+        "vec4 filter_with(int choice, Texture image, vec2 p, mat2 slope)",
+        "filter_{}(image, p, slope)",
+    ),
 }
 
 
@@ -34,8 +38,12 @@ def _numbered(prefix: str, kind: Any) -> dict[str, int]:
 
 
 _CONSTANTS: dict[str, Any] = {
-    **{"HEAP_WIDTH": HEAP_WIDTH, "RUN": RUN, "BATCH": BATCH},
-    **{"CLASS_WORK": f"vec4{CLASS_WORK}", "SMALL_FACE": SMALL_FACE, "SPENT_LIGHT": SPENT_LIGHT},
+    "HEAP_WIDTH": HEAP_WIDTH,
+    "RUN": RUN,
+    "BATCH": BATCH,
+    "CLASS_WORK": f"vec4{CLASS_WORK}",
+    "SMALL_FACE": SMALL_FACE,
+    "SPENT_LIGHT": SPENT_LIGHT,
     **{str(flag.name): flag.value for flag in Flag},
     **_numbered("MAPPING", choices.Mapping),
     **_numbered("FILTER", choices.Filter),
@@ -43,7 +51,12 @@ _CONSTANTS: dict[str, Any] = {
     **_numbered("OUTPUT", choices.Output),
     "OUTPUT_COUNT": len(choices.options(choices.Output)),
     # What a variant need not state.
-    **{"ANY_FLAGS": 0, "ALL_FLAGS": 0, "SAMPLES": 1, "PARALLEL": False, "WRAPS": 1, "FINITE_TEXELS": True},
+    "ANY_FLAGS": 0,
+    "ALL_FLAGS": 0,
+    "SAMPLES": 1,
+    "PARALLEL": False,
+    "WRAPS": 1,
+    "FINITE_TEXELS": True,
     "ONE_DRAW": False,
 }
 
@@ -59,7 +72,7 @@ def assemble(text: str, variant: Mapping[str, Any]) -> str:
     seen = set()
 
     def include(match: re.Match[str]) -> str:
-        name = constants.get(match[1], match[1]).strip('"')
+        name = str(constants.get(match[1], match[1])).strip('"')
         if name in seen:
             return ""
         seen.add(name)

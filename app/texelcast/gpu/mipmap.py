@@ -40,7 +40,9 @@ def admit_textures(pool: Pool, textures: Iterable[Texture]) -> dict[Texture, tup
         largest = max(stored, key=lambda texture: pyramid_cells(stored[texture].size))
         stored[largest] = stored[largest].halved
     if shrunk := sum(original is not texture for original, texture in stored.items()):
-        warn(f"the textures do not fit on {pool.device.name}, so the largest {shrunk} of them are drawn at a lower size")
+        warn(
+            f"the textures do not fit on {pool.device.name}, so the largest {shrunk} of them are drawn at a lower size"
+        )
     pool.admit([_resident(pool.device, texture) for texture in stored.values()])
     pool.device.drop("texture upload")
     return {original: (*texture.size, pool.address(texture, "texels") or 0) for original, texture in stored.items()}

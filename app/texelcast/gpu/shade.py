@@ -28,7 +28,8 @@ class Shading:
         device, shot = work.device, work.shot
         pixels = work.room[0] * work.room[1]
         self.color = work.canvas("color", work.room) if "color" in shot.outputs else None
-        self._starts, words = {}, 0
+        self._starts: dict[choices.Output, int] = {}
+        words = 0
         for name in shot.outputs:
             if name != "color":
                 self._starts[name], words = words, words + pixels * LAYOUTS[name].channels
@@ -40,7 +41,7 @@ class Shading:
         if self.color:
             self.color.texture.bind_to_image(COLOR_UNIT)
             if background.ndim == 1:
-                self.color.clear(background / 255)
+                self.color.clear((background / 255).tolist())
             else:
                 backdrop = work.canvas("backdrop", work.room)
                 backdrop.write(background[tile.region])

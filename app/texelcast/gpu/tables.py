@@ -38,7 +38,7 @@ class Tables:
     """Built when the draws change. While only matrices change, `pose` is all that is uploaded.
 
     Attributes:
-        vertices, triangles: for faces and then for strokes, the first number and the end.
+        vertex_starts, triangle_starts: each draw's first number, and then the end.
         sections: the uniforms that say where each part of the heap starts.
     """
 
@@ -47,14 +47,10 @@ class Tables:
         records = _records(draws, meshes, texels)
         self._generations = meshes.generation, texels.generation
 
-        faces = sum(Flag.STROKE not in draw.flags for draw in draws.draws)
         vertex_starts, vertex_owners = _numbering(records["range"][:, 1])
         triangle_starts, triangle_owners = _numbering(records["range"][:, 3])
         records["range"][:, 0], records["range"][:, 2] = vertex_starts[:-1], triangle_starts[:-1]
-        self.vertices, self.triangles = (
-            [(int(starts[0]), int(starts[faces])), (int(starts[faces]), int(starts[-1]))]
-            for starts in (vertex_starts, triangle_starts)
-        )
+        self.vertex_starts, self.triangle_starts = vertex_starts.tolist(), triangle_starts.tolist()
 
         lengths = {
             "draws_at": records.nbytes // 16,

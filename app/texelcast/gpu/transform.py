@@ -5,6 +5,7 @@ from .stage import Pass
 
 
 def transform(work: Pass) -> None:
-    for stage, (first, end) in zip(("transform", "stroke"), work.tables.vertices, strict=True):
+    starts, faces = work.tables.vertex_starts, work.shot.draws.face_draws
+    for stage, first, end in (("transform", starts[0], starts[faces]), ("stroke", starts[faces], starts[-1])):
         if first < end:
             work.kernel(stage, Flag(0), SAMPLES=1).run(first, end, image_size=work.shot.size, **work.uniforms)

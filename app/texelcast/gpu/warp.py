@@ -91,7 +91,12 @@ def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], canv
         "AREA_BUDGET": AREA_BUDGET,
         "WHOLE": WHOLE,
     }
-    uniforms |= {"tile": tile, "source_size": job.source_size, "fill": (*job.fill, 0, 0, 0)[:4], "most": (1 << 20) // steps}
+    uniforms |= {
+        "tile": tile,
+        "source_size": job.source_size,
+        "fill": (*job.fill, 0, 0, 0)[:4],
+        "most": (1 << 20) // steps,
+    }
     clear_marks(device, tile.strips)
     device.kernel("warp", EDGES=False, **variant).run(0, tile.strips * 64 // steps, **uniforms)
     if strips := sift(device, tile.strips):

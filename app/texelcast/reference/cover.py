@@ -69,13 +69,13 @@ class Cover:
     def __init__(self, stage: Stage) -> None:
         self.stage = stage
         self.corners, self.planes, self.kept = setup(stage)
+        self.stroke_reach = 0.0
 
     def in_front(self, mine: Array, theirs: Array, p: Array) -> Array:
         me, them = nearness_at(self.planes[mine], p), nearness_at(self.planes[theirs], p)
         my_stroke, their_stroke = mine >= self.stage.first_stroke, theirs >= self.stage.first_stroke
         face, nearness = np.where(my_stroke, theirs, mine), np.where(my_stroke, them, me)
-        reach = 1.5 * self.stage.shot.draws.stroke_radius + 0.25
-        slack = np.linalg.norm(self.planes[face, :2], axis=1) * reach + 1e-5 * np.abs(nearness)
+        slack = np.linalg.norm(self.planes[face, :2], axis=1) * self.stroke_reach + 1e-5 * np.abs(nearness)
         mixed = np.where(my_stroke, me >= them - slack, them < me - slack)
         return np.where(my_stroke != their_stroke, mixed, (me > them) | (me == them) & (mine < theirs))
 
@@ -105,9 +105,12 @@ class Cover:
     def cover(self, tile: Tile, previous: Array | None, opaque_only: bool) -> Array:
         """(pixels, slots): the nearest triangle that lies behind the previous layer's."""
         nearest = np.full((tile.width * tile.height, self.stage.shot.slots), NOBODY)
-        kept = np.flatnonzero(self.kept)
-        faces_then_strokes = np.split(kept, [np.searchsorted(kept, self.stage.first_stroke)])
-        for group, (slot, offset) in itertools.product(faces_then_strokes, enumerate(slot_offsets(self.stage.shot))):
+        rounds, starts = self.stage.shot.draws.rounds, self.stage.starts
+        for (reach, (first, end)), (slot, offset) in itertools.product(
+            rounds, enumerate(slot_offsets(self.stage.shot))
+        ):
+            self.stroke_reach = reach or rounds[-1][0]
+            group = starts[first] + np.flatnonzero(self.kept[starts[first] : starts[end]])
             for triangles, pixels in self.samples_in(group, tile, offset):
                 p, place = pixels + offset, (pixels - tile[:2]) @ (1, tile.width)
                 allowed = self.may_claim(triangles, p, None if previous is None else previous[place, slot], opaque_only)

@@ -37,7 +37,7 @@ def glow_at(stage: Stage, t: Triangles, s: Surface) -> Array:
     if t.has(Flag.GLOW_UV):
         corners = t.corner_values(t.draw.mesh.emissive_uv)
         uv, slope = s.blend(corners), (corners[:, 1:] - corners[:, :1]).swapaxes(1, 2) @ s.inside.slope
-    return t.draw.glow * look_up(t.draw.filter, stage.texture(t.draw.glow_sampler), uv, slope)[:, :3]
+    return np.array(t.draw.glow) * look_up(t.draw.filter, stage.texture(t.draw.glow_sampler), uv, slope)[:, :3]
 
 
 def color_at(stage: Stage, t: Triangles, p: Array) -> Array:

@@ -79,7 +79,11 @@ def warped(job: WarpJob, source: Texture | None, p: Array, beneath: Array) -> Ar
         result[shown] = hit.uv[shown]
         return result
 
-    value, covered, beneath = filter_with(job.filter, source, hit.uv[shown], hit.slope[shown]), covered[shown], beneath[shown]
+    value, covered, beneath = (
+        filter_with(job.filter, source, hit.uv[shown], hit.slope[shown]),
+        covered[shown],
+        beneath[shown],
+    )
     hidden = covered * value[:, -1].clip(0, 1) if job.onto is not None and job.alpha else covered
     blend = covered[:, None] * value + weighted(1 - hidden, from_stored(beneath, job))
     blend = np.where((covered >= 0.5)[:, None] & np.isnan(beneath), value, blend)

@@ -144,10 +144,10 @@ class Camera(Immutable):
                 something flat from the front.
             fov: the vertical field of view in degrees.
             projection: "perspective" or "parallel".
-            tight: if False, stand far enough back for every direction, so that all views have the same scale.
+            tight: if False, stand far enough back for every direction and moment, so that all views have one scale.
         """
         instance("scene", scene, Node)
-        framing = Framing.of(scene)
+        framing = Framing.of(scene, in_motion=not tight)
         usual_azimuth, usual_elevation = framing.usual_angles()
         back = direction_from(
             usual_azimuth if azimuth is None else number("azimuth", azimuth),
@@ -215,6 +215,15 @@ class Camera(Immutable):
         lens = np.array([[fx, -self.skew, 0, 0], [0, -fy, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1.0]])
         lens[:2, 2 if self.projection == "perspective" else 3] = center
         return lens @ self.view
+
+    def _resized(self, old: Size, new: Size) -> "Camera":
+        """The camera for another size of image, showing as much from top to bottom."""
+        factor = new[1] / old[1]
+        focal = None if self.focal is None else np.multiply(self.focal, factor)
+        center = (
+            None if self.center is None else (np.subtract(self.center, np.divide(old, 2))) * factor + np.divide(new, 2)
+        )
+        return self.replace(focal=focal, center=center, skew=self.skew * factor)
 
     def _reprojected(self, projection: Projection, distance: float) -> "Camera":
         """The camera under another projection, in which things at that distance keep their size."""

@@ -1,7 +1,10 @@
 """Decides what a pass draws: each node's mesh and material become draws with every choice settled."""
 
+import collections
 import enum
 import functools
+import itertools
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +14,7 @@ import numpy as np
 from .. import limits
 from .choices import Filter, Mapping, Wrap
 from .color import linear_rgba
-from .material import Material
+from .material import Material, wrap_pair
 from .mesh import Mesh
 from .texture import Texture
 from .values import Array
@@ -72,6 +75,14 @@ class Draw:
     cutoff: float = 0
     axes: Array | None = None  # (2, 4): from mesh positions to UV; for UV_FROM_FACE, a scale and then an offset
 
+    @functools.cached_property
+    def round(self) -> float:
+        """0 for faces. For strokes, how many pixels of a face's slope they may sink into it and still show.
+
+        Draws are covered in rounds of one value, from low to high, so that no result depends on the order of threads.
+        """
+        return self.radius and 1.1 * 2 ** (math.ceil(2 * math.log2(self.radius)) / 2)
+
     @property
     def triangle_count(self) -> int:
         return len(self.indices) * (2 if Flag.STROKE in self.flags else 1)
@@ -96,6 +107,8 @@ class DrawList:
     Attributes:
         object_ids: for each draw, the object that it belongs to.
         flags, common_flags: those of any draw, and those of every draw.
+        rounds: for each of `Draw.round` that occurs, its value and the range of its draws.
+        face_draws: how many draws come before the strokes.
         serves_data: whether the nearest surface is the one that the data outputs describe.
     """
 
@@ -105,7 +118,7 @@ class DrawList:
         styled = {old: old.replace(**changes) if changes else old for old in {material for _, material in objects}}
         draws_of = functools.cache(lambda mesh, material: list(_draws(mesh, styled[material], style)))
         entries = [(draw, number) for number, pair in enumerate(objects) for draw in draws_of(*pair)]
-        entries.sort(key=lambda entry: Flag.STROKE in entry[0].flags)
+        entries.sort(key=lambda entry: entry[0].round)
         self.draws = [draw for draw, _ in entries]
         self.distinct = list(dict.fromkeys(self.draws))
         self.object_ids = np.array([number for _, number in entries], int)
@@ -113,7 +126,9 @@ class DrawList:
         self.extents = np.array([np.abs(draw.mesh._box - draw.mesh._origin).max() for draw in self.draws])
         self.flags = functools.reduce(Flag.__or__, (draw.flags for draw in self.distinct), Flag(0))
         self.common_flags = functools.reduce(Flag.__and__, (draw.flags for draw in self.distinct), self.flags)
-        self.stroke_radius = max((draw.radius for draw in self.distinct), default=0)
+        counts = collections.Counter(draw.round for draw in self.draws)
+        self.rounds = list(zip(counts, itertools.pairwise([0, *itertools.accumulate(counts.values())]), strict=True))
+        self.face_draws = counts[0]
         outlined = any(material.wireframe != "off" for material in styled.values())
         self.serves_data = style.for_data or not (outlined or Flag.TRANSLUCENT in self.flags)
         limits.check("vertices to draw", sum(draw.vertex_count for draw in self.draws), limits.VERTICES)
@@ -128,7 +143,9 @@ def _draws(mesh: Mesh, material: Material, style: Style) -> Iterator[Draw]:
             yield _faces(mesh, material, style)
         if wireframe != "off":
             blended = Flag.TRANSLUCENT if material.line_color[3] < 1 else Flag(0)
-            yield Draw(mesh, mesh._outline, Flag.STROKE | blended, linear_rgba(material.line_color), material.line_width / 2)
+            yield Draw(
+                mesh, mesh._outline, Flag.STROKE | blended, linear_rgba(material.line_color), material.line_width / 2
+            )
     for segments, width in ((mesh._segments, material.line_width), (mesh._dots, material.point_size)):
         if len(segments):
             flags, cutoff = _transparency(mesh, material, None, style)
@@ -213,7 +230,7 @@ def _plane_axes(mesh: Mesh, material: Material) -> tuple[Flag, Array]:
 
 
 def _sampler(texture: Texture | None, wrap: Wrap | tuple[Wrap, Wrap]) -> Sampler | None:
-    return texture and Sampler(texture, (wrap, wrap) if isinstance(wrap, str) else wrap)
+    return Sampler(texture, wrap_pair(wrap)) if texture else None
 
 
 def _when(condition: bool, flags: Flag) -> Flag:

@@ -12,6 +12,8 @@ from .values import Array, unit
 
 FILL = 0.9
 """The share of the image's width or height that a fitted scene takes."""
+MOMENTS = 25
+"""How many times a moving scene is sampled to find the room that it needs."""
 FIT_FOV = 30.0
 """A fitted camera stands close, so it takes a longer lens than others, to keep shapes from looking swollen."""
 
@@ -31,11 +33,11 @@ class Framing:
     radius: float
 
     @staticmethod
-    def of(root: Node, moments: int = 1) -> "Framing":
-        """With several moments, spread over the scene's duration, the frame has room for its motion."""
+    def of(root: Node, in_motion: bool = False) -> "Framing":
+        """At the scene's own time, or with room for all of its motion."""
         scene = as_scene(root)
-        moving = moments > 1 and scene.duration
-        times = np.linspace(0, scene.duration, moments).tolist() if moving else [scene.time]
+        moving = in_motion and scene.duration
+        times = np.linspace(0, scene.duration, MOMENTS).tolist() if moving else [scene.time]
         points = np.concatenate([place(scene, time).hull() for time in times])
         if not len(points):
             points = np.zeros((1, 3))
@@ -49,6 +51,11 @@ class Framing:
         sideways = (np.cross(forward, unit(np.asarray(hint, float))) for hint in (up, (0, 0, -1), (0, 1, 0)))
         right = unit(next(side for side in sideways if np.linalg.norm(side) > 1e-9))
         return np.array([right, np.cross(right, forward), forward])
+
+    def pivot(self, view: Array) -> Array:
+        """The point of view space to turn the scene about: its middle, or else some point that is in view."""
+        x, y, z = point = view[:3, :3] @ self.center + view[:3, 3]
+        return point if z > 0.5 * math.hypot(x, y) else np.array([0, 0, math.hypot(x, y, z) or self.radius])
 
     def usual_angles(self) -> tuple[float, float]:
         """The azimuth and elevation that show the most."""

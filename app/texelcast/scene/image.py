@@ -71,7 +71,7 @@ def has_alpha(image: Array) -> bool:
 def white(dtype: DTypeLike) -> int:
     """The value that stands for full intensity."""
     kind = np.dtype(dtype)
-    return int(np.iinfo(kind).max) if kind.kind in "iu" else 1
+    return int(np.iinfo(kind.name).max) if kind.kind in "iu" else 1
 
 
 def rescaled(image: Array, dtype: DTypeLike) -> Array:

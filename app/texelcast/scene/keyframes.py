@@ -39,7 +39,7 @@ class Track:
 
 def _slerp(a: Array, b: Array, t: float) -> Array:
     """Turns at an even rate from one quaternion to another, the short way round. The length is left to vary."""
-    angle = np.arccos(min(abs(a @ b), 1))
+    angle = np.arccos(np.minimum(abs(a @ b), 1))
     return (1 - t) * np.sinc((1 - t) * angle / np.pi) * a + np.copysign(t * np.sinc(t * angle / np.pi), a @ b) * b
 
 

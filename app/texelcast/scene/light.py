@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -74,14 +75,14 @@ class Illumination:
         is_beam = np.array([light in beams for light in lights], bool)
         to_world = np.linalg.inv(view[:3, :3])
         travel = [to_world @ beam.direction if beam.follow_camera else beam.direction for beam in beams]
-        return Illumination(colors[~is_beam].sum(axis=0), -unit(np.reshape(travel, (-1, 3))), colors[is_beam])
+        return Illumination(colors[~is_beam].sum(axis=0), -unit(np.array(travel).reshape(-1, 3)), colors[is_beam])
 
 
 def lights_of(lighting: Lights) -> tuple[Light, ...] | None:
     """The lights that a `lighting` argument stands for, or None for no lighting."""
     if isinstance(lighting, str):
         return HEADLIGHT if choose("lighting", lighting, Lighting) == "headlight" else None
-    lights = tuple(lighting) if isinstance(lighting, Sequence) else (lighting,)
+    lights: tuple[Any, ...] = tuple(lighting) if isinstance(lighting, Sequence) else (lighting,)
     if not all(isinstance(light, Light) for light in lights):
         raise ArgumentError("lighting must be 'headlight', 'none', or a list of AmbientLight and DirectionalLight")
     limits.check("directional lights", sum(isinstance(light, DirectionalLight) for light in lights), limits.LIGHTS)

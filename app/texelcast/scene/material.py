@@ -92,6 +92,10 @@ class Material(Immutable):
         self.point_size = positive("point_size", point_size, limits.STROKE_WIDTH)
 
 
+def wrap_pair(wrap: Wrap | tuple[Wrap, Wrap]) -> tuple[Wrap, Wrap]:
+    return (wrap, wrap) if isinstance(wrap, str) else wrap
+
+
 def _wrap(name: str, value: Wrap | tuple[Wrap, Wrap]) -> Wrap | tuple[Wrap, Wrap]:
     if isinstance(value, str):
         return choose(name, value, Wrap)

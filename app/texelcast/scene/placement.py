@@ -29,7 +29,8 @@ class Placement:
 
 def place(root: Node, time: float | None = None) -> Placement:
     check_hierarchy(root)
-    nodes, parents, depths = [], [], []
+    nodes: list[Node] = []
+    parents, depths = [], []
     waiting = [(root, 0, 0)]
     while waiting:
         node, parent, depth = waiting.pop()

@@ -54,6 +54,14 @@ class Tile(NamedTuple):
     def region(self) -> tuple[slice, slice]:
         return slice(self.y, self.y + self.height), slice(self.x, self.x + self.width)
 
+    def overlap(self, other: "Tile") -> "Tile":
+        x, y = max(self.x, other.x), max(self.y, other.y)
+        right, bottom = (
+            min(self.x + self.width, other.x + other.width),
+            min(self.y + self.height, other.y + other.height),
+        )
+        return Tile(x, y, max(right - x, 0), max(bottom - y, 0))
+
     def within(self, window: "Tile") -> tuple[slice, slice]:
         """Its region in an array that holds only that window."""
         return Tile(self.x - window.x, self.y - window.y, *self.size).region

@@ -20,7 +20,11 @@ __all__ = ["MatrixStack", "apply", "rotation", "scale", "translation"]
 
 IDENTITY = frozen(np.eye(4))
 
-_ABOUT = {"x": matrix44.create_from_x_rotation, "y": matrix44.create_from_y_rotation, "z": matrix44.create_from_z_rotation}
+_ABOUT = {
+    "x": matrix44.create_from_x_rotation,
+    "y": matrix44.create_from_y_rotation,
+    "z": matrix44.create_from_z_rotation,
+}
 
 
 def translation(offset: ArrayLike) -> Array:

@@ -113,5 +113,7 @@ def _in_groups(run: Run, job: WarpJob, source: Array, onto: Array | None, fill: 
     for first in range(0, colors, step):
         group = [*range(first, min(first + step, colors)), *range(colors, channels)]
         beneath = None if onto is None else onto[..., group]
-        result[..., group] = run(replace(job, source=source[..., group], onto=beneath, fill=tuple(fill[group].tolist())))
+        result[..., group] = run(
+            replace(job, source=source[..., group], onto=beneath, fill=tuple(fill[group].tolist()))
+        )
     return result

@@ -79,5 +79,7 @@ class WarpJob:
     onto: Array | None = None  # like the result
 
     def blank(self) -> Array:
-        channels, dtype = (2, np.dtype(np.float32)) if self.source is None else (self.source.shape[2], self.source.dtype)
+        channels, dtype = (
+            (2, np.dtype(np.float32)) if self.source is None else (self.source.shape[2], self.source.dtype)
+        )
         return np.empty((self.size[1], self.size[0], channels), dtype)

@@ -24,7 +24,8 @@ def read_keyframes(document: Document) -> dict[int, Keyframes]:
                 if channel.target.node is not None and channel.target.path in _WIDTHS
             }
             if own.keys() & tracks.keys():
-                warn(f"{document.path}: the animation {animation.name or index!r} competes with an earlier one, and is not played")
+                name = animation.name or index
+                warn(f"{document.path}: the animation {name!r} competes with an earlier one, and is not played")
                 continue
             for (node, path), sampler in own.items():
                 pick(root.nodes, node, "nodes")
@@ -34,13 +35,18 @@ def read_keyframes(document: Document) -> dict[int, Keyframes]:
     if targets - _WIDTHS.keys() or any(nodes.intersection(skin.joints) for skin in root.skins):
         warn(f"{document.path}: skins and morph targets are not animated, and keep their default pose")
     return {
-        node: Keyframes(*(tracks.get((node, path)) or Track.constant(getattr(root.nodes[node], path)) for path in _WIDTHS))
+        node: Keyframes(
+            *(tracks.get((node, path)) or Track.constant(getattr(root.nodes[node], path)) for path in _WIDTHS)
+        )
         for node in nodes
     }
 
 
 def _track(document: Document, sampler: schema.AnimationSampler, width: int) -> Track:
-    times, values = document.array(sampler.input, 1)[:, 0].astype(float), document.array(sampler.output, width).astype(float)
+    times, values = (
+        document.array(sampler.input, 1)[:, 0].astype(float),
+        document.array(sampler.output, width).astype(float),
+    )
     interpolation = _INTERPOLATIONS[sampler.interpolation]
     shape = (len(times), 3, width) if interpolation == "cubic" else (len(times), width)
     if not len(times) or values.size != np.prod(shape):

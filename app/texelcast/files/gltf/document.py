@@ -50,7 +50,11 @@ def embedded(uri: str) -> bytes | None:
 
 
 def as_numbers(values: Array, accessor: schema.Accessor) -> Array:
-    return np.maximum(values / np.iinfo(values.dtype).max, -1) if accessor.normalized and values.dtype.kind in "iu" else values
+    return (
+        np.maximum(values / np.iinfo(values.dtype).max, -1)
+        if accessor.normalized and values.dtype.kind in "iu"
+        else values
+    )
 
 
 class Document:
@@ -89,7 +93,9 @@ class Document:
         data = self._binary if buffer.uri is None else embedded(buffer.uri)
         if data is None:
             if not (path := find(buffer.uri or "", self.path, (".bin", ".glbin", ".glbuf"))):
-                raise ArgumentError(f"buffers[{index}]: {buffer.uri or 'its data'!r:.200} was not found beside the model")
+                raise ArgumentError(
+                    f"buffers[{index}]: {buffer.uri or 'its data'!r:.200} was not found beside the model"
+                )
             data = self.sources.read(path)
         if len(data) < buffer.byte_length:
             raise ArgumentError(f"buffers[{index}] is cut short: it has {len(data)} of its {buffer.byte_length} bytes")
@@ -100,7 +106,9 @@ class Document:
         accessor, place = pick(self.root.accessors, index, "accessors"), f"accessors[{index}]"
         width, dtype = WIDTHS[accessor.type], COMPONENTS[accessor.component_type]
         if width not in widths:
-            raise ArgumentError(f"{place} is a {accessor.type}, where {' or '.join(map(str, widths))} numbers are needed")
+            raise ArgumentError(
+                f"{place} is a {accessor.type}, where {' or '.join(map(str, widths))} numbers are needed"
+            )
         limits.check(f"values in {place}", accessor.count * width, 4 * limits.VERTICES)
         if accessor.buffer_view is None:
             values = np.zeros((accessor.count, width), dtype)
@@ -108,13 +116,17 @@ class Document:
             values = self._strided(accessor.buffer_view, accessor.byte_offset, (accessor.count, width), dtype, place)
         if sparse := accessor.sparse:
             where, what = sparse.indices, sparse.values
-            rows = self._strided(where.buffer_view, where.byte_offset, (sparse.count, 1), COMPONENTS[where.component_type], place)
+            rows = self._strided(
+                where.buffer_view, where.byte_offset, (sparse.count, 1), COMPONENTS[where.component_type], place
+            )
             if rows.size and rows.max() >= accessor.count:
                 raise ArgumentError(f"{place} has a sparse index of {rows.max()}, but only {accessor.count} values")
             values = values.copy()
             values[rows[:, 0]] = self._strided(what.buffer_view, what.byte_offset, (sparse.count, width), dtype, place)
         if values.dtype.kind == "f" and not np.isfinite(values).all():
-            raise ArgumentError(f"{place} holds a number that is not finite, at {np.argwhere(~np.isfinite(values))[0, 0]}")
+            raise ArgumentError(
+                f"{place} holds a number that is not finite, at {np.argwhere(~np.isfinite(values))[0, 0]}"
+            )
         return as_numbers(values, accessor)
 
     def _strided(self, view: int, offset: int, shape: tuple[int, int], dtype: str, place: str) -> Array:

@@ -61,7 +61,9 @@ class Materials:
             if texture
         }
         if ignored:
-            warn(f"{document.path}: shading is diffuse only, so its {', '.join(sorted(ignored))} textures have no effect")
+            warn(
+                f"{document.path}: shading is diffuse only, so its {', '.join(sorted(ignored))} textures have no effect"
+            )
 
     def finish(self, index: int | None) -> Finish:
         if index not in self._finishes:
@@ -106,7 +108,9 @@ class Materials:
         without_mipmaps = sampler.min_filter in (NEAREST, LINEAR)
         return Binding(
             None if source is None else self._images[source],
-            Coordinates(f"TEXCOORD_{info.tex_coord if transform.tex_coord is None else transform.tex_coord}", transform),
+            Coordinates(
+                f"TEXCOORD_{info.tex_coord if transform.tex_coord is None else transform.tex_coord}", transform
+            ),
             (_WRAPS[sampler.wrap_s], _WRAPS[sampler.wrap_t]),
             "nearest" if sampler.mag_filter == NEAREST else "bilinear" if without_mipmaps else "anisotropic",
         )

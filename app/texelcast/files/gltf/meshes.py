@@ -40,7 +40,9 @@ class Arrays:
             found = self._decoded.get_attribute_by_unique_id(self._draco.attributes[name])
             if not found or np.shape(found["data"])[1:] not in [(width,) for width in widths]:
                 raise ArgumentError(f"its Draco data has no proper {name}")
-            values = as_numbers(found["data"], pick(self.document.root.accessors, self.primitive.attributes[name], "accessors"))
+            values = as_numbers(
+                found["data"], pick(self.document.root.accessors, self.primitive.attributes[name], "accessors")
+            )
         else:
             values = self.document.array(self.primitive.attributes[name], *widths)
         return self.matching(name, values)
@@ -91,12 +93,16 @@ def read_primitive(
     if material.emissive_texture is not None and finish.glow != finish.base:
         glow_uv = coordinates(finish.glow)
     if uv is None and material.texture is not None:
-        warn(f"{document.path}: a textured primitive has no {finish.base.attribute}, so it is drawn without its texture")
+        warn(
+            f"{document.path}: a textured primitive has no {finish.base.attribute}, so it is drawn without its texture"
+        )
         material = material.replace(texture=None)
     if (colors := arrays.get("COLOR_0", 3, 4)) is not None:
         colors = np.hstack([to_srgb(colors[:, :3].astype(float)), colors[:, 3:]]).clip(0, 1)
     mode = TRIANGLES if primitive.extensions.draco and primitive.mode > TRIANGLES else primitive.mode
-    return Mesh(positions, uv=uv, normals=normals, colors=colors, emissive_uv=glow_uv, **_topology(mode, arrays.indices())), material
+    return Mesh(
+        positions, uv=uv, normals=normals, colors=colors, emissive_uv=glow_uv, **_topology(mode, arrays.indices())
+    ), material
 
 
 def _topology(mode: int, indices: Array) -> dict[str, Any]:

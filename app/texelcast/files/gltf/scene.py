@@ -46,7 +46,9 @@ class _Builder:
         tops = [index for index in range(len(self.root.nodes)) if index not in self.parents]
         if sum(1 for _ in self._below(tops)) < len(self.root.nodes):
             raise ArgumentError("its nodes form a cycle")
-        chosen = list(dict.fromkeys(pick(self.root.scenes, self.root.scene, "scenes").nodes)) if self.root.scenes else tops
+        chosen = (
+            list(dict.fromkeys(pick(self.root.scenes, self.root.scene, "scenes").nodes)) if self.root.scenes else tops
+        )
         for index in chosen:
             pick(self.root.nodes, index, "nodes")
             if index in self.parents:
@@ -63,7 +65,11 @@ class _Builder:
         scene = Scene(self.nodes[index] for index in chosen)
         for index in shown:
             self._fill(index, scene)
-        scene._mounts = {self._camera(index): self._route(index, chosen) for index in shown if self.root.nodes[index].camera is not None}
+        scene._mounts = {
+            self._camera(index): self._route(index, chosen)
+            for index in shown
+            if self.root.nodes[index].camera is not None
+        }
         scene.cameras = tuple(scene._mounts)
         scene.camera = next(iter(scene.cameras), None)
         if not any(node.mesh for node in scene.walk()):
@@ -90,7 +96,9 @@ class _Builder:
     def _check_size(self, shown: list[int]) -> None:
         """Adds up what the file claims, before any of it is decoded."""
         sizes = [
-            np.sum([(0, 0, 0), *((*claimed_size(self.document, part), 1) for part in mesh.primitives)], axis=0, dtype=float)
+            np.sum(
+                [(0, 0, 0), *((*claimed_size(self.document, part), 1) for part in mesh.primitives)], axis=0, dtype=float
+            )
             for mesh in self.root.meshes
         ]
         total = np.zeros(3)
@@ -106,7 +114,9 @@ class _Builder:
     def _place(self, index: int) -> None:
         item = self.root.nodes[index]
         with about(self.document.path, f"nodes[{index}]"):
-            matrix = np.reshape(item.matrix, (4, 4)).T if item.matrix else _trs(item.translation, item.rotation, item.scale)
+            matrix = (
+                np.reshape(item.matrix, (4, 4)).T if item.matrix else _trs(item.translation, item.rotation, item.scale)
+            )
             self.nodes[index], self.worlds[index] = Node(matrix=matrix, name=item.name), matrix
         if index in self.parents:
             self.nodes[self.parents[index]].children.append(self.nodes[index])
@@ -172,7 +182,9 @@ class _Builder:
             if lens := item.perspective:
                 return camera.replace(fov=math.degrees(lens.yfov), near=lens.znear, far=lens.zfar)
             if box := item.orthographic:
-                return Camera(view=camera.view, projection="parallel", height=2 * abs(box.ymag), near=box.znear, far=box.zfar)
+                return Camera(
+                    view=camera.view, projection="parallel", height=2 * abs(box.ymag), near=box.znear, far=box.zfar
+                )
             raise ArgumentError("it is neither perspective nor orthographic")
 
     def _route(self, index: int, chosen: list[int]) -> tuple[int, ...]:

@@ -7,7 +7,9 @@ from pydantic import Field
 from pydantic.alias_generators import to_camel
 
 Index = Annotated[int, Field(ge=0, lt=2**53)]
-Vec2, Vec3, Vec4 = tuple[float, float], tuple[float, float, float], tuple[float, float, float, float]
+Vec2 = tuple[float, float]
+Vec3 = tuple[float, float, float]
+Vec4 = tuple[float, float, float, float]
 WrapCode = Literal[10497, 33071, 33648]
 
 
@@ -69,7 +71,7 @@ class ImageSource(Part):
 
 
 class TextureExtensions(Part):
-    webp: ImageSource = Field(ImageSource(), alias="EXT_texture_webp")
+    webp: ImageSource = Field(default=ImageSource(), alias="EXT_texture_webp")
 
 
 class Texture(ImageSource):
@@ -85,7 +87,7 @@ class TextureTransform(Part):
 
 
 class TextureInfoExtensions(Part):
-    transform: TextureTransform = Field(TextureTransform(), alias="KHR_texture_transform")
+    transform: TextureTransform = Field(default=TextureTransform(), alias="KHR_texture_transform")
 
 
 class TextureInfo(Part):
@@ -110,9 +112,9 @@ class EmissiveStrength(Part):
 
 
 class MaterialExtensions(Part):
-    glossy: SpecularGlossiness | None = Field(None, alias="KHR_materials_pbrSpecularGlossiness")
-    unlit: Any = Field(None, alias="KHR_materials_unlit")
-    strength: EmissiveStrength = Field(EmissiveStrength(), alias="KHR_materials_emissive_strength")
+    glossy: SpecularGlossiness | None = Field(default=None, alias="KHR_materials_pbrSpecularGlossiness")
+    unlit: Any = Field(default=None, alias="KHR_materials_unlit")
+    strength: EmissiveStrength = Field(default=EmissiveStrength(), alias="KHR_materials_emissive_strength")
 
 
 class Material(Part):
@@ -136,7 +138,7 @@ class Draco(Attributes):
 
 
 class PrimitiveExtensions(Part):
-    draco: Draco | None = Field(None, alias="KHR_draco_mesh_compression")
+    draco: Draco | None = Field(default=None, alias="KHR_draco_mesh_compression")
 
 
 class Primitive(Attributes):
@@ -154,7 +156,7 @@ class Mesh(Part):
 
 
 class NodeExtensions(Part):
-    instancing: Attributes | None = Field(None, alias="EXT_mesh_gpu_instancing")
+    instancing: Attributes | None = Field(default=None, alias="EXT_mesh_gpu_instancing")
 
 
 class Node(Part):

@@ -41,7 +41,9 @@ def _spread(low: Array, high: Array) -> tuple[Array, Array]:
 
 
 def _average(level: Texture, p: Array, sides: Array) -> Array:
-    lowest, highest = (np.zeros(2), level.size) if level.wrap[0] == "fill" else (np.full(2, -np.inf), np.full(2, np.inf))
+    lowest, highest = (
+        (np.zeros(2), level.size) if level.wrap[0] == "fill" else (np.full(2, -np.inf), np.full(2, np.inf))
+    )
     reach = reach_of(sides)[:, 1]
     pixel, y = _spread(np.maximum(p[:, 1] - reach, lowest[1]), np.minimum(p[:, 1] + reach, highest[1]))
     slab = slab_of(sides[pixel], y - p[pixel, 1], y + 1 - p[pixel, 1])

@@ -40,7 +40,7 @@ class Stage:
     def __init__(self, shot: Shot, screens: list[Array]) -> None:
         self.shot, self.screens = shot, screens
         self.starts = np.cumsum([0, *(draw.triangle_count for draw in shot.draws.draws)])
-        self.first_stroke = self.starts[sum(Flag.STROKE not in draw.flags for draw in shot.draws.draws)]
+        self.first_stroke = self.starts[shot.draws.face_draws]
         self._textures: dict[Sampler, Texture] = {}
 
     def texture(self, sampler: Sampler) -> Texture:

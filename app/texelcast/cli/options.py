@@ -1,0 +1,106 @@
+"""Options that several commands share. Each has the name and the default of the Python argument."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..errors import ArgumentError
+from ..files.image_reader import read_image
+from ..files.sources import IMAGE_SUFFIXES, Sources
+from ..scene import choices
+from .spelling import COLOR, OUTPUTS, SIZE, color_in
+
+Decorator = Callable[[Any], Any]
+
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def choice(flag: str, kind: Any, help: str, default: Any = None) -> Decorator:
+    kinds = click.Choice(choices.options(kind), case_sensitive=False)
+    return click.option(flag, type=kinds, default=default, show_default=default is not None, help=help)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def output(help: str) -> Decorator:
+    return click.option("-o", "--output", type=PATH, required=True, help=help)
+
+
+class ValueOptional(click.Command):
+    """Lets a bare --wireframe stand before a file's name without taking it for the style."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        styles = choices.options(choices.Wireframe)
+        bare = [
+            word == "--wireframe" and after.lower() not in styles
+            for word, after in zip(args, [*args[1:], ""], strict=False)
+        ]
+        return super().parse_args(
+            ctx, [f"{word}=all" if is_bare else word for word, is_bare in zip(args, bare, strict=True)]
+        )
+
+
+overwrite = click.option("--overwrite", is_flag=True, help="Allow the output to replace one of the inputs.")
+device = click.option("--device", type=click.IntRange(0), metavar="N", help="A number from `texelcast doctor`.")
+engine = together(choice("--backend", choices.Backend, "The reference needs no OpenGL, and is slow.", "gpu"), device)
+outputs = click.option(
+    "--outputs",
+    type=OUTPUTS,
+    default="color",
+    show_default=True,
+    help=f"Any of {', '.join(choices.options(choices.Output))}.",
+)
+look = together(
+    click.option("--size", type=SIZE, help="In pixels.  [default: the background's, the scene's own, or 800x600]"),
+    click.option("--texture", type=PATH, metavar="IMAGE", help="Put this image on every material."),
+    choice("--mapping", choices.Mapping, "For every material."),
+    click.option("--tile-size", type=float, help="Mesh units to one copy of the texture, for the plane mapping."),
+    choice("--filter", choices.Filter, "For every material."),
+    choice("--wrap", choices.Wrap, "For every material."),
+    choice("--shading", choices.Shading, "For every material."),
+    choice("--wireframe", choices.Wireframe, "Draw the faces' outlines; alone, it means all."),
+    click.option("--line-width", type=float, help="In pixels."),
+    click.option("--line-color", type=COLOR, help="Of the wireframe."),
+    click.option("--point-size", type=float, help="In pixels."),
+    choice("--lighting", choices.Lighting, "With none, surfaces show their own colours.", "headlight"),
+    choice("--samples", choices.Samples, "For each pixel, to smooth edges.", 4),
+    click.option("--background", metavar="COLOR|IMAGE", help="[default: the scene's own, or transparent]"),
+    choice("--projection", choices.Projection, "[default: the camera's own, or perspective]"),
+    click.option("--fov", type=float, help="The vertical field of view in degrees."),
+)
+
+_RENDER = ("samples", "lighting", "wireframe", "background", "mapping", "filter")
+_MATERIAL = ("texture", "tile_size", "wrap", "shading", "line_width", "line_color", "point_size")
+
+
+class Look:
+    """The options of `look`, sorted into arguments of `render` and of `Material`, with their files read."""
+
+    def __init__(self, values: dict[str, Any]) -> None:
+        self.render: dict[str, Any] = {name: values[name] for name in _RENDER}
+        self.render["wireframe"] = values["wireframe"] or False
+        self.material = {name: values[name] for name in _MATERIAL if values[name] is not None}
+        self.files: list[Path] = []
+        if "texture" in self.material:
+            self.files.append(values["texture"])
+            self.material["texture"] = Sources().image(values["texture"])
+        if (text := values["background"]) is not None:
+            self.render["background"] = self._background(text)
+
+    def _background(self, text: str) -> Any:
+        try:
+            return color_in(text)
+        except ArgumentError as error:
+            if Path(text).suffix.lower() not in IMAGE_SUFFIXES and not Path(text).exists():
+                raise click.BadParameter(str(error), param_hint="--background") from None
+        self.files.append(Path(text))
+        return read_image(text)

@@ -1,0 +1,144 @@
+"""The commands that draw one scene."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import limits
+from ..errors import printable
+from ..files import load as loading
+from ..files import video
+from ..files.image_writer import write_image
+from ..files.outputs import output_paths, write_outputs
+from ..files.writing import protect, unused_name
+from ..frame import Frame
+from ..render import Renderer
+from ..scene.director import frame_size
+from ..scene.scene import Scene
+from ..scene.styling import styled
+from ..scene.values import Size, number
+from ..scene.views import turntable
+from . import options
+from .cameras import camera_files, camera_for, given, placement
+
+TURNTABLE_SECONDS = 4
+_NUMBER_FIELD = re.compile(r"%0?(\d?)d")
+
+
+@click.command(cls=options.ValueOptional, epilog="\b\nExample:\n  texelcast view model.obj --texture skin.png")
+@click.argument("scene")
+@options.look
+@placement
+def view(scene: str, **values: Any) -> None:
+    """Show a model, image, scene file or demo in a window."""
+    from ..viewer.document import Document
+    from ..viewer.viewer import view as open_viewer
+
+    look = options.Look(values)
+    if getattr(look.render["background"], "ndim", 0):
+        raise click.BadParameter("a window takes a colour, not an image", param_hint="--background")
+    document = Document(scene, lambda loaded: styled(loaded, values["mapping"], **look.material))
+    open_viewer(document, lambda shown, size: camera_for(values, shown, size), values["size"], look.render)
+
+
+@click.command(
+    cls=options.ValueOptional,
+    epilog="""\b
+Examples:
+  texelcast render model.glb -o model.png
+  texelcast render model.glb -o model.npz --outputs color,depth,normal
+  texelcast render model.glb -o turntable.gif --turntable""",
+)
+@click.argument("scene")
+@options.output("An image, an .npz, an animation (.gif, .webp, .mp4), or numbered files (frames/%04d.png).")
+@options.outputs
+@options.look
+@placement
+@click.option("--time", type=float, help="Seconds into the scene's motion; for an animation, where it starts.")
+@click.option("--turntable", is_flag=True, help="Animate by going round the scene; the default if it does not move.")
+@click.option("--frames", type=click.IntRange(1, limits.FRAMES), metavar="N", help="Animate, with this many frames.")
+@click.option("--fps", type=float, default=video.DEFAULT_FPS, show_default=True, help="Frames a second.")
+@options.engine
+@options.overwrite
+def render(scene: str, output: Path, **values: Any) -> None:
+    """Draw a model, image, scene file or demo to a file."""
+    look = options.Look(values)
+    loaded = styled(loading.load(scene), values["mapping"], **look.material)
+    loaded.time = values["time"]
+    size = frame_size(loaded, values["size"], look.render["background"])
+    inputs = [] if values["overwrite"] else [*loaded.files, *look.files, *camera_files(values)]
+    suffix = output.suffix.lower()
+    numbered = bool(_NUMBER_FIELD.search(output.name))
+    animated = values["turntable"] or values["frames"] or numbered or suffix == ".mp4"
+    animated = animated or (suffix == ".gif" and values["time"] is None)
+    as_video = animated and not numbered and suffix in video.SUFFIXES
+    if as_video and len(values["outputs"]) > 1:
+        raise click.UsageError("an animation holds one output; write numbered files for several")
+    if as_video and suffix != ".webp" and look.render["background"] is None and not loaded.background:
+        look.render["background"] = "white"  # neither GIF nor MP4 has soft edges on a clear background
+
+    shots = _animation(loaded, size, values) if animated else [(loaded, camera_for(values, loaded, size))]
+    paths = [_frame_path(output, index) for index in range(len(shots))] if animated and not as_video else [output]
+    written = paths if as_video else [each for path in paths for each in output_paths(path, values["outputs"]).values()]
+    protect(inputs, written)
+    with Renderer(values["device"]) as renderer:
+        settings = look.render | {"outputs": values["outputs"], "backend": values["backend"]}
+        frames = _counted((renderer.render(moment, camera, size, **settings) for moment, camera in shots), len(shots))
+        if as_video:
+            video.write_video(output, (frame.picture(values["outputs"][0]) for frame in frames), values["fps"])
+        else:
+            for frame, path in zip(frames, paths, strict=True):
+                write_outputs(path, frame.outputs, frame.camera.to_opencv(size))
+    names = list(map(str, dict.fromkeys(written)))
+    click.echo(printable(f"wrote {names[0]} to {names[-1]}" if len(paths) > 1 else f"wrote {', '.join(names)}"))
+
+
+def _animation(scene: Scene, size: Size, values: dict[str, Any]) -> list[tuple[Scene, Any]]:
+    fps, turning = number("--fps", values["fps"], 0.01, 1000), values["turntable"] or not scene.duration
+    count = values["frames"] or max(round(fps * (TURNTABLE_SECONDS if turning else scene.duration)), 1)
+    limits.check("frames", count, limits.FRAMES)
+    if turning and given(values, "eye", "camera"):
+        raise click.UsageError("a turntable places its own camera; steer it with --azimuth and --elevation")
+    if turning:
+        cameras = turntable(scene, count, size, **given(values, "azimuth", "elevation", "fov", "projection"))
+    else:
+        cameras = [camera_for(values, scene, size, moving=True)] * count
+    return [(scene.at((scene.time or 0) + index / fps), camera) for index, camera in enumerate(cameras)]
+
+
+def _frame_path(pattern: Path, index: int) -> Path:
+    name, found = _NUMBER_FIELD.subn(lambda field: str(index).zfill(int(field[1] or 0)), pattern.name)
+    return pattern.with_name(name) if found else pattern.with_stem(f"{pattern.stem}_{index:04d}")
+
+
+def _counted(frames: Iterator[Frame], count: int) -> Iterable[Frame]:
+    if count == 1:
+        return frames
+    from tqdm import tqdm
+
+    return tqdm(frames, total=count, unit="frame", disable=None, leave=False)
+
+
+@click.command(epilog="\b\nExample:\n  texelcast view helicopter")
+def demos() -> None:
+    """List the bundled scenes, which open by name."""
+    for name, path in loading.demos().items():
+        click.echo(f"{name:<12}{tomllib.loads(path.read_text(encoding='utf-8'))['description']}")
+
+
+def show_cube() -> None:
+    from ..viewer import show
+    from ..viewer.window import NoDisplay
+
+    cube = loading.load(loading.demos()["cube"])
+    try:
+        show(cube)
+    except NoDisplay:
+        path = unused_name(Path("cube.png"))
+        with Renderer() as renderer:
+            write_image(path, renderer.render(cube).color)
+        click.echo(f"there is no display, so the cube was written to {path}")

@@ -1,0 +1,67 @@
+"""Reads numbers, sizes, corners and colours in the ways that people type them."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from ..errors import ArgumentError
+from ..scene.color import Color, rgba
+from ..scene.director import output_names
+from ..scene.values import Size, image_size
+
+_SEPARATORS = re.compile(r"(?:px|[\s,;:x×*/|()\[\]{}<>'\"])+", re.IGNORECASE)
+
+
+def numbers_in(text: str, *counts: int) -> list[float]:
+    values = []
+    for word in filter(None, _SEPARATORS.split(text.replace("−", "-").replace("–", "-"))):
+        try:
+            values.append(float(word))
+        except ValueError:
+            raise ArgumentError(f"{word!r} is not a number") from None
+    if not all(map(math.isfinite, values)):
+        raise ArgumentError("the numbers must be finite")
+    if counts and len(values) not in counts:
+        hint = "; decimals are written with a point" if len(values) > max(counts) and "," in text else ""
+        raise ArgumentError(f"expected {' or '.join(map(str, counts))} numbers, but {text!r} has {len(values)}{hint}")
+    return values
+
+
+def size_in(text: str) -> Size:
+    """One number is a square."""
+    values = numbers_in(text, 1, 2)
+    if any(value % 1 for value in values) or re.fullmatch(r"\s*\d{1,2},0\d\d\s*", text):
+        raise ArgumentError(f"expected whole pixels, such as 800x600, not {text!r}")
+    return image_size([int(values[0]), int(values[-1])])
+
+
+def color_in(text: str) -> Color:
+    """A CSS colour, or three or four numbers from 0 to 1."""
+    if re.fullmatch(r"[0-9a-fA-F]{6}|[0-9a-fA-F]{8}", text):  # a shell may have taken the # for a comment
+        text = f"#{text}"
+    return rgba("the colour", numbers_in(text, 3, 4) if re.match(r"[\s(\[]*[\d.]", text) else text)
+
+
+class Spelled(click.ParamType):  # type: ignore[type-arg]
+    def __init__(self, name: str, read: Callable[[str], Any]) -> None:
+        self.name, self._read = name, read
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return self.name
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._read(value) if isinstance(value, str) else value
+        except ArgumentError as error:
+            self.fail(str(error), param, ctx)
+
+
+SIZE = Spelled("WxH", size_in)
+COLOR = Spelled("COLOR", color_in)
+POINTS = Spelled('"x,y x,y x,y x,y"', numbers_in)
+VECTOR = Spelled("X,Y,Z", lambda text: numbers_in(text, 3))
+RANGE = Spelled("LOW,HIGH", lambda text: tuple(numbers_in(text, 2)))
+OUTPUTS = Spelled("NAME,...", lambda text: output_names(re.findall(r"[^\s,;]+", text)))

@@ -1,0 +1,51 @@
+"""The fullscreen pass, which shows images in a window."""
+
+import moderngl
+
+from ..scene.shot import Tile
+from ..scene.values import Array, Size
+from . import glsl
+from .device import Device
+from .storage import Canvas
+
+
+class Presenter:
+    def __init__(self, device: Device) -> None:
+        self.device, self.gl = device, device.gl
+        vertex, fragment = (glsl.assemble(glsl.read(f"present.{kind}"), {}) for kind in ("vert", "frag"))
+        self._program = self.gl.program(vertex_shader=vertex, fragment_shader=fragment)
+        self._triangle = self.gl.vertex_array(self._program, [])
+        self._window = Tile(0, 0, 1, 1)
+        self._uploaded: dict[str, Array] = {}
+
+    def begin(self, size: Size, color: tuple[float, ...]) -> None:
+        self._window = Tile(0, 0, *size)
+        self.gl.screen.use()
+        self.gl.screen.scissor = self._window  # moderngl remembers the size that the window had at first
+        self.gl.screen.clear(*color, viewport=self._window)
+        self.gl.enable(moderngl.BLEND)
+        self.gl.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA, moderngl.ZERO, moderngl.ONE
+
+    def show(self, canvas: Canvas, size: Size, place: Tile, clip: Tile | None = None) -> None:
+        """Stretches the canvas's top-left `size` texels over a place in the window, but only within `clip`."""
+        x, y, width, height = place.overlap(clip or self._window)
+        if width and height:
+            self.gl.screen.use()
+            self.gl.screen.viewport = x, self._window.height - y - height, width, height
+            for name, value in (("place", place), ("size", size), ("window_height", self._window.height)):
+                self._program[name].value = value
+            canvas.texture.use(0)
+            self._triangle.render(vertices=3)
+
+    def show_pixels(self, role: str, pixels: Array, x: int, y: int) -> None:
+        """Shows (height, width, 4) uint8 at its own size. The same array again is not uploaded again."""
+        size = pixels.shape[1], pixels.shape[0]
+        canvas = Canvas.kept(self.device, f"panel {role}", size)
+        if self._uploaded.get(role) is not pixels:
+            canvas.write(pixels)
+            self._uploaded[role] = pixels
+        self.show(canvas, size, Tile(x, y, *size))
+
+    def read_into(self, pixels: Array) -> None:
+        """Fills (height, width, 3) uint8 with what has been shown so far, bottom row first."""
+        self.gl.screen.read_into(pixels, self._window, components=3)

@@ -1,0 +1,79 @@
+"""The scene in the window, and the files behind it."""
+
+import os
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..errors import TexelcastError
+from ..files.image_reader import format_of
+from ..files.load import load, locate
+from ..files.reading import read_bytes
+from ..files.sources import MODEL_SUFFIXES, Sources
+from ..render import as_node
+from ..scene.scene import Scene, as_scene
+from ..scene.styling import styled
+
+
+class Document:
+    """A scene that follows its files, and survives their being broken.
+
+    Attributes:
+        scene: the last one that could be loaded.
+        message: the last error or warning, to be shown.
+    """
+
+    def __init__(self, source: Any, prepare: Callable[[Scene], Scene] = lambda scene: scene) -> None:
+        self._prepare = prepare
+        self.message = ""
+        self._path = locate(source) if isinstance(source, str | os.PathLike) else None
+        self.scene = prepare(as_scene(as_node(source)) if self._path is None else load(self._path))
+        self._stamps = self._read_stamps()
+
+    def drop(self, path: Path) -> bool:
+        """An image becomes the texture, and anything else opens. Returns whether there is a new model."""
+
+        def texture() -> None:
+            pixels, prepare = Sources().image(path), self._prepare
+            self._prepare = lambda scene: styled(prepare(scene), texture=pixels)  # so that it outlasts a reload
+            self.scene = styled(self.scene, texture=pixels)
+
+        def model() -> None:
+            self.scene, self._path, self._prepare = load(path), path, lambda scene: scene
+
+        def either() -> None:
+            is_image = path.suffix.lower() not in MODEL_SUFFIXES and format_of(read_bytes(path))
+            (texture if is_image else model)()
+
+        before = self.scene.files
+        self._attempt(either)
+        return self.scene.files is not before
+
+    def reload_if_saved(self) -> bool:
+        """Returns whether a file had changed."""
+        if self._path is None or self._stamps == self._read_stamps():
+            return False
+        self._attempt(lambda: setattr(self, "scene", self._prepare(load(self._path))))
+        return True
+
+    def _attempt(self, change: Callable[[], None]) -> None:
+        stamps = self._read_stamps()  # from before, so that a save during the load is not missed
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            try:
+                change()
+                self.message = str(caught[0].message) if caught else ""
+            except TexelcastError as error:
+                self.message = str(error)
+        self._stamps = {path: stamps.get(path, stamp) for path, stamp in self._read_stamps().items()}
+
+    def _read_stamps(self) -> dict[Path, tuple[int, int] | None]:
+        return {path: _stamp(path) for path in self.scene.files}
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size

@@ -1,0 +1,71 @@
+"""How far the user has turned, moved and scaled the scene, and the camera that shows it so."""
+
+import math
+
+import numpy as np
+
+from ..scene import transform
+from ..scene.camera import Camera
+from ..scene.choices import Projection
+from ..scene.framing import Framing
+from ..scene.values import Size, unit
+
+
+class Orbit:
+    """Everything is folded into the view matrix, so the user's scene is never changed.
+
+    Attributes:
+        yaw, pitch: degrees round the world's up, and over it.
+        rotation: degrees about the screen's x, y and z, as Rx·Ry·Rz.
+        pan: in heights of the image.
+        zoom: the camera's distance, as a share of what it was.
+    """
+
+    def __init__(self, start: Camera, size: Size, framing: Framing) -> None:
+        self.start, self._size = start, size
+        parallel = start.projection == "parallel"
+        self.pivot = transform.apply(start.view, framing.center) if parallel else framing.pivot(start.view)
+        self.is_flat = parallel and bool(np.abs(start.view[:2, 2]).max() < 1e-9)
+        if self.is_flat:
+            self.pivot[:2] = 0
+        self._height = size[1] / start._lens(size)[0][1] * (1 if parallel else self.pivot[2])  # seen at the pivot
+        self._distance = max(2 * self._height, 2 * framing.radius) if parallel else self.pivot[2]
+        self.reset()
+
+    def reset(self) -> None:
+        self.yaw = self.pitch = 0.0
+        self.rotation, self.pan = np.zeros(3), np.zeros(2)
+        self.zoom = self.scale = 1.0
+
+    def follow(self, other: "Orbit") -> None:
+        for name in ("yaw", "pitch", "rotation", "pan", "zoom", "scale"):
+            setattr(self, name, getattr(other, name))
+
+    def turn(self, across: float, down: float) -> None:
+        """Follows a drag, in heights of the image."""
+        self.yaw -= 180 * across
+        self.pitch -= 180 * down
+
+    def shift(self, across: float, down: float) -> None:
+        self.pan += np.array([across, -down]) * self.zoom
+
+    def approach(self, steps: float) -> None:
+        self.zoom = min(max(self.zoom * 0.88**steps, 1e-4), 1e4)
+
+    def grow(self, doublings: float) -> None:
+        self.scale = min(max(self.scale * 2**doublings, 1e-4), 1e4)
+
+    def camera(self, size: Size, projection: Projection) -> Camera:
+        start = self.start
+        up = unit(start.view[:3, 1])
+        turn = transform.rotation(self.rotation) @ transform.rotation((self.pitch, 0, 0))
+        turn = turn @ transform.from_rotation_vector(up * math.radians(self.yaw)) @ transform.scale(self.scale)
+        place = np.array([*(self.pivot[:2] * self.zoom + self.pan * self._height), self._distance * self.zoom])
+        if projection == start.projection == "parallel":
+            place[2] = self.pivot[2]
+        view = transform.translation(place) @ turn @ transform.translation(-self.pivot) @ start.view
+        camera = start._reprojected("perspective", self._distance)._reprojected(projection, self._distance * self.zoom)
+        # The user goes where they like, so a file's clipping planes would only get in the way.
+        return camera.replace(view=view, near=-1e30 if projection == "parallel" else None, far=None)._resized(
+            self._size, size
+        )

@@ -1,0 +1,211 @@
+"""The scene viewer's loop: events in, frames out."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import TexelcastError
+from ..files.image_writer import write_image
+from ..files.writing import unused_name
+from ..gpu.backend import GpuBackend
+from ..scene.camera import Camera
+from ..scene.choices import wireframe_style
+from ..scene.color import rgba
+from ..scene.director import Director, Plan, frame_size
+from ..scene.framing import Framing
+from ..scene.scene import Scene
+from ..scene.shot import Tile
+from ..scene.values import Size, image_size
+from . import inspector, overlay
+from .controls import HELP, Controls, Settings
+from .document import Document
+from .events import Drop, Scroll
+from .orbit import Orbit
+from .quality import Level, Quality
+from .window import Window, open_window
+
+CameraFor = Callable[[Scene, Size], Camera | None]
+
+BACKGROUND = "#1b2030"
+WATCH_SECONDS = 0.25  # between looks at the files, while idle
+REST_SECONDS = 0.15  # without input, before the picture is refined
+NOTE_SECONDS = 2
+SHORTEST_FRAME = 1 / 120  # for drivers that do not wait for the screen
+SMALL_SCENE_ZOOM = 3
+
+
+def view(document: Document, camera_for: CameraFor, size: Size | None, options: dict[str, Any]) -> None:
+    """Shows the document until the window is closed. `options` are those of `render`."""
+    scene = document.scene
+    own = frame_size(scene, None)
+    enlarged = SMALL_SCENE_ZOOM if scene.size and max(own) <= 400 else 1
+    size = image_size((own[0] * enlarged, own[1] * enlarged) if size is None else size)
+    Director().plan(scene, camera_for(scene, scene.size or size), size, **options)  # bad arguments open no window
+    with open_window(f"texelcast: {scene.name or 'scene'}", size) as window:
+        Viewer(window, document, camera_for, scene.size or size, options).run()
+
+
+class Viewer:
+    def __init__(
+        self, window: Window, document: Document, camera_for: CameraFor, size: Size, options: dict[str, Any]
+    ) -> None:
+        self.window, self.document, self.camera_for, self.options = window, document, camera_for, options
+        self.backend, self.directors = GpuBackend(window.device), (Director(), Director())
+        self.quality = Quality(options["samples"])
+        self._first_size = size
+        orbit, wireframe = self._orbit(), options["wireframe"]
+        style = wireframe_style(wireframe) if wireframe else None
+        self.controls = Controls(orbit, Settings(orbit.start.projection, options["mapping"], options["filter"], style))
+        self.controls.time = document.scene.time or 0
+        self._note, self._note_until = "", 0.0
+        self._frame_time, self._timed_at = "", 0.0
+
+    def _orbit(self) -> Orbit:
+        scene = self.document.scene
+        size = scene.size or self._first_size
+        self._animated = scene.duration > 0
+        return Orbit(self.camera_for(scene, size) or scene.camera or Camera.fit(scene, size), size, Framing.of(scene))
+
+    def run(self) -> None:
+        controls, window = self.controls, self.window
+        last_turn = last_input = last_look = time.monotonic()
+        rough = False  # whether the window holds a frame of lowered quality
+        while not (window.closed or controls.closing):
+            flowing = min(window.size) > 0 and (controls.steering or (self._animated and not controls.paused))
+            events = window.events(0 if flowing else REST_SECONDS if rough else WATCH_SECONDS)
+            now = time.monotonic()
+            if flowing:
+                controls.advance(now - last_turn)
+            changed, last_turn = flowing, now
+            for event in events:
+                changed |= controls.handle(event, window.size)
+                if isinstance(event, Drop):
+                    self._drop(event.path)
+                if isinstance(event, Scroll) or controls.dragging:
+                    last_input = now
+            if now - last_look >= WATCH_SECONDS:
+                changed, last_look = self._reload() or changed, now
+            if self._note and now > self._note_until:
+                changed, self._note = True, ""
+            moving = flowing or now - last_input < REST_SECONDS
+            if min(window.size) and (changed or (rough and not moving)):
+                level = self.quality.level(moving and not controls.wants_screenshot)
+                self.draw(level)
+                rough = level != self.quality.best
+                time.sleep(max(now + SHORTEST_FRAME - time.monotonic(), 0))
+
+    def _drop(self, path: Path) -> None:
+        if self.document.drop(path):
+            self.camera_for = lambda *_: None
+            self.controls.orbit, self.controls.time = self._orbit(), 0
+            self.controls.sides = [
+                replace(side, projection=self.controls.orbit.start.projection) for side in self.controls.sides
+            ]
+            self.window.set_title(f"texelcast: {self.document.scene.name}")
+
+    def _reload(self) -> bool:
+        """Reloads saved files, keeping how the user has turned the scene."""
+        before = self.document.scene
+        if not self.document.reload_if_saved():
+            return False
+        if self.document.scene is not before:
+            old, self.controls.orbit = self.controls.orbit, self._orbit()
+            self.controls.orbit.follow(old)
+            if (projection := self.controls.orbit.start.projection) != old.start.projection:
+                self.controls.sides = [replace(side, projection=projection) for side in self.controls.sides]
+        return True
+
+    def draw(self, level: Level) -> None:
+        started, size = time.monotonic(), self.window.size
+        self.window.presenter.begin(size, (0.04, 0.05, 0.07, 1))
+        try:
+            for side in range(len(self.controls.sides)):
+                self._draw_side(side, level, size)
+            if self.controls.wants_screenshot:
+                self.controls.wants_screenshot = False
+                self._screenshot(size)
+            self._draw_overlay(size, self._inspect(size))
+        except TexelcastError as error:  # a dropped model may be too much for the device
+            self.document.message = str(error)
+            self._draw_overlay(size, None)
+        self.window.device.gl.finish()
+        seconds = time.monotonic() - started  # without the wait for the screen
+        self.window.swap()
+        self.quality.record(level, seconds)
+        if started - self._timed_at > 0.25:  # any faster, and it could not be read
+            self._frame_time, self._timed_at = f"{1000 * seconds:.0f} ms", started
+
+    def _layout(self, size: Size, pixel: int) -> tuple[Size, int, int, int]:
+        """The size to draw, how many window pixels each of its pixels takes, and where its corner lies."""
+        if own := self.document.scene.size:
+            pixel = max(min(size[0] // own[0], size[1] // own[1]), 1)
+            return own, pixel, (size[0] - own[0] * pixel) // 2, (size[1] - own[1] * pixel) // 2
+        return (-(-size[0] // pixel), -(-size[1] // pixel)), pixel, 0, 0
+
+    def _plan(self, side: int, size: Size, **changes: Any) -> Plan:
+        scene, settings = self.document.scene, self.controls.sides[side]
+        background = self.options["background"]
+        options: dict[str, Any] = self.options | {
+            "background": rgba("background", (scene.background or BACKGROUND) if background is None else background),
+            "mapping": settings.mapping,
+            "filter": settings.filter,
+            "wireframe": settings.wireframe,
+        }
+        moment, camera = scene.at(self.controls.time), self.controls.orbit.camera(size, settings.projection)
+        # A camera that rides on a node takes the user's changes along.
+        ridden = np.linalg.inv(self.controls.orbit.start.view) @ moment._carried(self.controls.orbit.start).view
+        return self.directors[side].plan(moment, camera.replace(view=camera.view @ ridden), size, **(options | changes))
+
+    def _draw_side(self, side: int, level: Level, size: Size) -> None:
+        drawn, pixel, x, y = self._layout(size, level.pixel)
+        cut = round(self.controls.divider * size[0]) if len(self.controls.sides) > 1 else size[0]
+        clip = Tile(cut, 0, size[0] - cut, size[1]) if side else Tile(0, 0, cut, size[1])
+        (shot,) = self._plan(side, drawn, samples=level.samples).shots
+        for tile, canvas in self.backend.draw_on_device(shot, f"side {side}"):
+            place = Tile(x + tile.x * pixel, y + tile.y * pixel, tile.width * pixel, tile.height * pixel)
+            self.window.presenter.show(canvas, tile.size, place, clip)
+
+    def _inspect(self, size: Size) -> inspector.Finding | None:
+        if not (self.controls.inspecting and self.controls.cursor):
+            return None
+        drawn, pixel, left, top = self._layout(size, 1)
+        x, y = (int((at - start) // pixel) for at, start in zip(self.controls.cursor, (left, top), strict=True))
+        if not (0 <= x < drawn[0] and 0 <= y < drawn[1]):
+            return None
+        plan = self._plan(self.controls.side_at(self.controls.cursor[0], size), drawn, outputs=inspector.OUTPUTS)
+        return inspector.inspect((x, y), self.backend.draw(plan.shots[0], Tile(x, y, 1, 1)), plan.nodes)
+
+    def _screenshot(self, size: Size) -> None:
+        pixels, path = np.empty((size[1], size[0], 3), np.uint8), unused_name(Path("texelcast.png"))
+        self.window.presenter.read_into(pixels)
+        write_image(path, pixels[::-1])
+        self._note, self._note_until = f"saved {path}", time.monotonic() + NOTE_SECONDS
+
+    def _draw_overlay(self, size: Size, finding: inspector.Finding | None) -> None:
+        controls, density = self.controls, self.window.density
+        gap, split = round(8 * density), len(controls.sides) > 1
+
+        def put(role: str, pixels: Any, across: float, down: float) -> None:
+            x, y = (
+                gap + round(share * (room - 2 * gap - own))
+                for share, room, own in zip((across, down), size, pixels.shape[1::-1], strict=True)
+            )
+            self.window.presenter.show_pixels(role, pixels, x, y)
+
+        if split:
+            line = np.full((size[1], round(2 * density), 4), 235, np.uint8)
+            self.window.presenter.show_pixels("divider", line, round(controls.divider * size[0] - density), 0)
+        for side, settings in enumerate(controls.sides):
+            rows = tuple((name, value or "as in the scene") for name, value in vars(settings).items())
+            if side == 0:
+                rows += (("frame", self._frame_time + (", paused" if controls.paused else "")),)
+            put(f"settings {side}", overlay.panel(rows, density, lit=split and side == controls.active), side, 0)
+        put("help", overlay.panel(HELP if controls.helping else (("H", "help"),), density), 0, 1)
+        if finding:
+            put("inspector", overlay.inspection(finding, density), 1, 1)
+        if text := self.document.message or self._note:
+            put("notice", overlay.notice(text, size[0], density, bool(self.document.message)), 0.5, 0.25)

@@ -1,0 +1,156 @@
+"""A glfw window with an OpenGL 4.3 context."""
+
+import ctypes
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any, Literal
+
+from ..errors import DeviceError, printable
+from ..gpu.context import remedy
+from ..gpu.device import Device
+from ..gpu.present import Presenter
+from ..gpu.thread import claim_process
+from ..scene.values import Size
+from .events import Button, Drop, Event, Exposed, Key, Move, Scroll
+
+_NAMED_KEYS = ("left", "right", "up", "down", "space", "escape", "enter", "tab")
+_BUTTONS: tuple[Literal["left", "right", "middle"], ...] = ("left", "right", "middle")
+
+
+class NoDisplay(DeviceError):
+    def __init__(self, cause: object) -> None:
+        super().__init__(f"no window can be opened ({cause}). Without a display, `texelcast render` writes to a file")
+
+
+class Window:
+    def __init__(self, glfw: Any, handle: Any) -> None:
+        self._glfw, self._handle = glfw, handle
+        self.device = Device.of_window()
+        self.presenter = Presenter(self.device)
+        self._events: list[Event] = [Exposed()]
+        self._keys = {
+            getattr(glfw, f"KEY_{name.upper()}"): name for name in (*_NAMED_KEYS, *"abcdefghijklmnopqrstuvwxyz")
+        }
+        self._keys |= {glfw.KEY_LEFT_SHIFT: "shift", glfw.KEY_RIGHT_SHIFT: "shift", glfw.KEY_KP_ENTER: "enter"}
+        glfw.set_key_callback(handle, self._on_key)
+        glfw.set_mouse_button_callback(handle, self._on_button)
+        glfw.set_cursor_pos_callback(handle, self._on_move)
+        glfw.set_scroll_callback(handle, lambda _, __, steps: self._events.append(Scroll(steps)))
+        glfw.set_drop_callback(handle, lambda _, paths: self._events.extend(Drop(Path(path)) for path in paths))
+        for listen in (
+            glfw.set_window_refresh_callback,
+            glfw.set_framebuffer_size_callback,
+            glfw.set_window_iconify_callback,
+        ):
+            listen(handle, lambda *_: self._events.append(Exposed()))
+
+    @property
+    def size(self) -> Size:
+        """In real pixels, which on a dense display are more than the size that was asked for; 0×0 when minimised."""
+        minimised = self._glfw.get_window_attrib(self._handle, self._glfw.ICONIFIED)
+        return (0, 0) if minimised else tuple(self._glfw.get_framebuffer_size(self._handle))
+
+    @property
+    def density(self) -> float:
+        """How much larger text should be drawn."""
+        return max(self._glfw.get_window_content_scale(self._handle)[0], 1)
+
+    @property
+    def closed(self) -> bool:
+        return bool(self._glfw.window_should_close(self._handle))
+
+    def events(self, timeout: float) -> list[Event]:
+        """What has happened since last asked, after sleeping for up to `timeout` seconds if nothing has."""
+        if timeout and not self._events:
+            self._glfw.wait_events_timeout(timeout)
+        else:
+            self._glfw.poll_events()
+        events, self._events = self._events, []
+        return events
+
+    def swap(self) -> None:
+        self._glfw.swap_buffers(self._handle)
+
+    def set_title(self, title: str) -> None:
+        self._glfw.set_window_title(self._handle, printable(title))
+
+    def _on_key(self, _: Any, key: int, scancode: int, action: int, modifiers: int) -> None:
+        if action != self._glfw.REPEAT and key in self._keys:
+            self._events.append(Key(self._keys[key], action == self._glfw.PRESS))
+
+    def _on_button(self, _: Any, button: int, action: int, modifiers: int) -> None:
+        if button < len(_BUTTONS):
+            self._events.append(Button(_BUTTONS[button], action == self._glfw.PRESS))
+
+    def _on_move(self, _: Any, x: float, y: float) -> None:
+        scale = self.size[0] / max(self._glfw.get_window_size(self._handle)[0], 1)
+        self._events.append(Move(x * scale, y * scale))
+
+
+@contextmanager
+def open_window(title: str, size: Size) -> Iterator[Window]:
+    claim_process()
+    if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        raise NoDisplay("neither DISPLAY nor WAYLAND_DISPLAY is set")
+    try:
+        import glfw
+    except ImportError as error:
+        raise NoDisplay(error) from error
+    with ExitStack() as cleanup:
+        problems = ["glfw gave no reason"]
+        callers_handler = glfw.set_error_callback(lambda _, text: problems.append(os.fsdecode(text)))
+        cleanup.callback(glfw.set_error_callback, callers_handler)
+        if not glfw.init():
+            raise NoDisplay(problems[-1])
+        callers_window = glfw.get_current_context()
+        if not callers_window:
+            cleanup.enter_context(_without_egl_context())
+        handle = _create(glfw, printable(title), size)
+        if not handle:
+            libraries = "A window also needs libgl1 and libglx-mesa0. " if sys.platform == "linux" else ""
+            raise DeviceError(f"no window with OpenGL 4.3 can be opened ({problems[-1]}). {libraries}{remedy()}")
+        cleanup.callback(glfw.poll_events)  # lets the window disappear while the program goes on
+        cleanup.callback(glfw.destroy_window, handle)
+        cleanup.callback(glfw.make_context_current, callers_window or None)
+        glfw.make_context_current(handle)
+        glfw.swap_interval(1)
+        yield Window(glfw, handle)
+
+
+def _create(glfw: Any, title: str, size: Size) -> Any:
+    glfw.default_window_hints()
+    hints = {
+        glfw.CONTEXT_VERSION_MAJOR: 4,
+        glfw.CONTEXT_VERSION_MINOR: 3,
+        glfw.OPENGL_PROFILE: glfw.OPENGL_CORE_PROFILE,
+    }
+    for hint, value in (hints | {glfw.SCALE_TO_MONITOR: True, glfw.DEPTH_BITS: 0, glfw.STENCIL_BITS: 0}).items():
+        glfw.window_hint(hint, value)
+    handle = glfw.create_window(*size, title, None, None)
+    glfw.default_window_hints()
+    return handle
+
+
+@contextmanager
+def _without_egl_context() -> Iterator[None]:
+    """Sets the caller's headless context aside. Making a window current over it would end the process."""
+    try:
+        egl = ctypes.CDLL("libEGL.so.1")
+    except OSError:
+        yield
+        return
+    for getter in (egl.eglGetCurrentDisplay, egl.eglGetCurrentSurface, egl.eglGetCurrentContext):
+        getter.restype = ctypes.c_void_p
+    egl.eglMakeCurrent.argtypes = [ctypes.c_void_p] * 4
+    display, context = egl.eglGetCurrentDisplay(), egl.eglGetCurrentContext()
+    surfaces = egl.eglGetCurrentSurface(0x3059), egl.eglGetCurrentSurface(0x305A)  # EGL_DRAW and EGL_READ
+    if context:
+        egl.eglMakeCurrent(display, None, None, None)
+    try:
+        yield
+    finally:
+        if context:
+            egl.eglMakeCurrent(display, *surfaces, context)
