@@ -19,7 +19,7 @@ void main() {
     int triangle = this_item();
     if (triangle >= end_item) return;
     Draw draw = draw_of_triangle(triangle);
-    if (triangle - draw.first_triangle >= draw.triangle_count) return;
+    if (!owns(draw, triangle)) return;
     Triangle t = farthest_first(load_triangle(draw, triangle));
 
     vec2 AB = t.b.xy - t.a.xy * t.b.z, AC = t.c.xy - t.a.xy * t.c.z;

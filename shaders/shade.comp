@@ -65,11 +65,15 @@ vec4 color_at(Draw draw, Triangle t, Surface s, vec2 p) {
 // filters over the whole pixel anyway, so a small face also stands for those that share a vertex with it.
 bool stands_for(Draw draw, Triangle t, int other) {
     vec2 extent = max(max(t.a.xy, t.b.xy), t.c.xy) - min(min(t.a.xy, t.b.xy), t.c.xy);
-    int local = other - draw.first_triangle;
-    if (!has(draw, SEAMLESS) || max(extent.x, extent.y) > SMALL_FACE || local < 0 || local >= draw.triangle_count)
-        return false;
-    ivec3 theirs = geometry_ints(draw.indices + local).xyz;
+    if (!has(draw, SEAMLESS) || max(extent.x, extent.y) > SMALL_FACE || !owns(draw, other)) return false;
+    ivec3 theirs = geometry_ints(draw.indices + other - draw.first_triangle).xyz;
     return any(equal(t.vertices, theirs)) || any(equal(t.vertices, theirs.yzx)) || any(equal(t.vertices, theirs.zxy));
+}
+
+// Whether the mapping, followed for a stride, arrives at that uv. If it runs on unbroken to the pixel's centre,
+// both faces look the texture up there, and the edge between them leaves no trace.
+bool leads_to(Hit hit, vec2 stride, vec2 uv) {
+    return all(lessThanEqual(abs(hit.uv + hit.slope * stride - uv), vec2(0.05 * length(vec4(hit.slope)))));
 }
 
 void shade(ivec2 pixel) {
@@ -84,6 +88,8 @@ void shade(ivec2 pixel) {
     if (waiting == 0 && triangle == int(NOBODY)) return;
 
     // The triangle at the centre goes first. Others are shaded in the middle of their own samples, which is inside them.
+    int central = triangle;
+    vec2 central_uv = vec2(0);
     vec4 sum = vec4(0);
     do {
         bool at_centre = SAMPLES == 1 || triangle != int(NOBODY);
@@ -99,6 +105,8 @@ void shade(ivec2 pixel) {
         Surface s = surface_at(draw, t, p);
         if (at_centre) put_data(pixel, draw, triangle, t, s, p);
         if (!wants(OUTPUT_COLOR)) return;
+        if (at_centre) central_uv = s.hit.uv;
+        else if (owns(draw, central) && leads_to(s.hit, 0.5 - own.xy / own.z, central_uv)) s.hit.uv = central_uv;
 
         vec4 shown = color_at(draw, t, s, p);
         float share = 0.0;

@@ -25,29 +25,36 @@ int grid_int(int address) {
     return int(imageLoad(grid, heap_xy(address)).x);
 }
 
-Patch grid_patch(int address) {
+mat4x2 grid_corners(int address) {
     vec4 top = uintBitsToFloat(imageLoad(grid, heap_xy(address)));
     vec4 bottom = uintBitsToFloat(imageLoad(grid, heap_xy(address + 1)));
-    return patch_of(mat4x2(top.xy, top.zw, bottom.xy, bottom.zw));
+    return mat4x2(top.xy, top.zw, bottom.xy, bottom.zw);
 }
 
-// The cell that holds the pixel, or else the one that it is nearest to; −1 if none is near. Every pixel is
-// given to just one cell, so no seam can show.
-int cell_at(vec2 p) {
-    if (GEOMETRY == ONE_CELL) return 0;
-    int block = (int(p.y) >> 3) * ((tile.z + 7) >> 3) + (int(p.x) >> 3);
-    int lists = 4 * grid_shape.x * grid_shape.y, entry = grid_int(lists + block), end = grid_int(lists + block + 1);
-    int best = -1;
-    float least = FAR_OUTSIDE;
+// The cell that holds the pixel, or else the one that it is nearest to; −1 if none is near. Every pixel is given to
+// just one cell, so no seam can show. `area` is how much of the pixel the cells cover together.
+int cell_at(vec2 p, out float area) {
+    int entry = 0, end = 1, best = -1;
+    if (GEOMETRY == MANY_CELLS) {
+        int list = 4 * grid_shape.x * grid_shape.y + (int(p.y) >> 3) * ((tile.z + 7) >> 3) + (int(p.x) >> 3);
+        entry = grid_int(list);
+        end = grid_int(list + 1);
+    }
+    float least = 2.0 * FAR_OUTSIDE;
+    area = 0.0;
     if (entry < end) do {
-        int cell = grid_int(entry);
-        Hit hit = bilinear(grid_patch(4 * cell), p);
-        if (hit.found && outside(hit.uv) < least) {
-            least = outside(hit.uv);
-            best = cell;
-        }
+        int cell = GEOMETRY == MANY_CELLS ? grid_int(entry) : 0;
+        mat4x2 corners = grid_corners(4 * cell);
+        area += area_in_pixel(transpose(corners - mat4x2(p, p, p, p)));
+        float beyond = GEOMETRY == MANY_CELLS ? outside(bilinear(patch_of(corners), p).uv) : 0.0;
+        if (beyond < least) best = cell;
+        least = min(least, beyond);
     } while (++entry < end);
     return best;
+}
+
+float rounded(float share) {
+    return share > 1.0 - WHOLE ? 1.0 : share > WHOLE ? share : 0.0;
 }
 
 bool on_edge;
@@ -55,36 +62,42 @@ bool on_edge;
 // The share of the pixel that lies in the box from (0, 0) to `extent`. Without blending, its centre decides.
 float coverage(Hit hit, vec2 extent) {
     if (!BLENDS) return float(all(greaterThanEqual(hit.uv, vec2(0))) && all(lessThan(hit.uv, extent)));
-    if (!EDGES) {
-        vec2 inset = min(hit.uv, extent - hit.uv), reach = reach_of(hit.slope);
-        bool within = all(greaterThanEqual(inset, reach));
-        on_edge = on_edge || !within && all(greaterThan(inset, -reach));
-        return float(within);
-    }
-    float share = share_inside(hit.slope, -hit.uv, extent - hit.uv);
-    return share > 1.0 - WHOLE ? 1.0 : share > WHOLE ? share : 0.0;
+    if (EDGES) return rounded(share_inside(hit.slope, -hit.uv, extent - hit.uv));
+    vec2 inset = min(hit.uv, extent - hit.uv), reach = reach_of(hit.slope);
+    bool within = all(greaterThanEqual(inset, reach));
+    on_edge = on_edge || !within && all(greaterThan(inset, -reach));
+    return float(within);
+}
+
+// The box's sides are straight in the output. Taking the slope of u on the nearest side, and likewise of v,
+// makes the homography's linear form cut the pixel along those very lines.
+float coverage(mat3 rows, vec2 p, vec2 extent) {
+    Hit hit = projective(Projective(rows[0], rows[1], rows[2], 1.0), vec3(p, 1));
+    hit.slope += outerProduct(hit.uv - step(0.5 * extent, hit.uv) * extent, rows[2].xy) * hit.z;
+    return coverage(hit, extent);
 }
 
 // The pixel's point in the source, and how much of the pixel the source covers.
 Hit locate(vec2 p, out float covered) {
-    Hit hit, in_quad;
-    vec2 quad_extent = vec2(1);
+    Hit hit;
+    float by_source = 1.0, by_quad = 1.0;
     if (GEOMETRY == HOMOGRAPHY) {
         hit = projective(Projective(to_source[0], to_source[1], to_source[2], 1.0), vec3(p, 1));
-        in_quad = projective(Projective(to_quad[0], to_quad[1], to_quad[2], 1.0), vec3(p, 1));
+        if (CUT_BY_SOURCE) by_source = coverage(to_source, p, vec2(source_size));
+        if (CUT_BY_QUAD) by_quad = coverage(to_quad, p, vec2(1));
     } else {
-        int cell = cell_at(p), address = 4 * max(cell, 0);
-        in_quad = bilinear(grid_patch(address), p);
-        Patch from = grid_patch(address + 2);
-        hit = Hit(patch_point(from, in_quad.uv), patch_slope(from, in_quad.uv) * in_quad.slope, 0.0,
-                  in_quad.found && cell >= 0);
-        if (GEOMETRY == MANY_CELLS) in_quad.uv += vec2(max(cell, 0) % grid_shape.x, max(cell, 0) / grid_shape.x);
-        quad_extent = vec2(grid_shape);
+        float area;
+        int cell = cell_at(p, area), address = 4 * max(cell, 0);
+        Hit own = bilinear(patch_of(grid_corners(address)), p);
+        Patch from = patch_of(grid_corners(address + 2));
+        // Beside a corner that has gone flat, a pixel can be partly covered although its centre has no root.
+        bool usable = cell >= 0 && (own.found || CUT_BY_QUAD && outside(own.uv) < FAR_OUTSIDE);
+        hit = Hit(patch_point(from, own.uv), own.found ? patch_slope(from, own.uv) * own.slope : mat2(0), 0.0, usable);
+        if (CUT_BY_SOURCE) by_source = coverage(hit, vec2(source_size));
+        if (CUT_BY_QUAD) by_quad = BLENDS ? rounded(abs(area)) : float(abs(area) >= 0.5);
+        on_edge = on_edge || by_quad > 0.0 && by_quad < 1.0;
     }
-    covered = 1.0;
-    if (WRAPS == 1 << WRAP_FILL) covered = coverage(hit, vec2(source_size));
-    if (BOUNDED) covered = min(covered, coverage(in_quad, quad_extent));
-    if (!hit.found) covered = 0.0;
+    covered = hit.found ? min(by_source, by_quad) : 0.0;
     return hit;
 }
 

@@ -56,7 +56,7 @@ class WarpMap:
             if source.shape != output.shape:
                 raise ArgumentError("corners and source_corners must have the same shape")
         offset, size = quads.canvas_around(output) if size is None else ((0, 0), image_size(size))
-        bounded = source_corners is not None or output.shape != (2, 2, 2)
+        bounded = source_corners is not None or mapping == "bilinear"
         return cls(_between(source, output - offset, mapping, bounded), source_size, size, offset)
 
     @classmethod

@@ -33,10 +33,11 @@ vec4 filter_area(Texture image, vec2 p, mat2 slope) {
         lowest = max(lowest, -home);
         highest = min(highest, vec2(level.size) - home);
     }
+    mat2x4 corners = corners_of(sides);
     vec4 sum = vec4(0);
     float total = 0.0, y = max(floor(centre.y - reach.y), lowest.y), y_end = min(centre.y + reach.y, highest.y);
     do {
-        Slab slab = slab_of(sides, y - centre.y, y + 1.0 - centre.y);
+        Slab slab = slab_of(corners, y - centre.y, y + 1.0 - centre.y);
         bvec4 absent = equal(slab.rise, vec4(0));
         vec4 left = mix(slab.left, reach.xxxx, absent), right = mix(slab.right, -reach.xxxx, absent);
         float x = max(floor(centre.x + min(min(left.x, left.y), min(left.z, left.w))), lowest.x);

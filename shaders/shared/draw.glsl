@@ -63,6 +63,10 @@ Draw load_draw(int i) {
 Draw draw_of_vertex(int vertex) { return load_draw(frame_ints(vertex_owners_at + vertex / RUN).x); }
 Draw draw_of_triangle(int triangle) { return load_draw(frame_ints(triangle_owners_at + triangle / RUN).x); }
 
+bool owns(Draw draw, int triangle) {
+    return triangle >= draw.first_triangle && triangle < draw.first_triangle + draw.triangle_count;
+}
+
 // A flag that no draw has, or that all have, is a constant, and the other branch compiles away.
 bool has(Draw draw, int flag) {
     return (ALL_FLAGS & flag) != 0 || (ANY_FLAGS & flag) != 0 && (draw.flags & flag) != 0;

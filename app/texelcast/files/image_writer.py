@@ -71,7 +71,8 @@ def write_image(path: PathLike, array: ImageLike) -> None:
 def png_bytes(pixels: Array) -> bytes:
     import imagecodecs
 
-    return bytes(imagecodecs.png_encode(np.ascontiguousarray(pixels), level=4))
+    # It insists on the usual strides even along an axis of length 1, which only a reshape is sure to give.
+    return bytes(imagecodecs.png_encode(pixels.ravel().reshape(pixels.shape), level=4))
 
 
 def pillow_image(pixels: Array) -> Any:

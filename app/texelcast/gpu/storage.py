@@ -120,7 +120,7 @@ class Canvas:
         return device.keep(role, (size, channels, dtype), lambda: Canvas(device, size, channels, dtype))
 
     def clear(self, color: Sequence[float] = (0, 0, 0, 0)) -> None:
-        self._framebuffer.clear(*color)
+        self._framebuffer.clear(*color, viewport=self.texture.size)  # or a window's scissor would apply
 
     def write(self, pixels: Array) -> None:
         self.texture.write(np.ascontiguousarray(pixels), viewport=(0, 0, pixels.shape[1], pixels.shape[0]))

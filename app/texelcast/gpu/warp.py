@@ -70,9 +70,9 @@ def _build_mips(device: Device, job: WarpJob, variant: dict[str, Any]) -> None:
 def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], canvas: Canvas) -> None:
     geometry = job.geometry
     if isinstance(geometry, Homography):
-        uniforms, kind, bounded = _homography(geometry, tile), 0, geometry.to_quad is not None
+        uniforms, kind = _homography(geometry, tile), 0
     else:
-        uniforms, kind, bounded = _grids(device, geometry, tile), 1 + (geometry.shape != (1, 1)), geometry.bounded
+        uniforms, kind = _grids(device, geometry, tile), 1 + (geometry.shape != (1, 1))
     if job.onto is not None:
         shape = canvas.texture.size, job.onto.shape[2], canvas.texture.dtype
         onto = device.keep("onto", shape, lambda: device.texture(*shape))
@@ -82,7 +82,8 @@ def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], canv
     variant = variant | {
         "STEPS": steps,
         "GEOMETRY": kind,
-        "BOUNDED": bounded,
+        "CUT_BY_SOURCE": job.cut_by_source,
+        "CUT_BY_QUAD": job.cut_by_quad,
         "FILTERS": (job.filter,),
         "BLENDS": job.filter != "nearest",
         "COORDINATES": job.source is None,

@@ -8,6 +8,7 @@ from ..scene.draws import SMALL_FACE, Flag
 from ..scene.shot import Tile
 from ..scene.transform import apply
 from ..scene.values import Array
+from .mapping.hit import Hit, dot
 from .shared.color import straight
 from .shared.draw import Stage, Triangles
 from .shared.lighting import light_on, normal_at
@@ -40,9 +41,8 @@ def glow_at(stage: Stage, t: Triangles, s: Surface) -> Array:
     return np.array(t.draw.glow) * look_up(t.draw.filter, stage.texture(t.draw.glow_sampler), uv, slope)[:, :3]
 
 
-def color_at(stage: Stage, t: Triangles, p: Array) -> Array:
+def color_at(stage: Stage, t: Triangles, s: Surface, p: Array) -> Array:
     shot = stage.shot
-    s = surface_at(t, p, shot.poses.parallel)
     tint, base = tint_at(t, s), np.ones((len(p), 4))
     if t.draw.sampler:
         base = look_up(t.draw.filter, stage.texture(t.draw.sampler), s.hit.uv, s.hit.slope)
@@ -61,11 +61,15 @@ def stands_for(stage: Stage, t: Triangles, others: Array) -> Array:
     """Which of each pixel's holders (n, samples) share a vertex with its small triangle."""
     if not t.has(Flag.SEAMLESS):
         return np.zeros(others.shape, bool)
-    local = others - stage.starts[t.number]
-    same_draw = (local >= 0) & (local < t.draw.triangle_count)
-    theirs = t.draw.indices[np.where(same_draw, local, 0)]
+    same_draw = stage.owns(t, others)
+    theirs = t.draw.indices[np.where(same_draw, others - stage.starts[t.number], 0)]
     small = np.ptp(t.corners[..., :2], axis=1).max(axis=1, keepdims=True) <= SMALL_FACE
     return same_draw & small & (theirs[..., None] == t.vertices[:, None, None]).any(axis=(2, 3))
+
+
+def leads_to(hit: Hit, stride: Array, uv: Array) -> Array:
+    miss = hit.uv + dot(hit.slope, stride[:, None]) - uv
+    return np.abs(miss).max(axis=1) <= 0.05 * np.linalg.norm(hit.slope, axis=(1, 2))
 
 
 def pixels_of(tile: Tile, places: Array) -> Array:
@@ -77,6 +81,7 @@ def shade(stage: Stage, tile: Tile, nearest: Array, light: Array) -> Array:
     samples = stage.shot.samples
     holders, offsets = nearest[:, :samples], slot_offsets(stage.shot)[:samples]
     waiting, centre, total = holders != NOBODY, nearest[:, -1], np.zeros((len(nearest), 4))
+    central_uv = np.zeros((len(nearest), 2))
     while len(busy := np.flatnonzero(waiting.any(axis=1))):
         at_centre = centre[busy] != NOBODY
         triangles = np.where(at_centre, centre[busy], holders[busy, waiting[busy].argmax(axis=1)])
@@ -84,7 +89,11 @@ def shade(stage: Stage, tile: Tile, nearest: Array, light: Array) -> Array:
         middle = own @ offsets / np.maximum(own.sum(axis=1, keepdims=True), 1)
         p = pixels_of(tile, busy) + np.where(at_centre[:, None], 0.5, middle)
         for places, t in stage.load_triangles(triangles):
-            pixels, shown = busy[places], color_at(stage, t, p[places])
+            pixels, s, first = busy[places], surface_at(t, p[places], stage.shot.poses.parallel), at_centre[places]
+            central_uv[pixels[first]] = s.hit.uv[first]
+            unbroken = stage.owns(t, nearest[pixels, -1]) & leads_to(s.hit, 0.5 - middle[places], central_uv[pixels])
+            s.hit.uv[unbroken] = central_uv[pixels[unbroken]]
+            shown = color_at(stage, t, s, p[places])
             done = waiting[pixels] & (own[places] | stands_for(stage, t, holders[pixels]))
             total[pixels] += shown * (light[pixels] * done).sum(axis=1, keepdims=True) / samples
             light[pixels] *= np.where(done, (1 - shown[:, 3:]) * t.has(Flag.TRANSLUCENT), 1)

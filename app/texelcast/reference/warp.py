@@ -1,13 +1,15 @@
 """Warps an image: each pixel finds its point in the source, filters there, and is laid over what lies beneath."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..scene.image import white
 from ..scene.polygons import chunks
-from ..scene.values import Array
+from ..scene.values import Array, Size
 from ..scene.warping import AREA_BUDGET, WHOLE, Grids, Homography, WarpJob, cell_corners, cells_by_block
 from .dispatch import filter_with
-from .filter.overlap import share_inside
+from .filter.overlap import area_in_pixel, share_inside
 from .filter.texture import Texture, weighted
 from .mapping.bilinear import FAR_OUTSIDE, bilinear, outside, patch_of, patch_point, patch_slope
 from .mapping.hit import Hit
@@ -17,63 +19,92 @@ from .shared.source import from_stored, to_stored
 BLOCK = 8
 
 
-def cell_at(cells: Array, p: Array) -> Array:
-    """The cell that holds each point, or else the one that it is nearest to; −1 if none is near."""
-    best, least = np.full(len(p), 0 if len(cells) == 1 else -1), np.full(len(p), FAR_OUTSIDE)
+def nearby_cells(cells: Array, p: Array) -> Iterator[tuple[Array, Array]]:
+    """Points, each with one of the cells that come near it, until every such pair has had its turn."""
+    if len(cells) == 1:
+        yield np.arange(len(p)), np.zeros(len(p), int)
+        return
     origin = (cells.min(axis=(0, 1)) // BLOCK - 1) * BLOCK
     extent = cells.max(axis=(0, 1)) + BLOCK - origin
     near = np.flatnonzero(((p >= origin) & (p < origin + extent)).all(axis=1))
-    if len(cells) == 1 or not len(near):
-        return best
     block = BLOCK * max(1, extent.max() // 16_384)  # points, unlike pixels, can be spread over any area
     across, down = (extent // block + 1).astype(int).tolist()
     starts, listed = cells_by_block(cells, origin, block, (across, down))
     blocks = ((p[near] - origin) // block).astype(int) @ (1, across)
     for turn in range(np.diff(starts).max()):
         busy = starts[blocks] + turn < starts[blocks + 1]
-        points, cell = near[busy], listed[starts[blocks[busy]] + turn]
-        hit = bilinear(patch_of(cells[cell]), p[points])
-        better = hit.found & (outside(hit.uv) < least[points])
-        best[points[better]], least[points[better]] = cell[better], outside(hit.uv)[better]
-    return best
+        yield near[busy], listed[starts[blocks[busy]] + turn]
+
+
+def cell_at(cells: Array, p: Array) -> tuple[Array, Array]:
+    """The cell that holds each point or is nearest, or −1; and how much of its pixel the cells cover together."""
+    best, least, area = np.full(len(p), -1), np.full(len(p), np.inf), np.zeros(len(p))
+    for points, cell in nearby_cells(cells, p):
+        area[points] += area_in_pixel((cells[cell] - p[points, None]).swapaxes(1, 2))
+        beyond = outside(bilinear(patch_of(cells[cell]), p[points]).uv)
+        better = beyond < least[points]
+        best[points[better]], least[points[better]] = cell[better], beyond[better]
+    return best, area
+
+
+def through_rows(rows: Array, p: Array) -> Hit:
+    return projective(Projective(*rows), np.column_stack([p, np.ones(len(p))]))
+
+
+def through_grids(grids: Grids, p: Array, cut_by_quad: bool) -> tuple[Hit, Array]:
+    cells = cell_corners(grids.output)
+    cell, area = cell_at(cells, p)
+    own, source = bilinear(patch_of(cells[cell]), p), patch_of(cell_corners(grids.source)[cell])
+    usable = (cell >= 0) & (own.found | cut_by_quad & (outside(own.uv) < FAR_OUTSIDE))
+    slope = np.where(own.found[:, None, None], patch_slope(source, own.uv) @ own.slope, 0)
+    return Hit(patch_point(source, own.uv), slope, own.z, usable), np.abs(area)
 
 
 @np.errstate(all="ignore")
-def locate(geometry: Homography | Grids, p: Array) -> tuple[Hit, Hit | None]:
-    """Each point's place in the source, and in the unit square of the quad or grid, if that bounds the picture."""
-    if isinstance(geometry, Homography):
-        rays = np.column_stack([p, np.ones(len(p))])
-        in_quad = None if geometry.to_quad is None else projective(Projective(*geometry.to_quad), rays)
-        return projective(Projective(*geometry.to_source), rays), in_quad
-    cells = cell_corners(geometry.output)
-    cell = cell_at(cells, p)
-    own, source = bilinear(patch_of(cells[cell]), p), patch_of(cell_corners(geometry.source)[cell])
-    hit = Hit(patch_point(source, own.uv), patch_slope(source, own.uv) @ own.slope, own.z, own.found & (cell >= 0))
-    shape = np.array(geometry.shape)
-    uv = (own.uv + np.column_stack(np.divmod(cell, shape[0])[::-1])) / shape
-    return hit, own._replace(uv=uv, slope=own.slope / shape[:, None]) if geometry.bounded else None
-
-
 def map_points(geometry: Homography | Grids, points: Array) -> Array:
-    hit, _ = locate(geometry, points.reshape(-1, 2))
+    p = points.reshape(-1, 2)
+    hit = through_grids(geometry, p, False)[0] if isinstance(geometry, Grids) else through_rows(geometry.to_source, p)
     return np.where(hit.found[:, None], hit.uv, np.nan).reshape(points.shape)
 
 
-@np.errstate(all="ignore")
-def coverage(hit: Hit, extent: Array, blends: bool) -> Array:
-    if not blends:
-        return ((hit.uv >= 0) & (hit.uv < extent)).all(axis=1).astype(float)
-    share = share_inside(hit.slope, -hit.uv, extent - hit.uv)
+def rounded(share: Array) -> Array:
     return np.where(share > 1 - WHOLE, 1, np.where(share > WHOLE, share, 0))
 
 
-@np.errstate(invalid="ignore")
+def coverage(hit: Hit, extent: Size, blends: bool) -> Array:
+    if not blends:
+        return ((hit.uv >= 0) & (hit.uv < extent)).all(axis=1).astype(float)
+    return rounded(share_inside(hit.slope, -hit.uv, extent - hit.uv))
+
+
+def coverage_through(rows: Array, p: Array, extent: Size, blends: bool) -> Array:
+    hit = through_rows(rows, p)
+    from_side = hit.uv - (hit.uv >= np.divide(extent, 2)) * np.array(extent)
+    slope = hit.slope + from_side[..., None] * rows[2, :2] * hit.z[:, None, None]
+    return coverage(hit._replace(slope=slope), extent, blends)
+
+
+def locate(job: WarpJob, p: Array) -> tuple[Hit, Array]:
+    """Each pixel's point in the source, and how much of the pixel the source covers."""
+    geometry, blends, shares = job.geometry, job.filter != "nearest", []
+    if isinstance(geometry, Homography):
+        hit = through_rows(geometry.to_source, p)
+        if job.cut_by_source:
+            shares.append(coverage_through(geometry.to_source, p, job.source_size, blends))
+        if geometry.to_quad is not None:
+            shares.append(coverage_through(geometry.to_quad, p, (1, 1), blends))
+    else:
+        hit, area = through_grids(geometry, p, job.cut_by_quad)
+        if job.cut_by_source:
+            shares.append(coverage(hit, job.source_size, blends))
+        if job.cut_by_quad:
+            shares.append(rounded(area) if blends else area >= 0.5)
+    return hit, np.min([hit.found.astype(float), *shares], axis=0)
+
+
+@np.errstate(all="ignore")
 def warped(job: WarpJob, source: Texture | None, p: Array, beneath: Array) -> Array:
-    hit, in_quad = locate(job.geometry, p)
-    covered = hit.found.astype(float)
-    for limit, extent in ((hit if job.wrap == "fill" else None, job.source_size), (in_quad, (1, 1))):
-        if limit:
-            covered = np.minimum(covered, coverage(limit, np.array(extent), job.filter != "nearest"))
+    hit, covered = locate(job, p)
     result, shown = beneath.copy(), np.flatnonzero(covered > 0)
     if source is None:
         result[shown] = hit.uv[shown]

@@ -54,7 +54,7 @@ Lights = Lighting | Light | Sequence[Light]
 HEADLIGHT = (
     AmbientLight(intensity=0.12),
     # A light exactly at the eye would shade a cube's three faces alike, so it sits above and to the left.
-    DirectionalLight((0.35, -0.5, 1), intensity=0.76, follow_camera=True),
+    DirectionalLight((0.4, -0.3, 1), intensity=0.76, follow_camera=True),
     DirectionalLight((-1, 0.3, 0.6), intensity=0.14, follow_camera=True),
 )
 

@@ -24,13 +24,15 @@ def weld(points: Array) -> tuple[Array, Array]:
 
 
 def smooth_normals(vertices: Array, triangles: Array) -> Array:
-    """Area-weighted vertex normals. They are zero on creases, where each face is to use its own."""
+    """Vertex normals, with each face weighted by its angle there. They are zero on creases, where each face is to use its own."""
     firsts, groups = weld(vertices)  # a seam in the texture splits vertices, but is no crease
     sums = np.zeros((len(firsts), 3))
     for part in chunks(len(triangles)):
-        normals = face_normals(vertices, triangles[part])
-        for axis in range(3):
-            np.add.at(sums[:, axis], groups[triangles[part]].ravel(), normals[:, axis].repeat(3))
+        corners = vertices[triangles[part]].astype(np.float64)
+        edges = unit(np.roll(corners, -1, axis=1) - corners)
+        angles = np.arccos(-np.einsum("nci,nci->nc", edges, np.roll(edges, 1, axis=1)).clip(-1, 1))
+        for axis, component in enumerate(unit(face_normals(vertices, triangles[part])).T):
+            np.add.at(sums[:, axis], groups[triangles[part]].ravel(), (angles * component[:, None]).ravel())
     averages = unit(sums).astype(np.float32)
     creased = np.zeros(len(firsts), bool)
     for part in chunks(len(triangles)):

@@ -78,6 +78,20 @@ class WarpJob:
     fill: tuple[float, ...] = (0, 0, 0, 0)  # with integers' range scaled to 0 to 1
     onto: Array | None = None  # like the result
 
+    @property
+    def cut_by_quad(self) -> bool:
+        return self.geometry.bounded if isinstance(self.geometry, Grids) else self.geometry.to_quad is not None
+
+    @property
+    def cut_by_source(self) -> bool:
+        """Whether the source's own edges can show."""
+        if (
+            isinstance(self.geometry, Grids)
+            and ((self.geometry.source >= 0) & (self.geometry.source <= self.source_size)).all()
+        ):
+            return False
+        return self.wrap == "fill"
+
     def blank(self) -> Array:
         channels, dtype = (
             (2, np.dtype(np.float32)) if self.source is None else (self.source.shape[2], self.source.dtype)

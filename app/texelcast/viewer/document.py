@@ -30,6 +30,16 @@ class Document:
         self._path = locate(source) if isinstance(source, str | os.PathLike) else None
         self.scene = prepare(as_scene(as_node(source)) if self._path is None else load(self._path))
         self._stamps = self._read_stamps()
+        self._take_stock()
+
+    def _take_stock(self) -> None:
+        self.animated = self.scene.duration > 0
+        self._materials = {node.material for node in self.scene.walk() if node.mesh}
+
+    def describe(self, setting: str) -> str:
+        """What the scene's own materials say about a setting."""
+        values = {getattr(material, setting) for material in self._materials}
+        return f"{values.pop() if len(values) == 1 else 'various'} (the scene's)"
 
     def drop(self, path: Path) -> bool:
         """An image becomes the texture, and anything else opens. Returns whether there is a new model."""
@@ -65,6 +75,7 @@ class Document:
                 self.message = str(caught[0].message) if caught else ""
             except TexelcastError as error:
                 self.message = str(error)
+        self._take_stock()
         self._stamps = {path: stamps.get(path, stamp) for path, stamp in self._read_stamps().items()}
 
     def _read_stamps(self) -> dict[Path, tuple[int, int] | None]:

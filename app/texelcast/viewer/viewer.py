@@ -67,7 +67,6 @@ class Viewer:
     def _orbit(self) -> Orbit:
         scene = self.document.scene
         size = scene.size or self._first_size
-        self._animated = scene.duration > 0
         return Orbit(self.camera_for(scene, size) or scene.camera or Camera.fit(scene, size), size, Framing.of(scene))
 
     def run(self) -> None:
@@ -75,7 +74,7 @@ class Viewer:
         last_turn = last_input = last_look = time.monotonic()
         rough = False  # whether the window holds a frame of lowered quality
         while not (window.closed or controls.closing):
-            flowing = min(window.size) > 0 and (controls.steering or (self._animated and not controls.paused))
+            flowing = min(window.size) > 0 and (controls.steering or (self.document.animated and not controls.paused))
             events = window.events(0 if flowing else REST_SECONDS if rough else WATCH_SECONDS)
             now = time.monotonic()
             if flowing:
@@ -200,7 +199,7 @@ class Viewer:
             line = np.full((size[1], round(2 * density), 4), 235, np.uint8)
             self.window.presenter.show_pixels("divider", line, round(controls.divider * size[0] - density), 0)
         for side, settings in enumerate(controls.sides):
-            rows = tuple((name, value or "as in the scene") for name, value in vars(settings).items())
+            rows = tuple((name, value or self.document.describe(name)) for name, value in vars(settings).items())
             if side == 0:
                 rows += (("frame", self._frame_time + (", paused" if controls.paused else "")),)
             put(f"settings {side}", overlay.panel(rows, density, lit=split and side == controls.active), side, 0)

@@ -6,7 +6,7 @@ from ...scene.polygons import chunks, ranks
 from ...scene.values import Array
 from ..mapping.hit import determinant
 from .ellipse import bounded
-from .overlap import Slab, area_left_of, reach_of, slab_of
+from .overlap import Slab, area_left_of, corners_of, reach_of, slab_of
 from .texture import Texture, texel, weighted
 
 
@@ -46,7 +46,7 @@ def _average(level: Texture, p: Array, sides: Array) -> Array:
     )
     reach = reach_of(sides)[:, 1]
     pixel, y = _spread(np.maximum(p[:, 1] - reach, lowest[1]), np.minimum(p[:, 1] + reach, highest[1]))
-    slab = slab_of(sides[pixel], y - p[pixel, 1], y + 1 - p[pixel, 1])
+    slab = slab_of(corners_of(sides)[pixel], y - p[pixel, 1], y + 1 - p[pixel, 1])
     left = p[pixel, 0] + slab.left.min(axis=1, where=slab.rise != 0, initial=1e9)
     right = p[pixel, 0] + slab.right.max(axis=1, where=slab.rise != 0, initial=-1e9)
     row, x = _spread(np.maximum(left, lowest[0]), np.minimum(right, highest[0]))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scene.values import Array
-from .hit import Face, Hit, choose_hit, columns, cross2, determinant, dot
+from .hit import Face, Hit, choose_hit, columns, cross2, determinant, dot, inverse
 from .projective import projective_on_face
 
 FAR_OUTSIDE = 1e9
@@ -56,9 +56,7 @@ def bilinear(q: Patch, p: Array) -> Hit:
     uv = np.where(take_first[..., None], first, second)
     found = (discriminant > 0) & (np.minimum(off_first, off_second) < FAR_OUTSIDE)
 
-    forward = patch_slope(q, uv)
-    adjugate = forward[..., ::-1, ::-1].swapaxes(-1, -2) * [[1, -1], [-1, 1]]
-    return Hit(uv, adjugate / determinant(forward)[..., None, None], np.zeros(found.shape), found)
+    return Hit(uv, inverse(patch_slope(q, uv)), np.zeros(found.shape), found)
 
 
 def bilinear_on_face(face: Face, inside: Hit) -> Hit:

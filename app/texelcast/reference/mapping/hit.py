@@ -43,6 +43,10 @@ def determinant(matrix: Array) -> Array:
     return cross2(matrix[..., 0], matrix[..., 1])
 
 
+def inverse(matrix: Array) -> Array:
+    return matrix[..., ::-1, ::-1].swapaxes(-1, -2) * [[1, -1], [-1, 1]] / determinant(matrix)[..., None, None]
+
+
 def columns(*vectors: Array) -> Array:
     return np.stack(np.broadcast_arrays(*vectors), axis=-1)
 

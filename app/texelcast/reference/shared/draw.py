@@ -48,6 +48,9 @@ class Stage:
             self._textures[sampler] = Texture(decode(sampler.texture.pixels), sampler.wrap, self.shot.area_budget)
         return self._textures[sampler]
 
+    def owns(self, t: Triangles, triangles: Array) -> Array:
+        return (triangles >= self.starts[t.number]) & (triangles < self.starts[t.number + 1])
+
     def load_triangles(self, triangles: Array) -> Iterator[tuple[Array, Triangles]]:
         """Groups triangle numbers by draw, and yields each group's places in the list with its triangles."""
         owners = np.searchsorted(self.starts, triangles, side="right") - 1

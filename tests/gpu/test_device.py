@@ -1,0 +1,174 @@
+"""Tiles, memory, threads, forks, and other people's contexts."""
+
+import concurrent.futures
+import pickle
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import texelcast as tc
+from texelcast.cluster import device_for
+from texelcast.gpu import backend as pipeline
+from texelcast.gpu.storage import Heap
+
+from ..helpers import DATA, flat, noise, python, rectangle, texelcast
+
+
+def assert_same(one, other):
+    for name in one.outputs:
+        assert_array_equal(one.outputs[name], other.outputs[name])
+
+
+def busy(renderer=tc, **options):
+    scene = tc.load("wirecube")
+    scene.children.append(tc.Node(tc.shapes.torus(1.5, 0.4), tc.Material(color=(1, 0, 0, 0.5)), rotation=(30, 0, 0)))
+    return renderer.render(scene, size=(203, 151), outputs=("color", *DATA), **options)
+
+
+def test_the_same_bytes_every_time_and_in_the_shape_that_a_gpu_takes():
+    with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
+        engine.device.steps = 1 if engine.device.steps == 8 else 8
+        assert_same(busy(renderer), busy())
+        assert_same(busy(renderer), busy())
+        image, quad = noise(90, 90), [(3.3, 1), (140, 9), (120, 70), (9, 80)]
+        assert_array_equal(
+            tc.warp(image, quad, filter="bilinear", renderer=renderer), tc.warp(image, quad, filter="bilinear")
+        )
+
+
+def test_tiles_leave_no_seams(monkeypatch):
+    whole = busy(background=noise(151, 203))
+    monkeypatch.setattr(pipeline, "MOST_TILE_WIDTH", 72)
+    monkeypatch.setattr(pipeline, "MOST_SLOTS", 20_000)
+    tiled = busy(background=noise(151, 203))
+    assert_array_equal(tiled.triangle_id, whole.triangle_id)
+    assert_array_equal(tiled.depth, whole.depth)
+    assert_array_equal(tiled.color, whole.color)
+
+
+@pytest.mark.parametrize("size", [(65_535, 2), (2, 65_535), (1, 1)])
+def test_extreme_sizes_of_frame_and_texture(size):
+    image = noise(size[1], size[0])
+    frame = flat(rectangle(0, 0, *size, texture=image, filter="nearest"), size=size, outputs=("color", "depth"))
+    assert_array_equal(frame.color[..., :3], image)
+    assert (frame.depth == 1).all()
+
+
+def test_a_steady_frame_uploads_only_matrices_and_allocates_nothing(monkeypatch):
+    mesh, material = tc.shapes.sphere(), tc.Material(noise(64, 64))
+    scene = tc.Scene(tc.Node(mesh, material, translation=(x, 0, 0)) for x in range(10))
+    cells, write = [], Heap.write
+    monkeypatch.setattr(Heap, "write", lambda heap, start, rows: cells.append(len(rows)) or write(heap, start, rows))
+    with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
+        first = renderer.render(scene, size=(64, 64))
+        assert cells.count(len(mesh.triangles)) == 1
+        cells.clear()
+        engine.device.texture = engine.device.buffer = None
+        scene.children[0].translation = (0, 3, 0)
+        frames = list(renderer.render_views(scene, [first.camera] * 3, size=(64, 64)))
+    assert cells == [60] * 3 and (frames[0].color != first.color).any()
+
+
+def test_data_is_never_stale():
+    image, vertices = noise(16, 16), np.array(rectangle(0, 0, 16, 16).mesh.vertices)
+    node = tc.Node(tc.Mesh(vertices, [[0, 1, 2, 3]]), tc.Material(image))
+    before = flat(node).color
+    image[:], vertices[:] = 0, 0
+    assert_array_equal(flat(node).color, before)
+    for thing in (node, pickle.loads(pickle.dumps(node))):
+        for array in (thing.mesh.vertices, thing.mesh.faces, thing.material.texture):
+            with pytest.raises(ValueError, match="WRITEABLE"):
+                array.flags.writeable = True
+    with pytest.raises(tc.TexelcastError, match="replace"):
+        node.mesh.faces = [[0, 1, 2]]
+    node.material = node.material.replace(texture=image)
+    assert not flat(node).color[..., :3].any()
+
+
+def test_renderers_in_turn_and_threads_give_the_same_bytes():
+    scenes = [tc.load(name) for name in ("cube", "arm", "floor")]
+    expected = [tc.render(scene, size=(64, 48)).color for scene in scenes]
+    with tc.Renderer() as one, tc.Renderer() as other, concurrent.futures.ThreadPoolExecutor(6) as pool:
+        colors = pool.map(lambda n: (one, other, tc, one)[n % 4].render(scenes[n % 3], size=(64, 48)).color, range(48))
+        for number, color in enumerate(colors):
+            assert_array_equal(color, expected[number % 3])
+
+
+def test_a_closed_renderer_raises():
+    with tc.Renderer() as renderer:
+        busy(renderer)
+    renderer.close()
+    with pytest.raises(tc.TexelcastError, match="closed"):
+        busy(renderer)
+
+
+def test_the_callers_context_stays_current_and_exit_is_clean():
+    code = """
+        import atexit, moderngl
+        theirs = moderngl.create_context(standalone=True, backend="egl")
+        buffer = theirs.buffer(b"mine")
+        with tc.Renderer() as closed:
+            closed.render(tc.load("cube"), size=(8, 8))
+        left_open = tc.Renderer()
+        left_open.render(tc.load("cube"), size=(8, 8))
+        print(buffer.read(), moderngl.get_context() is theirs)
+    """
+    assert python(code) == "b'mine' True\n"
+
+
+def test_a_forked_child_raises_at_once_and_spawn_works(tmp_path):
+    (tmp_path / "work.py").write_text(
+        "import texelcast as tc\ndef draw(scene): return tc.render(scene, size=(8, 8)).color.sum()"
+    )
+    code = """
+        import multiprocessing, warnings, work
+        warnings.simplefilter("ignore", DeprecationWarning)
+        scene = tc.load("cube")
+        def child(method):
+            with multiprocessing.get_context(method).Pool(1) as pool:
+                return pool.apply(work.draw, [scene])
+        assert child("fork") == work.draw(scene) == child("spawn")
+        try:
+            child("fork")
+        except tc.TexelcastError as error:
+            print(error)
+    """
+    assert "'spawn'" in python(code, cwd=tmp_path, timeout=60)
+
+
+def test_10_000_fresh_scenes_leave_memory_flat():
+    code = """
+        import psutil
+        random, camera, sizes = np.random.default_rng(0), tc.Camera(focal=4), []
+        for number in range(10_000):
+            mesh = tc.Mesh(random.random((300, 3)) + 1, [[0, 1, 2]], random.random((300, 2)))
+            tc.render(tc.Node(mesh, tc.Material(random.integers(0, 256, (2, 256, 3)))), camera, (8, 8), samples=1)
+            sizes += [psutil.Process().memory_info().rss] if number in (1000, 9999) else []
+        print(sizes[1] - sizes[0])
+    """
+    assert int(python(code, timeout=400)) < 8 << 20
+
+
+def test_a_failed_allocation_is_an_error_and_the_device_recovers():
+    with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
+        with pytest.raises(tc.TexelcastError, match="while allocating"):
+            engine.device.call(lambda: engine.device.texture((1 << 20, 1 << 20), 4, "f4"))
+        engine.device.heap_bytes = 1 << 20
+        with pytest.raises(tc.TexelcastError, match="in one piece"):
+            renderer.render(tc.Node(tc.shapes.grid(1, 1, 300, 300)))
+        with pytest.warns(tc.TexelcastWarning, match="lower size"):
+            color = renderer.render(
+                tc.Node(tc.shapes.quad(), tc.Material(np.full((999, 999), 77, np.uint8))), lighting="none"
+            ).color
+        assert color[300, 400].tolist() == [77, 77, 77, 255]
+
+
+def test_choosing_a_device(tmp_path):
+    with pytest.raises(tc.TexelcastError, match=r"device 31.*doctor"):
+        busy(tc.Renderer(31))
+    for value, complaint in (("31", "device 31"), ("best", "TEXELCAST_DEVICE must be")):
+        assert complaint in texelcast("render", "cube", "-o", tmp_path / "a.png", TEXELCAST_DEVICE=value).stderr
+    devices = [{"index": index, "software": index == 2} for index in range(3)]
+    assert [device_for(rank, devices) for rank in range(4)] == [0, 1, 0, 1]
+    assert device_for(5, devices[2:]) == 2

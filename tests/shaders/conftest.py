@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+from texelcast.gpu import glsl
+from texelcast.gpu.device import Device, Kernel
+
+HARNESS = """
+#include "shared/dispatch.glsl"
+{header}
+layout(std430, binding = 0) buffer Inputs {{ float inputs[]; }};
+layout(std430, binding = 1) buffer Outputs {{ vec4 outputs[]; }};
+int at;
+float next1() {{ return inputs[at++]; }}
+vec2 next2() {{ float x = next1(); return vec2(x, next1()); }}
+vec3 next3() {{ vec2 xy = next2(); return vec3(xy, next1()); }}
+void main() {{
+    int item = this_item();
+    if (item >= end_item) return;
+    at = item * {width};
+    vec4 first = vec4(0), second = vec4(0);
+    {body}
+    outputs[2 * item] = first;
+    outputs[2 * item + 1] = second;
+}}
+"""
+
+
+@pytest.fixture(scope="package")
+def device():
+    device = Device.headless()
+    yield device
+    device.close()
+
+
+@pytest.fixture
+def run_glsl(device):
+    """Runs a few lines that call the shipped GLSL, once for each row of the inputs, and returns (n, 8)."""
+
+    def run(header, body, *columns, before=lambda: None, **variant):
+        rows = np.column_stack([np.reshape(column, (len(column), -1)) for column in columns]).astype(np.float32)
+        text = HARNESS.format(header=header, body=body, width=rows.shape[1])
+
+        def work():
+            before()
+            inputs, outputs = device.gl.buffer(rows), device.buffer(32 * len(rows))
+            inputs.bind_to_storage_buffer(0)
+            outputs.bind_to_storage_buffer(1)
+            Kernel(device, "test", glsl.assemble(text, {"GROUP_SIZE": device.group_size} | variant)).run(0, len(rows))
+            return np.frombuffer(outputs.read(), np.float32).reshape(-1, 8)
+
+        return device.call(work)
+
+    return run

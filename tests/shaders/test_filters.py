@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from texelcast.gpu import glsl
+from texelcast.gpu.mipmap import TEXELS_UNIT, admit_textures
+from texelcast.gpu.storage import Pool
+from texelcast.reference.decode import decode
+from texelcast.reference.dispatch import filter_with
+from texelcast.reference.filter.texture import Texture as TwinTexture
+from texelcast.scene import choices
+from texelcast.scene.texture import Texture
+
+from ..helpers import noise
+
+WRAPS = choices.options(choices.Wrap)
+
+
+@pytest.mark.parametrize("name", choices.options(choices.Filter))
+@pytest.mark.parametrize("shape", [(64, 64), (37, 90), (1, 5)])
+def test_filters_and_mip_levels_match_their_twins(run_glsl, device, random, name, shape):
+    texture, count = Texture.of("texture", noise(*shape, 4)), 1800
+    p = np.float32(random.uniform(-150, 150, (count, 2))).astype(float)
+    slopes = np.float32(random.normal(size=(count, 2, 2)) * 2 ** random.uniform(-3, 6, (count, 1, 2))).astype(float)
+    modes = np.array(list(np.ndindex(3, 3))).repeat(count // 9, axis=0)
+
+    def upload():
+        pool = Pool(device, "f2")
+        assert admit_textures(pool, [texture])[texture][2] == 0
+        pool.heap.texture.bind_to_image(TEXELS_UNIT)
+
+    body = f"""
+        Texture image = Texture(ivec2(next2()), 0, ivec2(0)); image.wrap = ivec2(next2());
+        vec2 p = next2(); mat2 slope; slope[0] = next2(); slope[1] = next2();
+        first = filter_{name}(image, p, slope) / TEXEL_GAIN;"""
+    header = f'#include "shared/texels.glsl"\n#include "filter/{name}.glsl"'
+    columns = np.tile(texture.size, (count, 1)), modes, p, slopes.swapaxes(1, 2)
+    got = run_glsl(header, body, *columns, before=upload, WRAPS=glsl.bits(choices.WarpWrap, WRAPS), AREA_BUDGET=256.0)
+    for u, v in np.ndindex(3, 3):
+        these = (modes == (u, v)).all(axis=1)
+        twin = TwinTexture(decode(texture.pixels), (WRAPS[u], WRAPS[v]), 256)
+        # Each of up to seven levels is rounded to a half float, which has 11 bits.
+        assert_allclose(got[these, :4], filter_with(name, twin, p[these], slopes[these]), atol=2e-3)

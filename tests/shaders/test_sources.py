@@ -1,0 +1,84 @@
+import itertools
+import re
+import subprocess
+
+import numpy as np
+
+import texelcast as tc
+from texelcast.gpu import device, glsl
+from texelcast.gpu.sift import sift
+from texelcast.scene import choices
+
+from ..helpers import DATA, ROOT, noise
+
+SHADERS = ROOT / "shaders"
+
+
+def busy_scene():
+    """Sets every flag, mapping, filter and wrap."""
+    image, quad = noise(4, 4, 4), tc.shapes.quad()
+    bare = tc.Mesh(quad.vertices, quad.faces, colors=np.ones((4, 3)), emissive_uv=quad.uv, lines=[[0, 2]])
+    choice = zip(choices.options(choices.Filter), itertools.cycle(choices.options(choices.Wrap)))
+    materials = [tc.Material(image, filter=name, wrap=wrap, mapping="bilinear") for name, wrap in choice]
+    return tc.Scene(
+        [
+            *(tc.Node(quad, material) for material in materials),
+            tc.Node(bare, tc.Material(image, mapping="plane", emissive="red", emissive_texture=image)),
+            tc.Node(bare, tc.Material(image, mapping="plane", axes=np.eye(3)[:2], alpha_mode="cutout")),
+            tc.Node(tc.shapes.sphere(), tc.Material(double_sided=False)),
+            tc.Node(quad, tc.Material(wireframe="hidden")),
+        ]
+    )
+
+
+def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
+    """llvmpipe forgives some things that other drivers do not. Every constant takes each of its values here."""
+    sources = {}
+
+    class Recorder:
+        def __init__(self, device, stage, source):
+            sources[glsl.with_uniforms_read_first(source)] = f"{stage}.comp"
+
+        def run(self, *arguments, **uniforms):
+            pass
+
+    monkeypatch.setattr(device, "Kernel", Recorder)
+    monkeypatch.setattr(device, "MOST_KERNELS", 1000)
+    for module in ("backend", "warp"):  # pretend that there is work for every pass
+        monkeypatch.setattr(f"texelcast.gpu.{module}.sift", lambda *arguments: 1 + sift(*arguments))
+    monkeypatch.setattr("texelcast.gpu.warp.any", lambda _: True, raising=False)
+    quad, grid = [(0, 0), (7, 1), (8, 8), (1, 6)], np.indices((3, 3)).T * 2.5
+    with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
+        for steps, samples, projection in zip(
+            (1, 8, 1), (1, 4, 16), ("parallel", "perspective", "perspective"), strict=True
+        ):
+            engine.device.steps = steps
+            for scene in (busy_scene(), tc.Node(tc.shapes.cube())):
+                camera = tc.Camera.fit(scene, projection=projection)
+                renderer.render(scene, camera, (8, 8), ("color", *DATA), samples)
+                renderer.render(scene, camera, samples=samples, lighting="none", background=noise(8, 8))
+        kinds = itertools.cycle([(np.uint8, 4), (np.uint16, 2), (np.float32, 3), (np.float32, 4), (np.uint8, 1)])
+        for name, wrap in itertools.product(choices.options(choices.Filter), choices.options(choices.WarpWrap)):
+            dtype, channels = next(kinds)
+            image, options = noise(8, 8, channels, dtype), {"filter": name, "wrap": wrap, "renderer": renderer}
+            tc.warp(image, quad, source_corners=quad[::-1], linear_light=True, **options)
+            tc.warp(image, grid if channels > 2 else quad, mapping="bilinear", onto=image, **options)
+        tc.WarpMap.warp((8, 8), quad).coordinates(renderer=renderer)
+    sources |= {glsl.assemble(glsl.read(name), {}): name for name in ("present.vert", "present.frag")}
+    assert set(sources.values()) == {path.name for path in SHADERS.glob("*.*") if path.suffix != ".py"}
+
+    for number, (source, name) in enumerate(sources.items()):
+        (tmp_path / f"{number}-{name}").write_text(source, encoding="ascii")
+    done = subprocess.run(["glslangValidator", *tmp_path.iterdir()], capture_output=True, text=True)
+    assert done.returncode == 0, [line for line in done.stdout.splitlines() if "ERROR" in line][:5]
+
+
+def test_no_fixed_function_texturing():
+    for path in (*SHADERS.rglob("*.glsl"), *SHADERS.glob("*.comp"), *SHADERS.glob("present.*")):
+        assert not re.search(r"\btexture(Lod|Grad|Proj|Gather|Offset)*\s*\(", path.read_text()), path
+
+
+def test_each_mapping_and_filter_has_a_twin():
+    for folder in ("mapping", "filter"):
+        twins = {path.stem for path in (ROOT / "app/texelcast/reference" / folder).glob("[a-z]*.py")}
+        assert {path.stem for path in (SHADERS / folder).glob("*.glsl")} == twins
