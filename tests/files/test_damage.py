@@ -7,7 +7,6 @@ import struct
 import warnings
 import zlib
 
-import numpy as np
 import pytest
 
 import texelcast as tc

@@ -70,7 +70,7 @@ def test_stl_colours(tmp_path, header, attribute):
 def test_a_file_that_is_cut_short_is_refused(tmp_path, name):
     data = {"a.stl": stl(True), "b.stl": stl(False), "a.ply": ply("ascii"), "b.ply": ply("binary_big_endian")}[name]
     assert seen(loaded(tmp_path / name, data))[..., 3].all()
-    for length in range(0, len(data) - 12 if name == "b.stl" else len(data) - 1):
+    for length in range(len(data) - 12 if name == "b.stl" else len(data) - 1):
         with pytest.raises(tc.TexelcastError, match=name):
             loaded(tmp_path / name, data[:length])
 

@@ -1,0 +1,70 @@
+# Sourced by run, tests/run and .ci/run. Installs what is missing, and leaves the venv's programs in $bin.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+bin=$root/.venv/bin
+
+has_library() {
+    local known
+    known=$(PATH=$PATH:/sbin:/usr/sbin ldconfig -p 2>/dev/null) || return 0  # with no way to tell, let it be tried
+    [[ $known == *"$1"* ]]
+}
+
+# As root on Debian, installs the packages. Otherwise prints the line that does, and fails.
+install_packages() {
+    (($#)) || return 0
+    if [[ $(id -u) == 0 ]] && command -v apt-get >/dev/null; then
+        echo "Installing $*" >&2
+        apt-get update -qq >&2 &&
+            DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+    else
+        echo "Some system packages are missing. On Debian or Ubuntu, run:" >&2
+        echo "    sudo apt-get update && sudo apt-get install $*" >&2
+        return 1
+    fi
+}
+
+# With "window", also what a window needs. With "tests", also what drives and checks one.
+system_packages() {
+    [[ $(uname) == Linux ]] || return 0
+    local missing=()
+    has_library libEGL.so.1 || missing+=(libegl1)
+    if ! has_library libEGL_nvidia; then
+        has_library libEGL_mesa || missing+=(libegl-mesa0)
+        compgen -G '/usr/lib*/dri/*_dri.so' >/dev/null || compgen -G '/usr/lib/*/dri/*_dri.so' >/dev/null ||
+            missing+=(libgl1-mesa-dri)
+    fi
+    if [[ -n $1 ]]; then
+        has_library libGL.so.1 || missing+=(libgl1)
+        has_library libGLX_mesa || has_library libGLX_nvidia || missing+=(libglx-mesa0)
+    fi
+    if [[ $1 == tests ]]; then
+        command -v Xvfb >/dev/null || missing+=(xvfb)
+        command -v xdotool >/dev/null || missing+=(xdotool)
+        command -v glslangValidator >/dev/null || missing+=(glslang-tools)
+    fi
+    install_packages ${missing[@]+"${missing[@]}"}
+}
+
+make_venv() {
+    local python
+    for python in "${PYTHON:-python3}" python3.14 python3.13 python3.12 python3.11; do
+        if "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+            "$python" -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
+            "$python" -m venv --clear "$root/.venv"
+            return
+        fi
+    done
+    echo "texelcast needs Python 3.11 or later. Install it, or name it in PYTHON." >&2
+    return 1
+}
+
+# Installs the checkout, with an extra if one is named. It does so again only if the project or its place changed.
+python_packages() {
+    local stamp=$root/.venv/installed-${1:-plain} wanted
+    wanted="$root $(cksum <"$root/pyproject.toml")"
+    [[ -f $stamp && $(<"$stamp") == "$wanted" ]] && return
+    "$bin/python" -m pip --version >/dev/null 2>&1 || make_venv
+    echo "Installing texelcast into .venv" >&2
+    "$bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root${1:+[$1]}" >&2
+    echo "$wanted" >"$stamp"
+}

@@ -1,0 +1,211 @@
+import json
+import shlex
+import sys
+
+import av
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image
+
+import texelcast as tc
+from texelcast import cli
+from texelcast.cli.spelling import numbers_in, size_in
+
+from ..files.samples import SKIN, stl, write_obj
+from ..helpers import DATA, difference, noise, python, texelcast
+
+CORNERS = [(-3.5, 2), (40, -1), (37, 30), (1, 25)]
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs a command line in this process, in a folder with a model and an image, and returns what it printed."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("warnings.showwarning", None)  # so that it is put back afterwards
+    write_obj(tmp_path)
+    tc.write_image("photo.png", noise(32, 48))
+
+    def command(line, fails=False):
+        monkeypatch.setattr(sys, "argv", ["texelcast", *shlex.split(line)])
+        with pytest.raises(SystemExit) as stop:
+            cli.main()
+        printed = "".join(capsys.readouterr()) + (stop.value.code if isinstance(stop.value.code, str) else "")
+        assert bool(stop.value.code) == fails, printed
+        return printed
+
+    return command
+
+
+def test_with_no_display_the_cube_is_written_and_nothing_is_replaced(command):
+    assert "cube.png" in command("") and "cube-2.png" in command("")
+    assert_array_equal(tc.read_image("cube.png"), tc.render(tc.load("cube")).color)
+
+
+def test_the_demos_are_listed(command):
+    names = [line.split()[0] for line in command("demos").splitlines()]
+    assert names == ["arm", "cube", "floor", "helicopter", "mappings", "spheres", "square", "wirecube"]
+
+
+def test_options_mean_what_they_mean_in_python(command):
+    flags = "--size 64x48 --texture photo.png --mapping bilinear --filter nearest --samples 1 --lighting none"
+    command(
+        f"render --wireframe overlay model.obj -o a.png {flags} --background 203040 --eye -1,2,5 --target 0,0,0 --projection parallel"
+    )
+    scene, camera = (
+        tc.load("model.obj").restyled(texture=noise(32, 48), color="white"),
+        tc.Camera.look_at((-1, 2, 5), (0, 0, 0), projection="parallel"),
+    )
+    expected = tc.render(
+        scene,
+        camera,
+        (64, 48),
+        "color",
+        1,
+        "none",
+        "overlay",
+        background="#203040",
+        mapping="bilinear",
+        filter="nearest",
+    )
+    assert_array_equal(tc.read_image("a.png"), expected.color)
+    command("render --wireframe model.obj -o a.png")
+    assert_array_equal(tc.read_image("a.png"), tc.render(tc.load("model.obj"), wireframe=True).color)
+
+
+def test_a_texture_is_tiled_on_a_model_with_no_uv(command, tmp_path):
+    (tmp_path / "a.stl").write_bytes(stl(True))
+    command("render a.stl --texture skin.png --filter nearest --lighting none --size 8 --eye 0,0,1 --fov 90 -o a.png")
+    assert_array_equal(tc.read_image("a.png")[..., :3], np.tile(SKIN, (2, 2, 1)))
+
+
+def test_data_outputs_are_lossless_or_pictures(command, tmp_path):
+    K, R, t = [[50, 0, 20], [0, 45, 12], [0, 0, 1]], [3, 0.1, 0], [0, 0, 4]
+    (tmp_path / "camera.json").write_text(json.dumps({"K": K, "R": R, "t": t}))
+    frame = tc.render(tc.load("model.obj"), tc.Camera.from_opencv(K, R, t), (40, 30), ("color", *DATA))
+    assert (frame.depth > 0).sum() > 300
+    for suffix in ("npz", "tiff", "exr", "png"):
+        command(f"render model.obj --camera camera.json --size 40x30 --outputs color,{','.join(DATA)} -o a.{suffix}")
+    with np.load("a.npz") as stored:
+        assert_allclose(stored["K"], K)
+        for name in DATA:
+            assert_array_equal(stored[name], frame.outputs[name], strict=True)
+            for suffix in ("tiff", "exr"):
+                assert_array_equal(
+                    tc.read_image(f"a.{name}.{suffix}")[..., : 2 if name == "uv" else None], frame.outputs[name]
+                )
+            assert_array_equal(tc.read_image(f"a.{name}.png")[..., 3] > 0, frame.depth > 0)
+
+
+def test_turntables_and_scene_motion(command):
+    command("render model.obj -o turn.gif --frames 6 --size 32")
+    with Image.open("turn.gif") as image:
+        assert (image.n_frames, image.size) == (6, (32, 32))
+    command("render model.obj -o turn.mp4 --fps 2 --size 33x21")
+    with av.open("turn.mp4") as video:
+        assert len(list(video.decode(video=0))) == 8
+    command("render arm -o frames/%03d.png --frames 3 --fps 2 --time 1 --size 40x30")
+    assert_array_equal(tc.read_image("frames/002.png"), tc.render(tc.load("arm").at(2), size=(40, 30)).color)
+    command("render model.obj -o t.png --turntable --frames 4 --size 32")
+    scene = tc.load("model.obj")
+    assert_array_equal(
+        tc.read_image("t_0003.png"), tc.render(scene, tc.turntable(scene, 4, (32, 32))[3], (32, 32)).color
+    )
+
+
+def test_warp_and_rectify(command):
+    image, text = noise(32, 48), " ".join(f"{x},{y}" for x, y in CORNERS)
+    assert "corner at -4,-1" in command(f"warp photo.png --corners '{text}' -o a.png")
+    assert_array_equal(tc.read_image("a.png"), tc.warp(np.dstack([image, np.full((32, 48), 255, np.uint8)]), CORNERS))
+    command(f"warp skin.png --corners '{text}' --onto photo.png --mapping bilinear -o a.png")
+    assert_array_equal(tc.read_image("a.png"), tc.warp(SKIN, CORNERS, mapping="bilinear", onto=image))
+    command(f"rectify photo.png --corners '{text}' --size 20x10 --fill red -o a.png")
+    assert_array_equal(tc.read_image("a.png"), tc.rectify(image, CORNERS, (20, 10), fill=(255, 0, 0)))
+    command("rectify photo.png --grid 3x2 --corners '0,0 24,0 48,0 0,32 24,32 48,32' -o a.png")
+    assert difference(tc.read_image("a.png"), image).max() == 0
+
+
+@pytest.mark.parametrize(
+    "text", ["-1,2 3.5,4", "(-1, 2), (3.5, 4)", "[[-1,2],[3.5,4]]", "-1,2;3.5,4;", " −1 2  3.5 4\n", "-1x2 3.5x4"]
+)
+def test_spellings_of_corners(text):
+    assert numbers_in(text) == [-1, 2, 3.5, 4]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["800x600", "800X600", "800×600", "800,600", "800 x 600", "(800, 600)", "[800;600]", "800*600", "800px x 600px"],
+)
+def test_spellings_of_size(text):
+    assert size_in(text) == (800, 600)
+
+
+def test_an_input_is_replaced_only_when_asked(command, tmp_path):
+    (tmp_path / "link.png").symlink_to("photo.png")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    flip = "warp photo.png --corners '48,0 0,0 0,32 48,32' --fill 0 -o link.png"
+    for line in (flip, "render model.obj -o skin.png", "render cube --background photo.png -o photo.png"):
+        assert "--overwrite" in command(line, fails=True)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+    command(f"{flip} --overwrite")
+    assert_array_equal(tc.read_image("photo.png"), noise(32, 48)[:, ::-1])
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("render gone.obj -o a.png", "gone.obj: no such file"),
+        ("render helicoper -o a.png", "did you mean 'helicopter'"),
+        ("render model.mtl -o a.png", "neither an image nor"),
+        ("render cube -o a.pgn", "did you mean '.png'"),
+        ("render cube -o photo.png/a.png", "photo.png/a.png: "),
+        ("render cube -o a.png --size 0x9", "at least 1x1"),
+        ("render cube -o a.png --size 1,024", "whole pixels"),
+        ("render cube -o a.png --camera 3", "has 1 cameras"),
+        ("render cube -o a.png --outputs dept", "did you mean 'depth'"),
+        ("render cube -o a.png --time nan", "finite"),
+        ("view cube", "texelcast render"),
+        ("warp photo.png -o a.png", "give --corners"),
+        ("warp photo.png -o a.png --corners '1,2 3,4'", "expected 8 numbers"),
+        ("rectify photo.png -o a.png --corners '0,0 9,0 0,9 9,9'", "crossed"),
+    ],
+)
+def test_mistakes_get_a_message(command, line, message):
+    assert message in command(line, fails=True)
+
+
+def test_the_doctor(command):
+    report = command("doctor")
+    assert "device 0: " in report and "anisotropic" in report and report.endswith("all is well\n")
+
+
+def test_with_no_driver_the_message_says_what_to_install_and_the_reference_still_works(tmp_path):
+    no_driver = {"__EGL_VENDOR_LIBRARY_FILENAMES": str(tmp_path / "none.json"), "cwd": tmp_path}
+    for words in (["doctor"], ["render", "cube", "-o", "a.png"], ["batch", "cube", "-o", "out"]):
+        done = texelcast(*words, **no_driver)
+        assert done.returncode == 1 and "apt-get install" in done.stderr and len(done.stderr.splitlines()) == 1
+    assert (
+        texelcast("render", "cube", "-o", "a.png", "--size", "32", "--backend", "reference", **no_driver).returncode
+        == 0
+    )
+
+
+def test_warnings_are_one_plain_line(tmp_path):
+    path = write_obj(tmp_path)
+    (tmp_path / "skin.png").unlink()
+    done = texelcast("render", path, "-o", tmp_path / "a.png", "--size", "8")
+    assert done.returncode == 0 and done.stderr.startswith("texelcast: warning: ") and done.stderr.count("\n") == 1
+
+
+def test_import_and_help_load_no_heavy_library():
+    code = """
+        import sys
+        heavy = {"moderngl", "glfw", "PIL", "pydantic", "imagecodecs", "tifffile", "trimesh", "av", "distributed", "tqdm"}
+        assert not (heavy | {"click"}) & set(sys.modules)
+        from texelcast.cli import texelcast
+        for words in (["--version"], ["--help"], *([name, "--help"] for name in texelcast.commands)):
+            texelcast(words, "texelcast", standalone_mode=False)
+        assert not heavy & set(sys.modules)
+    """
+    printed = python(code)
+    assert tc.__version__ in printed and printed.count("Example") == 1 + len(cli.texelcast.commands)
