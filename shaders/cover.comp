@@ -1,6 +1,7 @@
 // Stage 3: finds the nearest triangle at every sample, by walking each triangle's rows.
 #include "shared/dispatch.glsl"
 #include "shared/jobs.glsl"
+#include "shared/spans.glsl"
 #include "shared/surface.glsl"
 #include "shared/worklist.glsl"
 
@@ -37,34 +38,6 @@ void challenge(ivec2 slot, vec2 p, int triangle, DepthPlane plane) {
     } while (holder != expected);  // someone else got in between
 }
 
-// Where an edge crosses a row, as a homogeneous (x, w); `above` and `below` are its ends' distances from the row.
-// The ends are ordered by their side of the row, so both faces that share the edge get the very same number.
-vec2 crossing(vec4 upper, float above, vec4 lower, float below) {
-    bool from_upper = -above <= below;  // start from the nearer end
-    vec2 start = from_upper ? upper.xz : lower.xz, end = from_upper ? lower.xz : upper.xz;
-    precise vec2 point = start + (end - start) * ((from_upper ? -above : below) / (below - above));
-    return point;
-}
-
-// The range [left, right) of x in which the triangle holds the row at y.
-vec2 span_of(Triangle t, float y) {
-    precise vec3 offset = vec3(t.a.y, t.b.y, t.c.y) - y * vec3(t.a.z, t.b.z, t.c.z);
-    bvec3 below = greaterThan(offset, vec3(0));
-    // One corner is alone on its side of the row, and the two edges that meet there cross it.
-    bool a_alone = below.y == below.z, b_alone = below.x == below.z;
-    vec4 tip = a_alone ? t.a : b_alone ? t.b : t.c, one = a_alone ? t.b : t.a, two = a_alone || b_alone ? t.c : t.b;
-    vec3 d = a_alone ? offset.xyz : b_alone ? offset.yxz : offset.zxy;
-    bool down = d.x > 0.0;
-    vec2 P = crossing(down ? one : tip, min(d.x, d.y), down ? tip : one, max(d.x, d.y));
-    vec2 Q = crossing(down ? two : tip, min(d.x, d.z), down ? tip : two, max(d.x, d.z));
-
-    // An end that is behind the eye lies at infinity, on the side towards which the row leaves the view.
-    float infinity = cross2(P, Q) < 0.0 ? -1e30 : 1e30;
-    float p = P.y > 0.0 ? P.x / P.y : infinity, q = Q.y > 0.0 ? Q.x / Q.y : -infinity;
-    bool crosses = any(below) && !all(below) && max(P.y, Q.y) > 0.0;
-    return crosses ? vec2(min(p, q), max(p, q)) : vec2(0);
-}
-
 bool is_hole(Draw draw, Triangle t, vec2 p) {
     Surface s = surface_at(draw, t, p);
     float alpha = has(draw, HOLES_BY_TEXTURE) ? 1.0 : tint_at(draw, t, s).a;
@@ -98,23 +71,40 @@ bool may_claim(Draw draw, Triangle t, int triangle, DepthPlane plane, ivec2 slot
     return allowed;
 }
 
-// Covers one slot in each of up to 32 pixels of a row. Most slots are still free, so those are taken first.
-void cover_run(Draw draw, Triangle t, int triangle, DepthPlane plane, ivec2 start, int count, int slot) {
-    vec2 p = vec2(start) + slot_offset(slot);
-    ivec2 place = slot_xy(start - tile.xy, slot);
+// A run is as many pixels of a row as have a bit for each of their slots in one word.
+const int RUN_PIXELS = 32 / SLOTS;
+
+void slot_of_bit(int bit, ivec2 start, out ivec2 place, out vec2 p) {
+    int slot = SLOTS == 1 ? 0 : int((float(bit) + 0.5) * (1.0 / float(RUN_PIXELS)));
+    ivec2 pixel = start + ivec2(bit - slot * RUN_PIXELS, 0);
+    place = slot_xy(pixel - tile.xy, slot);
+    p = vec2(pixel) + slot_offset(slot);
+}
+
+// Covers the slots whose bits are set. Most are still free, so those are taken first. Returns whether any was allowed.
+bool cover_run(Draw draw, Triangle t, int triangle, DepthPlane plane, ivec2 start, uint inside) {
+    ivec2 place;
+    vec2 p;
     uint held = 0u;
     bool claimed = false;
-    int i = 0;
-    do {
-        if (may_claim(draw, t, triangle, plane, place + ivec2(i, 0), p + vec2(i, 0))) {
-            if (imageAtomicCompSwap(nearest, place + ivec2(i, 0), NOBODY, uint(triangle)) != NOBODY) held |= 1u << i;
+    if (inside != 0u) do {
+        int bit = findLSB(inside);
+        slot_of_bit(bit, start, place, p);
+        if (may_claim(draw, t, triangle, plane, place, p)) {
+            if (imageAtomicCompSwap(nearest, place, NOBODY, uint(triangle)) != NOBODY) held |= 1u << bit;
             claimed = true;
         }
-    } while (++i < count);
+    } while ((inside &= inside - 1u) != 0u);
     if (held != 0u) do {
-        challenge(place + ivec2(findLSB(held), 0), p + vec2(findLSB(held), 0), triangle, plane);
+        slot_of_bit(findLSB(held), start, place, p);
+        challenge(place, p, triangle, plane);
     } while ((held &= held - 1u) != 0u);
-    if (claimed) mark(start - tile.xy, count);
+    return claimed;
+}
+
+// The lowest `count` bits of a run.
+uint first_bits(int count) {
+    return count >= 32 && RUN_PIXELS == 32 ? ~0u : (1u << clamp(count, 0, min(RUN_PIXELS, 31))) - 1u;
 }
 
 void main() {
@@ -124,21 +114,27 @@ void main() {
     Draw draw = draw_of_triangle(triangle);
     Triangle t = load_triangle(draw, triangle);
     DepthPlane plane = load_plane(triangle);
+    Edges edges = edges_of(t, plane);
     vec4 bounds = bounds_of(t);
-    ivec4 rows = rows_of(bounds);
-    int row = item & (lanes - 1);
-    if (row >= rows.y + rows.w || opaque_only && has(draw, TRANSLUCENT)) return;
+    ivec4 pixels = pixels_of(bounds);
+    int y = pixels.y + (item & (lanes - 1));
+    if (y >= pixels.w || opaque_only && has(draw, TRANSLUCENT)) return;
 
     do {
-        bool of_samples = row < rows.y;  // the rows of samples come first, then those of centres
-        int y = of_samples ? (rows.x + row) >> findMSB(SAMPLES) : rows.z + row - rows.y;
-        int slot = of_samples ? (rows.x + row) & (SAMPLES - 1) : CENTRE;
-        vec2 offset = slot_offset(slot);
-        ivec2 span = ivec2(ceil(clamp(span_of(t, float(y) + offset.y), bounds.x, bounds.z) - offset.x));
-        span = clamp(span, tile.x, tile.x + tile.z);
-        // The count is a difference so that Mesa sees no bound of 32, to which it would unroll the loop.
-        if (span.x < span.y) do {
-            cover_run(draw, t, triangle, plane, ivec2(span.x, y), min(span.x + 32, span.y) - span.x, slot);
-        } while ((span.x += 32) < span.y);
-    } while ((row += lanes) < rows.y + rows.w);
+        ivec2 spans[SLOTS];
+        int x = pixels.z, end = pixels.x;
+        for (int slot = 0; slot < SLOTS; slot++) {
+            vec2 offset = slot_offset(slot);
+            spans[slot] = ivec2(ceil(clamp(span_of(edges, float(y) + offset.y), bounds.x, bounds.z) - offset.x));
+            x = min(x, spans[slot].x < spans[slot].y ? spans[slot].x : x);
+            end = max(end, spans[slot].x < spans[slot].y ? spans[slot].y : end);
+        }
+        if (x < end) do {
+            uint inside = 0u;
+            for (int slot = 0; slot < SLOTS; slot++)
+                inside |= (first_bits(spans[slot].y - x) & ~first_bits(spans[slot].x - x)) << slot * RUN_PIXELS;
+            if (cover_run(draw, t, triangle, plane, ivec2(x, y), inside))
+                mark(ivec2(x, y) - tile.xy, min(end - x, RUN_PIXELS));
+        } while ((x += RUN_PIXELS) < end);
+    } while ((y += lanes) < pixels.w);
 }

@@ -26,9 +26,8 @@ void main() {
     float area = cross2(AB, AC);
     bool faces_away = has(draw, ONE_SIDED) && area * draw.handedness > 0.0;
     vec4 bounds = bounds_of(t);
-    ivec4 rows = rows_of(bounds);
-    vec2 columns = ceil(bounds.xz * float(SAMPLES == 1 ? 1 : 2 * SAMPLES) - (SAMPLES == 1 ? 0.5 : 0.0));
-    if (!(abs(area) > 0.0) || faces_away || rows.y + rows.w == 0 || columns.x == columns.y) return;
+    ivec2 extent = pixels_of(bounds).zw - pixels_of(bounds).xy;
+    if (!(abs(area) > 0.0) || faces_away || min(extent.x, extent.y) <= 0) return;
 
     float level = nearness_of(t.a), rise_b = nearness_of(t.b) - level * t.b.z, rise_c = nearness_of(t.c) - level * t.c.z;
     vec2 gradient = vec2(rise_b * AC.y - rise_c * AB.y, rise_c * AB.x - rise_b * AC.x) / area;
@@ -36,7 +35,7 @@ void main() {
     store_plane(triangle, DepthPlane(gradient, level + dot(gradient, anchor - t.a.xy), ivec2(anchor)));
 
     // The larger the triangle, the more invocations share its rows, so that none of them runs long.
-    float work = float(rows.y + rows.w) * (bounds.z - bounds.x + 2.0);
+    float work = float(extent.y * (extent.x + 1) * SLOTS);
     int size_class = int(dot(vec4(greaterThan(vec4(work), CLASS_WORK)), vec4(1)));
     jobs[size_class * BATCH + int(atomicAdd(job_counts[size_class], 1u))] = triangle;
 }

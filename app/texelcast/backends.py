@@ -28,7 +28,7 @@ class Backends:
     """The backends of one renderer. They close with it, when it is collected, or at exit."""
 
     def __init__(self, device: int | None = None) -> None:
-        self._device = None if device is None else whole("device", device, 0)
+        self.device = None if device is None else whole("device", device, 0)
         self._open: dict[Backend, Engine] = {}
         self._lock = threading.RLock()
         self._closer = weakref.finalize(self, _close, self._open)
@@ -40,7 +40,7 @@ class Backends:
             if not self._closer.alive:
                 raise TexelcastError("this renderer is closed; make a new one")
             if choose("backend", name, Backend) not in self._open:
-                self._open[name] = _start(name, self._device)
+                self._open[name] = _start(name, self.device)
             try:
                 yield self._open[name]
             except MemoryError as error:

@@ -29,6 +29,10 @@ class Renderer:
         self._backends = Backends(device)
         self._director = Director()
 
+    def __reduce__(self) -> Any:
+        # `render` is a method of the shared renderer, and people hand it to process pools.
+        return "shared" if self is shared else (Renderer, (self._backends.device,))
+
     def __enter__(self) -> Self:
         return self
 

@@ -27,7 +27,7 @@ vec2 slot_offset(int slot) {
 }
 
 ivec2 slot_xy(ivec2 pixel, int slot) {
-    return ivec2(pixel.x, pixel.y * SLOTS + slot);
+    return ivec2(pixel.x * SLOTS + slot, pixel.y);
 }
 
 // For each slot, the number of the nearest triangle. Numbering starts at RUN, so 0 is free to mean none.
@@ -69,8 +69,8 @@ vec4 bounds_of(Triangle t) {
     return high.z < 1.0 || min(most.x, most.y) < 0.0 || max(least.x, least.y) > 0.0 ? whole.xyxy : whole;
 }
 
-// The rows of samples and of pixel centres that lie in [top, bottom), each as (first, count).
-ivec4 rows_of(vec4 bounds) {
-    ivec2 samples = ivec2(ceil(bounds.yw * float(SAMPLES) - 0.5)), centres = ivec2(ceil(bounds.yw - 0.5));
-    return ivec4(samples.x, SLOTS == 1 ? 0 : samples.y - samples.x, centres.x, centres.y - centres.x);
+// The pixels that have a sample in those bounds, as (left, top) and the (right, bottom) beyond them.
+ivec4 pixels_of(vec4 bounds) {
+    const float MARGIN = 0.5 / float(SAMPLES);  // between a pixel's side and its outermost sample
+    return ivec4(ceil(bounds - vec2(1.0 - MARGIN, MARGIN).xxyy));
 }

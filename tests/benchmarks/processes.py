@@ -93,7 +93,7 @@ def growth():
     cases = [(1_000_000, 1920, 1080), (10_000_000, 1920, 1080), (1_000_000, 6072, 3415)]
     results = [measured(*case) for case in cases]
     rows = [
-        [f"{triangles:,}", f"{width}×{height}", ms, ms / results[0][0], f"{size:.0f}"]
+        [f"{triangles:,}", f"{width}×{height}", ms, ms / results[0][0], f"{size:.0f}" if width == 1920 else ""]
         for (triangles, width, height), (ms, size) in zip(cases, results, strict=True)
     ]
     table(

@@ -21,6 +21,8 @@ def race(what, scene, peers, size, rounds, move=lambda step: None, distance=3.2)
             move(step)
             return renderer.render(scene, orbit(step, distance), size, ("color", "depth"), samples, "none")
 
+        for step in range(rounds + 2):  # making the cameras is no part of a frame
+            orbit(step, distance)
         frame = ours(0, 4)
         for name, peer in peers.items():
             color, depth = peer(0)
@@ -35,13 +37,15 @@ def race(what, scene, peers, size, rounds, move=lambda step: None, distance=3.2)
 def tori():
     size, texture, rows = (1920, 1080), photo(1024), []
     for triangles, targets in {96: (1.5, 1, None), 100_000: (1.5, 1, None), 1_000_000: (3, 1.5, 1)}.items():
-        mesh = torus(triangles)
+        mesh, distance = torus(triangles), 2.95 if triangles == 96 else 3.17  # the coarse one is thinner
         pyrender, call = Pyrender([(mesh, texture, (0, 0, 0))], size), DrawCall(mesh, texture, size)
         peers = {
-            name: lambda step, peer=peer: peer.render(orbit(step))
+            name: lambda step, peer=peer, far=distance: peer.render(orbit(step, far))
             for name, peer in (("pyrender", pyrender), ("draw call", call))
         }
-        times, covered = race(f"{triangles} triangles", tc.Node(mesh, material(texture)), peers, size, 15)
+        times, covered = race(
+            f"{triangles} triangles", tc.Node(mesh, material(texture)), peers, size, 31, distance=distance
+        )
         speeds = times["pyrender"] / times[1], times["pyrender"] / times[4], times["draw call"] / times[1]
         rows.append([f"{triangles:,}", f"{covered:.0%}", *times.values(), *map(ratio, speeds, targets)])
         pyrender.close()

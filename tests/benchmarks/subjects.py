@@ -1,5 +1,7 @@
 """What the benchmarks draw and warp."""
 
+import functools
+
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
@@ -14,6 +16,7 @@ def torus(triangles):
     return tc.Mesh(shape.vertices.astype(np.float32), shape.triangles, shape.uv)
 
 
+@functools.cache
 def orbit(step, distance=3.2):
     angle = 0.05 * step
     return tc.Camera.look_at(distance * np.array([0.77 * np.sin(angle), 0.64, 0.77 * np.cos(angle)]), (0, -0.2, 0))

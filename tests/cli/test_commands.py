@@ -49,9 +49,8 @@ def test_the_demos_are_listed(command):
 
 def test_options_mean_what_they_mean_in_python(command):
     flags = "--size 64x48 --texture photo.png --mapping bilinear --filter nearest --samples 1 --lighting none"
-    command(
-        f"render --wireframe overlay model.obj -o a.png {flags} --background 203040 --eye -1,2,5 --target 0,0,0 --projection parallel"
-    )
+    flags += " --background 203040 --eye -1,2,5 --target 0,0,0 --projection parallel"
+    command(f"render --wireframe overlay model.obj -o a.png {flags}")
     scene, camera = (
         tc.load("model.obj").restyled(texture=noise(32, 48), color="white"),
         tc.Camera.look_at((-1, 2, 5), (0, 0, 0), projection="parallel"),
@@ -200,7 +199,7 @@ def test_warnings_are_one_plain_line(tmp_path):
 def test_import_and_help_load_no_heavy_library():
     code = """
         import sys
-        heavy = {"moderngl", "glfw", "PIL", "pydantic", "imagecodecs", "tifffile", "trimesh", "av", "distributed", "tqdm"}
+        heavy = set("moderngl glfw PIL pydantic imagecodecs tifffile trimesh av distributed tqdm".split())
         assert not (heavy | {"click"}) & set(sys.modules)
         from texelcast.cli import texelcast
         for words in (["--version"], ["--help"], *([name, "--help"] for name in texelcast.commands)):

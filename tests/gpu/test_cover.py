@@ -84,6 +84,18 @@ def test_one_triangle_fills_4k():
     assert (frame.color == 255).all() and not frame.face_id.any()
 
 
+@pytest.mark.parametrize("samples", [1, 4, 16])
+def test_the_longest_rows_stay_within_the_loop_limit(samples):
+    """Cut-outs that arrive from back to front make every sample take the slowest way."""
+    leaf = np.full((4, 4, 4), 255, np.uint8)
+    leaf[..., 3] = 200
+    layers = [
+        rectangle(0, -9000, 9000, 9000, z, texture=leaf, color=(1, float(z == 1), 0, 1), alpha_mode="cutout")
+        for z in (3, 2, 1)
+    ]
+    assert (flat(*layers, size=(4100, 40), samples=samples).color == (255, 255, 0, 255)).all()
+
+
 def test_a_million_tiny_triangles_each_get_their_pixels():
     grid = tc.Node(tc.shapes.grid(1000, 500, 1000, 500), scale=(1, -1, 1), translation=(500.2, 250.1, 1))
     assert_array_equal(flat(grid, size=(1000, 500), outputs="face_id").face_id.ravel(), np.arange(500_000))

@@ -39,7 +39,7 @@ def test_the_same_bytes_every_time_and_in_the_shape_that_a_gpu_takes():
 
 def test_tiles_leave_no_seams(monkeypatch):
     whole = busy(background=noise(151, 203))
-    monkeypatch.setattr(pipeline, "MOST_TILE_WIDTH", 72)
+    monkeypatch.setitem(pipeline.MOST_WIDTH, 4, 72)
     monkeypatch.setattr(pipeline, "MOST_SLOTS", 20_000)
     tiled = busy(background=noise(151, 203))
     assert_array_equal(tiled.triangle_id, whole.triangle_id)
@@ -122,12 +122,13 @@ def test_a_forked_child_raises_at_once_and_spawn_works(tmp_path):
         "import texelcast as tc\ndef draw(scene): return tc.render(scene, size=(8, 8)).color.sum()"
     )
     code = """
-        import multiprocessing, warnings, work
+        import multiprocessing, pickle, warnings, work
         warnings.simplefilter("ignore", DeprecationWarning)
         scene = tc.load("cube")
         def child(method):
             with multiprocessing.get_context(method).Pool(1) as pool:
                 return pool.apply(work.draw, [scene])
+        assert pickle.loads(pickle.dumps(tc.render)) == tc.render
         assert child("fork") == work.draw(scene) == child("spawn")
         try:
             child("fork")

@@ -17,8 +17,9 @@ class BadNumber(ArgumentError):
 
 
 def word_starts(text: bytes) -> Array:
-    solid = np.frombuffer(b" " + text, np.uint8) > 32
-    return np.flatnonzero(solid[1:] > solid[:-1])
+    solid = np.frombuffer(text, np.uint8) > 32
+    solid[1:] &= ~solid[:-1]
+    return np.flatnonzero(solid)
 
 
 def parse_numbers(text: bytes, dtype: type, count: int, finite: bool = True) -> Array:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import ArgumentError
+from ..scene.polygons import chunks
 from ..scene.values import Array
 from .numbers import BadNumber, parse_numbers, word_starts
 from .reading import decode, plain_bytes
@@ -24,26 +25,27 @@ class Corners(NamedTuple):
 
 class ObjText:
     def __init__(self, data: bytes) -> None:
-        text = b"\n" + plain_bytes(data).replace(b"\t", b" ").replace(_JOINED, b" ") + b"\n"
-        if b"\0" in text.rstrip(b"\0\n"):
+        text = b"".join([b"\n", plain_bytes(data).rstrip(b"\0").replace(b"\t", b" ").replace(_JOINED, b" "), b"\n"])
+        if b"\0" in text:
             raise ArgumentError("it is binary, not the text of an OBJ file")
-        if b"\n " in text:
+        if _has_pair(text, b"\n "):
             text = re.sub(rb"\n +", b"\n", text)
         if b"\\" in text:
             text = re.sub(rb"\\ *\n", b" " + _JOINED, re.sub(rb"\n#.*", b"\n", text))
-        self._text = text[1:].replace(b"\0", b"")
-        self._bytes = np.frombuffer(self._text + b"  ", np.uint8)
+        self._text, self._bytes = text, np.frombuffer(text, np.uint8)
         self._ends = np.flatnonzero(self._bytes == 10) + 1
         self._starts = np.concatenate([[0], self._ends[:-1]])
-        self._unread = ~np.isin(self._bytes[self._starts], list(b"#\n"))
+        self._heads = [self._bytes.take(self._starts + offset, mode="clip") for offset in range(3)]
+        self._unread = ~np.isin(self._heads[0], list(b"#\n"))
 
     def error(self, line: int, cause: object) -> ArgumentError:
-        return ArgumentError(f"line {1 + line + self._text.count(_JOINED, 0, self._starts[line])}: {cause}")
+        """Line 0 is the empty one that was put in front."""
+        return ArgumentError(f"line {line + self._text.count(_JOINED, 0, self._starts[line])}: {cause}")
 
     def lines_of(self, keyword: bytes) -> Array:
-        matches = self._bytes[self._starts + len(keyword)] <= 32
+        matches = self._heads[len(keyword)] <= 32
         for offset, letter in enumerate(keyword):
-            matches &= self._bytes[self._starts + offset] == letter
+            matches &= self._heads[offset] == letter
         self._unread &= ~matches
         return np.flatnonzero(matches)
 
@@ -65,11 +67,12 @@ class ObjText:
     def corners(self, keyword: bytes, least: int, defined: list[Array]) -> Corners:
         """`defined` holds the lines of the positions, uv and normals, which negative indices count back through."""
         lines = self.lines_of(keyword)
-        text = self._gathered(lines, keyword).replace(b"//", b"/0/").replace(b"/ ", b" ").replace(b"/\n", b"\n")
+        text = self._gathered(lines, keyword)
+        for gap, filled in ((b"//", b"/0/"), (b"/ ", b" "), (b"/\n", b"\n")):
+            text = text.replace(gap, filled) if _has_pair(text, gap) else text
         words = word_starts(text)
         counts = self._counts(text, words, lines, keyword, least)
-        slashes = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("/"))
-        parts = 1 + np.diff(np.searchsorted(slashes, words), append=len(slashes))
+        parts = 1 + _per_word(np.flatnonzero(np.frombuffer(text, np.uint8) == ord("/")), words)
         indices = _columns(self._parse(text.replace(b"/", b" "), np.int64, int(parts.sum()), lines), parts, 3)
         owner = np.repeat(lines, counts)
         for column, (what, definitions) in enumerate(zip(("vertex", "uv", "normal"), defined, strict=True)):
@@ -86,10 +89,17 @@ class ObjText:
 
     def _gathered(self, lines: Array, keyword: bytes) -> bytes:
         """Those lines without their keywords and comments."""
-        chosen = np.zeros(len(self._starts), bool)
+        if not len(lines):
+            return b""
+        span = slice(lines[0], lines[-1] + 1)
+        lengths, chosen = (self._ends - self._starts)[span], np.zeros(len(self._starts), bool)
         chosen[lines] = True
-        text = b"\n" + self._bytes[:-2][np.repeat(chosen, self._ends - self._starts)].tobytes() if len(lines) else b""
-        text = text.replace(b"\n" + keyword, b"\n" + b" " * len(keyword))[1:]
+        codes = self._bytes[self._starts[lines[0]] : self._ends[lines[-1]]]
+        codes = codes.copy() if chosen[span].all() else codes[np.repeat(chosen[span], lengths)]
+        lengths = lengths[chosen[span]]
+        for offset in range(len(keyword)):
+            codes[np.cumsum(lengths) - lengths + offset] = ord(" ")
+        text = codes.tobytes()
         return re.sub(rb"#.*", b"", text) if b"#" in text else text
 
     def _counts(self, text: bytes, words: Array, lines: Array, keyword: bytes, least: int) -> Array:
@@ -106,10 +116,31 @@ class ObjText:
             raise self.error(lines[error.line], error) from None
 
 
+def _has_pair(text: bytes, pair: bytes) -> bool:
+    """Several times quicker than `in` when both bytes are common."""
+    codes = np.frombuffer(text, np.uint8)
+    return any(
+        ((part[:-1] == pair[0]) & (part[1:] == pair[1])).any()
+        for part in (codes[span.start : span.stop + 1] for span in chunks(len(codes)))
+    )
+
+
+def _per_word(places: Array, words: Array) -> Array:
+    """How many of the places lie in each word. Mostly it is the same number for all, which is quick to confirm."""
+    each = len(places) // max(len(words), 1)
+    divides = each and len(places) == each * len(words)
+    if divides and (places[::each] >= words).all() and (places[each - 1 : -1 : each] < words[1:]).all():
+        return np.full(len(words), each)
+    return np.diff(np.searchsorted(places, words), append=len(places))
+
+
 def _columns(values: Array, counts: Array, width: int) -> Array:
     """Rows of differing lengths, end to end, as a table that is cut or padded to `width`."""
-    table, starts = np.zeros((len(counts), width), values.dtype), np.cumsum(counts) - counts
-    for column in range(min(width, counts.max(initial=0))):
-        present = slice(None) if counts.min() > column else counts > column
-        table[present, column] = values[starts[present] + column]
+    table, longest = np.zeros((width, len(counts)), values.dtype).T, counts.max(initial=0)
+    if len(values) == longest * len(counts):
+        table[:, :longest] = values.reshape(len(counts), longest)[:, :width]
+        return table
+    starts = np.cumsum(counts) - counts
+    for column in range(min(width, longest)):
+        table[counts > column, column] = values[starts[counts > column] + column]
     return table

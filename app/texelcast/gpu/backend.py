@@ -6,9 +6,8 @@ from ..scene.choices import Output
 from ..scene.shot import Shot, Tile
 from ..scene.values import Array
 from ..scene.warping import WarpJob
-from .cover import MOST_SLOTS, cover
+from .cover import MOST_SLOTS, MOST_WIDTH, cover
 from .device import Device
-from .glsl import HEAP_WIDTH
 from .shade import Shading, data_words
 from .sift import clear_marks, sift
 from .stage import Pass
@@ -16,8 +15,6 @@ from .storage import Canvas, Pool
 from .tables import Tables
 from .transform import transform
 from .warp import warp
-
-MOST_TILE_WIDTH = 4096
 
 
 class GpuBackend:
@@ -56,7 +53,7 @@ class GpuBackend:
             self._tables.pop(role, None)
             self._tables[role] = Tables(self.device, f"{role} tables", shot.draws, self._meshes, self._texels)
         most_pixels = min(MOST_SLOTS // shot.slots, self.device.block_bytes // (4 * data_words(shot.outputs) + 1))
-        tiles = window.split(MOST_TILE_WIDTH, most_pixels, HEAP_WIDTH // shot.slots)
+        tiles = window.split(MOST_WIDTH[shot.samples], most_pixels)
         work = Pass(self.device, shot, self._tables[role], tiles[0], role)
         transform(work)
         shading = Shading(work)

@@ -13,10 +13,12 @@ GL_R32UI = 0x8236
 
 MOST_SLOTS = 1 << 25
 SHARED_ITEMS = 1 << 16  # in one dispatch over large triangles
-LANE_BITS = (0, 3, 6, 10, 13)
+MOST_WIDTH = {1: 4096, 4: 2048, 16: 512}  # of a tile, by samples
+LANE_BITS = (0, 3, 6, 10, 12)
 """For each class of size, log2 of the invocations that share a triangle.
 
-In a tile of MOST_SLOTS, none then takes more than about 8,000 samples. llvmpipe ends an invocation's loops
+Each then takes one row of a tile, or a few short ones: 10,240 slots at most, with up to five turns of a loop
+for each. llvmpipe ends an invocation's loops
 without a word after 65,535 turns, and a GPU's watchdog ends long dispatches.
 """
 
@@ -27,11 +29,11 @@ _LOOKS = Flag.LIT | Flag.NORMALS | Flag.GLOWS | Flag.GLOW_TEXTURED | Flag.GLOW_U
 def cover(work: Pass, layer: int) -> None:
     """Leaves the nearest triangle of this layer in every slot."""
     # The slots are stored as RGBA8, since only a colour format can be cleared portably, and bound as integers.
-    nearest = work.canvas(f"nearest {layer % 2}", work.slots_room)
+    nearest = work.canvas(f"nearest {layer % 2} of {work.shot.slots}", work.slots_room)
     nearest.clear()
     nearest.texture.bind_to_image(NEAREST_UNIT, format=GL_R32UI)
     if layer:
-        previous = work.canvas(f"nearest {1 - layer % 2}", work.slots_room)
+        previous = work.canvas(f"nearest {1 - layer % 2} of {work.shot.slots}", work.slots_room)
         previous.texture.bind_to_image(PREVIOUS_UNIT, format=GL_R32UI)
 
     draws, starts = work.shot.draws, work.tables.triangle_starts

@@ -30,7 +30,7 @@ class Pass:
     @property
     def slots_room(self) -> Size:
         """The size of an image with a texel for each slot of each pixel."""
-        return self.room[0], self.room[1] * self.shot.slots
+        return self.room[0] * self.shot.slots, self.room[1]
 
     def canvas(self, name: str, size: Size, channels: int = 4, dtype: str = "f1") -> Canvas:
         """Passes of different roles take turns in every frame, so each keeps canvases of its own."""

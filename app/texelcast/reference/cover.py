@@ -9,35 +9,12 @@ from ..scene.draws import Flag
 from ..scene.polygons import CHUNK, ranks
 from ..scene.shot import Tile
 from ..scene.values import Array, unit
-from .mapping.hit import cross2, dot
+from .mapping.hit import dot
 from .setup import setup
 from .shared.draw import Stage, Triangles
 from .shared.screen import NOBODY, bounds_of, nearness_at, slot_offsets
+from .shared.spans import Edges, edges_of, span_of
 from .shared.surface import look_up, surface_at, tint_at
-
-
-def crossing(upper: Array, above: Array, lower: Array, below: Array) -> Array:
-    from_upper = (-above <= below)[:, None]
-    start, end = np.where(from_upper, upper, lower)[:, ::2], np.where(from_upper, lower, upper)[:, ::2]
-    return start + (end - start) * (np.minimum(-above, below) / (below - above))[:, None]
-
-
-@np.errstate(all="ignore")
-def span_of(corners: Array, y: Array) -> Array:
-    """(n, 2): the range [left, right) of x in which each triangle holds its row."""
-    offset = corners[..., 1] - y[:, None] * corners[..., 2]
-    below, each = offset > 0, np.arange(len(y))
-    tip = np.where(below[:, 1] == below[:, 2], 0, np.where(below[:, 0] == below[:, 2], 1, 2))
-
-    def crossing_towards(other: Array) -> Array:
-        upper, lower = np.where(below[each, tip], (other, tip), (tip, other))
-        return crossing(corners[each, upper], offset[each, upper], corners[each, lower], offset[each, lower])
-
-    P, Q = crossing_towards((tip + 1) % 3), crossing_towards((tip + 2) % 3)
-    infinity = np.where(cross2(P, Q) < 0, -1e30, 1e30)
-    ends = np.where(P[:, 1] > 0, P[:, 0] / P[:, 1], infinity), np.where(Q[:, 1] > 0, Q[:, 0] / Q[:, 1], -infinity)
-    crosses = below.any(axis=1) & ~below.all(axis=1) & (np.maximum(P[:, 1], Q[:, 1]) > 0)
-    return np.where(crosses[:, None], np.sort(np.column_stack(ends), axis=1), 0)
 
 
 def is_hole(stage: Stage, t: Triangles, p: Array) -> Array:
@@ -96,8 +73,11 @@ class Cover:
     def samples_in(self, triangles: Array, tile: Tile, offset: Array) -> Iterator[tuple[Array, Array]]:
         """Pairs of a triangle and a pixel in which it holds the point at that offset."""
         low, high = bounds_of(self.corners[triangles], tile)
+        edges = edges_of(self.corners[triangles], self.planes[triangles])
         for owner, y in _expanded(*(np.ceil(bound[:, 1] - offset[1]).astype(int) for bound in (low, high))):
-            span = span_of(self.corners[triangles[owner]], y + offset[1]).clip(low[owner, :1], high[owner, :1])
+            span = span_of(Edges(*(field[owner] for field in edges)), y + offset[1]).clip(
+                low[owner, :1], high[owner, :1]
+            )
             for row, x in _expanded(*np.ceil(span.T - offset[0]).astype(int)):
                 yield triangles[owner[row]], np.column_stack([x, y[row]])
 

@@ -25,6 +25,8 @@ SPENT_LIGHT = 1 / 4096
 """A sample that lets less light through than this needs no more layers."""
 SMALL_FACE = 16.0
 """A face no wider than this many pixels may be shaded on behalf of its neighbours."""
+FINE_MESH = 200
+"""With fewer triangles than this, faces are seldom that small, and looking for neighbours costs more than it saves."""
 
 
 class Flag(enum.IntFlag):
@@ -176,6 +178,7 @@ def _faces(mesh: Mesh, material: Material, style: Style) -> Draw:
         normals = mesh._smooth_normals
     lit = style.lit and not material.unlit
     creased = lit and (normals is None or not normals.any(axis=1).all())
+    seamless = not creased and Flag.UV_FROM_FACE not in flags and len(mesh.triangles) >= FINE_MESH
     flags |= (
         _when(lit, Flag.LIT)
         | _when(normals is not None, Flag.NORMALS)
@@ -186,7 +189,7 @@ def _faces(mesh: Mesh, material: Material, style: Style) -> Draw:
         | _when(glow_texture is not None, Flag.GLOW_TEXTURED)
         | _when(glow_texture is not None and mesh.emissive_uv is not None, Flag.GLOW_UV)
         | _when(mapping == "bilinear" and mesh._quads is not None, Flag.QUADS)
-        | _when(not creased and Flag.UV_FROM_FACE not in flags, Flag.SEAMLESS)
+        | _when(seamless, Flag.SEAMLESS)
     )
     return Draw(
         mesh,

@@ -24,7 +24,7 @@ def weld(points: Array) -> tuple[Array, Array]:
 
 
 def smooth_normals(vertices: Array, triangles: Array) -> Array:
-    """Vertex normals, with each face weighted by its angle there. They are zero on creases, where each face is to use its own."""
+    """Vertex normals, with each face weighted by its angle there. On creases they are zero: each face uses its own."""
     firsts, groups = weld(vertices)  # a seam in the texture splits vertices, but is no crease
     sums = np.zeros((len(firsts), 3))
     for part in chunks(len(triangles)):

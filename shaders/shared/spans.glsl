@@ -1,0 +1,51 @@
+// Where a triangle lies along a row of samples.
+//
+// All that is worked out for an edge depends on its two ends alone, and not on their order. So two faces that share
+// an edge get the very same numbers for it, and every sample goes to exactly one of them.
+#include "shared/screen.glsl"
+
+// Each field has a lane for each corner, or for the edge from that corner to the next.
+struct Edges {
+    vec3 y, w;                  // of the corners
+    vec3 base_x, base_y, lean;  // the edge's line is x = base_x + (y − base_y) · lean
+    bvec3 has_line;             // false if the edge is level, or wholly behind the near plane
+    float infinity;             // the way in which a row runs towards the eye
+};
+
+// The end to measure an edge from: one in front of the eye, and of two the one with the smaller coordinates.
+bool is_base(vec4 a, vec4 b) {
+    float reach_a = abs(a.x) + abs(a.y), reach_b = abs(b.x) + abs(b.y);
+    return a.z != b.z ? a.z > b.z : reach_a != reach_b ? reach_a < reach_b : a.y < b.y;
+}
+
+Edges edges_of(Triangle t, DepthPlane plane) {
+    vec4 corners[3] = vec4[](t.a, t.b, t.c);
+    Edges edges;
+    for (int i = 0; i < 3; i++) {
+        vec4 from = corners[i], to = corners[(i + 1) % 3];
+        vec4 base = is_base(from, to) ? from : to, other = is_base(from, to) ? to : from;
+        precise vec2 along = other.xy - base.xy * other.z;
+        precise float lean = along.x / along.y;
+        edges.y[i] = from.y;
+        edges.w[i] = from.z;
+        edges.base_x[i] = base.x;
+        edges.base_y[i] = base.y;
+        edges.lean[i] = lean;
+        edges.has_line[i] = base.z == 1.0 && along.y != 0.0;
+    }
+    edges.infinity = plane.gradient.x < 0.0 ? -1e30 : 1e30;
+    return edges;
+}
+
+// The range [left, right) of x in which the triangle holds the row at y. It is empty if left >= right.
+vec2 span_of(Edges edges, float y) {
+    precise vec3 offset = edges.y - y * edges.w;
+    precise vec3 x = edges.base_x + (y - edges.base_y) * edges.lean;
+    precise vec3 w_at_crossing = abs(offset.yzx) * edges.w + abs(offset) * edges.w.yzx;
+    // An edge that crosses the row behind the eye leaves that end of the span open.
+    x = mix(vec3(edges.infinity), mix(vec3(edges.infinity), x, edges.has_line), greaterThan(w_at_crossing, vec3(0)));
+
+    bvec3 below = greaterThan(offset, vec3(0)), crosses = notEqual(below, below.yzx);
+    vec3 left = mix(vec3(1e30), x, crosses), right = mix(vec3(-1e30), x, crosses);
+    return vec2(min(min(left.x, left.y), left.z), max(max(right.x, right.y), right.z));
+}
