@@ -123,6 +123,7 @@ def textures() -> dict[str, Image.Image]:
         "projective": "true perspective",
         "plane": "a frame in the plane, tiled",
         "bilinear": "even along each edge",
+        "parallel": "the eye at infinity",
         "affine": "bilinear on two triangles",
     }
     return {

@@ -107,6 +107,6 @@ def _write_views(renderer: Renderer, scene: Scene, folder: Path, recipe: Recipe)
                 name: values for name, values in frame.outputs.items() if (name == "color") == (suffix == ".png")
             }:
                 files.append(f"view_{index:04d}{suffix}")
-                write_outputs(folder / files[-1], outputs, camera)
+                write_outputs(folder / files[-1], outputs, camera, frame.nodes)
         views.append({"files": files} | {name: values.tolist() for name, values in zip("KRt", camera, strict=True)})
     return views

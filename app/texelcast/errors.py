@@ -2,6 +2,9 @@
 
 import difflib
 import importlib
+import itertools
+import sys
+import traceback
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
@@ -29,7 +32,10 @@ class TexelcastWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(printable(message), TexelcastWarning, stacklevel=3)
+    """Warns at the line of the caller's own code that led here."""
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
+    ours = itertools.takewhile(lambda frame: frame.f_globals.get("__name__", "").startswith("texelcast."), frames)
+    warnings.warn(printable(message), TexelcastWarning, stacklevel=1 + len(list(ours)))
 
 
 def printable(text: object) -> str:

@@ -3,7 +3,7 @@ import sys
 
 import texelcast as tc
 
-from . import processes, scenes, stages, warps, window
+from . import pictures, processes, scenes, stages, warps, window
 
 BENCHMARKS = [
     *(scenes.tori, scenes.others, window.viewer, warps.shrinking, warps.plain),
@@ -11,10 +11,10 @@ BENCHMARKS = [
 ]
 
 if __name__ == "__main__":
-    by_name = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}
+    by_name = {benchmark.__name__: benchmark for benchmark in (*BENCHMARKS, pictures.pictures)}
     if unknown := set(sys.argv[1:]) - by_name.keys():
         sys.exit(f"there is no benchmark {unknown.pop()}; choose from {', '.join(by_name)}")
     with tc.Renderer() as renderer:
         print(f"Device: {renderer.device_name}, with {os.cpu_count()} CPU cores. Targets are in brackets.")
-    for name in sys.argv[1:] or by_name:
-        by_name[name]()
+    for benchmark in [by_name[name] for name in sys.argv[1:]] or BENCHMARKS:
+        benchmark()

@@ -87,6 +87,7 @@ def test_data_outputs_are_lossless_or_pictures(command, tmp_path):
         command(f"render model.obj --camera camera.json --size 40x30 --outputs color,{','.join(DATA)} -o a.{suffix}")
     with np.load("a.npz") as stored:
         assert_allclose(stored["K"], K)
+        assert stored["node_names"].tolist() == ["café skin", "plain"]
         for name in DATA:
             assert_array_equal(stored[name], frame.outputs[name], strict=True)
             for suffix in ("tiff", "exr"):

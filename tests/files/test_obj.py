@@ -65,6 +65,10 @@ def test_files_as_people_save_them(tmp_path, way):
         assert_array_equal(snapshot(tmp_path / "scene.toml"), clean)
 
 
+def test_material_names_match_however_their_accents_are_composed(tmp_path):
+    assert tc.load(write_obj(tmp_path, mtl=unicodedata.normalize("NFD", MTL))).children[0].material.texture is not None
+
+
 def test_continued_lines_and_upper_case_names(tmp_path):
     clean = snapshot(write_obj(tmp_path))
     write_obj(tmp_path, "# from C:\\\n" + OBJ.replace("2/2/1 ", "2/2/1 \\\n  "), MTL.replace("0.4 ", "0.4 \\\n"))

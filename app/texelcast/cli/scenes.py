@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from ..files.outputs import output_paths, write_outputs
 from ..files.writing import protect, unused_name
 from ..frame import Frame
 from ..render import Renderer
+from ..scene.camera import Camera
 from ..scene.director import frame_size
 from ..scene.scene import Scene
 from ..scene.styling import styled
@@ -70,57 +71,56 @@ def render(scene: str, output: Path, **values: Any) -> None:
     loaded = styled(loading.load(scene), values["mapping"], **look.material)
     loaded.time = values["time"]
     size = frame_size(loaded, values["size"], look.render["background"])
-    inputs = [] if values["overwrite"] else [*loaded.files, *look.files, *camera_files(values)]
-    suffix = output.suffix.lower()
-    numbered = bool(_NUMBER_FIELD.search(output.name))
-    animated = values["turntable"] or values["frames"] or numbered or suffix == ".mp4"
-    animated = animated or (suffix == ".gif" and values["time"] is None)
+    suffix, numbered = output.suffix.lower(), _NUMBER_FIELD.search(output.name)
+    animated = values["turntable"] or values["frames"] or numbered or suffix in (".gif", ".mp4")
     as_video = animated and not numbered and suffix in video.SUFFIXES
     if as_video and len(values["outputs"]) > 1:
         raise click.UsageError("an animation holds one output; write numbered files for several")
     if as_video and suffix != ".webp" and look.render["background"] is None and not loaded.background:
         look.render["background"] = "white"  # neither GIF nor MP4 has soft edges on a clear background
 
-    shots = _animation(loaded, size, values) if animated else [(loaded, camera_for(values, loaded, size))]
-    paths = [_frame_path(output, index) for index in range(len(shots))] if animated and not as_video else [output]
+    cameras = _moving_cameras(loaded, size, values) if animated else [camera_for(values, loaded, size)]
+    paths = [_frame_path(output, index) for index in range(len(cameras))] if animated and not as_video else [output]
     written = paths if as_video else [each for path in paths for each in output_paths(path, values["outputs"]).values()]
-    protect(inputs, written)
-    with Renderer(values["device"]) as renderer:
-        settings = look.render | {"outputs": values["outputs"], "backend": values["backend"]}
-        frames = _counted((renderer.render(moment, camera, size, **settings) for moment, camera in shots), len(shots))
-        if as_video:
-            video.write_video(output, (frame.picture(values["outputs"][0]) for frame in frames), values["fps"])
-        else:
-            for frame, path in zip(frames, paths, strict=True):
-                write_outputs(path, frame.outputs, frame.camera.to_opencv(size))
+    protect([] if values["overwrite"] else [*loaded.files, *look.files, *camera_files(values)], written)
+
+    frames = _frames(loaded, cameras, size, look.render, values)
+    if as_video:
+        video.write_video(output, (frame.picture(values["outputs"][0]) for frame in frames), values["fps"])
+    else:
+        for frame, path in zip(frames, paths, strict=True):
+            write_outputs(path, frame.outputs, frame.camera.to_opencv(size), frame.nodes)
     names = list(map(str, dict.fromkeys(written)))
     click.echo(printable(f"wrote {names[0]} to {names[-1]}" if len(paths) > 1 else f"wrote {', '.join(names)}"))
 
 
-def _animation(scene: Scene, size: Size, values: dict[str, Any]) -> list[tuple[Scene, Any]]:
+def _frames(
+    scene: Scene, cameras: list[Camera], size: Size, settings: dict[str, Any], values: dict[str, Any]
+) -> Iterator[Frame]:
+    from tqdm import tqdm
+
+    still = len(cameras) == 1
+    with Renderer(values["device"]) as renderer:
+        for index, camera in enumerate(cameras if still else tqdm(cameras, unit="frame", disable=None, leave=False)):
+            moment = scene if still else scene.at((scene.time or 0) + index / values["fps"])
+            yield renderer.render(moment, camera, size, values["outputs"], backend=values["backend"], **settings)
+
+
+def _moving_cameras(scene: Scene, size: Size, values: dict[str, Any]) -> list[Camera]:
+    """One for each frame of an animation."""
     fps, turning = number("--fps", values["fps"], 0.01, 1000), values["turntable"] or not scene.duration
     count = values["frames"] or max(round(fps * (TURNTABLE_SECONDS if turning else scene.duration)), 1)
     limits.check("frames", count, limits.FRAMES)
     if turning and given(values, "eye", "camera"):
         raise click.UsageError("a turntable places its own camera; steer it with --azimuth and --elevation")
     if turning:
-        cameras = turntable(scene, count, size, **given(values, "azimuth", "elevation", "fov", "projection"))
-    else:
-        cameras = [camera_for(values, scene, size, moving=True)] * count
-    return [(scene.at((scene.time or 0) + index / fps), camera) for index, camera in enumerate(cameras)]
+        return turntable(scene, count, size, **given(values, "azimuth", "elevation", "fov", "projection"))
+    return [camera_for(values, scene, size, moving=True)] * count
 
 
 def _frame_path(pattern: Path, index: int) -> Path:
     name, found = _NUMBER_FIELD.subn(lambda field: str(index).zfill(int(field[1] or 0)), pattern.name)
     return pattern.with_name(name) if found else pattern.with_stem(f"{pattern.stem}_{index:04d}")
-
-
-def _counted(frames: Iterator[Frame], count: int) -> Iterable[Frame]:
-    if count == 1:
-        return frames
-    from tqdm import tqdm
-
-    return tqdm(frames, total=count, unit="frame", disable=None, leave=False)
 
 
 @click.command(epilog="\b\nExample:\n  texelcast view helicopter")

@@ -10,7 +10,7 @@ import numpy as np
 from .. import limits
 from ..errors import ArgumentError, TexelcastError, import_extra, warn
 from ..scene.color import to_srgb
-from ..scene.image import has_alpha, image_array, rescaled, with_channels
+from ..scene.image import colors_of, has_alpha, image_array, rescaled, with_channels
 from ..scene.values import Array
 from .reading import PathLike, about, as_path, read_bytes
 
@@ -58,8 +58,7 @@ def format_of(data: bytes) -> str | None:
 def decode_texture(data: bytes) -> Array:
     pixels = decode_image(data)
     if format_of(data) == "Exr":  # linear, where textures are sRGB
-        colors = pixels[..., :-1] if has_alpha(pixels) else pixels
-        colors[...] = to_srgb(colors)
+        colors_of(pixels)[...] = to_srgb(colors_of(pixels))
     return pixels
 
 

@@ -7,7 +7,8 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from ..errors import ArgumentError, file_error, import_extra, suggestion, warn
-from ..scene.image import ImageLike, has_alpha, image_array, picture, rescaled, white, with_channels
+from ..scene.color import to_linear
+from ..scene.image import ImageLike, colors_of, has_alpha, image_array, picture, rescaled, white, with_channels
 from ..scene.values import Array
 from .reading import PathLike, as_path
 from .writing import replacing
@@ -130,6 +131,9 @@ def _write_exr(stream: BinaryIO, pixels: Array) -> None:
         if np.abs(pixels).max() > 2**24:
             raise ArgumentError("these integers are too large for EXR's floats; use TIFF")
         pixels = pixels.astype(np.float32)
+    elif pixels.dtype.kind == "u":  # a picture in sRGB, where EXR holds linear light
+        pixels = rescaled(pixels, np.float32)
+        colors_of(pixels)[...] = to_linear(colors_of(pixels))
     names = ("Y", "YA", "RGB", "RGBA")[pixels.shape[2] - 1]
     channels = dict(zip(names, np.ascontiguousarray(np.moveaxis(rescaled(pixels, np.float32), 2, 0)), strict=True))
     exr.File({"compression": exr.ZIP_COMPRESSION, "type": exr.scanlineimage}, channels).write(encoded := io.BytesIO())

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import ArgumentError, warn
-from ..scene.image import has_alpha, relaid, rescaled
+from ..scene.image import colors_of, has_alpha, relaid, rescaled
 from ..scene.material import Material
 from ..scene.values import Array
 from .reading import about, text_of
@@ -38,6 +39,11 @@ class Finish(NamedTuple):
 
 
 PLAIN = Finish(Material(shading="smooth"))
+
+
+def material_name(text: str) -> str:
+    """The same however its accents and spaces were saved."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def read_libraries(
@@ -81,7 +87,7 @@ def _parse(text: str) -> dict[str, Statements]:
         if pending or not keyword or keyword.startswith("#"):
             continue
         if keyword.lower() == "newmtl":
-            current = materials[rest] = {}
+            current = materials[material_name(rest)] = {}
         else:
             current[keyword.lower()] = number, rest
     return materials
@@ -113,8 +119,7 @@ def _map(statements: Statements, keyword: str, path: Path, sources: Sources) -> 
     image = sources.texture(re.sub(r"\s+#\s.*", "", rest), path)
     if image is not None and (levels := [*options.get("mm", [0]), 1][:2]) != [0, 1]:
         image = rescaled(image, np.float32).copy()
-        colors = image[..., :-1] if has_alpha(image) else image
-        colors[...] = levels[0] + levels[1] * colors
+        colors_of(image)[...] = levels[0] + levels[1] * colors_of(image)
     return image, options
 
 

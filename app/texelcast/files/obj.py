@@ -10,7 +10,7 @@ from ..scene.node import Node
 from ..scene.polygons import Polygons
 from ..scene.scene import Scene
 from ..scene.values import Array
-from .mtl import PLAIN, Finish, read_libraries
+from .mtl import PLAIN, Finish, material_name, read_libraries
 from .obj_text import ObjText
 from .sources import Sources
 
@@ -60,7 +60,7 @@ def _statements(text: ObjText, path: Path) -> tuple[list[str], list[tuple[str, s
         if keyword == "mtllib":
             libraries.append(rest)
         elif keyword in ("o", "usemtl"):
-            current = (rest, current[1]) if keyword == "o" else (current[0], rest)
+            current = (rest, current[1]) if keyword == "o" else (current[0], material_name(rest))
             changes.append((line, parts.setdefault(current, len(parts))))
         elif keyword.lower() in ("v", "vt", "vn", "f", "l", "p"):
             raise text.error(line, f"{keyword!r} must be in lower case, and be followed by a plain space")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..scene.choices import Output
+from ..scene.node import Node
 from ..scene.pictures import picture_of
 from ..scene.values import Array
 from .image_writer import format_for, write_image
@@ -22,10 +23,14 @@ def output_paths(path: Path, outputs: Sequence[Output]) -> dict[Output, Path]:
     return {name: path if alone or name == "color" else path.with_suffix(f".{name}{path.suffix}") for name in outputs}
 
 
-def write_outputs(path: Path, outputs: Mapping[Output, Array], camera: tuple[Array, Array, Array]) -> None:
-    """An .npz also gets the camera's K, R and t."""
+def write_outputs(
+    path: Path, outputs: Mapping[Output, Array], camera: tuple[Array, Array, Array], nodes: Sequence[Node]
+) -> None:
+    """An .npz also gets the camera's K, R and t, and with `object_id`, the names of the nodes that it indexes."""
     if path.suffix.lower() == ".npz":
         arrays: dict[Any, Any] = {**outputs, **dict(zip("KRt", camera, strict=True))}
+        if "object_id" in outputs:
+            arrays["node_names"] = np.array([node.name for node in nodes], str)
         with replacing(path) as stream:
             np.savez_compressed(stream, **arrays)
         return

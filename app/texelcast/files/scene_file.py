@@ -82,8 +82,8 @@ class _Builder:
         return scene
 
     def add(self, table: NodeTable, parent: Node, place: str) -> None:
-        mesh = self.mesh(table.mesh, f"{place}.mesh") if table.mesh else None
-        material = self.material(table.material, f"{place}.material") if table.material else None
+        mesh = self.mesh(table.mesh, f"{place}.mesh") if table.mesh is not None else None
+        material = self.material(table.material, f"{place}.material") if table.material is not None else None
         with about(self.path, place):
             node = Node(mesh, material, **table.given("mesh", "material", "model", "parent", "children"))
         if table.parent is not None:

@@ -3,6 +3,7 @@
 The name of a mapping or filter is also the name of its GLSL file and of its numpy twin: both are found from here.
 """
 
+from numbers import Integral
 from typing import Any, Literal, TypeVar, get_args
 
 from ..errors import ArgumentError, suggestion
@@ -32,10 +33,10 @@ def options(kind: Any) -> tuple[Any, ...]:
 def choose(name: str, value: Choice, kind: Any) -> Choice:
     """The value, once it is known to be one of the kind's options."""
     allowed = options(kind)
-    if not isinstance(value, str | int) or value not in allowed:
+    if not isinstance(value, str | Integral) or value not in allowed:
         names = [str(option) for option in allowed]
         raise ArgumentError(f"{name} must be one of {', '.join(names)}, not {value!r}{suggestion(value, names)}")
-    return value
+    return allowed[allowed.index(value)]
 
 
 def wireframe_style(value: bool | Wireframe) -> Wireframe:

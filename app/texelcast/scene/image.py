@@ -68,6 +68,11 @@ def has_alpha(image: Array) -> bool:
     return image.ndim == 3 and image.shape[2] in (2, 4)
 
 
+def colors_of(image: Array) -> Array:
+    """A view of every channel but alpha."""
+    return image[..., :-1] if has_alpha(image) else image
+
+
 def white(dtype: DTypeLike) -> int:
     """The value that stands for full intensity."""
     kind = np.dtype(dtype)
@@ -91,7 +96,7 @@ def relaid(image: Array, colors: int, alpha: bool) -> Array:
     if image.shape[2] == colors + alpha and has_alpha(image) == alpha:
         return image
     result = np.empty((*image.shape[:2], colors + alpha), image.dtype)
-    result[..., :colors] = image[..., :-1] if has_alpha(image) else image
+    result[..., :colors] = colors_of(image)
     if alpha:
         result[..., -1] = image[..., -1] if has_alpha(image) else white(image.dtype)
     return result

@@ -28,8 +28,8 @@ def smooth_normals(vertices: Array, triangles: Array) -> Array:
     firsts, groups = weld(vertices)  # a seam in the texture splits vertices, but is no crease
     sums = np.zeros((len(firsts), 3))
     for part in chunks(len(triangles)):
-        corners = vertices[triangles[part]].astype(np.float64)
-        edges = unit(np.roll(corners, -1, axis=1) - corners)
+        points = vertices[triangles[part]].astype(np.float64)
+        edges = unit(np.roll(points, -1, axis=1) - points)
         angles = np.arccos(-np.einsum("nci,nci->nc", edges, np.roll(edges, 1, axis=1)).clip(-1, 1))
         for axis, component in enumerate(unit(face_normals(vertices, triangles[part])).T):
             np.add.at(sums[:, axis], groups[triangles[part]].ravel(), (angles * component[:, None]).ravel())

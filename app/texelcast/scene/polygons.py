@@ -40,8 +40,8 @@ class Polygons:
             return Polygons(frozen(np.empty(0, np.int32)), least)
         if sides.min() < least:
             raise ArgumentError(f"{name}[{sides.argmin()}] has {sides.min()} indices, and needs at least {least}")
-        if corners.dtype.kind not in "iu":
-            raise ArgumentError(f"{name} must hold whole numbers, not {corners.dtype}")
+        if corners.dtype.kind not in "iuf" or (corners.dtype.kind == "f" and (corners != corners.round()).any()):
+            raise ArgumentError(f"{name} must hold whole numbers")
         if corners.min() < 0 or corners.max() >= vertex_count:
             first = int(np.argmax((corners < 0) | (corners >= vertex_count)))
             row = np.searchsorted(given.starts, first, side="right") - 1
@@ -98,9 +98,10 @@ class Polygons:
 def _flattened(name: str, rows: Any, least: int) -> Polygons:
     if rows is None:
         return Polygons(np.empty(0, np.int32), least)
-    if isinstance(rows, np.ndarray) and rows.ndim == 2:
+    if hasattr(rows, "__array__") and (rows := np.asarray(rows)).ndim == 2:
         return Polygons(rows.reshape(-1), rows.shape[1])
     try:
+        rows = list(rows)
         corners = np.array(list(itertools.chain.from_iterable(rows)))
         if corners.ndim == 1:
             return Polygons(corners, np.array([len(row) for row in rows], np.int64))

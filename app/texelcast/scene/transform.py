@@ -16,7 +16,7 @@ from ..errors import ArgumentError
 from .choices import RotationOrder, choose
 from .values import Array, Triple, frozen, numbers, triple
 
-__all__ = ["MatrixStack", "apply", "rotation", "scale", "translation"]
+__all__ = ["apply", "rotation", "scale", "translation"]
 
 IDENTITY = frozen(np.eye(4))
 

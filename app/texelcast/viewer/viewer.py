@@ -41,6 +41,8 @@ SMALL_SCENE_ZOOM = 3
 def view(document: Document, camera_for: CameraFor, size: Size | None, options: dict[str, Any]) -> None:
     """Shows the document until the window is closed. `options` are those of `render`."""
     scene = document.scene
+    if options["background"] is not None:
+        options = options | {"background": rgba("background", options["background"])}
     own = frame_size(scene, None)
     enlarged = SMALL_SCENE_ZOOM if scene.size and max(own) <= 400 else 1
     size = image_size((own[0] * enlarged, own[1] * enlarged) if size is None else size)
@@ -147,9 +149,8 @@ class Viewer:
 
     def _plan(self, side: int, size: Size, **changes: Any) -> Plan:
         scene, settings = self.document.scene, self.controls.sides[side]
-        background = self.options["background"]
         options: dict[str, Any] = self.options | {
-            "background": rgba("background", (scene.background or BACKGROUND) if background is None else background),
+            "background": self.options["background"] or scene.background or BACKGROUND,
             "mapping": settings.mapping,
             "filter": settings.filter,
             "wireframe": settings.wireframe,
