@@ -3,6 +3,7 @@
 import difflib
 import importlib
 import itertools
+import shlex
 import sys
 import traceback
 import warnings
@@ -59,6 +60,6 @@ def import_extra(module: str, extra: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise TexelcastError(
-            f'{purpose} needs the {extra!r} extra. In texelcast\'s source folder, run: pip install ".[{extra}]"'
-        ) from error
+        # pip finds the extras of a package that is installed already, wherever it came from.
+        line = f'{shlex.quote(sys.executable)} -m pip install "texelcast[{extra}]"'
+        raise TexelcastError(f"{purpose} needs the {extra!r} extra. Run: {line}") from error

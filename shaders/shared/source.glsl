@@ -4,6 +4,7 @@
 #include "shared/heap.glsl"
 
 layout(binding = 0) uniform sampler2D source;
+layout(binding = 2) uniform sampler2D second_channel;  // with SPLIT, for a source too large for one texture
 layout(rgba32f, binding = 2) uniform image2D source_mips;
 uniform ivec2 source_size;
 
@@ -37,7 +38,10 @@ ivec2 mip_xy(Texture level, ivec2 xy) {
 vec4 texel(Texture level, ivec2 xy) {
     wanted_mips = wanted_mips || level.start != 0;
     if (MIPS && level.start != 0) return imageLoad(source_mips, mip_xy(level, xy));
-    return from_stored(texelFetch(source, heap_xy(xy.y * level.size.x + xy.x), 0));
+    ivec2 place = heap_xy(xy.y * level.size.x + xy.x);
+    vec4 stored = texelFetch(source, place, 0);
+    if (SPLIT) stored.g = texelFetch(second_channel, place, 0).r;
+    return from_stored(stored);
 }
 
 void store_texel(Texture level, ivec2 xy, vec4 value) {

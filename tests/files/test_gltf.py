@@ -202,7 +202,7 @@ def test_draco_and_the_line_that_installs_it(gltf, load, monkeypatch):
         del accessor["bufferView"]
     assert difference(seen(load())[..., :3], SKIN).max() == 0
     monkeypatch.setitem(sys.modules, "DracoPy", None)
-    with pytest.raises(tc.TexelcastError, match=r'pip install "\.\[draco\]"'):
+    with pytest.raises(tc.TexelcastError, match=r'pip install "texelcast\[draco\]"'):
         load()
 
 

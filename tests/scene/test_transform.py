@@ -20,7 +20,7 @@ def test_worked_rotations():
     )
 
 
-@pytest.mark.parametrize("order", map("".join, itertools.permutations("xyz")))
+@pytest.mark.parametrize("order", ["".join(axes) for axes in itertools.permutations("xyz")])
 def test_every_order_agrees_with_scipy(order):
     angles = {"x": 10, "y": -90, "z": 130}
     expected = Rotation.from_euler(order, [angles[axis] for axis in order], degrees=True).as_matrix()

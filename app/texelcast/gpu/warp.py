@@ -30,10 +30,13 @@ def warp(device: Device, job: WarpJob) -> Array:
     canvas.texture.bind_to_image(RESULT_UNIT)
     wanted_mips = device.keep_buffer("wanted mips", 4)
     wanted_mips.bind_to_storage_buffer(0)
-    source = _source_variant(job)
+    split = job.source is not None and job.source.shape[2] == 2 and job.source.nbytes > device.heap_bytes
+    source = _source_variant(job) | {"SPLIT": split}
     try:
         if job.source is not None:
-            Heap.holding(device, "warp source", job.source).texture.use(0)
+            if split:
+                Heap.holding(device, "warp second channel", job.source[..., 1:]).texture.use(2)
+            Heap.holding(device, "warp source", job.source[..., :1] if split else job.source).texture.use(0)
         has_mips = False
         for tile in tiles:
             wanted_mips.write(bytes(4))
@@ -47,6 +50,7 @@ def warp(device: Device, job: WarpJob) -> Array:
         device.check("warping")
     finally:
         device.drop("warp mips")
+        device.drop("warp second channel")
         if job.source is not None and job.source.nbytes > KEPT_BYTES:
             device.drop("warp source")
     return result
