@@ -35,7 +35,10 @@ void main() {
     store_plane(triangle, DepthPlane(gradient, level + dot(gradient, anchor - t.a.xy), ivec2(anchor)));
 
     // The larger the triangle, the more invocations share its rows, so that none of them runs long.
-    float work = float(extent.y * (extent.x + 1) * SLOTS);
+    // A sliver's rows are much shorter than its box is wide.
+    float height = max(max(abs(AB.y), abs(AC.y)), abs(AB.y - AC.y));
+    float widest = t.b.z == 1.0 && t.c.z == 1.0 ? min(abs(area) / height, float(extent.x)) : float(extent.x);
+    float work = (float(extent.y) * (widest + 1.0) + float(extent.x)) * float(SLOTS);
     int size_class = int(dot(vec4(greaterThan(vec4(work), CLASS_WORK)), vec4(1)));
     jobs[size_class * BATCH + int(atomicAdd(job_counts[size_class], 1u))] = triangle;
 }

@@ -255,6 +255,12 @@ def test_colour_and_alpha_too_large_for_one_texture_go_in_two():
             assert_array_equal(tc.warp(image, corners, renderer=renderer), tc.warp(image, corners))
 
 
+def test_a_float_alpha_keeps_its_scale_and_data_in_its_place_is_pointed_out(backend):
+    assert_allclose(tc.warp(np.full((9, 9, 4), 255, np.float32), box(2, 2), backend=backend), 255, rtol=1e-6)
+    with pytest.warns(tc.TexelcastWarning, match="alpha=False"):
+        tc.warp(np.full((9, 9, 2), -5.0), box(2, 2), backend=backend)
+
+
 def test_linear_light(backend):
     values = [
         tc.warp(np.uint8([[0, 255]]), box(1, 1), linear_light=flag, backend=backend).item() for flag in (False, True)

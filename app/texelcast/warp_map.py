@@ -11,7 +11,7 @@ from .render import Renderer, shared
 from .scene import corners as quads
 from .scene.choices import Backend, Filter, WarpMapping, WarpWrap, choose
 from .scene.image import ImageLike, image_array, size_of
-from .scene.values import Array, Size, image_size, numbers
+from .scene.values import Array, Size, coordinates, image_size, numbers
 from .scene.warp_channels import warp_image
 from .scene.warping import Grids, Homography, WarpJob
 
@@ -81,13 +81,13 @@ class WarpMap:
         """Output points (..., 2) as float64 source points; NaN beyond a horizon, or away from a grid."""
         from .reference.warp import map_points
 
-        return map_points(self._geometry, _points(points))
+        return map_points(self._geometry, coordinates(points, 2))
 
     def to_output(self, points: ArrayLike) -> Array:
         """Source points (..., 2) as float64 output points; NaN beyond a horizon, or away from a grid."""
         from .reference.warp import map_points
 
-        return map_points(self._geometry.inverse(), _points(points))
+        return map_points(self._geometry.inverse(), coordinates(points, 2))
 
     def coordinates(self, *, backend: Backend = "gpu", renderer: Renderer | None = None) -> Array:
         """(height, width, 2) float32: the source point of each output pixel's centre; NaN where it has none.
@@ -165,10 +165,3 @@ def _between(source: Array, output: Array, mapping: WarpMapping, bounded: bool) 
         return Grids(source, output, bounded)
     to_quad = np.linalg.inv(quads.from_unit_square(output))
     return Homography(quads.from_unit_square(source) @ to_quad, to_quad if bounded else None)
-
-
-def _points(points: ArrayLike) -> Array:
-    array = np.asarray(points, float)
-    if array.shape[-1:] != (2,):
-        raise ArgumentError(f"points must have shape (..., 2), not {array.shape}")
-    return array

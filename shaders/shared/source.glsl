@@ -24,7 +24,7 @@ vec4 from_stored(vec4 stored) {
 
 vec4 to_stored(vec4 value) {
     vec4 color = alpha_of(value) > 0.0 ? value * (1.0 / alpha_of(value)) : vec4(0);
-    return mix(LINEAR_LIGHT ? to_srgb(color) : color, clamp(value, 0.0, 1.0), IS_ALPHA);
+    return mix(LINEAR_LIGHT ? to_srgb(color) : color, max(value, 0.0), IS_ALPHA);
 }
 
 Texture source_texture() {

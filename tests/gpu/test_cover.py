@@ -96,6 +96,14 @@ def test_the_longest_rows_stay_within_the_loop_limit(samples):
     assert (flat(*layers, size=(4100, 40), samples=samples).color == (255, 255, 0, 255)).all()
 
 
+def test_random_triangles_around_the_eye_agree_between_backends(random):
+    for camera in [tc.Camera(focal=40), tc.Camera(focal=8, projection="parallel")] * 15:
+        vertices = random.normal(size=(60, 3)) * 10 ** random.uniform(-1, 1.5, (60, 1)) + (0, 0, 1)
+        node = tc.Node(tc.Mesh(vertices, random.integers(0, 60, (12, 3))))
+        ours, twin = (tc.render(node, camera, (97, 61), "face_id", backend=name) for name in ("gpu", "reference"))
+        assert (ours.face_id != twin.face_id).sum() <= 1  # a centre may lie on an edge to within rounding
+
+
 def test_a_million_tiny_triangles_each_get_their_pixels():
     grid = tc.Node(tc.shapes.grid(1000, 500, 1000, 500), scale=(1, -1, 1), translation=(500.2, 250.1, 1))
     assert_array_equal(flat(grid, size=(1000, 500), outputs="face_id").face_id.ravel(), np.arange(500_000))

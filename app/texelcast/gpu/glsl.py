@@ -13,7 +13,7 @@ HEAP_WIDTH = 16_384  # the largest texture side that OpenGL 4.3 guarantees
 RUN = 16
 BATCH = 1 << 19
 CLASS_WORK = (512.0, 8192.0, 262_144.0, 4_194_304.0)
-"""A triangle with more samples in its box than each of these moves up a class of size."""
+"""A triangle with more samples to visit than each of these moves up a class of size."""
 
 _INCLUDE = re.compile(r"^#include (\S+).*$", re.MULTILINE)
 

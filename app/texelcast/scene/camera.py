@@ -10,7 +10,7 @@ from . import transform
 from .choices import Projection, choose
 from .framing import FIT_FOV, Framing, direction_from
 from .node import Node
-from .values import Array, Immutable, Size, image_size, instance, number, numbers, positive, unit
+from .values import Array, Immutable, Size, coordinates, image_size, instance, number, numbers, positive, unit
 
 DEFAULT_FOV = 45.0
 
@@ -187,10 +187,7 @@ class Camera(Immutable):
 
         Points at or behind a perspective camera's eye have NaN for x and y.
         """
-        world = np.asarray(points, float)
-        if world.shape[-1:] != (3,):
-            raise ArgumentError(f"points must have shape (..., 3), not {world.shape}")
-        result = transform.apply(self._matrix(image_size(size)), world)
+        result = transform.apply(self._matrix(image_size(size)), coordinates(points, 3))
         if self.projection == "perspective":
             result[..., :2] /= np.where(result[..., 2:] > 0, result[..., 2:], np.nan)
         return result

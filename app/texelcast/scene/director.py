@@ -111,7 +111,8 @@ def frame_size(root: Node, size: Size | None, background: Any = None) -> Size:
 def _background(value: ImageLike | None) -> Array:
     if value is None:
         return np.zeros(4, np.uint8)
-    if hasattr(value, "getbands") or np.ndim(value) > 1:
+    has_rows = isinstance(value, list | tuple) and not all(map(np.isscalar, value))
+    if has_rows or hasattr(value, "getbands") or np.ndim(value) > 1:
         return as_rgba8(picture("background", value))
     return np.rint(np.multiply(rgba("background", value), 255)).astype(np.uint8)
 

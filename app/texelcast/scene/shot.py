@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import limits
+from ..errors import ArgumentError
 from .camera import Camera
 from .choices import Output
 from .draws import DrawList, Flag
 from .light import Illumination
-from .values import Array, Size
+from .values import FLOAT32_MAX, Array, Size
 
 
 class Layout(NamedTuple):
@@ -100,6 +101,8 @@ class Poses:
         models = matrices[draws.object_ids]
         to_rays = lens[:3] @ models
         to_rays[:, :, 3] += np.einsum("nij,nj->ni", to_rays[:, :, :3], draws.origins)
+        if not np.abs(to_rays).max(initial=0) <= FLOAT32_MAX:
+            raise ArgumentError("the scene's size, times the camera's focal length, is beyond float32's range")
 
         # Cofactors turn normals as the inverse transpose does, and exist for a flattened node too.
         linear = models[:, :3, :3] / np.abs(models[:, :3, :3]).max(axis=(1, 2), keepdims=True, initial=1e-300)

@@ -49,6 +49,17 @@ def _fits(shape: tuple[int, ...], pattern: tuple[int | None, ...]) -> bool:
     return len(shape) == len(pattern) and all(want in (None, got) for got, want in zip(shape, pattern, strict=True))
 
 
+def coordinates(value: ArrayLike, axes: int) -> Array:
+    """Points (..., axes) as float64. NaN is allowed, and stays NaN."""
+    try:
+        array = np.asarray(value, float)
+    except (TypeError, ValueError):
+        raise ArgumentError(f"points must be numbers of shape (..., {axes}), not {value!r:.60}") from None
+    if array.shape[-1:] != (axes,):
+        raise ArgumentError(f"points must have shape (..., {axes}), not {array.shape}")
+    return array
+
+
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     result = float(numbers(name, value, ()))
     if not low <= result <= high:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import ArgumentError
+from ..errors import ArgumentError, warn
 from .color import rgba
 from .image import has_alpha, relaid, rescaled, white, with_channels
 from .values import Array
@@ -85,6 +85,8 @@ def _copied(run: Run, job: WarpJob, source: Array, onto: Array | None, fill: Arr
 
 
 def _filtered(run: Run, job: WarpJob, source: Array, onto: Array | None, fill: Array) -> Array:
+    if job.alpha and source.dtype.kind == "f" and (source[..., -1] < -0.5).any():
+        warn("the image's last channel is taken as alpha, but has negative values; for data, pass alpha=False")
     if source.dtype in (np.uint8, np.uint16, np.float32):
         return _in_groups(run, job, source, onto, fill)
     if source.dtype.kind != "f":

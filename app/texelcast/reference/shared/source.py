@@ -20,5 +20,5 @@ def to_stored(value: Array, job: WarpJob) -> Array:
     color = straight(value) if job.alpha else value
     stored = to_srgb(color) if job.linear_light else color
     if job.alpha:
-        stored[..., -1] = value[..., -1].clip(0, 1)
+        stored[..., -1] = value[..., -1].clip(0)
     return stored
