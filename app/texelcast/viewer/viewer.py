@@ -95,7 +95,7 @@ class Viewer:
             moving = flowing or now - last_input < REST_SECONDS
             if min(window.size) and (changed or (rough and not moving)):
                 level = self.quality.level(moving and not controls.wants_screenshot)
-                self.draw(level)
+                self.draw(level, moving)
                 rough = level != self.quality.best
                 time.sleep(max(now + SHORTEST_FRAME - time.monotonic(), 0))
 
@@ -120,25 +120,25 @@ class Viewer:
                 self.controls.sides = [replace(side, projection=projection) for side in self.controls.sides]
         return True
 
-    def draw(self, level: Level) -> None:
-        started, size = time.monotonic(), self.window.size
+    def draw(self, level: Level, moving: bool = True) -> None:
+        started, size, finding = time.monotonic(), self.window.size, None
         self.window.presenter.begin(size, (0.04, 0.05, 0.07, 1))
         try:
             for side in range(len(self.controls.sides)):
                 self._draw_side(side, level, size)
+            self.window.device.gl.finish()
+            seconds = time.monotonic() - started
+            self.quality.record(level, seconds)
+            if not moving or started - self._timed_at > 0.25:  # any faster, and it could not be read
+                self._frame_time, self._timed_at = f"{1000 * seconds:.0f} ms", started
             if self.controls.wants_screenshot:
                 self.controls.wants_screenshot = False
                 self._screenshot(size)
-            self._draw_overlay(size, self._inspect(size))
+            finding = self._inspect(size)
         except TexelcastError as error:  # a dropped model may be too much for the device
             self.document.message = str(error)
-            self._draw_overlay(size, None)
-        self.window.device.gl.finish()
-        seconds = time.monotonic() - started  # without the wait for the screen
+        self._draw_overlay(size, finding)
         self.window.swap()
-        self.quality.record(level, seconds)
-        if started - self._timed_at > 0.25:  # any faster, and it could not be read
-            self._frame_time, self._timed_at = f"{1000 * seconds:.0f} ms", started
 
     def _layout(self, size: Size, pixel: int) -> tuple[Size, int, int, int]:
         """The size to draw, how many window pixels each of its pixels takes, and where its corner lies."""
