@@ -29,13 +29,14 @@ void main() {
     ivec2 extent = pixels_of(bounds).zw - pixels_of(bounds).xy;
     if (!(abs(area) > 0.0) || faces_away || min(extent.x, extent.y) <= 0) return;
 
-    float level = nearness_of(t.a), rise_b = nearness_of(t.b) - level * t.b.z, rise_c = nearness_of(t.c) - level * t.c.z;
+    float level = nearness_of(t.a);
+    float rise_b = nearness_of(t.b) - level * t.b.z, rise_c = nearness_of(t.c) - level * t.c.z;
     vec2 gradient = vec2(rise_b * AC.y - rise_c * AB.y, rise_c * AB.x - rise_b * AC.x) / area;
     vec2 anchor = floor(clamp(t.a.xy, bounds.xy, bounds.zw));
     store_plane(triangle, DepthPlane(gradient, level + dot(gradient, anchor - t.a.xy), ivec2(anchor)));
 
     // The larger the triangle, the more invocations share its rows, so that none of them runs long.
-    // A sliver's rows are much shorter than its box is wide.
+    // Size counts the rows' own length, which for a sliver is far less than the width of its box.
     float height = max(max(abs(AB.y), abs(AC.y)), abs(AB.y - AC.y));
     float widest = t.b.z == 1.0 && t.c.z == 1.0 ? min(abs(area) / height, float(extent.x)) : float(extent.x);
     float work = (float(extent.y) * (widest + 1.0) + float(extent.x)) * float(SLOTS);

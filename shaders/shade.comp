@@ -87,7 +87,7 @@ void shade(ivec2 pixel) {
     int triangle = SAMPLES == 1 ? holders[0] : int(imageLoad(nearest, slot_xy(pixel, CENTRE)).x);
     if (waiting == 0 && triangle == int(NOBODY)) return;
 
-    // The triangle at the centre goes first. Others are shaded in the middle of their own samples, which is inside them.
+    // The triangle at the centre goes first. Others are shaded amid their own samples, which is inside them.
     int central = triangle;
     vec2 central_uv = vec2(0);
     vec4 sum = vec4(0);
@@ -111,7 +111,8 @@ void shade(ivec2 pixel) {
         vec4 shown = color_at(draw, t, s, p);
         float share = 0.0;
         for (int i = 0; i < SAMPLES; i++) {
-            if (SAMPLES == 1 || (waiting & 1 << i) != 0 && (holders[i] == triangle || stands_for(draw, t, holders[i]))) {
+            bool served = holders[i] == triangle || stands_for(draw, t, holders[i]);
+            if (SAMPLES == 1 || (waiting & 1 << i) != 0 && served) {
                 share += light[i];
                 light[i] *= has(draw, TRANSLUCENT) ? 1.0 - shown.a : 0.0;
                 waiting &= ~(1 << i);

@@ -1,5 +1,5 @@
 // Warps an image: each pixel finds its point in the source, filters there, and is laid over what lies beneath.
-// Exact coverage is dear and few pixels need it, so a first pass only marks those, and a second, with EDGES, redoes them.
+// Exact coverage is dear and few pixels need it, so a first pass marks those, and a second (EDGES) redoes them.
 #include "filter/overlap.glsl"
 #include "mapping/bilinear.glsl"
 #include "mapping/projective.glsl"
@@ -12,7 +12,7 @@ const int HOMOGRAPHY = 0, ONE_CELL = 1, MANY_CELLS = 2;  // the kinds of GEOMETR
 
 uniform mat3 to_source, to_quad;  // rows of homographies
 
-// For each cell, its corners in the output and in the source. Then, for each block of 8×8 pixels, the cells that come near it.
+// For each cell, its corners in the output and in the source. Then the cells near each block of 8×8 pixels.
 layout(rgba32ui, binding = 0) readonly uniform uimage2D grid;
 uniform ivec2 grid_shape;
 

@@ -1,4 +1,4 @@
-// The strips of the tile that have something to shade.
+// The strips of the tile that a later pass has to visit.
 #include "shared/strips.glsl"
 
 layout(std430, binding = 1) buffer Marks {

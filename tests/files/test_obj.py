@@ -84,7 +84,7 @@ def test_continued_lines_and_upper_case_names(tmp_path):
         ('"my skin.png"', "my skin.png"),
         ("peau é.png", unicodedata.normalize("NFD", "peau é.png")),
         (".\\Maps\\SKIN.PNG", "maps/skin.png"),
-        ("../shared maps/a.png", "../shared maps/a.png"),
+        ("../other maps/a.png", "../other maps/a.png"),
         ("C:\\Users\\me\\maps\\a.png", "maps/a.png"),
         ("/home/elsewhere/a.png", "a.png"),
         ("a.png", "Textures/a.png"),

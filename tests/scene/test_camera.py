@@ -66,6 +66,13 @@ def test_fitting_frames_any_model_alike(projection, scale, offset, size):
     assert_allclose(covered.min(axis=0) + covered.max(axis=0) + 1, size, atol=3)
 
 
+def test_the_default_camera_holds_still_while_the_scene_moves():
+    scene = tc.Scene([tc.Node(spin=(0, 0, 90), children=[tc.Node(tc.shapes.cube(), translation=(3, 0, 0))])])
+    one, other = (tc.render(scene.at(time), size=(32, 32)) for time in (0, 1.7))
+    assert_allclose(one.camera.view, other.camera.view)
+    assert one.color.any() and other.color.any() and not (one.color & other.color).any()
+
+
 def test_a_turntable_goes_round_and_never_cuts_the_model():
     node = tc.Node(tc.shapes.cube(), scale=(3, 1, 0.2), translation=(9, 0, 0))
     cameras = tc.turntable(node, 8, (40, 60), azimuth=0, elevation=0)

@@ -32,8 +32,8 @@ def camera_files(values: dict[str, Any]) -> list[Path]:
     return [Path(values["camera"])] if values["camera"] and not values["camera"].isdecimal() else []
 
 
-def camera_for(values: dict[str, Any], scene: Scene, size: Size, moving: bool = False) -> Camera:
-    """The camera that the options ask for. One that is fitted to a moving scene leaves room for the motion."""
+def camera_for(values: dict[str, Any], scene: Scene, size: Size) -> Camera:
+    """The camera that the options ask for."""
     angles, lens = given(values, "azimuth", "elevation"), given(values, "fov", "projection")
     if sum(map(bool, (angles, values["eye"], values["camera"]))) > 1 or (values["target"] and not values["eye"]):
         raise click.UsageError("give only one of: --azimuth and --elevation; --eye and --target; --camera")
@@ -41,7 +41,7 @@ def camera_for(values: dict[str, Any], scene: Scene, size: Size, moving: bool = 
         return Camera.look_at(values["eye"], values["target"] or Framing.of(scene).center, **lens)
     camera = _named(values, scene) if values["camera"] else None if angles else scene.camera
     if camera is None:
-        return Camera.fit(scene, size, tight=not moving, **angles, **lens)
+        return Camera.fit(scene, size, **angles, **lens)
     distance = Framing.of(scene).pivot(camera.view)[2] if lens else 0
     if "fov" in lens:
         lens.setdefault("projection", camera.projection)

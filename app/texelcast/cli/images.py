@@ -51,7 +51,7 @@ def warp(image: Path, output: Path, onto: Path | None, **values: Any) -> None:
         corners = _points(values, "corners")
         if corners is None:
             canvas = np.full((*(size or size_of(source))[::-1], 3), 64, np.uint8) if beneath is None else beneath
-            corners = _picked("pick_for_warp", values, renderer, source, canvas)
+            corners = _picked(values, renderer, source, canvas)
         part = _points(values, "source_corners")
         geometry = WarpMap.warp(size_of(source), corners, size, values["mapping"], source_corners=part)
         # A picture with no alpha gets one, so that what lies outside its corners is clear.
@@ -74,7 +74,7 @@ def rectify(image: Path, output: Path, **values: Any) -> None:
     with Renderer(values["device"]) as renderer:
         corners = _points(values, "corners")
         if corners is None:
-            corners = _picked("pick_for_rectify", values, renderer, source)
+            corners = _picked(values, renderer, source)
         geometry = WarpMap.rectify(size_of(source), corners, values["size"], values["mapping"])
         _write(geometry, source, None, output, values, renderer)
 
@@ -99,13 +99,13 @@ def _points(values: dict[str, Any], name: str) -> Array | None:
     return np.reshape(values[name], shape)
 
 
-def _picked(picker_name: str, values: dict[str, Any], renderer: Renderer, *images: Array) -> Array:
-    from ..viewer import picker
+def _picked(values: dict[str, Any], renderer: Renderer, image: Array, beneath: Array | None = None) -> Array:
+    from ..viewer.picker import pick_for_rectify, pick_for_warp
     from ..viewer.window import NoDisplay
 
     settings = {name: values[name] for name in ("mapping", "filter", "backend")} | {"renderer": renderer}
     try:
-        corners = getattr(picker, picker_name)(*images, settings)
+        corners = pick_for_rectify(image, settings) if beneath is None else pick_for_warp(image, beneath, settings)
     except NoDisplay:
         raise DeviceError(
             f'there is no display to pick corners on, so give --corners "x,y x,y x,y x,y". {ORDER}'

@@ -115,7 +115,7 @@ def _moving_cameras(scene: Scene, size: Size, values: dict[str, Any]) -> list[Ca
         raise click.UsageError("a turntable places its own camera; steer it with --azimuth and --elevation")
     if turning:
         return turntable(scene, count, size, **given(values, "azimuth", "elevation", "fov", "projection"))
-    return [camera_for(values, scene, size, moving=True)] * count
+    return [camera_for(values, scene.at(0), size)] * count
 
 
 def _frame_path(pattern: Path, index: int) -> Path:

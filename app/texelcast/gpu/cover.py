@@ -17,9 +17,8 @@ MOST_WIDTH = {1: 4096, 4: 2048, 16: 512}  # of a tile, by samples
 LANE_BITS = (0, 3, 6, 10, 12)
 """For each class of size, log2 of the invocations that share a triangle.
 
-Each then takes one row of a tile, or a few short ones: 10,240 slots at most, with up to five turns of a loop
-for each. llvmpipe ends an invocation's loops
-without a word after 65,535 turns, and a GPU's watchdog ends long dispatches.
+Each then takes one row of a tile, or a few short ones: 10,240 slots at most, with up to five turns of a loop for each.
+llvmpipe ends an invocation's loops without a word after 65,535 turns, and a GPU's watchdog ends long dispatches.
 """
 
 _ORDERING = Flag.STROKE | Flag.TRANSLUCENT

@@ -10,6 +10,7 @@ from . import transform
 from .choices import Projection, choose
 from .framing import FIT_FOV, Framing, direction_from
 from .node import Node
+from .scene import Scene
 from .values import Array, Immutable, Size, coordinates, image_size, instance, number, numbers, positive, unit
 
 DEFAULT_FOV = 45.0
@@ -132,7 +133,7 @@ class Camera(Immutable):
         elevation: float | None = None,
         fov: float = FIT_FOV,
         projection: Projection = "perspective",
-        tight: bool = True,
+        tight: bool | None = None,
     ) -> "Camera":
         """A camera that shows the whole scene in an image of that size.
 
@@ -145,8 +146,11 @@ class Camera(Immutable):
             fov: the vertical field of view in degrees.
             projection: "perspective" or "parallel".
             tight: if False, stand far enough back for every direction and moment, so that all views have one scale.
+                That is the default for a moving scene that is set to a time.
         """
         instance("scene", scene, Node)
+        if tight is None:
+            tight = not (isinstance(scene, Scene) and scene.time is not None and scene.duration)
         framing = Framing.of(scene, in_motion=not tight)
         usual_azimuth, usual_elevation = framing.usual_angles()
         back = direction_from(

@@ -67,7 +67,7 @@ class Viewer:
         self._frame_time, self._timed_at = "", 0.0
 
     def _orbit(self) -> Orbit:
-        scene = self.document.scene
+        scene = self.document.scene.at(self.document.scene.time or 0)
         size = scene.size or self._first_size
         return Orbit(self.camera_for(scene, size) or scene.camera or Camera.fit(scene, size), size, Framing.of(scene))
 
