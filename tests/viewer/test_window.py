@@ -149,9 +149,12 @@ def test_orbit_zoom_keys_resize_and_screenshots(start, tmp_path):
     )
     assert (tmp_path / "texelcast.png").read_text() == "mine"
 
+    shows_scene(program, scene, closer, (1000, 701), **options)  # the note has gone, and no error has come
     before = program.screen()[MIDDLE]
-    program.xdotool("keydown", "Up", "sleep", 0.4, "keyup", "Up")
+    program.xdotool("keydown", "Up")
     eventually(lambda: difference(program.screen()[MIDDLE], before).mean() > 5)
+    program.xdotool("keyup", "Up", "key", "r")
+    shows_scene(program, scene, None, (1000, 701), **options)
     program.finish()
 
 

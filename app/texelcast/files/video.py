@@ -85,8 +85,9 @@ def _write_mp4(av: Any, path: Path, stream: BinaryIO, first: Array, rest: Iterat
     try:
         with av.open(stream, "w", format="mp4") as container:
             video = container.add_stream("libx264", Fraction(fps).limit_denominator(1001), options={"crf": "18"})
-            video.width, video.height, video.pix_fmt = width + width % 2, height + height % 2, "yuv420p"
-            video.codec_context.colorspace = 6  # BT.601, as converted; unmarked, players guess from the size
+            codec = video.codec_context
+            codec.width, codec.height, codec.pix_fmt = width + width % 2, height + height % 2, "yuv420p"
+            codec.colorspace = 6  # BT.601, as converted; unmarked, players guess from the size
             for pixels in itertools.chain([first], rest):
                 even = np.pad(over_white(pixels), ((0, height % 2), (0, width % 2), (0, 0)), mode="edge")
                 container.mux(video.encode(av.VideoFrame.from_ndarray(even, format="rgb24")))

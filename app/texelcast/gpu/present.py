@@ -49,3 +49,4 @@ class Presenter:
     def read_into(self, pixels: Array) -> None:
         """Fills (height, width, 3) uint8 with what has been shown so far, bottom row first."""
         self.gl.screen.read_into(pixels, self._window, components=3)
+        _ = self.gl.error  # moderngl first selects an attachment that a window lacks; it still reads the right buffer
