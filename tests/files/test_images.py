@@ -85,6 +85,22 @@ def test_content_decides_the_format(tmp_path, form, mode, options):
     )
 
 
+@pytest.mark.parametrize(("mode", "compression"), [("P", "tiff_lzw"), ("P", "raw"), ("1", "group4")])
+def test_scans_are_not_held_to_pillows_lower_limit(tmp_path, monkeypatch, mode, compression):
+    image, exif = Image.fromarray(BLOCKS).convert(mode), Image.Exif()
+    exif[274] = 6
+    image.save(tmp_path / "a.tif", compression=compression, exif=exif)
+    expected = np.rot90(image.convert("RGB" if mode == "P" else "L"), -1)
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 100)
+    assert_array_equal(tc.read_image(tmp_path / "a.tif"), expected)
+
+
+def test_an_encoder_that_gives_up_is_an_error_with_the_files_name(tmp_path):
+    with pytest.raises(tc.TexelcastError, match=r"a\.webp: WEBP cannot hold"):
+        tc.write_video(tmp_path / "a.webp", [noise(2, 17_000)] * 2)
+    assert not list(tmp_path.iterdir())
+
+
 def test_planar_and_premultiplied_tiff(tmp_path):
     deep = noise(5, 6, 3, np.uint16)
     tifffile.imwrite(

@@ -3,6 +3,7 @@
 import importlib
 import io
 import logging
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from .. import limits
 from ..errors import ArgumentError, TexelcastError, import_extra, warn
 from ..scene.color import to_srgb
 from ..scene.image import colors_of, has_alpha, image_array, rescaled, with_channels
-from ..scene.values import Array
+from ..scene.values import Array, Size
 from .reading import PathLike, about, as_path, read_bytes
 
 ORIENTATION_TAG = 274
@@ -67,7 +68,7 @@ def decode_image(data: bytes) -> Array:
     if name is None:
         raise ArgumentError("it is not a PNG, JPEG, WebP, TIFF, BMP, TGA, GIF or EXR image" if data else "it is empty")
     try:
-        image = {"Png": _png, "Tiff": _tiff, "Exr": _exr}.get(name, _pillow)(data)
+        image = _DECODERS.get(name, _pillow)(data)
     except (TexelcastError, MemoryError):
         raise
     except Exception as error:  # decoders raise all kinds
@@ -85,8 +86,12 @@ def _header(data: bytes) -> Any:
     return image
 
 
-def _pillow(data: bytes) -> Decoded:
+def _pillow(data: bytes, stored_size: Size | None = None) -> Decoded:
+    from PIL import Image
+
     image = _header(data)
+    if stored_size:  # the TIFF plugin applies Pillow's lower limit again, unless it is handed its memory
+        image.im = Image.new(image.mode, stored_size).im
     image.load()  # this also turns a TIFF upright, and clears its tag
     cmyk = image.mode == "CMYK"
     pixels = np.asarray(image) if cmyk else image_array("the image", image)
@@ -116,7 +121,7 @@ def _tiff(data: bytes) -> Decoded:
             raise ValueError("some of its pixels are missing")
         grey, rgb, cmyk = (page.photometric == number for number in (1, 2, 5))
         if not (grey or rgb or cmyk) or page.bitspersample not in (8, 16, 32, 64):
-            return _pillow(data)
+            return _pillow(data, (page.imagewidth, page.imagelength))
         pixels = page.asarray(maxworkers=1)
         pixels = np.moveaxis(pixels, 0, -1) if page.axes.startswith("S") else pixels
         if page.extrasamples == (1,) and has_alpha(pixels):  # premultiplied
@@ -133,6 +138,9 @@ def _exr(data: bytes) -> Decoded:
     channels = exr.File(io.BytesIO(data), separate_channels=True).channels()
     names = [name for name in "RGBYA" if name in channels] or sorted(channels)
     return Decoded(np.stack([channels[name].pixels for name in names], axis=-1).astype(np.float32))
+
+
+_DECODERS: dict[str, Callable[[bytes], Decoded]] = {"Png": _png, "Tiff": _tiff, "Exr": _exr}
 
 
 def _in_srgb(image: Decoded) -> Array:

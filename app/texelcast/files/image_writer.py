@@ -64,9 +64,7 @@ def write_image(path: PathLike, array: ImageLike) -> None:
         elif form.name == "PNG":
             stream.write(png_bytes(pixels))
         else:
-            # Given a real file, Pillow writes to its descriptor and can miss a short write on a full disk.
-            pillow_image(pixels).save(encoded := io.BytesIO(), form.name, **(form.options or {}))
-            stream.write(encoded.getbuffer())
+            save_with_pillow(stream, pillow_image(pixels), format=form.name, **(form.options or {}))
 
 
 def png_bytes(pixels: Array) -> bytes:
@@ -80,6 +78,15 @@ def pillow_image(pixels: Array) -> Any:
     from PIL import Image
 
     return Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
+
+
+def save_with_pillow(stream: BinaryIO, image: Any, **options: Any) -> None:
+    """Encodes in memory: given a real file, Pillow writes to its descriptor and can miss a full disk."""
+    try:
+        image.save(encoded := io.BytesIO(), **options)
+    except (ValueError, RuntimeError) as error:
+        raise ArgumentError(f"{options['format']} cannot hold this picture ({error})") from error
+    stream.write(encoded.getbuffer())
 
 
 def over_white(pixels: Array) -> Array:

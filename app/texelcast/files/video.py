@@ -1,6 +1,5 @@
 """Writes animations."""
 
-import io
 import itertools
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
@@ -12,7 +11,7 @@ import numpy as np
 from ..errors import ArgumentError, file_error, import_extra, warn
 from ..scene.image import ImageLike, as_rgba8, picture
 from ..scene.values import Array, number
-from .image_writer import over_white, pillow_image
+from .image_writer import over_white, pillow_image, save_with_pillow
 from .reading import PathLike, as_path
 from .writing import replacing
 
@@ -62,10 +61,7 @@ def _write_loop(path: Path, stream: BinaryIO, images: list[Any], fps: float) -> 
         images = [_with_palette(image) for image in images]
     options = {"format": "GIF", "disposal": 2} if gif else {"format": "WEBP", "quality": 90}
     duration = durations if len(images) > 1 else durations[0]
-    images[0].save(
-        encoded := io.BytesIO(), save_all=True, append_images=images[1:], duration=duration, loop=0, **options
-    )
-    stream.write(encoded.getbuffer())
+    save_with_pillow(stream, images[0], save_all=True, append_images=images[1:], duration=duration, loop=0, **options)
 
 
 def _with_palette(image: Any) -> Any:
