@@ -1,5 +1,6 @@
-"""What has been promised to users. A line of fixtures/surface.txt may be added or grow options, but never go."""
+"""What has been promised to users. Lines are only ever added to fixtures/surface.txt."""
 
+import ast
 import fnmatch
 import inspect
 import tomllib
@@ -10,7 +11,9 @@ import pytest
 import texelcast as tc
 from texelcast.cli import texelcast
 
-from .helpers import ROOT
+from ..helpers import ROOT
+
+RECORD = ROOT / "tests/fixtures/surface.txt"
 
 
 def public_callables():
@@ -42,8 +45,65 @@ def surface():
             yield f"texelcast {name} {' '.join(option.opts)} {'|'.join(map(str, choices))}".strip()
 
 
-def test_the_public_signatures_and_flags_are_those_on_record():
-    assert list(surface()) == (ROOT / "tests/fixtures/surface.txt").read_text().splitlines()
+def parsed(line):
+    """A line's name, what is given by position, and what is given by name: keywords with defaults, or choices."""
+    if line.startswith("texelcast "):
+        name, _, choices = line.rpartition(" ") if "|" in line else (line, "", "")
+        return name, [], choices.split("|") if choices else []
+    name, _, rest = line.partition("(")
+    arguments = ast.parse(f"def f({rest or ')'}: pass").body[0].args
+    defaults = [None] * (len(arguments.args) - len(arguments.defaults)) + arguments.defaults
+
+    def pairs(names, defaults):
+        return [(each.arg, default and ast.unparse(default)) for each, default in zip(names, defaults, strict=True)]
+
+    keywords = pairs(arguments.kwonlyargs, arguments.kw_defaults) + [("**", "any")] * bool(arguments.kwarg)
+    return name, pairs(arguments.args, defaults), keywords
+
+
+def serves(new, old):
+    """Whether every call that the old line allowed still means the same."""
+    (_, positions, keywords), (_, old_positions, old_keywords) = parsed(new), parsed(old)
+    remaining = iter(keywords)
+    added = positions[len(old_positions) :] + [each for each in keywords if each not in old_keywords]
+    return (
+        len(positions) >= len(old_positions)
+        and all(
+            now == before or before == (now[0], None)  # a required argument may gain a default
+            for now, before in zip(positions, old_positions, strict=False)
+        )
+        and all(each in remaining for each in old_keywords)
+        and all(each[1] is not None for each in added if isinstance(each, tuple))
+    )
+
+
+def test_all_that_is_on_record_is_still_there_and_all_that_is_there_is_on_record():
+    today, recorded = {parsed(line)[0]: line for line in surface()}, RECORD.read_text().splitlines()
+    assert [line for line in recorded if parsed(line)[0] not in today] == []
+    assert [line for line in recorded if not serves(today[parsed(line)[0]], line)] == []
+    assert [line for line in today.values() if line not in recorded] == [], "add these lines to the end of the record"
+
+
+@pytest.mark.parametrize(
+    ("new", "allowed"),
+    [
+        ("f(a, b=1, *, c=2, d=3)", True),
+        ("f(a=None, b=1, e=0, *, c=2, g=0, d=3, **more)", True),
+        ("f(a, *, c=2, d=3)", False),
+        ("f(a, e=0, b=1, *, c=2, d=3)", False),
+        ("f(a, b=5, *, c=2, d=3)", False),
+        ("f(a, b=1, *, d=3, c=2)", False),
+        ("f(a, b=1, *, c=2)", False),
+        ("f(a, b=1, *, c=2, d=3, needed)", False),
+    ],
+)
+def test_a_signature_may_only_grow(new, allowed):
+    assert serves(new, "f(a, b=1, *, c=2, d=3)") == allowed
+
+
+@pytest.mark.parametrize(("choices", "allowed"), [("a|b|c|d", True), ("a|c", False), ("b|a|c", False)])
+def test_a_flags_choices_may_only_grow(choices, allowed):
+    assert serves(f"texelcast view --x {choices}", "texelcast view --x a|b|c") == allowed
 
 
 def test_everything_public_is_documented():
@@ -84,3 +144,8 @@ def test_every_file_of_the_product_is_packaged():
             if "__pycache__" not in path.parts:
                 assert ".".join([package, *path.parent.relative_to(ROOT / folder).parts]) in settings["packages"], path
                 assert any(fnmatch.fnmatch(path.name, pattern) for pattern in patterns), path
+
+
+if __name__ == "__main__":  # adds what is new to the record
+    known = RECORD.read_text().splitlines()
+    RECORD.write_text("\n".join([*known, *(line for line in surface() if line not in known)]) + "\n")
