@@ -9,7 +9,7 @@ import pytest
 import texelcast as tc
 from texelcast import limits
 from texelcast.cli import texelcast
-from texelcast.files import scene_schema
+from texelcast.files.validation import Table
 
 from .files.samples import Gltf, write_obj
 from .helpers import ROOT, noise
@@ -60,5 +60,5 @@ def test_the_table_of_limits_is_the_modules():
 
 def test_every_key_of_a_scene_file_is_listed():
     page = (ROOT / "docs/scene-files.md").read_text()
-    for table in scene_schema.Table.__subclasses__():
+    for table in Table.__subclasses__():
         assert [key for key in table.model_fields if f"`{key}`" not in page and f"[{key}" not in page] == []

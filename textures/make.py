@@ -128,10 +128,10 @@ def textures() -> dict[str, Image.Image]:
     }
     return {
         **{side: cube_face(pattern, side.upper()) for side, pattern in faces.items()},
-        **{f"label-{title}": label(title, note) for title, note in notes.items()},
+        **{f"labels/label-{title}": label(title, note) for title, note in notes.items()},
         **{pattern.__name__: canvas(pattern())[0] for pattern in (bricks, wood)},
-        "label-srt": caption("scale, rotate, translate"),
-        "label-str": caption("scale, translate, rotate"),
+        "labels/label-srt": caption("scale, rotate, translate"),
+        "labels/label-str": caption("scale, translate, rotate"),
         "checks": canvas(checks(8, "#f2efe6", "#27303f"))[0],
         "chart": chart(),
     }
@@ -141,5 +141,5 @@ if __name__ == "__main__":
     for name, texture in textures().items():
         reduced = texture.reduce(2)
         (reduced.quantize(128) if reduced.mode == "RGB" else reduced).save(
-            Path(__file__).with_name(f"{name}.png"), optimize=True
+            Path(__file__).parent / f"{name}.png", optimize=True
         )

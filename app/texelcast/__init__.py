@@ -1,12 +1,13 @@
 """Render meshes and warp images by per-pixel inverse mapping in compute shaders."""
 
-from .batch import BatchResult, batch
+from .batch.run import BatchResult, batch
 from .errors import TexelcastError, TexelcastWarning
-from .files.image_reader import read_image
-from .files.image_writer import write_image
+from .files.images.reader import read_image
+from .files.images.video import write_video
+from .files.images.writer import write_image
 from .files.load import load
-from .files.video import write_video
 from .frame import Frame
+from .moved import serve_old_names
 from .render import Renderer, render, render_views
 from .scene import shapes, transform
 from .scene.camera import Camera
@@ -19,8 +20,8 @@ from .scene.transform import MatrixStack
 from .scene.views import turntable
 from .version import __version__
 from .viewer import show
-from .warp import rectify, warp, warp_perspective
-from .warp_map import WarpMap
+from .warp.functions import rectify, warp, warp_perspective
+from .warp.map import WarpMap
 
 __all__ = [
     "AmbientLight",
@@ -53,3 +54,6 @@ __all__ = [
     "write_image",
     "write_video",
 ]
+
+
+serve_old_names()

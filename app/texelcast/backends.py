@@ -8,10 +8,12 @@ from contextlib import contextmanager
 from typing import Protocol
 
 from .errors import TexelcastError
-from .scene.choices import Backend, Output, choose
-from .scene.shot import Shot, Tile
-from .scene.values import Array, whole
-from .scene.warping import WarpJob
+from .plan.passes import Shot
+from .plan.tiles import Tile
+from .plan.warp_job import WarpJob
+from .values.arguments import whole
+from .values.arrays import Array
+from .values.choices import Backend, Output, choose
 
 
 class Engine(Protocol):

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .render import Renderer
-from .scene import choices, shapes
+from .scene import shapes
 from .scene.camera import Camera
 from .scene.material import Material
 from .scene.node import Node
-from .scene.values import Array
-from .warp import warp
+from .values import choices
+from .values.arrays import Array
+from .warp.functions import warp
 
 SIZE = (96, 72)
 

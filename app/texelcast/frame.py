@@ -4,10 +4,10 @@ from typing import Any
 
 from .errors import ArgumentError
 from .scene.camera import Camera
-from .scene.choices import Output
 from .scene.node import Node
-from .scene.shot import LAYOUTS
-from .scene.values import Array, Size
+from .values.arrays import Array, Size
+from .values.choices import Output
+from .values.outputs import LAYOUTS
 
 
 class MissingOutput(ArgumentError, AttributeError):
@@ -59,12 +59,12 @@ class Frame:
 
     def picture(self, output: Output = "color") -> Array:
         """An output as (h, w, 4) uint8 for looking at: near is bright, vectors are colours, and ids are hues."""
-        from .scene.pictures import picture_of
+        from .values.pictures import picture_of
 
         return picture_of(output, getattr(self, output))
 
     def _repr_png_(self) -> bytes:
         """Lets a notebook show the frame."""
-        from .files.image_writer import png_bytes
+        from .files.images.writer import png_bytes
 
         return png_bytes(self.picture("color" if "color" in self.outputs else next(iter(self.outputs))))

@@ -5,15 +5,15 @@ from typing import Any, Self
 
 from .backends import Backends
 from .frame import Frame
+from .plan.lights import Lights
+from .plan.planner import Director
+from .plan.tiles import Tile
 from .scene.camera import Camera
-from .scene.choices import Backend, Filter, Mapping, Output, Samples, Wireframe
-from .scene.color import ColorLike
-from .scene.director import Director
-from .scene.image import ImageLike
-from .scene.light import Lights
 from .scene.node import Node
-from .scene.shot import Tile
-from .scene.values import Array, Size
+from .values.arrays import Array, Size
+from .values.choices import Backend, Filter, Mapping, Output, Samples, Wireframe
+from .values.color import ColorLike
+from .values.image import ImageLike
 
 
 class Renderer:
@@ -100,7 +100,7 @@ class Renderer:
 def as_node(scene: Any) -> Node:
     if isinstance(scene, Node):
         return scene
-    from .files.trimesh_objects import from_trimesh, is_trimesh
+    from .scene.trimesh_objects import from_trimesh, is_trimesh
 
     return from_trimesh(scene) if is_trimesh(scene) else scene
 

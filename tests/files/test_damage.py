@@ -12,8 +12,8 @@ import pytest
 import texelcast as tc
 
 from ..helpers import ROOT, noise, python
+from .models.test_gltf import animate
 from .samples import Gltf, ply, stl, write_obj, write_scene
-from .test_gltf import animate
 
 ROUNDS = int(os.environ.get("DAMAGE_ROUNDS", "120"))
 WORDS = [b"-1", b"0", b"99999999999999999999999", b"4294967295", b"nan", b"1e999", b"1e30", b"", b"1.5", b"\xff", b"/"]

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import texelcast as tc
-from texelcast.cluster import device_for
+from texelcast.batch.cluster import device_for
 from texelcast.gpu import backend as pipeline
 from texelcast.gpu.storage import Heap
 

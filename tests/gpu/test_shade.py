@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import texelcast as tc
 from texelcast import limits
-from texelcast.scene import choices
+from texelcast.values import choices
 
 from ..helpers import DATA, UNIT_UV, difference, flat, interior, noise, rectangle
 
@@ -200,7 +200,7 @@ def test_beyond_the_last_layer_the_opaque_surface_still_shows(backend):
 
 
 def test_200_materials_of_different_sizes_are_shaded_in_one_pass(random, monkeypatch):
-    from texelcast.gpu.shade import Shading
+    from texelcast.gpu.stages.shade import Shading
 
     passes, shade = [], Shading.shade
     monkeypatch.setattr(Shading, "shade", lambda *arguments: passes.append(shade(*arguments)))

@@ -9,7 +9,7 @@ from texelcast.reference.dispatch import filter_with
 from texelcast.reference.filter.ellipse import ellipse_of
 from texelcast.reference.filter.texture import Texture
 from texelcast.reference.mipmap import mipmap
-from texelcast.scene import choices
+from texelcast.values import choices
 
 FILTERS = choices.options(choices.Filter)
 

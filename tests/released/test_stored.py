@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import texelcast as tc
-from texelcast.files.scene_file import read_camera
+from texelcast.files.cameras.table import read_camera
 
 from ..helpers import ROOT, difference, run
 from . import subjects

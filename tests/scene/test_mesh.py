@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 import texelcast as tc
-from texelcast.scene.normals import face_normals
+from texelcast.plan.normals import face_normals
 
 from ..helpers import flat, noise
 

@@ -8,8 +8,8 @@ from texelcast.gpu.storage import Pool
 from texelcast.reference.decode import decode
 from texelcast.reference.dispatch import filter_with
 from texelcast.reference.filter.texture import Texture as TwinTexture
-from texelcast.scene import choices
 from texelcast.scene.texture import Texture
+from texelcast.values import choices
 
 from ..helpers import noise
 

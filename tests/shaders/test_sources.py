@@ -6,8 +6,8 @@ import numpy as np
 
 import texelcast as tc
 from texelcast.gpu import device, glsl
-from texelcast.gpu.sift import sift
-from texelcast.scene import choices
+from texelcast.gpu.stages.compact import sift
+from texelcast.values import choices
 
 from ..helpers import DATA, ROOT, noise
 
@@ -44,9 +44,9 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
 
     monkeypatch.setattr(device, "Kernel", Recorder)
     monkeypatch.setattr(device, "MOST_KERNELS", 1000)
-    for module in ("backend", "warp"):  # pretend that there is work for every pass
+    for module in ("backend", "stages.warp"):  # pretend that there is work for every pass
         monkeypatch.setattr(f"texelcast.gpu.{module}.sift", lambda *arguments: 1 + sift(*arguments))
-    monkeypatch.setattr("texelcast.gpu.warp.any", lambda _: True, raising=False)
+    monkeypatch.setattr("texelcast.gpu.stages.warp.any", lambda _: True, raising=False)
     quad, grid = [(0, 0), (7, 1), (8, 8), (1, 6)], np.indices((3, 3)).T * 2.5
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
         for steps, samples, projection in zip(

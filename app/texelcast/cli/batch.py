@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from ..batch import batch as run_batch
+from ..batch.run import batch as run_batch
 from ..errors import printable
 from . import options
 from .cameras import given

@@ -9,7 +9,7 @@ from ..errors import ArgumentError
 from ..scene.camera import Camera
 from ..scene.framing import Framing
 from ..scene.scene import Scene
-from ..scene.values import Size
+from ..values.arrays import Size
 from .options import together
 from .spelling import VECTOR
 
@@ -51,7 +51,7 @@ def camera_for(values: dict[str, Any], scene: Scene, size: Size) -> Camera:
 
 def _named(values: dict[str, Any], scene: Scene) -> Camera:
     for path in camera_files(values):
-        from ..files.scene_file import read_camera
+        from ..files.cameras.table import read_camera
 
         return read_camera(path)
     if int(values["camera"]) >= len(scene.cameras):

@@ -7,15 +7,15 @@ import click
 import numpy as np
 
 from ..errors import DeviceError, printable
-from ..files.image_reader import read_image
-from ..files.image_writer import format_for, write_image
+from ..files.images.reader import read_image
+from ..files.images.writer import format_for, write_image
 from ..files.writing import protect
 from ..render import Renderer
-from ..scene import choices
-from ..scene.corners import ORDER
-from ..scene.image import relaid, size_of, with_channels
-from ..scene.values import Array, Size
-from ..warp_map import WarpMap
+from ..values import choices
+from ..values.arrays import Array, Size
+from ..values.image import relaid, size_of, with_channels
+from ..warp.corners import ORDER
+from ..warp.map import WarpMap
 from . import options
 from .spelling import POINTS, SIZE, numbers_in
 

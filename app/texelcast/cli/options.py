@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from ..errors import ArgumentError
-from ..files.image_reader import read_image
+from ..files.images.reader import read_image
 from ..files.sources import IMAGE_SUFFIXES, Sources
-from ..scene import choices
+from ..values import choices
 from .spelling import COLOR, OUTPUTS, SIZE, color_in
 
 Decorator = Callable[[Any], Any]

@@ -11,18 +11,19 @@ import click
 from .. import limits
 from ..errors import printable
 from ..files import load as loading
-from ..files import video
-from ..files.image_writer import write_image
+from ..files.images import video
+from ..files.images.writer import write_image
 from ..files.outputs import output_paths, write_outputs
 from ..files.writing import protect, unused_name
 from ..frame import Frame
+from ..plan.planner import frame_size
+from ..plan.styling import styled
 from ..render import Renderer
 from ..scene.camera import Camera
-from ..scene.director import frame_size
 from ..scene.scene import Scene
-from ..scene.styling import styled
-from ..scene.values import Size, number
 from ..scene.views import turntable
+from ..values.arguments import number
+from ..values.arrays import Size
 from . import options
 from .cameras import camera_files, camera_for, given, placement
 

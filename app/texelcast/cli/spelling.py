@@ -8,9 +8,10 @@ from typing import Any
 import click
 
 from ..errors import ArgumentError
-from ..scene.color import Color, rgba
-from ..scene.director import output_names
-from ..scene.values import Size, image_size
+from ..values.arguments import image_size
+from ..values.arrays import Size
+from ..values.color import Color, rgba
+from ..values.outputs import output_names
 
 _SEPARATORS = re.compile(r"(?:px|[\s,;:x×*/|()\[\]{}<>'\"])+", re.IGNORECASE)
 

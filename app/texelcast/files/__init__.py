@@ -1,1 +1,1 @@
-"""Files in, scene data out, and back. Each reader imports its libraries only when it is used."""
+"""The formats, with one way in (`reading`) and one way out (`writing`). Each imports its libraries only when used."""

@@ -14,13 +14,13 @@ from ..scene.material import Material
 from ..scene.node import Node
 from ..scene.placement import check_hierarchy
 from ..scene.scene import Scene
-from .image_reader import format_of
-from .obj import read_obj
-from .ply import read_ply
+from ..scene.trimesh_objects import from_trimesh, is_trimesh
+from .images.reader import format_of
+from .models.obj import read_obj
+from .models.ply import read_ply
+from .models.stl import is_binary_stl, read_stl
 from .reading import PathLike, about, as_path
 from .sources import IMAGE_SUFFIXES, MODEL_SUFFIXES, Sources
-from .stl import is_binary_stl, read_stl
-from .trimesh_objects import from_trimesh, is_trimesh
 
 
 def load(source: PathLike | Any) -> Scene:
@@ -85,11 +85,11 @@ class _Loader:
             material = Material(pixels, wrap="clamp", unlit=True)
             return Scene([Node(shapes.quad(pixels.shape[1] / pixels.shape[0], 1), material)])
         if kind == ".toml":
-            from .scene_file import read_scene_file
+            from .scenes.reader import read_scene_file
 
             return read_scene_file(data, path, self.sources, self.load)
         if kind in (".gltf", ".glb"):
-            from .gltf.scene import read_gltf
+            from .models.gltf.scene import read_gltf
 
             return read_gltf(data, path, self.sources)
         return {".obj": read_obj, ".ply": read_ply, ".stl": read_stl}[kind](data, path, self.sources)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..scene.choices import Output
 from ..scene.node import Node
-from ..scene.pictures import picture_of
-from ..scene.values import Array
-from .image_writer import format_for, write_image
+from ..values.arrays import Array
+from ..values.choices import Output
+from ..values.pictures import picture_of
+from .images.writer import format_for, write_image
 from .writing import replacing
 
 

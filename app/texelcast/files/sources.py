@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..errors import ArgumentError, warn
 from ..scene.texture import Texture
-from ..scene.values import Array
+from ..values.arrays import Array
 from .reading import about, read_bytes
 
 MODEL_SUFFIXES = (".obj", ".gltf", ".glb", ".ply", ".stl", ".toml")
@@ -34,7 +34,7 @@ class Sources:
         return read_bytes(path)
 
     def image(self, path: Path) -> Array:
-        from .image_reader import decode_texture
+        from .images.reader import decode_texture
 
         if path not in self._images:
             with about(path):

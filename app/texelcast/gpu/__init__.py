@@ -1,1 +1,1 @@
-"""The OpenGL backend: a device, the shaders and their resources, and a module for each stage."""
+"""The OpenGL backend: a device, its memory, and the shaders' sources."""

@@ -2,19 +2,20 @@
 
 from collections.abc import Iterator
 
-from ..scene.choices import Output
-from ..scene.shot import Shot, Tile
-from ..scene.values import Array
-from ..scene.warping import WarpJob
-from .cover import MOST_SLOTS, MOST_WIDTH, cover
+from ..plan.passes import Shot
+from ..plan.tiles import Tile
+from ..plan.warp_job import WarpJob
+from ..values.arrays import Array
+from ..values.choices import Output
 from .device import Device
-from .shade import Shading, data_words
-from .sift import clear_marks, sift
-from .stage import Pass
+from .stages.compact import clear_marks, sift
+from .stages.cover import MOST_SLOTS, MOST_WIDTH, cover
+from .stages.shade import Shading, data_words
+from .stages.state import Pass
+from .stages.transform import transform
+from .stages.warp import warp
 from .storage import Canvas, Pool
 from .tables import Tables
-from .transform import transform
-from .warp import warp
 
 
 class GpuBackend:

@@ -7,7 +7,7 @@ import moderngl
 import numpy as np
 
 from ..errors import DeviceError
-from ..scene.values import Size
+from ..values.arrays import Size
 from . import context, glsl
 from .thread import ContextThread, claim_process, forked_after_use
 

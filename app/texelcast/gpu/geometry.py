@@ -4,10 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..scene.color import linear_rgba
-from ..scene.draws import Draw, Flag
-from ..scene.polygons import chunks
-from ..scene.values import Array, unit
+from ..plan.draws import Draw, Flag
+from ..values.arrays import Array, chunks, unit
+from ..values.color import linear_rgba
 from .storage import Heap, Resident
 
 ARRAYS = ("positions", "indices", "uv", "normals", "colors", "quads")

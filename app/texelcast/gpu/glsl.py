@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from importlib.resources import files
 from typing import Any
 
-from ..scene import choices
-from ..scene.draws import SMALL_FACE, SPENT_LIGHT, Flag
+from ..plan.draws import SMALL_FACE, SPENT_LIGHT, Flag
+from ..values import choices
 
 HEAP_WIDTH = 16_384  # the largest texture side that OpenGL 4.3 guarantees
 RUN = 16

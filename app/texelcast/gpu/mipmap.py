@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import warn
 from ..scene.texture import Texture
-from ..scene.values import Size
+from ..values.arrays import Size
 from .device import Device
 from .storage import Heap, Pool, Resident
 

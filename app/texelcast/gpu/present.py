@@ -2,8 +2,8 @@
 
 import moderngl
 
-from ..scene.shot import Tile
-from ..scene.values import Array, Size
+from ..plan.tiles import Tile
+from ..values.arrays import Array, Size
 from . import glsl
 from .device import Device
 from .storage import Canvas

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import DeviceError
-from ..scene.values import Array, Size
+from ..values.arrays import Array, Size
 from .device import Device
 from .glsl import HEAP_WIDTH
 

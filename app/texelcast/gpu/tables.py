@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..scene import choices
-from ..scene.draws import Draw, DrawList, Flag, Sampler
-from ..scene.shot import Poses
-from ..scene.values import Array
+from ..plan.draws import Draw, DrawList, Flag, Sampler
+from ..plan.passes import Poses
+from ..values import choices
+from ..values.arrays import Array
 from . import geometry
 from .device import Device
 from .glsl import RUN, bits

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from ..scene.choices import Output
-from ..scene.draws import SPENT_LIGHT, Flag
-from ..scene.polygons import CHUNK
-from ..scene.shot import LAYOUTS, Shot, Tile
-from ..scene.values import Array
-from ..scene.warping import WarpJob
+from ..plan.draws import SPENT_LIGHT, Flag
+from ..plan.passes import Shot
+from ..plan.tiles import Tile
+from ..plan.warp_job import WarpJob
+from ..values.arrays import CHUNK, Array
+from ..values.choices import Output
+from ..values.outputs import LAYOUTS
 from .cover import Cover
 from .shade import data_at, pixels_of, shade
 from .shared.color import decoded, encoded
-from .shared.draw import Stage
 from .shared.screen import NOBODY
+from .state import Stage
 from .stroke import stroke
 from .transform import transform
 from .warp import warp

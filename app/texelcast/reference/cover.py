@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..scene.draws import Flag
-from ..scene.polygons import CHUNK, ranks
-from ..scene.shot import Tile
-from ..scene.values import Array, unit
+from ..plan.draws import Flag
+from ..plan.tiles import Tile
+from ..values.arrays import CHUNK, Array, ranks, unit
 from .mapping.hit import dot
 from .setup import setup
-from .shared.draw import Stage, Triangles
+from .shared.draw import Triangles
 from .shared.screen import NOBODY, bounds_of, nearness_at, slot_offsets
 from .shared.spans import Edges, edges_of, span_of
 from .shared.surface import look_up, surface_at, tint_at
+from .state import Stage
 
 
 def is_hole(stage: Stage, t: Triangles, p: Array) -> Array:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..scene.image import relaid, rescaled
-from ..scene.values import Array
+from ..values.arrays import Array
+from ..values.image import relaid, rescaled
 from .shared.color import decoded
 
 

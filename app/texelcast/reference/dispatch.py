@@ -2,8 +2,8 @@
 
 import importlib
 
-from ..scene.choices import Filter, Mapping
-from ..scene.values import Array
+from ..values.arrays import Array
+from ..values.choices import Filter, Mapping
 from .filter.texture import Texture
 from .mapping.hit import Face, Hit
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..scene.draws import Flag
-from ..scene.values import Array
+from ..plan.draws import Flag
+from ..values.arrays import Array
 from .mapping.hit import columns, cross2
-from .shared.draw import Stage
+from .state import Stage
 
 
 @np.errstate(all="ignore")

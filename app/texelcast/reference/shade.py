@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from ..scene.choices import Output
-from ..scene.color import premultiplied
-from ..scene.draws import SMALL_FACE, Flag
-from ..scene.shot import Tile
+from ..plan.draws import SMALL_FACE, Flag
+from ..plan.tiles import Tile
 from ..scene.transform import apply
-from ..scene.values import Array
+from ..values.arrays import Array
+from ..values.choices import Output
+from ..values.color import premultiplied
 from .mapping.hit import Hit, dot
 from .shared.color import straight
-from .shared.draw import Stage, Triangles
+from .shared.draw import Triangles
 from .shared.lighting import light_on, normal_at
 from .shared.screen import NOBODY, slot_offsets
 from .shared.surface import Surface, look_up, surface_at, tint_at
+from .state import Stage
 
 
 def data_at(stage: Stage, t: Triangles, p: Array) -> dict[Output, Array]:

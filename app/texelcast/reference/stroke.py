@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..scene.draws import Draw
-from ..scene.shot import Shot
-from ..scene.values import Array, unit
+from ..plan.draws import Draw
+from ..plan.passes import Shot
+from ..values.arrays import Array, unit
 from .shared.screen import on_screen
 from .transform import in_ray_space
 

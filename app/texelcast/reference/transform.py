@@ -1,9 +1,9 @@
 """Stage 1, for faces: each vertex goes from its mesh to the screen."""
 
-from ..scene.draws import Draw
-from ..scene.shot import Poses
+from ..plan.draws import Draw
+from ..plan.passes import Poses
 from ..scene.transform import apply
-from ..scene.values import Array
+from ..values.arrays import Array
 from .shared.screen import on_screen
 
 

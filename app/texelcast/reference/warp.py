@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..scene.image import white
-from ..scene.polygons import chunks
-from ..scene.values import Array, Size
-from ..scene.warping import AREA_BUDGET, WHOLE, Grids, Homography, WarpJob, cell_corners, cells_by_block
+from ..plan.warp_job import AREA_BUDGET, WHOLE, Grids, Homography, WarpJob, cell_corners, cells_by_block
+from ..values.arrays import Array, Size, chunks
+from ..values.image import white
 from .dispatch import filter_with
 from .filter.overlap import area_in_pixel, share_inside
 from .filter.texture import Texture, weighted

@@ -1,1 +1,1 @@
-"""Plain data: what there is to draw. No OpenGL and no files."""
+"""What users build: meshes, materials, lights, cameras, and the nodes that place them."""

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import ArgumentError
+from ..values.arguments import coordinates, image_size, instance, number, numbers, positive
+from ..values.arrays import Array, Size, unit
+from ..values.choices import Projection, choose
+from ..values.immutable import Immutable
 from . import transform
-from .choices import Projection, choose
 from .framing import FIT_FOV, Framing, direction_from
-from .node import Node
-from .scene import Scene
-from .values import Array, Immutable, Size, coordinates, image_size, instance, number, numbers, positive, unit
+from .node import Node, duration_of
 
 DEFAULT_FOV = 45.0
 
@@ -150,7 +151,7 @@ class Camera(Immutable):
         """
         instance("scene", scene, Node)
         if tight is None:
-            tight = not (isinstance(scene, Scene) and scene.time is not None and scene.duration)
+            tight = scene._time is None or not duration_of(scene)
         framing = Framing.of(scene, in_motion=not tight)
         usual_azimuth, usual_elevation = framing.usual_angles()
         back = direction_from(

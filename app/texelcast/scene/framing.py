@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .node import Node
+from ..values.arrays import Array, unit
+from .node import Node, duration_of
 from .placement import place
-from .scene import as_scene
-from .values import Array, unit
 
 FILL = 0.9
 """The share of the image's width or height that a fitted scene takes."""
@@ -35,10 +34,9 @@ class Framing:
     @staticmethod
     def of(root: Node, in_motion: bool = False) -> "Framing":
         """At the scene's own time, or with room for all of its motion."""
-        scene = as_scene(root)
-        moving = in_motion and scene.duration
-        times = np.linspace(0, scene.duration, MOMENTS).tolist() if moving else [scene.time]
-        points = np.concatenate([place(scene, time).hull() for time in times])
+        duration = duration_of(root) if in_motion else 0
+        times = np.linspace(0, duration, MOMENTS).tolist() if duration else [root._time]
+        points = np.concatenate([place(root, time).hull() for time in times])
         if not len(points):
             points = np.zeros((1, 3))
         center = (points.min(axis=0) + points.max(axis=0)) / 2

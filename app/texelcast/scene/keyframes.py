@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from ..values.arrays import Array
 from . import transform
-from .values import Array
 
 Interpolation = Literal["step", "linear", "cubic"]
 

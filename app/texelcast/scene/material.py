@@ -5,11 +5,13 @@ from numpy.typing import ArrayLike
 
 from .. import limits
 from ..errors import ArgumentError
-from .choices import AlphaMode, Filter, Mapping, Shading, Wireframe, Wrap, choose, wireframe_style
-from .color import ColorLike, rgba
-from .image import ImageLike
+from ..values.arguments import number, numbers, positive, triple
+from ..values.arrays import frozen
+from ..values.choices import AlphaMode, Filter, Mapping, Shading, Wireframe, Wrap, choose, wireframe_style
+from ..values.color import ColorLike, rgba
+from ..values.image import ImageLike
+from ..values.immutable import Immutable
 from .texture import Texture
-from .values import Immutable, frozen, number, numbers, positive, triple
 
 
 class Material(Immutable):
@@ -102,3 +104,7 @@ def _wrap(name: str, value: Wrap | tuple[Wrap, Wrap]) -> Wrap | tuple[Wrap, Wrap
     if not isinstance(value, tuple | list) or len(value) != 2:
         raise ArgumentError(f"{name} must be one mode, or a pair for u and v, not {value!r}")
     return choose(name, value[0], Wrap), choose(name, value[1], Wrap)
+
+
+CLAY = Material(color=(0.74, 0.79, 0.86))
+"""For models with no colour. Unlike white, it stands out from a white page."""

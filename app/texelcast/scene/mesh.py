@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 
 from .. import limits
 from ..errors import ArgumentError
-from .image import rescaled
-from .normals import face_normals, smooth_normals
-from .polygons import Polygons, chunks, fan, ranks, strip
-from .values import Array, Immutable, frozen, numbers, unit
+from ..plan.normals import face_normals, smooth_normals
+from ..values.arguments import numbers
+from ..values.arrays import Array, chunks, frozen, ranks, unit
+from ..values.image import rescaled
+from ..values.immutable import Immutable
+from ..values.polygons import Polygons, fan, strip
 
 Rows = ArrayLike | Sequence[Sequence[int]] | Polygons
 

@@ -7,12 +7,13 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
+from ..values.arguments import instance, positive, triple
+from ..values.arrays import Array, Triple, frozen
+from ..values.choices import RotationOrder, choose
 from . import transform
-from .choices import RotationOrder, choose
 from .keyframes import Keyframes
 from .material import Material
 from .mesh import Mesh
-from .values import Array, Triple, frozen, instance, positive, triple
 
 DEFAULT_MATERIAL = Material()
 
@@ -104,6 +105,11 @@ class Node:
     def _moves(self) -> bool:
         return any(self.spin) or any(self.swing) or self._keyframes is not None
 
+    @property
+    def _time(self) -> float | None:
+        """The moment that is shown when this node is the root. Only a Scene has one."""
+        return None
+
     def walk(self) -> Iterator["Node"]:
         """This node and every node below it, each once, parents first."""
         waiting: list[Node] = [self]
@@ -137,6 +143,15 @@ class Node:
         index = {node: number for number, node in enumerate(self.walk())}
         states = [vars(node) | {"children": [index[child] for child in node.children]} for node in index]
         return _relink, ([type(node) for node in index], states)
+
+
+def duration_of(root: Node) -> float:
+    lengths = [0.0]
+    for node in root.walk():
+        lengths += [360 / abs(rate) for rate in node.spin if rate]
+        lengths += [node.period] if any(node.swing) else []
+        lengths += [node._keyframes.duration] if node._keyframes else []
+    return max(lengths)
 
 
 def _relink(kinds: list[type[Node]], states: list[dict[str, Any]]) -> Node:

@@ -7,10 +7,11 @@ import numpy as np
 
 from .. import limits
 from ..errors import ArgumentError
+from ..values.arguments import instance
+from ..values.arrays import FLOAT32_MAX, Array
 from . import transform
 from .mesh import Mesh
 from .node import Node
-from .values import FLOAT32_MAX, Array, instance
 
 
 @dataclass(frozen=True)

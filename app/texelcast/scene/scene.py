@@ -4,16 +4,14 @@ import copy
 import functools
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .color import ColorLike, rgba
-from .node import Node
-from .values import Array, Size, image_size, number
-
-if TYPE_CHECKING:
-    from .camera import Camera
+from ..values.arguments import image_size, number
+from ..values.arrays import Array, Size
+from ..values.color import ColorLike, rgba
+from .camera import Camera
+from .node import Node, duration_of
 
 
 class Scene(Node):
@@ -37,7 +35,7 @@ class Scene(Node):
         self,
         children: Iterable[Node] = (),
         *,
-        camera: "Camera | None" = None,
+        camera: Camera | None = None,
         background: ColorLike | None = None,
         size: Size | None = None,
         time: float | None = None,
@@ -53,7 +51,7 @@ class Scene(Node):
         # For a camera that rides on a node: which child to take at each level to reach that node.
         self._mounts: dict[Camera, tuple[int, ...]] = {}
 
-    cameras: tuple["Camera", ...]
+    cameras: tuple[Camera, ...]
 
     def at(self, time: float) -> "Scene":
         """The scene at a time in seconds. The nodes are shared, and nothing is uploaded again."""
@@ -64,14 +62,13 @@ class Scene(Node):
     @property
     def duration(self) -> float:
         """Seconds until the slowest motion has run once; 0 if nothing moves."""
-        lengths = [0.0]
-        for node in self.walk():
-            lengths += [360 / abs(rate) for rate in node.spin if rate]
-            lengths += [node.period] if any(node.swing) else []
-            lengths += [node._keyframes.duration] if node._keyframes else []
-        return max(lengths)
+        return duration_of(self)
 
-    def _carried(self, camera: "Camera") -> "Camera":
+    @property
+    def _time(self) -> float | None:
+        return self.time
+
+    def _carried(self, camera: Camera) -> Camera:
         """The camera, moved along with the node that it rides on, if any."""
         if camera not in self._mounts or self.time is None:
             return camera

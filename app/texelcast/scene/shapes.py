@@ -3,9 +3,10 @@
 import numpy as np
 
 from .. import limits
+from ..values.arguments import positive, whole
+from ..values.arrays import Array
+from ..values.polygons import Polygons
 from .mesh import Mesh
-from .polygons import Polygons
-from .values import Array, positive, whole
 
 __all__ = ["cube", "grid", "pyramid", "quad", "sphere", "torus"]
 

@@ -4,8 +4,8 @@ import weakref
 from functools import cached_property
 from typing import Any
 
-from .image import ImageLike, has_alpha, picture, size_of, white
-from .values import Array, frozen
+from ..values.arrays import Array, frozen
+from ..values.image import ImageLike, has_alpha, picture, size_of, white
 
 _by_content: weakref.WeakValueDictionary[Any, "Texture"] = weakref.WeakValueDictionary()
 

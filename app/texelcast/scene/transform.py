@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 from pyrr import matrix44
 
 from ..errors import ArgumentError
-from .choices import RotationOrder, choose
-from .values import Array, Triple, frozen, numbers, triple
+from ..values.arguments import numbers, triple
+from ..values.arrays import Array, Triple, frozen
+from ..values.choices import RotationOrder, choose
 
 __all__ = ["apply", "rotation", "scale", "translation"]
 

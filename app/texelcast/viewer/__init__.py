@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from ..plan.lights import Lights
 from ..scene.camera import Camera
-from ..scene.choices import Filter, Mapping, Samples, Wireframe
-from ..scene.color import ColorLike
-from ..scene.light import Lights
 from ..scene.node import Node
-from ..scene.values import Size
+from ..values.arrays import Size
+from ..values.choices import Filter, Mapping, Samples, Wireframe
+from ..values.color import ColorLike
 
 
 def show(

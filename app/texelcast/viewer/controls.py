@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..scene import choices
-from ..scene.values import Size
+from ..values import choices
+from ..values.arrays import Size
 from .events import Button, Event, Key, Move, Scroll
 from .orbit import Orbit
 

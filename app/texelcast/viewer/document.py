@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import TexelcastError
-from ..files.image_reader import format_of
+from ..files.images.reader import format_of
 from ..files.load import load, locate
 from ..files.reading import read_bytes
 from ..files.sources import MODEL_SUFFIXES, Sources
+from ..plan.styling import styled
 from ..render import as_node
 from ..scene.scene import Scene, as_scene
-from ..scene.styling import styled
 
 
 class Document:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..reference.filter.texture import wrapped
-from ..scene.choices import Output
 from ..scene.material import wrap_pair
 from ..scene.node import Node
 from ..scene.texture import Texture
-from ..scene.values import Array
+from ..values.arrays import Array
+from ..values.choices import Output
 
 OUTPUTS: tuple[Output, ...] = ("depth", "uv", "face_id", "object_id")
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..scene import transform
 from ..scene.camera import Camera
-from ..scene.choices import Projection
 from ..scene.framing import Framing
-from ..scene.values import Size, unit
+from ..values.arrays import Size, unit
+from ..values.choices import Projection
 
 
 class Orbit:

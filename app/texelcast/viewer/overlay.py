@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from ..scene.image import as_rgba8
 from ..scene.texture import Texture
-from ..scene.values import Array
+from ..values.arrays import Array
+from ..values.image import as_rgba8
 from .inspector import Finding
 
 Rows = tuple[tuple[str, str], ...]

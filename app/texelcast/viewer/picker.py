@@ -7,11 +7,11 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from ..errors import ArgumentError
-from ..scene.corners import NAMES
-from ..scene.image import as_rgba8, size_of
-from ..scene.values import Array, Size
-from ..warp import rectify, warp
-from ..warp_map import WarpMap
+from ..values.arrays import Array, Size
+from ..values.image import as_rgba8, size_of
+from ..warp.corners import NAMES
+from ..warp.functions import rectify, warp
+from ..warp.map import WarpMap
 from . import overlay
 from .events import Button, Event, Key, Move
 from .window import Window, open_window

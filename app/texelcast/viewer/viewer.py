@@ -9,17 +9,18 @@ from typing import Any
 import numpy as np
 
 from ..errors import TexelcastError
-from ..files.image_writer import write_image
+from ..files.images.writer import write_image
 from ..files.writing import unused_name
 from ..gpu.backend import GpuBackend
+from ..plan.planner import Director, Plan, frame_size
+from ..plan.tiles import Tile
 from ..scene.camera import Camera
-from ..scene.choices import wireframe_style
-from ..scene.color import rgba
-from ..scene.director import Director, Plan, frame_size
 from ..scene.framing import Framing
 from ..scene.scene import Scene
-from ..scene.shot import Tile
-from ..scene.values import Size, image_size
+from ..values.arguments import image_size
+from ..values.arrays import Size
+from ..values.choices import wireframe_style
+from ..values.color import rgba
 from . import inspector, overlay
 from .controls import HELP, Controls, Settings
 from .document import Document

@@ -13,7 +13,7 @@ from ..gpu.context import remedy
 from ..gpu.device import Device
 from ..gpu.present import Presenter
 from ..gpu.thread import claim_process
-from ..scene.values import Size
+from ..values.arrays import Size
 from .events import Button, Drop, Event, Exposed, Key, Move, Scroll
 
 _NAMED_KEYS = ("left", "right", "up", "down", "space", "escape", "enter", "tab")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...scene.values import Array
+from ...values.arrays import Array
 from .ellipse import bounded, ellipse_of
 from .texture import Texture
 from .trilinear import blurred

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ...scene.polygons import chunks, ranks
-from ...scene.values import Array
+from ...values.arrays import Array, chunks, ranks
 from ..mapping.hit import determinant
 from .ellipse import bounded
 from .overlap import Slab, area_left_of, corners_of, reach_of, slab_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...scene.values import Array
+from ...values.arrays import Array
 from .texture import Texture, texel, weighted
 
 

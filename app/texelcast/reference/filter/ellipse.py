@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scene.values import Array
+from ...values.arrays import Array
 from ..mapping.hit import columns, determinant
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...scene.choices import WarpWrap
-from ...scene.values import Array
+from ...values.arrays import Array
+from ...values.choices import WarpWrap
 from ..mipmap import mipmap
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...scene.values import Array
+from ...values.arrays import Array
 from .bilinear import filter_bilinear
 from .texture import Texture, weighted
 

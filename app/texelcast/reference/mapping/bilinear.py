@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scene.values import Array
+from ...values.arrays import Array
 from .hit import Face, Hit, choose_hit, columns, cross2, determinant, dot, inverse
 from .projective import projective_on_face
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scene.values import Array
+from ...values.arrays import Array
 
 CENTRAL_RAY = np.array([0, 0, 1.0])
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...scene.values import Array
+from ...values.arrays import Array
 from .frame import Frame, frame_through
 from .hit import CENTRAL_RAY, Face, Hit, columns, dot
 from .parallel import parallel

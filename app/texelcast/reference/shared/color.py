@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...scene.color import linear_rgba, premultiplied, to_srgb
-from ...scene.values import Array
+from ...values.arrays import Array
+from ...values.color import linear_rgba, premultiplied, to_srgb
 
 
 def straight(color: Array) -> Array:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...scene.draws import Flag
-from ...scene.light import Illumination
-from ...scene.shot import Poses
-from ...scene.values import Array, unit
+from ...plan.draws import Flag
+from ...plan.lights import Illumination
+from ...plan.passes import Poses
+from ...values.arrays import Array, unit
 from ..mapping.hit import dot
 from .draw import Triangles
 from .surface import Surface, face_normal

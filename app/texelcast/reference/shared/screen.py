@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from ...scene.shot import Poses, Shot, Tile
-from ...scene.values import Array
+from ...plan.passes import Poses, Shot
+from ...plan.tiles import Tile
+from ...values.arrays import Array
 
 NOBODY = -1
 

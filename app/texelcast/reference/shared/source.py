@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...scene.color import to_linear, to_srgb
-from ...scene.values import Array
-from ...scene.warping import WarpJob
+from ...plan.warp_job import WarpJob
+from ...values.arrays import Array
+from ...values.color import to_linear, to_srgb
 from ..filter.texture import weighted
 from .color import straight
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scene.choices import Filter
-from ...scene.color import linear_rgba
-from ...scene.draws import Flag
-from ...scene.values import Array, unit
+from ...plan.draws import Flag
+from ...values.arrays import Array, unit
+from ...values.choices import Filter
+from ...values.color import linear_rgba
 from ..dispatch import filter_with, map_with
 from ..filter.texture import Texture
 from ..mapping.frame import frame_through

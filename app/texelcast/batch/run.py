@@ -1,0 +1,173 @@
+"""Renders seeded views of many models into a folder that can be resumed."""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .. import limits
+from ..errors import ArgumentError, printable
+from ..files.load import demos
+from ..files.reading import PathLike, as_path
+from ..files.sources import MODEL_SUFFIXES
+from ..plan.lights import Lights
+from ..plan.planner import Director
+from ..render import Renderer
+from ..scene.framing import FIT_FOV
+from ..scene.material import Material
+from ..scene.scene import Scene
+from ..values.arguments import positive, whole
+from ..values.arrays import Size
+from ..values.choices import Backend, Filter, Mapping, Output, Projection, Samples, Wireframe, choose
+from ..values.color import ColorLike
+from ..values.image import ImageLike
+from . import manifest
+from .model import Outcome, Recipe, render_model
+from .views import elevations
+
+
+@dataclass
+class BatchResult:
+    """What became of each model, by its absolute path.
+
+    Attributes:
+        rendered: those drawn in this run.
+        skipped: those that were complete already.
+        failed: those that could not be drawn, each with its error's message.
+    """
+
+    rendered: list[Path] = field(default_factory=list)
+    skipped: list[Path] = field(default_factory=list)
+    failed: dict[Path, str] = field(default_factory=dict)
+
+
+def batch(
+    inputs: PathLike | Iterable[PathLike],
+    folder: PathLike,
+    views: int = 8,
+    *,
+    seed: int = 0,
+    elevation_range: tuple[float, float] = (-30, 60),
+    fov: float = FIT_FOV,
+    projection: Projection = "perspective",
+    size: Size | None = None,
+    outputs: Iterable[Output] | Output = ("color",),
+    samples: Samples = 4,
+    lighting: Lights = "headlight",
+    wireframe: bool | Wireframe = False,
+    backend: Backend = "gpu",
+    background: ColorLike | ImageLike | None = None,
+    mapping: Mapping | None = None,
+    filter: Filter | None = None,
+    material: dict[str, Any] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    device: int | None = None,
+    progress: bool = True,
+) -> BatchResult:
+    """Renders seeded views of each model into `folder`, with their K, R and t in manifest.json.
+
+    Run again, it skips what is complete. A broken model is listed in the result, and the rest go on. The arguments
+    from `size` to `filter` are those of `render`.
+
+    Args:
+        inputs: model files, and folders to search for them.
+        folder: where to write.
+        views: how many of each model.
+        seed: with a model's name, this decides its viewpoints.
+        elevation_range: the lowest and highest viewpoint, in degrees.
+        fov: the vertical field of view in degrees.
+        projection: "perspective" or "parallel".
+        material: arguments of `Material` to set in every material, such as `texture` or `line_width`.
+        jobs: start this many workers on this machine (the `cluster` extra).
+        scheduler: the address of a Dask scheduler whose workers see the same files (the `cluster` extra).
+        device: a number from `texelcast doctor`. By default, workers spread over the devices.
+        progress: report on standard error, with a bar on a terminal and plain lines elsewhere.
+    """
+    if jobs is not None and scheduler is not None:
+        raise ArgumentError("give jobs or scheduler, not both")
+    options: dict[str, Any] = {
+        "samples": samples,
+        "lighting": lighting,
+        "wireframe": wireframe,
+        "background": background,
+    }
+    options |= {"mapping": mapping, "filter": filter}
+    checked = Director().plan(Scene(), size=size, outputs=outputs, **options)  # a bad option fails once, and first
+    Material(**(material or {}))
+    recipe = Recipe(
+        whole("views", views, 1, limits.FRAMES),
+        whole("seed", seed, 0),
+        elevations(elevation_range),
+        checked.size,
+        positive("fov", fov, 179.9),
+        choose("projection", projection, Projection),
+        options | {"outputs": checked.outputs, "backend": choose("backend", backend, Backend)},
+        material or {},
+    )
+    output = as_path(folder).absolute()
+    sources = _sources([inputs] if isinstance(inputs, str | os.PathLike) else inputs)
+    manifest.claim(output)
+    if jobs is None and scheduler is None:
+        outcomes = _render_here(sources, output, recipe, device)
+    else:
+        from .cluster import render_on_cluster
+
+        outcomes = render_on_cluster(
+            sources, output, recipe, None if jobs is None else whole("jobs", jobs, 1), scheduler, device
+        )
+
+    with closing(outcomes):  # type: ignore[type-var]
+        found = {outcome.source: outcome for outcome in (_reported(outcomes, len(sources)) if progress else outcomes)}
+    result = BatchResult(
+        [source for source in sources if found[source].status == "rendered"],
+        [source for source in sources if found[source].status == "skipped"],
+        {source: found[source].messages[0] for source in sources if found[source].status == "failed"},
+    )
+    manifest.write_manifest(
+        output, recipe.settings(), (each for each in sources if each not in result.failed), result.failed
+    )
+    return result
+
+
+def _sources(inputs: Iterable[PathLike]) -> list[Path]:
+    """Sorted, and each once. In a folder, .toml files are passed over, since most are not scenes."""
+    found: set[Path] = set()
+    suffixes = [suffix for suffix in MODEL_SUFFIXES if suffix != ".toml"]
+    for path in map(as_path, inputs):
+        if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on long names)
+            found.add(path if os.path.lexists(path) else demos().get(str(path), path))
+            continue
+        names = (Path(folder, name) for folder, _, files in os.walk(path) for name in files)
+        models = {name for name in names if name.suffix.lower() in suffixes and not name.name.startswith(".")}
+        if not models:
+            raise ArgumentError(printable(f"{path} holds no models ({', '.join(suffixes)})"))
+        found |= models
+    if not found:
+        raise ArgumentError("inputs is empty")
+    return sorted({Path(os.path.realpath(path.parent), path.name) for path in found})
+
+
+def _render_here(sources: Sequence[Path], output: Path, recipe: Recipe, device: int | None) -> Iterator[Outcome]:
+    with Renderer(device) as renderer:
+        if recipe.render["backend"] == "gpu":
+            _ = renderer.device_name  # with no device, the batch stops here, and does not fail model by model
+        for source in sources:
+            yield render_model(renderer, source, output, recipe)
+
+
+def _reported(outcomes: Iterator[Outcome], total: int) -> Iterator[Outcome]:
+    from tqdm import tqdm
+
+    on_terminal = sys.stderr.isatty()
+    with tqdm(total=total, unit="model", disable=not on_terminal, file=sys.stderr) as bar:
+        for number, outcome in enumerate(outcomes, 1):
+            lines = [] if on_terminal else [printable(f"[{number}/{total}] {outcome.status} {outcome.source}")]
+            lines += [f"{'error' if outcome.status == 'failed' else 'warning'}: {text}" for text in outcome.messages]
+            for line in lines:
+                bar.write(line, file=sys.stderr)
+            bar.update()
+            yield outcome

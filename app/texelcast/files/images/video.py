@@ -1,0 +1,93 @@
+"""Writes animations."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ...errors import ArgumentError, file_error, import_extra, warn
+from ...values.arguments import number
+from ...values.arrays import Array
+from ...values.image import ImageLike, as_rgba8, picture
+from ..reading import PathLike, as_path
+from ..writing import replacing
+from .writer import over_white, pillow_image, save_with_pillow
+
+SUFFIXES = (".gif", ".webp", ".mp4")
+DEFAULT_FPS = 25
+
+
+def write_video(path: PathLike, frames: Iterable[ImageLike], fps: float = DEFAULT_FPS) -> None:
+    """Writes frames of one size as a looping GIF or WebP, or as an H.264 MP4 (the `video` extra).
+
+    A frame is a `Frame` or an image (height, width, channels). MP4 is encoded as the frames come, so a generator
+    keeps memory flat; GIF and WebP hold all frames until the end. MP4 has no alpha, and is laid over white. An odd
+    width or height gets its last column or row once more, since players need even sizes.
+    """
+    file, rate = as_path(path), number("fps", fps, 0.01, 1000)
+    suffix = file.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise file_error(file, f"the name of an animation must end in one of {', '.join(SUFFIXES)}")
+    av = import_extra("av", "video", "Writing MP4") if suffix == ".mp4" else None
+    pictures = _alike(frames)
+    if (first := next(pictures, None)) is None:
+        raise ArgumentError("frames is empty")
+    with replacing(file) as stream:
+        if av:
+            _write_mp4(av, file, stream, first, pictures, rate)
+        else:
+            _write_loop(file, stream, [pillow_image(pixels) for pixels in itertools.chain([first], pictures)], rate)
+
+
+def _alike(frames: Iterable[ImageLike]) -> Iterator[Array]:
+    shape = None
+    for index, frame in enumerate(frames):
+        pixels = as_rgba8(picture("a frame", frame.picture() if hasattr(frame, "picture") else frame))
+        shape = shape or pixels.shape
+        if pixels.shape != shape:
+            raise ArgumentError(f"frame {index} is {pixels.shape[1]}x{pixels.shape[0]}, unlike those before it")
+        yield pixels
+
+
+def _write_loop(path: Path, stream: BinaryIO, images: list[Any], fps: float) -> None:
+    gif = path.suffix.lower() == ".gif"
+    if gif and fps > 50:
+        raise ArgumentError("players show a GIF at 50 frames a second at most; lower fps, or use WebP or MP4")
+    tick = 10 if gif else 1  # milliseconds; rounding the running total keeps the overall pace
+    durations = (tick * np.diff(np.rint(np.arange(len(images) + 1) * 1000 / fps / tick))).astype(int).tolist()
+    if gif:
+        images = [_with_palette(image) for image in images]
+    options = {"format": "GIF", "disposal": 2} if gif else {"format": "WEBP", "quality": 90}
+    duration = durations if len(images) > 1 else durations[0]
+    save_with_pillow(stream, images[0], save_all=True, append_images=images[1:], duration=duration, loop=0, **options)
+
+
+def _with_palette(image: Any) -> Any:
+    """255 colours, and the last entry for what is mostly clear."""
+    result, clear = image.convert("RGB").quantize(255), image.getchannel("A").point(lambda alpha: 255 * (alpha < 128))
+    if clear.getbbox():
+        result.putpalette((result.getpalette() + [0] * 768)[:768])
+        result.paste(255, mask=clear)
+        result.info["transparency"] = 255
+    return result
+
+
+def _write_mp4(av: Any, path: Path, stream: BinaryIO, first: Array, rest: Iterator[Array], fps: float) -> None:
+    height, width, _ = first.shape
+    if first[..., 3].min() < 255:
+        warn(f"{path}: MP4 holds no alpha, so the frames were laid over white")
+    try:
+        with av.open(stream, "w", format="mp4") as container:
+            video = container.add_stream("libx264", Fraction(fps).limit_denominator(1001), options={"crf": "18"})
+            codec = video.codec_context
+            codec.width, codec.height, codec.pix_fmt = width + width % 2, height + height % 2, "yuv420p"
+            codec.colorspace = 6  # BT.601, as converted; unmarked, players guess from the size
+            for pixels in itertools.chain([first], rest):
+                even = np.pad(over_white(pixels), ((0, height % 2), (0, width % 2), (0, 0)), mode="edge")
+                container.mux(video.encode(av.VideoFrame.from_ndarray(even, format="rgb24")))
+            container.mux(video.encode())
+    except av.FFmpegError as error:
+        raise file_error(path, f"the video cannot be encoded ({error})") from error

@@ -1,0 +1,1 @@
+"""Models: a reader for each format."""

@@ -1,0 +1,125 @@
+"""glTF materials, as far as diffuse shading can show them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....errors import warn
+from ....scene.material import Material
+from ....scene.texture import Texture
+from ....values.arrays import Array
+from ....values.choices import AlphaMode, Filter, Wrap
+from ....values.color import to_srgb
+from ...images.reader import decode_texture
+from ...reading import about
+from . import schema
+from .document import Document, embedded, pick
+
+NEAREST, LINEAR = 9728, 9729
+_WRAPS: dict[int, Wrap] = {10497: "repeat", 33071: "clamp", 33648: "mirror"}
+_ALPHA_MODES: dict[str, AlphaMode] = {"OPAQUE": "opaque", "MASK": "cutout", "BLEND": "blend"}
+
+
+class Coordinates(NamedTuple):
+    """Which of a primitive's UV sets a texture uses, and how it is moved."""
+
+    attribute: str = "TEXCOORD_0"
+    transform: schema.TextureTransform = schema.TextureTransform()
+
+    def applied(self, uv: Array) -> Array:
+        cos, sin = math.cos(self.transform.rotation), math.sin(self.transform.rotation)
+        return (uv * self.transform.scale) @ np.array([[cos, -sin], [sin, cos]]) + self.transform.offset
+
+
+class Binding(NamedTuple):
+    pixels: Array | None = None
+    coordinates: Coordinates = Coordinates()
+    wrap: tuple[Wrap, Wrap] = ("repeat", "repeat")
+    filter: Filter = "anisotropic"
+
+
+class Finish(NamedTuple):
+    material: Material
+    base: Coordinates
+    glow: Coordinates
+
+
+class Materials:
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self._images: dict[int, Array | None] = {}
+        self._finishes: dict[int | None, Finish] = {}
+        ignored = {
+            name
+            for item in document.root.materials
+            for name, texture in (
+                ("normal", item.normal_texture),
+                ("occlusion", item.occlusion_texture),
+                ("metallic-roughness", item.pbr_metallic_roughness.metallic_roughness_texture),
+            )
+            if texture
+        }
+        if ignored:
+            warn(
+                f"{document.path}: shading is diffuse only, so its {', '.join(sorted(ignored))} textures have no effect"
+            )
+
+    def finish(self, index: int | None) -> Finish:
+        if index not in self._finishes:
+            item = schema.Material() if index is None else pick(self.document.root.materials, index, "materials")
+            with about(self.document.path, f"materials[{index}]"):
+                self._finishes[index] = self._converted(item)
+        return self._finishes[index]
+
+    def _converted(self, item: schema.Material) -> Finish:
+        factor, info = item.pbr_metallic_roughness.base_color_factor, item.pbr_metallic_roughness.base_color_texture
+        if glossy := item.extensions.glossy:
+            factor, info = glossy.diffuse_factor, glossy.diffuse_texture
+        base, glow, unlit = self._binding(info), self._binding(item.emissive_texture), item.extensions.unlit is not None
+        emissive = np.multiply(item.emissive_factor, item.extensions.strength.emissive_strength)
+        dark = unlit or (item.emissive_texture and glow.pixels is None)
+        material = Material(
+            base.pixels,
+            np.clip([*to_srgb(np.array(factor[:3])), factor[3]], 0, 1),
+            filter=(glow if base.pixels is None else base).filter,
+            wrap=base.wrap,
+            double_sided=item.double_sided,
+            alpha_mode=_ALPHA_MODES[item.alpha_mode],
+            alpha_cutoff=item.alpha_cutoff,
+            emissive=(0, 0, 0) if dark else to_srgb(emissive).clip(0, 1),
+            emissive_texture=glow.pixels,
+            emissive_wrap=glow.wrap,
+            unlit=unlit,
+        )
+        return Finish(material, base.coordinates, glow.coordinates)
+
+    def _binding(self, info: schema.TextureInfo | None) -> Binding:
+        if info is None:
+            return Binding()
+        root, transform = self.document.root, info.extensions.transform
+        texture = pick(root.textures, info.index, "textures")
+        sampler = schema.Sampler() if texture.sampler is None else pick(root.samplers, texture.sampler, "samplers")
+        source = texture.source if texture.extensions.webp.source is None else texture.extensions.webp.source
+        if source is None:
+            warn(f"{self.document.path}: textures[{info.index}] has no image that can be read, so it is left out")
+        elif source not in self._images:
+            self._images[source] = self._image(source)
+        without_mipmaps = sampler.min_filter in (NEAREST, LINEAR)
+        return Binding(
+            None if source is None else self._images[source],
+            Coordinates(
+                f"TEXCOORD_{info.tex_coord if transform.tex_coord is None else transform.tex_coord}", transform
+            ),
+            (_WRAPS[sampler.wrap_s], _WRAPS[sampler.wrap_t]),
+            "nearest" if sampler.mag_filter == NEAREST else "bilinear" if without_mipmaps else "anisotropic",
+        )
+
+    def _image(self, index: int) -> Array | None:
+        document = self.document
+        image = pick(document.root.images, index, "images")
+        with about(document.path, f"images[{index}]"):
+            data = embedded(image.uri or "") if image.buffer_view is None else bytes(document.view(image.buffer_view))
+            if data is None:
+                return document.sources.texture(image.uri or "", document.path)
+            return Texture.of("the image", decode_texture(data)).pixels

@@ -1,0 +1,112 @@
+"""Scene files: TOML that places meshes and models. They hold data only, and run nothing."""
+
+import inspect
+import tomllib
+from collections.abc import Callable
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from ...errors import ArgumentError, suggestion
+from ...scene import shapes
+from ...scene.material import Material
+from ...scene.mesh import Mesh
+from ...scene.node import Node
+from ...scene.scene import Scene
+from ..cameras.table import camera_from
+from ..reading import about, text_of
+from ..sources import IMAGE_SUFFIXES, MODEL_SUFFIXES, Sources, find
+from ..validation import validated
+from .schema import VERSION, MaterialTable, MeshTable, NodeTable, SceneTable
+
+BUNDLED = "bundled:"
+
+
+def read_scene_file(data: bytes, path: Path, sources: Sources, load_model: Callable[[Path], Scene]) -> Scene:
+    try:
+        content = tomllib.loads(text_of(data))
+    except ValueError as error:
+        raise ArgumentError(f"it is not valid TOML: {error}") from None
+    if "version" not in content:
+        raise ArgumentError(f"it has no version; its first line should be: version = {VERSION}")
+    if isinstance(content["version"], int) and content["version"] != VERSION:
+        raise ArgumentError(f"it is of version {content['version']}, and this texelcast reads version {VERSION}")
+    return _Builder(validated(SceneTable, content), path, sources, load_model).scene()
+
+
+class _Builder:
+    def __init__(self, table: SceneTable, path: Path, sources: Sources, load_model: Callable[[Path], Scene]) -> None:
+        self.table, self.path, self.sources, self.load_model = table, path, sources, load_model
+        self.meshes = {name: self.mesh(mesh, f"meshes.{name}") for name, mesh in table.meshes.items()}
+        self.materials = {name: self.material(item, f"materials.{name}") for name, item in table.materials.items()}
+        self.named: dict[str, Node] = {}
+
+    def scene(self) -> Scene:
+        with about(self.path, "camera"):
+            camera = camera_from(self.table.camera) if self.table.camera else None
+        scene = Scene(camera=camera, background=self.table.background, size=self.table.size)
+        for index, table in enumerate(self.table.nodes):
+            self.add(table, scene, f"nodes[{index}]")
+        return scene
+
+    def add(self, table: NodeTable, parent: Node, place: str) -> None:
+        mesh = self.mesh(table.mesh, f"{place}.mesh") if table.mesh is not None else None
+        material = self.material(table.material, f"{place}.material") if table.material is not None else None
+        with about(self.path, place):
+            node = Node(mesh, material, **table.given("mesh", "material", "model", "parent", "children"))
+        if table.parent is not None:
+            with about(self.path, f"{place}.parent"):
+                parent = _look_up(table.parent, self.named, "earlier node")
+        if table.model is not None:
+            with about(self.path, f"{place}.model"):
+                model = self.load_model(self.find(table.model, MODEL_SUFFIXES + IMAGE_SUFFIXES))
+            # On a model, a material changes only the keys that it gives.
+            own = self.table.materials[table.material] if isinstance(table.material, str) else table.material
+            node.children.append(
+                model.restyled(**{key: getattr(material, key) for key in own.given()}) if own else model
+            )
+        parent.children.append(node)
+        self.named[node.name] = node
+        for index, child in enumerate(table.children):
+            self.add(child, node, f"{place}.children[{index}]")
+
+    def mesh(self, table: MeshTable | str, place: str) -> Mesh:
+        with about(self.path, place):
+            if isinstance(table, str):
+                if table in shapes.__all__ and table not in self.meshes:
+                    self.meshes[table] = getattr(shapes, table)()
+                return _look_up(table, dict.fromkeys(shapes.__all__) | self.meshes, "mesh or shape")
+            if table.shape is None and table.vertices is None:
+                raise ArgumentError("expected a shape, or vertices")
+            make: Any = getattr(shapes, table.shape) if table.shape else Mesh
+            arguments, allowed = table.given("shape"), inspect.signature(make).parameters
+            for key in sorted(arguments.keys() - allowed.keys()):
+                raise ArgumentError(f"a {table.shape or 'mesh'} has no {key!r}; it takes {', '.join(allowed)}")
+            return make(**arguments)
+
+    def material(self, table: MaterialTable | str, place: str) -> Material:
+        with about(self.path, place):
+            if isinstance(table, str):
+                return _look_up(table, self.materials, "material")
+            arguments = table.given()
+            for key in ("texture", "emissive_texture"):
+                if key in arguments:
+                    arguments[key] = self.sources.image(self.image_path(arguments[key]))
+            return Material(**arguments)
+
+    def image_path(self, name: str) -> Path:
+        if not name.startswith(BUNDLED):
+            return self.find(name, IMAGE_SUFFIXES)
+        paths = Path(str(files("texelcast.textures"))).rglob("*.png")
+        return _look_up(name, {BUNDLED + path.stem: path for path in sorted(paths)}, "texture")
+
+    def find(self, name: str, suffixes: tuple[str, ...]) -> Path:
+        if path := find(name, self.path, suffixes):
+            return path
+        raise ArgumentError(f"the file {name!r} was not found; paths are relative to the scene file")
+
+
+def _look_up(name: str, known: dict[str, Any], what: str) -> Any:
+    if name not in known:
+        raise ArgumentError(f"there is no {what} named {name!r}{suggestion(name, known)}")
+    return known[name]

@@ -1,0 +1,93 @@
+"""What a scene file may say. A key has the name of the Python argument, and one left out has its default."""
+
+from typing import Annotated, Literal
+
+import pydantic
+from pydantic import StrictBool, StrictInt, StrictStr
+
+from ...values import choices
+from ..cameras.table import CameraTable
+from ..validation import Number, Rows, Table, Vector, expecting
+
+VERSION = 1
+
+
+def _name_or_table(model: type[pydantic.BaseModel]) -> pydantic.PlainValidator:
+    return pydantic.PlainValidator(lambda value: value if isinstance(value, str) else model.model_validate(value))
+
+
+Color = Annotated[StrictStr | list[Number], expecting('a colour such as "#ff8800" or [1, 0.5, 0]')]
+Wraps = Annotated[StrictStr | tuple[StrictStr, StrictStr], expecting("a wrap mode, or two for u and v")]
+
+
+class MaterialTable(Table):
+    texture: StrictStr | None = None
+    color: Color | None = None
+    mapping: choices.Mapping | None = None
+    filter: choices.Filter | None = None
+    wrap: Wraps | None = None
+    double_sided: StrictBool | None = None
+    origin: Vector | None = None
+    axes: tuple[Vector, Vector] | None = None
+    tile_size: Number | None = None
+    alpha_mode: choices.AlphaMode | None = None
+    alpha_cutoff: Number | None = None
+    emissive: Color | None = None
+    emissive_texture: StrictStr | None = None
+    emissive_wrap: Wraps | None = None
+    unlit: StrictBool | None = None
+    shading: choices.Shading | None = None
+    wireframe: Annotated[StrictBool | StrictStr, expecting("true, false or a style")] | None = None
+    line_width: Number | None = None
+    line_color: Color | None = None
+    point_size: Number | None = None
+
+
+class MeshTable(Table):
+    shape: Literal["quad", "grid", "cube", "pyramid", "sphere", "torus"] | None = None
+    width: Number | None = None
+    height: Number | None = None
+    size: Number | None = None
+    radius: Number | None = None
+    tube: Number | None = None
+    columns: StrictInt | None = None
+    rows: StrictInt | None = None
+    segments: StrictInt | None = None
+    rings: StrictInt | None = None
+    vertices: Rows | None = None
+    faces: list[list[StrictInt]] | None = None
+    lines: list[list[StrictInt]] | None = None
+    points: list[StrictInt] | None = None
+    uv: Rows | None = None
+    emissive_uv: Rows | None = None
+    normals: Rows | None = None
+    colors: Rows | None = None
+
+
+class NodeTable(Table):
+    name: StrictStr | None = None
+    parent: StrictStr | None = None
+    mesh: Annotated[str | MeshTable, _name_or_table(MeshTable)] | None = None
+    material: Annotated[str | MaterialTable, _name_or_table(MaterialTable)] | None = None
+    model: StrictStr | None = None
+    scale: Annotated[Number | Vector, expecting("one number or three")] | None = None
+    rotation: Vector | None = None
+    translation: Vector | None = None
+    order: choices.RotationOrder | None = None
+    pivot: Vector | None = None
+    matrix: Rows | None = None
+    spin: Vector | None = None
+    swing: Vector | None = None
+    period: Number | None = None
+    children: list["NodeTable"] = []
+
+
+class SceneTable(Table):
+    version: StrictInt
+    description: StrictStr = ""
+    background: Color | None = None
+    size: Annotated[tuple[StrictInt, StrictInt], expecting("[width, height] in whole pixels")] | None = None
+    camera: CameraTable | None = None
+    meshes: dict[str, MeshTable] = {}
+    materials: dict[str, MaterialTable] = {}
+    nodes: list[NodeTable] = []

@@ -1,0 +1,134 @@
+"""Runs warp.comp."""
+
+from typing import Any
+
+import numpy as np
+
+from ...plan.tiles import Tile
+from ...plan.warp_job import AREA_BUDGET, WHOLE, Grids, Homography, WarpJob, cell_corners, cells_by_block
+from ...values import choices
+from ...values.arrays import Array
+from .. import mipmap
+from ..device import Device
+from ..glsl import bits
+from ..storage import PIXEL_TYPES, Canvas, Heap
+from .compact import clear_marks, sift
+
+GRID_UNIT, RESULT_UNIT = 0, 5
+TILE_SIDE = 2048
+KEPT_BYTES = 1 << 27
+"""A source up to this size keeps its texture for the next warp, which then allocates nothing."""
+
+_FORMATS = {"f1": "rgba8", "nu2": "rgba16", "f4": "rgba32f"}
+
+
+def warp(device: Device, job: WarpJob) -> Array:
+    result = job.blank()
+    tiles = Tile(0, 0, *job.size).split(TILE_SIDE, (TILE_SIDE + 7) * TILE_SIDE)
+    pixel_type = PIXEL_TYPES[result.dtype]
+    canvas = Canvas.kept(device, "warped", tiles[0].size, 4, pixel_type)
+    canvas.texture.bind_to_image(RESULT_UNIT)
+    wanted_mips = device.keep_buffer("wanted mips", 4)
+    wanted_mips.bind_to_storage_buffer(0)
+    split = job.source is not None and job.source.shape[2] == 2 and job.source.nbytes > device.heap_bytes
+    source = _source_variant(job) | {"SPLIT": split}
+    try:
+        if job.source is not None:
+            if split:
+                Heap.holding(device, "warp second channel", job.source[..., 1:]).texture.use(2)
+            Heap.holding(device, "warp source", job.source[..., :1] if split else job.source).texture.use(0)
+        has_mips = False
+        for tile in tiles:
+            wanted_mips.write(bytes(4))
+            _run(device, job, tile, source | {"MIPS": has_mips}, canvas)
+            # Most warps never leave level 0, so the other levels are made only once a pixel has asked for them.
+            if not has_mips and any(wanted_mips.read()):
+                has_mips = True
+                _build_mips(device, job, source | {"MIPS": True})
+                _run(device, job, tile, source | {"MIPS": True}, canvas)
+            canvas.read_into(result[tile.region])
+        device.check("warping")
+    finally:
+        device.drop("warp mips")
+        device.drop("warp second channel")
+        if job.source is not None and job.source.nbytes > KEPT_BYTES:
+            device.drop("warp source")
+    return result
+
+
+def _source_variant(job: WarpJob) -> dict[str, Any]:
+    return {
+        "ALPHA": job.source.shape[2] - 1 if job.source is not None and job.alpha else -1,
+        "LINEAR_LIGHT": job.linear_light,
+        "FINITE_TEXELS": job.source is not None and job.source.dtype.kind != "f",
+        "WRAPS": bits(choices.WarpWrap, [job.wrap]),
+    }
+
+
+def _build_mips(device: Device, job: WarpJob, variant: dict[str, Any]) -> None:
+    cells = mipmap.pyramid_cells(job.source_size) - mipmap.level_start(job.source_size, 1)
+    device.keep("warp mips", cells, lambda: Heap(device, cells, 4, "f4")).texture.bind_to_image(mipmap.TEXELS_UNIT)
+    mipmap.build_levels(device, job.source_size, 0, STORAGE="shared/source.glsl", **variant)
+
+
+def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], canvas: Canvas) -> None:
+    geometry = job.geometry
+    if isinstance(geometry, Homography):
+        uniforms, kind = _homography(geometry, tile), 0
+    else:
+        uniforms, kind = _grids(device, geometry, tile), 1 + (geometry.shape != (1, 1))
+    if job.onto is not None:
+        shape = canvas.texture.size, job.onto.shape[2], canvas.texture.dtype
+        onto = device.keep("onto", shape, lambda: device.texture(*shape))
+        onto.write(np.ascontiguousarray(job.onto[tile.region]), viewport=(0, 0, *tile.size))
+        onto.use(1)
+    steps = 1 if job.filter == "area" else device.steps
+    variant = variant | {
+        "STEPS": steps,
+        "GEOMETRY": kind,
+        "CUT_BY_SOURCE": job.cut_by_source,
+        "CUT_BY_QUAD": job.cut_by_quad,
+        "FILTERS": (job.filter,),
+        "BLENDS": job.filter != "nearest",
+        "COORDINATES": job.source is None,
+        "ONTO": job.onto is not None,
+        "FORMAT": _FORMATS[canvas.texture.dtype],
+        "AREA_BUDGET": AREA_BUDGET,
+        "WHOLE": WHOLE,
+    }
+    uniforms |= {
+        "tile": tile,
+        "source_size": job.source_size,
+        "fill": (*job.fill, 0, 0, 0)[:4],
+        "most": (1 << 20) // steps,
+    }
+    clear_marks(device, tile.strips)
+    device.kernel("warp", EDGES=False, **variant).run(0, tile.strips * 64 // steps, **uniforms)
+    if strips := sift(device, tile.strips):
+        device.kernel("warp", EDGES=True, **variant).run(0, strips * 64 // steps, **uniforms)
+
+
+def _homography(geometry: Homography, tile: Tile) -> dict[str, Any]:
+    """The shader counts pixels from the tile's corner. Moving there in float64 keeps far tiles exact."""
+    uniforms = {}
+    for name, matrix in (("to_source", geometry.to_source), ("to_quad", geometry.to_quad)):
+        if matrix is not None:
+            moved = matrix @ [[1, 0, tile.x], [0, 1, tile.y], [0, 0, 1]]
+            uniforms[name] = (moved / np.abs(moved[2] * (*tile.size, 1)).max()).astype(np.float32)
+    return uniforms
+
+
+def _grids(device: Device, geometry: Grids, tile: Tile) -> dict[str, Any]:
+    """Uploads each cell's corners in the output and in the source, and then the cells near each block."""
+    output = cell_corners(geometry.output) - (tile.x, tile.y)
+    parts = [np.concatenate([output, cell_corners(geometry.source)], axis=1).astype(np.float32).reshape(-1, 4)]
+    if len(output) > 1:
+        starts, listed = cells_by_block(output, np.zeros(2), 8, (-(-tile.width // 8), -(-tile.height // 8)))
+        lists = np.zeros((len(starts) + len(listed), 4), np.float32)
+        lists.view(np.int32)[:, 0] = np.concatenate([len(parts[0]) + len(starts) + starts, listed])
+        parts.append(lists)
+    cells = np.concatenate(parts)
+    heap = device.keep("grid", len(cells), lambda: Heap(device, len(cells)))
+    heap.write(0, cells)
+    heap.texture.bind_to_image(GRID_UNIT)
+    return {"grid_shape": geometry.shape}

@@ -1,0 +1,18 @@
+"""Pickles name the module that each class was in. This lets those of earlier releases open."""
+
+import importlib
+import sys
+
+NEW_HOMES = {
+    "files.image_reader": "files.images.reader",
+    "files.image_writer": "files.images.writer",
+    "files.video": "files.images.video",
+    "scene.polygons": "values.polygons",
+    "scene.warping": "plan.warp_job",
+    "warp_map": "warp.map",
+}
+
+
+def serve_old_names() -> None:
+    for old, new in NEW_HOMES.items():
+        sys.modules[f"{__package__}.{old}"] = importlib.import_module(f".{new}", __package__)

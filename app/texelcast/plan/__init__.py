@@ -1,0 +1,1 @@
+"""What both backends take: draws, passes and warp jobs, and what is derived from a mesh for drawing."""

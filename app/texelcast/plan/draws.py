@@ -1,0 +1,240 @@
+"""Decides what a pass draws: each node's mesh and material become draws with every choice settled."""
+
+import collections
+import enum
+import functools
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..scene.material import Material, wrap_pair
+from ..scene.mesh import Mesh
+from ..scene.texture import Texture
+from ..values.arrays import Array
+from ..values.choices import Filter, Mapping, Wrap
+from ..values.color import linear_rgba
+
+INVISIBLE = 1 / 1024
+"""A blended texel with less alpha than this takes up no layer."""
+SPENT_LIGHT = 1 / 4096
+"""A sample that lets less light through than this needs no more layers."""
+SMALL_FACE = 16.0
+"""A face no wider than this many pixels may be shaded on behalf of its neighbours."""
+FINE_MESH = 200
+"""With fewer triangles than this, faces are seldom that small, and looking for neighbours costs more than it saves."""
+
+
+class Flag(enum.IntFlag):
+    """The ways in which a draw differs from a plain unlit surface. The shaders know them by the same names."""
+
+    STROKE = enum.auto()  # segments drawn at a width in pixels, not faces
+    ONE_SIDED = enum.auto()
+    LIT = enum.auto()
+    NORMALS = enum.auto()
+    COLORS = enum.auto()
+    TEXTURED = enum.auto()
+    GLOWS = enum.auto()
+    GLOW_TEXTURED = enum.auto()
+    GLOW_UV = enum.auto()  # the emissive texture has coordinates of its own
+    QUADS = enum.auto()  # the mapping needs the four corners of quads
+    UV_FROM_MESH = enum.auto()
+    UV_FROM_AXES = enum.auto()
+    UV_FROM_FACE = enum.auto()  # from axes made for each face
+    CURVED = enum.auto()  # those axes snap to the nearest side of a box, or every facet would have its own
+    HOLES = enum.auto()  # samples with less alpha than the cutoff are not covered
+    HOLES_BY_TEXTURE = enum.auto()  # only the texture's alpha counts towards that
+    TRANSLUCENT = enum.auto()
+    HOLDOUT = enum.auto()  # hides what is behind it, and shows the background
+    SEAMLESS = enum.auto()  # faces that share a vertex look alike where they meet
+
+
+@dataclass(frozen=True)
+class Sampler:
+    texture: Texture
+    wrap: tuple[Wrap, Wrap]
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """A mesh's faces, or a set of its segments. Colours are linear, with straight alpha."""
+
+    mesh: Mesh
+    indices: Array  # triangles (n, 3), or segments (n, 2)
+    flags: Flag
+    color: Array
+    radius: float = 0  # half a stroke's width
+    normals: Array | None = None
+    mapping: Mapping = "projective"
+    filter: Filter = "nearest"
+    sampler: Sampler | None = None
+    glow: tuple[float, ...] = (0, 0, 0)
+    glow_sampler: Sampler | None = None
+    cutoff: float = 0
+    axes: Array | None = None  # (2, 4): from mesh positions to UV; for UV_FROM_FACE, a scale and then an offset
+
+    @functools.cached_property
+    def round(self) -> float:
+        """0 for faces. For strokes, how many pixels of a face's slope they may sink into it and still show.
+
+        Draws are covered in rounds of one value, from low to high, so that no result depends on the order of threads.
+        """
+        return self.radius and 1.1 * 2 ** (math.ceil(2 * math.log2(self.radius)) / 2)
+
+    @property
+    def triangle_count(self) -> int:
+        return len(self.indices) * (2 if Flag.STROKE in self.flags else 1)
+
+    @property
+    def vertex_count(self) -> int:
+        return 4 * len(self.indices) if Flag.STROKE in self.flags else len(self.mesh.vertices)
+
+
+@dataclass(frozen=True)
+class Style:
+    """What a render says about all materials at once."""
+
+    lit: bool
+    overrides: tuple[tuple[str, Any], ...] = ()  # arguments of Material
+    for_data: bool = False  # no outlines and no blending: the one surface that the data outputs describe
+
+
+class DrawList:
+    """The draws of a list of objects, with all faces before all strokes. It outlives frames in which nodes only move.
+
+    Attributes:
+        object_ids: for each draw, the object that it belongs to.
+        flags, common_flags: those of any draw, and those of every draw.
+        rounds: for each of `Draw.round` that occurs, its value and the range of its draws.
+        face_draws: how many draws come before the strokes.
+        serves_data: whether the nearest surface is the one that the data outputs describe.
+    """
+
+    def __init__(self, objects: Sequence[tuple[Mesh, Material]], style: Style) -> None:
+        self.objects = objects
+        changes = dict(style.overrides)
+        styled = {old: old.replace(**changes) if changes else old for old in {material for _, material in objects}}
+        draws_of = functools.cache(lambda mesh, material: list(_draws(mesh, styled[material], style)))
+        entries = [(draw, number) for number, pair in enumerate(objects) for draw in draws_of(*pair)]
+        entries.sort(key=lambda entry: entry[0].round)
+        self.draws = [draw for draw, _ in entries]
+        self.distinct = list(dict.fromkeys(self.draws))
+        self.object_ids = np.array([number for _, number in entries], int)
+        self.origins = np.reshape([draw.mesh._origin for draw in self.draws], (-1, 3))
+        self.extents = np.array([np.abs(draw.mesh._box - draw.mesh._origin).max() for draw in self.draws])
+        self.flags = functools.reduce(Flag.__or__, (draw.flags for draw in self.distinct), Flag(0))
+        self.common_flags = functools.reduce(Flag.__and__, (draw.flags for draw in self.distinct), self.flags)
+        counts = collections.Counter(draw.round for draw in self.draws)
+        self.rounds = list(zip(counts, itertools.pairwise([0, *itertools.accumulate(counts.values())]), strict=True))
+        self.face_draws = counts[0]
+        outlined = any(material.wireframe != "off" for material in styled.values())
+        self.serves_data = style.for_data or not (outlined or Flag.TRANSLUCENT in self.flags)
+        limits.check("vertices to draw", sum(draw.vertex_count for draw in self.draws), limits.VERTICES)
+
+
+def _draws(mesh: Mesh, material: Material, style: Style) -> Iterator[Draw]:
+    wireframe = "off" if style.for_data else material.wireframe
+    if len(mesh.triangles):
+        if wireframe == "hidden":
+            yield Draw(mesh, mesh.triangles, Flag.HOLDOUT | Flag.SEAMLESS, np.ones(4))
+        elif wireframe != "all":
+            yield _faces(mesh, material, style)
+        if wireframe != "off":
+            blended = Flag.TRANSLUCENT if material.line_color[3] < 1 else Flag(0)
+            yield Draw(
+                mesh, mesh._outline, Flag.STROKE | blended, linear_rgba(material.line_color), material.line_width / 2
+            )
+    for segments, width in ((mesh._segments, material.line_width), (mesh._dots, material.point_size)):
+        if len(segments):
+            flags, cutoff = _transparency(mesh, material, None, style)
+            flags |= Flag.STROKE | _when(mesh.colors is not None, Flag.COLORS)
+            flags |= _when(mesh.normals is not None, Flag.NORMALS)
+            yield Draw(mesh, segments, flags, linear_rgba(material.color), width / 2, mesh.normals, cutoff=cutoff)
+
+
+def _faces(mesh: Mesh, material: Material, style: Style) -> Draw:
+    texture, glow_texture = material._texture, material._emissive_texture if any(material.emissive) else None
+    if texture and material.alpha_mode == "opaque":
+        texture = texture.opaque()
+    framed = material.axes is not None or material.tile_size is not None
+    mapping = "plane" if framed and mesh.uv is None else material.mapping
+    if mapping != "plane" and mesh.uv is None and (texture or (glow_texture and mesh.emissive_uv is None)):
+        mesh = mesh._with_face_uv
+
+    flags, cutoff = _transparency(mesh, material, texture, style)
+    axes = None
+    if mapping == "plane" and (framed or mesh.uv is None):
+        source, axes = _plane_axes(mesh, material)
+        flags |= source
+    elif mesh.uv is not None:
+        flags |= Flag.UV_FROM_MESH
+
+    normals = None if material.shading == "flat" else mesh.normals
+    if normals is None and material.shading == "smooth":
+        normals = mesh._smooth_normals
+    lit = style.lit and not material.unlit
+    creased = lit and (normals is None or not normals.any(axis=1).all())
+    seamless = not creased and Flag.UV_FROM_FACE not in flags and len(mesh.triangles) >= FINE_MESH
+    flags |= (
+        _when(lit, Flag.LIT)
+        | _when(normals is not None, Flag.NORMALS)
+        | _when(mesh.colors is not None, Flag.COLORS)
+        | _when(not material.double_sided, Flag.ONE_SIDED)
+        | _when(texture is not None, Flag.TEXTURED)
+        | _when(any(material.emissive), Flag.GLOWS)
+        | _when(glow_texture is not None, Flag.GLOW_TEXTURED)
+        | _when(glow_texture is not None and mesh.emissive_uv is not None, Flag.GLOW_UV)
+        | _when(mapping == "bilinear" and mesh._quads is not None, Flag.QUADS)
+        | _when(seamless, Flag.SEAMLESS)
+    )
+    return Draw(
+        mesh,
+        mesh.triangles,
+        flags,
+        linear_rgba(material.color),
+        normals=normals,
+        mapping=mapping,
+        filter=material.filter,
+        sampler=_sampler(texture, material.wrap),
+        glow=tuple(linear_rgba((*material.emissive, 1))[:3]),
+        glow_sampler=_sampler(glow_texture and glow_texture.opaque(), material.emissive_wrap or material.wrap),
+        cutoff=cutoff,
+        axes=axes,
+    )
+
+
+def _transparency(mesh: Mesh, material: Material, texture: Texture | None, style: Style) -> tuple[Flag, float]:
+    """How alpha acts, and the cutoff for holes."""
+    clear_texels = texture is not None and texture.see_through
+    tinted = material.color[3] < 1 or (mesh.colors is not None and bool((mesh.colors[:, 3] < 1).any()))
+    if material.alpha_mode == "opaque" or not (clear_texels or tinted):
+        return Flag(0), 0
+    if material.alpha_mode == "cutout":
+        return Flag.HOLES, material.alpha_cutoff
+    if not style.for_data:
+        return Flag.TRANSLUCENT | _when(clear_texels, Flag.HOLES), INVISIBLE
+    if not material.color[3]:
+        return Flag.HOLES, INVISIBLE
+    return _when(clear_texels, Flag.HOLES | Flag.HOLES_BY_TEXTURE), material.alpha_cutoff
+
+
+def _plane_axes(mesh: Mesh, material: Material) -> tuple[Flag, Array]:
+    scale = 1 / (material.tile_size or 1)
+    if material.axes is None:
+        # In this form only the scale and the origin are given: the shader makes the axes.
+        rows = np.array([(scale, 0, 0, 0), (*(mesh._origin - material.origin), 0)])
+        return Flag.UV_FROM_FACE | _when(mesh._curved, Flag.CURVED), rows
+    axes = material.axes * scale
+    return Flag.UV_FROM_AXES, np.column_stack([axes, axes @ (mesh._origin - material.origin)])
+
+
+def _sampler(texture: Texture | None, wrap: Wrap | tuple[Wrap, Wrap]) -> Sampler | None:
+    return Sampler(texture, wrap_pair(wrap)) if texture else None
+
+
+def _when(condition: bool, flags: Flag) -> Flag:
+    return flags if condition else Flag(0)

@@ -1,0 +1,92 @@
+"""One pass over a scene, in the form that both backends take."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import limits
+from ..errors import ArgumentError
+from ..scene.camera import Camera
+from ..values.arrays import FLOAT32_MAX, Array, Size
+from ..values.choices import Output
+from ..values.outputs import LAYOUTS
+from .draws import DrawList, Flag
+from .lights import Illumination
+
+
+@dataclass(frozen=True)
+class Poses:
+    """Where each of n draws stands before the camera."""
+
+    to_rays: Array  # (n, 3, 4): from mesh positions, less the mesh's origin, to the camera's ray space
+    to_normals: Array  # (n, 3, 3): from mesh normals to world normals of some length
+    handedness: Array  # (n,): −1 where the way to ray space mirrors, else 1
+    to_world: Array  # (4, 4): from ray space
+    parallel: bool
+    near: float
+    far: float
+
+    @staticmethod
+    def of(draws: DrawList, matrices: Array, camera: Camera, size: Size) -> "Poses":
+        lens = camera._matrix(size)
+        models = matrices[draws.object_ids]
+        to_rays = lens[:3] @ models
+        to_rays[:, :, 3] += np.einsum("nij,nj->ni", to_rays[:, :, :3], draws.origins)
+        if not np.abs(to_rays).max(initial=0) <= FLOAT32_MAX:
+            raise ArgumentError("the scene's size, times the camera's focal length, is beyond float32's range")
+
+        # Cofactors turn normals as the inverse transpose does, and exist for a flattened node too.
+        linear = models[:, :3, :3] / np.abs(models[:, :3, :3]).max(axis=(1, 2), keepdims=True, initial=1e-300)
+        after, last = linear[:, [1, 2, 0]], linear[:, [2, 0, 1]]
+        cofactors = after[..., [1, 2, 0]] * last[..., [2, 0, 1]] - after[..., [2, 0, 1]] * last[..., [1, 2, 0]]
+        mirrored = np.where((linear[:, 0] * cofactors[:, 0]).sum(axis=1) < 0, -1.0, 1.0)
+
+        parallel = camera.projection == "parallel"
+        reach = (np.abs(to_rays[:, 2, :3]).sum(axis=1) * draws.extents + np.abs(to_rays[:, 2, 3])).max(initial=1e-20)
+        # Depth is a float, so the near plane costs no precision. It only has to keep divisions by z in range.
+        near = (camera.near or 0) if parallel else max(camera.near or 0, 1e-9 * reach)
+        return Poses(
+            to_rays,
+            cofactors * mirrored[:, None, None],
+            mirrored * np.sign(np.linalg.det(lens)),
+            np.linalg.inv(lens),
+            parallel,
+            near,
+            camera.far or math.inf,
+        )
+
+    @property
+    def nearness_range(self) -> tuple[float, float]:
+        """The far and near planes as nearness, which is 1/z in perspective and −z in parallel projection."""
+        return (max(-self.far, -3e38), -self.near) if self.parallel else (1 / self.far, 1 / self.near)
+
+
+@dataclass(frozen=True)
+class Shot:
+    draws: DrawList
+    poses: Poses
+    size: Size
+    outputs: tuple[Output, ...]
+    samples: int
+    lights: Illumination | None
+    background: Array  # uint8 RGBA: (4,), or (height, width, 4)
+
+    def blank(self, size: Size) -> dict[Output, Array]:
+        """Arrays for the outputs, not yet filled."""
+        return {name: np.empty(LAYOUTS[name].shape(size), LAYOUTS[name].dtype) for name in self.outputs}
+
+    @property
+    def slots(self) -> int:
+        """How many triangles a pixel remembers: one for each sample, and one for its centre if that is not a sample."""
+        return self.samples + (self.samples > 1)
+
+    @property
+    def layers(self) -> int:
+        """Passes from front to back. Of several, the last takes only opaque faces, so that those are never lost."""
+        return limits.LAYERS + 1 if Flag.TRANSLUCENT in self.draws.flags else 1
+
+    @property
+    def area_budget(self) -> float:
+        """The texels that the area filter may add up for a face, of which a pixel can have one for each sample."""
+        return 1024 / self.samples

@@ -1,0 +1,122 @@
+"""Plans a frame: checks the caller's options, and turns a scene and a camera into shots."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import ArgumentError
+from ..scene.camera import Camera
+from ..scene.node import Node
+from ..scene.placement import place
+from ..scene.scene import Scene
+from ..values.arguments import image_size, instance, number
+from ..values.arrays import Array, Size
+from ..values.choices import Filter, Mapping, Output, Samples, Wireframe, choose, wireframe_style
+from ..values.color import rgba
+from ..values.image import ImageLike, as_rgba8, picture, size_of
+from ..values.outputs import output_names
+from .draws import DrawList, Style
+from .lights import Illumination, Lights, lights_of
+from .passes import Poses, Shot
+
+DEFAULT_SIZE = (800, 600)
+
+
+@dataclass(frozen=True)
+class Plan:
+    shots: list[Shot]
+    outputs: tuple[Output, ...]
+    nodes: list[Node]
+    camera: Camera
+    size: Size
+
+
+class Director:
+    """Remembers its last draw lists, so that a frame in which things only move costs only matrices."""
+
+    def __init__(self) -> None:
+        self._lists: dict[bool, tuple[Style, DrawList]] = {}
+
+    def plan(
+        self,
+        root: Node,
+        camera: Camera | None = None,
+        size: Size | None = None,
+        outputs: Iterable[Output] | Output = ("color",),
+        samples: Samples = 4,
+        lighting: Lights = "headlight",
+        wireframe: bool | Wireframe | None = False,
+        background: ImageLike | None = None,
+        mapping: Mapping | None = None,
+        filter: Filter | None = None,
+    ) -> Plan:
+        if not isinstance(root, Node):
+            raise ArgumentError(
+                f"scene must be a Scene or a Node, not {type(root).__name__}; use load(path) or Node(mesh, material)"
+            )
+        scene = root if isinstance(root, Scene) else None
+        backdrop = _background(scene.background if background is None and scene else background)
+        size = frame_size(root, size, backdrop)
+        names = output_names(outputs)
+        samples = choose("samples", samples, Samples)
+        lights = lights_of(lighting)
+
+        if camera is None:
+            camera = (scene and scene.camera) or Camera.fit(root, size)
+        instance("camera", camera, Camera)
+        camera = scene._carried(camera) if scene else camera
+        placed = place(root, number("time", scene.time) if scene and scene.time is not None else None)
+        objects = [(mesh, node.material) for mesh, node in zip(placed.meshes, placed.nodes, strict=True)]
+        overrides = _overrides(wireframe, mapping, filter)
+
+        def shot(draws: DrawList, names: tuple[Output, ...], samples: int) -> Shot:
+            poses = Poses.of(draws, placed.matrices, camera, size)
+            illumination = Illumination.of(lights, camera.view) if lights is not None and "color" in names else None
+            return Shot(draws, poses, size, names, samples, illumination, backdrop)
+
+        shots, data = [], tuple(name for name in names if name != "color")
+        if "color" in names:
+            draws = self._draw_list(objects, Style(lights is not None, overrides))
+            if draws.serves_data:
+                return Plan([shot(draws, names, samples)], names, placed.nodes, camera, size)
+            shots.append(shot(draws, ("color",), samples))
+        if data:
+            shots.append(shot(self._draw_list(objects, Style(False, overrides, for_data=True)), data, 1))
+        return Plan(shots, names, placed.nodes, camera, size)
+
+    def _draw_list(self, objects: list[Any], style: Style) -> DrawList:
+        known = self._lists.get(style.for_data)
+        if not known or known[0] != style or known[1].objects != objects:
+            known = self._lists[style.for_data] = style, DrawList(objects, style)
+        return known[1]
+
+
+def frame_size(root: Node, size: Size | None, background: Any = None) -> Size:
+    """The size asked for, or else that of a background image, the scene's own, or the default."""
+    own = size_of(background) if isinstance(background, np.ndarray) and background.ndim > 1 else None
+    result = image_size((own or getattr(root, "size", None) or DEFAULT_SIZE) if size is None else size)
+    if own not in (None, result):
+        raise ArgumentError(f"the background image is {own}, but size is {result}; leave size out to use the image's")
+    return result
+
+
+def _background(value: ImageLike | None) -> Array:
+    if value is None:
+        return np.zeros(4, np.uint8)
+    has_rows = isinstance(value, list | tuple) and not all(map(np.isscalar, value))
+    if has_rows or hasattr(value, "getbands") or np.ndim(value) > 1:
+        return as_rgba8(picture("background", value))
+    return np.rint(np.multiply(rgba("background", value), 255)).astype(np.uint8)
+
+
+def _overrides(
+    wireframe: bool | Wireframe | None, mapping: Mapping | None, filter: Filter | None
+) -> tuple[tuple[str, Any], ...]:
+    changes = {
+        "wireframe": wireframe and wireframe_style(wireframe),
+        "mapping": mapping and choose("mapping", mapping, Mapping),
+        "filter": filter and choose("filter", filter, Filter),
+    }
+    return tuple((name, value) for name, value in changes.items() if value)

@@ -1,0 +1,98 @@
+"""An image warp in the form that both backends take."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import limits
+from ..values.arrays import Array, Size, ranks
+from ..values.choices import Filter, WarpWrap
+
+AREA_BUDGET = 1024.0
+"""The texels that the area filter may add up for one pixel before it turns to a mip level."""
+WHOLE = 1e-3
+"""Coverage this near to none or all is rounding, and counts as none or all."""
+
+
+@dataclass(frozen=True)
+class Homography:
+    """Matrices from an output pixel (x, y, 1), whose last row is positive on this side of the horizon."""
+
+    to_source: Array
+    to_quad: Array | None = None  # onto the unit square, if only a quad of the source is shown
+
+    def inverse(self) -> "Homography":
+        return Homography(np.linalg.inv(self.to_source))
+
+
+@dataclass(frozen=True)
+class Grids:
+    """Matching lattices of points (rows + 1, columns + 1, 2). Each cell of one maps bilinearly onto the other's."""
+
+    source: Array
+    output: Array
+    bounded: bool  # whether nothing is shown outside the lattice
+
+    @property
+    def shape(self) -> Size:
+        """Columns and rows of cells."""
+        return self.source.shape[1] - 1, self.source.shape[0] - 1
+
+    def inverse(self) -> "Grids":
+        return Grids(self.output, self.source, self.bounded)
+
+
+def cell_corners(lattice: Array) -> Array:
+    """(cells, 4, 2), row by row."""
+    return np.stack([lattice[:-1, :-1], lattice[:-1, 1:], lattice[1:, 1:], lattice[1:, :-1]], axis=2).reshape(-1, 4, 2)
+
+
+def cells_by_block(cells: Array, origin: Array, block: float, blocks: Size) -> tuple[Array, Array]:
+    """Which cells come near each square of a lattice of blocks: block b has `listed[starts[b] : starts[b + 1]]`."""
+    margin = block / 8
+    low = np.floor((cells.min(axis=1) - margin - origin) / block).clip(0, blocks).astype(int)
+    high = np.ceil((cells.max(axis=1) + margin - origin) / block).clip(0, blocks).astype(int)
+    across, down = (high - low).T
+    limits.check("overlaps of the grid's cells", int((across * down).sum()), limits.IMAGE_PIXELS // 4)
+    cell = np.repeat(np.arange(len(cells)), across * down)
+    y, x = np.divmod(ranks(across * down), across[cell])
+    owner = (low[cell, 1] + y) * blocks[0] + low[cell, 0] + x
+    counts = np.bincount(owner, minlength=blocks[0] * blocks[1])
+    limits.check("grid cells within 8 pixels", int(counts.max()), limits.CELLS_PER_BLOCK)
+    return np.concatenate([[0], np.cumsum(counts)]), cell[np.argsort(owner, kind="stable")]
+
+
+@dataclass(frozen=True)
+class WarpJob:
+    """One to four channels to warp. With no source, the result is the float32 source point of each pixel."""
+
+    geometry: Homography | Grids
+    source_size: Size
+    size: Size
+    source: Array | None = None  # (height, width, channels) of uint8, uint16 or float32
+    filter: Filter = "nearest"
+    wrap: WarpWrap = "fill"
+    alpha: bool = False  # whether the last channel is alpha
+    linear_light: bool = False
+    fill: tuple[float, ...] = (0, 0, 0, 0)  # with integers' range scaled to 0 to 1
+    onto: Array | None = None  # like the result
+
+    @property
+    def cut_by_quad(self) -> bool:
+        return self.geometry.bounded if isinstance(self.geometry, Grids) else self.geometry.to_quad is not None
+
+    @property
+    def cut_by_source(self) -> bool:
+        """Whether the source's own edges can show."""
+        if (
+            isinstance(self.geometry, Grids)
+            and ((self.geometry.source >= 0) & (self.geometry.source <= self.source_size)).all()
+        ):
+            return False
+        return self.wrap == "fill"
+
+    def blank(self) -> Array:
+        channels, dtype = (
+            (2, np.dtype(np.float32)) if self.source is None else (self.source.shape[2], self.source.dtype)
+        )
+        return np.empty((self.size[1], self.size[0], channels), dtype)

@@ -1,0 +1,1 @@
+"""Checked arguments, named choices, colours and arrays. Nothing here knows of scenes, files or devices."""

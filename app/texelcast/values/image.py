@@ -1,0 +1,106 @@
+"""Images as arrays: what counts as one, and conversion between depths and channel layouts."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from .. import limits
+from ..errors import ArgumentError
+from .arrays import Array, Size
+
+ImageLike = Any
+"""An array of shape (height, width) or (height, width, channels), or a Pillow image."""
+
+
+def image_array(name: str, image: ImageLike) -> Array:
+    """The image as an array in the machine's byte order, not copied if it already is one."""
+    if hasattr(image, "getbands"):
+        limits.check_image(*image.size)
+        image = _plain_pillow(image)
+    try:
+        array = np.asarray(image)
+    except ValueError:
+        raise ArgumentError(f"{name} has rows of different lengths") from None
+    if array.dtype.kind not in "biuf":
+        hint = "; read a file with read_image" if isinstance(image, str) or hasattr(image, "__fspath__") else ""
+        raise ArgumentError(f"{name} must be an array of numbers or a Pillow image, not {type(image).__name__}{hint}")
+    if array.ndim not in (2, 3) or not array.size:
+        raise ArgumentError(f"{name} must have shape (height, width) or (height, width, channels), not {array.shape}")
+    limits.check_image(*size_of(array))
+    return array.astype(array.dtype.newbyteorder("="), copy=False)
+
+
+def _plain_pillow(image: Any) -> Any:
+    """Resolves palettes, colour keys and colour models, whose raw numbers are not the picture."""
+    if image.mode.startswith(("I", "F")):
+        return image
+    grey = image.mode in ("1", "L", "LA", "La")
+    mode = ("L" if grey else "RGB") + ("A" if image.has_transparency_data else "")
+    return image if image.mode == mode else image.convert(mode)
+
+
+def picture(name: str, image: ImageLike) -> Array:
+    """A grey or colour image, with or without alpha, as (height, width, 1 to 4) of uint8, uint16 or float32."""
+    array = with_channels(image_array(name, image))
+    if array.shape[2] > 4:
+        raise ArgumentError(f"{name} must have 1 to 4 channels on its last axis, but has shape {array.shape}")
+    if array.dtype.kind == "f":
+        if not np.isfinite(array).all():
+            raise ArgumentError(f"{name} holds NaN or infinite values")
+        return np.clip(array, 0, 1).astype(np.float32, copy=False)
+    if array.dtype in (np.uint8, np.uint16):
+        return array
+    if array.min() < 0 or array.max() > 255:
+        raise ArgumentError(f"{name} is {array.dtype} with values outside 0 to 255; give uint8, uint16 or floats")
+    return rescaled(array, np.uint8) if array.dtype == bool else array.astype(np.uint8)
+
+
+def size_of(image: Array) -> Size:
+    return image.shape[1], image.shape[0]
+
+
+def with_channels(image: Array) -> Array:
+    return image if image.ndim == 3 else image[..., None]
+
+
+def has_alpha(image: Array) -> bool:
+    return image.ndim == 3 and image.shape[2] in (2, 4)
+
+
+def colors_of(image: Array) -> Array:
+    """A view of every channel but alpha."""
+    return image[..., :-1] if has_alpha(image) else image
+
+
+def white(dtype: DTypeLike) -> int:
+    """The value that stands for full intensity."""
+    kind = np.dtype(dtype)
+    return int(np.iinfo(kind.name).max) if kind.kind in "iu" else 1
+
+
+def rescaled(image: Array, dtype: DTypeLike) -> Array:
+    """The same picture in another dtype: white stays white."""
+    kind = np.dtype(dtype)
+    if image.dtype == kind:
+        return image
+    if kind.kind == "f":
+        return image.astype(kind) / kind.type(white(image.dtype))
+    scaled = np.nan_to_num(image * np.float32(white(kind) / white(image.dtype)))
+    return np.rint(scaled.clip(0, white(kind))).astype(kind)
+
+
+def relaid(image: Array, colors: int, alpha: bool) -> Array:
+    """A picture with grey spread over `colors` channels, and its alpha kept, added or dropped."""
+    image = with_channels(image)
+    if image.shape[2] == colors + alpha and has_alpha(image) == alpha:
+        return image
+    result = np.empty((*image.shape[:2], colors + alpha), image.dtype)
+    result[..., :colors] = colors_of(image)
+    if alpha:
+        result[..., -1] = image[..., -1] if has_alpha(image) else white(image.dtype)
+    return result
+
+
+def as_rgba8(image: Array) -> Array:
+    return np.ascontiguousarray(relaid(rescaled(image, np.uint8), 3, alpha=True))

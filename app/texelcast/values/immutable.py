@@ -1,0 +1,32 @@
+"""Objects that cannot change behind the renderer's back."""
+
+import functools
+import inspect
+from typing import Any, Self
+
+from ..errors import ArgumentError
+
+
+class Immutable:
+    """An object whose attributes are its constructor's arguments, each set once."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self.__dict__:
+            raise ArgumentError(f"a {type(self).__name__} cannot be changed; use .replace({name}=...) for a new one")
+        super().__setattr__(name, value)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with the given constructor arguments changed."""
+        return type(self)(**(self._arguments() | changes))
+
+    def _arguments(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _parameters(type(self).__init__)}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Going through the constructor freezes the arrays again, which unpickling alone would not.
+        return functools.partial(type(self), **self._arguments()), ()
+
+
+@functools.cache
+def _parameters(constructor: Any) -> list[str]:
+    return list(inspect.signature(constructor).parameters)[1:]

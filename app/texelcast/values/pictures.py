@@ -1,0 +1,40 @@
+"""Turns data outputs into pictures for people to look at."""
+
+import numpy as np
+
+from .arrays import Array
+from .choices import Output
+from .outputs import LAYOUTS
+
+
+def picture_of(output: Output, values: Array) -> Array:
+    """(h, w, 4) uint8, transparent where nothing is."""
+    if output == "color":
+        return values
+    channels = values.reshape(*values.shape[:2], -1)
+    present = ((channels != LAYOUTS[output].empty) & ~np.isnan(channels)).any(axis=2)
+    picture = np.zeros((*present.shape, 4), np.uint8)
+    if present.any():
+        picture[present, :3] = np.rint(255 * _colors(output, channels[present].astype(float)).clip(0, 1))
+        picture[present, 3] = 255
+    return picture
+
+
+def _colors(output: Output, values: Array) -> Array:
+    if output == "depth":
+        return 1 - 0.85 * _stretched(values)
+    if output == "uv":
+        return np.pad(np.where((values < 0) | (values > 1), values % 1, values), ((0, 0), (0, 1)), constant_values=0.25)
+    if output == "normal":
+        return 0.5 + 0.5 * values
+    if output == "position":
+        return _stretched(values)
+    if output == "barycentrics":
+        return values
+    # Steps of the golden ratio keep the hues of neighbouring ids far apart.
+    return 0.6 + 0.35 * np.cos(2 * np.pi * (values * 0.618034 + np.array([0, 1, 2]) / 3))
+
+
+def _stretched(values: Array) -> Array:
+    span = np.ptp(values, axis=0)
+    return (values - values.min(axis=0)) / np.where(span > 0, span, 1)

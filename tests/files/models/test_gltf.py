@@ -1,0 +1,249 @@
+import sys
+
+import DracoPy
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import texelcast as tc
+from texelcast.scene.placement import place
+
+from ...helpers import difference, meshes_of
+from ..samples import SKIN, SQUARE, SQUARE_UV, Gltf
+
+FRONT = tc.Camera(height=2, projection="parallel", view=tc.Camera.look_at((0, 0, 5), (0, 0, 0)).view)
+
+
+@pytest.fixture
+def gltf():
+    return Gltf()
+
+
+@pytest.fixture
+def load(gltf, tmp_path):
+    return lambda: tc.load(gltf.write(tmp_path / "model.glb"))
+
+
+def seen(scene, **options):
+    return tc.render(scene, FRONT, (4, 4), backend="reference", **options).color
+
+
+def world_vertices(scene):
+    placed = place(scene, scene.time)
+    return [
+        tc.transform.apply(matrix, mesh.vertices) for matrix, mesh in zip(placed.matrices, placed.meshes, strict=True)
+    ]
+
+
+def test_every_container_shows_the_texture_upright(gltf, tmp_path):
+    (tmp_path / "my dätä.bin").write_bytes(gltf.data)
+    for name, uri in (("a.glb", None), ("b.gltf", None), ("c.gltf", "my%20d%C3%A4t%C3%A4.bin")):
+        assert_array_equal(seen(tc.load(gltf.write(tmp_path / name, uri)))[..., :3], SKIN)
+
+
+def test_hierarchy_and_instancing(gltf, load):
+    moved = tc.transform.translation((0, 0, 7)).T.ravel().tolist()
+    copies = {
+        "EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": gltf.accessor(np.float32([(0, 0, 0), (9, 0, 0)]))}}
+    }
+    gltf["nodes"] = [
+        {"children": [1, 2], "rotation": [0, 0, 0.5**0.5, 0.5**0.5], "scale": [2, 1, 1], "translation": [1, 0, 0]},
+        {"mesh": 0, "matrix": moved, "name": "moved"},
+        {"mesh": 0, "extensions": copies},
+    ]
+    scene = load()
+    assert len(set(meshes_of(scene))) == 1 and scene.find("moved").mesh
+    assert_allclose([vertices[3] for vertices in world_vertices(scene)], [(0, 2, 7), (0, 2, 0), (0, 20, 0)], atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("mode", "kind", "expected"),
+    [
+        (0, "points", [0, 1, 2, 3]),
+        (1, "lines", [[0, 1], [2, 3]]),
+        (2, "lines", [[0, 1, 2, 3, 0]]),
+        (3, "lines", [[0, 1, 2, 3]]),
+        (5, "faces", [[0, 1, 2], [1, 3, 2]]),
+        (6, "faces", [[0, 1, 2], [0, 2, 3]]),
+    ],
+)
+def test_primitive_modes(gltf, load, mode, kind, expected):
+    gltf.primitive["mode"] = mode
+    del gltf.primitive["indices"]
+    assert getattr(meshes_of(load())[0], kind).tolist() == expected
+
+
+def test_sparse_normalised_and_strided_accessors(gltf, load):
+    indices, values = (
+        {"bufferView": gltf.view(b"\2"), "componentType": 5121},
+        {"bufferView": gltf.view(np.float32([7, 8, 9]).tobytes())},
+    )
+    gltf["accessors"][0] |= {"sparse": {"count": 1, "indices": indices, "values": values}, "byteOffset": 4}
+    gltf["accessors"][0]["bufferView"] = gltf.view(np.pad(SQUARE, ((0, 0), (1, 1))).tobytes(), byteStride=20)
+    gltf.primitive["attributes"]["TEXCOORD_0"] = gltf.accessor(np.int16([(-32768, 32767)] * 4), normalized=True)
+    gltf.primitive["attributes"]["COLOR_0"] = gltf.accessor(np.uint8([(255, 0, 55, 51)] * 4), normalized=True)
+    (mesh,) = meshes_of(load())
+    assert_array_equal(mesh.vertices, [*SQUARE[:2], (7, 8, 9), SQUARE[3]])
+    assert_allclose([*mesh.uv[0], *mesh.colors[0]], (-1, 1, 1, 0, 128 / 255, 0.2), atol=1e-3)
+
+
+def test_uv_sets_transforms_and_samplers(gltf, load):
+    gltf.primitive["attributes"] |= {"TEXCOORD_0": gltf.accessor(0 * SQUARE_UV), "TEXCOORD_1": 1}
+    gltf.texture_info |= {
+        "texCoord": 1,
+        "extensions": {"KHR_texture_transform": {"rotation": np.pi / 2, "offset": [0, 1]}},
+    }
+    assert_array_equal(seen(load())[..., :3], np.rot90(SKIN, -1))
+    gltf.texture_info["extensions"]["KHR_texture_transform"] = {"scale": [-1, 1], "offset": [0, 1]}
+    gltf["samplers"][0] |= {"wrapS": 33648, "wrapT": 33071}
+    assert_array_equal(seen(load())[..., :3], SKIN[[3, 3, 3, 3]])
+
+
+def test_factors_are_linear_and_emission_has_its_own_coordinates(gltf, load):
+    gltf.material["extensions"] = {"KHR_materials_pbrSpecularGlossiness": {"diffuseFactor": [0.5, 1, 0, 0.2]}}
+    assert seen(load(), lighting="none")[0, 0].tolist() == [188, 255, 0, 255]
+    gltf.primitive["attributes"]["TEXCOORD_1"] = gltf.accessor(np.ascontiguousarray(SQUARE_UV[:, ::-1]))
+    gltf.material |= {"emissiveFactor": [1, 1, 1], "emissiveTexture": {"index": 0, "texCoord": 1}}
+    for backend in ("gpu", "reference"):
+        assert_array_equal(
+            tc.render(load(), FRONT, (4, 4), lighting=[], backend=backend).color[..., :3], SKIN.swapaxes(0, 1)
+        )
+
+
+@pytest.mark.parametrize(
+    ("mode", "cutoff", "alpha"), [("OPAQUE", 0.5, 255), ("BLEND", 0.5, 102), ("MASK", 0.5, 0), ("MASK", 0.3, 255)]
+)
+def test_alpha_modes(gltf, load, mode, cutoff, alpha):
+    gltf.material["pbrMetallicRoughness"]["baseColorFactor"] = [1, 1, 1, 0.4]
+    gltf.material |= {"alphaMode": mode, "alphaCutoff": cutoff}
+    assert (seen(load())[..., 3] == alpha).all()
+
+
+def test_back_faces_show_only_if_double_sided(gltf, load):
+    gltf["nodes"][0]["rotation"] = [0, 1, 0, 0]
+    assert not seen(load()).any()
+    gltf.material["doubleSided"] = True
+    assert_array_equal(seen(load())[..., :3], SKIN[:, ::-1])
+
+
+def test_cameras(gltf, load):
+    gltf["cameras"] = [
+        {"perspective": {"yfov": np.pi / 2, "znear": 0.1}},
+        {"orthographic": {"ymag": 1, "znear": 0, "zfar": 9}},
+    ]
+    gltf["nodes"] += [{"camera": number, "translation": [0, 0, 1], "scale": [3, 3, 3]} for number in (0, 1)]
+    gltf["scenes"][0]["nodes"] += [1, 2]
+    scene = load()
+    assert [camera.projection for camera in scene.cameras] == ["perspective", "parallel"]
+    for camera in (None, scene.cameras[1]):
+        frame = tc.render(scene, camera, (4, 4), ("color", "depth"))
+        assert_array_equal(frame.color[..., :3], SKIN)
+        assert_allclose(frame.depth, 1)
+    animate(gltf, "translation", [(0, 0, 1), (0, 0, 5)], node=1)
+    assert_allclose(tc.render(load().at(2), size=(5, 5), outputs="depth").depth[2, 2], 3)
+
+
+def test_morphs_and_skins_show_their_default_pose(gltf, load):
+    gltf.primitive["targets"] = [{"POSITION": gltf.accessor(SQUARE)}]
+    gltf["meshes"][0]["weights"] = [0.5]
+    gltf.primitive["attributes"]["JOINTS_0"] = gltf.accessor(np.uint8([(0, 1, 0, 0)] * 4))
+    gltf.primitive["attributes"]["WEIGHTS_0"] = gltf.accessor(np.float32([(0.75, 0.25, 0, 0)] * 4))
+    binds = np.float32([np.eye(4), tc.transform.translation((0, -4, 0)).T])
+    gltf["skins"] = [{"joints": [1, 2], "inverseBindMatrices": gltf.accessor(binds)}]
+    gltf["nodes"] = [{"mesh": 0, "skin": 0, "translation": [99, 0, 0]}, {"children": [2]}, {"translation": [8, 4, 0]}]
+    gltf["scenes"][0]["nodes"] = [0, 1]
+    assert_allclose(world_vertices(load())[0], 1.5 * SQUARE + (2, 0, 0))
+
+
+def animate(gltf, path, values, interpolation="LINEAR", node=0):
+    sampler = {
+        "input": gltf.accessor(np.float32([1, 3])),
+        "output": gltf.accessor(np.float32(values)),
+        "interpolation": interpolation,
+    }
+    gltf["animations"] = [{"samplers": [sampler], "channels": [{"sampler": 0, "target": {"node": node, "path": path}}]}]
+
+
+@pytest.mark.parametrize(
+    ("path", "interpolation", "values", "corner"),
+    [
+        ("translation", "STEP", [(2, 0, 0), (6, 0, 0)], (3, 1, 0)),
+        ("translation", "LINEAR", [(2, 0, 0), (6, 0, 0)], (4, 1, 0)),
+        # x = s³ for s from 0 to 2, which is 1/8 at s = 1/2
+        (
+            "translation",
+            "CUBICSPLINE",
+            [(0, 0, 0), (0, 0, 0), (0, 0, 0), (12, 0, 0), (8, 0, 0), (0, 0, 0)],
+            (1.125, 1, 0),
+        ),
+        ("scale", "LINEAR", [(1, 1, 1), (5, 1, 1)], (2, 1, 0)),
+        # a quarter of 120°, by the short way although the second quaternion is negated
+        ("rotation", "LINEAR", [(0, 0, 0, 1), (0, 0, -(0.75**0.5), -0.5)], (0.75**0.5 - 0.5, 0.75**0.5 + 0.5, 0)),
+    ],
+)
+def test_animation(gltf, load, path, interpolation, values, corner):
+    animate(gltf, path, values, interpolation)
+    scene = load()
+    assert scene.duration == 3
+    assert_array_equal(world_vertices(scene)[0], SQUARE)
+    assert_allclose(world_vertices(scene.at(1.5))[0][3], corner, atol=1e-6)
+    assert_array_equal(world_vertices(scene.at(99)), world_vertices(scene.at(3)))
+
+
+def test_draco_and_the_line_that_installs_it(gltf, load, monkeypatch):
+    data = DracoPy.encode(SQUARE, np.array([[0, 1, 2], [0, 2, 3]]), tex_coord=SQUARE_UV.astype(float))
+    ids = {
+        {0: "POSITION", 3: "TEXCOORD_0"}[each["attribute_type"]]: each["unique_id"]
+        for each in DracoPy.decode(data).attributes
+    }
+    gltf.primitive["extensions"] = {"KHR_draco_mesh_compression": {"bufferView": gltf.view(data), "attributes": ids}}
+    gltf["extensionsRequired"] = ["KHR_draco_mesh_compression"]
+    for accessor in gltf["accessors"]:
+        del accessor["bufferView"]
+    assert difference(seen(load())[..., :3], SKIN).max() == 0
+    monkeypatch.setitem(sys.modules, "DracoPy", None)
+    with pytest.raises(tc.TexelcastError, match=r'pip install "texelcast\[draco\]"'):
+        load()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda gltf: gltf["images"][0].update(bufferView=None, uri="gone.png"), "gone.png"),
+        (lambda gltf: gltf.update(extensionsUsed=["KHR_lights_punctual"]), "KHR_lights_punctual"),
+        (lambda gltf: gltf.material.update(normalTexture={"index": 0}), "normal textures"),
+        (lambda gltf: animate(gltf, "weights", [0, 1]), "morph targets are not animated"),
+    ],
+)
+def test_nothing_is_dropped_silently(gltf, load, change, message):
+    change(gltf)
+    with pytest.warns(tc.TexelcastWarning, match=message):
+        assert seen(load())[..., 3].all()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda gltf: gltf.update(extensionsRequired=["EXT_meshopt_compression"]), "requires.*EXT_meshopt_compression"),
+        (lambda gltf: gltf["nodes"][0].update(children=[0]), "cycle"),
+        (lambda gltf: gltf["nodes"][0].update(mesh=3), r"no meshes\[3\]"),
+        (lambda gltf: gltf["nodes"][0].update(scale=[1, float("nan"), 1]), r"nodes\[0\].scale\[1\].*finite"),
+        (lambda gltf: gltf["accessors"][0].update(count=5), r"accessors\[0\] does not fit"),
+        (lambda gltf: gltf["accessors"][0].update(count=10**12, bufferView=None), "over the limit"),
+        (lambda gltf: gltf.primitive.update(indices=gltf.accessor(np.uint8([0, 1, 9]))), r"primitives\[0\].*index 9"),
+        (lambda gltf: gltf.primitive["attributes"].update(POSITION=gltf.accessor(SQUARE * np.nan)), "not finite"),
+        (lambda gltf: gltf["asset"].update(version="1.0"), "only 2.0"),
+    ],
+)
+def test_mistakes_name_the_file_and_the_place(gltf, load, change, message):
+    change(gltf)
+    with pytest.raises(tc.TexelcastError, match=rf"model\.glb: .*{message}"):
+        load()
+
+
+def test_a_buffer_is_not_taken_from_just_any_file(gltf, tmp_path):
+    (tmp_path / "model").mkdir()
+    (tmp_path / "private.key").write_bytes(gltf.data)
+    for uri in ("../private.key", str(tmp_path / "private.key"), "http://localhost/data.bin"):
+        with pytest.raises(tc.TexelcastError, match="not found"):
+            tc.load(gltf.write(tmp_path / "model/a.gltf", uri))
