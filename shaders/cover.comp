@@ -41,10 +41,11 @@ void challenge(ivec2 slot, vec2 p, int triangle, DepthPlane plane) {
 bool is_hole(Draw draw, Triangle t, vec2 p) {
     Surface s = surface_at(draw, t, p);
     float alpha = has(draw, HOLES_BY_TEXTURE) ? 1.0 : tint_at(draw, t, s).a;
-    if (has(draw, TEXTURED)) {
+    if (has(draw, TEXTURED, SLOT_BASE)) {
         // A cut-out has a sharp edge. A blended face must stay wherever its filter could still find some alpha.
         int filtering = draw.filtering == FILTER_NEAREST ? FILTER_NEAREST : FILTER_TRILINEAR;
-        alpha *= look_up(filtering, draw.image, s.hit.uv, has(draw, TRANSLUCENT) ? s.hit.slope : mat2(0)).a;
+        mat2 slope = has(draw, TRANSLUCENT) ? s.hit.slope : mat2(0);
+        alpha *= look_up(filtering, texture_of(draw, SLOT_BASE), s.hit.uv, slope).a;
     }
     return alpha < draw.cutoff;
 }

@@ -24,7 +24,7 @@ void main() {
 
     vec2 AB = t.b.xy - t.a.xy * t.b.z, AC = t.c.xy - t.a.xy * t.c.z;
     float area = cross2(AB, AC);
-    bool faces_away = has(draw, ONE_SIDED) && area * draw.handedness > 0.0;
+    bool faces_away = has(draw, ONE_SIDED) && area * pose_of(draw).handedness > 0.0;
     vec4 bounds = bounds_of(t);
     ivec2 extent = pixels_of(bounds).zw - pixels_of(bounds).xy;
     if (!(abs(area) > 0.0) || faces_away || min(extent.x, extent.y) <= 0) return;

@@ -39,25 +39,25 @@ void put_data(ivec2 pixel, Draw draw, int triangle, Triangle t, Surface s, vec2 
     put(OUTPUT_OBJECT_ID, index, 1, uvec3(draw.object_id));
 }
 
-vec3 glow_at(Draw draw, Triangle t, Surface s) {
-    if (!has(draw, GLOW_TEXTURED)) return draw.glow;
+// What the texture in a slot shows; white if the slot is empty.
+vec4 texture_at(Draw draw, Triangle t, Surface s, int slot) {
+    if (!has(draw, TEXTURED, slot)) return vec4(1);
     Hit hit = s.hit;
-    if (has(draw, GLOW_UV)) {
-        mat3x4 corners = corner_values(draw.uv, t);
-        hit.uv = (corners * s.weights).zw;
-        hit.slope = mat2(corners[1].zw - corners[0].zw, corners[2].zw - corners[0].zw) * s.inside.slope;
+    if (has(draw, OWN_UV, slot)) {
+        mat3x2 corners = mat3x2(corner_values(draw.own_uv[slot], t));
+        hit.uv = corners * s.weights;
+        hit.slope = mat2(corners[1] - corners[0], corners[2] - corners[0]) * s.inside.slope;
     }
-    return draw.glow * look_up(draw.filtering, draw.glow_image, hit.uv, hit.slope).rgb;
+    return look_up(draw.filtering, texture_of(draw, slot), hit.uv, hit.slope);
 }
 
 // Premultiplied and linear.
 vec4 color_at(Draw draw, Triangle t, Surface s, vec2 p) {
-    vec4 tint = tint_at(draw, t, s), base = vec4(1);
-    if (has(draw, TEXTURED)) base = look_up(draw.filtering, draw.image, s.hit.uv, s.hit.slope);
+    vec4 tint = tint_at(draw, t, s), base = texture_at(draw, t, s, SLOT_BASE);
     if (has(draw, TRANSLUCENT)) base *= premultiplied(tint);
     else base = vec4((has(draw, HOLES) ? straight(base).rgb : base.rgb) * tint.rgb, 1);
     if (has(draw, LIT)) base.rgb *= light_on(normal_at(draw, t, s, p));
-    if (has(draw, GLOWS)) base.rgb += glow_at(draw, t, s) * base.a;
+    if (has(draw, EMISSIVE)) base.rgb += draw.emissive * texture_at(draw, t, s, SLOT_EMISSIVE).rgb * base.a;
     return has(draw, HOLDOUT) ? vec4(0) : vec4(min(base.rgb, base.a), base.a);
 }
 

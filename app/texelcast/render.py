@@ -1,9 +1,10 @@
 """Scenes to arrays."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
 from typing import Any, Self
 
-from .backends import Backends
+from .backends import Backends, Engine
 from .frame import Frame
 from .plan.lights import Lights
 from .plan.planner import Director
@@ -103,6 +104,11 @@ def as_node(scene: Any) -> Node:
     from .scene.trimesh_objects import from_trimesh, is_trimesh
 
     return from_trimesh(scene) if is_trimesh(scene) else scene
+
+
+def engine_of(renderer: Renderer | None, backend: Backend) -> AbstractContextManager[Engine]:
+    """A backend of that renderer, or of the shared one, for this thread alone until the block ends."""
+    return (renderer or shared)._backends.use(backend)
 
 
 shared = Renderer()

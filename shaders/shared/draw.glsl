@@ -1,4 +1,4 @@
-// The scene on the device. gpu/tables.py writes these records.
+// The scene on the device. gpu/tables.py writes the records, whose layout it takes from the structs here.
 #include "filter/texture.glsl"
 #include "shared/heap.glsl"
 
@@ -13,55 +13,60 @@ vec4 geometry_floats(int address) { return uintBitsToFloat(imageLoad(geometry, h
 ivec4 frame_ints(int address) { return ivec4(imageLoad(frame, heap_xy(address))); }
 vec4 frame_floats(int address) { return uintBitsToFloat(imageLoad(frame, heap_xy(address))); }
 
-// The compiler drops the loads of whichever fields a stage does not use.
+struct Sampler {
+    ivec2 size;
+    int start, wraps;
+};
+
+// The compiler drops the loads of whichever fields a stage does not use. A load takes four words, so fields that
+// are used together stand in the same four.
 struct Draw {
     int first_vertex, vertex_count, first_triangle, triangle_count;  // in the numbering of the whole pass
     int positions, indices, uv, normals;                             // addresses in `geometry`
     int colors, quads, flags, object_id;
+    vec4 color;
+    vec3 emissive;
+    float cutoff;
+    mat2x4 axes;
+    Sampler samplers[SLOT_COUNT];
     int mapping, filtering;
     float radius;
-    vec4 color;
-    vec3 glow;
-    float cutoff;
-    Texture image, glow_image;
-    mat2x4 axes;
-    mat3x4 to_rays;  // rows, so a point goes on the left
-    mat3 to_normals;
-    float handedness;
+    int number;
+    int own_uv[SLOT_COUNT];  // addresses in `geometry`
 };
 
-Texture texture_from(ivec4 record) {
-    return Texture(record.xy, record.z, ivec2(record.w & 3, record.w >> 2));
+// What changes when a node or the camera moves.
+struct Pose {
+    mat3x4 to_rays;  // rows, so a point goes on the left
+    float handedness;
+    mat3 to_normals;
+};
+
+// With only one draw, its records also come as uniforms, which cost next to nothing to read.
+uniform ivec4 only_draw[DRAW_CELLS], only_pose[POSE_CELLS];
+
+ivec4 draw_cell(int index, int cell) {
+    return ONE_DRAW ? only_draw[cell] : frame_ints(draws_at + DRAW_CELLS * index + cell);
 }
 
-// With only one draw, its record and pose also come as uniforms, which cost next to nothing to read.
-const int RECORD_CELLS = 10, POSE_CELLS = 6;
-uniform ivec4 only_draw[RECORD_CELLS + POSE_CELLS];
-
-ivec4 draw_ints(int index, int cell) {
-    if (ONE_DRAW) return only_draw[cell];
-    if (cell < RECORD_CELLS) return frame_ints(draws_at + RECORD_CELLS * index + cell);
-    return frame_ints(poses_at + POSE_CELLS * index + cell - RECORD_CELLS);
+ivec4 pose_cell(int index, int cell) {
+    return ONE_DRAW ? only_pose[cell] : frame_ints(poses_at + POSE_CELLS * index + cell);
 }
 
-vec4 draw_floats(int index, int cell) {
-    return intBitsToFloat(draw_ints(index, cell));
-}
-
-Draw load_draw(int i) {
-    ivec4 range = draw_ints(i, 0), arrays = draw_ints(i, 1), more = draw_ints(i, 2), style = draw_ints(i, 3);
-    vec4 glow = draw_floats(i, 5), normal_x = draw_floats(i, 13);
-    return Draw(
-        range.x, range.y, range.z, range.w, arrays.x, arrays.y, arrays.z, arrays.w, more.x, more.y, more.z, more.w,
-        style.x, style.y, intBitsToFloat(style.z), draw_floats(i, 4), glow.rgb, glow.a,
-        texture_from(draw_ints(i, 6)), texture_from(draw_ints(i, 7)), mat2x4(draw_floats(i, 8), draw_floats(i, 9)),
-        mat3x4(draw_floats(i, 10), draw_floats(i, 11), draw_floats(i, 12)),
-        mat3(normal_x.xyz, draw_floats(i, 14).xyz, draw_floats(i, 15).xyz), normal_x.w);
-}
+#include "loader:Draw"  // load_draw and load_pose, which gpu/records.py writes from the structs
+#include "loader:Pose"
 
 // Each draw's vertices and triangles start on a multiple of RUN, and a table names the draw that owns each run.
-Draw draw_of_vertex(int vertex) { return load_draw(frame_ints(vertex_owners_at + vertex / RUN).x); }
-Draw draw_of_triangle(int triangle) { return load_draw(frame_ints(triangle_owners_at + triangle / RUN).x); }
+Draw draw_of_run(int address) {
+    int number = frame_ints(address).x;
+    Draw draw = load_draw(number);
+    draw.number = number;  // known already, which spares a load
+    return draw;
+}
+
+Draw draw_of_vertex(int vertex) { return draw_of_run(vertex_owners_at + vertex / RUN); }
+Draw draw_of_triangle(int triangle) { return draw_of_run(triangle_owners_at + triangle / RUN); }
+Pose pose_of(Draw draw) { return load_pose(draw.number); }
 
 bool owns(Draw draw, int triangle) {
     return triangle >= draw.first_triangle && triangle < draw.first_triangle + draw.triangle_count;
@@ -72,8 +77,18 @@ bool has(Draw draw, int flag) {
     return (ALL_FLAGS & flag) != 0 || (ANY_FLAGS & flag) != 0 && (draw.flags & flag) != 0;
 }
 
+// TEXTURED or OWN_UV, for a texture slot.
+bool has(Draw draw, int flag, int slot) {
+    return has(draw, flag << 2 * slot);
+}
+
+Texture texture_of(Draw draw, int slot) {
+    Sampler stored = draw.samplers[slot];
+    return Texture(stored.size, stored.start, ivec2(stored.wraps & 3, stored.wraps >> 2));
+}
+
 vec3 in_ray_space(Draw draw, int vertex) {
-    precise vec3 point = vec4(geometry_floats(draw.positions + vertex).xyz, 1) * draw.to_rays;
+    precise vec3 point = vec4(geometry_floats(draw.positions + vertex).xyz, 1) * pose_of(draw).to_rays;
     return point;
 }
 

@@ -16,7 +16,7 @@ vec3 normal_at(Draw draw, Triangle t, Surface s, vec2 p) {
         vec3 blend = corners * s.weights;
         if (dot(blend, blend) > 1e-12) normal = blend;
     }
-    normal = normal * draw.to_normals * (stroke ? 1.0 : -s.winding * draw.handedness);
+    normal = normal * pose_of(draw).to_normals * (stroke ? 1.0 : -s.winding * pose_of(draw).handedness);
     if (!(dot(normal, normal) > 1e-30)) normal = -(mat3(rays_to_world) * vec3(PARALLEL ? vec2(0) : p, 1));
     return normalize(normal);
 }

@@ -17,9 +17,9 @@ WRAPS = choices.options(choices.Wrap)
 
 
 @pytest.mark.parametrize("name", choices.options(choices.Filter))
-@pytest.mark.parametrize("shape", [(64, 64), (37, 90), (1, 5)])
-def test_filters_and_mip_levels_match_their_twins(run_glsl, device, random, name, shape):
-    texture, count = Texture.of("texture", noise(*shape, 4)), 1800
+@pytest.mark.parametrize(("shape", "is_color"), [((64, 64), True), ((37, 90), True), ((1, 5), True), ((8, 8), False)])
+def test_filters_and_mip_levels_match_their_twins(run_glsl, device, random, name, shape, is_color):
+    texture, count = Texture.of("texture", noise(*shape, 4), is_color), 1800
     p = np.float32(random.uniform(-150, 150, (count, 2))).astype(float)
     slopes = np.float32(random.normal(size=(count, 2, 2)) * 2 ** random.uniform(-3, 6, (count, 1, 2))).astype(float)
     modes = np.array(list(np.ndindex(3, 3))).repeat(count // 9, axis=0)
@@ -38,6 +38,6 @@ def test_filters_and_mip_levels_match_their_twins(run_glsl, device, random, name
     got = run_glsl(header, body, *columns, before=upload, WRAPS=glsl.bits(choices.WarpWrap, WRAPS), AREA_BUDGET=256.0)
     for u, v in np.ndindex(3, 3):
         these = (modes == (u, v)).all(axis=1)
-        twin = TwinTexture(decode(texture.pixels), (WRAPS[u], WRAPS[v]), 256)
+        twin = TwinTexture(decode(texture), (WRAPS[u], WRAPS[v]), 256)
         # Each of up to seven levels is rounded to a half float, which has 11 bits.
         assert_allclose(got[these, :4], filter_with(name, twin, p[these], slopes[these]), atol=2e-3)

@@ -18,7 +18,7 @@ from ..render import Renderer
 from ..scene.scene import Scene
 from ..values.arrays import Size
 from ..values.choices import Projection
-from ..values.immutable import Immutable
+from ..values.immutable import Immutable, arguments_of
 from . import manifest
 from .views import seeded_views
 
@@ -47,7 +47,7 @@ class Recipe:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Immutable):
-        return {type(value).__name__: value._arguments()}
+        return {type(value).__name__: arguments_of(value)}
     array = np.asarray(value)
     return (
         array.tolist()

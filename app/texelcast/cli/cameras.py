@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ..errors import ArgumentError
-from ..scene.camera import Camera
+from ..scene.camera import Camera, reprojected
 from ..scene.framing import Framing
 from ..scene.scene import Scene
 from ..values.arrays import Size
@@ -45,8 +45,8 @@ def camera_for(values: dict[str, Any], scene: Scene, size: Size) -> Camera:
     distance = Framing.of(scene).pivot(camera.view)[2] if lens else 0
     if "fov" in lens:
         lens.setdefault("projection", camera.projection)
-        camera = camera._reprojected("perspective", distance).replace(focal=None, fov=lens["fov"])
-    return camera._reprojected(lens.get("projection", camera.projection), distance)
+        camera = reprojected(camera, "perspective", distance).replace(focal=None, fov=lens["fov"])
+    return reprojected(camera, lens.get("projection", camera.projection), distance)
 
 
 def _named(values: dict[str, Any], scene: Scene) -> Camera:

@@ -51,7 +51,7 @@ def adopt_current() -> moderngl.Context:
 
 def _create(**settings: Any) -> moderngl.Context:
     # moderngl makes each new context its default, which would change what the caller's get_context() returns.
-    store = moderngl._store
+    store = moderngl._store  # noqa: SLF001
     callers, store.default_context = store.default_context, None
     try:
         return moderngl.create_context(require=430, **settings)

@@ -5,42 +5,44 @@ from collections.abc import Callable
 import numpy as np
 
 from ..plan.draws import Draw, Flag
+from ..scene.texture import Slot
 from ..values.arrays import Array, chunks, unit
 from ..values.color import linear_rgba
 from .storage import Heap, Resident
 
-ARRAYS = ("positions", "indices", "uv", "normals", "colors", "quads")
 
-
-def residents(draw: Draw) -> dict[str, Resident]:
-    """The arrays that the draw reads, by their names in shared/draw.glsl."""
-    mesh = draw.mesh
-    count = len(mesh.vertices)
-    normals, colors = draw.normals, mesh.colors
+def residents(draw: Draw) -> dict[str | Slot, Resident]:
+    """The arrays that the draw reads, by their names in shared/draw.glsl, and a slot's own UVs by the slot."""
+    geometry = draw.geometry
+    count = len(geometry.vertices)
+    normals, colors = draw.normals, geometry.colors
 
     def positions(rows: slice) -> Array:
-        return _cells(np.float32, mesh.vertices[rows] - mesh._origin, 1)
+        return _cells(np.float32, geometry.vertices[rows] - geometry.origin, 1)
 
     def indices(rows: slice) -> Array:
-        faces = None if Flag.STROKE in draw.flags else mesh._face_of_triangle
+        faces = None if Flag.STROKE in draw.flags else geometry.face_of_triangle
         return _cells(np.int32, draw.indices[rows], np.arange(rows.start, rows.stop) if faces is None else faces[rows])
 
-    def uv(rows: slice) -> Array:
-        sets = (np.zeros((rows.stop - rows.start, 2)) if uv is None else uv[rows] for uv in (mesh.uv, mesh.emissive_uv))
-        return np.concatenate(list(sets), axis=1, dtype=np.float32)
+    def uv(values: Array) -> Resident:
+        return _resident(values, "uv", count, lambda rows: _cells(np.float32, values[rows], 0))
 
-    found = {
-        "positions": _resident(mesh, "positions", count, positions),
+    found: dict[str | Slot, Resident] = {
+        "positions": _resident(geometry, "positions", count, positions),
         "indices": _resident(draw.indices, "indices", len(draw.indices), indices),
     }
-    if draw.flags & (Flag.UV_FROM_MESH | Flag.GLOW_UV):
-        found["uv"] = _resident(mesh, "uv", count, uv)
+    if geometry.uv is not None and Flag.UV_FROM_MESH in draw.flags:
+        found["uv"] = uv(geometry.uv)
+    for slot in draw.samplers.keys() & geometry.own_uv.keys():
+        found[slot] = uv(geometry.own_uv[slot])
     if normals is not None:
         found["normals"] = _resident(normals, "normals", count, lambda rows: _cells(np.float32, unit(normals[rows]), 0))
     if colors is not None and Flag.COLORS in draw.flags:
-        found["colors"] = _resident(mesh, "colors", count, lambda rows: linear_rgba(colors[rows]).astype(np.float32))
-    if Flag.QUADS in draw.flags and (quads := mesh._quads) is not None:
-        found["quads"] = _resident(mesh, "quads", len(quads), quads.__getitem__)
+        found["colors"] = _resident(
+            geometry, "colors", count, lambda rows: linear_rgba(colors[rows]).astype(np.float32)
+        )
+    if Flag.QUADS in draw.flags and (quads := geometry.quads) is not None:
+        found["quads"] = _resident(geometry, "quads", len(quads), quads.__getitem__)
     return found
 
 

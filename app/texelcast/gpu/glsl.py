@@ -7,7 +7,9 @@ from importlib.resources import files
 from typing import Any
 
 from ..plan.draws import SMALL_FACE, SPENT_LIGHT, Flag
+from ..scene.texture import Slot
 from ..values import choices
+from .records import Records
 
 HEAP_WIDTH = 16_384  # the largest texture side that OpenGL 4.3 guarantees
 RUN = 16
@@ -49,6 +51,8 @@ _CONSTANTS: dict[str, Any] = {
     **_numbered("FILTER", choices.Filter),
     **_numbered("WRAP", choices.WarpWrap),
     **_numbered("OUTPUT", choices.Output),
+    **{f"SLOT_{slot.name}": slot.number for slot in Slot},
+    "SLOT_COUNT": len(Slot),
     "OUTPUT_COUNT": len(choices.options(choices.Output)),
     # What a variant need not state.
     "ANY_FLAGS": 0,
@@ -66,9 +70,15 @@ def read(name: str) -> str:
     return files("texelcast.shaders").joinpath(name).read_text(encoding="utf-8")
 
 
+@functools.cache
+def records() -> Records:
+    return Records(read("shared/draw.glsl"), _CONSTANTS)
+
+
 def assemble(text: str, variant: Mapping[str, Any]) -> str:
     """Complete GLSL from a stage's text. Each file is included once, where it is first named."""
-    constants = _CONSTANTS | dict(variant)
+    cells = {f"{name.upper()}_CELLS": records().cells(name) for name in ("Draw", "Pose")}
+    constants = _CONSTANTS | cells | dict(variant)
     seen = set()
 
     def include(match: re.Match[str]) -> str:
@@ -76,6 +86,8 @@ def assemble(text: str, variant: Mapping[str, Any]) -> str:
         if name in seen:
             return ""
         seen.add(name)
+        if name.startswith("loader:"):
+            return records().loader(name.removeprefix("loader:"))
         return _INCLUDE.sub(include, _chooser(name[:-2], constants) if name.endswith("/*") else read(name))
 
     defines = [

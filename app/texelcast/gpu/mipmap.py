@@ -53,7 +53,7 @@ def _resident(device: Device, texture: Texture) -> Resident:
         height, width, channels = texture.pixels.shape
         Heap.holding(device, "texture upload", texture.pixels).texture.use(0)
         heap.texture.bind_to_image(TEXELS_UNIT)
-        device.kernel("decode").run(0, width * height, channels=channels, start=start)
+        device.kernel("decode", IS_COLOR=texture.is_color).run(0, width * height, channels=channels, start=start)
         build_levels(device, texture.size, start, STORAGE="shared/texels.glsl")
 
     return Resident(texture, "texels", pyramid_cells(texture.size), upload)

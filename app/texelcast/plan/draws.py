@@ -6,18 +6,19 @@ import functools
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from .. import limits
-from ..scene.material import Material, wrap_pair
+from ..scene.material import Material, samplers_of
 from ..scene.mesh import Mesh
-from ..scene.texture import Texture
+from ..scene.texture import Sampler, Slot
 from ..values.arrays import Array
-from ..values.choices import Filter, Mapping, Wrap
+from ..values.choices import Filter, Mapping
 from ..values.color import linear_rgba
+from .geometry import Geometry, geometry_of
 
 INVISIBLE = 1 / 1024
 """A blended texel with less alpha than this takes up no layer."""
@@ -37,10 +38,7 @@ class Flag(enum.IntFlag):
     LIT = enum.auto()
     NORMALS = enum.auto()
     COLORS = enum.auto()
-    TEXTURED = enum.auto()
-    GLOWS = enum.auto()
-    GLOW_TEXTURED = enum.auto()
-    GLOW_UV = enum.auto()  # the emissive texture has coordinates of its own
+    EMISSIVE = enum.auto()
     QUADS = enum.auto()  # the mapping needs the four corners of quads
     UV_FROM_MESH = enum.auto()
     UV_FROM_AXES = enum.auto()
@@ -51,19 +49,19 @@ class Flag(enum.IntFlag):
     TRANSLUCENT = enum.auto()
     HOLDOUT = enum.auto()  # hides what is behind it, and shows the background
     SEAMLESS = enum.auto()  # faces that share a vertex look alike where they meet
+    # These come last, since each further texture slot has the same two in the bits that follow.
+    TEXTURED = enum.auto()
+    OWN_UV = enum.auto()  # the texture has coordinates of its own
 
-
-@dataclass(frozen=True)
-class Sampler:
-    texture: Texture
-    wrap: tuple[Wrap, Wrap]
+    def of(self, slot: Slot) -> "Flag":
+        return Flag(self << 2 * slot.number)
 
 
 @dataclass(frozen=True, eq=False)
 class Draw:
     """A mesh's faces, or a set of its segments. Colours are linear, with straight alpha."""
 
-    mesh: Mesh
+    geometry: Geometry
     indices: Array  # triangles (n, 3), or segments (n, 2)
     flags: Flag
     color: Array
@@ -71,9 +69,8 @@ class Draw:
     normals: Array | None = None
     mapping: Mapping = "projective"
     filter: Filter = "nearest"
-    sampler: Sampler | None = None
-    glow: tuple[float, ...] = (0, 0, 0)
-    glow_sampler: Sampler | None = None
+    samplers: dict[Slot, Sampler] = field(default_factory=dict)
+    emissive: tuple[float, ...] = (0, 0, 0)
     cutoff: float = 0
     axes: Array | None = None  # (2, 4): from mesh positions to UV; for UV_FROM_FACE, a scale and then an offset
 
@@ -91,7 +88,7 @@ class Draw:
 
     @property
     def vertex_count(self) -> int:
-        return 4 * len(self.indices) if Flag.STROKE in self.flags else len(self.mesh.vertices)
+        return 4 * len(self.indices) if Flag.STROKE in self.flags else len(self.geometry.vertices)
 
 
 @dataclass(frozen=True)
@@ -118,14 +115,14 @@ class DrawList:
         self.objects = objects
         changes = dict(style.overrides)
         styled = {old: old.replace(**changes) if changes else old for old in {material for _, material in objects}}
-        draws_of = functools.cache(lambda mesh, material: list(_draws(mesh, styled[material], style)))
+        draws_of = functools.cache(lambda mesh, material: list(_draws(geometry_of(mesh), styled[material], style)))
         entries = [(draw, number) for number, pair in enumerate(objects) for draw in draws_of(*pair)]
         entries.sort(key=lambda entry: entry[0].round)
         self.draws = [draw for draw, _ in entries]
         self.distinct = list(dict.fromkeys(self.draws))
         self.object_ids = np.array([number for _, number in entries], int)
-        self.origins = np.reshape([draw.mesh._origin for draw in self.draws], (-1, 3))
-        self.extents = np.array([np.abs(draw.mesh._box - draw.mesh._origin).max() for draw in self.draws])
+        self.origins = np.reshape([draw.geometry.origin for draw in self.draws], (-1, 3))
+        self.extents = np.array([draw.geometry.extent for draw in self.draws])
         self.flags = functools.reduce(Flag.__or__, (draw.flags for draw in self.distinct), Flag(0))
         self.common_flags = functools.reduce(Flag.__and__, (draw.flags for draw in self.distinct), self.flags)
         counts = collections.Counter(draw.round for draw in self.draws)
@@ -136,81 +133,94 @@ class DrawList:
         limits.check("vertices to draw", sum(draw.vertex_count for draw in self.draws), limits.VERTICES)
 
 
-def _draws(mesh: Mesh, material: Material, style: Style) -> Iterator[Draw]:
+def _draws(geometry: Geometry, material: Material, style: Style) -> Iterator[Draw]:
     wireframe = "off" if style.for_data else material.wireframe
-    if len(mesh.triangles):
+    if len(geometry.triangles):
         if wireframe == "hidden":
-            yield Draw(mesh, mesh.triangles, Flag.HOLDOUT | Flag.SEAMLESS, np.ones(4))
+            yield Draw(geometry, geometry.triangles, Flag.HOLDOUT | Flag.SEAMLESS, np.ones(4))
         elif wireframe != "all":
-            yield _faces(mesh, material, style)
+            yield _faces(geometry, material, style)
         if wireframe != "off":
             blended = Flag.TRANSLUCENT if material.line_color[3] < 1 else Flag(0)
             yield Draw(
-                mesh, mesh._outline, Flag.STROKE | blended, linear_rgba(material.line_color), material.line_width / 2
+                geometry,
+                geometry.outline,
+                Flag.STROKE | blended,
+                linear_rgba(material.line_color),
+                material.line_width / 2,
             )
-    for segments, width in ((mesh._segments, material.line_width), (mesh._dots, material.point_size)):
+    for segments, width in ((geometry.segments, material.line_width), (geometry.dots, material.point_size)):
         if len(segments):
-            flags, cutoff = _transparency(mesh, material, None, style)
-            flags |= Flag.STROKE | _when(mesh.colors is not None, Flag.COLORS)
-            flags |= _when(mesh.normals is not None, Flag.NORMALS)
-            yield Draw(mesh, segments, flags, linear_rgba(material.color), width / 2, mesh.normals, cutoff=cutoff)
+            flags, cutoff = _transparency(geometry, material, None, style)
+            flags |= Flag.STROKE | _when(geometry.colors is not None, Flag.COLORS)
+            flags |= _when(geometry.normals is not None, Flag.NORMALS)
+            yield Draw(
+                geometry, segments, flags, linear_rgba(material.color), width / 2, geometry.normals, cutoff=cutoff
+            )
 
 
-def _faces(mesh: Mesh, material: Material, style: Style) -> Draw:
-    texture, glow_texture = material._texture, material._emissive_texture if any(material.emissive) else None
-    if texture and material.alpha_mode == "opaque":
-        texture = texture.opaque()
+def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
+    samplers = _samplers(material)
     framed = material.axes is not None or material.tile_size is not None
-    mapping = "plane" if framed and mesh.uv is None else material.mapping
-    if mapping != "plane" and mesh.uv is None and (texture or (glow_texture and mesh.emissive_uv is None)):
-        mesh = mesh._with_face_uv
+    mapping = "plane" if framed and geometry.uv is None else material.mapping
+    if mapping != "plane" and geometry.uv is None and samplers.keys() - geometry.own_uv.keys():
+        geometry = geometry.with_face_uv
 
-    flags, cutoff = _transparency(mesh, material, texture, style)
+    flags, cutoff = _transparency(geometry, material, samplers.get(Slot.BASE), style)
+    for slot in samplers:
+        flags |= Flag.TEXTURED.of(slot) | _when(slot in geometry.own_uv, Flag.OWN_UV.of(slot))
     axes = None
-    if mapping == "plane" and (framed or mesh.uv is None):
-        source, axes = _plane_axes(mesh, material)
+    if mapping == "plane" and (framed or geometry.uv is None):
+        source, axes = _plane_axes(geometry, material)
         flags |= source
-    elif mesh.uv is not None:
+    elif geometry.uv is not None:
         flags |= Flag.UV_FROM_MESH
 
-    normals = None if material.shading == "flat" else mesh.normals
+    normals = None if material.shading == "flat" else geometry.normals
     if normals is None and material.shading == "smooth":
-        normals = mesh._smooth_normals
+        normals = geometry.smooth_normals
     lit = style.lit and not material.unlit
     creased = lit and (normals is None or not normals.any(axis=1).all())
-    seamless = not creased and Flag.UV_FROM_FACE not in flags and len(mesh.triangles) >= FINE_MESH
+    seamless = not creased and Flag.UV_FROM_FACE not in flags and len(geometry.triangles) >= FINE_MESH
     flags |= (
         _when(lit, Flag.LIT)
         | _when(normals is not None, Flag.NORMALS)
-        | _when(mesh.colors is not None, Flag.COLORS)
+        | _when(geometry.colors is not None, Flag.COLORS)
         | _when(not material.double_sided, Flag.ONE_SIDED)
-        | _when(texture is not None, Flag.TEXTURED)
-        | _when(any(material.emissive), Flag.GLOWS)
-        | _when(glow_texture is not None, Flag.GLOW_TEXTURED)
-        | _when(glow_texture is not None and mesh.emissive_uv is not None, Flag.GLOW_UV)
-        | _when(mapping == "bilinear" and mesh._quads is not None, Flag.QUADS)
+        | _when(any(material.emissive), Flag.EMISSIVE)
+        | _when(mapping == "bilinear" and geometry.quads is not None, Flag.QUADS)
         | _when(seamless, Flag.SEAMLESS)
     )
     return Draw(
-        mesh,
-        mesh.triangles,
+        geometry,
+        geometry.triangles,
         flags,
         linear_rgba(material.color),
         normals=normals,
         mapping=mapping,
         filter=material.filter,
-        sampler=_sampler(texture, material.wrap),
-        glow=tuple(linear_rgba((*material.emissive, 1))[:3]),
-        glow_sampler=_sampler(glow_texture and glow_texture.opaque(), material.emissive_wrap or material.wrap),
+        samplers=samplers,
+        emissive=tuple(linear_rgba((*material.emissive, 1))[:3]),
         cutoff=cutoff,
         axes=axes,
     )
 
 
-def _transparency(mesh: Mesh, material: Material, texture: Texture | None, style: Style) -> tuple[Flag, float]:
+def _samplers(material: Material) -> dict[Slot, Sampler]:
+    """Those that can show, with alpha only where it counts."""
+    samplers = samplers_of(material)
+    if not any(material.emissive):
+        samplers.pop(Slot.EMISSIVE, None)
+    for slot, sampler in samplers.items():
+        if slot.content != "color with alpha" or material.alpha_mode == "opaque":
+            samplers[slot] = replace(sampler, texture=sampler.texture.opaque())
+    return samplers
+
+
+def _transparency(geometry: Geometry, material: Material, base: Sampler | None, style: Style) -> tuple[Flag, float]:
     """How alpha acts, and the cutoff for holes."""
-    clear_texels = texture is not None and texture.see_through
-    tinted = material.color[3] < 1 or (mesh.colors is not None and bool((mesh.colors[:, 3] < 1).any()))
+    clear_texels = base is not None and base.texture.see_through
+    tinted = material.color[3] < 1 or (geometry.colors is not None and bool((geometry.colors[:, 3] < 1).any()))
     if material.alpha_mode == "opaque" or not (clear_texels or tinted):
         return Flag(0), 0
     if material.alpha_mode == "cutout":
@@ -222,18 +232,14 @@ def _transparency(mesh: Mesh, material: Material, texture: Texture | None, style
     return _when(clear_texels, Flag.HOLES | Flag.HOLES_BY_TEXTURE), material.alpha_cutoff
 
 
-def _plane_axes(mesh: Mesh, material: Material) -> tuple[Flag, Array]:
+def _plane_axes(geometry: Geometry, material: Material) -> tuple[Flag, Array]:
     scale = 1 / (material.tile_size or 1)
     if material.axes is None:
         # In this form only the scale and the origin are given: the shader makes the axes.
-        rows = np.array([(scale, 0, 0, 0), (*(mesh._origin - material.origin), 0)])
-        return Flag.UV_FROM_FACE | _when(mesh._curved, Flag.CURVED), rows
+        rows = np.array([(scale, 0, 0, 0), (*(geometry.origin - material.origin), 0)])
+        return Flag.UV_FROM_FACE | _when(geometry.curved, Flag.CURVED), rows
     axes = material.axes * scale
-    return Flag.UV_FROM_AXES, np.column_stack([axes, axes @ (mesh._origin - material.origin)])
-
-
-def _sampler(texture: Texture | None, wrap: Wrap | tuple[Wrap, Wrap]) -> Sampler | None:
-    return Sampler(texture, wrap_pair(wrap)) if texture else None
+    return Flag.UV_FROM_AXES, np.column_stack([axes, axes @ (geometry.origin - material.origin)])
 
 
 def _when(condition: bool, flags: Flag) -> Flag:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import limits
 from ..errors import ArgumentError
-from ..scene.camera import Camera
+from ..scene.camera import Camera, to_ray_space
 from ..values.arrays import FLOAT32_MAX, Array, Size
 from ..values.choices import Output
 from ..values.outputs import LAYOUTS
@@ -29,7 +29,7 @@ class Poses:
 
     @staticmethod
     def of(draws: DrawList, matrices: Array, camera: Camera, size: Size) -> "Poses":
-        lens = camera._matrix(size)
+        lens = to_ray_space(camera, size)
         models = matrices[draws.object_ids]
         to_rays = lens[:3] @ models
         to_rays[:, :, 3] += np.einsum("nij,nj->ni", to_rays[:, :, :3], draws.origins)

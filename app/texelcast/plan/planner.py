@@ -10,7 +10,7 @@ from ..errors import ArgumentError
 from ..scene.camera import Camera
 from ..scene.node import Node
 from ..scene.placement import place
-from ..scene.scene import Scene
+from ..scene.scene import Scene, carried
 from ..values.arguments import image_size, instance, number
 from ..values.arrays import Array, Size
 from ..values.choices import Filter, Mapping, Output, Samples, Wireframe, choose, wireframe_style
@@ -66,7 +66,7 @@ class Director:
         if camera is None:
             camera = (scene and scene.camera) or Camera.fit(root, size)
         instance("camera", camera, Camera)
-        camera = scene._carried(camera) if scene else camera
+        camera = carried(scene, camera) if scene else camera
         placed = place(root, number("time", scene.time) if scene and scene.time is not None else None)
         objects = [(mesh, node.material) for mesh, node in zip(placed.meshes, placed.nodes, strict=True)]
         overrides = _overrides(wireframe, mapping, filter)

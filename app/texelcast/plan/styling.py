@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..scene.mesh import box_of
 from ..scene.scene import Scene
 
 
@@ -22,6 +23,6 @@ def styled(scene: Scene, mapping: str | None = None, **changes: Any) -> Scene:
         untiled = node.material.tile_size is None and node.material.axes is None
         if node.mesh and node.mesh.uv is None and untiled and mapping in (None, "plane"):
             node.material = node.material.replace(
-                mapping="plane", tile_size=np.ptp(node.mesh._box, axis=0).max() / 2 or 1
+                mapping="plane", tile_size=np.ptp(box_of(node.mesh), axis=0).max() / 2 or 1
             )
     return result

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..plan.draws import Flag
 from ..plan.tiles import Tile
+from ..scene.texture import Slot
 from ..values.arrays import CHUNK, Array, ranks, unit
 from .mapping.hit import dot
 from .setup import setup
@@ -20,8 +21,8 @@ from .state import Stage
 def is_hole(stage: Stage, t: Triangles, p: Array) -> Array:
     s = surface_at(t, p, stage.shot.poses.parallel)
     alpha = np.ones(len(p)) if t.has(Flag.HOLES_BY_TEXTURE) else tint_at(t, s)[:, 3]
-    if t.draw.sampler:
-        image, slope = stage.texture(t.draw.sampler), s.hit.slope * t.has(Flag.TRANSLUCENT)
+    if base := t.draw.samplers.get(Slot.BASE):
+        image, slope = stage.texture(base), s.hit.slope * t.has(Flag.TRANSLUCENT)
         alpha = alpha * look_up("nearest" if t.draw.filter == "nearest" else "trilinear", image, s.hit.uv, slope)[:, 3]
     return alpha < t.draw.cutoff
 

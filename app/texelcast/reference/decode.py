@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from ..scene.texture import Texture
 from ..values.arrays import Array
 from ..values.image import relaid, rescaled
 from .shared.color import decoded
 
 
-def decode(pixels: Array) -> Array:
-    return decoded(rescaled(relaid(pixels, 3, alpha=True), np.float64))
+def decode(texture: Texture) -> Array:
+    stored = rescaled(relaid(texture.pixels, 3, alpha=True), np.float64)
+    return decoded(stored) if texture.is_color else stored

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..plan.draws import SMALL_FACE, Flag
 from ..plan.tiles import Tile
+from ..scene.texture import Slot
 from ..scene.transform import apply
 from ..values.arrays import Array
 from ..values.choices import Output
@@ -32,21 +33,19 @@ def data_at(stage: Stage, t: Triangles, p: Array) -> dict[Output, Array]:
     }
 
 
-def glow_at(stage: Stage, t: Triangles, s: Surface) -> Array:
-    if not t.draw.glow_sampler:
-        return np.array(t.draw.glow)
+def texture_at(stage: Stage, t: Triangles, s: Surface, slot: Slot) -> Array:
+    if slot not in t.draw.samplers:
+        return np.ones((len(s.z), 4))
     uv, slope = s.hit.uv, s.hit.slope
-    if t.has(Flag.GLOW_UV):
-        corners = t.corner_values(t.draw.mesh.emissive_uv)
+    if t.has(Flag.OWN_UV.of(slot)):
+        corners = t.corner_values(t.draw.geometry.own_uv[slot])
         uv, slope = s.blend(corners), (corners[:, 1:] - corners[:, :1]).swapaxes(1, 2) @ s.inside.slope
-    return np.array(t.draw.glow) * look_up(t.draw.filter, stage.texture(t.draw.glow_sampler), uv, slope)[:, :3]
+    return look_up(t.draw.filter, stage.texture(t.draw.samplers[slot]), uv, slope)
 
 
 def color_at(stage: Stage, t: Triangles, s: Surface, p: Array) -> Array:
     shot = stage.shot
-    tint, base = tint_at(t, s), np.ones((len(p), 4))
-    if t.draw.sampler:
-        base = look_up(t.draw.filter, stage.texture(t.draw.sampler), s.hit.uv, s.hit.slope)
+    tint, base = tint_at(t, s), texture_at(stage, t, s, Slot.BASE)
     if t.has(Flag.TRANSLUCENT):
         base = base * premultiplied(tint)
     else:
@@ -54,7 +53,7 @@ def color_at(stage: Stage, t: Triangles, s: Surface, p: Array) -> Array:
         base[:, 3] = 1
     if t.has(Flag.LIT) and shot.lights:
         base[:, :3] *= light_on(normal_at(t, s, p, shot.poses), shot.lights)
-    base[:, :3] += glow_at(stage, t, s) * base[:, 3:]
+    base[:, :3] += t.draw.emissive * texture_at(stage, t, s, Slot.EMISSIVE)[:, :3] * base[:, 3:]
     return np.minimum(base, base[:, 3:]) * (not t.has(Flag.HOLDOUT))
 
 

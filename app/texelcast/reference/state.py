@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..plan.draws import Flag, Sampler
+from ..plan.draws import Flag
 from ..plan.passes import Shot
+from ..scene.texture import Sampler
 from ..values.arrays import Array
 from .decode import decode
 from .filter.texture import Texture
@@ -23,7 +24,7 @@ class Stage:
 
     def texture(self, sampler: Sampler) -> Texture:
         if sampler not in self._textures:
-            self._textures[sampler] = Texture(decode(sampler.texture.pixels), sampler.wrap, self.shot.area_budget)
+            self._textures[sampler] = Texture(decode(sampler.texture), sampler.wrap, self.shot.area_budget)
         return self._textures[sampler]
 
     def owns(self, t: Triangles, triangles: Array) -> Array:
@@ -44,5 +45,5 @@ class Stage:
             vertices, faces = draw.indices.ravel()[corners // 2], np.full(len(local), -1)
         else:
             corners = vertices = draw.indices[local]
-            faces = local if draw.mesh._face_of_triangle is None else draw.mesh._face_of_triangle[local]
+            faces = local if draw.geometry.face_of_triangle is None else draw.geometry.face_of_triangle[local]
         return Triangles(number, draw, screen, local, vertices, faces, screen[corners])

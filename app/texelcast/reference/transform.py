@@ -8,7 +8,7 @@ from .shared.screen import on_screen
 
 
 def in_ray_space(draw: Draw, to_rays: Array) -> Array:
-    return apply(to_rays, draw.mesh.vertices - draw.mesh._origin)
+    return apply(to_rays, draw.geometry.vertices - draw.geometry.origin)
 
 
 def transform(draw: Draw, to_rays: Array, poses: Poses) -> Array:

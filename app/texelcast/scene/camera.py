@@ -94,7 +94,7 @@ class Camera(Immutable):
         view = np.eye(4)
         view[:3, :3] = Framing.axes(unit(sight), numbers("up", up, (3,)))
         view[:3, 3] = -view[:3, :3] @ position
-        return cls(fov=fov, view=view)._reprojected(projection, float(np.linalg.norm(sight)))
+        return reprojected(cls(fov=fov, view=view), projection, float(np.linalg.norm(sight)))
 
     @classmethod
     def from_opencv(cls, K: ArrayLike, R: ArrayLike | None = None, t: ArrayLike = (0, 0, 0)) -> "Camera":
@@ -158,19 +158,7 @@ class Camera(Immutable):
             usual_azimuth if azimuth is None else number("azimuth", azimuth),
             usual_elevation if elevation is None else number("elevation", elevation),
         )
-        return cls._framed(framing, back, image_size(size), positive("fov", fov, 179.9), projection, tight)
-
-    @classmethod
-    def _framed(
-        cls, framing: Framing, back: Array, size: Size, fov: float, projection: Projection, tight: bool
-    ) -> "Camera":
-        slopes = math.tan(math.radians(fov) / 2) * np.array([size[0] / size[1], 1])
-        if choose("projection", projection, Projection) == "parallel":
-            target, half_height = framing.parallel_view(back, size[0] / size[1], tight)
-            view = cls.look_at(target + 3 * framing.radius * back, target).view
-            return cls(height=2 * half_height, view=view, projection="parallel")
-        eye = framing.eye(back, slopes, tight)
-        return cls.look_at(eye, eye - back * framing.radius, fov)
+        return framed(framing, back, image_size(size), positive("fov", fov, 179.9), projection, tight)
 
     @property
     def position(self) -> Array:
@@ -182,7 +170,7 @@ class Camera(Immutable):
 
         For a parallel camera, a pixel is K·(x, y, 1) of the point R·X + t, with no division by z.
         """
-        (fx, fy), (cx, cy) = self._lens(image_size(size))
+        (fx, fy), (cx, cy) = intrinsics_of(self, image_size(size))
         extrinsics = _FLIP_Y @ self.view
         intrinsics = np.array([[fx, self.skew, cx - 0.5], [0, fy, cy - 0.5], [0, 0, 1]])
         return intrinsics, extrinsics[:3, :3], extrinsics[:3, 3]
@@ -192,7 +180,7 @@ class Camera(Immutable):
 
         Points at or behind a perspective camera's eye have NaN for x and y.
         """
-        result = transform.apply(self._matrix(image_size(size)), coordinates(points, 3))
+        result = transform.apply(to_ray_space(self, image_size(size)), coordinates(points, 3))
         if self.projection == "perspective":
             result[..., :2] /= np.where(result[..., 2:] > 0, result[..., 2:], np.nan)
         return result
@@ -204,42 +192,58 @@ class Camera(Immutable):
             raise ArgumentError(f"depth must have shape (height, width), not {z.shape}")
         z = np.where(z == 0, np.nan, z)
         y, x = (np.indices(z.shape) + 0.5) * (z if self.projection == "perspective" else 1)
-        return transform.apply(np.linalg.inv(self._matrix((z.shape[1], z.shape[0]))), np.stack([x, y, z], axis=-1))
-
-    def _lens(self, size: Size) -> tuple[tuple[float, float], tuple[float, ...]]:
-        """(fx, fy) and the principal point."""
-        focal = self.focal or size[1] / (self.height or 2 * math.tan(math.radians(self.fov or 0) / 2))
-        return focal if isinstance(focal, tuple) else (focal, focal), self.center or (size[0] / 2, size[1] / 2)
-
-    def _matrix(self, size: Size) -> Array:
-        """From the world to ray space: (px·z, py·z, z) in perspective, and (px, py, z) in parallel projection."""
-        (fx, fy), center = self._lens(size)
-        lens = np.array([[fx, -self.skew, 0, 0], [0, -fy, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1.0]])
-        lens[:2, 2 if self.projection == "perspective" else 3] = center
-        return lens @ self.view
-
-    def _resized(self, old: Size, new: Size) -> "Camera":
-        """The camera for another size of image, showing as much from top to bottom."""
-        factor = new[1] / old[1]
-        focal = None if self.focal is None else np.multiply(self.focal, factor)
-        center = (
-            None if self.center is None else (np.subtract(self.center, np.divide(old, 2))) * factor + np.divide(new, 2)
+        return transform.apply(
+            np.linalg.inv(to_ray_space(self, (z.shape[1], z.shape[0]))), np.stack([x, y, z], axis=-1)
         )
-        return self.replace(focal=focal, center=center, skew=self.skew * factor)
 
-    def _reprojected(self, projection: Projection, distance: float) -> "Camera":
-        """The camera under another projection, in which things at that distance keep their size."""
-        if choose("projection", projection, Projection) == self.projection:
-            return self
-        if self.focal is not None:
-            factor = 1 / distance if projection == "parallel" else distance
-            focal = np.multiply(self.focal, factor)
-            return self.replace(projection=projection, focal=focal, skew=self.skew * factor, near=None)
-        if self.height is not None:
-            fov = min(math.degrees(2 * math.atan(self.height / 2 / distance)), 170)
-            return self.replace(projection=projection, height=None, fov=fov, near=None)
-        height = 2 * distance * math.tan(math.radians(self.fov or 0) / 2)
-        return self.replace(projection=projection, fov=None, height=height)
+
+def framed(framing: Framing, back: Array, size: Size, fov: float, projection: Projection, tight: bool) -> Camera:
+    slopes = math.tan(math.radians(fov) / 2) * np.array([size[0] / size[1], 1])
+    if choose("projection", projection, Projection) == "parallel":
+        target, half_height = framing.parallel_view(back, size[0] / size[1], tight)
+        view = Camera.look_at(target + 3 * framing.radius * back, target).view
+        return Camera(height=2 * half_height, view=view, projection="parallel")
+    eye = framing.eye(back, slopes, tight)
+    return Camera.look_at(eye, eye - back * framing.radius, fov)
+
+
+def intrinsics_of(camera: Camera, size: Size) -> tuple[tuple[float, float], tuple[float, ...]]:
+    """(fx, fy) and the principal point."""
+    focal = camera.focal or size[1] / (camera.height or 2 * math.tan(math.radians(camera.fov or 0) / 2))
+    return focal if isinstance(focal, tuple) else (focal, focal), camera.center or (size[0] / 2, size[1] / 2)
+
+
+def to_ray_space(camera: Camera, size: Size) -> Array:
+    """From the world to ray space: (px·z, py·z, z) in perspective, and (px, py, z) in parallel projection."""
+    (fx, fy), center = intrinsics_of(camera, size)
+    lens = np.array([[fx, -camera.skew, 0, 0], [0, -fy, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1.0]])
+    lens[:2, 2 if camera.projection == "perspective" else 3] = center
+    return lens @ camera.view
+
+
+def resized(camera: Camera, old: Size, new: Size) -> Camera:
+    """The camera for another size of image, showing as much from top to bottom."""
+    factor = new[1] / old[1]
+    focal = None if camera.focal is None else np.multiply(camera.focal, factor)
+    center = (
+        None if camera.center is None else (np.subtract(camera.center, np.divide(old, 2))) * factor + np.divide(new, 2)
+    )
+    return camera.replace(focal=focal, center=center, skew=camera.skew * factor)
+
+
+def reprojected(camera: Camera, projection: Projection, distance: float) -> Camera:
+    """The camera under another projection, in which things at that distance keep their size."""
+    if choose("projection", projection, Projection) == camera.projection:
+        return camera
+    if camera.focal is not None:
+        factor = 1 / distance if projection == "parallel" else distance
+        focal = np.multiply(camera.focal, factor)
+        return camera.replace(projection=projection, focal=focal, skew=camera.skew * factor, near=None)
+    if camera.height is not None:
+        fov = min(math.degrees(2 * math.atan(camera.height / 2 / distance)), 170)
+        return camera.replace(projection=projection, height=None, fov=fov, near=None)
+    height = 2 * distance * math.tan(math.radians(camera.fov or 0) / 2)
+    return camera.replace(projection=projection, fov=None, height=height)
 
 
 def _focal(value: ArrayLike) -> float | tuple[float, float]:

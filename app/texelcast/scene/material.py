@@ -1,17 +1,19 @@
 """How a surface looks."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import limits
 from ..errors import ArgumentError
 from ..values.arguments import number, numbers, positive, triple
-from ..values.arrays import frozen
+from ..values.arrays import Array, frozen
 from ..values.choices import AlphaMode, Filter, Mapping, Shading, Wireframe, Wrap, choose, wireframe_style
 from ..values.color import ColorLike, rgba
 from ..values.image import ImageLike
 from ..values.immutable import Immutable
-from .texture import Texture
+from .texture import Sampler, Slot, Texture
 
 
 class Material(Immutable):
@@ -46,6 +48,8 @@ class Material(Immutable):
         point_size: the diameter of points, in pixels.
     """
 
+    wrap: Wrap | tuple[Wrap, Wrap]
+
     def __init__(
         self,
         texture: ImageLike | None = None,
@@ -70,14 +74,12 @@ class Material(Immutable):
         line_color: ColorLike = (0.1, 0.55, 0.95),
         point_size: float = 3,
     ) -> None:
-        self._texture = None if texture is None else Texture.of("texture", texture)
-        self._emissive_texture = None if emissive_texture is None else Texture.of("emissive_texture", emissive_texture)
-        self.texture = None if self._texture is None else self._texture.pixels
-        self.emissive_texture = None if self._emissive_texture is None else self._emissive_texture.pixels
+        self._samplers: dict[Slot, Sampler] = {}
+        self.texture, self.wrap = self._fill(Slot.BASE, texture, _wrap("wrap", wrap))
+        self.emissive_texture, self.emissive_wrap = self._fill(Slot.EMISSIVE, emissive_texture, emissive_wrap)
         self.color = rgba("color", color)
         self.mapping = choose("mapping", mapping, Mapping)
         self.filter = choose("filter", filter, Filter)
-        self.wrap = _wrap("wrap", wrap)
         self.double_sided = bool(double_sided)
         self.origin = triple("origin", origin)
         self.axes = None if axes is None else frozen(numbers("axes", axes, (2, 3)).astype(np.float64))
@@ -85,7 +87,6 @@ class Material(Immutable):
         self.alpha_mode = choose("alpha_mode", alpha_mode, AlphaMode)
         self.alpha_cutoff = number("alpha_cutoff", alpha_cutoff, 0)
         self.emissive = rgba("emissive", emissive)[:3]
-        self.emissive_wrap = None if emissive_wrap is None else _wrap("emissive_wrap", emissive_wrap)
         self.unlit = bool(unlit)
         self.shading = choose("shading", shading, Shading)
         self.wireframe = wireframe_style(wireframe)
@@ -93,9 +94,19 @@ class Material(Immutable):
         self.line_color = rgba("line_color", line_color)
         self.point_size = positive("point_size", point_size, limits.STROKE_WIDTH)
 
+    def _fill(self, slot: Slot, image: ImageLike | None, wrap: Any) -> tuple[Array | None, Any]:
+        """Fills a slot, and returns its image and wrap as they were checked."""
+        wrap = None if wrap is None else _wrap(f"{slot.prefix}wrap", wrap)
+        if image is None:
+            return None, wrap
+        texture = Texture.of(f"{slot.prefix}texture", image, slot.content != "data")
+        modes: Wrap | tuple[Wrap, Wrap] = wrap or self.wrap
+        self._samplers[slot] = Sampler(texture, (modes, modes) if isinstance(modes, str) else modes)
+        return texture.pixels, wrap
 
-def wrap_pair(wrap: Wrap | tuple[Wrap, Wrap]) -> tuple[Wrap, Wrap]:
-    return (wrap, wrap) if isinstance(wrap, str) else wrap
+
+def samplers_of(material: Material) -> dict[Slot, Sampler]:
+    return dict(material._samplers)
 
 
 def _wrap(name: str, value: Wrap | tuple[Wrap, Wrap]) -> Wrap | tuple[Wrap, Wrap]:

@@ -1,6 +1,5 @@
 """Geometry: vertices, and the faces, lines and points made of them."""
 
-import itertools
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -10,16 +9,13 @@ from numpy.typing import ArrayLike
 
 from .. import limits
 from ..errors import ArgumentError
-from ..plan.normals import face_normals, smooth_normals
 from ..values.arguments import numbers
-from ..values.arrays import Array, chunks, frozen, ranks, unit
+from ..values.arrays import Array, frozen
 from ..values.image import rescaled
-from ..values.immutable import Immutable
+from ..values.immutable import Immutable, remembered
 from ..values.polygons import Polygons, fan, strip
 
 Rows = ArrayLike | Sequence[Sequence[int]] | Polygons
-
-_DIRECTIONS = unit(np.array([step for step in itertools.product(range(-2, 3), repeat=3) if step > (0, 0, 0)], float))
 
 
 class Mesh(Immutable):
@@ -67,7 +63,7 @@ class Mesh(Immutable):
         dots = None if points is None else numbers("points", points, (None,))[:, None]
         self.points = Polygons.of("points", dots, 1, count).corners
         limits.check("triangles", self._triangle_count, limits.TRIANGLES)
-        self.triangles, self._face_of_triangle = self._faces.triangulate(self.vertices)
+        self.triangles = self._faces.triangulate(self.vertices)
 
     @classmethod
     def from_strip(cls, vertices: ArrayLike, **attributes: Any) -> "Mesh":
@@ -111,86 +107,30 @@ class Mesh(Immutable):
         arrays = ("vertices", "uv", "normals", "colors", "points", "emissive_uv")
         return {name: getattr(self, name) for name in arrays} | {"faces": self._faces, "lines": self._lines}
 
-    # What follows is derived on first use and kept, for the renderer.
-
     @cached_property
     def _triangle_count(self) -> int:
         """Triangles to draw. A line segment or a point takes two."""
         segments = len(self._lines.corners) - len(self._lines) + len(self.points)
         return len(self._faces.corners) - 2 * len(self._faces) + 2 * segments
 
-    @cached_property
-    def _box(self) -> Array:
-        """(2, 3): the lowest and highest coordinates."""
-        if not len(self.vertices):
-            return np.zeros((2, 3))
-        return np.array([[column.min(), column.max()] for column in self.vertices.T], float).T
 
-    @cached_property
-    def _origin(self) -> Array:
-        """What is subtracted from the vertices before they become float32: zero, unless the mesh lies far out."""
-        center, extent = self._box.mean(axis=0), np.ptp(self._box, axis=0).max()
-        return center if np.abs(center).max() > 64 * extent else np.zeros(3)
+def polygons_of(mesh: Mesh) -> tuple[Polygons, Polygons]:
+    """The mesh's faces, and its polylines."""
+    return mesh._faces, mesh._lines
 
-    @cached_property
-    def _extremes(self) -> Array:
-        """A few vertices that span nearly the whole convex hull of what is drawn."""
-        used = np.zeros(len(self.vertices), bool)
-        for indices in (self._faces.corners, self._lines.corners, self.points):
-            used[indices] = True
-        points = self.vertices[used]
-        while len(points) > 2 * len(_DIRECTIONS):
-            reaches = ((part, _DIRECTIONS @ (points[part] - self._origin).T) for part in chunks(len(points), 1 << 14))
-            picks = [part.start + pick(reach, axis=1) for part, reach in reaches for pick in (np.argmin, np.argmax)]
-            points = points[np.unique(picks)]
-        return points.astype(float)
 
-    @cached_property
-    def _outline(self) -> Array:
-        """(n, 2): the polygons' own edges, each once."""
-        low, high = np.sort(self._faces.edges(closed=True), axis=1).astype(np.int64).T
-        return np.stack(np.divmod(np.unique(low << 32 | high), 1 << 32), axis=1).astype(np.int32)
+@remembered
+def box_of(mesh: Mesh) -> Array:
+    """(2, 3): the lowest and highest coordinates."""
+    if not len(mesh.vertices):
+        return np.zeros((2, 3))
+    return np.array([[column.min(), column.max()] for column in mesh.vertices.T], float).T
 
-    @cached_property
-    def _segments(self) -> Array:
-        return self._lines.edges(closed=False)
 
-    @cached_property
-    def _dots(self) -> Array:
-        """The points, as segments of no length."""
-        return np.stack([self.points, self.points], axis=1)
-
-    @cached_property
-    def _quads(self) -> Array | None:
-        """(faces, 4): the corners of each four-sided face, and −1 for other faces. None if there are no quads."""
-        four = self._faces.lengths == 4
-        if not four.any():
-            return None
-        corners = np.full((len(four), 4), -1, np.int32)
-        corners[four] = self._faces.select(np.flatnonzero(four)).corners.reshape(-1, 4)
-        return corners
-
-    @cached_property
-    def _smooth_normals(self) -> Array:
-        return smooth_normals(self.vertices, self.triangles)
-
-    @cached_property
-    def _curved(self) -> bool:
-        """Whether the faces point in so many directions that they stand for a curved surface."""
-        sample = self.triangles[:: len(self.triangles) // 4096 + 1]
-        return len(np.unique(unit(face_normals(self.vertices, sample)).round(2) + 0.0, axis=0)) > 64
-
-    @cached_property
-    def _with_face_uv(self) -> "Mesh":
-        """The faces with vertices of their own, and with the texture's corners at their corners."""
-        corners, lengths = self._faces.corners, self._faces.lengths
-        sides, rank = np.repeat(lengths, lengths), ranks(lengths)
-        angle = 2 * np.pi * rank / sides
-        uv = 0.5 + 0.5 * np.stack([np.sin(angle), -np.cos(angle)], axis=1)
-        uv[sides == 3] = np.array([(0, 0), (1, 0), (0, 1)])[rank[sides == 3]]
-        uv[sides == 4] = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])[rank[sides == 4]]
-        normals, colors = (None if values is None else values[corners] for values in (self.normals, self.colors))
-        return Mesh(self.vertices[corners], Polygons(np.arange(len(corners)), self._faces.sides), uv, normals, colors)
+def origin_of(mesh: Mesh) -> Array:
+    """What to subtract from the vertices before they become float32: zero, unless the mesh lies far out."""
+    center, extent = box_of(mesh).mean(axis=0), np.ptp(box_of(mesh), axis=0).max()
+    return center if np.abs(center).max() > 64 * extent else np.zeros(3)
 
 
 def _check_counts(vertices: Any, faces: Any) -> None:

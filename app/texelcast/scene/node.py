@@ -145,6 +145,10 @@ class Node:
         return _relink, ([type(node) for node in index], states)
 
 
+def animate(node: Node, keyframes: Keyframes) -> None:
+    node._keyframes = keyframes
+
+
 def duration_of(root: Node) -> float:
     lengths = [0.0]
     for node in root.walk():

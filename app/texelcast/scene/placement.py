@@ -8,10 +8,13 @@ import numpy as np
 from .. import limits
 from ..errors import ArgumentError
 from ..values.arguments import instance
-from ..values.arrays import FLOAT32_MAX, Array
+from ..values.arrays import FLOAT32_MAX, Array, chunks, unit
+from ..values.immutable import remembered
 from . import transform
-from .mesh import Mesh
+from .mesh import Mesh, origin_of
 from .node import Node
+
+_DIRECTIONS = unit(np.array([step for step in itertools.product(range(-2, 3), repeat=3) if step > (0, 0, 0)], float))
 
 
 @dataclass(frozen=True)
@@ -24,8 +27,22 @@ class Placement:
 
     def hull(self) -> Array:
         """(n, 3) world points that span what is drawn."""
-        parts = map(transform.apply, self.matrices, (mesh._extremes for mesh in self.meshes))
+        parts = map(transform.apply, self.matrices, map(_extremes, self.meshes))
         return np.concatenate([np.empty((0, 3)), *parts])
+
+
+@remembered
+def _extremes(mesh: Mesh) -> Array:
+    """A few vertices that span nearly the whole convex hull of what is drawn."""
+    used, origin = np.zeros(len(mesh.vertices), bool), origin_of(mesh)
+    for indices in (mesh._faces.corners, mesh._lines.corners, mesh.points):
+        used[indices] = True
+    points = mesh.vertices[used]
+    while len(points) > 2 * len(_DIRECTIONS):
+        reaches = ((part, _DIRECTIONS @ (points[part] - origin).T) for part in chunks(len(points), 1 << 14))
+        picks = [part.start + pick(reach, axis=1) for part, reach in reaches for pick in (np.argmin, np.argmax)]
+        points = points[np.unique(picks)]
+    return points.astype(float)
 
 
 def place(root: Node, time: float | None = None) -> Placement:

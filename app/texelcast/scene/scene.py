@@ -48,7 +48,6 @@ class Scene(Node):
         self.time = time
         self.cameras = () if camera is None else (camera,)
         self.files: tuple[Path, ...] = ()
-        # For a camera that rides on a node: which child to take at each level to reach that node.
         self._mounts: dict[Camera, tuple[int, ...]] = {}
 
     cameras: tuple[Camera, ...]
@@ -68,21 +67,28 @@ class Scene(Node):
     def _time(self) -> float | None:
         return self.time
 
-    def _carried(self, camera: Camera) -> Camera:
-        """The camera, moved along with the node that it rides on, if any."""
-        if camera not in self._mounts or self.time is None:
-            return camera
-        path: list[Node] = [self]
-        for index in self._mounts[camera]:
-            if index >= len(path[-1].children):
-                return camera
-            path.append(path[-1].children[index])
-
-        def pose(time: float | None) -> Array:
-            return functools.reduce(np.matmul, (node.local_matrix(time) for node in path))
-
-        return camera.replace(view=camera.view @ pose(None) @ np.linalg.pinv(pose(self.time)))
-
 
 def as_scene(root: Node) -> Scene:
     return root if isinstance(root, Scene) else Scene([root])
+
+
+def mount(scene: Scene, camera: Camera, route: tuple[int, ...]) -> None:
+    """Adds a camera that rides on a node. The route says which child to take at each level to reach that node."""
+    scene._mounts[camera] = route
+    scene.cameras += (camera,)
+
+
+def carried(scene: Scene, camera: Camera) -> Camera:
+    """The camera, moved along with the node that it rides on, if any."""
+    if camera not in scene._mounts or scene.time is None:
+        return camera
+    path: list[Node] = [scene]
+    for index in scene._mounts[camera]:
+        if index >= len(path[-1].children):
+            return camera
+        path.append(path[-1].children[index])
+
+    def pose(time: float | None) -> Array:
+        return functools.reduce(np.matmul, (node.local_matrix(time) for node in path))
+
+    return camera.replace(view=camera.view @ pose(None) @ np.linalg.pinv(pose(scene.time)))

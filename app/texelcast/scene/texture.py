@@ -1,26 +1,51 @@
-"""A texture's pixels, held once however many materials use them."""
+"""A material's texture slots, and the textures that fill them, each held once however many materials use it."""
 
+import enum
 import weakref
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from ..values.arrays import Array, frozen
+from ..values.choices import Wrap
 from ..values.image import ImageLike, has_alpha, picture, size_of, white
 
 _by_content: weakref.WeakValueDictionary[Any, "Texture"] = weakref.WeakValueDictionary()
 
 
-class Texture:
-    """Equal pixels give the same Texture, so a device can tell by identity what it has already uploaded."""
+class Slot(enum.Enum):
+    """What a material has textures for. The shaders know the slots by the same names, as SLOT_BASE and so on.
 
-    def __init__(self, pixels: Array) -> None:
-        self.pixels = pixels
+    A slot's prefix names its arguments: `Material` takes {prefix}texture and {prefix}wrap, and `Mesh` takes
+    {prefix}uv. Without the last two, it shares those of the base slot. Readers fold a file's choice of UV set, and
+    its transform, into {prefix}uv, so neither costs anything for each pixel.
+    """
+
+    BASE = "", "color with alpha"
+    EMISSIVE = "emissive_", "color"
+
+    def __init__(self, prefix: str, content: Literal["color with alpha", "color", "data"]) -> None:
+        self.prefix, self.content = prefix, content
+
+    @property
+    def number(self) -> int:
+        return list(Slot).index(self)
+
+
+class Texture:
+    """Equal pixels give the same Texture, so a device can tell by identity what it has already uploaded.
+
+    Colours are sRGB, and are decoded before they are filtered. Data is filtered as it is.
+    """
+
+    def __init__(self, pixels: Array, is_color: bool) -> None:
+        self.pixels, self.is_color = pixels, is_color
         self.size = size_of(pixels)
 
     @staticmethod
-    def of(name: str, image: ImageLike) -> "Texture":
+    def of(name: str, image: ImageLike, is_color: bool = True) -> "Texture":
         pixels = frozen(picture(name, image))
-        return _by_content.setdefault((pixels.shape, pixels.dtype, pixels.base), Texture(pixels))
+        return _by_content.setdefault((pixels.shape, pixels.dtype, pixels.base, is_color), Texture(pixels, is_color))
 
     @cached_property
     def see_through(self) -> bool:
@@ -28,7 +53,7 @@ class Texture:
 
     @cached_property
     def _without_alpha(self) -> "Texture":
-        return Texture.of("texture", self.pixels[..., :-1])
+        return Texture.of("texture", self.pixels[..., :-1], self.is_color)
 
     @cached_property
     def halved(self) -> "Texture":
@@ -39,8 +64,16 @@ class Texture:
             # The second form is the mean of two integers without overflow.
             mean = (even + odd) / 2 if pixels.dtype.kind == "f" else (even | odd) - ((even ^ odd) >> 1)
             pixels = mean.swapaxes(0, 1)
-        return Texture(frozen(pixels))
+        return Texture(frozen(pixels), self.is_color)
 
     def opaque(self) -> "Texture":
         """The texture with its alpha ignored, so that the colour under clear texels shows."""
         return self._without_alpha if self.see_through else self
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """What fills a slot."""
+
+    texture: Texture
+    wrap: tuple[Wrap, Wrap]

@@ -6,7 +6,7 @@ from .. import limits
 from ..values.arguments import image_size, instance, number, positive, whole
 from ..values.arrays import Size
 from ..values.choices import Projection
-from .camera import Camera
+from .camera import Camera, framed
 from .framing import FIT_FOV, Framing, direction_from
 from .node import Node
 
@@ -35,4 +35,4 @@ def cameras_around(
 ) -> list[Camera]:
     instance("scene", scene, Node)
     framing, size, fov = Framing.of(scene, in_motion=True), image_size(size), positive("fov", fov, 179.9)
-    return [Camera._framed(framing, direction_from(*pair), size, fov, projection, tight=False) for pair in angles]
+    return [framed(framing, direction_from(*pair), size, fov, projection, tight=False) for pair in angles]

@@ -2,9 +2,14 @@
 
 import functools
 import inspect
-from typing import Any, Self
+import weakref
+from collections.abc import Callable
+from typing import Any, Self, TypeVar
 
 from ..errors import ArgumentError
+
+Owner = TypeVar("Owner", bound="Immutable")
+Result = TypeVar("Result")
 
 
 class Immutable:
@@ -25,6 +30,23 @@ class Immutable:
     def __reduce__(self) -> tuple[Any, ...]:
         # Going through the constructor freezes the arrays again, which unpickling alone would not.
         return functools.partial(type(self), **self._arguments()), ()
+
+
+def arguments_of(value: Immutable) -> dict[str, Any]:
+    return value._arguments()
+
+
+def remembered(derive: Callable[[Owner], Result]) -> Callable[[Owner], Result]:
+    """Keeps each result for as long as its argument lives. The result must not refer to the argument."""
+    results: weakref.WeakKeyDictionary[Owner, Result] = weakref.WeakKeyDictionary()
+
+    @functools.wraps(derive)
+    def recall(owner: Owner) -> Result:
+        if owner not in results:
+            results[owner] = derive(owner)
+        return results[owner]
+
+    return recall
 
 
 @functools.cache

@@ -65,10 +65,10 @@ class Polygons:
         pairs[last, 1] = self.corners[self.starts]
         return pairs if closed else np.delete(pairs, last, axis=0)
 
-    def triangulate(self, vertices: Array) -> tuple[Array, Array | None]:
-        """The triangles (n, 3) in face order, and the face of each, or None if the faces are the triangles."""
+    def triangulate(self, vertices: Array) -> Array:
+        """The triangles (n, 3), in the order of the faces."""
         if isinstance(self.sides, int) and self.sides == 3:
-            return self.corners.reshape(-1, 3), None
+            return self.corners.reshape(-1, 3)
         lengths, starts = self.lengths, self.starts
         firsts = starts - 2 * np.arange(len(self))
         triangles = np.empty((len(self.corners) - 2 * len(self), 3), np.int32)
@@ -79,7 +79,7 @@ class Polygons:
                 split = _split(vertices[corners].astype(np.float64))
                 slots = firsts[faces[part], None] + np.arange(sides - 2)
                 triangles[slots] = np.take_along_axis(corners[:, None], split, axis=2)
-        return frozen(triangles), frozen(np.repeat(np.arange(len(self), dtype=np.int32), lengths - 2))
+        return frozen(triangles)
 
 
 def _flattened(name: str, rows: Any, least: int) -> Polygons:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..reference.filter.texture import wrapped
-from ..scene.material import wrap_pair
+from ..scene.material import samplers_of
 from ..scene.node import Node
-from ..scene.texture import Texture
+from ..scene.texture import Slot, Texture
 from ..values.arrays import Array
 from ..values.choices import Output
 
@@ -30,9 +30,10 @@ def inspect(pixel: tuple[int, int], data: Mapping[Output, Array], nodes: Sequenc
     node, uv, face = nodes[number], data["uv"].ravel(), data["face_id"].item()
     rows += [("face", f"{face if face >= 0 else 'a line or point'} of {node.name[:20] or f'object {number}'}")]
     rows += [("u, v", f"{uv[0]:.4f}, {uv[1]:.4f}"), ("depth", f"{data['depth'].item():.6g}")]
-    texture, wraps = node.material._texture, wrap_pair(node.material.wrap)
-    if texture is None or face < 0:
+    sampler = samplers_of(node.material).get(Slot.BASE)
+    if sampler is None or face < 0:
         return Finding(tuple(rows))
+    texture, wraps = sampler.texture, sampler.wrap
     x, y = (int(wrapped(np.floor(t * side), side, mode)) for t, side, mode in zip(uv, texture.size, wraps, strict=True))
     rows += [("texel", f"{x}, {y}"), ("value", ", ".join(f"{value:.5g}" for value in texture.pixels[y, x]))]
     return Finding(tuple(rows), texture, (x, y))

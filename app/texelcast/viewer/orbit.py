@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..scene import transform
-from ..scene.camera import Camera
+from ..scene.camera import Camera, intrinsics_of, reprojected, resized
 from ..scene.framing import Framing
 from ..values.arrays import Size, unit
 from ..values.choices import Projection
@@ -28,7 +28,9 @@ class Orbit:
         self.is_flat = parallel and bool(np.abs(start.view[:2, 2]).max() < 1e-9)
         if self.is_flat:
             self.pivot[:2] = 0
-        self._height = size[1] / start._lens(size)[0][1] * (1 if parallel else self.pivot[2])  # seen at the pivot
+        self._height = (
+            size[1] / intrinsics_of(start, size)[0][1] * (1 if parallel else self.pivot[2])
+        )  # seen at the pivot
         self._distance = max(2 * self._height, 2 * framing.radius) if parallel else self.pivot[2]
         self.reset()
 
@@ -64,8 +66,7 @@ class Orbit:
         if projection == start.projection == "parallel":
             place[2] = self.pivot[2]
         view = transform.translation(place) @ turn @ transform.translation(-self.pivot) @ start.view
-        camera = start._reprojected("perspective", self._distance)._reprojected(projection, self._distance * self.zoom)
+        camera = reprojected(reprojected(start, "perspective", self._distance), projection, self._distance * self.zoom)
         # The user goes where they like, so a file's clipping planes would only get in the way.
-        return camera.replace(view=view, near=-1e30 if projection == "parallel" else None, far=None)._resized(
-            self._size, size
-        )
+        unclipped = camera.replace(view=view, near=-1e30 if projection == "parallel" else None, far=None)
+        return resized(unclipped, self._size, size)

@@ -16,7 +16,7 @@ from ..plan.planner import Director, Plan, frame_size
 from ..plan.tiles import Tile
 from ..scene.camera import Camera
 from ..scene.framing import Framing
-from ..scene.scene import Scene
+from ..scene.scene import Scene, carried
 from ..values.arguments import image_size
 from ..values.arrays import Size
 from ..values.choices import wireframe_style
@@ -158,7 +158,7 @@ class Viewer:
         }
         moment, camera = scene.at(self.controls.time), self.controls.orbit.camera(size, settings.projection)
         # A camera that rides on a node takes the user's changes along.
-        ridden = np.linalg.inv(self.controls.orbit.start.view) @ moment._carried(self.controls.orbit.start).view
+        ridden = np.linalg.inv(self.controls.orbit.start.view) @ carried(moment, self.controls.orbit.start).view
         return self.directors[side].plan(moment, camera.replace(view=camera.view @ ridden), size, **(options | changes))
 
     def _draw_side(self, side: int, level: Level, size: Size) -> None:

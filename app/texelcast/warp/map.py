@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import ArgumentError
 from ..plan.warp_job import Grids, Homography, WarpJob
-from ..render import Renderer, shared
+from ..render import Renderer, engine_of
 from ..values.arguments import coordinates, image_size, numbers
 from ..values.arrays import Array, Size
 from ..values.choices import Backend, Filter, WarpMapping, WarpWrap, choose
@@ -95,7 +95,7 @@ class WarpMap:
 
         Subtract 0.5 to get the map that `cv2.remap` takes.
         """
-        with (renderer or shared)._backends.use(backend) as engine:
+        with engine_of(renderer, backend) as engine:
             return engine.warp(WarpJob(self._geometry, self.source_size, self.size, fill=(math.nan,) * 4))
 
     def apply(
@@ -139,7 +139,7 @@ class WarpMap:
         elif wrap != "fill" and isinstance(geometry, Grids) and geometry.shape == (1, 1):
             geometry = replace(geometry, bounded=False)
         job = WarpJob(geometry, self.source_size, self.size, filter=filter, wrap=wrap, linear_light=bool(linear_light))
-        with (renderer or shared)._backends.use(backend) as engine:
+        with engine_of(renderer, backend) as engine:
             return warp_image(engine.warp, job, source, beneath, fill, alpha)
 
     def _moves_whole_pixels(self) -> bool:

@@ -134,14 +134,14 @@ def _finish(statements: Statements, path: Path, sources: Sources) -> Finish:
         opacity = 1
     if (mask := _map(statements, "map_d", path, sources)[0]) is not None:
         texture = _with_alpha(texture, mask)
-    glow = _map(statements, "map_ke", path, sources)[0]
+    emissive_texture = _map(statements, "map_ke", path, sources)[0]
     emissive = _numbers(statements, "ke", [0, 0, 0])
     material = PLAIN.material.replace(
         texture=texture,
         color=(*color, opacity),
         wrap="clamp" if options.get("clamp") == "on" else "repeat",
-        emissive=emissive if glow is None or any(emissive) else (1, 1, 1),
-        emissive_texture=glow,
+        emissive=emissive if emissive_texture is None or any(emissive) else (1, 1, 1),
+        emissive_texture=emissive_texture,
     )
     return Finish(material, (*options.get("s", [1]), 1)[:2], (*options.get("o", [0]), 0)[:2])
 

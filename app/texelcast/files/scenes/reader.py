@@ -13,6 +13,7 @@ from ...scene.material import Material
 from ...scene.mesh import Mesh
 from ...scene.node import Node
 from ...scene.scene import Scene
+from ...scene.texture import Slot
 from ..cameras.table import camera_from
 from ..reading import about, text_of
 from ..sources import IMAGE_SUFFIXES, MODEL_SUFFIXES, Sources, find
@@ -89,7 +90,7 @@ class _Builder:
             if isinstance(table, str):
                 return _look_up(table, self.materials, "material")
             arguments = table.given()
-            for key in ("texture", "emissive_texture"):
+            for key in (f"{slot.prefix}texture" for slot in Slot):
                 if key in arguments:
                     arguments[key] = self.sources.image(self.image_path(arguments[key]))
             return Material(**arguments)

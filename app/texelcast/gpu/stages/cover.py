@@ -22,7 +22,8 @@ llvmpipe ends an invocation's loops without a word after 65,535 turns, and a GPU
 """
 
 _ORDERING = Flag.STROKE | Flag.TRANSLUCENT
-_LOOKS = Flag.LIT | Flag.NORMALS | Flag.GLOWS | Flag.GLOW_TEXTURED | Flag.GLOW_UV | Flag.SEAMLESS | Flag.HOLDOUT
+_MAPPING = Flag.UV_FROM_MESH | Flag.UV_FROM_AXES | Flag.UV_FROM_FACE | Flag.CURVED | Flag.QUADS
+_FINDING_HOLES = _MAPPING | Flag.HOLES | Flag.HOLES_BY_TEXTURE | Flag.COLORS | Flag.TEXTURED
 
 
 def cover(work: Pass, layer: int) -> None:
@@ -37,7 +38,7 @@ def cover(work: Pass, layer: int) -> None:
 
     draws, starts = work.shot.draws, work.tables.triangle_starts
     if Flag.HOLES in draws.flags:
-        flags, texturing = ~_LOOKS, work.tables.texturing | {"FILTERS": ("nearest", "trilinear")}
+        flags, texturing = _ORDERING | _FINDING_HOLES, work.tables.texturing | {"FILTERS": ("nearest", "trilinear")}
     else:
         flags, texturing = _ORDERING, {"MAPPINGS": ("projective",), "FILTERS": ("nearest",)}
     kernel = work.kernel("cover", flags, **texturing)

@@ -81,7 +81,7 @@ class Shading:
             uniforms["light_colors"] = lights.colors.astype(np.float32)
         kernel = work.kernel(
             "shade",
-            ~Flag.ONE_SIDED,
+            ~int(Flag.ONE_SIDED),
             STEPS=steps,
             OUTPUTS=bits(choices.Output, shot.outputs),
             LIGHTS=len(lights.colors) if lights else 0,

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from ...plan.draws import Flag
 from ...plan.passes import Shot
 from ...plan.tiles import Tile
 from ...values.arrays import Size
@@ -22,11 +21,14 @@ class Pass:
     def __init__(self, device: Device, shot: Shot, tables: Tables, largest: Tile, role: str) -> None:
         self.device, self.shot, self.tables, self._role = device, shot, tables, role
         self.room: Size = (-(-largest.width // 8) * 8, largest.height)
-        self.uniforms: dict[str, Any] = tables.sections | {
-            "near": shot.poses.near,
-            "nearness_range": shot.poses.nearness_range,
-            "only_draw": tables.pose(shot.poses),
-        }
+        self.uniforms: dict[str, Any] = (
+            tables.sections
+            | tables.pose(shot.poses)
+            | {
+                "near": shot.poses.near,
+                "nearness_range": shot.poses.nearness_range,
+            }
+        )
 
     @property
     def slots_room(self) -> Size:
@@ -37,7 +39,7 @@ class Pass:
         """Passes of different roles take turns in every frame, so each keeps canvases of its own."""
         return Canvas.kept(self.device, f"{self._role} {name}", size, channels, dtype)
 
-    def kernel(self, stage: str, flags: Flag, **variant: Any) -> Kernel:
+    def kernel(self, stage: str, flags: int, **variant: Any) -> Kernel:
         common = {"PARALLEL": self.shot.poses.parallel, "SAMPLES": self.shot.samples, "STEPS": 1}
         common["ONE_DRAW"] = len(self.shot.draws.draws) == 1
         return self.device.kernel(stage, **(common | self.tables.flags(flags) | variant))

@@ -27,4 +27,4 @@ class Triangles:
         return np.asarray(array)[self.vertices].astype(float)
 
     def positions(self) -> Array:
-        return self.corner_values(self.draw.mesh.vertices) - self.draw.mesh._origin
+        return self.corner_values(self.draw.geometry.vertices) - self.draw.geometry.origin

@@ -45,7 +45,7 @@ def axes_for_face(N: Array, curved: bool) -> Array:
 
 def corner_uv(t: Triangles, winding: Array) -> Array:
     if t.has(Flag.UV_FROM_MESH):
-        return t.corner_values(t.draw.mesh.uv)
+        return t.corner_values(t.draw.geometry.uv)
     if (axes := t.draw.axes) is None:
         return np.zeros((len(winding), 3, 2))
     positions = t.positions()
@@ -60,12 +60,12 @@ def screen_corners(t: Triangles, T: Array, p: Array) -> tuple[Array, Array, Arra
     on_screen = (t.corners[..., 2] == 1).all(axis=1)
     to_parallelogram = np.array([(1, 0, 0), (0, 1, 0), (-1, 1, 1), (0, 0, 1)])
     corners, uv = to_parallelogram @ t.corners[..., :2], to_parallelogram @ T
-    mesh = t.draw.mesh
-    if t.has(Flag.QUADS) and t.has(Flag.UV_FROM_MESH) and mesh._quads is not None and mesh.uv is not None:
-        four = mesh._quads[t.faces, 0] >= 0
-        quads = mesh._quads[t.faces[four]]
+    geometry = t.draw.geometry
+    if t.has(Flag.QUADS) and t.has(Flag.UV_FROM_MESH) and geometry.quads is not None and geometry.uv is not None:
+        four = geometry.quads[t.faces, 0] >= 0
+        quads = geometry.quads[t.faces[four]]
         on_screen[four] = (t.screen[quads, 2] == 1).all(axis=1)
-        corners[four], uv[four] = t.screen[quads, :2], mesh.uv[quads]
+        corners[four], uv[four] = t.screen[quads, :2], geometry.uv[quads]
     return on_screen, corners - p[:, None], uv
 
 
@@ -105,4 +105,4 @@ def look_up(filtering: Filter, image: Texture, uv: Array, slope: Array) -> Array
 def tint_at(t: Triangles, s: Surface) -> Array:
     if not t.has(Flag.COLORS):
         return np.tile(t.draw.color, (len(s.z), 1))
-    return t.draw.color * s.blend(linear_rgba(t.corner_values(t.draw.mesh.colors)))
+    return t.draw.color * s.blend(linear_rgba(t.corner_values(t.draw.geometry.colors)))

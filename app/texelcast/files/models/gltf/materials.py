@@ -1,13 +1,13 @@
 """glTF materials, as far as diffuse shading can show them."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....errors import warn
 from ....scene.material import Material
-from ....scene.texture import Texture
+from ....scene.texture import Slot, Texture
 from ....values.arrays import Array
 from ....values.choices import AlphaMode, Filter, Wrap
 from ....values.color import to_srgb
@@ -41,8 +41,7 @@ class Binding(NamedTuple):
 
 class Finish(NamedTuple):
     material: Material
-    base: Coordinates
-    glow: Coordinates
+    coordinates: dict[Slot, Coordinates]
 
 
 class Materials:
@@ -76,23 +75,24 @@ class Materials:
         factor, info = item.pbr_metallic_roughness.base_color_factor, item.pbr_metallic_roughness.base_color_texture
         if glossy := item.extensions.glossy:
             factor, info = glossy.diffuse_factor, glossy.diffuse_texture
-        base, glow, unlit = self._binding(info), self._binding(item.emissive_texture), item.extensions.unlit is not None
+        bound = {Slot.BASE: self._binding(info), Slot.EMISSIVE: self._binding(item.emissive_texture)}
+        textures: dict[str, Any] = {f"{slot.prefix}texture": binding.pixels for slot, binding in bound.items()}
+        textures |= {f"{slot.prefix}wrap": binding.wrap for slot, binding in bound.items()}
+        first = next((binding for binding in bound.values() if binding.pixels is not None), Binding())
+        unlit = item.extensions.unlit is not None
         emissive = np.multiply(item.emissive_factor, item.extensions.strength.emissive_strength)
-        dark = unlit or (item.emissive_texture and glow.pixels is None)
+        dark = unlit or (item.emissive_texture and bound[Slot.EMISSIVE].pixels is None)
         material = Material(
-            base.pixels,
-            np.clip([*to_srgb(np.array(factor[:3])), factor[3]], 0, 1),
-            filter=(glow if base.pixels is None else base).filter,
-            wrap=base.wrap,
+            color=np.clip([*to_srgb(np.array(factor[:3])), factor[3]], 0, 1),
+            filter=first.filter,
             double_sided=item.double_sided,
             alpha_mode=_ALPHA_MODES[item.alpha_mode],
             alpha_cutoff=item.alpha_cutoff,
             emissive=(0, 0, 0) if dark else to_srgb(emissive).clip(0, 1),
-            emissive_texture=glow.pixels,
-            emissive_wrap=glow.wrap,
             unlit=unlit,
+            **textures,
         )
-        return Finish(material, base.coordinates, glow.coordinates)
+        return Finish(material, {slot: binding.coordinates for slot, binding in bound.items()})
 
     def _binding(self, info: schema.TextureInfo | None) -> Binding:
         if info is None:

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from ....errors import ArgumentError, import_extra, warn
-from ....scene.material import Material
+from ....scene.material import Material, samplers_of
 from ....scene.mesh import Mesh
+from ....scene.texture import Slot
 from ....values.arrays import Array
 from ....values.color import to_srgb
 from ....values.polygons import fan, strip
@@ -89,19 +90,17 @@ def read_primitive(
         uv = arrays.get(wanted.attribute, 2)
         return None if uv is None else wanted.applied(uv)
 
-    material, uv, glow_uv = finish.material, coordinates(finish.base), None
-    if material.emissive_texture is not None and finish.glow != finish.base:
-        glow_uv = coordinates(finish.glow)
+    material, base = finish.material, finish.coordinates[Slot.BASE]
+    uv, own = coordinates(base), [slot for slot in samplers_of(material) if finish.coordinates[slot] != base]
+    own_uv: dict[str, Any] = {f"{slot.prefix}uv": coordinates(finish.coordinates[slot]) for slot in own}
     if uv is None and material.texture is not None:
-        warn(
-            f"{document.path}: a textured primitive has no {finish.base.attribute}, so it is drawn without its texture"
-        )
+        warn(f"{document.path}: a textured primitive has no {base.attribute}, so it is drawn without its texture")
         material = material.replace(texture=None)
     if (colors := arrays.get("COLOR_0", 3, 4)) is not None:
         colors = np.hstack([to_srgb(colors[:, :3].astype(float)), colors[:, 3:]]).clip(0, 1)
     mode = TRIANGLES if primitive.extensions.draco and primitive.mode > TRIANGLES else primitive.mode
     return Mesh(
-        positions, uv=uv, normals=normals, colors=colors, emissive_uv=glow_uv, **_topology(mode, arrays.indices())
+        positions, uv=uv, normals=normals, colors=colors, **own_uv, **_topology(mode, arrays.indices())
     ), material
 
 

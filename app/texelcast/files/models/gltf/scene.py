@@ -13,8 +13,8 @@ from ....scene import transform
 from ....scene.camera import Camera
 from ....scene.material import Material
 from ....scene.mesh import Mesh
-from ....scene.node import Node
-from ....scene.scene import Scene
+from ....scene.node import Node, animate
+from ....scene.scene import Scene, mount
 from ....values.arrays import Array, unit
 from ...reading import about
 from ...sources import Sources
@@ -61,16 +61,13 @@ class _Builder:
         for index in self._below(tops):
             self._place(index)
         for index, keyframes in read_keyframes(self.document).items():
-            self.nodes[index]._keyframes = keyframes
+            animate(self.nodes[index], keyframes)
         scene = Scene(self.nodes[index] for index in chosen)
         for index in shown:
             self._fill(index, scene)
-        scene._mounts = {
-            self._camera(index): self._route(index, chosen)
-            for index in shown
-            if self.root.nodes[index].camera is not None
-        }
-        scene.cameras = tuple(scene._mounts)
+        for index in shown:
+            if self.root.nodes[index].camera is not None:
+                mount(scene, self._camera(index), self._route(index, chosen))
         scene.camera = next(iter(scene.cameras), None)
         if not any(node.mesh for node in scene.walk()):
             warn(f"{self.document.path}: its scene has nothing to draw")

@@ -1,0 +1,85 @@
+"""What is derived from a mesh for drawing."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..scene.mesh import Mesh, box_of, origin_of, polygons_of
+from ..scene.texture import Slot
+from ..values.arrays import Array, ranks, unit
+from ..values.immutable import remembered
+from ..values.polygons import Polygons
+from .normals import face_normals, smooth_normals
+
+
+class Geometry:
+    """A mesh's arrays, and those that are worked out from them on first use. A device keeps its uploads by this."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.vertices, self.normals, self.colors = mesh.vertices, mesh.normals, mesh.colors
+        self.own_uv = {slot: uv for slot in Slot if (uv := getattr(mesh, f"{slot.prefix}uv")) is not None}
+        self.uv = self.own_uv.pop(Slot.BASE, None)
+        self.triangles, self.points = mesh.triangles, mesh.points
+        self.faces, self.lines = polygons_of(mesh)
+        self.origin = origin_of(mesh)
+        self.extent = float(np.abs(box_of(mesh) - self.origin).max())
+
+    @cached_property
+    def face_of_triangle(self) -> Array | None:
+        """None if the faces are the triangles."""
+        if len(self.faces) == len(self.triangles):
+            return None
+        return np.repeat(np.arange(len(self.faces), dtype=np.int32), self.faces.lengths - 2)
+
+    @cached_property
+    def outline(self) -> Array:
+        """(n, 2): the polygons' own edges, each once."""
+        low, high = np.sort(self.faces.edges(closed=True), axis=1).astype(np.int64).T
+        return np.stack(np.divmod(np.unique(low << 32 | high), 1 << 32), axis=1).astype(np.int32)
+
+    @cached_property
+    def segments(self) -> Array:
+        return self.lines.edges(closed=False)
+
+    @cached_property
+    def dots(self) -> Array:
+        """The points, as segments of no length."""
+        return np.stack([self.points, self.points], axis=1)
+
+    @cached_property
+    def quads(self) -> Array | None:
+        """(faces, 4): the corners of each four-sided face, and −1 for other faces. None if there are no quads."""
+        four = self.faces.lengths == 4
+        if not four.any():
+            return None
+        corners = np.full((len(four), 4), -1, np.int32)
+        corners[four] = self.faces.select(np.flatnonzero(four)).corners.reshape(-1, 4)
+        return corners
+
+    @cached_property
+    def smooth_normals(self) -> Array:
+        return smooth_normals(self.vertices, self.triangles)
+
+    @cached_property
+    def curved(self) -> bool:
+        """Whether the faces point in so many directions that they stand for a curved surface."""
+        sample = self.triangles[:: len(self.triangles) // 4096 + 1]
+        return len(np.unique(unit(face_normals(self.vertices, sample)).round(2) + 0.0, axis=0)) > 64
+
+    @cached_property
+    def with_face_uv(self) -> "Geometry":
+        """The faces with vertices of their own, and with the texture's corners at their corners."""
+        corners, lengths = self.faces.corners, self.faces.lengths
+        sides, rank = np.repeat(lengths, lengths), ranks(lengths)
+        angle = 2 * np.pi * rank / sides
+        uv = 0.5 + 0.5 * np.stack([np.sin(angle), -np.cos(angle)], axis=1)
+        uv[sides == 3] = np.array([(0, 0), (1, 0), (0, 1)])[rank[sides == 3]]
+        uv[sides == 4] = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])[rank[sides == 4]]
+        normals, colors = (None if values is None else values[corners] for values in (self.normals, self.colors))
+        faces = Polygons(np.arange(len(corners)), self.faces.sides)
+        return Geometry(Mesh(self.vertices[corners], faces, uv, normals, colors))
+
+
+@remembered
+def geometry_of(mesh: Mesh) -> Geometry:
+    return Geometry(mesh)
