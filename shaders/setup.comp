@@ -1,7 +1,7 @@
 // Stage 2: drops the triangles that cannot show, and gives each of the others its depth plane and a job.
 #include "mapping/hit.glsl"
 #include "shared/dispatch.glsl"
-#include "shared/jobs.glsl"
+#include "visibility/jobs.glsl"
 #include "shared/screen.glsl"
 
 float nearness_of(vec4 vertex) {
@@ -39,7 +39,7 @@ void main() {
     // Size counts the rows' own length, which for a sliver is far less than the width of its box.
     float height = max(max(abs(AB.y), abs(AC.y)), abs(AB.y - AC.y));
     float widest = t.b.z == 1.0 && t.c.z == 1.0 ? min(abs(area) / height, float(extent.x)) : float(extent.x);
-    float work = (float(extent.y) * (widest + 1.0) + float(extent.x)) * float(SLOTS);
+    float work = (float(extent.y) * (widest + 1.0) + float(extent.x)) * float(STORED_SAMPLES);
     int size_class = int(dot(vec4(greaterThan(vec4(work), CLASS_WORK)), vec4(1)));
     jobs[size_class * BATCH + int(atomicAdd(job_counts[size_class], 1u))] = triangle;
 }

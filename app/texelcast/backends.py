@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Protocol
 
 from .errors import TexelcastError
-from .plan.passes import Shot
+from .plan.passes import RenderPass
 from .plan.tiles import Tile
 from .plan.warp_job import WarpJob
 from .values.arguments import whole
@@ -21,7 +21,7 @@ class Engine(Protocol):
 
     name: str
 
-    def draw(self, shot: Shot, window: Tile) -> dict[Output, Array]: ...
+    def draw(self, render_pass: RenderPass, window: Tile) -> dict[Output, Array]: ...
     def warp(self, job: WarpJob) -> Array: ...
     def close(self) -> None: ...
 

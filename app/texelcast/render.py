@@ -7,7 +7,7 @@ from typing import Any, Self
 from .backends import Backends, Engine
 from .frame import Frame
 from .plan.lights import Lights
-from .plan.planner import Director
+from .plan.planner import Planner
 from .plan.tiles import Tile
 from .scene.camera import Camera
 from .scene.node import Node
@@ -28,7 +28,7 @@ class Renderer:
 
     def __init__(self, device: int | None = None) -> None:
         self._backends = Backends(device)
-        self._director = Director()
+        self._planner = Planner()
 
     def __reduce__(self) -> Any:
         # `render` is a method of the shared renderer, and people hand it to process pools.
@@ -43,7 +43,7 @@ class Renderer:
     def close(self) -> None:
         """Frees the device. Any later use raises."""
         self._backends.close()
-        self._director = Director()
+        self._planner = Planner()
 
     @property
     def device_name(self) -> str:
@@ -84,12 +84,12 @@ class Renderer:
             filter: replaces that of every material.
         """
         with self._backends.use(backend) as engine:
-            plan = self._director.plan(
+            plan = self._planner.plan(
                 as_node(scene), camera, size, outputs, samples, lighting, wireframe, background, mapping, filter
             )
             arrays: dict[Output, Array] = {}
-            for shot in plan.shots:
-                arrays |= engine.draw(shot, Tile(0, 0, *plan.size))
+            for render_pass in plan.passes:
+                arrays |= engine.draw(render_pass, Tile(0, 0, *plan.size))
         return Frame({name: arrays[name] for name in plan.outputs}, plan.nodes, plan.camera, plan.size)
 
     def render_views(self, scene: Node, cameras: Iterable[Camera], **options: Any) -> Iterator[Frame]:

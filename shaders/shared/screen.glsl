@@ -1,4 +1,4 @@
-// Vertices on the screen, the samples of a pixel, and which of two triangles is in front.
+// Vertices on the screen, the samples of a pixel, and triangles' depth planes.
 #include "shared/strips.glsl"
 #include "shared/draw.glsl"
 
@@ -15,24 +15,24 @@ vec4 on_screen(vec3 point) {
     return vec4(point.xy / s, point.z >= near ? 1.0 : point.z / s, s);
 }
 
-// A pixel has a slot for each sample and then one for its centre. With one sample they are the same slot.
-const int SLOTS = SAMPLES == 1 ? 1 : SAMPLES + 1;
-const int CENTRE = SLOTS - 1;
+// A pixel stores its samples, and then its centre, which the data outputs describe. A lone sample is the centre.
+const int STORED_SAMPLES = SAMPLES == 1 ? 1 : SAMPLES + 1;
+const int CENTRE = STORED_SAMPLES - 1;
 const int SIDE = SAMPLES == 16 ? 4 : SAMPLES == 4 ? 2 : 1;
 
 // The samples form a tilted square lattice, with one in each of SAMPLES rows and columns.
-vec2 slot_offset(int slot) {
-    int column = (slot & (SIDE - 1)) * SIDE + SIDE - 1 - slot / SIDE;
-    return slot == CENTRE ? vec2(0.5) : (vec2(column, slot) + 0.5) / float(SAMPLES);
+vec2 sample_offset(int i) {
+    int column = (i & (SIDE - 1)) * SIDE + SIDE - 1 - i / SIDE;
+    return i == CENTRE ? vec2(0.5) : (vec2(column, i) + 0.5) / float(SAMPLES);
 }
 
-ivec2 slot_xy(ivec2 pixel, int slot) {
-    return ivec2(pixel.x * SLOTS + slot, pixel.y);
+ivec2 sample_xy(ivec2 pixel, int i) {
+    return ivec2(pixel.x * STORED_SAMPLES + i, pixel.y);
 }
 
-// For each slot, the number of the nearest triangle. Numbering starts at RUN, so 0 is free to mean none.
+// The visibility buffer: for each sample, the number of the nearest triangle. Numbering starts at RUN.
 layout(r32ui, binding = 3) coherent uniform uimage2D nearest;
-const uint NOBODY = 0u;
+const uint NO_TRIANGLE = 0u;
 
 // A triangle's nearness over the screen, measured from a pixel close to it so that float32 loses nothing.
 struct DepthPlane {

@@ -12,7 +12,7 @@ from .measure import table
 from .scenes import material
 from .subjects import orbit, photo, torus
 
-STAGES = ("transform", "setup", "cover", "sift", "shade")
+STAGES = ("transform", "setup", "cover", "compact", "shade")
 
 
 @contextlib.contextmanager

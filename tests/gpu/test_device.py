@@ -40,7 +40,7 @@ def test_the_same_bytes_every_time_and_in_the_shape_that_a_gpu_takes():
 def test_tiles_leave_no_seams(monkeypatch):
     whole = busy(background=noise(151, 203))
     monkeypatch.setitem(pipeline.MOST_WIDTH, 4, 72)
-    monkeypatch.setattr(pipeline, "MOST_SLOTS", 20_000)
+    monkeypatch.setattr(pipeline, "MOST_SAMPLES", 20_000)
     tiled = busy(background=noise(151, 203))
     assert_array_equal(tiled.triangle_id, whole.triangle_id)
     assert_array_equal(tiled.depth, whole.depth)

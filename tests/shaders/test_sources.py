@@ -6,7 +6,7 @@ import numpy as np
 
 import texelcast as tc
 from texelcast.gpu import device, glsl
-from texelcast.gpu.stages.compact import sift
+from texelcast.gpu.stages.compact import compact
 from texelcast.values import choices
 
 from ..helpers import DATA, ROOT, noise
@@ -45,7 +45,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
     monkeypatch.setattr(device, "Kernel", Recorder)
     monkeypatch.setattr(device, "MOST_KERNELS", 1000)
     for module in ("backend", "stages.warp"):  # pretend that there is work for every pass
-        monkeypatch.setattr(f"texelcast.gpu.{module}.sift", lambda *arguments: 1 + sift(*arguments))
+        monkeypatch.setattr(f"texelcast.gpu.{module}.compact", lambda *arguments: 1 + compact(*arguments))
     monkeypatch.setattr("texelcast.gpu.stages.warp.any", lambda _: True, raising=False)
     quad, grid = [(0, 0), (7, 1), (8, 8), (1, 6)], np.indices((3, 3)).T * 2.5
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:

@@ -14,7 +14,7 @@ from ..files.load import demos
 from ..files.reading import PathLike, as_path
 from ..files.sources import MODEL_SUFFIXES
 from ..plan.lights import Lights
-from ..plan.planner import Director
+from ..plan.planner import Planner
 from ..render import Renderer
 from ..scene.framing import FIT_FOV
 from ..scene.material import Material
@@ -96,7 +96,7 @@ def batch(
         "background": background,
     }
     options |= {"mapping": mapping, "filter": filter}
-    checked = Director().plan(Scene(), size=size, outputs=outputs, **options)  # a bad option fails once, and first
+    checked = Planner().plan(Scene(), size=size, outputs=outputs, **options)  # a bad option fails once, and first
     Material(**(material or {}))
     recipe = Recipe(
         whole("views", views, 1, limits.FRAMES),

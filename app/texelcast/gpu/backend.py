@@ -1,17 +1,17 @@
-"""The pipeline from end to end: transform, set up, cover, sift, shade."""
+"""The pipeline from end to end: transform, set up, cover, compact, shade."""
 
 from collections.abc import Iterator
 
-from ..plan.passes import Shot
+from ..plan.passes import RenderPass
 from ..plan.tiles import Tile
 from ..plan.warp_job import WarpJob
 from ..values.arrays import Array
 from ..values.choices import Output
 from .device import Device
-from .stages.compact import clear_marks, sift
-from .stages.cover import MOST_SLOTS, MOST_WIDTH, cover
+from .stages.compact import clear_marks, compact
+from .stages.cover import MOST_SAMPLES, MOST_WIDTH, cover
 from .stages.shade import Shading, data_words
-from .stages.state import Pass
+from .stages.state import PassState
 from .stages.transform import transform
 from .stages.warp import warp
 from .storage import Canvas, Pool
@@ -31,40 +31,49 @@ class GpuBackend:
     def warp(self, job: WarpJob) -> Array:
         return self.device.call(lambda: warp(self.device, job))
 
-    def draw(self, shot: Shot, window: Tile) -> dict[Output, Array]:
+    def draw(self, render_pass: RenderPass, window: Tile) -> dict[Output, Array]:
         """The outputs for a window of the image."""
-        results = shot.blank(window.size)
+        results = render_pass.blank(window.size)
 
         def work() -> None:
-            for tile, shading in self._tiles(shot, window, "color" if "color" in shot.outputs else "data"):
-                shading.read_into({name: result[tile.within(window)] for name, result in results.items()})
+            for tile, shading in self._tiles(
+                render_pass, window, "color" if "color" in render_pass.outputs else "data"
+            ):
+                shading.read_into({output: array[tile.within(window)] for output, array in results.items()})
             self.device.check("drawing")
 
         self.device.call(work)
         return results
 
-    def draw_on_device(self, shot: Shot, role: str) -> Iterator[tuple[Tile, Canvas]]:
+    def draw_on_device(self, render_pass: RenderPass, name: str) -> Iterator[tuple[Tile, Canvas]]:
         """Each tile's colour, left on the device for a window to show."""
-        for tile, shading in self._tiles(shot, Tile(0, 0, *shot.size), role):
+        for tile, shading in self._tiles(render_pass, Tile(0, 0, *render_pass.size), name):
             if shading.color:
                 yield tile, shading.color
 
-    def _tiles(self, shot: Shot, window: Tile, role: str) -> Iterator[tuple[Tile, Shading]]:
-        if role not in self._tables or not self._tables[role].serves(shot.draws):
-            self._tables.pop(role, None)
-            self._tables[role] = Tables(self.device, f"{role} tables", shot.draws, self._meshes, self._texels)
-        most_pixels = min(MOST_SLOTS // shot.slots, self.device.block_bytes // (4 * data_words(shot.outputs) + 1))
-        tiles = window.split(MOST_WIDTH[shot.samples], most_pixels)
-        work = Pass(self.device, shot, self._tables[role], tiles[0], role)
-        transform(work)
-        shading = Shading(work)
+    def _tiles(self, render_pass: RenderPass, window: Tile, name: str) -> Iterator[tuple[Tile, Shading]]:
+        if name not in self._tables or not self._tables[name].serves(render_pass.draws):
+            self._tables.pop(name, None)
+            self._tables[name] = Tables(self.device, f"{name} tables", render_pass.draws, self._meshes, self._texels)
+        most_pixels = min(
+            MOST_SAMPLES // render_pass.stored_samples,
+            self.device.block_bytes // (4 * data_words(render_pass.outputs) + 1),
+        )
+        tiles = window.split(MOST_WIDTH[render_pass.samples], most_pixels)
+        state = PassState(self.device, render_pass, self._tables[name], tiles[0], name)
+        transform(state)
+        shading = Shading(state)
         for tile in tiles:
             shading.begin(tile)
-            for layer in range(shot.layers):
-                work.uniforms |= {"tile": tile, "first_layer": layer == 0, "opaque_only": 0 < layer == shot.layers - 1}
+            for layer in range(render_pass.layers):
+                state.uniforms |= {
+                    "tile": tile,
+                    "first_layer": layer == 0,
+                    "opaque_only": 0 < layer == render_pass.layers - 1,
+                }
                 clear_marks(self.device, tile.strips)
-                cover(work, layer)
-                if not (strips := sift(self.device, tile.strips)):
+                cover(state, layer)
+                if not (strips := compact(self.device, tile.strips)):
                     break
                 shading.shade(strips)
             yield tile, shading

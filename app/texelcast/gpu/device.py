@@ -124,22 +124,22 @@ class Device:
             raise
         return resource
 
-    def keep(self, role: str, shape: Any, make: Callable[[], Result]) -> Result:
-        """The resource that has this role, made again only if its shape changed: a steady frame allocates nothing."""
-        if role in self._kept and self._kept[role][0] != shape:
-            self.drop(role)
-        if role not in self._kept:
-            self._kept[role] = shape, make()
-        return self._kept[role][1]
+    def keep(self, name: str, shape: Any, make: Callable[[], Result]) -> Result:
+        """The resource that has this name, made again only if its shape changed: a steady frame allocates nothing."""
+        if name in self._kept and self._kept[name][0] != shape:
+            self.drop(name)
+        if name not in self._kept:
+            self._kept[name] = shape, make()
+        return self._kept[name][1]
 
-    def drop(self, role: str) -> None:
-        if role in self._kept:
-            self._kept.pop(role)[1].release()
+    def drop(self, name: str) -> None:
+        if name in self._kept:
+            self._kept.pop(name)[1].release()
 
-    def keep_buffer(self, role: str, size: int) -> moderngl.Buffer:
-        """The buffer that has this role, with at least that many bytes."""
-        size = max(size, self._kept[role][0]) if role in self._kept else size
-        return self.keep(role, size, lambda: self.buffer(size))
+    def keep_buffer(self, name: str, size: int) -> moderngl.Buffer:
+        """The buffer that has this name, with at least that many bytes."""
+        size = max(size, self._kept[name][0]) if name in self._kept else size
+        return self.keep(name, size, lambda: self.buffer(size))
 
 
 def list_devices() -> list[dict[str, Any]]:

@@ -8,10 +8,10 @@ from ..plan.draws import Draw, Flag
 from ..scene.texture import Slot
 from ..values.arrays import Array, chunks, unit
 from ..values.color import linear_rgba
-from .storage import Heap, Resident
+from .storage import Heap, Upload
 
 
-def residents(draw: Draw) -> dict[str | Slot, Resident]:
+def uploads(draw: Draw) -> dict[str | Slot, Upload]:
     """The arrays that the draw reads, by their names in shared/draw.glsl, and a slot's own UVs by the slot."""
     geometry = draw.geometry
     count = len(geometry.vertices)
@@ -24,34 +24,32 @@ def residents(draw: Draw) -> dict[str | Slot, Resident]:
         faces = None if Flag.STROKE in draw.flags else geometry.face_of_triangle
         return _cells(np.int32, draw.indices[rows], np.arange(rows.start, rows.stop) if faces is None else faces[rows])
 
-    def uv(values: Array) -> Resident:
-        return _resident(values, "uv", count, lambda rows: _cells(np.float32, values[rows], 0))
+    def uv(values: Array) -> Upload:
+        return _upload(values, "uv", count, lambda rows: _cells(np.float32, values[rows], 0))
 
-    found: dict[str | Slot, Resident] = {
-        "positions": _resident(geometry, "positions", count, positions),
-        "indices": _resident(draw.indices, "indices", len(draw.indices), indices),
+    found: dict[str | Slot, Upload] = {
+        "positions": _upload(geometry, "positions", count, positions),
+        "indices": _upload(draw.indices, "indices", len(draw.indices), indices),
     }
     if geometry.uv is not None and Flag.UV_FROM_MESH in draw.flags:
         found["uv"] = uv(geometry.uv)
     for slot in draw.samplers.keys() & geometry.own_uv.keys():
         found[slot] = uv(geometry.own_uv[slot])
     if normals is not None:
-        found["normals"] = _resident(normals, "normals", count, lambda rows: _cells(np.float32, unit(normals[rows]), 0))
+        found["normals"] = _upload(normals, "normals", count, lambda rows: _cells(np.float32, unit(normals[rows]), 0))
     if colors is not None and Flag.COLORS in draw.flags:
-        found["colors"] = _resident(
-            geometry, "colors", count, lambda rows: linear_rgba(colors[rows]).astype(np.float32)
-        )
+        found["colors"] = _upload(geometry, "colors", count, lambda rows: linear_rgba(colors[rows]).astype(np.float32))
     if Flag.QUADS in draw.flags and (quads := geometry.quads) is not None:
-        found["quads"] = _resident(geometry, "quads", len(quads), quads.__getitem__)
+        found["quads"] = _upload(geometry, "quads", len(quads), quads.__getitem__)
     return found
 
 
-def _resident(owner: object, kind: str, count: int, pack: Callable[[slice], Array]) -> Resident:
-    def upload(heap: Heap, start: int) -> None:
+def _upload(owner: object, kind: str, count: int, pack: Callable[[slice], Array]) -> Upload:
+    def write(heap: Heap, start: int) -> None:
         for rows in chunks(count):
             heap.write(start + rows.start, pack(rows))
 
-    return Resident(owner, kind, count, upload)
+    return Upload(owner, kind, count, write)
 
 
 def _cells(dtype: type, columns: Array, last: Array | int) -> Array:

@@ -7,7 +7,7 @@ from ..errors import warn
 from ..scene.texture import Texture
 from ..values.arrays import Size
 from .device import Device
-from .storage import Heap, Pool, Resident
+from .storage import Heap, Pool, Upload
 
 TEXELS_UNIT = 2
 
@@ -43,17 +43,17 @@ def admit_textures(pool: Pool, textures: Iterable[Texture]) -> dict[Texture, tup
         warn(
             f"the textures do not fit on {pool.device.name}, so the largest {shrunk} of them are drawn at a lower size"
         )
-    pool.admit([_resident(pool.device, texture) for texture in stored.values()])
+    pool.admit([_upload(pool.device, texture) for texture in stored.values()])
     pool.device.drop("texture upload")
     return {original: (*texture.size, pool.address(texture, "texels") or 0) for original, texture in stored.items()}
 
 
-def _resident(device: Device, texture: Texture) -> Resident:
-    def upload(heap: Heap, start: int) -> None:
+def _upload(device: Device, texture: Texture) -> Upload:
+    def write(heap: Heap, start: int) -> None:
         height, width, channels = texture.pixels.shape
         Heap.holding(device, "texture upload", texture.pixels).texture.use(0)
         heap.texture.bind_to_image(TEXELS_UNIT)
         device.kernel("decode", IS_COLOR=texture.is_color).run(0, width * height, channels=channels, start=start)
         build_levels(device, texture.size, start, STORAGE="shared/texels.glsl")
 
-    return Resident(texture, "texels", pyramid_cells(texture.size), upload)
+    return Upload(texture, "texels", pyramid_cells(texture.size), write)

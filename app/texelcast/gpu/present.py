@@ -37,13 +37,13 @@ class Presenter:
             canvas.texture.use(0)
             self._triangle.render(vertices=3)
 
-    def show_pixels(self, role: str, pixels: Array, x: int, y: int) -> None:
+    def show_pixels(self, name: str, pixels: Array, x: int, y: int) -> None:
         """Shows (height, width, 4) uint8 at its own size. The same array again is not uploaded again."""
         size = pixels.shape[1], pixels.shape[0]
-        canvas = Canvas.kept(self.device, f"panel {role}", size)
-        if self._uploaded.get(role) is not pixels:
+        canvas = Canvas.kept(self.device, f"panel {name}", size)
+        if self._uploaded.get(name) is not pixels:
             canvas.write(pixels)
-            self._uploaded[role] = pixels
+            self._uploaded[name] = pixels
         self.show(canvas, size, Tile(x, y, *size))
 
     def read_into(self, pixels: Array) -> None:

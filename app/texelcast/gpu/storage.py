@@ -26,11 +26,11 @@ class Heap:
         self.cells = HEAP_WIDTH * rows_for(cells)
 
     @staticmethod
-    def holding(device: Device, role: str, pixels: Array) -> "Heap":
+    def holding(device: Device, name: str, pixels: Array) -> "Heap":
         """An image (height, width, 1 to 4), uploaded as it is."""
         cells = np.ascontiguousarray(pixels).reshape(-1, pixels.shape[2])
         shape = cells.shape[1], PIXEL_TYPES[pixels.dtype]
-        heap = device.keep(role, (rows_for(len(cells)), *shape), lambda: Heap(device, len(cells), *shape))
+        heap = device.keep(name, (rows_for(len(cells)), *shape), lambda: Heap(device, len(cells), *shape))
         heap.write(0, cells)
         return heap
 
@@ -50,13 +50,13 @@ def rows_for(cells: int) -> int:
     return max(1, -(-cells // HEAP_WIDTH))
 
 
-class Resident(NamedTuple):
+class Upload(NamedTuple):
     """Something to be kept in a pool: the immutable object that it is made from, and how to put it there."""
 
     owner: Any
     kind: str
     cells: int
-    upload: Callable[[Heap, int], None]
+    write: Callable[[Heap, int], None]
 
 
 class Pool:
@@ -83,16 +83,16 @@ class Pool:
         reference, address, _ = self._places.get((id(owner), kind), (None, None, 0))
         return address if reference and reference() is owner else None  # ids are reused once their owner is gone
 
-    def admit(self, residents: Sequence[Resident]) -> None:
-        wanted = list({(id(resident.owner), resident.kind): resident for resident in residents}.values())
-        missing = [resident for resident in wanted if self.address(resident.owner, resident.kind) is None]
-        if self._used + sum(resident.cells for resident in missing) > self.heap.cells:
-            self._start_afresh(sum(resident.cells for resident in wanted))
+    def admit(self, uploads: Sequence[Upload]) -> None:
+        wanted = list({(id(upload.owner), upload.kind): upload for upload in uploads}.values())
+        missing = [upload for upload in wanted if self.address(upload.owner, upload.kind) is None]
+        if self._used + sum(upload.cells for upload in missing) > self.heap.cells:
+            self._start_afresh(sum(upload.cells for upload in wanted))
             missing = wanted
-        for resident in missing:
-            resident.upload(self.heap, self._used)
-            self._places[id(resident.owner), resident.kind] = weakref.ref(resident.owner), self._used, resident.cells
-            self._used += resident.cells
+        for upload in missing:
+            upload.write(self.heap, self._used)
+            self._places[id(upload.owner), upload.kind] = weakref.ref(upload.owner), self._used, upload.cells
+            self._used += upload.cells
 
     def _start_afresh(self, cells: int) -> None:
         # Scenes that take turns should fit side by side, so there is room to spare for all that is still alive.
@@ -116,8 +116,8 @@ class Canvas:
         self._framebuffer = device.gl.framebuffer([self.texture])
 
     @staticmethod
-    def kept(device: Device, role: str, size: Size, channels: int = 4, dtype: str = "f1") -> "Canvas":
-        return device.keep(role, (size, channels, dtype), lambda: Canvas(device, size, channels, dtype))
+    def kept(device: Device, name: str, size: Size, channels: int = 4, dtype: str = "f1") -> "Canvas":
+        return device.keep(name, (size, channels, dtype), lambda: Canvas(device, size, channels, dtype))
 
     def clear(self, color: Sequence[float] = (0, 0, 0, 0)) -> None:
         self._framebuffer.clear(*color, viewport=self.texture.size)  # or a window's scissor would apply

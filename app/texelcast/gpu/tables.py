@@ -27,7 +27,7 @@ class Tables:
         sections: the uniforms that say where each part of the heap starts.
     """
 
-    def __init__(self, device: Device, role: str, draws: DrawList, meshes: Pool, texels: Pool) -> None:
+    def __init__(self, device: Device, name: str, draws: DrawList, meshes: Pool, texels: Pool) -> None:
         self.draws, self._pools = draws, (meshes, texels)
         records = _records(draws, meshes, texels)
         self._generations = meshes.generation, texels.generation
@@ -49,7 +49,7 @@ class Tables:
         *starts, cells = np.cumsum([0, *lengths.values()]).tolist()
         self._first_record = _cells(records[:1])
         self.sections = dict(zip(lengths, starts, strict=True))
-        self._heap = device.keep(role, rows_for(cells), lambda: Heap(device, cells))
+        self._heap = device.keep(name, rows_for(cells), lambda: Heap(device, cells))
         self._heap.write(self.sections["draws_at"], _cells(records))
         self._heap.write(self.sections["vertex_owners_at"], vertex_owners)
         self._heap.write(self.sections["triangle_owners_at"], triangle_owners)
@@ -96,8 +96,8 @@ def _numbering(counts: Array) -> tuple[Array, Array]:
 
 
 def _records(draws: DrawList, meshes: Pool, texels: Pool) -> Array:
-    arrays = {draw: geometry.residents(draw) for draw in draws.distinct}
-    meshes.admit([resident for found in arrays.values() for resident in found.values()])
+    arrays = {draw: geometry.uploads(draw) for draw in draws.distinct}
+    meshes.admit([upload for found in arrays.values() for upload in found.values()])
     samplers = [sampler for draw in draws.distinct for sampler in draw.samplers.values()]
     images = admit_textures(texels, (sampler.texture for sampler in samplers))
 

@@ -63,7 +63,7 @@ class Poses:
 
 
 @dataclass(frozen=True)
-class Shot:
+class RenderPass:
     draws: DrawList
     poses: Poses
     size: Size
@@ -77,7 +77,7 @@ class Shot:
         return {name: np.empty(LAYOUTS[name].shape(size), LAYOUTS[name].dtype) for name in self.outputs}
 
     @property
-    def slots(self) -> int:
+    def stored_samples(self) -> int:
         """How many triangles a pixel remembers: one for each sample, and one for its centre if that is not a sample."""
         return self.samples + (self.samples > 1)
 

@@ -1,4 +1,4 @@
-"""Plans a frame: checks the caller's options, and turns a scene and a camera into shots."""
+"""Plans a frame: checks the caller's options, and turns a scene and a camera into passes."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -19,21 +19,21 @@ from ..values.image import ImageLike, as_rgba8, picture, size_of
 from ..values.outputs import output_names
 from .draws import DrawList, Style
 from .lights import Illumination, Lights, lights_of
-from .passes import Poses, Shot
+from .passes import Poses, RenderPass
 
 DEFAULT_SIZE = (800, 600)
 
 
 @dataclass(frozen=True)
 class Plan:
-    shots: list[Shot]
+    passes: list[RenderPass]
     outputs: tuple[Output, ...]
     nodes: list[Node]
     camera: Camera
     size: Size
 
 
-class Director:
+class Planner:
     """Remembers its last draw lists, so that a frame in which things only move costs only matrices."""
 
     def __init__(self) -> None:
@@ -71,20 +71,20 @@ class Director:
         objects = [(mesh, node.material) for mesh, node in zip(placed.meshes, placed.nodes, strict=True)]
         overrides = _overrides(wireframe, mapping, filter)
 
-        def shot(draws: DrawList, names: tuple[Output, ...], samples: int) -> Shot:
+        def make_pass(draws: DrawList, names: tuple[Output, ...], samples: int) -> RenderPass:
             poses = Poses.of(draws, placed.matrices, camera, size)
             illumination = Illumination.of(lights, camera.view) if lights is not None and "color" in names else None
-            return Shot(draws, poses, size, names, samples, illumination, backdrop)
+            return RenderPass(draws, poses, size, names, samples, illumination, backdrop)
 
-        shots, data = [], tuple(name for name in names if name != "color")
+        passes, data = [], tuple(name for name in names if name != "color")
         if "color" in names:
             draws = self._draw_list(objects, Style(lights is not None, overrides))
             if draws.serves_data:
-                return Plan([shot(draws, names, samples)], names, placed.nodes, camera, size)
-            shots.append(shot(draws, ("color",), samples))
+                return Plan([make_pass(draws, names, samples)], names, placed.nodes, camera, size)
+            passes.append(make_pass(draws, ("color",), samples))
         if data:
-            shots.append(shot(self._draw_list(objects, Style(False, overrides, for_data=True)), data, 1))
-        return Plan(shots, names, placed.nodes, camera, size)
+            passes.append(make_pass(self._draw_list(objects, Style(False, overrides, for_data=True)), data, 1))
+        return Plan(passes, names, placed.nodes, camera, size)
 
     def _draw_list(self, objects: list[Any], style: Style) -> DrawList:
         known = self._lists.get(style.for_data)

@@ -5,15 +5,15 @@ import numpy as np
 from ..plan.draws import Flag
 from ..values.arrays import Array
 from .mapping.hit import columns, cross2
-from .state import Stage
+from .state import PassState
 
 
 @np.errstate(all="ignore")
-def setup(stage: Stage) -> tuple[Array, Array, Array]:
+def setup(state: PassState) -> tuple[Array, Array, Array]:
     """For every triangle: its screen corners (n, 3, 4), its plane (n, 5), and whether it is kept."""
-    poses, count = stage.shot.poses, stage.starts[-1]
+    poses, count = state.render_pass.poses, state.starts[-1]
     corners, culled_winding = np.empty((count, 3, 4)), np.zeros(count)
-    for places, t in stage.load_triangles(np.arange(count)):
+    for places, t in state.load_triangles(np.arange(count)):
         corners[places] = t.corners
         culled_winding[places] = poses.handedness[t.number] * t.has(Flag.ONE_SIDED)
     farthest = (corners[..., 2] * corners[..., 3]).argmax(axis=1)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..plan.draws import Flag
-from ..plan.passes import Shot
+from ..plan.passes import RenderPass
 from ..scene.texture import Sampler
 from ..values.arrays import Array
 from .decode import decode
@@ -13,18 +13,18 @@ from .filter.texture import Texture
 from .shared.draw import Triangles
 
 
-class Stage:
+class PassState:
     """What the stages of one pass share."""
 
-    def __init__(self, shot: Shot, screens: list[Array]) -> None:
-        self.shot, self.screens = shot, screens
-        self.starts = np.cumsum([0, *(draw.triangle_count for draw in shot.draws.draws)])
-        self.first_stroke = self.starts[shot.draws.face_draws]
+    def __init__(self, render_pass: RenderPass, screens: list[Array]) -> None:
+        self.render_pass, self.screens = render_pass, screens
+        self.starts = np.cumsum([0, *(draw.triangle_count for draw in render_pass.draws.draws)])
+        self.first_stroke = self.starts[render_pass.draws.face_draws]
         self._textures: dict[Sampler, Texture] = {}
 
     def texture(self, sampler: Sampler) -> Texture:
         if sampler not in self._textures:
-            self._textures[sampler] = Texture(decode(sampler.texture), sampler.wrap, self.shot.area_budget)
+            self._textures[sampler] = Texture(decode(sampler.texture), sampler.wrap, self.render_pass.area_budget)
         return self._textures[sampler]
 
     def owns(self, t: Triangles, triangles: Array) -> Array:
@@ -39,7 +39,7 @@ class Stage:
             yield places, self._load(number, triangles[places] - self.starts[number])
 
     def _load(self, number: int, local: Array) -> Triangles:
-        draw, screen = self.shot.draws.draws[number], self.screens[number]
+        draw, screen = self.render_pass.draws.draws[number], self.screens[number]
         if Flag.STROKE in draw.flags:
             corners = 4 * (local[:, None] // 2) + np.array([(0, 1, 2), (0, 2, 3)])[local % 2]
             vertices, faces = draw.indices.ravel()[corners // 2], np.full(len(local), -1)

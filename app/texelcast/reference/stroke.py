@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..plan.draws import Draw
-from ..plan.passes import Shot
+from ..plan.passes import RenderPass
 from ..values.arrays import Array, unit
 from .shared.screen import on_screen
 from .transform import in_ray_space
@@ -21,8 +21,8 @@ def clip(ends: Array, plane: Array) -> Array:
     return ~behind.all(axis=1)
 
 
-def stroke(draw: Draw, to_rays: Array, shot: Shot) -> Array:
-    poses, (width, height), margin = shot.poses, shot.size, draw.radius + 2
+def stroke(draw: Draw, to_rays: Array, render_pass: RenderPass) -> Array:
+    poses, (width, height), margin = render_pass.poses, render_pass.size, draw.radius + 2
     ends = in_ray_space(draw, to_rays)[draw.indices]
     sides = np.array([(1, 0, margin), (-1, 0, width + margin), (0, 1, margin), (0, -1, height + margin)])
     planes = [*np.insert(sides, 2 if poses.parallel else 3, 0, axis=1), np.array([0, 0, 1, -poses.near])]

@@ -12,7 +12,7 @@ from ..errors import TexelcastError
 from ..files.images.writer import write_image
 from ..files.writing import unused_name
 from ..gpu.backend import GpuBackend
-from ..plan.planner import Director, Plan, frame_size
+from ..plan.planner import Plan, Planner, frame_size
 from ..plan.tiles import Tile
 from ..scene.camera import Camera
 from ..scene.framing import Framing
@@ -47,7 +47,7 @@ def view(document: Document, camera_for: CameraFor, size: Size | None, options: 
     own = frame_size(scene, None)
     enlarged = SMALL_SCENE_ZOOM if scene.size and max(own) <= 400 else 1
     size = image_size((own[0] * enlarged, own[1] * enlarged) if size is None else size)
-    Director().plan(scene, camera_for(scene, scene.size or size), size, **options)  # bad arguments open no window
+    Planner().plan(scene, camera_for(scene, scene.size or size), size, **options)  # bad arguments open no window
     with open_window(f"texelcast: {scene.name or 'scene'}", size) as window:
         Viewer(window, document, camera_for, scene.size or size, options).run()
 
@@ -57,7 +57,7 @@ class Viewer:
         self, window: Window, document: Document, camera_for: CameraFor, size: Size, options: dict[str, Any]
     ) -> None:
         self.window, self.document, self.camera_for, self.options = window, document, camera_for, options
-        self.backend, self.directors = GpuBackend(window.device), (Director(), Director())
+        self.backend, self.planners = GpuBackend(window.device), (Planner(), Planner())
         self.quality = Quality(options["samples"])
         self._first_size = size
         orbit, wireframe = self._orbit(), options["wireframe"]
@@ -159,14 +159,14 @@ class Viewer:
         moment, camera = scene.at(self.controls.time), self.controls.orbit.camera(size, settings.projection)
         # A camera that rides on a node takes the user's changes along.
         ridden = np.linalg.inv(self.controls.orbit.start.view) @ carried(moment, self.controls.orbit.start).view
-        return self.directors[side].plan(moment, camera.replace(view=camera.view @ ridden), size, **(options | changes))
+        return self.planners[side].plan(moment, camera.replace(view=camera.view @ ridden), size, **(options | changes))
 
     def _draw_side(self, side: int, level: Level, size: Size) -> None:
         drawn, pixel, x, y = self._layout(size, level.pixel)
         cut = round(self.controls.divider * size[0]) if len(self.controls.sides) > 1 else size[0]
         clip = Tile(cut, 0, size[0] - cut, size[1]) if side else Tile(0, 0, cut, size[1])
-        (shot,) = self._plan(side, drawn, samples=level.samples).shots
-        for tile, canvas in self.backend.draw_on_device(shot, f"side {side}"):
+        (render_pass,) = self._plan(side, drawn, samples=level.samples).passes
+        for tile, canvas in self.backend.draw_on_device(render_pass, f"side {side}"):
             place = Tile(x + tile.x * pixel, y + tile.y * pixel, tile.width * pixel, tile.height * pixel)
             self.window.presenter.show(canvas, tile.size, place, clip)
 
@@ -178,7 +178,7 @@ class Viewer:
         if not (0 <= x < drawn[0] and 0 <= y < drawn[1]):
             return None
         plan = self._plan(self.controls.side_at(self.controls.cursor[0], size), drawn, outputs=inspector.OUTPUTS)
-        return inspector.inspect((x, y), self.backend.draw(plan.shots[0], Tile(x, y, 1, 1)), plan.nodes)
+        return inspector.inspect((x, y), self.backend.draw(plan.passes[0], Tile(x, y, 1, 1)), plan.nodes)
 
     def _screenshot(self, size: Size) -> None:
         pixels, path = np.empty((size[1], size[0], 3), np.uint8), unused_name(Path("texelcast.png"))
@@ -190,12 +190,12 @@ class Viewer:
         controls, density = self.controls, self.window.density
         gap, split = round(8 * density), len(controls.sides) > 1
 
-        def put(role: str, pixels: Any, across: float, down: float) -> None:
+        def put(name: str, pixels: Any, across: float, down: float) -> None:
             x, y = (
                 gap + round(share * (room - 2 * gap - own))
                 for share, room, own in zip((across, down), size, pixels.shape[1::-1], strict=True)
             )
-            self.window.presenter.show_pixels(role, pixels, x, y)
+            self.window.presenter.show_pixels(name, pixels, x, y)
 
         if split:
             line = np.full((size[1], round(2 * density), 4), 235, np.uint8)

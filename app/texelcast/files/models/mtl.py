@@ -26,19 +26,19 @@ Statements = dict[str, tuple[int, str]]
 """A material's keywords in lower case, each with its line number and the rest of its line."""
 
 
-class Finish(NamedTuple):
+class PlacedMaterial(NamedTuple):
     """A material, and where its texture lies on the mesh's own coordinates."""
 
     material: Material
     scale: tuple[float, ...] = (1, 1)
     offset: tuple[float, ...] = (0, 0)
 
-    def placed(self, uv: Array) -> Array:
+    def moved(self, uv: Array) -> Array:
         """OBJ counts v upwards from the bottom."""
         return (uv * self.scale + self.offset) * (1, -1) + (0, 1)
 
 
-PLAIN = Finish(Material(shading="smooth"))
+PLAIN = PlacedMaterial(Material(shading="smooth"))
 
 
 def material_name(text: str) -> str:
@@ -48,7 +48,7 @@ def material_name(text: str) -> str:
 
 def read_libraries(
     names: list[str], used: Collection[str | None], model: Path, sources: Sources
-) -> dict[str | None, Finish]:
+) -> dict[str | None, PlacedMaterial]:
     """The materials that are used. None stands for faces with no `usemtl`, which get a library's only material."""
     defined: dict[str | None, tuple[Path, Statements]] = {}
     complete = True
@@ -65,15 +65,15 @@ def read_libraries(
         defined[None] = next(iter(defined.values()))
     if names and complete and (missing := sorted(name for name in used if name and name not in defined)):
         warn(f"{model}: no library defines the material {missing[0]!r}, so its faces are white")
-    finishes, ignored = {}, set()
+    materials, ignored = {}, set()
     for key, (path, statements) in defined.items():
         if key in used:
             with about(path):
-                finishes[key] = _finish(statements, path, sources)
+                materials[key] = _material(statements, path, sources)
             ignored |= {word for word in statements if word.startswith(("map_", "bump", "disp", "norm", "refl"))}
     if ignored := ignored - {"map_kd", "map_ke", "map_d", "map_ka"}:
         warn(f"{model}: shading is diffuse only, so {', '.join(sorted(ignored))} had no effect")
-    return finishes
+    return materials
 
 
 def _parse(text: str) -> dict[str, Statements]:
@@ -123,7 +123,7 @@ def _map(statements: Statements, keyword: str, path: Path, sources: Sources) -> 
     return image, options
 
 
-def _finish(statements: Statements, path: Path, sources: Sources) -> Finish:
+def _material(statements: Statements, path: Path, sources: Sources) -> PlacedMaterial:
     texture, options = _map(statements, "map_kd", path, sources)
     color = _numbers(statements, "kd", [1, 1, 1])
     if "map_kd" in statements and not any(color):  # exporters write black to mean "see the texture"
@@ -143,7 +143,7 @@ def _finish(statements: Statements, path: Path, sources: Sources) -> Finish:
         emissive=emissive if emissive_texture is None or any(emissive) else (1, 1, 1),
         emissive_texture=emissive_texture,
     )
-    return Finish(material, (*options.get("s", [1]), 1)[:2], (*options.get("o", [0]), 0)[:2])
+    return PlacedMaterial(material, (*options.get("s", [1]), 1)[:2], (*options.get("o", [0]), 0)[:2])
 
 
 def _with_alpha(texture: Array | None, mask: Array) -> Array:

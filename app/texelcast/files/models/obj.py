@@ -11,7 +11,7 @@ from ...scene.scene import Scene
 from ...values.arrays import Array
 from ...values.polygons import Polygons
 from ..sources import Sources
-from .mtl import PLAIN, Finish, material_name, read_libraries
+from .mtl import PLAIN, PlacedMaterial, material_name, read_libraries
 from .obj_text import ObjText
 
 _NOT_DRAWN = {"g", "s", "mg", "bevel", "c_interp", "d_interp", "lod", "shadow_obj", "trace_obj"}
@@ -30,7 +30,7 @@ def read_obj(data: bytes, path: Path, sources: Sources) -> Scene:
     arrays = vertices[:, :3], np.pad(uv, ((0, 0), (0, 2 - uv.shape[1]))), normals, _colors(vertices, counts)
 
     libraries, parts, changes = _statements(text, path)
-    finishes = read_libraries(libraries, {material for _, material in parts}, path, sources)
+    materials = read_libraries(libraries, {material for _, material in parts}, path, sources)
     if not any(len(kind.lines) for kind in kinds):
         return Scene([Node(Mesh.from_points(arrays[0], colors=arrays[3]))])
 
@@ -40,11 +40,11 @@ def read_obj(data: bytes, path: Path, sources: Sources) -> Scene:
     nodes = []
     for (name, material), *chosen in zip(parts, *members, strict=True):
         if any(map(len, chosen)):
-            finish = finishes.get(material, PLAIN)
+            placed = materials.get(material, PLAIN)
             picked = [
                 all_ if len(some) == len(all_) else all_.select(some) for all_, some in zip(rows, chosen, strict=True)
             ]
-            nodes.append(Node(_mesh(picked, *arrays, finish), finish.material, name=name or material or ""))
+            nodes.append(Node(_mesh(picked, *arrays, placed), placed.material, name=name or material or ""))
     return Scene(nodes)
 
 
@@ -85,7 +85,7 @@ def _colors(vertices: Array, counts: Array) -> Array | None:
 
 
 def _mesh(
-    rows: list[Polygons], vertices: Array, uv: Array, normals: Array, colors: Array | None, finish: Finish
+    rows: list[Polygons], vertices: Array, uv: Array, normals: Array, colors: Array | None, placed: PlacedMaterial
 ) -> Mesh:
     """OBJ indexes positions, uv and normals apart; here each combination that occurs becomes one vertex."""
     corners = np.concatenate([polygons.corners for polygons in rows])
@@ -101,7 +101,7 @@ def _mesh(
     return Mesh(
         vertices[position],
         faces,
-        None if own_uv is None else finish.placed(own_uv),
+        None if own_uv is None else placed.moved(own_uv),
         picked(normals, normal),
         None if colors is None else colors[position],
         lines=lines,

@@ -1,4 +1,4 @@
-"""Runs sift.comp."""
+"""Runs compact.comp."""
 
 from ..device import Device
 
@@ -12,7 +12,7 @@ def clear_marks(device: Device, strips: int) -> None:
     worklist.bind_to_storage_buffer(3)
 
 
-def sift(device: Device, strips: int) -> int:
+def compact(device: Device, strips: int) -> int:
     """Lists the strips that have marks, and returns how many there are."""
-    device.kernel("sift").run(0, strips)
+    device.kernel("compact").run(0, strips)
     return int.from_bytes(device.keep_buffer("worklist", 4).read(4), "little")

@@ -12,7 +12,7 @@ from .. import mipmap
 from ..device import Device
 from ..glsl import bits
 from ..storage import PIXEL_TYPES, Canvas, Heap
-from .compact import clear_marks, sift
+from .compact import clear_marks, compact
 
 GRID_UNIT, RESULT_UNIT = 0, 5
 TILE_SIDE = 2048
@@ -104,7 +104,7 @@ def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], canv
     }
     clear_marks(device, tile.strips)
     device.kernel("warp", EDGES=False, **variant).run(0, tile.strips * 64 // steps, **uniforms)
-    if strips := sift(device, tile.strips):
+    if strips := compact(device, tile.strips):
         device.kernel("warp", EDGES=True, **variant).run(0, strips * 64 // steps, **uniforms)
 
 

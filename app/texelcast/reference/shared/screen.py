@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ...plan.passes import Poses, Shot
+from ...plan.passes import Poses, RenderPass
 from ...plan.tiles import Tile
 from ...values.arrays import Array
 
-NOBODY = -1
+NO_TRIANGLE = -1
 
 
 def on_screen(points: Array, poses: Poses) -> Array:
@@ -20,11 +20,11 @@ def on_screen(points: Array, poses: Poses) -> Array:
     return np.hstack([points / s, s])
 
 
-def slot_offsets(shot: Shot) -> Array:
-    """(slots, 2): the samples, in a tilted square lattice, and then the centre."""
-    side, row = math.isqrt(shot.samples), np.arange(shot.samples)
-    samples = (np.column_stack([row % side * side + side - 1 - row // side, row]) + 0.5) / shot.samples
-    return np.vstack([samples, (0.5, 0.5)])[: shot.slots]
+def sample_offsets(render_pass: RenderPass) -> Array:
+    """(stored samples, 2): the samples, in a tilted square lattice, and then the centre."""
+    side, row = math.isqrt(render_pass.samples), np.arange(render_pass.samples)
+    samples = (np.column_stack([row % side * side + side - 1 - row // side, row]) + 0.5) / render_pass.samples
+    return np.vstack([samples, (0.5, 0.5)])[: render_pass.stored_samples]
 
 
 def bounds_of(corners: Array, tile: Tile) -> tuple[Array, Array]:

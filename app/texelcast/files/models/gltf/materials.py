@@ -39,7 +39,7 @@ class Binding(NamedTuple):
     filter: Filter = "anisotropic"
 
 
-class Finish(NamedTuple):
+class PlacedMaterial(NamedTuple):
     material: Material
     coordinates: dict[Slot, Coordinates]
 
@@ -48,7 +48,7 @@ class Materials:
     def __init__(self, document: Document) -> None:
         self.document = document
         self._images: dict[int, Array | None] = {}
-        self._finishes: dict[int | None, Finish] = {}
+        self._converted_materials: dict[int | None, PlacedMaterial] = {}
         ignored = {
             name
             for item in document.root.materials
@@ -64,14 +64,14 @@ class Materials:
                 f"{document.path}: shading is diffuse only, so its {', '.join(sorted(ignored))} textures have no effect"
             )
 
-    def finish(self, index: int | None) -> Finish:
-        if index not in self._finishes:
+    def get(self, index: int | None) -> PlacedMaterial:
+        if index not in self._converted_materials:
             item = schema.Material() if index is None else pick(self.document.root.materials, index, "materials")
             with about(self.document.path, f"materials[{index}]"):
-                self._finishes[index] = self._converted(item)
-        return self._finishes[index]
+                self._converted_materials[index] = self._converted(item)
+        return self._converted_materials[index]
 
-    def _converted(self, item: schema.Material) -> Finish:
+    def _converted(self, item: schema.Material) -> PlacedMaterial:
         factor, info = item.pbr_metallic_roughness.base_color_factor, item.pbr_metallic_roughness.base_color_texture
         if glossy := item.extensions.glossy:
             factor, info = glossy.diffuse_factor, glossy.diffuse_texture
@@ -92,7 +92,7 @@ class Materials:
             unlit=unlit,
             **textures,
         )
-        return Finish(material, {slot: binding.coordinates for slot, binding in bound.items()})
+        return PlacedMaterial(material, {slot: binding.coordinates for slot, binding in bound.items()})
 
     def _binding(self, info: schema.TextureInfo | None) -> Binding:
         if info is None:

@@ -13,7 +13,7 @@ from ....values.color import to_srgb
 from ....values.polygons import fan, strip
 from . import schema
 from .document import Document, as_numbers, pick
-from .materials import Coordinates, Finish
+from .materials import Coordinates, PlacedMaterial
 
 POINTS, LINES, LINE_LOOP, LINE_STRIP, TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN = range(7)
 
@@ -71,7 +71,7 @@ def _decompressed(data: bytes) -> Any:
 
 
 def read_primitive(
-    document: Document, primitive: schema.Primitive, finish: Finish, weights: list[float], joints: Array | None
+    document: Document, primitive: schema.Primitive, placed: PlacedMaterial, weights: list[float], joints: Array | None
 ) -> tuple[Mesh, Material] | None:
     arrays = Arrays(document, primitive)
     positions, normals = arrays.get("POSITION", 3), arrays.get("NORMAL", 3)
@@ -90,9 +90,9 @@ def read_primitive(
         uv = arrays.get(wanted.attribute, 2)
         return None if uv is None else wanted.applied(uv)
 
-    material, base = finish.material, finish.coordinates[Slot.BASE]
-    uv, own = coordinates(base), [slot for slot in samplers_of(material) if finish.coordinates[slot] != base]
-    own_uv: dict[str, Any] = {f"{slot.prefix}uv": coordinates(finish.coordinates[slot]) for slot in own}
+    material, base = placed.material, placed.coordinates[Slot.BASE]
+    uv, own = coordinates(base), [slot for slot in samplers_of(material) if placed.coordinates[slot] != base]
+    own_uv: dict[str, Any] = {f"{slot.prefix}uv": coordinates(placed.coordinates[slot]) for slot in own}
     if uv is None and material.texture is not None:
         warn(f"{document.path}: a textured primitive has no {base.attribute}, so it is drawn without its texture")
         material = material.replace(texture=None)

@@ -142,8 +142,8 @@ class _Builder:
             joints, self._parts[key] = None if item.skin is None else self._joints(item.skin), []
             for number, primitive in enumerate(mesh.primitives):
                 with about(self.document.path, f"meshes[{index}].primitives[{number}]"):
-                    finish = self.materials.finish(primitive.material)
-                    if part := read_primitive(self.document, primitive, finish, item.weights or mesh.weights, joints):
+                    placed = self.materials.get(primitive.material)
+                    if part := read_primitive(self.document, primitive, placed, item.weights or mesh.weights, joints):
                         self._parts[key].append(part)
         return self._parts[key]
 

@@ -1,8 +1,6 @@
-// Normals, and diffuse light.
+// Which way a surface faces.
 #include "shared/surface.glsl"
 
-uniform vec3 ambient;
-uniform vec3 light_directions[max(LIGHTS, 1)], light_colors[max(LIGHTS, 1)];
 uniform mat4 rays_to_world;
 
 // The world normal on the side that is seen. A stroke with none of its own faces the camera.
@@ -19,10 +17,4 @@ vec3 normal_at(Draw draw, Triangle t, Surface s, vec2 p) {
     normal = normal * pose_of(draw).to_normals * (stroke ? 1.0 : -s.winding * pose_of(draw).handedness);
     if (!(dot(normal, normal) > 1e-30)) normal = -(mat3(rays_to_world) * vec3(PARALLEL ? vec2(0) : p, 1));
     return normalize(normal);
-}
-
-vec3 light_on(vec3 normal) {
-    vec3 light = ambient;
-    for (int i = 0; i < LIGHTS; i++) light += light_colors[i] * max(dot(normal, light_directions[i]), 0.0);
-    return light;
 }

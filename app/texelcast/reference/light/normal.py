@@ -1,14 +1,13 @@
-"""Normals, and diffuse light."""
+"""Which way a surface faces."""
 
 import numpy as np
 
 from ...plan.draws import Flag
-from ...plan.lights import Illumination
 from ...plan.passes import Poses
 from ...values.arrays import Array, unit
 from ..mapping.hit import dot
-from .draw import Triangles
-from .surface import Surface, face_normal
+from ..shared.draw import Triangles
+from ..shared.surface import Surface, face_normal
 
 
 def normal_at(t: Triangles, s: Surface, p: Array, poses: Poses) -> Array:
@@ -21,7 +20,3 @@ def normal_at(t: Triangles, s: Surface, p: Array, poses: Poses) -> Array:
     normal = normal @ poses.to_normals[t.number].T * (1 if stroke else -s.winding[:, None] * poses.handedness[t.number])
     rays = np.column_stack([p * (not poses.parallel), np.ones(len(p))]) @ poses.to_world[:3, :3].T
     return unit(np.where((dot(normal, normal) > 1e-30)[:, None], normal, -rays))
-
-
-def light_on(normal: Array, lights: Illumination) -> Array:
-    return lights.ambient + np.maximum(normal @ lights.towards.T, 0) @ lights.colors

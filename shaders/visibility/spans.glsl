@@ -2,7 +2,7 @@
 //
 // All that is worked out for an edge depends on its two ends alone, and not on their order. So two faces that share
 // an edge get the very same numbers for it, and every sample goes to exactly one of them.
-#include "shared/screen.glsl"
+#include "visibility/runs.glsl"
 
 // Each field has a lane for each corner, or for the edge from that corner to the next.
 struct Edges {
@@ -48,4 +48,31 @@ vec2 span_of(Edges edges, float y) {
     bvec3 below = greaterThan(offset, vec3(0)), crosses = notEqual(below, below.yzx);
     vec3 left = mix(vec3(1e30), x, crosses), right = mix(vec3(-1e30), x, crosses);
     return vec2(min(min(left.x, left.y), left.z), max(max(right.x, right.y), right.z));
+}
+
+// A triangle in one row of pixels.
+struct Row {
+    ivec2 spans[STORED_SAMPLES];  // the range of pixels in which it holds each sample
+    int first, end;               // the range in which it holds any
+};
+
+Row row_of(Edges edges, vec4 bounds, int y) {
+    Row row;
+    row.first = pixels_of(bounds).z;
+    row.end = pixels_of(bounds).x;
+    for (int i = 0; i < STORED_SAMPLES; i++) {
+        vec2 offset = sample_offset(i);
+        ivec2 span = ivec2(ceil(clamp(span_of(edges, float(y) + offset.y), bounds.x, bounds.z) - offset.x));
+        row.spans[i] = span;
+        row.first = min(row.first, span.x < span.y ? span.x : row.first);
+        row.end = max(row.end, span.x < span.y ? span.y : row.end);
+    }
+    return row;
+}
+
+// The samples that it holds in the run that starts at x.
+uint samples_inside(Row row, int x) {
+    uint bits = 0u;
+    for (int i = 0; i < STORED_SAMPLES; i++) bits |= bits_of_range(i, row.spans[i] - x);
+    return bits;
 }

@@ -1,0 +1,27 @@
+"""The parts of a triangle that are not drawn: clear texels, and the corners of a stroke's round ends."""
+
+import numpy as np
+
+from ...plan.draws import Flag
+from ...scene.texture import Slot
+from ...values.arrays import Array, unit
+from ..mapping.hit import dot
+from ..shared.draw import Triangles
+from ..shared.surface import look_up, surface_at, tint_at
+from ..state import PassState
+
+
+def is_hole(state: PassState, t: Triangles, p: Array) -> Array:
+    s = surface_at(t, p, state.render_pass.poses.parallel)
+    alpha = np.ones(len(p)) if t.has(Flag.HOLES_BY_TEXTURE) else tint_at(t, s)[:, 3]
+    if base := t.draw.samplers.get(Slot.BASE):
+        image, slope = state.texture(base), s.hit.slope * t.has(Flag.TRANSLUCENT)
+        alpha = alpha * look_up("nearest" if t.draw.filter == "nearest" else "trilinear", image, s.hit.uv, slope)[:, 3]
+    return alpha < t.draw.cutoff
+
+
+def is_beyond_cap(t: Triangles, p: Array) -> Array:
+    first, second, _, last = t.screen[:, :2].reshape(-1, 4, 2)[t.local // 2].swapaxes(0, 1)
+    along, offset, radius = last - first, p - (second + last) / 2, t.draw.radius
+    beyond = np.abs(dot(offset, unit(along))) - (np.linalg.norm(along, axis=1) / 2 - radius)
+    return (radius > 1) & (beyond > 0) & (np.hypot(beyond, dot(offset, unit(second - first))) > radius)

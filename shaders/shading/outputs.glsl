@@ -1,0 +1,28 @@
+// Writes the data outputs.
+#include "light/normal.glsl"
+
+// They lie one after another. Each has a bit in OUTPUTS, and its first word in output_at.
+layout(std430, binding = 2) writeonly buffer Data { uint data[]; };
+uniform int output_at[OUTPUT_COUNT];
+
+bool wants(int name) {
+    return (OUTPUTS & 1 << name) != 0;
+}
+
+void put(int name, int index, int channels, uvec3 value) {
+    if (wants(name))
+        for (int i = 0; i < channels; i++) data[output_at[name] + channels * index + i] = value[i];
+}
+
+void put_data(ivec2 pixel, Draw draw, int triangle, Triangle t, Surface s, vec2 p) {
+    int index = pixel.y * tile.z + pixel.x;
+    vec4 position = rays_to_world * vec4(PARALLEL ? p : p * s.z, s.z, 1);
+    put(OUTPUT_DEPTH, index, 1, floatBitsToUint(vec3(s.z)));
+    put(OUTPUT_UV, index, 2, floatBitsToUint(s.hit.uv.xyy));
+    put(OUTPUT_NORMAL, index, 3, floatBitsToUint(normal_at(draw, t, s, p)));
+    put(OUTPUT_POSITION, index, 3, floatBitsToUint(position.xyz));
+    put(OUTPUT_BARYCENTRICS, index, 3, floatBitsToUint(s.weights));
+    put(OUTPUT_FACE_ID, index, 1, uvec3(t.face));
+    put(OUTPUT_TRIANGLE_ID, index, 1, uvec3(t.face < 0 ? -1 : triangle - draw.first_triangle));
+    put(OUTPUT_OBJECT_ID, index, 1, uvec3(draw.object_id));
+}

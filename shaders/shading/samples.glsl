@@ -1,0 +1,65 @@
+// Shares a pixel out among the triangles that hold its samples, so that each is shaded only once.
+#include "shared/surface.glsl"
+
+struct Samples {
+    int triangles[SAMPLES];
+    float light[SAMPLES];  // how much still gets through to each, past the layers in front
+    int central;           // the triangle at the pixel's centre
+    int waiting;           // a bit for each sample that is covered and not yet shaded
+};
+
+Samples load_samples(ivec2 pixel) {
+    Samples samples;
+    samples.waiting = 0;
+    for (int i = 0; i < SAMPLES; i++) {
+        samples.triangles[i] = int(imageLoad(nearest, sample_xy(pixel, i)).x);
+        samples.light[i] = 1.0;
+        if (samples.triangles[i] != int(NO_TRIANGLE)) samples.waiting |= 1 << i;
+    }
+    samples.central = SAMPLES == 1 ? samples.triangles[0] : int(imageLoad(nearest, sample_xy(pixel, CENTRE)).x);
+    return samples;
+}
+
+int first_waiting(Samples samples) {
+    int triangle = int(NO_TRIANGLE);
+    for (int i = SAMPLES - 1; i >= 0; i--)
+        if ((samples.waiting & 1 << i) != 0) triangle = samples.triangles[i];
+    return triangle;
+}
+
+// The middle of a triangle's own samples, which lies inside it.
+vec2 centroid_of(Samples samples, int triangle) {
+    vec3 sum = vec3(0);
+    for (int i = 0; i < SAMPLES; i++)
+        if (samples.triangles[i] == triangle) sum += vec3(sample_offset(i), 1);
+    return sum.xy / sum.z;
+}
+
+// A fine mesh has several faces in most pixels. Neighbours on a smooth surface look alike, and one lookup
+// filters over the whole pixel anyway, so a small face also stands for those that share a vertex with it.
+bool stands_for(Draw draw, Triangle t, int other) {
+    vec2 extent = max(max(t.a.xy, t.b.xy), t.c.xy) - min(min(t.a.xy, t.b.xy), t.c.xy);
+    if (!has(draw, SEAMLESS) || max(extent.x, extent.y) > SMALL_FACE || !owns(draw, other)) return false;
+    ivec3 theirs = geometry_ints(draw.indices + other - draw.first_triangle).xyz;
+    return any(equal(t.vertices, theirs)) || any(equal(t.vertices, theirs.yzx)) || any(equal(t.vertices, theirs.zxy));
+}
+
+// Whether the mapping, followed for a stride, arrives at that uv. If it runs on unbroken to the pixel's centre,
+// both faces look the texture up there, and the edge between them leaves no trace.
+bool leads_to(Hit hit, vec2 stride, vec2 uv) {
+    return all(lessThanEqual(abs(hit.uv + hit.slope * stride - uv), vec2(0.05 * length(vec4(hit.slope)))));
+}
+
+// Counts as shaded the samples that a triangle serves, dims their light, and returns its share of the pixel.
+float take_share(inout Samples samples, Draw draw, int triangle, Triangle t, float alpha) {
+    float share = 0.0;
+    for (int i = 0; i < SAMPLES; i++) {
+        bool served = samples.triangles[i] == triangle || stands_for(draw, t, samples.triangles[i]);
+        if (SAMPLES == 1 || (samples.waiting & 1 << i) != 0 && served) {
+            share += samples.light[i];
+            samples.light[i] *= has(draw, TRANSLUCENT) ? 1.0 - alpha : 0.0;
+            samples.waiting &= ~(1 << i);
+        }
+    }
+    return share / float(SAMPLES);
+}

@@ -1,0 +1,24 @@
+// The parts of a triangle that are not drawn: clear texels, and the corners of a stroke's round ends.
+#include "shared/surface.glsl"
+
+bool is_hole(Draw draw, Triangle t, vec2 p) {
+    Surface s = surface_at(draw, t, p);
+    float alpha = has(draw, HOLES_BY_TEXTURE) ? 1.0 : tint_at(draw, t, s).a;
+    if (has(draw, TEXTURED, SLOT_BASE)) {
+        // A cut-out has a sharp edge. A blended face must stay wherever its filter could still find some alpha.
+        int filtering = draw.filtering == FILTER_NEAREST ? FILTER_NEAREST : FILTER_TRILINEAR;
+        mat2 slope = has(draw, TRANSLUCENT) ? s.hit.slope : mat2(0);
+        alpha *= look_up(filtering, texture_of(draw, SLOT_BASE), s.hit.uv, slope).a;
+    }
+    return alpha < draw.cutoff;
+}
+
+// A wide stroke has round ends, so that lines join smoothly and points are discs.
+bool is_beyond_cap(Draw draw, int triangle, vec2 p) {
+    int corners = screen_at + draw.first_vertex + 4 * ((triangle - draw.first_triangle) >> 1);
+    vec2 first = frame_floats(corners).xy, across = frame_floats(corners + 1).xy - first;
+    vec2 along = frame_floats(corners + 3).xy - first, offset = p - (first + 0.5 * (along + across));
+    vec2 beyond = vec2(max(abs(dot(offset, normalize(along))) - (0.5 * length(along) - draw.radius), 0.0),
+                       dot(offset, normalize(across)));
+    return draw.radius > 1.0 && beyond.x > 0.0 && length(beyond) > draw.radius;
+}
