@@ -2,19 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 from .backends import Backends, Engine
 from .frame import Frame
 from .plan.lights import Lights
+from .plan.options import KeywordOptions, RenderOptions, lists_options
 from .plan.planner import Planner
 from .plan.tiles import Tile
 from .scene.camera import Camera
 from .scene.node import Node
 from .values.arrays import Array, Size
-from .values.choices import Backend, Filter, Mapping, Output, Samples, Wireframe
-from .values.color import ColorLike
-from .values.image import ImageLike
+from .values.choices import Backend, Output, Samples, Wireframe
 
 
 class Renderer:
@@ -51,6 +50,7 @@ class Renderer:
         with self._backends.use("gpu") as engine:
             return engine.name
 
+    @lists_options(RenderOptions)
     def render(
         self,
         scene: Node,
@@ -61,10 +61,7 @@ class Renderer:
         lighting: Lights = "headlight",
         wireframe: bool | Wireframe = False,
         backend: Backend = "gpu",
-        *,
-        background: ColorLike | ImageLike | None = None,
-        mapping: Mapping | None = None,
-        filter: Filter | None = None,
+        **options: Unpack[KeywordOptions],
     ) -> Frame:
         """Draws a scene, and returns the outputs as arrays.
 
@@ -74,19 +71,11 @@ class Renderer:
             size: (width, height) in pixels. By default that of a background image, the scene's own, or 800×600.
             outputs: any of "color", "depth", "uv", "normal", "position", "barycentrics", "face_id", "triangle_id"
                 and "object_id". `Frame` gives their shapes.
-            samples: 1, 4 or 16 for each pixel, to smooth the edges in `color`.
-            lighting: "headlight", "none" for the surfaces' own colours, or a list of lights.
-            wireframe: outlines for every material: "all" (or True), "hidden", "overlay" or "off". False leaves each
-                material as it is.
             backend: "gpu", or "reference" for the numpy twins of the shaders, which are slow but need no OpenGL.
-            background: a colour, or an image (height, width[, channels]). By default the scene's own, or transparent.
-            mapping: replaces that of every material.
-            filter: replaces that of every material.
         """
+        given: RenderOptions = {"samples": samples, "lighting": lighting, "wireframe": wireframe, **options}
         with self._backends.use(backend) as engine:
-            plan = self._planner.plan(
-                as_node(scene), camera, size, outputs, samples, lighting, wireframe, background, mapping, filter
-            )
+            plan = self._planner.plan(as_node(scene), camera, size, outputs, given)
             arrays: dict[Output, Array] = {}
             for render_pass in plan.passes:
                 arrays |= engine.draw(render_pass, Tile(0, 0, *plan.size))

@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+from texelcast.plan.options import completed
+
 from ..display import virtual_display
 from .measure import medians, ratio, table
 
@@ -13,9 +15,8 @@ def _frame_ms():
     from texelcast.viewer.viewer import Viewer
     from texelcast.viewer.window import open_window
 
-    options = dict.fromkeys(("wireframe", "background", "mapping", "filter")) | {"samples": 4, "lighting": "headlight"}
     with open_window("benchmark", (800, 600)) as window:
-        viewer = Viewer(window, Document("cube"), lambda *_: None, (800, 600), options)
+        viewer = Viewer(window, Document("cube"), lambda *_: None, (800, 600), completed({}))
 
         def frame(_):
             window.events(0)

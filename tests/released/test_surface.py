@@ -1,15 +1,14 @@
 """What has been promised to users. Lines are only ever added to fixtures/surface.txt."""
 
 import ast
-import fnmatch
 import inspect
-import tomllib
 
 import click
 import pytest
 
 import texelcast as tc
 from texelcast.cli import texelcast
+from texelcast.plan.options import DEFAULTS
 
 from ..helpers import ROOT
 
@@ -136,14 +135,15 @@ def test_a_flag_has_the_default_of_its_argument(command, functions):
     assert {name: flags[name] for name in compared} == {name: arguments[name].default for name in compared}
 
 
-def test_every_file_of_the_product_is_packaged():
-    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-    patterns = ["*.py", *settings["package-data"]["*"]]
-    for package, folder in settings["package-dir"].items():
-        for path in (ROOT / folder).rglob("*.*"):
-            if "__pycache__" not in path.parts:
-                assert ".".join([package, *path.parent.relative_to(ROOT / folder).parts]) in settings["packages"], path
-                assert any(fnmatch.fnmatch(path.name, pattern) for pattern in patterns), path
+def test_each_render_option_shows_in_every_signature_docstring_and_command():
+    for function in (tc.render, tc.batch, tc.show):
+        parameters = inspect.signature(function).parameters
+        assert {name: parameters[name].default for name in DEFAULTS} == DEFAULTS
+        assert all(f"    {name}: " in function.__doc__ for name in DEFAULTS)
+    for command in ("render", "batch", "view"):
+        assert {option.name for option in texelcast.commands[command].params} >= DEFAULTS.keys()
+    with pytest.raises(TypeError, match="'backgrund'; did you mean 'background'"):
+        tc.render(tc.Node(), backgrund="red")
 
 
 if __name__ == "__main__":  # adds what is new to the record

@@ -79,6 +79,6 @@ def test_no_fixed_function_texturing():
 
 
 def test_each_mapping_and_filter_has_a_twin():
-    for folder in ("mapping", "filter"):
+    for folder in ("mapping", "filter", "light"):
         twins = {path.stem for path in (ROOT / "app/texelcast/reference" / folder).glob("[a-z]*.py")}
         assert {path.stem for path in (SHADERS / folder).glob("*.glsl")} == twins

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from .. import limits
 from ..errors import ArgumentError, printable
 from ..files.load import demos
 from ..files.reading import PathLike, as_path
 from ..files.sources import MODEL_SUFFIXES
-from ..plan.lights import Lights
+from ..plan.options import KeywordOptions, LeadingOptions, RenderOptions, completed, lists_options
 from ..plan.planner import Planner
 from ..render import Renderer
 from ..scene.framing import FIT_FOV
@@ -21,9 +21,7 @@ from ..scene.material import Material
 from ..scene.scene import Scene
 from ..values.arguments import positive, whole
 from ..values.arrays import Size
-from ..values.choices import Backend, Filter, Mapping, Output, Projection, Samples, Wireframe, choose
-from ..values.color import ColorLike
-from ..values.image import ImageLike
+from ..values.choices import Backend, Output, Projection, choose
 from . import manifest
 from .model import Outcome, Recipe, render_model
 from .views import elevations
@@ -44,6 +42,8 @@ class BatchResult:
     failed: dict[Path, str] = field(default_factory=dict)
 
 
+@lists_options(KeywordOptions, before="material")
+@lists_options(LeadingOptions, before="backend")
 def batch(
     inputs: PathLike | Iterable[PathLike],
     folder: PathLike,
@@ -55,23 +55,18 @@ def batch(
     projection: Projection = "perspective",
     size: Size | None = None,
     outputs: Iterable[Output] | Output = ("color",),
-    samples: Samples = 4,
-    lighting: Lights = "headlight",
-    wireframe: bool | Wireframe = False,
     backend: Backend = "gpu",
-    background: ColorLike | ImageLike | None = None,
-    mapping: Mapping | None = None,
-    filter: Filter | None = None,
     material: dict[str, Any] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     device: int | None = None,
     progress: bool = True,
+    **options: Unpack[RenderOptions],
 ) -> BatchResult:
     """Renders seeded views of each model into `folder`, with their K, R and t in manifest.json.
 
-    Run again, it skips what is complete. A broken model is listed in the result, and the rest go on. The arguments
-    from `size` to `filter` are those of `render`.
+    Run again, it skips what is complete. A broken model is listed in the result, and the rest go on. `size`,
+    `outputs` and `backend` are those of `render`.
 
     Args:
         inputs: model files, and folders to search for them.
@@ -89,14 +84,7 @@ def batch(
     """
     if jobs is not None and scheduler is not None:
         raise ArgumentError("give jobs or scheduler, not both")
-    options: dict[str, Any] = {
-        "samples": samples,
-        "lighting": lighting,
-        "wireframe": wireframe,
-        "background": background,
-    }
-    options |= {"mapping": mapping, "filter": filter}
-    checked = Planner().plan(Scene(), size=size, outputs=outputs, **options)  # a bad option fails once, and first
+    checked = Planner().plan(Scene(), None, size, outputs, options)  # a bad option fails once, and first
     Material(**(material or {}))
     recipe = Recipe(
         whole("views", views, 1, limits.FRAMES),
@@ -105,7 +93,7 @@ def batch(
         checked.size,
         positive("fov", fov, 179.9),
         choose("projection", projection, Projection),
-        options | {"outputs": checked.outputs, "backend": choose("backend", backend, Backend)},
+        {**completed(options), "outputs": checked.outputs, "backend": choose("backend", backend, Backend)},
         material or {},
     )
     output = as_path(folder).absolute()

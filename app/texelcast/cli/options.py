@@ -2,18 +2,20 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 import click
 
 from ..errors import ArgumentError
 from ..files.images.reader import read_image
 from ..files.sources import IMAGE_SUFFIXES, Sources
+from ..plan.options import DEFAULTS, Option, RenderOptions, completed, described
 from ..values import choices
 from .spelling import COLOR, OUTPUTS, SIZE, color_in
 
 Decorator = Callable[[Any], Any]
 
+_METAVARS = {"background": "COLOR|IMAGE"}
 PATH = click.Path(path_type=Path, readable=False)
 
 
@@ -59,26 +61,32 @@ outputs = click.option(
     show_default=True,
     help=f"Any of {', '.join(choices.options(choices.Output))}.",
 )
+
+
+def render_flag(name: str, kind: Any, option: Option) -> Decorator:
+    """A choice among the names that the type allows, or else a switch, or else text."""
+    flag = f"--{name.replace('_', '-')}"
+    if named := [each for each in (kind, *get_args(kind)) if get_origin(each) is Literal]:
+        return choice(flag, named[0], option.help, option.default or None)
+    if kind is bool:
+        return click.option(flag, is_flag=True, help=option.help)
+    return click.option(flag, metavar=_METAVARS.get(name), default=option.default, help=option.help)
+
+
 look = together(
     click.option("--size", type=SIZE, help="In pixels.  [default: the background's, the scene's own, or 800x600]"),
+    *(render_flag(name, *description) for name, description in described(RenderOptions).items()),
     click.option("--texture", type=PATH, metavar="IMAGE", help="Put this image on every material."),
-    choice("--mapping", choices.Mapping, "For every material."),
     click.option("--tile-size", type=float, help="Mesh units to one copy of the texture, for the plane mapping."),
-    choice("--filter", choices.Filter, "For every material."),
     choice("--wrap", choices.Wrap, "For every material."),
     choice("--shading", choices.Shading, "For every material."),
-    choice("--wireframe", choices.Wireframe, "Draw the faces' outlines; alone, it means all."),
     click.option("--line-width", type=float, help="In pixels."),
     click.option("--line-color", type=COLOR, help="Of the wireframe."),
     click.option("--point-size", type=float, help="In pixels."),
-    choice("--lighting", choices.Lighting, "With none, surfaces show their own colours.", "headlight"),
-    choice("--samples", choices.Samples, "For each pixel, to smooth edges.", 4),
-    click.option("--background", metavar="COLOR|IMAGE", help="[default: the scene's own, or transparent]"),
     choice("--projection", choices.Projection, "[default: the camera's own, or perspective]"),
     click.option("--fov", type=float, help="The vertical field of view in degrees."),
 )
 
-_RENDER = ("samples", "lighting", "wireframe", "background", "mapping", "filter")
 _MATERIAL = ("texture", "tile_size", "wrap", "shading", "line_width", "line_color", "point_size")
 
 
@@ -86,8 +94,7 @@ class Look:
     """The options of `look`, sorted into arguments of `render` and of `Material`, with their files read."""
 
     def __init__(self, values: dict[str, Any]) -> None:
-        self.render: dict[str, Any] = {name: values[name] for name in _RENDER}
-        self.render["wireframe"] = values["wireframe"] or False
+        self.render: Any = completed({name: values[name] for name in DEFAULTS if values[name] is not None})
         self.material = {name: values[name] for name in _MATERIAL if values[name] is not None}
         self.files: list[Path] = []
         if "texture" in self.material:

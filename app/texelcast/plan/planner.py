@@ -13,12 +13,13 @@ from ..scene.placement import place
 from ..scene.scene import Scene, carried
 from ..values.arguments import image_size, instance, number
 from ..values.arrays import Array, Size
-from ..values.choices import Filter, Mapping, Output, Samples, Wireframe, choose, wireframe_style
+from ..values.choices import Filter, Mapping, Output, Samples, choose, wireframe_style
 from ..values.color import rgba
 from ..values.image import ImageLike, as_rgba8, picture, size_of
 from ..values.outputs import output_names
 from .draws import DrawList, Style
-from .lights import Illumination, Lights, lights_of
+from .lights import Illumination, lights_of
+from .options import RenderOptions, completed
 from .passes import Poses, RenderPass
 
 DEFAULT_SIZE = (800, 600)
@@ -45,13 +46,10 @@ class Planner:
         camera: Camera | None = None,
         size: Size | None = None,
         outputs: Iterable[Output] | Output = ("color",),
-        samples: Samples = 4,
-        lighting: Lights = "headlight",
-        wireframe: bool | Wireframe | None = False,
-        background: ImageLike | None = None,
-        mapping: Mapping | None = None,
-        filter: Filter | None = None,
+        options: RenderOptions | None = None,
     ) -> Plan:
+        options = completed(options or {})
+        background = options["background"]
         if not isinstance(root, Node):
             raise ArgumentError(
                 f"scene must be a Scene or a Node, not {type(root).__name__}; use load(path) or Node(mesh, material)"
@@ -60,8 +58,8 @@ class Planner:
         backdrop = _background(scene.background if background is None and scene else background)
         size = frame_size(root, size, backdrop)
         names = output_names(outputs)
-        samples = choose("samples", samples, Samples)
-        lights = lights_of(lighting)
+        samples = choose("samples", options["samples"], Samples)
+        lights = lights_of(options["lighting"])
 
         if camera is None:
             camera = (scene and scene.camera) or Camera.fit(root, size)
@@ -69,7 +67,7 @@ class Planner:
         camera = carried(scene, camera) if scene else camera
         placed = place(root, number("time", scene.time) if scene and scene.time is not None else None)
         objects = [(mesh, node.material) for mesh, node in zip(placed.meshes, placed.nodes, strict=True)]
-        overrides = _overrides(wireframe, mapping, filter)
+        overrides = _overrides(options)
 
         def make_pass(draws: DrawList, names: tuple[Output, ...], samples: int) -> RenderPass:
             poses = Poses.of(draws, placed.matrices, camera, size)
@@ -111,9 +109,8 @@ def _background(value: ImageLike | None) -> Array:
     return np.rint(np.multiply(rgba("background", value), 255)).astype(np.uint8)
 
 
-def _overrides(
-    wireframe: bool | Wireframe | None, mapping: Mapping | None, filter: Filter | None
-) -> tuple[tuple[str, Any], ...]:
+def _overrides(options: RenderOptions) -> tuple[tuple[str, Any], ...]:
+    wireframe, mapping, filter = options["wireframe"], options["mapping"], options["filter"]
     changes = {
         "wireframe": wireframe and wireframe_style(wireframe),
         "mapping": mapping and choose("mapping", mapping, Mapping),

@@ -1,33 +1,25 @@
 """Windows: the scene viewer and the corner picker."""
 
-from typing import Any
+from typing import Any, Unpack
 
-from ..plan.lights import Lights
+from ..plan.options import RenderOptions, completed, lists_options
 from ..scene.camera import Camera
 from ..scene.node import Node
 from ..values.arrays import Size
-from ..values.choices import Filter, Mapping, Samples, Wireframe
-from ..values.color import ColorLike
 
 
+@lists_options(RenderOptions)
 def show(
-    scene: Node | Any,
-    camera: Camera | None = None,
-    size: Size | None = None,
-    *,
-    samples: Samples = 4,
-    lighting: Lights = "headlight",
-    wireframe: bool | Wireframe = False,
-    background: ColorLike | None = None,
-    mapping: Mapping | None = None,
-    filter: Filter | None = None,
+    scene: Node | Any, camera: Camera | None = None, size: Size | None = None, **options: Unpack[RenderOptions]
 ) -> None:
-    """Opens a window on a scene, a node or anything that `load` takes, and returns when it is closed.
+    """Opens a window on a scene, and returns when it is closed. Call it from the main thread.
 
-    The arguments are those of `render`, with `size` for the window. Call it from the main thread.
+    Args:
+        scene: a scene, a node, or anything that `load` takes.
+        camera: where the view starts. By default the scene's own camera, or else one that fits it.
+        size: (width, height) of the window. Its background must be a colour, not an image.
     """
     from .document import Document
     from .viewer import view
 
-    options = {"samples": samples, "lighting": lighting, "wireframe": wireframe, "background": background}
-    view(Document(scene), lambda *_: camera, size, options | {"mapping": mapping, "filter": filter})
+    view(Document(scene), lambda *_: camera, size, completed(options))

@@ -12,6 +12,7 @@ from ..errors import TexelcastError
 from ..files.images.writer import write_image
 from ..files.writing import unused_name
 from ..gpu.backend import GpuBackend
+from ..plan.options import RenderOptions
 from ..plan.planner import Plan, Planner, frame_size
 from ..plan.tiles import Tile
 from ..scene.camera import Camera
@@ -19,7 +20,7 @@ from ..scene.framing import Framing
 from ..scene.scene import Scene, carried
 from ..values.arguments import image_size
 from ..values.arrays import Size
-from ..values.choices import wireframe_style
+from ..values.choices import Output, Samples, wireframe_style
 from ..values.color import rgba
 from . import inspector, overlay
 from .controls import HELP, Controls, Settings
@@ -39,22 +40,22 @@ SHORTEST_FRAME = 1 / 120  # for drivers that do not wait for the screen
 SMALL_SCENE_ZOOM = 3
 
 
-def view(document: Document, camera_for: CameraFor, size: Size | None, options: dict[str, Any]) -> None:
-    """Shows the document until the window is closed. `options` are those of `render`."""
+def view(document: Document, camera_for: CameraFor, size: Size | None, options: RenderOptions) -> None:
+    """Shows the document until the window is closed."""
     scene = document.scene
     if options["background"] is not None:
         options = options | {"background": rgba("background", options["background"])}
     own = frame_size(scene, None)
     enlarged = SMALL_SCENE_ZOOM if scene.size and max(own) <= 400 else 1
     size = image_size((own[0] * enlarged, own[1] * enlarged) if size is None else size)
-    Planner().plan(scene, camera_for(scene, scene.size or size), size, **options)  # bad arguments open no window
+    Planner().plan(scene, camera_for(scene, scene.size or size), size, "color", options)  # bad arguments open no window
     with open_window(f"texelcast: {scene.name or 'scene'}", size) as window:
         Viewer(window, document, camera_for, scene.size or size, options).run()
 
 
 class Viewer:
     def __init__(
-        self, window: Window, document: Document, camera_for: CameraFor, size: Size, options: dict[str, Any]
+        self, window: Window, document: Document, camera_for: CameraFor, size: Size, options: RenderOptions
     ) -> None:
         self.window, self.document, self.camera_for, self.options = window, document, camera_for, options
         self.backend, self.planners = GpuBackend(window.device), (Planner(), Planner())
@@ -148,24 +149,25 @@ class Viewer:
             return own, pixel, (size[0] - own[0] * pixel) // 2, (size[1] - own[1] * pixel) // 2
         return (-(-size[0] // pixel), -(-size[1] // pixel)), pixel, 0, 0
 
-    def _plan(self, side: int, size: Size, **changes: Any) -> Plan:
+    def _plan(self, side: int, size: Size, samples: Samples, outputs: tuple[Output, ...] = ("color",)) -> Plan:
         scene, settings = self.document.scene, self.controls.sides[side]
-        options: dict[str, Any] = self.options | {
+        options: RenderOptions = self.options | {
+            "samples": samples,
             "background": self.options["background"] or scene.background or BACKGROUND,
             "mapping": settings.mapping,
             "filter": settings.filter,
-            "wireframe": settings.wireframe,
+            "wireframe": settings.wireframe or False,
         }
         moment, camera = scene.at(self.controls.time), self.controls.orbit.camera(size, settings.projection)
         # A camera that rides on a node takes the user's changes along.
         ridden = np.linalg.inv(self.controls.orbit.start.view) @ carried(moment, self.controls.orbit.start).view
-        return self.planners[side].plan(moment, camera.replace(view=camera.view @ ridden), size, **(options | changes))
+        return self.planners[side].plan(moment, camera.replace(view=camera.view @ ridden), size, outputs, options)
 
     def _draw_side(self, side: int, level: Level, size: Size) -> None:
         drawn, pixel, x, y = self._layout(size, level.pixel)
         cut = round(self.controls.divider * size[0]) if len(self.controls.sides) > 1 else size[0]
         clip = Tile(cut, 0, size[0] - cut, size[1]) if side else Tile(0, 0, cut, size[1])
-        (render_pass,) = self._plan(side, drawn, samples=level.samples).passes
+        (render_pass,) = self._plan(side, drawn, level.samples).passes
         for tile, canvas in self.backend.draw_on_device(render_pass, f"side {side}"):
             place = Tile(x + tile.x * pixel, y + tile.y * pixel, tile.width * pixel, tile.height * pixel)
             self.window.presenter.show(canvas, tile.size, place, clip)
@@ -177,7 +179,7 @@ class Viewer:
         x, y = (int((at - start) // pixel) for at, start in zip(self.controls.cursor, (left, top), strict=True))
         if not (0 <= x < drawn[0] and 0 <= y < drawn[1]):
             return None
-        plan = self._plan(self.controls.side_at(self.controls.cursor[0], size), drawn, outputs=inspector.OUTPUTS)
+        plan = self._plan(self.controls.side_at(self.controls.cursor[0], size), drawn, 1, inspector.OUTPUTS)
         return inspector.inspect((x, y), self.backend.draw(plan.passes[0], Tile(x, y, 1, 1)), plan.nodes)
 
     def _screenshot(self, size: Size) -> None:
