@@ -103,6 +103,7 @@ def test_a_closed_renderer_raises():
         busy(renderer)
 
 
+@pytest.mark.once
 def test_the_callers_context_stays_current_and_exit_is_clean():
     code = """
         import atexit, moderngl
@@ -117,6 +118,7 @@ def test_the_callers_context_stays_current_and_exit_is_clean():
     assert python(code) == "b'mine' True\n"
 
 
+@pytest.mark.once
 def test_a_forked_child_raises_at_once_and_spawn_works(tmp_path):
     (tmp_path / "work.py").write_text(
         "import texelcast as tc\ndef draw(scene): return tc.render(scene, size=(8, 8)).color.sum()"
@@ -138,6 +140,7 @@ def test_a_forked_child_raises_at_once_and_spawn_works(tmp_path):
     assert "'spawn'" in python(code, cwd=tmp_path, timeout=60)
 
 
+@pytest.mark.once
 def test_10_000_fresh_scenes_leave_memory_flat():
     code = """
         import psutil
@@ -165,6 +168,7 @@ def test_a_failed_allocation_is_an_error_and_the_device_recovers():
         assert color[300, 400].tolist() == [77, 77, 77, 255]
 
 
+@pytest.mark.once
 def test_choosing_a_device(tmp_path):
     with pytest.raises(tc.TexelcastError, match=r"device 31.*doctor"):
         busy(tc.Renderer(31))

@@ -249,3 +249,23 @@ def test_the_demos_agree_between_backends(name):
     ours, twin = (tc.render(scene, size=scene.size or (200, 150), backend=each).color for each in ("gpu", "reference"))
     assert len(np.unique(ours.reshape(-1, 4), axis=0)) > 200
     assert (difference(ours, twin).max(axis=2) <= 1).mean() > 0.995
+
+
+@pytest.mark.parametrize("name", ["trilinear", "anisotropic", "area"])
+@pytest.mark.parametrize("width", [61, 3024])
+def test_one_to_one_holds_for_any_width(name, width):
+    image = noise(41, width)
+    assert_array_equal(
+        flat(rectangle(0, 0, width, 41, texture=image, filter=name), size=(width, 41)).color[..., :3], image
+    )
+
+
+@pytest.mark.parametrize("projection", ["perspective", "parallel"])
+@pytest.mark.parametrize("scale", [1e10, 1e-12])
+def test_a_huge_or_tiny_mesh_is_tiled_and_lit_like_any_other(backend, scale, projection):
+    def picture(scale):
+        cube = tc.shapes.cube(scale).replace(uv=None)
+        node = tc.Node(cube, tc.Material(noise(8, 8), mapping="plane", tile_size=scale / 2, filter="area"))
+        return tc.render(node, tc.Camera.fit(node, (40, 40), projection=projection), (40, 40), backend=backend).color
+
+    assert difference(picture(scale), picture(1)).max() <= 1

@@ -25,8 +25,8 @@ void main() {{
 """
 
 
-@pytest.fixture(scope="package")
-def device():
+@pytest.fixture
+def device(driver):
     device = Device.headless()
     yield device
     device.close()

@@ -3,6 +3,7 @@ import re
 import subprocess
 
 import numpy as np
+import pytest
 
 import texelcast as tc
 from texelcast.gpu import device, glsl
@@ -31,6 +32,7 @@ def busy_scene():
     )
 
 
+@pytest.mark.once
 def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
     """llvmpipe forgives some things that other drivers do not. Every constant takes each of its values here."""
     sources = {}
@@ -73,11 +75,13 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
     assert done.returncode == 0, [line for line in done.stdout.splitlines() if "ERROR" in line][:5]
 
 
+@pytest.mark.once
 def test_no_fixed_function_texturing():
     for path in (*SHADERS.rglob("*.glsl"), *SHADERS.glob("*.comp"), *SHADERS.glob("present.*")):
         assert not re.search(r"\btexture(Lod|Grad|Proj|Gather|Offset)*\s*\(", path.read_text()), path
 
 
+@pytest.mark.once
 def test_each_mapping_and_filter_has_a_twin():
     for folder in ("mapping", "filter", "light"):
         twins = {path.stem for path in (ROOT / "app/texelcast/reference" / folder).glob("[a-z]*.py")}

@@ -315,3 +315,11 @@ def test_the_backends_agree(name):
     for corners in (QUAD, wavy_grid()):
         ours, twin = (tc.warp(image, corners, filter=name, backend=each) for each in ("gpu", "reference"))
         assert (difference(ours, twin).max(axis=2) <= 1).mean() > 0.998
+
+
+@pytest.mark.parametrize("name", FILTERS)
+def test_a_footprint_that_is_not_finite_takes_a_bounded_time_and_gives_a_value(backend, name):
+    image = np.full((40, 40), 7, np.float32)
+    folded = np.random.default_rng(3).integers(0, 32, (5, 5, 2)) / 2 + np.indices((5, 5)).T * 0.5
+    for corners in ([[4.5, 9.5], [5, 9], [7.5, 5], [8, 4.5]], folded):
+        assert_allclose(tc.warp(image, corners, (16, 16), "bilinear", name, fill=7, backend=backend), 7, rtol=1e-5)

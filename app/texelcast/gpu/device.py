@@ -21,12 +21,12 @@ class Kernel:
     """A compute shader that runs over a range of items."""
 
     def __init__(self, device: "Device", stage: str, source: str) -> None:
-        self.device, self.stage, self.source = device, stage, glsl.with_uniforms_read_first(source)
+        self.device, self.stage, self.source = device, stage, device.adapted(source)
         try:
             self.program = device.gl.compute_shader(self.source)
         except moderngl.Error as error:
             raise DeviceError(f"{device.name} cannot compile {stage}.comp: {error}") from error
-        self._uniforms = {name.removesuffix("_in"): self.program[name] for name in self.program if name.endswith("_in")}
+        self._uniforms = {name.removesuffix("_in"): self.program[name] for name in self.program}
         self._values: dict[str, Any] = {}
 
     def run(self, first: int, end: int, *, most: int = 1 << 22, **uniforms: Any) -> None:
@@ -63,18 +63,18 @@ class Device:
     def __init__(self, gl: moderngl.Context, index: int = 0, thread: ContextThread | None = None) -> None:
         self.gl, self.index, self._thread = gl, index, thread
         self.name: str = gl.info["GL_RENDERER"]
-        self.is_software = any(word in self.name.lower() for word in ("llvmpipe", "softpipe", "swiftshader"))
+        self.is_software = is_software(self.name)
         self.steps, self.group_size = (8, 64) if self.is_software else (1, 64)
         self.block_bytes: int = min(gl.info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"] % 2**32, 2**28)
         self.heap_bytes = 1_500_000_000
         self.kernels: dict[Any, Kernel] = {}
         self._kept: dict[str, tuple[Any, Any]] = {}
 
-    @staticmethod
-    def headless(index: int | None = None) -> "Device":
+    @classmethod
+    def headless(cls, index: int | None = None) -> "Device":
         thread = ContextThread()
         try:
-            return thread.call(lambda: Device(*context.open_headless(context.chosen_device(index)), thread))
+            return thread.call(lambda: cls(*context.open_headless(context.chosen_device(index)), thread))
         except BaseException:
             thread.stop(lambda: None)
             raise
@@ -93,6 +93,10 @@ class Device:
         """Frees the context, and all that it holds. A window's context goes with its window."""
         if self._thread and not forked_after_use():
             self._thread.stop(self.gl.release)
+
+    def adapted(self, source: str) -> str:
+        """Reading uniforms first speeds up a software driver, but costs a GPU registers."""
+        return glsl.with_uniforms_read_first(source) if self.is_software else source
 
     def kernel(self, stage: str, **variant: Any) -> Kernel:
         variant = {"STEPS": self.steps, "GROUP_SIZE": self.group_size} | variant
@@ -114,7 +118,7 @@ class Device:
         return texture
 
     def buffer(self, size: int) -> moderngl.Buffer:
-        return self._allocated(self.gl.buffer(reserve=size), f"{size:,} bytes")
+        return self._allocated(self.gl.buffer(reserve=size, dynamic=True), f"{size:,} bytes")
 
     def _allocated(self, resource: Result, what: str) -> Result:
         try:
@@ -140,6 +144,10 @@ class Device:
         """The buffer that has this name, with at least that many bytes."""
         size = max(size, self._kept[name][0]) if name in self._kept else size
         return self.keep(name, size, lambda: self.buffer(size))
+
+
+def is_software(name: str) -> bool:
+    return any(word in name.lower() for word in ("llvmpipe", "softpipe", "swiftshader"))
 
 
 def list_devices() -> list[dict[str, Any]]:

@@ -1,0 +1,140 @@
+"""Makes llvmpipe as unforgiving as a GPU. conftest.py runs the tests of shaders, pipeline and warps under it too.
+
+- New memory holds garbage.
+- The shaders take the shape that they have on a GPU.
+- A division is a product with a reciprocal that is off by one unit in the last place.
+- Anything that the driver's debug output complains of is an error.
+- So is an invocation whose loops come near llvmpipe's silent cap, and a shader with more outputs than OpenGL promises.
+"""
+
+import ctypes
+import re
+
+import moderngl
+import numpy as np
+
+from texelcast.gpu import device
+
+MOST_TURNS = 60_000  # llvmpipe stops at 65,535
+MOST_OUTPUT_RESOURCES = 8
+REPORT_BINDING = 7
+GL_DEBUG_OUTPUT, GL_DEBUG_SEVERITY_NOTIFICATION = 0x92E0, 0x826B
+
+# `a / b` becomes `a / whole(b) * reciprocal(b)`. One of the two is 1, by the type, so integers divide as before.
+PREAMBLE = "".join(
+    f"""
+    {real} strict_whole({real} b) {{ return {real}(1); }}
+    {whole} strict_whole({whole} b) {{ return b; }}
+    {whole} strict_reciprocal({whole} b) {{ return {whole}(1); }}
+    {real} strict_reciprocal({real} b) {{
+        {whole} bits = floatBitsToInt(1.0 / b);
+        {whole} inexact = min(bits & 0x7FFFFF, 1) * min(~bits & 0x7F800000, 1);  // a power of two stays exact
+        return intBitsToFloat(bits + inexact * (2 * (bits >> 3 & 1) - 1));
+    }}"""
+    for real, whole in (("float", "int"), ("vec2", "ivec2"), ("vec3", "ivec3"), ("vec4", "ivec4"))
+)
+PREAMBLE += f"""
+    layout(std430, binding = {REPORT_BINDING}) buffer StrictReport {{ uint strict_overrun; }};
+    int strict_turns = 0;
+"""
+MAIN = f"""
+    void main() {{
+        strict_main();
+        if (strict_turns >= {MOST_TURNS}) strict_overrun = 1u;
+    }}
+"""
+
+
+class DriverFault(AssertionError):
+    pass
+
+
+def operand_end(text, at):
+    """Where the operand that starts at `at` ends."""
+    depth, at = 0, at + (text[at] == "-")
+    while depth or re.match(r"[\w.(\[]", text[at]) or re.fullmatch(r"\de[-+]", text[at - 2 : at + 1]):
+        depth += (text[at] in "([") - (text[at] in ")]")
+        at += 1
+    return at
+
+
+def with_inexact_division(source):
+    assert "/=" not in source
+    for slash in reversed(list(re.finditer(r"/\s*", source))):
+        if not re.match(r"\s*(const |#)", source[source.rfind("\n", 0, slash.start()) + 1 :]):
+            end = operand_end(source, slash.end())
+            divisor = source[slash.end() : end]
+            source = f"{source[: slash.end()]}strict_whole({divisor}) * strict_reciprocal({divisor}){source[end:]}"
+    return source
+
+
+def with_counted_loops(source):
+    source = re.sub(r"\bwhile \(", f"while (++strict_turns < {MOST_TURNS} && ", source)
+    return re.sub(r"\b(for \([^;]*;[^;]*;)", r"\1 strict_turns++,", source)
+
+
+def garbage(size):
+    """NaN as floats, and far out of range as integers."""
+    return np.full(-(-size // 4), 0x7FFD7E5B, np.uint32).view(np.uint8)[:size]
+
+
+def gl_function(name, result, *arguments):
+    egl = ctypes.CDLL("libEGL.so.1")
+    egl.eglGetProcAddress.restype = ctypes.c_void_p
+    return ctypes.CFUNCTYPE(result, *arguments)(egl.eglGetProcAddress(name.encode()))
+
+
+class StrictDevice(device.Device):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.is_software, self.steps = False, 1
+        self.complaints = []
+        self._report = self.gl.buffer(bytes(4), dynamic=True)
+        self._report.bind_to_storage_buffer(REPORT_BINDING)
+        gl_function("glEnable", None, ctypes.c_uint)(GL_DEBUG_OUTPUT)
+        self._debug_log = gl_function(
+            "glGetDebugMessageLog", ctypes.c_uint, ctypes.c_uint, ctypes.c_int, *[ctypes.c_void_p] * 6
+        )
+
+    def adapted(self, source):
+        version, _, rest = with_counted_loops(with_inexact_division(source)).partition("\n")
+        return "\n".join([version, PREAMBLE, rest.replace("void main()", "void strict_main()"), MAIN])
+
+    def kernel(self, stage, **variant):
+        kernel = super().kernel(stage, **variant)
+        images = set(re.findall(r"uniform u?image2D (\w+)", kernel.source)) & set(kernel.program)
+        blocks = {name for name in kernel.program if isinstance(kernel.program[name], moderngl.StorageBlock)}
+        if len(outputs := images | blocks - {"StrictReport"}) > MOST_OUTPUT_RESOURCES:
+            self.complaints.append(f"{stage} has too many output resources: {sorted(outputs)}")
+        return kernel
+
+    def texture(self, size, channels, dtype):
+        texture = super().texture(size, channels, dtype)
+        texture.write(garbage(size[0] * size[1] * channels * int(dtype[-1])))
+        return texture
+
+    def buffer(self, size):
+        buffer = super().buffer(size)
+        buffer.write(garbage(size))
+        return buffer
+
+    def call(self, work):
+        def checked():
+            try:
+                result = work()
+            finally:
+                complaints, self.complaints = self.complaints + list(self._faults()), []
+            if complaints:
+                raise DriverFault("; ".join(complaints))
+            return result
+
+        return super().call(checked)
+
+    def _faults(self):
+        if any(self._report.read()):
+            self._report.write(bytes(4))
+            yield f"an invocation's loops ran {MOST_TURNS:,} turns"
+        text, severity = ctypes.create_string_buffer(4096), ctypes.c_uint()
+        while self._debug_log(1, len(text), None, None, None, ctypes.byref(severity), None, text):
+            if severity.value != GL_DEBUG_SEVERITY_NOTIFICATION and b"warning" not in text.value:
+                yield text.value.decode()
