@@ -1,5 +1,6 @@
 // Stage 4: lists the strips in which any sample was covered, so that shading skips the rest.
 #include "shared/dispatch.glsl"
+#include "shared/marks.glsl"
 #include "shared/worklist.glsl"
 
 void main() {

@@ -1,10 +1,10 @@
 // Stage 3: finds the nearest triangle at every sample. Each triangle walks its rows, finds the samples that lie
 // inside it, claims those at which it is nearest, and marks the pixels for shading.
 #include "shared/dispatch.glsl"
-#include "shared/worklist.glsl"
-#include "visibility/claim.glsl"
+#include "shared/marks.glsl"
 #include "visibility/jobs.glsl"
 #include "visibility/spans.glsl"
+#include "visibility/ties.glsl"
 
 uniform int first_job, lane_bits;  // 2^lane_bits invocations share each triangle, and take its rows in turn
 uniform bool opaque_only;
@@ -12,7 +12,9 @@ uniform bool opaque_only;
 void cover_row(Claimant me, Row row, int y) {
     int x = row.first;
     if (x < row.end) do {
-        if (claim(me, ivec2(x, y), samples_inside(row, x))) mark(ivec2(x, y) - tile.xy, min(row.end - x, RUN_PIXELS));
+        uint inside = samples_inside(row, x);
+        if (SETTLING) settle(me, ivec2(x, y), inside);
+        else if (claim(me, ivec2(x, y), inside)) mark(ivec2(x, y) - tile.xy, min(row.end - x, RUN_PIXELS));
     } while ((x += RUN_PIXELS) < row.end);
 }
 

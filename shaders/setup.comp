@@ -2,11 +2,7 @@
 #include "mapping/hit.glsl"
 #include "shared/dispatch.glsl"
 #include "visibility/jobs.glsl"
-#include "shared/screen.glsl"
-
-float nearness_of(vec4 vertex) {
-    return PARALLEL ? -vertex.w : 1.0 / vertex.w;
-}
+#include "visibility/planes.glsl"
 
 // Turns the corners round until the farthest is first. It has the steadiest place on the screen.
 Triangle farthest_first(Triangle t) {
@@ -16,15 +12,16 @@ Triangle farthest_first(Triangle t) {
 }
 
 void main() {
-    int triangle = this_item();
-    if (triangle >= end_item) return;
+    int item = this_item();
+    if (item >= end_item) return;
+    int triangle = LISTED ? jobs[CLASSES * BATCH + item] : item;
     Draw draw = draw_of_triangle(triangle);
     if (!owns(draw, triangle)) return;
     Triangle t = farthest_first(load_triangle(draw, triangle));
 
     vec2 AB = t.b.xy - t.a.xy * t.b.z, AC = t.c.xy - t.a.xy * t.c.z;
     float area = cross2(AB, AC);
-    bool faces_away = has(draw, ONE_SIDED) && area * pose_of(draw).handedness > 0.0;
+    bool from_behind = area * pose_of(draw).handedness > 0.0, faces_away = has(draw, ONE_SIDED) && from_behind;
     vec4 bounds = bounds_of(t);
     ivec2 extent = pixels_of(bounds).zw - pixels_of(bounds).xy;
     if (!(abs(area) > 0.0) || faces_away || min(extent.x, extent.y) <= 0) return;
@@ -33,7 +30,8 @@ void main() {
     float rise_b = nearness_of(t.b) - level * t.b.z, rise_c = nearness_of(t.c) - level * t.c.z;
     vec2 gradient = vec2(rise_b * AC.y - rise_c * AB.y, rise_c * AB.x - rise_b * AC.x) / area;
     vec2 anchor = floor(clamp(t.a.xy, bounds.xy, bounds.zw));
-    store_plane(triangle, DepthPlane(gradient, level + dot(gradient, anchor - t.a.xy), ivec2(anchor)));
+    level += dot(gradient, anchor - t.a.xy);
+    if (!has(draw, STROKE)) store_plane(triangle, gradient, level, anchor, from_behind);
 
     // The larger the triangle, the more invocations share its rows, so that none of them runs long.
     // Size counts the rows' own length, which for a sliver is far less than the width of its box.

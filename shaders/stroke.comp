@@ -1,7 +1,7 @@
 // Stage 1, for lines and points: each segment becomes a rectangle on the screen, which the later stages treat as
 // two triangles. So strokes share the faces' anti-aliasing, depth order and blending.
 #include "shared/dispatch.glsl"
-#include "shared/screen.glsl"
+#include "visibility/planes.glsl"
 
 uniform vec2 image_size;
 
@@ -28,6 +28,15 @@ vec4 end_on_screen(vec3 point) {
     return on_screen(vec3(point.xy, max(point.z, near)));
 }
 
+// Nearness runs from one end to the other, and not over the caps, which would stretch it.
+void store_depth(int stroke, vec4 near_end, vec4 far_end) {
+    vec2 run = near_end.xy - far_end.xy, anchor = floor(clamp(far_end.xy, vec2(0), image_size));
+    vec2 range = min(vec2(nearness_of(far_end), nearness_of(near_end)), nearness_range.y);
+    vec2 gradient = run * ((range.y - range.x) / max(dot(run, run), 1e-8));
+    store_plane(stroke, gradient, range.x + dot(gradient, anchor - far_end.xy), anchor, false);
+    store_range(stroke, range);
+}
+
 void main() {
     int vertex = this_item();
     if (vertex >= end_item) return;
@@ -45,7 +54,12 @@ void main() {
 
     vec4 start = end_on_screen(a), end = end_on_screen(b);
     vec2 run = end.xy - start.xy;
-    vec2 along = draw.radius * (dot(run, run) > 1e-8 ? normalize(run) : vec2(1, 0)), across = vec2(-along.y, along.x);
+    bool end_on = !(dot(run, run) > 1e-8);
+    if (end_on) start.w = end.w = min(start.w, end.w);
+    if (corner == 0)
+        store_depth(draw.first_triangle + local / 2, start.w < end.w ? start : end, start.w < end.w ? end : start);
+
+    vec2 along = draw.radius * (end_on ? vec2(1, 0) : normalize(run)), across = vec2(-along.y, along.x);
     vec4 result = corner < 2 ? start : end;
     result.xy += (corner < 2 ? -along : along) + (corner == 1 || corner == 2 ? across : -across) + NUDGE;
     imageStore(frame, heap_xy(screen_at + vertex), floatBitsToUint(visible ? result : vec4(0, 0, 1, 1)));

@@ -1,10 +1,12 @@
 // Warps an image: each pixel finds its point in the source, filters there, and is laid over what lies beneath.
 // Exact coverage is dear and few pixels need it, so a first pass marks those, and a second (EDGES) redoes them.
+#include "filter/ellipse.glsl"
 #include "filter/overlap.glsl"
 #include "mapping/bilinear.glsl"
 #include "mapping/projective.glsl"
 #include "shared/dispatch.glsl"
 #include "shared/source.glsl"
+#include "shared/marks.glsl"
 #include "shared/worklist.glsl"
 #include "filter/*"
 
@@ -38,7 +40,7 @@ int cell_at(vec2 p, out float area) {
     if (GEOMETRY == MANY_CELLS) {
         int list = 4 * grid_shape.x * grid_shape.y + (int(p.y) >> 3) * ((tile.z + 7) >> 3) + (int(p.x) >> 3);
         entry = grid_int(list);
-        end = grid_int(list + 1);
+        end = min(grid_int(list + 1), entry + CELLS_PER_BLOCK);
     }
     float least = 2.0 * FAR_OUTSIDE;
     area = 0.0;
@@ -91,8 +93,9 @@ Hit locate(vec2 p, out float covered) {
         Hit own = bilinear(patch_of(grid_corners(address)), p);
         Patch from = patch_of(grid_corners(address + 2));
         // Beside a corner that has gone flat, a pixel can be partly covered although its centre has no root.
-        bool usable = cell >= 0 && (own.found || CUT_BY_QUAD && outside(own.uv) < FAR_OUTSIDE);
-        hit = Hit(patch_point(from, own.uv), own.found ? patch_slope(from, own.uv) * own.slope : mat2(0), 0.0, usable);
+        bool rooted = outside(own.uv) < FAR_OUTSIDE;
+        mat2 slope = own.found ? bounded(patch_slope(from, own.uv) * own.slope) : mat2(0);
+        hit = Hit(patch_point(from, rooted ? own.uv : vec2(0.5)), slope, 0.0, cell >= 0 && (own.found || CUT_BY_QUAD));
         if (CUT_BY_SOURCE) by_source = coverage(hit, vec2(source_size));
         if (CUT_BY_QUAD) by_quad = BLENDS ? rounded(abs(area)) : float(abs(area) >= 0.5);
         on_edge = on_edge || by_quad > 0.0 && by_quad < 1.0;

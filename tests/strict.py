@@ -97,7 +97,7 @@ class StrictDevice(device.Device):
         )
 
     def adapted(self, source):
-        version, _, rest = with_counted_loops(with_inexact_division(source)).partition("\n")
+        version, _, rest = with_counted_loops(with_inexact_division(super().adapted(source))).partition("\n")
         return "\n".join([version, PREAMBLE, rest.replace("void main()", "void strict_main()"), MAIN])
 
     def kernel(self, stage, **variant):

@@ -21,6 +21,8 @@ class Engine(Protocol):
 
     name: str
 
+    @property
+    def lost(self) -> bool: ...
     def draw(self, render_pass: RenderPass, window: Tile) -> dict[Output, Array]: ...
     def warp(self, job: WarpJob) -> Array: ...
     def close(self) -> None: ...
@@ -41,7 +43,9 @@ class Backends:
         with self._lock:
             if not self._closer.alive:
                 raise TexelcastError("this renderer is closed; make a new one")
-            if choose("backend", name, Backend) not in self._open:
+            if choose("backend", name, Backend) in self._open and self._open[name].lost:
+                self._open.pop(name).close()
+            if name not in self._open:
                 self._open[name] = _start(name, self.device)
             try:
                 yield self._open[name]

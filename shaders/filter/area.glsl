@@ -18,10 +18,13 @@ float excess(mat2 sides) {
     return max(sqrt(abs(determinant(sides)) / AREA_BUDGET), 2.0 * (reach.x + reach.y) / AREA_BUDGET);
 }
 
+// No footprint within the budget touches this many texels. The count ends the loops if the point is NaN.
+const int MOST_TURNS = 3 * int(AREA_BUDGET);
+
 vec4 filter_area(Texture image, vec2 p, mat2 slope) {
     slope = bounded(slope);
     Texture level = mip(image, clamp(int(ceil(log2(max(excess(slope), 1.0)))), 0, last_level(image)));
-    vec2 scale = vec2(level.size) / vec2(image.size);
+    vec2 scale = scale_to(level, image);
     mat2 sides = mat2(slope[0] * scale, slope[1] * scale);
     sides = widened(sides / max(excess(sides), 1.0));  // only the last level can still be too fine
     p *= scale;
@@ -36,6 +39,7 @@ vec4 filter_area(Texture image, vec2 p, mat2 slope) {
     mat2x4 corners = corners_of(sides);
     vec4 sum = vec4(0);
     float total = 0.0, y = max(floor(centre.y - reach.y), lowest.y), y_end = min(centre.y + reach.y, highest.y);
+    int turns = 0;
     do {
         Slab slab = slab_of(corners, y - centre.y, y + 1.0 - centre.y);
         bvec4 absent = equal(slab.rise, vec4(0));
@@ -49,7 +53,7 @@ vec4 filter_area(Texture image, vec2 p, mat2 slope) {
             sum += weighted(weight, texel(level, wrapped(level, home + vec2(x, y))));
             total += weight;
             before = after;
-        } while (++x < x_end);
-    } while (++y < y_end);
+        } while (++turns < MOST_TURNS && ++x < x_end);
+    } while (turns < MOST_TURNS && ++y < y_end);
     return total > 0.0 ? sum / total : texel(level, wrapped(level, home));
 }

@@ -1,4 +1,5 @@
 // A pixel's footprint as an ellipse: the singular value decomposition of the mapping's slope.
+#include "mapping/hit.glsl"
 
 struct Ellipse {
     vec2 axis;  // the long direction in the texture, of length 1
@@ -14,7 +15,10 @@ Ellipse ellipse_of(mat2 slope) {
 }
 
 // Next to a horizon the slope has no bound. Beyond this it changes nothing, and its square would overflow.
+// On a fold it may be no number at all, and then the point alone is taken.
 mat2 bounded(mat2 slope) {
     vec2 reach = max(abs(slope[0]), abs(slope[1]));
-    return slope * min(1.0, 1e8 / max(max(reach.x, reach.y), 1.0));
+    float longest = max(reach.x, reach.y);
+    if (!is_finite(vec4(slope))) return mat2(0);
+    return slope * (longest > 1e8 ? 1e8 / longest : 1.0);
 }

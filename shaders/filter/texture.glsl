@@ -22,6 +22,11 @@ Texture mip(Texture image, int n) {
     return Texture(max(image.size >> n, 1), image.start + start, image.wrap);
 }
 
+// From texels of level 0 to those of another level. On a GPU, n / n need not be 1.
+vec2 scale_to(Texture level, Texture image) {
+    return mix(vec2(level.size) / vec2(image.size), vec2(1), equal(level.size, image.size));
+}
+
 // WRAPS has a bit for each mode in use, so the others compile away.
 bool wraps(int mode, int wanted) {
     return (WRAPS & 1 << wanted) != 0 && (WRAPS == 1 << wanted || mode == wanted);

@@ -3,17 +3,17 @@
 
 vec4 in_level(Texture image, int n, vec2 p) {
     Texture level = mip(image, n);
-    return filter_bilinear(level, p * (vec2(level.size) / vec2(image.size)), mat2(0));
+    return filter_bilinear(level, p * scale_to(level, image), mat2(0));
 }
 
 // The texture blurred over `width` texels of level 0.
 vec4 blurred(Texture image, vec2 p, float width) {
     float lod = min(log2(max(width, 1.0)), float(last_level(image)));
-    int level = clamp(int(lod), 0, last_level(image));
+    int level = clamp(int(lod), 0, last_level(image)), first = level;
     vec4 sum = vec4(0);
     do {  // twice between two levels, and once on a level
         sum += (1.0 - abs(lod - float(level))) * in_level(image, level, p);
-    } while (float(level++) < lod);
+    } while (level++ == first && float(first) < lod);
     return sum;
 }
 

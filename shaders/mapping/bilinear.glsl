@@ -24,7 +24,7 @@ const float FAR_OUTSIDE = 1e9;
 // How far uv lies outside the unit square; 0 inside it. NaN counts as far.
 float outside(vec2 uv) {
     vec2 beyond = abs(uv - 0.5) - 0.5;
-    return beyond.x < FAR_OUTSIDE && beyond.y < FAR_OUTSIDE ? max(max(beyond.x, beyond.y), 0.0) : FAR_OUTSIDE;
+    return is_finite(uv.xyxy) ? clamp(max(beyond.x, beyond.y), 0.0, FAR_OUTSIDE) : FAR_OUTSIDE;
 }
 
 // Finds u by projecting on the line of constant v, which also works where that line is axis-aligned.

@@ -24,3 +24,8 @@ float cross2(vec2 s, vec2 t) {
     precise float area = s.x * t.y - s.y * t.x;
     return area;
 }
+
+// By the bits, since a compiler may assume that no comparison meets NaN.
+bool is_finite(vec4 values) {
+    return all(notEqual(floatBitsToUint(values) & 0x7F800000u, uvec4(0x7F800000u)));
+}

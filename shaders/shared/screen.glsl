@@ -1,4 +1,4 @@
-// Vertices on the screen, the samples of a pixel, and triangles' depth planes.
+// Vertices on the screen, and the samples of a pixel.
 #include "shared/strips.glsl"
 #include "shared/draw.glsl"
 
@@ -13,6 +13,10 @@ vec4 on_screen(vec3 point) {
     if (PARALLEL) return vec4(point.xy, 1, point.z);
     float s = max(abs(point.z), near);
     return vec4(point.xy / s, point.z >= near ? 1.0 : point.z / s, s);
+}
+
+float nearness_of(vec4 vertex) {
+    return PARALLEL ? -vertex.w : 1.0 / vertex.w;
 }
 
 // A pixel stores its samples, and then its centre, which the data outputs describe. A lone sample is the centre.
@@ -33,28 +37,10 @@ ivec2 sample_xy(ivec2 pixel, int i) {
 // The visibility buffer: for each sample, the number of the nearest triangle. Numbering starts at RUN.
 layout(r32ui, binding = 3) coherent uniform uimage2D nearest;
 const uint NO_TRIANGLE = 0u;
+const uint TIED = 1u << 31, FROM_BEHIND = 1u << 30, CROSSING = 1u << 29;  // see visibility/order.glsl
 
-// A triangle's nearness over the screen, measured from a pixel close to it so that float32 loses nothing.
-struct DepthPlane {
-    vec2 gradient;
-    float level;
-    ivec2 anchor;
-};
-
-void store_plane(int triangle, DepthPlane p) {
-    uint anchor = uint(p.anchor.x) | uint(p.anchor.y) << 16;
-    imageStore(frame, heap_xy(planes_at + triangle), uvec4(floatBitsToUint(vec3(p.gradient, p.level)), anchor));
-}
-
-DepthPlane load_plane(int triangle) {
-    uvec4 record = imageLoad(frame, heap_xy(planes_at + triangle));
-    return DepthPlane(uintBitsToFloat(record.xy), uintBitsToFloat(record.z), ivec2(record.w & 0xFFFFu, record.w >> 16));
-}
-
-float nearness_at(DepthPlane p, vec2 point) {
-    precise vec2 rise = p.gradient * (point - vec2(p.anchor));
-    precise float nearness = p.level + rise.x + rise.y;
-    return nearness;
+int triangle_in(uint entry) {
+    return int(entry & CROSSING - 1u);
 }
 
 // The part of the tile that a triangle can touch, as (left, top, right, bottom) in pixels of the image.
@@ -72,5 +58,6 @@ vec4 bounds_of(Triangle t) {
 // The pixels that have a sample in those bounds, as (left, top) and the (right, bottom) beyond them.
 ivec4 pixels_of(vec4 bounds) {
     const float MARGIN = 0.5 / float(SAMPLES);  // between a pixel's side and its outermost sample
-    return ivec4(ceil(bounds - vec2(1.0 - MARGIN, MARGIN).xxyy));
+    ivec4 pixels = ivec4(ceil(bounds - vec2(1.0 - MARGIN, MARGIN).xxyy));
+    return clamp(pixels, tile.xyxy, tile.xyxy + tile.zwzw);  // so that no loop runs on, even from NaN
 }

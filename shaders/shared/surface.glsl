@@ -21,7 +21,10 @@ mat3x4 corner_values(int array, Triangle t) {
 }
 
 vec3 face_normal(mat3x4 positions) {
-    return normalize(cross(positions[1].xyz - positions[0].xyz, positions[2].xyz - positions[0].xyz));
+    vec3 AB = positions[1].xyz - positions[0].xyz, AC = positions[2].xyz - positions[0].xyz;
+    vec3 size = max(abs(AB), abs(AC));
+    float scale = 1.0 / max(max(size.x, size.y), size.z);  // keeps a huge or tiny face's area in range
+    return normalize(cross(AB * scale, AC * scale));
 }
 
 // Upright axes in the face's plane, turned so that the texture is not mirrored from where it is seen.
@@ -62,6 +65,18 @@ void add_screen_corners(inout Face face, Draw draw, Triangle t, vec2 p) {
     }
 }
 
+// How far along its segment a stroke is at p, and the depth there. Its rectangle would not tell: that has caps, and
+// may have been cut short.
+vec2 along_stroke(Draw draw, Triangle t, vec2 p) {
+    vec3 start = in_ray_space(draw, t.vertices.x), end = in_ray_space(draw, t.vertices.z);
+    vec2 along = t.c.xy - (t.vertices.y == t.vertices.x ? t.b.xy : t.a.xy);
+    float to_start = dot(start.xy - p * (PARALLEL ? 1.0 : start.z), along);
+    float to_end = dot(end.xy - p * (PARALLEL ? 1.0 : end.z), along);
+    bool before_start = to_start >= 0.0 && (PARALLEL || start.z > 0.0);
+    float share = before_start ? 0.0 : to_end <= 0.0 ? 1.0 : clamp(to_start / (to_start - to_end), 0.0, 1.0);
+    return vec2(share, start.z + share * (end.z - start.z));
+}
+
 Surface surface_at(Draw draw, Triangle t, vec2 p) {
     float farthest = max(max(t.a.w, t.b.w), t.c.w), per_z = 1.0 / farthest;
     Face face;
@@ -83,10 +98,15 @@ Surface surface_at(Draw draw, Triangle t, vec2 p) {
     // Rounding can leave a sliver edge on, or put the answer far outside it. Any point of it will do then.
     if (!s.inside.found || !(abs(s.inside.uv.x) + abs(s.inside.uv.y) < 2.0))
         s.inside = Hit(vec2(1.0 / 3.0), mat2(0), (face.A.z + face.B.z + face.C.z) / 3.0, false);
+    s.z = s.inside.z * (PARALLEL ? 1.0 : farthest);
+    if (has(draw, STROKE)) {
+        vec2 place = along_stroke(draw, t, p);
+        s.inside.uv = vec2(0, place.x);
+        s.z = place.y;
+    }
     s.weights = vec3(1.0 - s.inside.uv.x - s.inside.uv.y, s.inside.uv);
     vec3 depths = vec3(t.a.z * t.a.w, t.b.z * t.b.w, t.c.z * t.c.w);
-    s.z = clamp(s.inside.z * (PARALLEL ? 1.0 : farthest),
-                min(min(depths.x, depths.y), depths.z), max(max(depths.x, depths.y), depths.z));
+    s.z = clamp(s.z, min(min(depths.x, depths.y), depths.z), max(max(depths.x, depths.y), depths.z));
 
     mat3x2 T = corner_uv(draw, t, s.winding);
     face.Ta = T[0];

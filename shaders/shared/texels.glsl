@@ -2,7 +2,8 @@
 #include "filter/texture.glsl"
 #include "shared/heap.glsl"
 
-layout(rgba16f, binding = 2) uniform image2D texels;
+layout(rgba16f, binding = 2) readonly uniform image2D texels;
+layout(rgba16f, binding = 2) writeonly uniform image2D new_texels;
 uniform ivec2 source_size;  // of the texture whose levels are being made
 
 // Stored times this, so that dark and nearly clear texels stay above the half floats that a GPU may flush to zero.
@@ -17,5 +18,5 @@ vec4 texel(Texture level, ivec2 xy) {
 }
 
 void store_texel(Texture level, ivec2 xy, vec4 value) {
-    imageStore(texels, texel_xy(level, xy), value);
+    imageStore(new_texels, texel_xy(level, xy), value);
 }

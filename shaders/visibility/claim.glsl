@@ -3,9 +3,18 @@
 #include "visibility/order.glsl"
 #include "visibility/runs.glsl"
 
-// When blending, each layer takes the nearest triangle behind that of the layer before.
+// When blending, each layer takes what comes next after the layer before. A leader is kept only for a TIED entry.
+const bool LAYERED = (ANY_FLAGS & TRANSLUCENT) != 0;
 layout(r32ui, binding = 4) readonly uniform uimage2D previous;
+layout(r32ui, binding = 5) uniform uimage2D leaders;
+layout(r32ui, binding = 6) readonly uniform uimage2D previous_leaders;
 uniform bool first_layer;
+
+layout(std430, binding = 2) buffer Report {
+    uint unfinished;  // a challenge ran out of tries, so the stage has to run again
+    uint any_tie;
+    uint tied[];      // a bit for each triangle that lost narrowly, and may yet win a tie
+};
 
 // All that is known of the triangle being covered.
 struct Claimant {
@@ -20,46 +29,78 @@ Claimant load_claimant(int number) {
     return Claimant(number, draw, load_triangle(draw, number), load_plane(number));
 }
 
-bool is_behind_last_layer(Claimant me, Sample at) {
-    int before = int(imageLoad(previous, at.place).x);
-    return before != int(NO_TRIANGLE) && before != me.number && !in_front(me.number, me.plane, before, at.p);
+// Faces that are tied with the last layer's leader follow by rank, before all that lie behind it.
+uint entry_after_last_layer(Fragment me, Sample at) {
+    uint before = imageLoad(previous, at.place).x;
+    Fragment leader = load_fragment((before & TIED) != 0u ? imageLoad(previous_leaders, at.place).x : before, at.p);
+    if (before == NO_TRIANGLE) return NO_TRIANGLE;
+    uint entry = tie_entry(me, leader);
+    if (entry == NO_TRIANGLE)
+        return me.triangle == leader.triangle || in_front(me, leader) ? NO_TRIANGLE : uint(me.triangle);
+    if (entry <= ((before & TIED) != 0u ? before : TIED | uint(leader.rank))) return NO_TRIANGLE;
+    imageStore(leaders, at.place, uvec4(leader.triangle));
+    return entry;
 }
 
-bool may_claim(Claimant me, Sample at) {
-    float nearness = nearness_at(me.plane, at.p);
-    bool allowed = nearness >= nearness_range.x && nearness <= nearness_range.y;
-    if ((ANY_FLAGS & TRANSLUCENT) != 0 && !first_layer) allowed = allowed && is_behind_last_layer(me, at);
-    if (has(me.draw, STROKE)) allowed = allowed && !is_beyond_cap(me.draw, me.number, at.p);
-    if (has(me.draw, HOLES)) allowed = allowed && !is_hole(me.draw, me.t, at.p);
-    return allowed;
+uint entry_in_layer(Fragment me, Sample at) {
+    return LAYERED && !first_layer ? entry_after_last_layer(me, at) : uint(me.triangle);
+}
+
+// What the triangle would write to the sample; NO_TRIANGLE if it does not show there.
+uint entry_for(Claimant me, Sample at) {
+    Fragment fragment = fragment_of(me.number, me.plane, at.p);
+    bool shows = fragment.nearness >= nearness_range.x && fragment.nearness <= nearness_range.y;
+    if (has(me.draw, STROKE)) shows = shows && !is_beyond_cap(me.draw, me.number, at.p);
+    if (has(me.draw, HOLES)) shows = shows && !is_hole(me.draw, me.t, at.p);
+    if (!shows) return NO_TRIANGLE;
+    return entry_in_layer(fragment, at);
+}
+
+// The face that should win a tie is sure to lose narrowly to some other, whatever the order of threads. It need not be
+// reported if that other would win any tie that it could.
+void report_tie(Fragment winner, Fragment loser) {
+    bool outranked = winner.rank <= loser.rank
+                  && (winner.from_behind != loser.from_behind || winner.gradient == loser.gradient);
+    if (!outranked && is_close_behind(loser, winner, 2.0 * TIE)) {
+        atomicOr(tied[loser.triangle >> 5], 1u << (loser.triangle & 31));
+        any_tie = 1u;
+    }
 }
 
 // OpenGL 4.3 has no 64-bit atomic to hold a depth and a number at once. So a sample holds only the number, and a
 // challenger works out the holder's depth from its plane.
-void challenge(Claimant me, Sample at) {
+void challenge(Fragment me, uint entry, Sample at) {
     uint holder = imageLoad(nearest, at.place).x, expected;
+    int tries = 0;
     do {
         expected = holder;
-        if (in_front(me.number, me.plane, int(holder), at.p))
-            holder = imageAtomicCompSwap(nearest, at.place, expected, uint(me.number));
-    } while (holder != expected);  // someone else got in between
+        Fragment them = load_fragment(holder, at.p);
+        bool nearer = in_front(me, them), by_tie = (LAYERED || SETTLING) && ((holder | entry) & TIED) != 0u;
+        // As signed numbers, TIED entries come before all others.
+        if (by_tie ? int(entry) < int(holder) : nearer) holder = imageAtomicCompSwap(nearest, at.place, expected, entry);
+        if (!SETTLING) report_tie(nearer ? me : them, nearer ? them : me);
+    } while (holder != expected && ++tries < MOST_TRIES);  // someone else got in between
+    if (holder != expected) unfinished = 1u;
 }
 
-// Claims the samples of a run whose bits are set, and returns whether any was allowed.
+// Claims the samples of a run whose bits are set, and returns whether the triangle shows at any.
 // Most are still free, so those are taken first, and only the rest pay for a challenge.
 bool claim(Claimant me, ivec2 start, uint inside) {
     uint held = 0u;
-    bool claimed = false;
+    bool shows = false;
     if (inside != 0u) do {
         int bit = findLSB(inside);
         Sample at = sample_of_bit(start, bit);
-        if (may_claim(me, at)) {
-            if (imageAtomicCompSwap(nearest, at.place, NO_TRIANGLE, uint(me.number)) != NO_TRIANGLE) held |= 1u << bit;
-            claimed = true;
+        uint entry = entry_for(me, at);
+        if (entry != NO_TRIANGLE) {
+            if (imageAtomicCompSwap(nearest, at.place, NO_TRIANGLE, entry) != NO_TRIANGLE) held |= 1u << bit;
+            shows = true;
         }
     } while ((inside &= inside - 1u) != 0u);
     if (held != 0u) do {
-        challenge(me, sample_of_bit(start, findLSB(held)));
+        Sample at = sample_of_bit(start, findLSB(held));
+        Fragment fragment = fragment_of(me.number, me.plane, at.p);
+        challenge(fragment, entry_in_layer(fragment, at), at);
     } while ((held &= held - 1u) != 0u);
-    return claimed;
+    return shows;
 }

@@ -2,5 +2,5 @@
 
 layout(std430, binding = 0) buffer Jobs {
     uint job_counts[8];
-    int jobs[];  // BATCH places for each class
+    int jobs[];  // BATCH places for each class, and then for the triangles to set up, if those are LISTED
 };

@@ -1,19 +1,53 @@
 // Which of two triangles is in front at a point.
-#include "shared/screen.glsl"
+//
+// Rounding makes coplanar faces take turns at being nearer. But "about as near" is no order: with three faces, the
+// winner would depend on which came first. So the nearest is found first, and is the sample's leader. Of the faces
+// that are tied with the leader, the best in rank then takes its place.
+#include "visibility/planes.glsl"
 
-uniform int first_stroke;    // triangles from this number on belong to strokes
 uniform float stroke_reach;  // pixels from the middle of a stroke to its side
 
-// A stroke is flat across its width while the face under it slopes, so that face gives way by as much as it rises.
-float slack(DepthPlane face, float nearness) {
-    return length(face.gradient) * stroke_reach + 1e-5 * abs(nearness);
+// A triangle at one sample.
+struct Fragment {
+    int triangle;
+    float nearness;
+    vec2 gradient;
+    bool from_behind;
+    int rank;  // lower is better: a front before a back, and then the earlier
+};
+
+Fragment fragment_of(int triangle, DepthPlane plane, vec2 p) {
+    int rank = triangle | (plane.from_behind ? int(FROM_BEHIND) : 0);
+    return Fragment(triangle, nearness_at(plane, p), plane.gradient, plane.from_behind, rank);
 }
 
-// A total order, so the winner does not depend on which invocation comes first.
-bool in_front(int mine, DepthPlane my_plane, int theirs, vec2 p) {
-    DepthPlane their_plane = load_plane(theirs);
-    float me = nearness_at(my_plane, p), them = nearness_at(their_plane, p);
-    if ((ANY_FLAGS & STROKE) != 0 && (mine >= first_stroke) != (theirs >= first_stroke))
-        return mine >= first_stroke ? me >= them - slack(their_plane, them) : them < me - slack(my_plane, me);
-    return me > them || me == them && mine < theirs;
+Fragment load_fragment(uint entry, vec2 p) {
+    return fragment_of(triangle_in(entry), load_plane(triangle_in(entry)), p);
+}
+
+// A stroke is flat across its width while the face under it slopes, so that face gives way by as much as it rises.
+float giving_way(Fragment face) {
+    return face.nearness - (length(face.gradient) * stroke_reach + 1e-5 * abs(face.nearness));
+}
+
+// Among faces, and among strokes, this is a total order, so the winner does not depend on which comes first.
+bool in_front(Fragment me, Fragment them) {
+    if (is_stroke(me.triangle) != is_stroke(them.triangle))
+        return is_stroke(me.triangle) ? me.nearness >= giving_way(them) : them.nearness < giving_way(me);
+    return me.nearness > them.nearness || me.nearness == them.nearness && me.rank < them.rank;
+}
+
+bool is_close_behind(Fragment me, Fragment them, float share) {
+    bool faces = !is_stroke(me.triangle) && !is_stroke(them.triangle);
+    return faces && me.nearness <= them.nearness && them.nearness - me.nearness <= share * abs(them.nearness);
+}
+
+// What a face would write to a sample if it is tied with the leader, or else NO_TRIANGLE. The lowest entry wins.
+// Faces that only cross at the sample are not tied, unless a back would show through a front.
+uint tie_entry(Fragment me, Fragment leader) {
+    float bend = distance(me.gradient, leader.gradient);
+    bool parallel = bend <= TIE * abs(leader.nearness) + 0.01 * length(leader.gradient);
+    bool close = is_close_behind(me, leader, leader.gradient == vec2(0) ? SQUARE_ON_TIE : TIE);
+    bool tied = close && (parallel || leader.from_behind && !me.from_behind);
+    return tied ? TIED | uint(me.rank) | (parallel ? 0u : CROSSING) : NO_TRIANGLE;
 }

@@ -2,11 +2,12 @@
 //
 // All that is worked out for an edge depends on its two ends alone, and not on their order. So two faces that share
 // an edge get the very same numbers for it, and every sample goes to exactly one of them.
+#include "visibility/planes.glsl"
 #include "visibility/runs.glsl"
 
 // Each field has a lane for each corner, or for the edge from that corner to the next.
 struct Edges {
-    vec3 y, w;                  // of the corners
+    vec3 x, y, w;               // of the corners
     vec3 base_x, base_y, lean;  // the edge's line is x = base_x + (y − base_y) · lean
     bvec3 has_line;             // false if the edge is level, or wholly behind the near plane
     float infinity;             // the way in which a row runs towards the eye
@@ -26,6 +27,7 @@ Edges edges_of(Triangle t, DepthPlane plane) {
         vec4 base = is_base(from, to) ? from : to, other = is_base(from, to) ? to : from;
         precise vec2 along = other.xy - base.xy * other.z;
         precise float lean = along.x / along.y;
+        edges.x[i] = from.x;
         edges.y[i] = from.y;
         edges.w[i] = from.z;
         edges.base_x[i] = base.x;
@@ -42,6 +44,9 @@ vec2 span_of(Edges edges, float y) {
     precise vec3 offset = edges.y - y * edges.w;
     precise vec3 x = edges.base_x + (y - edges.base_y) * edges.lean;
     precise vec3 w_at_crossing = abs(offset.yzx) * edges.w + abs(offset) * edges.w.yzx;
+    // The edges that meet at a corner must meet exactly, however the division for their lean was rounded.
+    bvec3 on_row = equal(abs(offset) + (1.0 - edges.w), vec3(0));
+    x = mix(mix(x, edges.x, on_row), edges.x.yzx, on_row.yzx);
     // An edge that crosses the row behind the eye leaves that end of the span open.
     x = mix(vec3(edges.infinity), mix(vec3(edges.infinity), x, edges.has_line), greaterThan(w_at_crossing, vec3(0)));
 
@@ -67,6 +72,8 @@ Row row_of(Edges edges, vec4 bounds, int y) {
         row.first = min(row.first, span.x < span.y ? span.x : row.first);
         row.end = max(row.end, span.x < span.y ? span.y : row.end);
     }
+    row.first = max(row.first, tile.x);  // even from NaN
+    row.end = min(row.end, tile.x + tile.z);
     return row;
 }
 

@@ -1,7 +1,10 @@
 """Tiles, memory, threads, forks, and other people's contexts."""
 
 import concurrent.futures
+import ctypes
 import pickle
+import threading
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -9,8 +12,11 @@ from numpy.testing import assert_array_equal
 
 import texelcast as tc
 from texelcast.batch.cluster import device_for
+from texelcast.errors import DeviceError
 from texelcast.gpu import backend as pipeline
+from texelcast.gpu.device import Kernel
 from texelcast.gpu.storage import Heap
+from texelcast.gpu.thread import ContextThread
 
 from ..helpers import DATA, flat, noise, python, rectangle, texelcast
 
@@ -26,6 +32,7 @@ def busy(renderer=tc, **options):
     return renderer.render(scene, size=(203, 151), outputs=("color", *DATA), **options)
 
 
+@pytest.mark.once
 def test_the_same_bytes_every_time_and_in_the_shape_that_a_gpu_takes():
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
         engine.device.steps = 1 if engine.device.steps == 8 else 8
@@ -177,3 +184,73 @@ def test_choosing_a_device(tmp_path):
     devices = [{"index": index, "software": index == 2} for index in range(3)]
     assert [device_for(rank, devices) for rank in range(4)] == [0, 1, 0, 1]
     assert device_for(5, devices[2:]) == 2
+
+
+@pytest.mark.once
+def test_closing_a_renderer_frees_its_memory():
+    code = """
+        import psutil
+        for _ in range(6):
+            with tc.Renderer() as renderer:
+                renderer.render(tc.load("cube"), size=(2000, 1500))
+            print(psutil.Process().memory_info().rss >> 20)
+    """
+    sizes = list(map(int, python(code).split()))
+    assert sizes[-1] - sizes[1] < 60  # MB; each renderer holds about 90
+
+
+@pytest.mark.once
+def test_a_lost_context_is_an_error_and_the_next_frame_gets_a_new_one():
+    with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
+        before = busy(renderer)
+        engine.device.call(lambda: engine.device.gl.__exit__(None, None, None))  # every call now does nothing
+        with pytest.raises(DeviceError, match="lost its context"):
+            busy(renderer)
+        assert_same(busy(renderer), before)
+
+
+@pytest.mark.once
+def test_work_that_is_dropped_without_a_word_is_noticed(monkeypatch):
+    with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
+        monkeypatch.setattr(engine.device.gl, "copy_buffer", lambda *_, **__: None)
+        with pytest.raises(DeviceError, match="dropped while warping"):
+            tc.warp(noise(4, 4), [(0, 0), (5, 1), (4, 4), (0, 4)], renderer=renderer)
+
+
+@pytest.mark.once
+def test_glcontexts_own_variable_does_not_override_the_choice_of_device(monkeypatch):
+    monkeypatch.setenv("GLCONTEXT_DEVICE_INDEX", "31")
+    for device in (0, None):
+        with tc.Renderer(device) as renderer:
+            assert renderer.device_name
+    monkeypatch.setenv("GLCONTEXT_DEVICE_INDEX", "0")
+    with pytest.raises(DeviceError, match="device 31"):
+        busy(tc.Renderer(31))
+
+
+@pytest.mark.once
+def test_on_windows_an_idle_context_answers_its_windows_messages(monkeypatch):
+    waiting, answered = [], threading.Event()
+    user32 = mock.Mock(PeekMessageW=lambda *_: waiting and waiting.pop(), DispatchMessageW=lambda _: answered.set())
+    monkeypatch.setattr(ctypes, "windll", mock.Mock(user32=user32), raising=False)
+    monkeypatch.setattr("texelcast.gpu.thread.OWNS_A_WINDOW", True)
+    thread = ContextThread()
+    assert thread.call(lambda: 7) == 7
+    waiting.append("a broadcast")
+    assert answered.wait(30)
+    thread.stop(lambda: None)
+
+
+def test_dispatches_are_cut_by_their_work(monkeypatch):
+    """Forty cut-outs that each fill the frame: in one dispatch, that would be 52 million texture lookups."""
+    rows, set_uniforms = [], Kernel._set
+
+    def recorded(kernel, uniforms):
+        if kernel.stage == "cover" and "first_item" in uniforms:
+            rows.append((uniforms["end_item"] - uniforms["first_item"]) / 2 ** kernel._values["lane_bits"])
+        set_uniforms(kernel, uniforms)
+
+    monkeypatch.setattr(Kernel, "_set", recorded)
+    mesh = tc.Mesh([(-9, -9), (2000, -9), (-9, 2000)], [[0, 1, 2]] * 40)
+    assert flat(tc.Node(mesh, tc.Material(noise(4, 4, 4) | 128, alpha_mode="cutout")), size=(512, 512)).color.any()
+    assert sum(rows) == 40 and max(rows) * 512 * 512 * 5 < 10_000_000

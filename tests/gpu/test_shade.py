@@ -269,3 +269,14 @@ def test_a_huge_or_tiny_mesh_is_tiled_and_lit_like_any_other(backend, scale, pro
         return tc.render(node, tc.Camera.fit(node, (40, 40), projection=projection), (40, 40), backend=backend).color
 
     assert difference(picture(scale), picture(1)).max() <= 1
+
+
+@pytest.mark.parametrize("face", [[0, 1, 2], [2, 1, 0]])
+@pytest.mark.parametrize("given", [1, -1])
+@pytest.mark.parametrize("scale", [1, (-1, 1, 1)])
+def test_a_normal_is_on_the_side_that_is_seen_whatever_the_winding(backend, face, given, scale):
+    mesh = tc.Mesh([(-1, -1, 0), (1, -1, 0), (0, 1, 0)], [face], normals=[(0, 0.6 * given, 0.8 * given)] * 3)
+    camera, light = tc.Camera.look_at((0, 0, 3), (0, 0, 0)), tc.DirectionalLight((0, -0.6, -0.8))
+    frame = tc.render(tc.Node(mesh, scale=scale), camera, (3, 3), ("color", "normal"), lighting=light, backend=backend)
+    assert_allclose(frame.normal[1, 1], (0, 0.6, 0.8), atol=1e-6)
+    assert frame.color[1, 1].tolist() == [255] * 4

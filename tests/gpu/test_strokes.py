@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import texelcast as tc
 from texelcast.plan.geometry import geometry_of
+from texelcast.values.color import to_linear
 
 from ..helpers import flat, rectangle
 
@@ -87,3 +88,31 @@ def test_a_closed_shape_has_its_last_side(backend):
         flat(tc.Node(tc.Mesh.from_polyline(corners, closed=shut)), backend=backend).color for shut in (False, True)
     )
     assert closed[7, 2, 3] > 0 == opened[7, 2, 3]
+
+
+@pytest.mark.parametrize("width", [1, 8])
+@pytest.mark.parametrize("near_end", [1, -4])
+@pytest.mark.parametrize("order", [1, -1])
+def test_depth_and_colour_along_a_line_are_those_of_its_points(backend, width, near_end, order):
+    ends, colors = [(0.005, 0.3, near_end), (0.005, 0.3, 10)][::order], [(0, 0, 0), (255, 255, 255)][::order]
+    line = tc.Node(tc.Mesh.from_polyline(ends, colors=colors), tc.Material(line_width=width))
+    camera = tc.Camera.from_opencv([[100, 0, 49.5], [0, 100, 49.5], [0, 0, 1]])
+    frame = tc.render(line, camera, (100, 100), ("color", "depth"), 1, backend=backend)
+    z = 30 / (np.arange(54, 80) - 49.5)
+    assert_allclose(frame.depth[54:80, 50], z, rtol=2e-3)
+    assert_allclose(to_linear(frame.color[54:80, 50, 0] / 255), (z - near_end) / (10 - near_end), atol=0.006)
+    assert frame.depth.max() <= 10
+
+
+def test_a_wide_line_passes_through_a_face_at_its_own_depth(backend):
+    line = tc.Node(tc.Mesh.from_polyline([(4, 8, 1), (12, 8, 9)]), tc.Material(line_width=8))
+    seen = flat(line, rectangle(0, 0, 16, 16, z=3), outputs="object_id", backend=backend).object_id
+    assert seen[8].tolist() == [0] * 6 + [1] * 10
+
+
+def test_points_with_normals_are_lit(backend):
+    normals = [(0, 0, -1), (0, 0, 1), (3**0.5, 0, -1)]
+    cloud = tc.Mesh.from_points([(2, 2, 1), (6, 2, 1), (10, 2, 1)], normals=normals)
+    for mesh, expected in ((cloud, [255, 255, 188]), (cloud.replace(normals=None), [255] * 3)):
+        frame = flat(tc.Node(mesh), lighting=[tc.DirectionalLight((0, 0, 1))], backend=backend)
+        assert frame.color[2, [2, 6, 10], 0].tolist() == expected

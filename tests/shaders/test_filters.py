@@ -27,7 +27,7 @@ def test_filters_and_mip_levels_match_their_twins(run_glsl, device, random, name
     def upload():
         pool = Pool(device, "f2")
         assert admit_textures(pool, [texture])[texture][2] == 0
-        pool.heap.texture.bind_to_image(TEXELS_UNIT)
+        pool.heap.bind(TEXELS_UNIT)
 
     body = f"""
         Texture image = Texture(ivec2(next2()), 0, ivec2(0)); image.wrap = ivec2(next2());

@@ -39,7 +39,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
 
     class Recorder:
         def __init__(self, device, stage, source):
-            sources[glsl.with_uniforms_read_first(source)] = f"{stage}.comp"
+            sources[device.adapted(source)] = f"{stage}.comp"
 
         def run(self, *arguments, **uniforms):
             pass
@@ -54,7 +54,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
         for steps, samples, projection in zip(
             (1, 8, 1), (1, 4, 16), ("parallel", "perspective", "perspective"), strict=True
         ):
-            engine.device.steps = steps
+            engine.device.steps, engine.device.is_software = steps, steps == 8
             for scene in (busy_scene(), tc.Node(tc.shapes.cube())):
                 camera = tc.Camera.fit(scene, projection=projection)
                 renderer.render(scene, camera, (8, 8), ("color", *DATA), samples)

@@ -14,7 +14,9 @@ def fault(driver, message):
 
 def test_division_is_inexact_for_floats_alone(run_glsl, driver):
     n = np.arange(1, 4000)
-    got = run_glsl("", "float n = next1(); float same = next1(); first = vec4(n / same, 7 * int(n) / int(n), 6.0 / -4.0, 0);", n, n)
+    got = run_glsl(
+        "", "float n = next1(); float same = next1(); first = vec4(n / same, 7 * int(n) / int(n), 6.0 / -4.0, 0);", n, n
+    )
     assert (got[:, 0] != 1).any() == (driver == "strict")
     assert np.abs(got[:, 0] - 1).max() < 3e-7 and (got[:, 1:3] == (7, -1.5)).all()
 

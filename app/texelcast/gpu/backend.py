@@ -25,6 +25,10 @@ class GpuBackend:
         self._meshes, self._texels = device.call(lambda: (Pool(device, "u4"), Pool(device, "f2")))
         self._tables: dict[str, Tables] = {}
 
+    @property
+    def lost(self) -> bool:
+        return self.device.lost
+
     def close(self) -> None:
         self.device.close()
 
@@ -40,7 +44,7 @@ class GpuBackend:
                 render_pass, window, "color" if "color" in render_pass.outputs else "data"
             ):
                 shading.read_into({output: array[tile.within(window)] for output, array in results.items()})
-            self.device.check("drawing")
+            self.device.confirm("drawing")
 
         self.device.call(work)
         return results

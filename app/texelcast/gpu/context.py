@@ -24,21 +24,38 @@ def chosen_device(index: int | None) -> int | None:
 
 def open_headless(index: int | None) -> tuple[moderngl.Context, int]:
     """A context on that device, or on the first one that works, and the device's number."""
-    if sys.platform != "linux":
-        attempts: dict[int, dict[str, Any]] = {} if index else {0: {}}
-    else:
-        egl = {"backend": "egl", "libgl": "libEGL.so.1", "libegl": "libEGL.so.1"}  # this way, libGL is not needed
-        attempts = {n: egl | {"device_index": n} for n in (range(MOST_DEVICES) if index is None else [index])}
     causes = []
-    for number, settings in attempts.items():
+    for number in _candidates(index):
         try:
-            return _create(standalone=True, **settings), number
+            return _create(standalone=True, **_on_device(number)), number
         except Exception as error:  # glcontext raises nothing more specific
             causes.append(str(error))
     cause = causes[0] if causes else "this platform offers only device 0"
     if index is not None:
         raise DeviceError(f"device {index} gives no OpenGL 4.3 context ({cause}). `texelcast doctor` lists the devices")
     raise DeviceError(f"no OpenGL 4.3 context is available ({cause}). {remedy()}")
+
+
+def _candidates(index: int | None) -> list[int]:
+    if sys.platform != "linux":
+        return [] if index else [0]
+    preferred = os.environ.get("GLCONTEXT_DEVICE_INDEX", "")
+    return [index] if index is not None else sorted(range(MOST_DEVICES), key=lambda number: str(number) != preferred)
+
+
+def _on_device(index: int) -> dict[str, Any]:
+    if sys.platform != "linux":
+        return {}
+    from glcontext import egl  # its wrapper would let GLCONTEXT_DEVICE_INDEX override the index
+
+    library = os.environ.get("GLCONTEXT_LINUX_LIBEGL") or "libEGL.so.1"  # it serves as libGL too
+    settings = {"mode": "standalone", "glversion": 430, "libgl": library, "libegl": library}
+    return {"context": egl.create_context(device_index=index, **settings)}
+
+
+def release(gl: moderngl.Context) -> None:
+    gl.__exit__(None, None, None)  # a context that is still current is not freed
+    gl.release()
 
 
 def adopt_current() -> moderngl.Context:

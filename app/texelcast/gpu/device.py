@@ -15,6 +15,8 @@ Result = TypeVar("Result")
 
 MOST_GROUPS = 65_535
 MOST_KERNELS = 256
+DISPATCH_WORK, QUEUED_WORK = 1 << 28, 1 << 31
+"""The reads and writes in one dispatch, and between two waits. A driver resets a GPU that is busy for seconds."""
 
 
 class Kernel:
@@ -29,15 +31,19 @@ class Kernel:
         self._uniforms = {name.removesuffix("_in"): self.program[name] for name in self.program}
         self._values: dict[str, Any] = {}
 
-    def run(self, first: int, end: int, *, most: int = 1 << 22, **uniforms: Any) -> None:
-        """Runs the items from `first` up to `end`, at most `most` in one dispatch, and makes their writes visible."""
+    def run(self, first: int, end: int, *, cost: int = 32, **uniforms: Any) -> None:
+        """Runs the items from `first` up to `end`, and makes their writes visible.
+
+        `cost` is about the most reads and writes that an item can make. It decides how many go into one dispatch.
+        """
         group = self.device.group_size
-        step = min(most, MOST_GROUPS * group)
+        step = group * min(max(DISPATCH_WORK // (cost * group), 1), MOST_GROUPS)
         self._set(uniforms)
         for start in range(first, end, step):
             stop = min(start + step, end)
             self._set({"first_item": start, "end_item": stop})
             self.program.run(-((start - stop) // group))
+            self.device.count_work((stop - start) * cost)
         self.device.gl.memory_barrier()
 
     def _set(self, uniforms: dict[str, Any]) -> None:
@@ -68,6 +74,8 @@ class Device:
         self.block_bytes: int = min(gl.info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"] % 2**32, 2**28)
         self.heap_bytes = 1_500_000_000
         self.kernels: dict[Any, Kernel] = {}
+        self.lost = False
+        self._queued = self._checks = 0
         self._kept: dict[str, tuple[Any, Any]] = {}
 
     @classmethod
@@ -87,16 +95,19 @@ class Device:
     def call(self, work: Callable[[], Result]) -> Result:
         """Does the work where this device's context is current."""
         claim_process()
-        return self._thread.call(work) if self._thread else work()
+        try:
+            return self._thread.call(work) if self._thread else work()
+        except moderngl.Error as error:  # such as a buffer that can no longer be read
+            raise self._loss(error) from error
 
     def close(self) -> None:
         """Frees the context, and all that it holds. A window's context goes with its window."""
         if self._thread and not forked_after_use():
-            self._thread.stop(self.gl.release)
+            self._thread.stop(lambda: context.release(self.gl))
 
     def adapted(self, source: str) -> str:
-        """Reading uniforms first speeds up a software driver, but costs a GPU registers."""
-        return glsl.with_uniforms_read_first(source) if self.is_software else source
+        """Reading uniforms first, and heaps as images, speeds up a software driver but would cost a GPU."""
+        return glsl.with_uniforms_read_first(source) if self.is_software else glsl.with_heaps_fetched(source)
 
     def kernel(self, stage: str, **variant: Any) -> Kernel:
         variant = {"STEPS": self.steps, "GROUP_SIZE": self.group_size} | variant
@@ -107,8 +118,30 @@ class Device:
             self.kernels.pop(next(iter(self.kernels))).program.release()
         return kernel
 
+    def count_work(self, work: int) -> None:
+        self._queued += work
+        if self._queued > QUEUED_WORK:
+            self.gl.finish()
+            self._queued = 0
+
+    def confirm(self, doing: str) -> None:
+        """Ends a piece of work. A context that was lost may drop all work without a word, so this tries some."""
+        self.check(doing)
+        self._queued, self._checks = 0, self._checks + 1
+        token, buffer = self._checks.to_bytes(8), self.keep_buffer("token", 16)
+        buffer.write(token)
+        self.gl.copy_buffer(buffer, buffer, 8, write_offset=8)
+        if buffer.read(8, offset=8) != token:
+            raise self._loss(f"its work was dropped while {doing}")
+
+    def _loss(self, cause: object) -> DeviceError:
+        self.lost = True
+        return DeviceError(f"{self.name} lost its context ({cause}); the driver may have been reset, so try again")
+
     def check(self, doing: str) -> None:
-        if (error := self.gl.error) != "GL_NO_ERROR":
+        if (error := self.gl.error) in ("GL_CONTEXT_LOST", "GL_UNKNOWN_ERROR"):  # moderngl has no name for the first
+            raise self._loss(f"it reported so while {doing}")
+        if error != "GL_NO_ERROR":
             cause = "ran out of memory" if error == "GL_OUT_OF_MEMORY" else f"reported {error}"
             raise DeviceError(f"{self.name} {cause} while {doing}; try a smaller scene or size, or another device")
 

@@ -6,16 +6,20 @@ from collections.abc import Iterable, Mapping
 from importlib.resources import files
 from typing import Any
 
-from ..plan.draws import SMALL_FACE, SPENT_LIGHT, Flag
+from .. import limits
+from ..plan.draws import SMALL_FACE, SPENT_LIGHT, SQUARE_ON_TIE, TIE, Flag
 from ..scene.texture import Slot
 from ..values import choices
 from .records import Records
 
 HEAP_WIDTH = 16_384  # the largest texture side that OpenGL 4.3 guarantees
+SAMPLER_UNITS = 8
 RUN = 16
 BATCH = 1 << 19
 CLASS_WORK = (512.0, 8192.0, 262_144.0, 4_194_304.0)
 """A triangle with more samples to visit than each of these moves up a class of size."""
+
+CLASSES = len(CLASS_WORK) + 1
 
 _INCLUDE = re.compile(r"^#include (\S+).*$", re.MULTILINE)
 
@@ -28,6 +32,11 @@ _CHOOSERS = {
         "filter_{}(image, p, slope)",
     ),
 }
+
+
+def filter_cost(names: Iterable[str], area_budget: float) -> int:
+    """About the most texels that any of those filters reads."""
+    return max(int(area_budget) if name == "area" else 128 if name == "anisotropic" else 16 for name in names)
 
 
 def bits(kind: Any, names: Iterable[str]) -> int:
@@ -43,7 +52,11 @@ _CONSTANTS: dict[str, Any] = {
     "HEAP_WIDTH": HEAP_WIDTH,
     "RUN": RUN,
     "BATCH": BATCH,
+    "CLASSES": CLASSES,
     "CLASS_WORK": f"vec4{CLASS_WORK}",
+    "CELLS_PER_BLOCK": limits.CELLS_PER_BLOCK,
+    "TIE": TIE,
+    "SQUARE_ON_TIE": SQUARE_ON_TIE,
     "SMALL_FACE": SMALL_FACE,
     "SPENT_LIGHT": SPENT_LIGHT,
     **{str(flag.name): flag.value for flag in Flag},
@@ -115,6 +128,19 @@ def with_uniforms_read_first(source: str) -> str:
 
     source = re.sub(r"^uniform (\w+) ([^;]+);", declared, source, flags=re.MULTILINE)
     return source.replace("void main() {", "\n".join(["uniform int zero;", "void main() {", *copies]))
+
+
+def with_heaps_fetched(source: str) -> str:
+    """Reads each read-only heap with `texelFetch`, from the texture unit SAMPLER_UNITS above its image unit.
+
+    OpenGL 4.3 promises a shader only eight images and storage blocks together, and samplers do not count.
+    """
+    declaration = r"layout\(rgba\w+, binding = (\d)\) readonly uniform (u?)image2D (\w+);"
+    for unit, kind, name in re.findall(declaration, source):
+        fetch = f"{kind}vec4 fetch_{name}(ivec2 xy) {{ return texelFetch({name}, xy, 0); }}"
+        sampler = f"layout(binding = {SAMPLER_UNITS + int(unit)}) uniform {kind}sampler2D {name}; {fetch}"
+        source = re.sub(declaration, sampler, source, count=1).replace(f"imageLoad({name}, ", f"fetch_{name}(")
+    return source
 
 
 def _chooser(folder: str, constants: Mapping[str, Any]) -> str:

@@ -52,7 +52,7 @@ def _upload(device: Device, texture: Texture) -> Upload:
     def write(heap: Heap, start: int) -> None:
         height, width, channels = texture.pixels.shape
         Heap.holding(device, "texture upload", texture.pixels).texture.use(0)
-        heap.texture.bind_to_image(TEXELS_UNIT)
+        heap.bind(TEXELS_UNIT)
         device.kernel("decode", IS_COLOR=texture.is_color).run(0, width * height, channels=channels, start=start)
         build_levels(device, texture.size, start, STORAGE="shared/texels.glsl")
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import DeviceError
 from ..values.arrays import Array, Size
 from .device import Device
-from .glsl import HEAP_WIDTH
+from .glsl import HEAP_WIDTH, SAMPLER_UNITS
 
 PIXEL_TYPES = {np.dtype(np.uint8): "f1", np.dtype(np.uint16): "nu2", np.dtype(np.float32): "f4"}
 """moderngl's names for the formats that a shader reads as floats, with integers running from 0 to 1."""
@@ -33,6 +33,10 @@ class Heap:
         heap = device.keep(name, (rows_for(len(cells)), *shape), lambda: Heap(device, len(cells), *shape))
         heap.write(0, cells)
         return heap
+
+    def bind(self, unit: int) -> None:
+        self.texture.bind_to_image(unit)
+        self.texture.use(SAMPLER_UNITS + unit)
 
     def write(self, start: int, cells: Array) -> None:
         while len(cells):

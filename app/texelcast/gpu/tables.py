@@ -62,9 +62,9 @@ class Tables:
         for name in self._poses.dtype.names or ():
             self._poses[name] = getattr(poses, name)
         self._heap.write(self.sections["poses_at"], _cells(self._poses))
-        self._pools[0].heap.texture.bind_to_image(GEOMETRY_UNIT)
-        self._pools[1].heap.texture.bind_to_image(TEXELS_UNIT)
-        self._heap.texture.bind_to_image(FRAME_UNIT)
+        self._pools[0].heap.bind(GEOMETRY_UNIT)
+        self._pools[1].heap.bind(TEXELS_UNIT)
+        self._heap.bind(FRAME_UNIT)
         return {"only_draw": self._first_record, "only_pose": _cells(self._poses[:1])}
 
     def flags(self, relevant: int) -> dict[str, int]:

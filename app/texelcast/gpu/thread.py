@@ -4,16 +4,22 @@ OpenGL sends each call to whichever context is current on the calling thread. Ke
 means that renderers cannot disturb each other or the caller's context, and that any thread may use them.
 """
 
+import ctypes
 import os
 import queue
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from ..errors import DeviceError
 
 Result = TypeVar("Result")
+
+OWNS_A_WINDOW = sys.platform == "win32"
+"""There, a headless context has a hidden window. Programs that broadcast a message hang until its thread answers."""
 
 _first_user: int | None = None
 
@@ -52,10 +58,23 @@ class ContextThread:
         if threading.current_thread() is not self._thread:  # the garbage collector can run on any thread
             self._thread.join()
 
+    def _next_task(self) -> tuple[Callable[[], Any], Future[Any]] | None:
+        while OWNS_A_WINDOW:
+            _pump_messages()
+            with suppress(queue.Empty):
+                return self._tasks.get(timeout=0.1)
+        return self._tasks.get()
+
     def _serve(self) -> None:
-        while task := self._tasks.get():
+        while task := self._next_task():
             try:
                 task[1].set_result(task[0]())
             except BaseException as error:
                 task[1].set_exception(error)
             del task  # or it would keep the last scene alive
+
+
+def _pump_messages() -> None:
+    user32, message, remove = ctypes.windll.user32, ctypes.create_string_buffer(64), 1  # type: ignore[attr-defined]
+    while user32.PeekMessageW(message, None, 0, 0, remove):
+        user32.DispatchMessageW(message)

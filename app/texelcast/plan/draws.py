@@ -17,13 +17,17 @@ from ..scene.mesh import Mesh
 from ..scene.texture import Sampler, Slot
 from ..values.arrays import Array
 from ..values.choices import Filter, Mapping
-from ..values.color import linear_rgba
+from ..values.color import linear_rgba, to_linear
 from .geometry import Geometry, geometry_of
 
 INVISIBLE = 1 / 1024
 """A blended texel with less alpha than this takes up no layer."""
 SPENT_LIGHT = 1 / 4096
 """A sample that lets less light through than this needs no more layers."""
+TIE = 3e-5
+"""Faces whose depths differ by less than this share count as equally near. Rounding leaves coplanar ones that close."""
+SQUARE_ON_TIE = 4e-7
+"""The same behind a face that is square on to the camera, whose depth is exact to its last few bits."""
 SMALL_FACE = 16.0
 """A face no wider than this many pixels may be shaded on behalf of its neighbours."""
 FINE_MESH = 200
@@ -149,14 +153,26 @@ def _draws(geometry: Geometry, material: Material, style: Style) -> Iterator[Dra
                 linear_rgba(material.line_color),
                 material.line_width / 2,
             )
-    for segments, width in ((geometry.segments, material.line_width), (geometry.dots, material.point_size)):
-        if len(segments):
-            flags, cutoff = _transparency(geometry, material, None, style)
-            flags |= Flag.STROKE | _when(geometry.colors is not None, Flag.COLORS)
-            flags |= _when(geometry.normals is not None, Flag.NORMALS)
-            yield Draw(
-                geometry, segments, flags, linear_rgba(material.color), width / 2, geometry.normals, cutoff=cutoff
-            )
+    if len(geometry.segments):
+        yield _strokes(geometry, geometry.segments, material.line_width, material, style)
+    if len(geometry.points):
+        dots = _strokes(geometry, geometry.dots, material.point_size, material, style)
+        if (
+            style.lit
+            and not material.unlit
+            and geometry.normals is not None
+            and geometry.normals[geometry.points].any()
+        ):
+            flags = dots.flags | Flag.LIT | _when(any(material.emissive), Flag.EMISSIVE)
+            dots = replace(dots, flags=flags, emissive=_emissive(material))
+        yield dots
+
+
+def _strokes(geometry: Geometry, segments: Array, width: float, material: Material, style: Style) -> Draw:
+    flags, cutoff = _transparency(geometry, material, None, style)
+    flags |= _when(geometry.colors is not None, Flag.COLORS) | _when(geometry.normals is not None, Flag.NORMALS)
+    color = linear_rgba(material.color)
+    return Draw(geometry, segments, Flag.STROKE | flags, color, width / 2, geometry.normals, cutoff=cutoff)
 
 
 def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
@@ -200,10 +216,14 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
         mapping=mapping,
         filter=material.filter,
         samplers=samplers,
-        emissive=tuple(linear_rgba((*material.emissive, 1))[:3]),
+        emissive=_emissive(material),
         cutoff=cutoff,
         axes=axes,
     )
+
+
+def _emissive(material: Material) -> tuple[float, ...]:
+    return tuple(to_linear(np.array(material.emissive)))
 
 
 def _samplers(material: Material) -> dict[Slot, Sampler]:

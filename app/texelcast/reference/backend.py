@@ -9,11 +9,11 @@ from ..plan.warp_job import WarpJob
 from ..values.arrays import CHUNK, Array
 from ..values.choices import Output
 from ..values.outputs import LAYOUTS
-from .cover import Cover
-from .shade import pixels_of, shade
+from .cover import Cover, Layer
+from .shade import shade
 from .shading.outputs import data_at
 from .shared.color import decoded, encoded
-from .shared.screen import NO_TRIANGLE
+from .shared.screen import NO_TRIANGLE, pixels_of
 from .state import PassState
 from .stroke import stroke
 from .transform import transform
@@ -22,6 +22,7 @@ from .warp import warp
 
 class ReferenceBackend:
     name = "numpy"
+    lost = False
 
     def close(self) -> None:
         """There is nothing to free."""
@@ -45,7 +46,8 @@ class ReferenceBackend:
 
 def _draw_tile(cover: Cover, tile: Tile) -> dict[Output, Array]:
     state, render_pass, count = cover.state, cover.state.render_pass, tile.width * tile.height
-    nearest = cover.cover(tile, None, opaque_only=False)
+    first = cover.cover(tile, None, opaque_only=False)
+    nearest = first.shown
     data = {name: np.full((count, LAYOUTS[name].channels), float(LAYOUTS[name].empty)) for name in render_pass.outputs}
     if names := [name for name in render_pass.outputs if name != "color"]:
         covered = np.flatnonzero(nearest[:, -1] != NO_TRIANGLE)
@@ -54,12 +56,12 @@ def _draw_tile(cover: Cover, tile: Tile) -> dict[Output, Array]:
             for name in names:
                 data[name][covered[places]] = values[name].reshape(-1, LAYOUTS[name].channels)
     if "color" in render_pass.outputs:
-        data["color"] = _color(cover, tile, nearest)
+        data["color"] = _color(cover, tile, first)
     return data
 
 
-def _color(cover: Cover, tile: Tile, nearest: Array) -> Array:
-    render_pass = cover.state.render_pass
+def _color(cover: Cover, tile: Tile, found: Layer) -> Array:
+    render_pass, nearest = cover.state.render_pass, found.shown
     total, light = np.zeros((len(nearest), 4)), np.ones((len(nearest), render_pass.samples))
     touched = (nearest != NO_TRIANGLE).any(axis=1, keepdims=True)
     for layer in range(1, render_pass.layers + 1):
@@ -70,7 +72,8 @@ def _color(cover: Cover, tile: Tile, nearest: Array) -> Array:
         )
         if layer == render_pass.layers or (previous == NO_TRIANGLE).all():
             break
-        nearest = cover.cover(tile, previous, opaque_only=layer == render_pass.layers - 1)
+        found = cover.cover(tile, Layer(previous, found.leaders), opaque_only=layer == render_pass.layers - 1)
+        nearest = found.shown
     background = (
         render_pass.background
         if render_pass.background.ndim == 1

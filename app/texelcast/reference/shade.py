@@ -7,13 +7,9 @@ from ..plan.tiles import Tile
 from ..values.arrays import Array
 from .shading.material import color_at
 from .shading.samples import leads_to, stands_for
-from .shared.screen import NO_TRIANGLE, sample_offsets
+from .shared.screen import NO_TRIANGLE, pixels_of, sample_offsets
 from .shared.surface import surface_at
 from .state import PassState
-
-
-def pixels_of(tile: Tile, places: Array) -> Array:
-    return np.column_stack(np.divmod(places, tile.width)[::-1]) + tile[:2]
 
 
 def shade(state: PassState, tile: Tile, nearest: Array, light: Array) -> Array:

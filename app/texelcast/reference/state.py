@@ -46,4 +46,6 @@ class PassState:
         else:
             corners = vertices = draw.indices[local]
             faces = local if draw.geometry.face_of_triangle is None else draw.geometry.face_of_triangle[local]
-        return Triangles(number, draw, screen, local, vertices, faces, screen[corners])
+        return Triangles(
+            number, draw, self.render_pass.poses.to_rays[number], screen, local, vertices, faces, screen[corners]
+        )

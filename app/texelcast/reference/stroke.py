@@ -3,10 +3,12 @@
 import numpy as np
 
 from ..plan.draws import Draw
-from ..plan.passes import RenderPass
+from ..plan.passes import Poses, RenderPass
 from ..values.arrays import Array, unit
-from .shared.screen import on_screen
+from .mapping.hit import dot
+from .shared.screen import nearness_of, on_screen
 from .transform import in_ray_space
+from .visibility.planes import DepthPlanes
 
 NUDGE = 1 / 256
 
@@ -31,8 +33,21 @@ def stroke(draw: Draw, to_rays: Array, render_pass: RenderPass) -> Array:
 
     corners = on_screen(ends.reshape(-1, 3), poses).reshape(-1, 2, 4).repeat(2, axis=1)
     run = corners[:, 2, :2] - corners[:, 0, :2]
-    along = draw.radius * np.where((run**2).sum(axis=1, keepdims=True) > 1e-8, unit(run), (1, 0))
+    end_on = ~(dot(run, run) > 1e-8)
+    corners[end_on, :, 3] = corners[end_on, :, 3].min(axis=1, keepdims=True)
+    along = draw.radius * np.where(end_on[:, None], (1, 0), unit(run))
     axes = np.stack([along, along[:, ::-1] * (-1, 1)], axis=1)
     corners[..., :2] += np.array([(-1, -1), (-1, 1), (1, 1), (1, -1)]) @ axes + NUDGE
     corners[~visible] = 0, 0, 1, 1
     return corners.reshape(-1, 4)
+
+
+def depth_of_strokes(screen: Array, poses: Poses) -> DepthPlanes:
+    """Nearness runs from one end to the other, and not over the caps."""
+    corners = screen.reshape(-1, 4, 4)
+    across = corners[:, 1, :2] - corners[:, 0, :2]
+    cap = across[:, ::-1] * (0.5, -0.5)
+    start, end = corners[:, :2, :2].mean(axis=1) + cap - NUDGE, corners[:, 2:, :2].mean(axis=1) - cap - NUDGE
+    ends = np.minimum(nearness_of(corners[:, [0, 2]], poses), poses.nearness_range[1])
+    gradient = (end - start) * np.diff(ends) / np.maximum(dot(end - start, end - start), 1e-8)[:, None]
+    return DepthPlanes(gradient, ends[:, 0], start, np.zeros(len(ends), bool), np.sort(ends))

@@ -8,6 +8,7 @@ from ..plan.warp_job import AREA_BUDGET, WHOLE, Grids, Homography, WarpJob, cell
 from ..values.arrays import Array, Size, chunks
 from ..values.image import white
 from .dispatch import filter_with
+from .filter.ellipse import bounded
 from .filter.overlap import area_in_pixel, share_inside
 from .filter.texture import Texture, weighted
 from .mapping.bilinear import FAR_OUTSIDE, bilinear, outside, patch_of, patch_point, patch_slope
@@ -54,9 +55,9 @@ def through_grids(grids: Grids, p: Array, cut_by_quad: bool) -> tuple[Hit, Array
     cells = cell_corners(grids.output)
     cell, area = cell_at(cells, p)
     own, source = bilinear(patch_of(cells[cell]), p), patch_of(cell_corners(grids.source)[cell])
-    usable = (cell >= 0) & (own.found | cut_by_quad & (outside(own.uv) < FAR_OUTSIDE))
-    slope = np.where(own.found[:, None, None], patch_slope(source, own.uv) @ own.slope, 0)
-    return Hit(patch_point(source, own.uv), slope, own.z, usable), np.abs(area)
+    slope = np.where(own.found[:, None, None], bounded(patch_slope(source, own.uv) @ own.slope), 0)
+    uv = np.where(outside(own.uv)[:, None] < FAR_OUTSIDE, own.uv, 0.5)
+    return Hit(patch_point(source, uv), slope, own.z, (cell >= 0) & (own.found | cut_by_quad)), np.abs(area)
 
 
 @np.errstate(all="ignore")

@@ -81,9 +81,11 @@ class Mesh(Immutable):
         return cls(vertices, colors=colors, lines=[[*range(len(_positions(vertices))), *([0] if closed else [])]])
 
     @classmethod
-    def from_points(cls, vertices: ArrayLike, *, colors: ArrayLike | None = None) -> "Mesh":
-        """A cloud of (n, 2) or (n, 3) points."""
-        return cls(vertices, colors=colors, points=np.arange(len(_positions(vertices))))
+    def from_points(
+        cls, vertices: ArrayLike, *, colors: ArrayLike | None = None, normals: ArrayLike | None = None
+    ) -> "Mesh":
+        """A cloud of (n, 2) or (n, 3) points. With normals, they are lit."""
+        return cls(vertices, normals=normals, colors=colors, points=np.arange(len(_positions(vertices))))
 
     @cached_property
     def faces(self) -> Array | tuple[Array, ...]:

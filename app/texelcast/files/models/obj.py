@@ -32,7 +32,15 @@ def read_obj(data: bytes, path: Path, sources: Sources) -> Scene:
     libraries, parts, changes = _statements(text, path)
     materials = read_libraries(libraries, {material for _, material in parts}, path, sources)
     if not any(len(kind.lines) for kind in kinds):
-        return Scene([Node(Mesh.from_points(arrays[0], colors=arrays[3]))])
+        return Scene(
+            [
+                Node(
+                    Mesh.from_points(
+                        arrays[0], colors=arrays[3], normals=normals if len(normals) == len(vertices) else None
+                    )
+                )
+            ]
+        )
 
     change_lines, change_parts = np.array(changes).T
     members = [_grouped(change_parts[np.searchsorted(change_lines, kind.lines) - 1], len(parts)) for kind in kinds]

@@ -3,17 +3,21 @@
 import numpy as np
 
 from ...plan.draws import Flag
-from ..glsl import BATCH, CLASS_WORK
+from ...values.arrays import Array
+from ..glsl import BATCH, CLASSES
 from .state import PassState
 
-CLASSES = len(CLASS_WORK) + 1
 COUNTS_BYTES = 32
 
 
-def set_up(state: PassState, first: int, end: int) -> list[int]:
+def set_up(state: PassState, triangles: range | Array) -> list[int]:
     """Sets up at most BATCH triangles, and returns how many jobs each class of size got."""
-    jobs = state.device.keep_buffer("jobs", COUNTS_BYTES + 4 * CLASSES * BATCH)
+    jobs = state.device.keep_buffer("jobs", COUNTS_BYTES + 4 * (CLASSES + 1) * BATCH)
     jobs.write(bytes(COUNTS_BYTES))
     jobs.bind_to_storage_buffer(0)
-    state.kernel("setup", Flag.STROKE | Flag.ONE_SIDED).run(first, end, **state.uniforms)
+    items = triangles if isinstance(triangles, range) else range(len(triangles))
+    if not isinstance(triangles, range):
+        jobs.write(triangles.astype(np.int32), COUNTS_BYTES + 4 * CLASSES * BATCH)
+    kernel = state.kernel("setup", Flag.STROKE | Flag.ONE_SIDED, LISTED=items is not triangles)
+    kernel.run(items.start, items.stop, **state.uniforms)
     return np.frombuffer(jobs.read(4 * CLASSES), np.uint32).tolist()

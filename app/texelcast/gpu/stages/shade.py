@@ -10,7 +10,7 @@ from ...values import choices
 from ...values.arrays import Array
 from ...values.color import linear_rgba, premultiplied
 from ...values.outputs import LAYOUTS
-from ..glsl import bits
+from ..glsl import bits, filter_cost
 from .state import PassState
 
 COLOR_UNIT, LIGHT_LEFT_UNIT, GATHERED_UNIT = 5, 6, 7
@@ -40,7 +40,6 @@ class Shading:
         """Makes every pixel empty. Only those that are covered get written again."""
         state, background = self.state, self.state.render_pass.background
         if self.color:
-            self.color.texture.bind_to_image(COLOR_UNIT)
             if background.ndim == 1:
                 self.color.clear((background / 255).tolist())
             else:
@@ -48,11 +47,7 @@ class Shading:
                 backdrop.write(background[tile.region])
                 backdrop.texture.use(0)
                 self.color.write(background[tile.region])
-        if state.render_pass.layers > 1:
-            state.canvas("light left", state.visibility_size, 1, "f4").texture.bind_to_image(LIGHT_LEFT_UNIT)
-            state.canvas("gathered", state.buffer_size, 4, "f4").texture.bind_to_image(GATHERED_UNIT)
         if self._data:
-            self._data.bind_to_storage_buffer(2)
             empty = state.device.keep("empty data", (state.buffer_size, *self._starts), self._empty_data)
             state.device.gl.copy_buffer(self._data, empty)
 
@@ -64,7 +59,19 @@ class Shading:
             buffer.write(np.full(pixels * channels, empty, dtype), 4 * start)
         return buffer
 
+    def _bind(self) -> None:
+        """Cover uses the same units in between."""
+        state = self.state
+        if self.color:
+            self.color.texture.bind_to_image(COLOR_UNIT)
+        if self._data:
+            self._data.bind_to_storage_buffer(2)
+        if state.render_pass.layers > 1:
+            state.canvas("light left", state.visibility_size, 1, "f4").texture.bind_to_image(LIGHT_LEFT_UNIT)
+            state.canvas("gathered", state.buffer_size, 4, "f4").texture.bind_to_image(GATHERED_UNIT)
+
     def shade(self, strips: int) -> None:
+        self._bind()
         state, render_pass = self.state, self.state.render_pass
         texturing, lights = state.tables.texturing, render_pass.lights
         steps = 1 if "area" in texturing["FILTERS"] else state.device.steps  # its loops are long enough for one pixel
@@ -89,7 +96,9 @@ class Shading:
             AREA_BUDGET=render_pass.area_budget,
             **texturing,
         )
-        kernel.run(0, strips * 64 // steps, most=(1 << 20) // steps, **uniforms)
+        lookups = render_pass.samples * max(len(draw.samplers) for draw in render_pass.draws.distinct)
+        cost = 32 * render_pass.samples + lookups * filter_cost(texturing["FILTERS"], render_pass.area_budget)
+        kernel.run(0, strips * 64 // steps, cost=steps * cost, **uniforms)
 
     def read_into(self, targets: dict[choices.Output, Array]) -> None:
         """Copies the tile that was drawn last into arrays of its size."""

@@ -25,6 +25,7 @@ class PassState:
             tables.sections
             | tables.pose(render_pass.poses)
             | {
+                "first_stroke": tables.triangle_starts[render_pass.draws.face_draws],
                 "near": render_pass.poses.near,
                 "nearness_range": render_pass.poses.nearness_range,
             }

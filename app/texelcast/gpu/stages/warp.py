@@ -10,7 +10,7 @@ from ...values import choices
 from ...values.arrays import Array
 from .. import mipmap
 from ..device import Device
-from ..glsl import bits
+from ..glsl import bits, filter_cost
 from ..storage import PIXEL_TYPES, Canvas, Heap
 from .compact import clear_marks, compact
 
@@ -47,7 +47,7 @@ def warp(device: Device, job: WarpJob) -> Array:
                 _build_mips(device, job, source | {"MIPS": True})
                 _run(device, job, tile, source | {"MIPS": True}, canvas)
             canvas.read_into(result[tile.region])
-        device.check("warping")
+        device.confirm("warping")
     finally:
         device.drop("warp mips")
         device.drop("warp second channel")
@@ -67,7 +67,7 @@ def _source_variant(job: WarpJob) -> dict[str, Any]:
 
 def _build_mips(device: Device, job: WarpJob, variant: dict[str, Any]) -> None:
     cells = mipmap.pyramid_cells(job.source_size) - mipmap.level_start(job.source_size, 1)
-    device.keep("warp mips", cells, lambda: Heap(device, cells, 4, "f4")).texture.bind_to_image(mipmap.TEXELS_UNIT)
+    device.keep("warp mips", cells, lambda: Heap(device, cells, 4, "f4")).bind(mipmap.TEXELS_UNIT)
     mipmap.build_levels(device, job.source_size, 0, STORAGE="shared/source.glsl", **variant)
 
 
@@ -100,7 +100,7 @@ def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], canv
         "tile": tile,
         "source_size": job.source_size,
         "fill": (*job.fill, 0, 0, 0)[:4],
-        "most": (1 << 20) // steps,
+        "cost": steps * (filter_cost([job.filter], AREA_BUDGET) + 4 * uniforms.get("most_cells", 1)),
     }
     clear_marks(device, tile.strips)
     device.kernel("warp", EDGES=False, **variant).run(0, tile.strips * 64 // steps, **uniforms)
@@ -122,13 +122,15 @@ def _grids(device: Device, geometry: Grids, tile: Tile) -> dict[str, Any]:
     """Uploads each cell's corners in the output and in the source, and then the cells near each block."""
     output = cell_corners(geometry.output) - (tile.x, tile.y)
     parts = [np.concatenate([output, cell_corners(geometry.source)], axis=1).astype(np.float32).reshape(-1, 4)]
+    most_cells = 1
     if len(output) > 1:
         starts, listed = cells_by_block(output, np.zeros(2), 8, (-(-tile.width // 8), -(-tile.height // 8)))
         lists = np.zeros((len(starts) + len(listed), 4), np.float32)
         lists.view(np.int32)[:, 0] = np.concatenate([len(parts[0]) + len(starts) + starts, listed])
         parts.append(lists)
+        most_cells = int(np.diff(starts).max())
     cells = np.concatenate(parts)
     heap = device.keep("grid", len(cells), lambda: Heap(device, len(cells)))
     heap.write(0, cells)
-    heap.texture.bind_to_image(GRID_UNIT)
-    return {"grid_shape": geometry.shape}
+    heap.bind(GRID_UNIT)
+    return {"grid_shape": geometry.shape, "most_cells": most_cells}

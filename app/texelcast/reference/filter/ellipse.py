@@ -22,4 +22,5 @@ def ellipse_of(slope: Array) -> Ellipse:
 
 
 def bounded(slope: Array) -> Array:
+    slope = np.where(np.isfinite(slope).all(axis=(1, 2), keepdims=True), slope, 0)
     return slope * np.minimum(1, 1e8 / np.abs(slope).max(axis=(1, 2), keepdims=True, initial=1))

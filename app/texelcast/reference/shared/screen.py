@@ -1,4 +1,4 @@
-"""Vertices on the screen, the samples of a pixel, and triangles' depth planes."""
+"""Vertices on the screen, and the samples of a pixel."""
 
 import math
 
@@ -20,6 +20,10 @@ def on_screen(points: Array, poses: Poses) -> Array:
     return np.hstack([points / s, s])
 
 
+def nearness_of(vertices: Array, poses: Poses) -> Array:
+    return -vertices[..., 3] if poses.parallel else 1 / vertices[..., 3]
+
+
 def sample_offsets(render_pass: RenderPass) -> Array:
     """(stored samples, 2): the samples, in a tilted square lattice, and then the centre."""
     side, row = math.isqrt(render_pass.samples), np.arange(render_pass.samples)
@@ -37,6 +41,5 @@ def bounds_of(corners: Array, tile: Tile) -> tuple[Array, Array]:
     return low, high
 
 
-def nearness_at(planes: Array, p: Array) -> Array:
-    """A plane is (gradient x, gradient y, level, anchor x, anchor y)."""
-    return planes[:, 2] + (planes[:, :2] * (p - planes[:, 3:])).sum(axis=1)
+def pixels_of(tile: Tile, places: Array) -> Array:
+    return np.column_stack(np.divmod(places, tile.width)[::-1]) + tile[:2]

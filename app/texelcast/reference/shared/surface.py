@@ -11,7 +11,7 @@ from ...values.color import linear_rgba
 from ..dispatch import filter_with, map_with
 from ..filter.texture import Texture
 from ..mapping.frame import frame_through
-from ..mapping.hit import CENTRAL_RAY, Face, Hit, choose_hit
+from ..mapping.hit import CENTRAL_RAY, Face, Hit, choose_hit, columns, dot
 from ..mapping.parallel import parallel
 from ..mapping.projective import projective, projective_face
 from .draw import Triangles
@@ -69,6 +69,16 @@ def screen_corners(t: Triangles, T: Array, p: Array) -> tuple[Array, Array, Arra
     return on_screen, corners - p[:, None], uv
 
 
+def along_stroke(t: Triangles, p: Array, is_parallel: bool) -> tuple[Array, Array]:
+    """How far along its segment each stroke is at p, and the depth there."""
+    start, _, end = (t.positions() @ t.to_rays[:, :3].T + t.to_rays[:, 3]).swapaxes(0, 1)
+    along = t.corners[:, 2, :2] - np.where(t.local[:, None] % 2, t.corners[:, 0, :2], t.corners[:, 1, :2])
+    to_start, to_end = (dot(point[:, :2] - p * (1 if is_parallel else point[:, 2:]), along) for point in (start, end))
+    share = np.where(to_end <= 0, 1, (to_start / (to_start - to_end)).clip(0, 1))
+    share[(to_start >= 0) & (is_parallel | (start[:, 2] > 0))] = 0
+    return share, start[:, 2] + share * (end[:, 2] - start[:, 2])
+
+
 @np.errstate(all="ignore")
 def surface_at(t: Triangles, p: Array, is_parallel: bool) -> Surface:
     xy, w, s = t.corners[..., :2], t.corners[..., 2:3], t.corners[..., 3:]
@@ -83,6 +93,9 @@ def surface_at(t: Triangles, p: Array, is_parallel: bool) -> Surface:
     depths = seen[..., 2]
     anywhere = Hit(np.full_like(p, 1 / 3), np.zeros_like(inside.slope), depths.mean(axis=1), np.zeros(len(p), bool))
     inside = choose_hit(inside.found & (np.abs(inside.uv).sum(axis=1) < 2), inside, anywhere)
+    if t.has(Flag.STROKE):
+        share, z = along_stroke(t, p, is_parallel)
+        inside = inside._replace(uv=columns(0 * share, share), z=z)
 
     T = corner_uv(t, winding)
     face = Face(A, B, C, T[:, 0], T[:, 1], T[:, 2], is_parallel, *screen_corners(t, T, p))

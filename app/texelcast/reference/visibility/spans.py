@@ -10,6 +10,7 @@ from ...values.arrays import Array
 class Edges(NamedTuple):
     """Each field is (n, 3): for each corner, or for the edge from that corner to the next."""
 
+    x: Array
     y: Array
     w: Array
     base_x: Array
@@ -26,13 +27,15 @@ def is_base(a: Array, b: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def edges_of(corners: Array, planes: Array) -> Edges:
+def edges_of(corners: Array, gradients: Array) -> Edges:
     following = np.roll(corners, -1, axis=1)
     base, other = np.where(is_base(corners, following)[..., None], (corners, following), (following, corners))
     along = other[..., :2] - base[..., :2] * other[..., 2:3]
     lean, has_line = along[..., 0] / along[..., 1], (base[..., 2] == 1) & (along[..., 1] != 0)
-    infinity = np.where(planes[:, :1] < 0, -1e30, 1e30)
-    return Edges(corners[..., 1], corners[..., 2], base[..., 0], base[..., 1], lean, has_line, infinity)
+    infinity = np.where(gradients[:, :1] < 0, -1e30, 1e30)
+    return Edges(
+        corners[..., 0], corners[..., 1], corners[..., 2], base[..., 0], base[..., 1], lean, has_line, infinity
+    )
 
 
 @np.errstate(all="ignore")
@@ -41,6 +44,9 @@ def span_of(edges: Edges, y: Array) -> Array:
     offset = edges.y - y[:, None] * edges.w
     next_offset, next_w = np.roll(offset, -1, axis=1), np.roll(edges.w, -1, axis=1)
     in_front = edges.has_line & (np.abs(next_offset) * edges.w + np.abs(offset) * next_w > 0)
-    x = np.where(in_front, edges.base_x + (y[:, None] - edges.base_y) * edges.lean, edges.infinity)
+    on_row = (offset == 0) & (edges.w == 1)
+    x = np.where(on_row, edges.x, edges.base_x + (y[:, None] - edges.base_y) * edges.lean)
+    x = np.where(np.roll(on_row, -1, axis=1), np.roll(edges.x, -1, axis=1), x)
+    x = np.where(in_front, x, edges.infinity)
     crosses = (offset > 0) != (next_offset > 0)
     return np.column_stack([x.min(axis=1, where=crosses, initial=1e30), x.max(axis=1, where=crosses, initial=-1e30)])
