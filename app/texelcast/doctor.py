@@ -1,7 +1,8 @@
-"""Runs each mapping and filter on a device, and compares it with the reference."""
+"""Runs each part of the pipeline on a device, and compares it with the reference."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+import functools
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,12 +10,19 @@ from .render import Renderer
 from .scene import shapes
 from .scene.camera import Camera
 from .scene.material import Material
+from .scene.mesh import Mesh
 from .scene.node import Node
+from .scene.scene import Scene
 from .values import choices
 from .values.arrays import Array
-from .warp.functions import warp
+from .values.outputs import LAYOUTS
+from .warp import warp
 
 SIZE = (96, 72)
+CAMERA = Camera.look_at((0.5, 0.8, 3), (0, 0, 0))
+
+Trial = Callable[..., Array]
+"""Takes `backend` and `renderer`, and returns (height, width, channels), in units of the difference that is allowed."""
 
 
 class Check(NamedTuple):
@@ -28,30 +36,59 @@ class Check(NamedTuple):
 
 def run_checks(renderer: Renderer) -> Iterator[Check]:
     texture = np.random.default_rng(0).integers(64, 256, (128, 128, 3), np.uint8)
-    node, backends = (
-        Node(shapes.quad(2, 2), Material(texture), rotation=(-55, 10, 20)),
-        choices.options(choices.Backend),
-    )
-    mappings, filters = choices.options(choices.Mapping), choices.options(choices.Filter)
-    cases = [
-        (projection, mapping, "bilinear") for projection in choices.options(choices.Projection) for mapping in mappings
-    ]
-    for projection, mapping, filter in cases + [
-        ("perspective", "projective", name) for name in filters if name != "bilinear"
-    ]:
+    for name, trial in (*_texturing(texture), *_visibility(texture), *_warps(texture)):
+        ours, reference = (trial(backend=backend, renderer=renderer) for backend in choices.options(choices.Backend))
+        drawn = ours.any(axis=2) | reference.any(axis=2)
+        yield Check(name, float((np.abs(ours.astype(float) - reference).max(axis=2) <= 1)[drawn].mean()))
+
+
+def _color(*nodes: Node, camera: Camera = CAMERA, **options: Any) -> Trial:
+    return lambda backend, renderer: renderer.render(Scene(nodes), camera, SIZE, backend=backend, **options).color
+
+
+def _data(*nodes: Node, camera: Camera = CAMERA) -> Trial:
+    names = [name for name in LAYOUTS if name != "color"]
+
+    def trial(backend: choices.Backend, renderer: Renderer) -> Array:
+        frame = renderer.render(Scene(nodes), camera, SIZE, names, backend=backend)
+        return 1000 * np.nan_to_num(
+            np.dstack([values - np.nan_to_num(LAYOUTS[name].empty) for name, values in frame.outputs.items()])
+        )
+
+    return trial
+
+
+def _texturing(texture: Array) -> Iterator[tuple[str, Trial]]:
+    node = Node(shapes.quad(2, 2), Material(texture), rotation=(-55, 10, 20))
+    for projection in choices.options(choices.Projection):
         camera = Camera.look_at((0, 0, 3), (0, 0, 0), projection=projection)
-        frames = (
-            renderer.render(node, camera, SIZE, mapping=mapping, filter=filter, backend=name) for name in backends
-        )
-        yield Check(
-            f"scene, {projection}, {mapping} mapping, {filter} filter", _agreement(*(frame.color for frame in frames))
-        )
+        for mapping in choices.options(choices.Mapping):
+            yield f"{mapping} mapping, {projection}", _color(node, camera=camera, mapping=mapping, filter="bilinear")
+    for name in choices.options(choices.Filter):
+        yield f"{name} filter", _color(node, filter=name)
+
+
+def _visibility(texture: Array) -> Iterator[tuple[str, Trial]]:
+    random, quad = np.random.default_rng(1), shapes.quad(2, 2)
+    corners, colors = random.normal(0, 0.6, (900, 3)), random.random((900, 3))
+    thicket = Node(Mesh(corners, np.arange(900).reshape(-1, 3), colors=colors))
+    for samples in choices.options(choices.Samples):
+        yield f"contested depth, {samples} to a pixel", _color(thicket, samples=samples)
+    tints = ((1, 0.2, 0.2, 0.5), (0.2, 1, 0.2, 0.5), (0.2, 0.2, 1, 0.5))
+    panes = [Node(quad, Material(color=tint), rotation=(0, 60 * turn, 0)) for turn, tint in enumerate(tints)]
+    stack = [Node(quad, Material(color=tint[:3]), scale=0.4 + turn / 3) for turn, tint in enumerate(tints)]
+    yield "coplanar faces", _color(*stack)
+    yield "blending", _color(*panes, Node(shapes.cube(0.7)))
+    leaf = Material(np.dstack([texture[:8, :8], texture[:8, :8, 0]]), alpha_mode="cutout")
+    yield "cut-outs", _color(Node(quad, leaf, translation=(0, 0, 0.5)), stack[2])
+    ring = Node(shapes.torus(0.8, 0.3, 12, 8), Material(texture), rotation=(40, 0, 10))
+    yield "wireframes", _color(ring, wireframe="overlay")
+    strokes = Node(Mesh(corners[:60], colors=colors[:60], lines=[range(20)], points=range(20, 60)))
+    yield "lines and points", _color(strokes)
+    yield "data outputs", _data(ring, strokes)
+
+
+def _warps(texture: Array) -> Iterator[tuple[str, Trial]]:
     corners = [(20.3, 5.1), (70.7, 9.4), (90.2, 66.6), (4.9, 60.8)]
     for mapping in choices.options(choices.WarpMapping):
-        images = (warp(texture, corners, SIZE, mapping, backend=name, renderer=renderer) for name in backends)
-        yield Check(f"warp, {mapping} mapping, area filter", _agreement(*images))
-
-
-def _agreement(ours: Array, reference: Array) -> float:
-    drawn = ours.any(axis=2) | reference.any(axis=2)
-    return float((np.abs(ours.astype(int) - reference).max(axis=2) <= 1)[drawn].mean())
+        yield f"{mapping} warp", functools.partial(warp, texture, corners, SIZE, mapping)

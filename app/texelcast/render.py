@@ -12,6 +12,7 @@ from .plan.planner import Planner
 from .plan.tiles import Tile
 from .scene.camera import Camera
 from .scene.node import Node
+from .scene.trimesh_objects import as_node
 from .values.arrays import Array, Size
 from .values.choices import Backend, Output, Samples, Wireframe
 
@@ -75,7 +76,7 @@ class Renderer:
         """
         given: RenderOptions = {"samples": samples, "lighting": lighting, "wireframe": wireframe, **options}
         with self._backends.use(backend) as engine:
-            plan = self._planner.plan(as_node(scene), camera, size, outputs, given)
+            plan = self._planner.plan(scene, camera, size, outputs, given)
             arrays: dict[Output, Array] = {}
             for render_pass in plan.passes:
                 arrays |= engine.draw(render_pass, Tile(0, 0, *plan.size))
@@ -85,14 +86,6 @@ class Renderer:
         """Yields a frame for each camera, with one upload of the scene. Takes the options of `render`."""
         node = as_node(scene)
         return (self.render(node, camera, **options) for camera in cameras)
-
-
-def as_node(scene: Any) -> Node:
-    if isinstance(scene, Node):
-        return scene
-    from .scene.trimesh_objects import from_trimesh, is_trimesh
-
-    return from_trimesh(scene) if is_trimesh(scene) else scene
 
 
 def engine_of(renderer: Renderer | None, backend: Backend) -> AbstractContextManager[Engine]:

@@ -72,7 +72,7 @@ vec2 along_stroke(Draw draw, Triangle t, vec2 p) {
     vec2 along = t.c.xy - (t.vertices.y == t.vertices.x ? t.b.xy : t.a.xy);
     float to_start = dot(start.xy - p * (PARALLEL ? 1.0 : start.z), along);
     float to_end = dot(end.xy - p * (PARALLEL ? 1.0 : end.z), along);
-    bool before_start = to_start >= 0.0 && (PARALLEL || start.z > 0.0);
+    bool before_start = start == end || to_start >= 0.0 && (PARALLEL || start.z > 0.0);
     float share = before_start ? 0.0 : to_end <= 0.0 ? 1.0 : clamp(to_start / (to_start - to_end), 0.0, 1.0);
     return vec2(share, start.z + share * (end.z - start.z));
 }

@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 import sys
 
@@ -11,6 +12,7 @@ from PIL import Image
 import texelcast as tc
 from texelcast import cli
 from texelcast.cli.spelling import numbers_in, size_in
+from texelcast.gpu import glsl
 
 from ..files.samples import SKIN, stl, write_obj
 from ..helpers import DATA, difference, noise, python, texelcast
@@ -176,7 +178,20 @@ def test_mistakes_get_a_message(command, line, message):
 
 def test_the_doctor(command):
     report = command("doctor")
-    assert "device 0: " in report and "anisotropic" in report and report.endswith("all is well\n")
+    assert all(word in report for word in ("device 0: ", "anisotropic", "contested", "blending", "lines", "data"))
+    assert report.endswith("all is well\n")
+
+
+def test_the_doctor_notices_a_driver_whose_atomics_fail(command, monkeypatch):
+    read = glsl.read
+    monkeypatch.setattr(glsl, "read", lambda name: read(name).replace("!= NO_TRIANGLE) held", "== 1u) held"))
+    assert re.search("FAILED.*contested depth", command("doctor", fails=True))
+
+
+def test_back_faces_can_be_culled(command):
+    for flag, shows in (("--single-sided", False), ("--double-sided", True)):
+        command(f"render model.obj -o a.png --size 16 --eye 0,0,-5 {flag}")
+        assert tc.read_image("a.png").any() == shows
 
 
 def test_with_no_driver_the_message_says_what_to_install_and_the_reference_still_works(tmp_path):

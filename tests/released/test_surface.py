@@ -41,7 +41,8 @@ def surface():
         yield f"texelcast {name}"
         for option in command.params:
             choices = option.type.choices if isinstance(option.type, click.Choice) else ()
-            yield f"texelcast {name} {' '.join(option.opts)} {'|'.join(map(str, choices))}".strip()
+            flags = " ".join(option.opts + option.secondary_opts)
+            yield f"texelcast {name} {flags} {'|'.join(map(str, choices))}".strip()
 
 
 def parsed(line):

@@ -19,7 +19,7 @@ from ..render import Renderer
 from ..scene.framing import FIT_FOV
 from ..scene.material import Material
 from ..scene.scene import Scene
-from ..values.arguments import positive, whole
+from ..values.arguments import field_of_view, whole
 from ..values.arrays import Size
 from ..values.choices import Backend, Output, Projection, choose
 from . import manifest
@@ -91,7 +91,7 @@ def batch(
         whole("seed", seed, 0),
         elevations(elevation_range),
         checked.size,
-        positive("fov", fov, 179.9),
+        field_of_view(fov),
         choose("projection", projection, Projection),
         {**completed(options), "outputs": checked.outputs, "backend": choose("backend", backend, Backend)},
         material or {},

@@ -79,6 +79,9 @@ look = together(
     click.option("--texture", type=PATH, metavar="IMAGE", help="Put this image on every material."),
     click.option("--tile-size", type=float, help="Mesh units to one copy of the texture, for the plane mapping."),
     choice("--wrap", choices.Wrap, "For every material."),
+    click.option(
+        "--double-sided/--single-sided", default=None, help="For every material. Single-sided culls back faces."
+    ),
     choice("--shading", choices.Shading, "For every material."),
     click.option("--line-width", type=float, help="In pixels."),
     click.option("--line-color", type=COLOR, help="Of the wireframe."),
@@ -87,7 +90,7 @@ look = together(
     click.option("--fov", type=float, help="The vertical field of view in degrees."),
 )
 
-_MATERIAL = ("texture", "tile_size", "wrap", "shading", "line_width", "line_color", "point_size")
+_MATERIAL = ("texture", "tile_size", "wrap", "shading", "double_sided", "line_width", "line_color", "point_size")
 
 
 class Look:

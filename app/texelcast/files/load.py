@@ -14,7 +14,7 @@ from ..scene.material import Material
 from ..scene.node import Node
 from ..scene.placement import check_hierarchy
 from ..scene.scene import Scene
-from ..scene.trimesh_objects import from_trimesh, is_trimesh
+from ..scene.trimesh_objects import as_node, is_trimesh
 from .images.reader import format_of
 from .models.obj import read_obj
 from .models.ply import read_ply
@@ -30,7 +30,7 @@ def load(source: PathLike | Any) -> Scene:
     `TexelcastWarning`.
     """
     if is_trimesh(source):
-        return from_trimesh(source)
+        return Scene(as_node(source).children)
     path, loader = locate(source), _Loader()
     scene = loader.load(path)
     scene.files = tuple(loader.sources.paths)

@@ -11,11 +11,12 @@ from ..scene.camera import Camera
 from ..scene.node import Node
 from ..scene.placement import place
 from ..scene.scene import Scene, carried
-from ..values.arguments import image_size, instance, number
+from ..scene.trimesh_objects import as_node
+from ..values.arguments import as_array, image_size, instance, number
 from ..values.arrays import Array, Size
 from ..values.choices import Filter, Mapping, Output, Samples, choose, wireframe_style
 from ..values.color import rgba
-from ..values.image import ImageLike, as_rgba8, picture, size_of
+from ..values.image import ImageLike, as_rgba8, picture_to_draw, size_of
 from ..values.outputs import output_names
 from .draws import DrawList, Style
 from .lights import Illumination, lights_of
@@ -50,10 +51,7 @@ class Planner:
     ) -> Plan:
         options = completed(options or {})
         background = options["background"]
-        if not isinstance(root, Node):
-            raise ArgumentError(
-                f"scene must be a Scene or a Node, not {type(root).__name__}; use load(path) or Node(mesh, material)"
-            )
+        root = as_node(root)
         scene = root if isinstance(root, Scene) else None
         backdrop = _background(scene.background if background is None and scene else background)
         size = frame_size(root, size, backdrop)
@@ -104,8 +102,8 @@ def _background(value: ImageLike | None) -> Array:
     if value is None:
         return np.zeros(4, np.uint8)
     has_rows = isinstance(value, list | tuple) and not all(map(np.isscalar, value))
-    if has_rows or hasattr(value, "getbands") or np.ndim(value) > 1:
-        return as_rgba8(picture("background", value))
+    if has_rows or hasattr(value, "getbands") or as_array("background", value).ndim > 1:
+        return as_rgba8(picture_to_draw("background", value))
     return np.rint(np.multiply(rgba("background", value), 255)).astype(np.uint8)
 
 

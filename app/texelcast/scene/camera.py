@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import ArgumentError
-from ..values.arguments import coordinates, image_size, instance, number, numbers, positive
+from ..values.arguments import Degrees, as_array, coordinates, field_of_view, image_size, number, numbers, positive
 from ..values.arrays import Array, Size, unit
 from ..values.choices import Projection, choose
 from ..values.immutable import Immutable
 from . import transform
 from .framing import FIT_FOV, Framing, direction_from
 from .node import Node, duration_of
+from .trimesh_objects import as_node
 
 DEFAULT_FOV = 45.0
 
@@ -61,7 +62,7 @@ class Camera(Immutable):
         if not parallel and focal is None and fov is None:
             fov = DEFAULT_FOV
         self.focal = None if focal is None else _focal(focal)
-        self.fov = None if fov is None else positive("fov", fov, 179.9)
+        self.fov = None if fov is None else field_of_view(fov)
         self.height = None if height is None else positive("height", height)
         self.view = transform.IDENTITY if view is None else transform.affine("view", view)
         if not np.linalg.det(self.view):
@@ -139,7 +140,7 @@ class Camera(Immutable):
         """A camera that shows the whole scene in an image of that size.
 
         Args:
-            scene: a scene or a node.
+            scene: a scene, a node or a trimesh object.
             size: (width, height) in pixels.
             azimuth: degrees around the y axis, from +z towards +x.
             elevation: degrees above the horizon. By default a solid is seen from 30° round and 25° up, and
@@ -149,7 +150,7 @@ class Camera(Immutable):
             tight: if False, stand far enough back for every direction and moment, so that all views have one scale.
                 That is the default for a moving scene that is set to a time.
         """
-        instance("scene", scene, Node)
+        scene = as_node(scene)
         if tight is None:
             tight = scene._time is None or not duration_of(scene)
         framing = Framing.of(scene, in_motion=not tight)
@@ -158,7 +159,7 @@ class Camera(Immutable):
             usual_azimuth if azimuth is None else number("azimuth", azimuth),
             usual_elevation if elevation is None else number("elevation", elevation),
         )
-        return framed(framing, back, image_size(size), positive("fov", fov, 179.9), projection, tight)
+        return framed(framing, back, image_size(size), field_of_view(fov), projection, tight)
 
     @property
     def position(self) -> Array:
@@ -187,7 +188,7 @@ class Camera(Immutable):
 
     def unproject(self, depth: ArrayLike) -> Array:
         """A (height, width) depth image as (height, width, 3) float64 world points; NaN where the depth is 0."""
-        z = np.asarray(depth, float)
+        z = as_array("depth", depth).astype(float)
         if z.ndim != 2:
             raise ArgumentError(f"depth must have shape (height, width), not {z.shape}")
         z = np.where(z == 0, np.nan, z)
@@ -240,7 +241,7 @@ def reprojected(camera: Camera, projection: Projection, distance: float) -> Came
         focal = np.multiply(camera.focal, factor)
         return camera.replace(projection=projection, focal=focal, skew=camera.skew * factor, near=None)
     if camera.height is not None:
-        fov = min(math.degrees(2 * math.atan(camera.height / 2 / distance)), 170)
+        fov = Degrees(min(math.degrees(2 * math.atan(camera.height / 2 / distance)), 170))
         return camera.replace(projection=projection, height=None, fov=fov, near=None)
     height = 2 * distance * math.tan(math.radians(camera.fov or 0) / 2)
     return camera.replace(projection=projection, fov=None, height=height)

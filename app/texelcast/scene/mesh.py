@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from .. import limits
 from ..errors import ArgumentError
-from ..values.arguments import numbers
+from ..values.arguments import as_array, numbers
 from ..values.arrays import Array, frozen
-from ..values.image import rescaled
+from ..values.image import check_integer_range, rescaled
 from ..values.immutable import Immutable, remembered
 from ..values.polygons import Polygons, fan, strip
 
@@ -137,7 +137,7 @@ def origin_of(mesh: Mesh) -> Array:
 
 def _check_counts(vertices: Any, faces: Any) -> None:
     for name, rows, limit in (("vertices", vertices, limits.VERTICES), ("faces", faces, limits.TRIANGLES)):
-        if isinstance(rows, list | tuple) or np.ndim(rows):
+        if isinstance(rows, list | tuple) or (hasattr(rows, "__array__") and as_array(name, rows).ndim):
             limits.check(name, len(rows), limit)
 
 
@@ -153,6 +153,7 @@ def _attribute(name: str, values: ArrayLike | None, shape: tuple[int, int]) -> A
 
 def _colors(colors: ArrayLike, count: int) -> Array:
     array = numbers("colors", colors, (count, 3), (count, 4))
+    check_integer_range("colors", array)
     array = rescaled(array, np.float32) if array.dtype == np.uint16 or array.dtype.kind == "f" else array / 255
     if array.size and not 0 <= array.min() <= array.max() <= 1:
         raise ArgumentError("colors must be floats from 0 to 1, or integers from 0 to 255")

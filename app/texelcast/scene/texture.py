@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from ..values.arrays import Array, frozen
 from ..values.choices import Wrap
-from ..values.image import ImageLike, has_alpha, picture, size_of, white
+from ..values.image import ImageLike, has_alpha, picture_to_draw, size_of, white
 
 _by_content: weakref.WeakValueDictionary[Any, "Texture"] = weakref.WeakValueDictionary()
 
@@ -44,7 +44,7 @@ class Texture:
 
     @staticmethod
     def of(name: str, image: ImageLike, is_color: bool = True) -> "Texture":
-        pixels = frozen(picture(name, image))
+        pixels = frozen(picture_to_draw(name, image))
         return _by_content.setdefault((pixels.shape, pixels.dtype, pixels.base, is_color), Texture(pixels, is_color))
 
     @cached_property

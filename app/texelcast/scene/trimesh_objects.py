@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import ArgumentError
+from ..values.arrays import Array
 from ..values.choices import AlphaMode
 from ..values.color import to_srgb
+from ..values.polygons import Polygons
 from .material import CLAY, Material
 from .mesh import Mesh
 from .node import Node
-from .scene import Scene
 
 _ALPHA_MODES: dict[str | None, AlphaMode] = {"BLEND": "blend", "MASK": "cutout"}
 
@@ -20,12 +21,20 @@ def is_trimesh(thing: object) -> bool:
     return any(kind.__module__.partition(".")[0] == "trimesh" for kind in type(thing).__mro__)
 
 
-def from_trimesh(thing: Any) -> Scene:
-    if not hasattr(thing, "graph"):
-        return Scene([Node(*_converted(thing))])
-    converted = functools.cache(lambda name: _converted(thing.geometry[name]))
-    placed = ((name, *thing.graph[name]) for name in thing.graph.nodes_geometry)
-    return Scene(Node(*converted(geometry), matrix=matrix, name=str(name)) for name, matrix, geometry in placed)
+def as_node(scene: Any) -> Node:
+    """What a caller gave as a scene: a node already, or a trimesh object."""
+    if isinstance(scene, Node):
+        return scene
+    if not is_trimesh(scene):
+        kind = type(scene).__name__
+        raise ArgumentError(f"scene must be a Scene or a Node, not {kind}; use load(path) or Node(mesh, material)")
+    if not hasattr(scene, "graph"):
+        return Node(children=[Node(*_converted(scene))])
+    converted = functools.cache(lambda name: _converted(scene.geometry[name]))
+    placed = ((name, *scene.graph[name]) for name in scene.graph.nodes_geometry)
+    return Node(
+        children=[Node(*converted(geometry), matrix=matrix, name=str(name)) for name, matrix, geometry in placed]
+    )
 
 
 def _converted(geometry: Any) -> tuple[Mesh, Material]:
@@ -33,22 +42,40 @@ def _converted(geometry: Any) -> tuple[Mesh, Material]:
         raise ArgumentError(f"a trimesh {type(geometry).__name__} cannot be drawn; convert it to a Trimesh")
     vertices = np.asarray(geometry.vertices)
     if hasattr(geometry, "entities"):
-        lines = [pair for entity in geometry.entities for pair in entity.nodes]
-        return Mesh(vertices, lines=lines), CLAY
+        return _path(geometry)
     if not hasattr(geometry, "faces"):
         colors = geometry.colors if len(geometry.colors) else None
         return Mesh.from_points(vertices, colors=colors), CLAY if colors is None else Material()
 
-    faces, visual = np.asarray(geometry.faces), geometry.visual
+    faces, visual, normals = np.asarray(geometry.faces), geometry.visual, _own_normals(geometry)
     if visual.kind == "texture":
         uv = None if visual.uv is None or not len(visual.uv) else visual.uv[:, :2] * (1, -1) + (0, 1)
-        return Mesh(vertices, faces, uv), _material(visual.material, uv is not None)
+        return Mesh(vertices, faces, uv, normals), _material(visual.material, uv is not None)
     if visual.kind == "face":
         corners = np.arange(faces.size).reshape(-1, 3)
-        mesh = Mesh(vertices[faces.ravel()], corners, colors=visual.face_colors.repeat(3, axis=0))
+        normals = None if normals is None else normals[faces.ravel()]
+        mesh = Mesh(vertices[faces.ravel()], corners, None, normals, colors=visual.face_colors.repeat(3, axis=0))
     else:
-        mesh = Mesh(vertices, faces, colors=visual.vertex_colors if visual.kind == "vertex" else None)
+        mesh = Mesh(vertices, faces, None, normals, colors=visual.vertex_colors if visual.kind == "vertex" else None)
     return mesh, (CLAY if mesh.colors is None else Material()).replace(shading="smooth")
+
+
+def _path(path: Any) -> tuple[Mesh, Material]:
+    """Each entity gets vertices of its own, since it has a colour of its own, and an arc is more than its three."""
+    curves = [np.reshape(entity.discrete(path.vertices), (-1, path.vertices.shape[1])) for entity in path.entities]
+    counts = np.array([len(curve) if len(curve) > 1 else 0 for curve in curves], int)
+    vertices = np.concatenate([path.vertices[:0], *(curve for curve in curves if len(curve) > 1)])
+    colors = None if path.colors is None else np.repeat(path.colors, counts, axis=0)
+    lines = Polygons(np.arange(len(vertices)), counts[counts > 0])
+    return Mesh(vertices, lines=lines, colors=colors), CLAY if colors is None else Material()
+
+
+def _own_normals(mesh: Any) -> Array | None:
+    """Those that it was given. trimesh keeps them only in its cache, beside any that it worked out when asked."""
+    if "vertex_normals" not in mesh._cache:
+        return None
+    worked_out = "face_angles" in mesh._cache and np.allclose(mesh.copy().vertex_normals, mesh.vertex_normals)
+    return None if worked_out else np.nan_to_num(mesh.vertex_normals)
 
 
 def _material(material: Any, has_uv: bool) -> Material:

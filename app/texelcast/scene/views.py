@@ -3,12 +3,13 @@
 import numpy as np
 
 from .. import limits
-from ..values.arguments import image_size, instance, number, positive, whole
+from ..values.arguments import field_of_view, image_size, number, whole
 from ..values.arrays import Size
 from ..values.choices import Projection
 from .camera import Camera, framed
 from .framing import FIT_FOV, Framing, direction_from
 from .node import Node
+from .trimesh_objects import as_node
 
 
 def turntable(
@@ -33,6 +34,5 @@ def turntable(
 def cameras_around(
     scene: Node, angles: list[tuple[float, float]], size: Size, fov: float, projection: Projection
 ) -> list[Camera]:
-    instance("scene", scene, Node)
-    framing, size, fov = Framing.of(scene, in_motion=True), image_size(size), positive("fov", fov, 179.9)
+    framing, size, fov = Framing.of(as_node(scene), in_motion=True), image_size(size), field_of_view(fov)
     return [framed(framing, direction_from(*pair), size, fov, projection, tight=False) for pair in angles]

@@ -8,19 +8,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import limits
-from ..errors import ArgumentError
+from ..errors import ArgumentError, warn
 from .arrays import FLOAT32_MAX, Array, Size, Triple
+
+
+def as_array(name: str, value: Any) -> Array:
+    """The value as numpy takes it, or else an error with the true cause."""
+    try:
+        return np.asarray(value)
+    except (TypeError, ValueError, RuntimeError) as error:
+        if "inhomogeneous" in str(error):
+            raise ArgumentError(f"{name} must be an array of numbers, but its rows differ in length") from None
+        remedy = "; give a tensor as .detach().float().cpu()" if hasattr(value, "detach") else ""
+        raise ArgumentError(f"{name} is a {type(value).__name__} that numpy cannot take ({error}){remedy}") from None
 
 
 def numbers(name: str, value: ArrayLike, *shapes: tuple[int | None, ...]) -> Array:
     """The value as an array of finite numbers with one of the shapes, in which None stands for any length."""
     expected = " or ".join(str(shape).replace("None", "n") for shape in shapes)
-    try:
-        array = np.asarray(value)
-    except (TypeError, ValueError):
-        raise ArgumentError(f"{name} must be numbers of shape {expected}, but its rows differ in length") from None
+    array = as_array(name, value)
     if array.dtype.kind not in "iuf":
-        raise ArgumentError(f"{name} must be numbers of shape {expected}, not {value!r:.60}")
+        what = f"of the dtype {array.dtype}" if hasattr(value, "dtype") else f"{value!r:.60}"
+        raise ArgumentError(f"{name} must be numbers of shape {expected}, not {what}")
     if not any(_fits(array.shape, shape) for shape in shapes):
         raise ArgumentError(f"{name} must have shape {expected}, not {array.shape}")
     if array.size and not -FLOAT32_MAX <= float(array.min()) <= float(array.max()) <= FLOAT32_MAX:
@@ -36,8 +45,9 @@ def _fits(shape: tuple[int, ...], pattern: tuple[int | None, ...]) -> bool:
 
 def coordinates(value: ArrayLike, axes: int) -> Array:
     """Points (..., axes) as float64. NaN is allowed, and stays NaN."""
+    given = as_array("points", value)
     try:
-        array = np.asarray(value, float)
+        array = given.astype(float, copy=False)
     except (TypeError, ValueError):
         raise ArgumentError(f"points must be numbers of shape (..., {axes}), not {value!r:.60}") from None
     if array.shape[-1:] != (axes,):
@@ -57,6 +67,20 @@ def positive(name: str, value: Any, high: float = math.inf) -> float:
     if number(name, value) <= 0:
         raise ArgumentError(f"{name} must be above 0, not {value}")
     return number(name, value, 0, high)
+
+
+class Degrees(float):
+    """A field of view that has been checked, and so is not questioned again."""
+
+
+def field_of_view(value: Any, most: float = 179.9) -> Degrees:
+    degrees = Degrees(positive("fov", value, most))
+    if degrees < 2.1 and not isinstance(value, Degrees):
+        warn(
+            f"fov is in degrees, so {degrees:g} shows almost nothing. If it is in radians, write "
+            f"fov={math.degrees(degrees):.4g}; for a lens that is really this long, give focal"
+        )
+    return degrees
 
 
 def whole(name: str, value: Any, low: int, high: float = math.inf) -> int:

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .. import limits
-from ..errors import ArgumentError
+from ..errors import ArgumentError, warn
+from .arguments import as_array
 from .arrays import Array, Size
 
 ImageLike = Any
@@ -18,13 +19,11 @@ def image_array(name: str, image: ImageLike) -> Array:
     if hasattr(image, "getbands"):
         limits.check_image(*image.size)
         image = _plain_pillow(image)
-    try:
-        array = np.asarray(image)
-    except ValueError:
-        raise ArgumentError(f"{name} has rows of different lengths") from None
+    array = as_array(name, image)
     if array.dtype.kind not in "biuf":
+        what = f"an array of {array.dtype}" if hasattr(image, "dtype") else type(image).__name__
         hint = "; read a file with read_image" if isinstance(image, str) or hasattr(image, "__fspath__") else ""
-        raise ArgumentError(f"{name} must be an array of numbers or a Pillow image, not {type(image).__name__}{hint}")
+        raise ArgumentError(f"{name} must be an array of numbers or a Pillow image, not {what}{hint}")
     if array.ndim not in (2, 3) or not array.size:
         raise ArgumentError(f"{name} must have shape (height, width) or (height, width, channels), not {array.shape}")
     limits.check_image(*size_of(array))
@@ -48,12 +47,36 @@ def picture(name: str, image: ImageLike) -> Array:
     if array.dtype.kind == "f":
         if not np.isfinite(array).all():
             raise ArgumentError(f"{name} holds NaN or infinite values")
+        check_float_range(name, array)
         return np.clip(array, 0, 1).astype(np.float32, copy=False)
     if array.dtype in (np.uint8, np.uint16):
         return array
     if array.min() < 0 or array.max() > 255:
         raise ArgumentError(f"{name} is {array.dtype} with values outside 0 to 255; give uint8, uint16 or floats")
     return rescaled(array, np.uint8) if array.dtype == bool else array.astype(np.uint8)
+
+
+def picture_to_draw(name: str, image: ImageLike) -> Array:
+    """Like `picture`, for an image that cannot be meant as labels."""
+    array = image_array(name, image)
+    if array.dtype not in (np.uint8, np.uint16):
+        check_integer_range(name, array)
+    return picture(name, array)
+
+
+def check_float_range(name: str, values: Array) -> None:
+    """A little overshoot is usual, and is clipped without a word."""
+    low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+    if high > 2 or low < -0.5:
+        remedy = (
+            "write (x + 1) / 2" if low < -0.5 and high <= 2 else "divide 8-bit values by 255, or pass them as uint8"
+        )
+        warn(f"{name} runs from {low:g} to {high:g}, but floats run from 0 to 1, and the rest is clipped; {remedy}")
+
+
+def check_integer_range(name: str, values: Array) -> None:
+    if values.dtype.kind in "iu" and values.size and values.max() == 1:
+        warn(f"{name} holds integers, which run to 255, so 1 is nearly black; write floats such as 1.0, or 255")
 
 
 def size_of(image: Array) -> Size:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import ArgumentError
+from .arguments import as_array
 from .arrays import CHUNK, Array, chunks, frozen, ranks
 
 
@@ -85,7 +86,7 @@ class Polygons:
 def _flattened(name: str, rows: Any, least: int) -> Polygons:
     if rows is None:
         return Polygons(np.empty(0, np.int32), least)
-    if hasattr(rows, "__array__") and (rows := np.asarray(rows)).ndim == 2:
+    if hasattr(rows, "__array__") and (rows := as_array(name, rows)).ndim == 2:
         return Polygons(rows.reshape(-1), rows.shape[1])
     try:
         rows = list(rows)

@@ -12,8 +12,8 @@ from ..files.load import load, locate
 from ..files.reading import read_bytes
 from ..files.sources import MODEL_SUFFIXES, Sources
 from ..plan.styling import styled
-from ..render import as_node
 from ..scene.scene import Scene, as_scene
+from ..scene.trimesh_objects import as_node
 
 
 class Document:

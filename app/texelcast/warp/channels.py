@@ -10,7 +10,7 @@ from ..errors import ArgumentError, warn
 from ..plan.warp_job import WarpJob
 from ..values.arrays import Array
 from ..values.color import rgba
-from ..values.image import has_alpha, relaid, rescaled, white, with_channels
+from ..values.image import check_float_range, has_alpha, relaid, rescaled, white, with_channels
 
 Run = Callable[[WarpJob], Array]
 
@@ -45,6 +45,8 @@ def _alike(source: Array, onto: Array, is_picture: bool) -> tuple[Array, Array]:
     """Both images in the dtype of `onto`, and in a layout that holds either."""
     if source.dtype != onto.dtype:
         scalable = all(dtype.kind == "f" or dtype in (np.uint8, np.uint16) for dtype in (source.dtype, onto.dtype))
+        if scalable and source.dtype.kind == "f" and onto.dtype.kind == "u":
+            check_float_range("image", source)
         source = rescaled(source, onto.dtype) if scalable else source.astype(onto.dtype)
     if source.shape[2] == onto.shape[2]:
         return source, onto

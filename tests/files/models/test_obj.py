@@ -160,3 +160,9 @@ def test_split_vertices_keep_their_own_uv_and_normals(tmp_path, random):
     loaded = mesh.vertices, mesh.uv * (1, -1) + (0, 1), mesh.normals
     for got, given, index in zip(loaded, arrays.values(), np.moveaxis(corners, 2, 0), strict=True):
         assert_allclose(got[mesh.faces], given[index - 1], atol=1e-6)
+
+
+def test_a_colour_that_runs_to_255_is_taken_so_with_a_warning(tmp_path):
+    with pytest.warns(tc.TexelcastWarning, match="line 5.*write 'Kd 0.8 0.251 0.098'"):
+        scene = tc.load(write_obj(tmp_path, mtl=MTL.replace("0.2 0.4 0.6", "204 64 25")))
+    assert_allclose(scene.children[1].material.color[:3], np.divide((204, 64, 25), 255))

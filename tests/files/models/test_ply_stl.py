@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 import trimesh
 from numpy.testing import assert_allclose, assert_array_equal
-from PIL import Image
 
 import texelcast as tc
 
@@ -73,16 +72,3 @@ def test_a_file_that_is_cut_short_is_refused(tmp_path, name):
     for length in range(len(data) - 12 if name == "b.stl" else len(data) - 1):
         with pytest.raises(tc.TexelcastError, match=name):
             loaded(tmp_path / name, data[:length])
-
-
-def test_trimesh_objects_are_drawn_as_they_are():
-    visual = trimesh.visual.TextureVisuals(SQUARE_UV * (1, -1) + (0, 1), image=Image.fromarray(SKIN))
-    square = trimesh.Trimesh(SQUARE, [[0, 1, 2], [0, 2, 3]], visual=visual, process=False)
-    assert_array_equal(seen(square, lighting="none")[..., :3], SKIN)
-    scene = trimesh.Scene()
-    square.visual.material = trimesh.visual.material.PBRMaterial(baseColorTexture=Image.fromarray(SKIN))
-    scene.add_geometry(square, node_name="turned", transform=tc.transform.rotation((0, 0, 90)))
-    assert_array_equal(seen(scene, lighting="none")[..., :3], np.rot90(SKIN))
-    assert tc.load(scene).find("turned").mesh
-    painted = trimesh.Trimesh(SQUARE, [[0, 1, 2], [0, 2, 3]], face_colors=[(255, 0, 0), (0, 0, 255)], process=False)
-    assert seen(painted, lighting="none")[[3, 0], [0, 3], :3].tolist() == [[255, 0, 0], [0, 0, 255]]

@@ -59,7 +59,7 @@ def format_of(data: bytes) -> str | None:
 def decode_texture(data: bytes) -> Array:
     pixels = decode_image(data)
     if format_of(data) == "Exr":  # linear, where textures are sRGB
-        colors_of(pixels)[...] = to_srgb(colors_of(pixels))
+        colors_of(pixels)[...] = to_srgb(colors_of(pixels)).clip(0, 1)
     return pixels
 
 

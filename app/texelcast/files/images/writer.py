@@ -103,7 +103,7 @@ def _fitted(path: Path, pixels: Array, form: Format) -> Array:
     dtype = np.uint16 if form.name == "PNG" and (pixels.dtype == np.uint16 or pixels.dtype.kind == "f") else np.uint8
     if pixels.dtype.kind == "f":
         warn(f"{path}: {form.name} holds no floats, so 0 to 1 became {np.dtype(dtype)}; TIFF or EXR would keep them")
-        pixels = np.nan_to_num(pixels)
+        pixels = np.nan_to_num(pixels).clip(0, 1)
     elif pixels.dtype == np.uint16 and dtype == np.uint8:
         warn(f"{path}: {form.name} holds 8 bits, so 16 were cut to 8; PNG or TIFF would keep them")
     pixels = rescaled(picture("array", pixels), dtype)

@@ -93,7 +93,7 @@ def _parse(text: str) -> dict[str, Statements]:
     return materials
 
 
-def _numbers(statements: Statements, keyword: str, default: list[float]) -> list[float]:
+def _numbers(statements: Statements, keyword: str, path: Path, default: list[float]) -> list[float]:
     """As many numbers from 0 to 1 as the default has; a single one stands for all."""
     if keyword not in statements:
         return default
@@ -105,6 +105,10 @@ def _numbers(statements: Statements, keyword: str, default: list[float]) -> list
         values = []
     if len(values) not in (1, len(default)) or not all(map(math.isfinite, values)):
         raise ArgumentError(f"line {line}: {keyword} needs {len(default)} finite numbers, not {rest!r:.40}")
+    if keyword == "kd" and max(values) > 2:
+        values = [value / 255 for value in values]
+        meant = " ".join(f"{value:.3g}" for value in values)
+        warn(f"{path}: line {line}: colours run from 0 to 1, so 'Kd {rest:.40}' is divided by 255; write 'Kd {meant}'")
     return np.broadcast_to(values, len(default)).clip(0, 1).tolist()
 
 
@@ -120,22 +124,23 @@ def _map(statements: Statements, keyword: str, path: Path, sources: Sources) -> 
     if image is not None and (levels := [*options.get("mm", [0]), 1][:2]) != [0, 1]:
         image = rescaled(image, np.float32).copy()
         colors_of(image)[...] = levels[0] + levels[1] * colors_of(image)
+        image = image.clip(0, 1)
     return image, options
 
 
 def _material(statements: Statements, path: Path, sources: Sources) -> PlacedMaterial:
     texture, options = _map(statements, "map_kd", path, sources)
-    color = _numbers(statements, "kd", [1, 1, 1])
+    color = _numbers(statements, "kd", path, [1, 1, 1])
     if "map_kd" in statements and not any(color):  # exporters write black to mean "see the texture"
         color = [1, 1, 1]
-    (opacity,) = _numbers(statements, "d", [1 - _numbers(statements, "tr", [0])[0]])
+    (opacity,) = _numbers(statements, "d", path, [1 - _numbers(statements, "tr", path, [0])[0]])
     if opacity == 0 and "d" not in statements:
         warn(f"{path}: 'Tr 1' would make a material invisible, so it is taken to mean opaque, as some exporters do")
         opacity = 1
     if (mask := _map(statements, "map_d", path, sources)[0]) is not None:
         texture = _with_alpha(texture, mask)
     emissive_texture = _map(statements, "map_ke", path, sources)[0]
-    emissive = _numbers(statements, "ke", [0, 0, 0])
+    emissive = _numbers(statements, "ke", path, [0, 0, 0])
     material = PLAIN.material.replace(
         texture=texture,
         color=(*color, opacity),

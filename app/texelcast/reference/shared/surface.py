@@ -75,7 +75,7 @@ def along_stroke(t: Triangles, p: Array, is_parallel: bool) -> tuple[Array, Arra
     along = t.corners[:, 2, :2] - np.where(t.local[:, None] % 2, t.corners[:, 0, :2], t.corners[:, 1, :2])
     to_start, to_end = (dot(point[:, :2] - p * (1 if is_parallel else point[:, 2:]), along) for point in (start, end))
     share = np.where(to_end <= 0, 1, (to_start / (to_start - to_end)).clip(0, 1))
-    share[(to_start >= 0) & (is_parallel | (start[:, 2] > 0))] = 0
+    share[(start == end).all(axis=1) | (to_start >= 0) & (is_parallel | (start[:, 2] > 0))] = 0
     return share, start[:, 2] + share * (end[:, 2] - start[:, 2])
 
 

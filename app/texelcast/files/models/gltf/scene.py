@@ -15,6 +15,7 @@ from ....scene.material import Material
 from ....scene.mesh import Mesh
 from ....scene.node import Node, animate
 from ....scene.scene import Scene, mount
+from ....values.arguments import Degrees
 from ....values.arrays import Array, unit
 from ...reading import about
 from ...sources import Sources
@@ -177,7 +178,7 @@ class _Builder:
         with about(self.document.path, f"cameras[{number}]"):
             camera = Camera.from_opengl(pose)
             if lens := item.perspective:
-                return camera.replace(fov=math.degrees(lens.yfov), near=lens.znear, far=lens.zfar)
+                return camera.replace(fov=Degrees(math.degrees(lens.yfov)), near=lens.znear, far=lens.zfar)
             if box := item.orthographic:
                 return Camera(
                     view=camera.view, projection="parallel", height=2 * abs(box.ymag), near=box.znear, far=box.zfar
