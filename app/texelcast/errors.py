@@ -7,7 +7,9 @@ import shlex
 import sys
 import traceback
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -32,8 +34,24 @@ class TexelcastWarning(UserWarning):
     """The work went on, but something was left out or converted."""
 
 
+_given: ContextVar[set[str] | None] = ContextVar("given", default=None)
+
+
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    token = _given.set(set())
+    try:
+        yield
+    finally:
+        _given.reset(token)
+
+
 def warn(message: str) -> None:
     """Warns at the line of the caller's own code that led here."""
+    if (given := _given.get()) is not None:
+        if message in given:
+            return
+        given.add(message)
     frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
     ours = itertools.takewhile(lambda frame: frame.f_globals.get("__name__", "").startswith("texelcast."), frames)
     warnings.warn(printable(message), TexelcastWarning, stacklevel=1 + len(list(ours)))

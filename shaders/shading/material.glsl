@@ -11,7 +11,7 @@ vec4 texture_at(Draw draw, Triangle t, Surface s, int slot) {
         hit.uv = corners * s.weights;
         hit.slope = mat2(corners[1] - corners[0], corners[2] - corners[0]) * s.inside.slope;
     }
-    return look_up(draw.filtering, texture_of(draw, slot), hit.uv, hit.slope);
+    return look_up(draw, slot, draw.filtering, hit.uv, hit.slope);
 }
 
 // Premultiplied and linear.

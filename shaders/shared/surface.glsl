@@ -126,9 +126,15 @@ vec2 in_texels(Texture image, vec2 uv) {
     return centre + (off - clamp(off, -DEAD_ZONE, DEAD_ZONE)) / (1.0 - 2.0 * DEAD_ZONE);
 }
 
-vec4 look_up(int filtering, Texture image, vec2 uv, mat2 slope) {
-    vec2 size = vec2(image.size) * (1.0 - DEAD_ZONE);
-    vec4 value = filter_with(filtering, image, in_texels(image, uv), mat2(slope[0] * size, slope[1] * size));
+vec4 look_up(Draw draw, int slot, int filtering, vec2 uv, mat2 slope) {
+    Texture image = texture_of(draw, slot);
+    vec2 p = in_texels(image, uv), size = vec2(image.size) * (1.0 - DEAD_ZONE);
+    slope = mat2(slope[0] * size, slope[1] * size);
+    if (has(draw, PIXELATED) && max(length(slope[0]), length(slope[1])) <= 1.0) {
+        p = floor(p) + 0.5;  // at a texel's centre, every filter gives that texel
+        slope = mat2(0);
+    }
+    vec4 value = filter_with(filtering, image, p, slope);
     value *= 1.0 / TEXEL_GAIN;
     float alpha = clamp(value.a, 0.0, 1.0);  // bicubic overshoots
     return vec4(clamp(value.rgb, 0.0, alpha), alpha);

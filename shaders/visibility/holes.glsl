@@ -8,7 +8,7 @@ bool is_hole(Draw draw, Triangle t, vec2 p) {
         // A cut-out has a sharp edge. A blended face must stay wherever its filter could still find some alpha.
         int filtering = draw.filtering == FILTER_NEAREST ? FILTER_NEAREST : FILTER_TRILINEAR;
         mat2 slope = has(draw, TRANSLUCENT) ? s.hit.slope : mat2(0);
-        alpha *= look_up(filtering, texture_of(draw, SLOT_BASE), s.hit.uv, slope).a;
+        alpha *= look_up(draw, SLOT_BASE, filtering, s.hit.uv, slope).a;
     }
     return alpha < draw.cutoff;
 }

@@ -1,7 +1,5 @@
 import json
 import re
-import shlex
-import sys
 
 import av
 import numpy as np
@@ -18,25 +16,6 @@ from ..files.samples import SKIN, stl, write_obj
 from ..helpers import DATA, difference, noise, python, texelcast
 
 CORNERS = [(-3.5, 2), (40, -1), (37, 30), (1, 25)]
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    """Runs a command line in this process, in a folder with a model and an image, and returns what it printed."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("warnings.showwarning", None)  # so that it is put back afterwards
-    write_obj(tmp_path)
-    tc.write_image("photo.png", noise(32, 48))
-
-    def command(line, fails=False):
-        monkeypatch.setattr(sys, "argv", ["texelcast", *shlex.split(line)])
-        with pytest.raises(SystemExit) as stop:
-            cli.main()
-        printed = "".join(capsys.readouterr()) + (stop.value.code if isinstance(stop.value.code, str) else "")
-        assert bool(stop.value.code) == fails, printed
-        return printed
-
-    return command
 
 
 def test_with_no_display_the_cube_is_written_and_nothing_is_replaced(command):
@@ -224,3 +203,12 @@ def test_import_and_help_load_no_heavy_library():
     """
     printed = python(code)
     assert tc.__version__ in printed and printed.count("Example") == 1 + len(cli.texelcast.commands)
+
+
+def test_up_steers_the_camera_from_a_flag_or_a_scene_file(command, tmp_path):
+    (tmp_path / "a.toml").write_text('version = 1\nup = "z"\ncamera = {eye = [3, -4, 2]}\nnodes = [{mesh = "pyramid"}]')
+    expected = tc.render(tc.Node(tc.shapes.pyramid()), tc.Camera.look_at((3, -4, 2), (0, 0, 0), up=(0, 0, 1)), (32, 32))
+    (tmp_path / "b.toml").write_text('version = 1\nnodes = [{mesh = "pyramid"}]')
+    for line in ("a.toml", "b.toml --up z --eye 3,-4,2"):
+        command(f"render {line} --size 32 -o a.png")
+        assert_array_equal(tc.read_image("a.png"), expected.color)

@@ -118,7 +118,9 @@ class Gltf(dict):
             "extensions": {"KHR_materials_unlit": {}},
         }
         self.update(
-            meshes=[{"primitives": [self.primitive]}], materials=[self.material], samplers=[{"magFilter": 9728}]
+            meshes=[{"primitives": [self.primitive]}],
+            materials=[self.material],
+            samplers=[{"magFilter": 9728, "minFilter": 9728}],
         )
         self.update(textures=[{"source": 0, "sampler": 0}], images=[{"bufferView": self.view(png_bytes(SKIN))}])
 

@@ -7,11 +7,14 @@ import struct
 import warnings
 import zlib
 
+import imagecodecs
+import numpy as np
 import pytest
 
 import texelcast as tc
 
 from ..helpers import ROOT, noise, python
+from .images.test_more_formats import ENCODERS
 from .models.test_gltf import animate
 from .samples import Gltf, ply, stl, write_obj, write_scene
 
@@ -55,7 +58,13 @@ def loads_or_is_refused(path, name):
 def sample(folder, name):
     """The file to open, once `name` is among the files."""
     path = folder / name
-    if name.endswith(IMAGES):
+    if path.suffix[1:] in ENCODERS:
+        path.write_bytes(ENCODERS[path.suffix[1:]](noise(9, 7)))
+    elif name == "a.hdr":
+        path.write_bytes(imagecodecs.rgbe_encode(noise(9, 9, 3, np.float32)))
+    elif name == "a.xyz":
+        np.savetxt(path, noise(9, 6, 1)[..., 0], "%d")
+    elif name.endswith(IMAGES):
         tc.write_image(path, noise(9, 7, 1 if name.endswith("gif") else 3))
     elif name.startswith("model"):
         return write_obj(folder)
@@ -84,7 +93,7 @@ def sample(folder, name):
         "binary.ply",
         "text.stl",
         "binary.stl",
-        *(f"a.{suffix}" for suffix in IMAGES),
+        *(f"a.{suffix}" for suffix in (*IMAGES, *ENCODERS, "hdr", "xyz")),
     ],
 )
 def test_damaged_bytes(tmp_path, random, name):

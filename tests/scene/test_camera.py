@@ -7,6 +7,8 @@ from numpy.testing import assert_allclose
 
 import texelcast as tc
 
+from ..helpers import difference
+
 K = np.array([(410, 0, 170.3), (0, 380, 101.7), (0, 0, 1)])
 TURN, SHIFT, SIZE = np.array([0.3, -0.5, 0.2]), np.array([0.1, -0.2, 3]), (320, 240)
 
@@ -80,3 +82,29 @@ def test_a_turntable_goes_round_and_never_cuts_the_model():
     assert_allclose(np.degrees(np.arctan2(offsets[:, 0], offsets[:, 2])) % 360, np.arange(0, 360, 45), atol=1e-6)
     for frame in tc.render_views(node, cameras, size=(40, 60)):
         assert frame.color.any() and not frame.color[:, [0, -1]].any()
+
+
+@pytest.mark.parametrize("turn", [(0, 0, 0), (0, 180, 0), (90, 0, 0), (-90, 0, 0), (0, -90, 0), (20, 150, 0)])
+@pytest.mark.parametrize("scale", [1, (-1, 1, 1)])
+def test_a_flat_thing_is_seen_from_its_front(turn, scale):
+    node = tc.Node(tc.shapes.quad(), tc.Material(double_sided=False), scale, turn)
+    assert tc.render(node, size=(20, 20), outputs="depth").depth.astype(bool).mean() > 0.4
+
+
+def test_a_scene_on_wide_ground_is_seen_obliquely():
+    scene = tc.Scene([tc.Node(tc.shapes.quad(500, 500), rotation=(-90, 0, 0)), tc.Node(tc.shapes.cube())])
+    assert_allclose(tc.Camera.fit(scene).view[2, 1], -np.sin(np.radians(25)))
+
+
+@pytest.mark.parametrize(("up", "turn"), [("z", (90, 0, 0)), ("-y", (180, 0, 0)), ("x", (0, 0, -90))])
+@pytest.mark.parametrize("projection", ["perspective", "parallel"])
+def test_a_model_with_another_up_axis_looks_as_it_would_upright(up, turn, projection):
+    def views(scene):
+        cameras = [tc.Camera.fit(scene, (40, 40), projection=projection, elevation=angle) for angle in (None, 90)]
+        return list(tc.render_views(scene, cameras + tc.turntable(scene, 3, (40, 40)), size=(40, 40), outputs=outputs))
+
+    mesh, outputs = tc.shapes.pyramid(1, 2), ("color", "position")
+    lying = tc.Scene([tc.Node(mesh, rotation=turn)], up=up)
+    for turned, upright in zip(views(lying), views(tc.Scene([tc.Node(mesh)])), strict=True):
+        assert difference(turned.color, upright.color).mean() < 0.1
+    assert_allclose(turned.position, tc.transform.apply(tc.transform.rotation(turn), upright.position), atol=1e-4)

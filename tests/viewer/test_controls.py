@@ -177,3 +177,10 @@ def test_the_nearest_corner_follows_the_mouse_and_the_arrows():
     )
     assert handles.corners.tolist() == [[20, 10], [80, 10], [110, 30], [20, 39.5]]
     assert handles.verdict is None and feed(handles, Key("enter")) and handles.verdict
+
+
+def test_the_orbit_goes_round_the_scenes_up_axis():
+    scene = tc.Scene([tc.Node(tc.shapes.cube())], up="z")
+    orbit = Orbit(tc.Camera.look_at((0, -4, 2), (0, 0, 0), up=(0, 0, 1)), SIZE, Framing.of(scene))
+    orbit.turn(0.5, 0)
+    assert_allclose(orbit.camera(SIZE, "perspective").position, (-4, 0, 2), atol=1e-9)

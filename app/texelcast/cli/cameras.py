@@ -9,12 +9,13 @@ from ..errors import ArgumentError
 from ..scene.camera import Camera, reprojected
 from ..scene.framing import Framing
 from ..scene.scene import Scene
+from ..scene.transform import up_vector
 from ..values.arrays import Size
 from .options import together
 from .spelling import VECTOR
 
 placement = together(
-    click.option("--azimuth", type=float, help="Fit the scene from this many degrees round y, from +z."),
+    click.option("--azimuth", type=float, help="Fit the scene from this many degrees round its up axis."),
     click.option("--elevation", type=float, help="Fit the scene from this many degrees above it."),
     click.option("--eye", type=VECTOR, help="Put the camera here."),
     click.option("--target", type=VECTOR, help="What --eye looks at.  [default: the scene's middle]"),
@@ -38,7 +39,9 @@ def camera_for(values: dict[str, Any], scene: Scene, size: Size) -> Camera:
     if sum(map(bool, (angles, values["eye"], values["camera"]))) > 1 or (values["target"] and not values["eye"]):
         raise click.UsageError("give only one of: --azimuth and --elevation; --eye and --target; --camera")
     if values["eye"]:
-        return Camera.look_at(values["eye"], values["target"] or Framing.of(scene).center, **lens)
+        return Camera.look_at(
+            values["eye"], values["target"] or Framing.of(scene).center, up=up_vector(scene.up), **lens
+        )
     camera = _named(values, scene) if values["camera"] else None if angles else scene.camera
     if camera is None:
         return Camera.fit(scene, size, **angles, **lens)

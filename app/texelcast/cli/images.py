@@ -6,18 +6,16 @@ from typing import Any
 import click
 import numpy as np
 
-from ..errors import DeviceError, printable
-from ..files.images.reader import read_image
-from ..files.images.writer import format_for, write_image
-from ..files.writing import protect
+from ..errors import DeviceError
 from ..render import Renderer
 from ..values import choices
 from ..values.arrays import Array, Size
-from ..values.image import relaid, size_of, with_channels
+from ..values.image import size_of
 from ..warp.corners import ORDER
 from ..warp.map import WarpMap
 from . import options
-from .spelling import POINTS, SIZE, numbers_in
+from .pictures import Pictures, warping
+from .spelling import POINTS, SIZE
 
 common = options.together(
     click.argument("image", type=options.PATH),
@@ -28,12 +26,7 @@ common = options.together(
     click.option("--grid", type=SIZE, metavar="COLUMNSxROWS", help="--corners is a grid of points, row by row."),
     click.option("--size", type=SIZE, help="In pixels.  [default: fitted to the corners]"),
     options.choice("--mapping", choices.WarpMapping, "A grid is always bilinear.", "projective"),
-    options.choice("--filter", choices.Filter, "Use nearest for masks.", "area"),
-    options.choice("--wrap", choices.WarpWrap, "What lies outside the image.", "fill"),
-    click.option("--fill", metavar="COLOR|NUMBER", help="[default: transparent, or zero if the format has no alpha]"),
-    click.option("--linear-light", is_flag=True, help="Decode sRGB before filtering."),
-    options.engine,
-    options.overwrite,
+    warping,
 )
 
 
@@ -45,7 +38,8 @@ common = options.together(
 @click.option("--source-corners", type=POINTS, help="The quad of the image that goes to --corners, if not all of it.")
 def warp(image: Path, output: Path, onto: Path | None, **values: Any) -> None:
     """Pin an image's corners to four points."""
-    source, beneath = _inputs(values, output, image, onto)
+    pictures = Pictures(image, onto, output, values)
+    source, beneath = pictures.source, pictures.beneath
     size = values["size"] or (None if beneath is None else size_of(beneath))
     with Renderer(values["device"]) as renderer:
         corners = _points(values, "corners")
@@ -54,14 +48,7 @@ def warp(image: Path, output: Path, onto: Path | None, **values: Any) -> None:
             corners = _picked(values, renderer, source, canvas)
         part = _points(values, "source_corners")
         geometry = WarpMap.warp(size_of(source), corners, size, values["mapping"], source_corners=part)
-        # A picture with no alpha gets one, so that what lies outside its corners is clear.
-        clear_outside = (
-            beneath is None and values["fill"] is None and values["wrap"] == "fill" and format_for(output).alpha
-        )
-        channels = with_channels(source).shape[2]
-        if clear_outside and channels == 3 and source.dtype.kind == "u":
-            source = relaid(source, channels, alpha=True)
-        _write(geometry, source, beneath, output, values, renderer)
+        pictures.write(geometry, renderer, clear_outside=True)
 
 
 @click.command(
@@ -70,19 +57,14 @@ def warp(image: Path, output: Path, onto: Path | None, **values: Any) -> None:
 @common
 def rectify(image: Path, output: Path, **values: Any) -> None:
     """Straighten a quad of an image."""
-    source, _ = _inputs(values, output, image, None)
+    pictures = Pictures(image, None, output, values)
+    source = pictures.source
     with Renderer(values["device"]) as renderer:
         corners = _points(values, "corners")
         if corners is None:
             corners = _picked(values, renderer, source)
         geometry = WarpMap.rectify(size_of(source), corners, values["size"], values["mapping"])
-        _write(geometry, source, None, output, values, renderer)
-
-
-def _inputs(values: dict[str, Any], output: Path, image: Path, onto: Path | None) -> tuple[Array, Array | None]:
-    format_for(output)
-    protect([] if values["overwrite"] else filter(None, (image, onto)), [output])
-    return read_image(image), None if onto is None else read_image(onto)
+        pictures.write(geometry, renderer)
 
 
 def _points(values: dict[str, Any], name: str) -> Array | None:
@@ -114,19 +96,3 @@ def _picked(values: dict[str, Any], renderer: Renderer, image: Array, beneath: A
         raise click.Abort
     click.echo('--corners "' + " ".join(f"{x:.10g},{y:.10g}" for x, y in corners) + '"')
     return corners
-
-
-def _write(
-    geometry: WarpMap, source: Array, beneath: Array | None, output: Path, values: dict[str, Any], renderer: Renderer
-) -> None:
-    settings = {name: values[name] for name in ("filter", "wrap", "linear_light", "backend")}
-    write_image(output, geometry.apply(source, onto=beneath, fill=_fill(values["fill"]), renderer=renderer, **settings))
-    place = "" if geometry.offset == (0, 0) else ", with its corner at {},{}".format(*geometry.offset)
-    click.echo(printable(f"wrote {output}, {geometry.size[0]}x{geometry.size[1]}{place}"))
-
-
-def _fill(text: str | None) -> Any:
-    """Numbers in the image's own range, as in Python, or else a CSS colour."""
-    if text is None or text.lower() == "nan":
-        return float(text or 0)
-    return text if text[:1] == "#" or text[:1].isalpha() else numbers_in(text)

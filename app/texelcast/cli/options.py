@@ -7,8 +7,8 @@ from typing import Any, Literal, get_args, get_origin
 import click
 
 from ..errors import ArgumentError
-from ..files.images.reader import read_image
-from ..files.sources import IMAGE_SUFFIXES, Sources
+from ..files.images.decoders import IMAGE_SUFFIXES
+from ..files.sources import Sources
 from ..plan.options import DEFAULTS, Option, RenderOptions, completed, described
 from ..values import choices
 from .spelling import COLOR, OUTPUTS, SIZE, color_in
@@ -86,6 +86,7 @@ look = together(
     click.option("--line-width", type=float, help="In pixels."),
     click.option("--line-color", type=COLOR, help="Of the wireframe."),
     click.option("--point-size", type=float, help="In pixels."),
+    choice("--up", choices.Up, "The model's up axis.  [default: the file's own, or y]"),
     choice("--projection", choices.Projection, "[default: the camera's own, or perspective]"),
     click.option("--fov", type=float, help="The vertical field of view in degrees."),
 )
@@ -113,4 +114,4 @@ class Look:
             if Path(text).suffix.lower() not in IMAGE_SUFFIXES and not Path(text).exists():
                 raise click.BadParameter(str(error), param_hint="--background") from None
         self.files.append(Path(text))
-        return read_image(text)
+        return Sources().image(Path(text))

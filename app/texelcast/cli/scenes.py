@@ -43,7 +43,7 @@ def view(scene: str, **values: Any) -> None:
     look = options.Look(values)
     if getattr(look.render["background"], "ndim", 0):
         raise click.BadParameter("a window takes a colour, not an image", param_hint="--background")
-    document = Document(scene, lambda loaded: styled(loaded, values["mapping"], **look.material))
+    document = Document(scene, lambda loaded: styled(loaded, values["mapping"], **look.material), values["up"])
     open_viewer(document, lambda shown, size: camera_for(values, shown, size), values["size"], look.render)
 
 
@@ -69,7 +69,7 @@ Examples:
 def render(scene: str, output: Path, **values: Any) -> None:
     """Draw a model, image, scene file or demo to a file."""
     look = options.Look(values)
-    loaded = styled(loading.load(scene), values["mapping"], **look.material)
+    loaded = styled(loading.load(scene, up=values["up"]), values["mapping"], **look.material)
     loaded.time = values["time"]
     size = frame_size(loaded, values["size"], look.render["background"])
     suffix, numbered = output.suffix.lower(), _NUMBER_FIELD.search(output.name)

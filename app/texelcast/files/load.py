@@ -8,32 +8,40 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..errors import ArgumentError, file_error, suggestion
+from ..errors import ArgumentError, each_warning_once, file_error, suggestion
 from ..scene import shapes
 from ..scene.material import Material
 from ..scene.node import Node
 from ..scene.placement import check_hierarchy
 from ..scene.scene import Scene
 from ..scene.trimesh_objects import as_node, is_trimesh
-from .images.reader import format_of
+from ..values.choices import Up, choose
+from .images.decoders import IMAGE_SUFFIXES, format_of
 from .models.obj import read_obj
 from .models.ply import read_ply
 from .models.stl import is_binary_stl, read_stl
+from .models.xyz import read_xyz
 from .reading import PathLike, about, as_path
-from .sources import IMAGE_SUFFIXES, MODEL_SUFFIXES, Sources
+from .sources import MODEL_SUFFIXES, Sources
 
 
-def load(source: PathLike | Any) -> Scene:
-    """Opens a model (OBJ, glTF, GLB, PLY, STL), an image, a scene file, a demo by its name, or a trimesh object.
+def load(source: PathLike | Any, *, up: Up | None = None) -> Scene:
+    """Opens a model, an image, a scene file, a demo by its name, or a trimesh object.
 
     An image becomes an unlit rectangle, one unit high, that faces +z. What a file holds but cannot be drawn gives a
     `TexelcastWarning`.
+
+    Args:
+        source: the models are OBJ, glTF, GLB, PLY, STL and XYZ, and with the `models` extra COLLADA, FBX, 3MF and OFF.
+        up: the model's up axis, such as "z"; see `Scene`. By default "y", unless the file says otherwise.
     """
+    up = up and choose("up", up, Up)
     if is_trimesh(source):
-        return Scene(as_node(source).children)
+        return Scene(as_node(source).children, up=up or "y")
     path, loader = locate(source), _Loader()
-    scene = loader.load(path)
-    scene.files = tuple(loader.sources.paths)
+    with each_warning_once():
+        scene = loader.load(path)
+    scene.files, scene.up = tuple(loader.sources.paths), up or scene.up
     return scene
 
 
@@ -92,7 +100,11 @@ class _Loader:
             from .models.gltf.scene import read_gltf
 
             return read_gltf(data, path, self.sources)
-        return {".obj": read_obj, ".ply": read_ply, ".stl": read_stl}[kind](data, path, self.sources)
+        if reader := {".obj": read_obj, ".ply": read_ply, ".stl": read_stl, ".xyz": read_xyz}.get(kind):
+            return reader(data, path, self.sources)
+        from .models.assimp import read_with_assimp
+
+        return read_with_assimp(data, path, self.sources)
 
 
 def _kind(data: bytes, suffix: str) -> str:
@@ -103,7 +115,7 @@ def _kind(data: bytes, suffix: str) -> str:
         return ".glb" if data.startswith(b"glTF") else ".ply"
     if is_binary_stl(data) and suffix not in IMAGE_SUFFIXES:
         return ".stl"
-    if format_of(data) in ("Png", "Jpeg", "Gif", "Tiff", "Exr"):
+    if format_of(data) in ("PNG", "JPEG", "GIF", "TIFF", "EXR"):
         return "image"
     if suffix in MODEL_SUFFIXES:
         return suffix

@@ -10,10 +10,10 @@ from pathlib import Path
 from ..errors import ArgumentError, warn
 from ..scene.texture import Texture
 from ..values.arrays import Array
+from .images.decoders import IMAGE_SUFFIXES
 from .reading import about, read_bytes
 
-MODEL_SUFFIXES = (".obj", ".gltf", ".glb", ".ply", ".stl", ".toml")
-IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".bmp", ".tga", ".gif", ".exr")
+MODEL_SUFFIXES = (".obj", ".gltf", ".glb", ".ply", ".stl", ".xyz", ".dae", ".fbx", ".3mf", ".off", ".toml")
 
 _ADDRESS = re.compile(r"^([a-z][a-z0-9+.-]+:)?//", re.IGNORECASE)
 
@@ -27,24 +27,26 @@ class Sources:
 
     def __init__(self) -> None:
         self.paths: dict[Path, None] = {}
-        self._images: dict[Path, Array] = {}
+        self._images: dict[tuple[Path, bool], Array] = {}
 
     def read(self, path: Path) -> bytes:
         self.paths[path.absolute()] = None
         return read_bytes(path)
 
-    def image(self, path: Path) -> Array:
+    def image(self, path: Path, as_stored: bool = False) -> Array:
         from .images.reader import decode_texture
 
-        if path not in self._images:
+        if (path, as_stored) not in self._images:
             with about(path):
-                self._images[path] = Texture.of("the image", decode_texture(self.read(path))).pixels
-        return self._images[path]
+                self._images[path, as_stored] = Texture.of(
+                    "the image", decode_texture(self.read(path), as_stored)
+                ).pixels
+        return self._images[path, as_stored]
 
-    def texture(self, name: str, referrer: Path) -> Array | None:
+    def texture(self, name: str, referrer: Path, as_stored: bool = False) -> Array | None:
         """The image that a model names, or None, with a warning, if it is not there."""
         if path := find(name, referrer, IMAGE_SUFFIXES):
-            return self.image(path)
+            return self.image(path, as_stored)
         warn(f"{referrer}: the texture {name!r} was not found, so the model is drawn without it")
         return None
 
@@ -57,8 +59,9 @@ def find(name: str, referrer: Path, suffixes: Collection[str]) -> Path | None:
     folder must have one of the suffixes, so that a model cannot pull in just any file.
     """
     folder = referrer.parent
-    for spelling in dict.fromkeys((name, urllib.parse.unquote(name))):
-        for candidate in _candidates(spelling.strip().strip('"').replace("\\", "/"), folder):
+    exact = name, urllib.parse.unquote(name)
+    for spelling in dict.fromkeys((*exact, *(each.strip().strip('"') for each in exact))):
+        for candidate in _candidates(spelling.replace("\\", "/"), folder):
             real = Path(os.path.realpath(candidate))
             if real.is_relative_to(os.path.realpath(folder)) or real.suffix.lower() in suffixes:
                 return candidate

@@ -43,6 +43,7 @@ class Flag(enum.IntFlag):
     NORMALS = enum.auto()
     COLORS = enum.auto()
     EMISSIVE = enum.auto()
+    PIXELATED = enum.auto()
     QUADS = enum.auto()  # the mapping needs the four corners of quads
     UV_FROM_MESH = enum.auto()
     UV_FROM_AXES = enum.auto()
@@ -205,6 +206,7 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
         | _when(not material.double_sided, Flag.ONE_SIDED)
         | _when(any(material.emissive), Flag.EMISSIVE)
         | _when(mapping == "bilinear" and geometry.quads is not None, Flag.QUADS)
+        | _when(material.pixelated and bool(samplers), Flag.PIXELATED)
         | _when(seamless, Flag.SEAMLESS)
     )
     return Draw(
@@ -223,7 +225,7 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
 
 
 def _emissive(material: Material) -> tuple[float, ...]:
-    return tuple(to_linear(np.array(material.emissive)))
+    return tuple(material.emissive_strength * to_linear(np.array(material.emissive)))
 
 
 def _samplers(material: Material) -> dict[Slot, Sampler]:
@@ -241,7 +243,8 @@ def _transparency(geometry: Geometry, material: Material, base: Sampler | None, 
     """How alpha acts, and the cutoff for holes."""
     clear_texels = base is not None and base.texture.see_through
     tinted = material.color[3] < 1 or (geometry.colors is not None and bool((geometry.colors[:, 3] < 1).any()))
-    if material.alpha_mode == "opaque" or not (clear_texels or tinted):
+    wholly_cut = material.alpha_mode == "cutout" and material.alpha_cutoff > 1
+    if material.alpha_mode == "opaque" or not (clear_texels or tinted or wholly_cut):
         return Flag(0), 0
     if material.alpha_mode == "cutout":
         return Flag.HOLES, material.alpha_cutoff

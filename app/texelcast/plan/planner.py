@@ -114,4 +114,4 @@ def _overrides(options: RenderOptions) -> tuple[tuple[str, Any], ...]:
         "mapping": mapping and choose("mapping", mapping, Mapping),
         "filter": filter and choose("filter", filter, Filter),
     }
-    return tuple((name, value) for name, value in changes.items() if value)
+    return tuple((name, value) for name, value in changes.items() if value) + (("pixelated", False),) * bool(filter)

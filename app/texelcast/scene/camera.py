@@ -11,7 +11,7 @@ from ..values.arrays import Array, Size, unit
 from ..values.choices import Projection, choose
 from ..values.immutable import Immutable
 from . import transform
-from .framing import FIT_FOV, Framing, direction_from
+from .framing import FIT_FOV, Framing
 from .node import Node, duration_of
 from .trimesh_objects import as_node
 
@@ -142,7 +142,7 @@ class Camera(Immutable):
         Args:
             scene: a scene, a node or a trimesh object.
             size: (width, height) in pixels.
-            azimuth: degrees around the y axis, from +z towards +x.
+            azimuth: degrees around the scene's up axis; with y up, from +z towards +x.
             elevation: degrees above the horizon. By default a solid is seen from 30° round and 25° up, and
                 something flat from the front.
             fov: the vertical field of view in degrees.
@@ -155,7 +155,7 @@ class Camera(Immutable):
             tight = scene._time is None or not duration_of(scene)
         framing = Framing.of(scene, in_motion=not tight)
         usual_azimuth, usual_elevation = framing.usual_angles()
-        back = direction_from(
+        back = framing.direction_from(
             usual_azimuth if azimuth is None else number("azimuth", azimuth),
             usual_elevation if elevation is None else number("elevation", elevation),
         )
@@ -199,13 +199,14 @@ class Camera(Immutable):
 
 
 def framed(framing: Framing, back: Array, size: Size, fov: float, projection: Projection, tight: bool) -> Camera:
+    up = framing.axes_from(back)[1]
     slopes = math.tan(math.radians(fov) / 2) * np.array([size[0] / size[1], 1])
     if choose("projection", projection, Projection) == "parallel":
         target, half_height = framing.parallel_view(back, size[0] / size[1], tight)
-        view = Camera.look_at(target + 3 * framing.radius * back, target).view
+        view = Camera.look_at(target + 3 * framing.radius * back, target, up=up).view
         return Camera(height=2 * half_height, view=view, projection="parallel")
     eye = framing.eye(back, slopes, tight)
-    return Camera.look_at(eye, eye - back * framing.radius, fov)
+    return Camera.look_at(eye, eye - back * framing.radius, fov, up=up)
 
 
 def intrinsics_of(camera: Camera, size: Size) -> tuple[tuple[float, float], tuple[float, ...]]:

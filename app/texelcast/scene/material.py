@@ -46,6 +46,8 @@ class Material(Immutable):
         line_width: of outlines and polylines, in pixels.
         line_color: of outlines. Polylines and points take `color`.
         point_size: the diameter of points, in pixels.
+        emissive_strength: multiplies `emissive` in linear light, and may be above 1.
+        pixelated: where a texture is enlarged, its texels show as sharp squares. `filter` then only shrinks it.
     """
 
     wrap: Wrap | tuple[Wrap, Wrap]
@@ -73,6 +75,8 @@ class Material(Immutable):
         line_width: float = 1.5,
         line_color: ColorLike = (0.1, 0.55, 0.95),
         point_size: float = 3,
+        emissive_strength: float = 1,
+        pixelated: bool = False,
     ) -> None:
         self._samplers: dict[Slot, Sampler] = {}
         self.texture, self.wrap = self._fill(Slot.BASE, texture, _wrap("wrap", wrap))
@@ -87,6 +91,8 @@ class Material(Immutable):
         self.alpha_mode = choose("alpha_mode", alpha_mode, AlphaMode)
         self.alpha_cutoff = number("alpha_cutoff", alpha_cutoff, 0)
         self.emissive = rgba("emissive", emissive)[:3]
+        self.emissive_strength = number("emissive_strength", emissive_strength, 0)
+        self.pixelated = bool(pixelated)
         self.unlit = bool(unlit)
         self.shading = choose("shading", shading, Shading)
         self.wireframe = wireframe_style(wireframe)

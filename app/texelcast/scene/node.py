@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..values.arguments import instance, positive, triple
 from ..values.arrays import Array, Triple, frozen
-from ..values.choices import RotationOrder, choose
+from ..values.choices import RotationOrder, Up, choose
 from . import transform
 from .keyframes import Keyframes
 from .material import Material
@@ -109,6 +109,10 @@ class Node:
     def _time(self) -> float | None:
         """The moment that is shown when this node is the root. Only a Scene has one."""
         return None
+
+    @property
+    def _up(self) -> Up:
+        return "y"
 
     def walk(self) -> Iterator["Node"]:
         """This node and every node below it, each once, parents first."""

@@ -30,6 +30,16 @@ class Placement:
         parts = map(transform.apply, self.matrices, map(_extremes, self.meshes))
         return np.concatenate([np.empty((0, 3)), *parts])
 
+    def front(self) -> Array:
+        """The way in which the faces' fronts point on the whole, at length 1; 0 if they point all ways."""
+        normals = [np.zeros((1, 3))]
+        for matrix, mesh in zip(self.matrices, self.meshes, strict=True):
+            step = len(mesh.triangles) // 1024 + 1
+            a, b, c = transform.apply(matrix, mesh.vertices[mesh.triangles[::step].T])
+            normals.append(np.cross(b - a, c - a) * step * (-1 if np.linalg.det(matrix) < 0 else 1))
+        total, area = np.vstack(normals).sum(axis=0), np.linalg.norm(np.vstack(normals), axis=1).sum()
+        return unit(total) * (np.linalg.norm(total) > 0.5 * area)
+
 
 @remembered
 def _extremes(mesh: Mesh) -> Array:

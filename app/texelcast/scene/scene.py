@@ -9,6 +9,7 @@ import numpy as np
 
 from ..values.arguments import image_size, number
 from ..values.arrays import Array, Size
+from ..values.choices import Up, choose
 from ..values.color import ColorLike, rgba
 from .camera import Camera
 from .node import Node, duration_of
@@ -25,6 +26,8 @@ class Scene(Node):
             size, enlarged in whole pixels.
         time: seconds into the animation, or None for the rest pose.
         name: for `find`.
+        up: the axis that points up, such as "z" for most CAD models and scans. It steers fitted cameras, turntables
+            and the viewer, and with them the headlight. The coordinates stay as they are.
 
     Attributes:
         cameras: every camera of the file that the scene came from.
@@ -40,17 +43,20 @@ class Scene(Node):
         size: Size | None = None,
         time: float | None = None,
         name: str = "",
+        up: Up = "y",
     ) -> None:
         super().__init__(children=children, name=name)
         self.camera = camera
         self.background = None if background is None else rgba("background", background)
         self.size = None if size is None else image_size(size)
         self.time = time
+        self.up = choose("up", up, Up)
         self.cameras = () if camera is None else (camera,)
         self.files: tuple[Path, ...] = ()
         self._mounts: dict[Camera, tuple[int, ...]] = {}
 
     cameras: tuple[Camera, ...]
+    up: Up = "y"  # for scenes that were pickled without one
 
     def at(self, time: float) -> "Scene":
         """The scene at a time in seconds. The nodes are shared, and nothing is uploaded again."""
@@ -66,6 +72,10 @@ class Scene(Node):
     @property
     def _time(self) -> float | None:
         return self.time
+
+    @property
+    def _up(self) -> Up:
+        return self.up
 
 
 def as_scene(root: Node) -> Scene:

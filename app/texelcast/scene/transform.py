@@ -15,7 +15,7 @@ from pyrr import matrix44
 from ..errors import ArgumentError
 from ..values.arguments import numbers, triple
 from ..values.arrays import Array, Triple, frozen
-from ..values.choices import RotationOrder, choose
+from ..values.choices import RotationOrder, Up, choose
 
 __all__ = ["apply", "rotation", "scale", "translation"]
 
@@ -50,6 +50,16 @@ def rotation(degrees: ArrayLike, order: RotationOrder = "zyx", pivot: ArrayLike 
 def apply(matrix: Array, points: ArrayLike) -> Array:
     """Points (..., 3) moved by an affine 4×4 matrix."""
     return np.asarray(points) @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def upright(up: Up) -> Array:
+    """The turn that brings that axis to +y. With z up, the front is −y, as in CAD programs."""
+    turns = {"y": (0, 0, 0), "z": (-90, 0, 0), "x": (0, 0, 90), "-y": (180, 0, 0), "-z": (90, 0, 0), "-x": (0, 0, -90)}
+    return _turn(turns[choose("up", up, Up)], "zyx")
+
+
+def up_vector(up: Up) -> Array:
+    return upright(up)[1, :3]
 
 
 def from_quaternion(xyzw: ArrayLike) -> Array:

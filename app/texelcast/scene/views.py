@@ -7,7 +7,7 @@ from ..values.arguments import field_of_view, image_size, number, whole
 from ..values.arrays import Size
 from ..values.choices import Projection
 from .camera import Camera, framed
-from .framing import FIT_FOV, Framing, direction_from
+from .framing import FIT_FOV, Framing
 from .node import Node
 from .trimesh_objects import as_node
 
@@ -22,7 +22,7 @@ def turntable(
     fov: float = FIT_FOV,
     projection: Projection = "perspective",
 ) -> list[Camera]:
-    """Cameras that go once round the scene's y axis from `azimuth`, and all show the whole of it.
+    """Cameras that go once round the scene's up axis from `azimuth`, and all show the whole of it.
 
     The arguments are those of `Camera.fit`. Pass the result to `render_views`.
     """
@@ -35,4 +35,4 @@ def cameras_around(
     scene: Node, angles: list[tuple[float, float]], size: Size, fov: float, projection: Projection
 ) -> list[Camera]:
     framing, size, fov = Framing.of(as_node(scene), in_motion=True), image_size(size), field_of_view(fov)
-    return [framed(framing, direction_from(*pair), size, fov, projection, tight=False) for pair in angles]
+    return [framed(framing, framing.direction_from(*pair), size, fov, projection, tight=False) for pair in angles]

@@ -1,5 +1,6 @@
 """Images as arrays: what counts as one, and conversion between depths and channel layouts."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -94,6 +95,13 @@ def has_alpha(image: Array) -> bool:
 def colors_of(image: Array) -> Array:
     """A view of every channel but alpha."""
     return image[..., :-1] if has_alpha(image) else image
+
+
+def with_colors(image: Array, change: Callable[[Array], Array]) -> Array:
+    """A float32 copy, from 0 to 1 if the image had integers, in which every channel but alpha has been changed."""
+    result = np.array(rescaled(image, np.float32))
+    colors_of(result)[...] = change(colors_of(result))
+    return result
 
 
 def white(dtype: DTypeLike) -> int:

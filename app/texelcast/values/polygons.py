@@ -22,7 +22,7 @@ class Polygons:
     @staticmethod
     def of(name: str, rows: Any, least: int, vertex_count: int) -> "Polygons":
         """Checks a caller's rows: each has at least `least` indices, and each index names a vertex."""
-        given = rows if isinstance(rows, Polygons) else _flattened(name, rows, least)
+        given = Polygons.flattened(name, rows, least)
         corners, sides = given.corners, np.atleast_1d(given.sides)
         if not corners.size and not (sides < least).any():
             return Polygons(frozen(np.empty(0, np.int32)), least)
@@ -39,8 +39,25 @@ class Polygons:
         alike = sides.min() == sides.max()
         return Polygons(frozen(corners.astype(np.int32, copy=False)), int(sides[0]) if alike else sides)
 
+    @staticmethod
+    def flattened(name: str, rows: Any, least: int) -> "Polygons":
+        if isinstance(rows, Polygons):
+            return rows
+        if rows is None:
+            return Polygons(np.empty(0, np.int32), least)
+        if hasattr(rows, "__array__") and (rows := as_array(name, rows)).ndim == 2:
+            return Polygons(rows.reshape(-1), rows.shape[1])
+        try:
+            rows = list(rows)
+            corners = np.array(list(itertools.chain.from_iterable(rows)))
+            if corners.ndim == 1:
+                return Polygons(corners, np.array([len(row) for row in rows], np.int64))
+        except (TypeError, ValueError):
+            pass
+        raise ArgumentError(f"{name} must be rows of vertex indices, such as [{list(range(least))}]")
+
     def __len__(self) -> int:
-        return len(self.corners) // self.sides if isinstance(self.sides, int) else len(self.sides)
+        return len(self.corners) // max(self.sides, 1) if isinstance(self.sides, int) else len(self.sides)
 
     @property
     def lengths(self) -> Array:
@@ -58,6 +75,13 @@ class Polygons:
     def select(self, rows: Array) -> "Polygons":
         lengths = self.lengths[rows]
         return Polygons(self.corners[np.repeat(self.starts[rows], lengths) + ranks(lengths)], lengths)
+
+    def any(self, flags: Array) -> Array:
+        """For each row, whether any of its corners has its flag set."""
+        found = np.zeros(len(self), bool)
+        if flags.any():
+            found[np.searchsorted(self.starts, np.flatnonzero(flags), side="right") - 1] = True
+        return found
 
     def edges(self, closed: bool) -> Array:
         """(n, 2): each index with the next in its row. A closed row also joins its last to its first."""
@@ -81,21 +105,6 @@ class Polygons:
                 slots = firsts[faces[part], None] + np.arange(sides - 2)
                 triangles[slots] = np.take_along_axis(corners[:, None], split, axis=2)
         return frozen(triangles)
-
-
-def _flattened(name: str, rows: Any, least: int) -> Polygons:
-    if rows is None:
-        return Polygons(np.empty(0, np.int32), least)
-    if hasattr(rows, "__array__") and (rows := as_array(name, rows)).ndim == 2:
-        return Polygons(rows.reshape(-1), rows.shape[1])
-    try:
-        rows = list(rows)
-        corners = np.array(list(itertools.chain.from_iterable(rows)))
-        if corners.ndim == 1:
-            return Polygons(corners, np.array([len(row) for row in rows], np.int64))
-    except (TypeError, ValueError):
-        pass
-    raise ArgumentError(f"{name} must be rows of vertex indices, such as [{list(range(least))}]")
 
 
 def _split(points: Array) -> Array:

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import TexelcastError
-from ..files.images.reader import format_of
+from ..files.images.decoders import format_of
 from ..files.load import load, locate
 from ..files.reading import read_bytes
 from ..files.sources import MODEL_SUFFIXES, Sources
 from ..plan.styling import styled
 from ..scene.scene import Scene, as_scene
 from ..scene.trimesh_objects import as_node
+from ..values.choices import Up
 
 
 class Document:
@@ -24,11 +25,13 @@ class Document:
         message: the last error or warning, to be shown.
     """
 
-    def __init__(self, source: Any, prepare: Callable[[Scene], Scene] = lambda scene: scene) -> None:
-        self._prepare = prepare
+    def __init__(
+        self, source: Any, prepare: Callable[[Scene], Scene] = lambda scene: scene, up: Up | None = None
+    ) -> None:
+        self._prepare, self._up = prepare, up
         self.message = ""
         self._path = locate(source) if isinstance(source, str | os.PathLike) else None
-        self.scene = prepare(as_scene(as_node(source)) if self._path is None else load(self._path))
+        self.scene = prepare(as_scene(as_node(source)) if self._path is None else load(self._path, up=self._up))
         self._stamps = self._read_stamps()
         self._take_stock()
 
@@ -50,7 +53,7 @@ class Document:
             self.scene = styled(self.scene, texture=pixels)
 
         def model() -> None:
-            self.scene, self._path, self._prepare = load(path), path, lambda scene: scene
+            self.scene, self._path, self._prepare = load(path, up=self._up), path, lambda scene: scene
 
         def either() -> None:
             is_image = path.suffix.lower() not in MODEL_SUFFIXES and format_of(read_bytes(path))
@@ -64,7 +67,7 @@ class Document:
         """Returns whether a file had changed."""
         if self._path is None or self._stamps == self._read_stamps():
             return False
-        self._attempt(lambda: setattr(self, "scene", self._prepare(load(self._path))))
+        self._attempt(lambda: setattr(self, "scene", self._prepare(load(self._path, up=self._up))))
         return True
 
     def _attempt(self, change: Callable[[], None]) -> None:

@@ -22,7 +22,7 @@ class Orbit:
     """
 
     def __init__(self, start: Camera, size: Size, framing: Framing) -> None:
-        self.start, self._size = start, size
+        self.start, self._size, self._up = start, size, framing.upright[1]
         parallel = start.projection == "parallel"
         self.pivot = transform.apply(start.view, framing.center) if parallel else framing.pivot(start.view)
         self.is_flat = parallel and bool(np.abs(start.view[:2, 2]).max() < 1e-9)
@@ -59,7 +59,7 @@ class Orbit:
 
     def camera(self, size: Size, projection: Projection) -> Camera:
         start = self.start
-        up = unit(start.view[:3, 1])
+        up = unit(start.view[:3, :3] @ self._up)
         turn = transform.rotation(self.rotation) @ transform.rotation((self.pitch, 0, 0))
         turn = turn @ transform.from_rotation_vector(up * math.radians(self.yaw)) @ transform.scale(self.scale)
         place = np.array([*(self.pivot[:2] * self.zoom + self.pan * self._height), self._distance * self.zoom])

@@ -1,11 +1,18 @@
 import sys
 
+import alktx2
+import almeshopt
 import DracoPy
+import imagecodecs
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image
 
 import texelcast as tc
+from texelcast.files.images.writer import png_bytes
+from texelcast.files.models.gltf import schema
+from texelcast.files.models.gltf.meshopt import decompressed
 from texelcast.scene.placement import place
 
 from ...helpers import difference, meshes_of
@@ -224,7 +231,8 @@ def test_nothing_is_dropped_silently(gltf, load, change, message):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda gltf: gltf.update(extensionsRequired=["EXT_meshopt_compression"]), "requires.*EXT_meshopt_compression"),
+        (lambda gltf: gltf.update(extensionsRequired=["EXT_new_compression"]), "requires.*EXT_new_compression"),
+        (lambda gltf: gltf["asset"].update(version="2.1", minVersion="2.1"), "at least glTF 2.1"),
         (lambda gltf: gltf["nodes"][0].update(children=[0]), "cycle"),
         (lambda gltf: gltf["nodes"][0].update(mesh=3), r"no meshes\[3\]"),
         (lambda gltf: gltf["nodes"][0].update(scale=[1, float("nan"), 1]), r"nodes\[0\].scale\[1\].*finite"),
@@ -247,3 +255,121 @@ def test_a_buffer_is_not_taken_from_just_any_file(gltf, tmp_path):
     for uri in ("../private.key", str(tmp_path / "private.key"), "http://localhost/data.bin"):
         with pytest.raises(tc.TexelcastError, match="not found"):
             tc.load(gltf.write(tmp_path / "model/a.gltf", uri))
+
+
+def test_only_extensions_that_change_the_picture_get_a_warning(gltf, load):
+    gltf["extensionsUsed"] = gltf["extensionsRequired"] = ["EXT_structural_metadata", "KHR_xmp_json_ld"]
+    assert seen(load()).any()
+    gltf["extensionsRequired"] = ["KHR_materials_variants", "EXT_lights_image_based"]
+    with pytest.warns(tc.TexelcastWarning, match="EXT_lights_image_based, KHR_materials_variants") as caught:
+        assert seen(load()).any()
+    assert len(caught) == 1
+
+
+def test_a_hierarchy_is_drawn_from_the_scenes_roots(gltf, load):
+    gltf["nodes"] = [{"mesh": 0}, {"children": [0], "translation": [5, 0, 0]}, {"children": [0], "scale": [2, 2, 2]}]
+    assert_array_equal(world_vertices(load()), [SQUARE])
+    gltf["scenes"][0]["nodes"] = [1, 2]
+    assert_array_equal(world_vertices(load()), [SQUARE + np.array([5, 0, 0]), 2 * SQUARE])
+
+
+def with_image(gltf, data):
+    gltf["images"][0]["bufferView"] = gltf.view(data)
+
+
+def test_emissive_strength_lifts_a_dark_texture(gltf, load, backend):
+    with_image(gltf, png_bytes(np.full((1, 1, 3), 64, np.uint8)))
+    gltf.material |= {"emissiveFactor": [1, 1, 1], "emissiveTexture": {"index": 0}}
+    gltf.material["extensions"] = {"KHR_materials_emissive_strength": {"emissiveStrength": 10}}
+    assert difference(tc.render(load(), FRONT, (2, 2), lighting=[], backend=backend).color[..., :3], 189.6).max() < 1
+
+
+def test_sharp_texels_are_still_averaged_when_shrunk(gltf, load, backend):
+    checks = np.uint8(255 * (np.indices((32, 32)).sum(axis=0) % 2))
+    with_image(gltf, png_bytes(checks[..., None]))
+    gltf["samplers"][0]["minFilter"] = 9987
+    assert (tc.render(load(), FRONT, (5, 5), backend=backend).color[..., :3] == 188).all()
+    assert_array_equal(
+        tc.render(load(), FRONT, (96, 96), backend=backend).color[..., 0], checks.repeat(3, 0).repeat(3, 1)
+    )
+
+
+def test_a_cutoff_above_1_hides_even_what_is_opaque(gltf, load):
+    for cutoff, alpha in ((1, 255), (1.1, 0)):
+        gltf.material |= {"alphaMode": "MASK", "alphaCutoff": cutoff}
+        assert (seen(load())[..., 3] == alpha).all()
+
+
+def test_an_images_orientation_and_profile_are_ignored(gltf, load, tmp_path):
+    exif, profile = Image.Exif(), imagecodecs.cms_profile("adobergb")
+    exif[274] = 6
+    Image.fromarray(SKIN).save(tmp_path / " skin.png", exif=exif, icc_profile=profile)
+    tc.write_image(tmp_path / "skin.png", 0 * SKIN)  # the leading space is part of the name
+    with_image(gltf, (tmp_path / " skin.png").read_bytes())
+    for image in (gltf["images"][0], {"uri": " skin.png"}, {"uri": "%20skin.png"}):
+        gltf["images"] = [image]
+        assert_array_equal(seen(load())[..., :3], SKIN)
+
+
+def test_no_warning_is_given_twice(gltf, load):
+    del gltf.primitive["attributes"]["TEXCOORD_0"]
+    gltf["meshes"][0]["primitives"] *= 3
+    with pytest.warns(tc.TexelcastWarning, match="no TEXCOORD_0") as caught:
+        load()
+    assert len(caught) == 1
+
+
+def test_a_bad_vertex_takes_only_its_own_faces_along(gltf, load):
+    gltf.primitive["attributes"]["POSITION"] = gltf.accessor(np.float32([*SQUARE[:1], (np.inf, 0, 0), *SQUARE[2:]]))
+    with pytest.warns(tc.TexelcastWarning, match="1 of 4 vertices"):
+        (mesh,) = meshes_of(load())
+    assert_array_equal(mesh.vertices[mesh.faces], [SQUARE[[0, 2, 3]]])
+    assert_array_equal(mesh.uv[mesh.faces], [SQUARE_UV[[0, 2, 3]]])
+
+
+def test_ktx2(gltf, load):
+    colors = np.uint8([[(255, 0, 0), (0, 0, 255)], [(0, 255, 0), (255, 255, 255)]])
+    data = alktx2.encode_bytes_to_ktx2(png_bytes(colors.repeat(8, 0).repeat(8, 1)), mime="image/png", codec="uastc")
+    with_image(gltf, data)
+    gltf["textures"][0] |= {"source": None, "extensions": {"KHR_texture_basisu": {"source": 0}}}
+    gltf["extensionsRequired"] = ["KHR_texture_basisu"]
+    assert difference(seen(load())[::3, ::3, :3], colors).max() < 8
+
+
+def packed(gltf, accessor, data, **description):
+    span = gltf["bufferViews"][gltf.view(bytes(data))]
+    count = gltf["accessors"][accessor]["count"]
+    view = {
+        "buffer": 1,
+        "byteLength": 0,
+        "extensions": {"EXT_meshopt_compression": span | {"count": count} | description},
+    }
+    gltf["bufferViews"][gltf["accessors"][accessor]["bufferView"]] = view
+
+
+@pytest.mark.parametrize("mode", ["TRIANGLES", "INDICES"])
+def test_meshopt(gltf, load, mode):
+    mantissas = np.int32(SQUARE * 1024) & 0xFFFFFF | -10 << 24
+    packed(gltf, 0, almeshopt.encode_vertex_buffer(mantissas), byteStride=12, mode="ATTRIBUTES", filter="EXPONENTIAL")
+    packed(gltf, 1, almeshopt.encode_vertex_buffer(SQUARE_UV), byteStride=8, mode="ATTRIBUTES")
+    # 0, +1, +1 on the first baseline; 0 on the second; 2 again, spelled in two bytes; +1
+    sequence = bytes([0xD1, 0, 4, 4, 1, 0x80, 0, 4, 0, 0, 0, 0])
+    triangles = almeshopt.encode_index_buffer(np.uint32([0, 1, 2, 0, 2, 3]), 4)
+    packed(gltf, 2, triangles if mode == "TRIANGLES" else sequence, byteStride=2, mode=mode)
+    gltf["accessors"][2]["componentType"] = 5123
+    gltf["extensionsRequired"] = ["EXT_meshopt_compression"]
+    assert_array_equal(seen(load())[..., :3], SKIN)
+
+
+@pytest.mark.parametrize(
+    ("name", "stored", "expected"),
+    [
+        ("OCTAHEDRAL", (1023, 1023, 1023, 7), (0, 0, -32767, 7)),
+        ("OCTAHEDRAL", (3, -4, 7, 0), (0.6 * 32767, -0.8 * 32767, 0, 0)),
+        ("QUATERNION", (2047, 0, 0, 2046), (0, 0, 23170, 23170)),
+    ],
+)
+def test_meshopts_filters(name, stored, expected):
+    view = schema.Meshopt(buffer=0, byteLength=0, byteStride=8, count=1, mode="ATTRIBUTES", filter=name)
+    data = decompressed(bytes(almeshopt.encode_vertex_buffer(np.int16([stored]))), view)
+    assert_allclose(np.frombuffer(data, np.int16), expected, atol=1)

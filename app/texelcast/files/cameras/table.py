@@ -6,7 +6,9 @@ from typing import Annotated, Any
 
 from ...errors import ArgumentError
 from ...scene.camera import Camera
+from ...scene.transform import up_vector
 from ...values import choices
+from ...values.choices import Up
 from ..reading import about, read_bytes, text_of
 from ..validation import Number, Pair, Rows, Table, Vector, expecting, validated
 
@@ -41,7 +43,7 @@ def read_camera(path: Path) -> Camera:
         return camera_from(validated(CameraTable, content))
 
 
-def camera_from(table: CameraTable) -> Camera:
+def camera_from(table: CameraTable, up: Up = "y") -> Camera:
     aim, opencv = ("eye", "target", "up"), ("K", "R", "t")
     lens, given = table.given(*aim, *opencv), table.model_fields_set
     if sum(bool(given & set(keys)) for keys in (aim, opencv, ["view"])) > 1:
@@ -55,6 +57,6 @@ def camera_from(table: CameraTable) -> Camera:
     if table.eye is None:
         raise ArgumentError("target and up need eye")
     options: dict[str, Any] = {key: lens.pop(key) for key in ("fov", "projection") if key in lens}
-    camera = Camera.look_at(table.eye, table.target or (0, 0, 0), up=table.up or (0, 1, 0), **options)
+    camera = Camera.look_at(table.eye, table.target or (0, 0, 0), up=table.up or up_vector(up), **options)
     sized = {"fov": None, "height": None} if given & {"focal", "height"} else {}
     return camera.replace(**(sized | lens))

@@ -1,174 +1,75 @@
 """Reads images, by their content, upright and in sRGB."""
 
-import importlib
-import io
-import logging
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any, BinaryIO
 
 import numpy as np
 
-from ... import limits
-from ...errors import ArgumentError, TexelcastError, import_extra, warn
-from ...values.arrays import Array, Size
+from ...errors import ArgumentError, warn
+from ...values.arrays import Array
 from ...values.color import to_srgb
-from ...values.image import colors_of, has_alpha, image_array, rescaled, with_channels
+from ...values.image import colors_of, has_alpha, image_array, with_colors
 from ..reading import PathLike, about, as_path, read_bytes
-
-ORIENTATION_TAG = 274
-
-_SIGNATURES = {
-    "Png": (b"\x89PNG\r\n\x1a\n",),
-    "Jpeg": (b"\xff\xd8\xff",),
-    "Gif": (b"GIF87a", b"GIF89a"),
-    "Bmp": (b"BM",),
-    "Tiff": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
-    "WebP": (b"RIFF",),
-    "Exr": (b"v/1\x01",),
-}
-
-# These libraries log what they then raise anyway. Without a handler, Python would print it too.
-for _library in ("tifffile", "imagecodecs", "PIL"):
-    logging.getLogger(_library).addHandler(logging.NullHandler())
+from .decoders import decoded
+from .form import ORIENTATION_TAG, Form
+from .profiles import in_srgb
 
 
-class Decoded(NamedTuple):
-    pixels: Array
-    profile: bytes | None = None
-    orientation: Any = 1
-    cmyk: bool = False
+def read_image(path: PathLike | bytes | BinaryIO) -> Array:
+    """Reads an image from a file, from bytes or from a binary stream, turned upright and converted to sRGB.
 
-
-def read_image(path: PathLike) -> Array:
-    """Reads a PNG, JPEG, WebP, TIFF, BMP, TGA, GIF or EXR file, turned upright and converted to sRGB.
+    The formats are PNG, JPEG, WebP, TIFF, BMP, TGA, GIF, HEIC, AVIF, JPEG XL, JPEG 2000, Netpbm, QOI, Radiance HDR,
+    and with their extras EXR and KTX2. EXR and HDR come as they are stored, in linear light.
 
     Returns (height, width) for grey, and otherwise (height, width, channels) with straight alpha. The dtype is
     uint8, or what the file holds if that is more: uint16, int32 or float32, say. Of an animation, the first frame.
     """
-    file = as_path(path)
-    with about(file):
-        return decode_image(read_bytes(file))
-
-
-def format_of(data: bytes) -> str | None:
-    known = next((name for name, signatures in _SIGNATURES.items() if data.startswith(signatures)), None)
-    plausible_tga = len(data) >= 18 and data[1] < 2 and data[2] in (1, 2, 3, 9, 10, 11)  # it has no signature
-    return known or ("Tga" if plausible_tga and data[16] in (1, 8, 15, 16, 24, 32) else None)
-
-
-def decode_texture(data: bytes) -> Array:
-    pixels = decode_image(data)
-    if format_of(data) == "Exr":  # linear, where textures are sRGB
-        colors_of(pixels)[...] = to_srgb(colors_of(pixels)).clip(0, 1)
+    is_data = isinstance(path, bytes | bytearray | memoryview) or hasattr(path, "read")
+    name = str(getattr(path, "name", "the image")) if is_data else as_path(path)  # type: ignore[arg-type]
+    with about(name):
+        pixels, form = decode_image(_content(path) if isinstance(name, str) else read_bytes(name))
+    if form.compression and form.pages > 1:  # a TIFF
+        warn_of_pages(name, form)
+    if has_alpha(pixels) and not form.alpha:
+        warn(f"{name}: its last channel is not alpha, so pass alpha=False when you warp it")
     return pixels
 
 
-def decode_image(data: bytes) -> Array:
-    name = format_of(data)
-    if name is None:
-        raise ArgumentError("it is not a PNG, JPEG, WebP, TIFF, BMP, TGA, GIF or EXR image" if data else "it is empty")
-    try:
-        image = _DECODERS.get(name, _pillow)(data)
-    except (TexelcastError, MemoryError):
-        raise
-    except Exception as error:  # decoders raise all kinds
-        raise ArgumentError(f"it is a damaged or unsupported {name.upper()} image ({error})") from error
-    pixels = _upright(_in_srgb(image._replace(pixels=image_array("the image", image.pixels))), image.orientation)
-    pixels = pixels[..., 0] if pixels.shape[2:] == (1,) else pixels
-    return np.require(pixels, requirements=["C", "W"])
+def _content(source: Any) -> bytes:
+    data = source.read() if hasattr(source, "read") else source
+    if isinstance(data, str):
+        raise ArgumentError('it is a stream of text; open it with "rb"')
+    return bytes(data)
 
 
-def _header(data: bytes) -> Any:
-    """Opens the format's plugin itself, since `Image.open` has a lower limit on size, which is global."""
-    name = format_of(data)
-    image = getattr(importlib.import_module(f"PIL.{name}ImagePlugin"), f"{name}ImageFile")(io.BytesIO(data))
-    limits.check_image(*image.size)
-    return image
+def warn_of_pages(name: PathLike, form: Form) -> None:
+    if form.pages > 1:
+        warn(f"{name}: it has {form.pages} pages or frames, and all but the first were left out")
 
 
-def _pillow(data: bytes, stored_size: Size | None = None) -> Decoded:
-    from PIL import Image
-
-    image = _header(data)
-    if stored_size:  # the TIFF plugin applies Pillow's lower limit again, unless it is handed its memory
-        image.im = Image.new(image.mode, stored_size).im
-    image.load()  # this also turns a TIFF upright, and clears its tag
-    cmyk = image.mode == "CMYK"
-    pixels = np.asarray(image) if cmyk else image_array("the image", image)
-    return Decoded(pixels, image.info.get("icc_profile"), image.getexif().get(ORIENTATION_TAG), cmyk)
+def decode_texture(data: bytes, as_stored: bool = False) -> Array:
+    pixels, form = decode_image(data, as_stored)
+    pixels = pixels if form.alpha else colors_of(pixels)
+    return with_colors(pixels, lambda light: to_srgb(light).clip(0, 1)) if form.linear else pixels
 
 
-def _png(data: bytes) -> Decoded:
-    """Pillow would cut 16-bit colour to 8 bits, and takes too few rows for a whole image."""
-    import imagecodecs
-    from PIL import Image
-
-    header, exif = _header(data), Image.Exif()
-    exif.load(header.info.get("exif", b""))
-    header.verify()
-    return Decoded(imagecodecs.png_decode(data), header.info.get("icc_profile"), exif.get(ORIENTATION_TAG))
-
-
-def _tiff(data: bytes) -> Decoded:
-    import tifffile
-
-    with tifffile.TiffFile(io.BytesIO(data)) as file:
-        page = file.pages.first
-        limits.check_image(page.imagewidth, page.imagelength)
-        limits.check("bytes of pixels", max(page.nbytes, int(np.prod(page.chunks, dtype=float))), limits.FILE_BYTES)
-        pieces = list(zip(page.dataoffsets, page.databytecounts, strict=True))
-        if len(pieces) < np.prod(page.chunked) or any(not size or at + size > len(data) for at, size in pieces):
-            raise ValueError("some of its pixels are missing")
-        grey, rgb, cmyk = (page.photometric == number for number in (1, 2, 5))
-        if not (grey or rgb or cmyk) or page.bitspersample not in (8, 16, 32, 64):
-            return _pillow(data, (page.imagewidth, page.imagelength))
-        pixels = page.asarray(maxworkers=1)
-        pixels = np.moveaxis(pixels, 0, -1) if page.axes.startswith("S") else pixels
-        if page.extrasamples == (1,) and has_alpha(pixels):  # premultiplied
-            values = rescaled(pixels, np.float64)
-            np.divide(values[..., :-1], values[..., -1:], out=values[..., :-1], where=values[..., -1:] > 0)
-            pixels = rescaled(values, pixels.dtype)
-        return Decoded(pixels, page.iccprofile, page.tags.valueof(ORIENTATION_TAG), cmyk and pixels.shape[-1] == 4)
-
-
-def _exr(data: bytes) -> Decoded:
-    exr = import_extra("OpenEXR", "exr", "Reading EXR")
-    low, high = exr.File(io.BytesIO(data), header_only=True).header()["dataWindow"]
-    limits.check_image(*(high.astype(int) - low + 1))
-    channels = exr.File(io.BytesIO(data), separate_channels=True).channels()
-    names = [name for name in "RGBYA" if name in channels] or sorted(channels)
-    return Decoded(np.stack([channels[name].pixels for name in names], axis=-1).astype(np.float32))
-
-
-_DECODERS: dict[str, Callable[[bytes], Decoded]] = {"Png": _png, "Tiff": _tiff, "Exr": _exr}
-
-
-def _in_srgb(image: Decoded) -> Array:
-    pixels = with_channels(image.pixels)
-    # An sRGB profile names itself early on. Converting through it could only change values by rounding.
-    if image.profile and b"sRGB" not in bytes(image.profile)[:1024].replace(b"\0", b""):
-        try:
-            return _converted(pixels, bytes(image.profile), image.cmyk)
-        except (RuntimeError, ValueError) as error:
-            warn(f"an image's ICC profile cannot be used ({error}), so its colours are taken as sRGB")
-    if image.cmyk:
-        blank = 1 - rescaled(pixels, np.float32)
-        return rescaled(blank[..., :3] * blank[..., 3:], pixels.dtype)
-    return pixels
-
-
-def _converted(pixels: Array, profile: bytes, cmyk: bool) -> Array:
-    import imagecodecs
-
-    count = 4 if cmyk else pixels.shape[2] - has_alpha(pixels)
-    space = {1: "gray", 3: "rgb", 4: "cmyk"}.get(count)
-    colors = np.ascontiguousarray(pixels[..., 0] if count == 1 else pixels[..., :count])
-    srgb = imagecodecs.cms_profile("srgb")
-    colors = imagecodecs.cms_transform(colors, profile, srgb, colorspace=space, outcolorspace="rgb", intent=1)
-    return np.concatenate([colors[..., 1:2] if count == 1 else colors, pixels[..., count:]], axis=2)
+def decode_image(data: bytes, as_stored: bool = False) -> tuple[Array, Form]:
+    """With `as_stored`, the file's orientation and colour profile are ignored."""
+    image = decoded(data)
+    form, orientation = image.form, None if as_stored else image.orientation
+    pixels = in_srgb(image_array("the image", image.pixels), None if as_stored else image.profile, image.cmyk)
+    pixels = _upright(pixels[..., 0] if pixels.shape[2] == 1 else pixels, orientation)
+    if form.dpi and orientation in (5, 6, 7, 8):
+        form = replace(form, dpi=form.dpi[::-1])
+    return np.require(pixels, requirements=["C", "W"]), form
 
 
 def _upright(pixels: Array, orientation: Any) -> Array:
     if orientation in (5, 6, 7, 8):
         pixels = pixels.swapaxes(0, 1)
     return pixels[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
+
+
+def palette_indices(form: Form) -> Array:
+    """The pixels of an image that has a palette, as its indices, turned upright."""
+    return np.ascontiguousarray(_upright(np.asarray(form.palette), form.exif.get(ORIENTATION_TAG)))

@@ -1,17 +1,31 @@
 """Writes images, in the format of the name's suffix."""
 
 import io
+import struct
+import zlib
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
 from ...errors import ArgumentError, file_error, import_extra, suggestion, warn
+from ...values.arguments import whole
 from ...values.arrays import Array
-from ...values.color import to_linear
-from ...values.image import ImageLike, colors_of, has_alpha, image_array, picture, rescaled, white, with_channels
+from ...values.color import to_linear, to_srgb
+from ...values.image import (
+    ImageLike,
+    colors_of,
+    has_alpha,
+    image_array,
+    picture,
+    rescaled,
+    white,
+    with_channels,
+    with_colors,
+)
 from ..reading import PathLike, as_path
 from ..writing import replacing
+from .form import TEXT_TAGS, Form, lasting_exif
 
 
 class Format(NamedTuple):
@@ -19,21 +33,25 @@ class Format(NamedTuple):
     alpha: bool = True
     most_side: int = 65_535
     options: dict[str, Any] | None = None
+    indexed: bool = False  # whether it can hold a palette, or one bit for each pixel
 
 
 _JPEG = Format("JPEG", alpha=False, most_side=65_500, options={"quality": 95, "subsampling": 0})
 FORMATS = {
-    ".png": Format("PNG"),
+    ".png": Format("PNG", indexed=True),
     ".jpg": _JPEG,
     ".jpeg": _JPEG,
     ".webp": Format("WEBP", most_side=16_383, options={"lossless": True, "exact": True}),
-    ".tif": Format("TIFF"),
-    ".tiff": Format("TIFF"),
-    ".bmp": Format("BMP", alpha=False),
+    ".tif": Format("TIFF", indexed=True),
+    ".tiff": Format("TIFF", indexed=True),
+    ".bmp": Format("BMP", alpha=False, indexed=True),
     ".tga": Format("TGA"),
-    ".gif": Format("GIF"),
+    ".gif": Format("GIF", indexed=True),
     ".exr": Format("EXR"),
 }
+_TIFF_COMPRESSIONS = {1: "raw", 3: "group3", 4: "group4", 5: "tiff_lzw", 8: "tiff_adobe_deflate", 32773: "packbits"}
+"""Those that are kept, by their numbers, with Pillow's names. JPEG is kept too, where it can be."""
+_TIFF_JPEG, _TIFF_DEFLATE, _TIFF_FAX = 7, 8, (3, 4)
 
 
 def format_for(path: Path) -> Format:
@@ -43,35 +61,84 @@ def format_for(path: Path) -> Format:
     return FORMATS[suffix]
 
 
-def write_image(path: PathLike, array: ImageLike) -> None:
+def write_image(path: PathLike, array: ImageLike, *, quality: int | None = None) -> None:
     """Writes (height, width) or (height, width, channels) in the format of the path's suffix.
 
     TIFF holds any dtype and channel count, EXR float32, and PNG 8 or 16 bits. What a format cannot hold is converted,
     with a warning: floats from 0 to 1 become integers, and alpha is laid over white. An old file is replaced only
     once the new one is whole.
+
+    `quality` runs from 1 to 100. Without it, JPEG takes 95, and WebP is lossless.
     """
-    file, pixels = as_path(path), with_channels(image_array("array", array))
-    form = format_for(file)
-    if max(pixels.shape[:2]) > form.most_side:
-        raise file_error(file, f"{form.name} holds at most {form.most_side:,} pixels a side; use PNG or TIFF")
-    if form.name not in ("TIFF", "EXR"):
-        pixels = _fitted(file, pixels, form)
-    with replacing(file) as stream:
-        if form.name == "TIFF":
-            _write_tiff(stream, pixels)
-        elif form.name == "EXR":
-            _write_exr(stream, pixels)
-        elif form.name == "PNG":
-            stream.write(png_bytes(pixels))
+    write_in_form(as_path(path), image_array("array", array), Form(), quality)
+
+
+def write_in_form(path: Path, array: Array, form: Form, quality: int | None = None) -> None:
+    """Keeps as much of the form as the format can hold. If the form has a palette, the array holds its indices."""
+    pixels, kind = with_channels(array), format_for(path)
+    if max(pixels.shape[:2]) > kind.most_side:
+        raise file_error(path, f"{kind.name} holds at most {kind.most_side:,} pixels a side; use PNG or TIFF")
+    options = dict(kind.options or {})
+    if quality is not None:
+        options |= {"quality": whole("quality", quality, 1, 100), "lossless": False}
+        if kind.name not in ("JPEG", "WEBP") and (kind.name, form.compression) != ("TIFF", _TIFF_JPEG):
+            warn(f"{path}: quality has no effect on {kind.name}")
+    if form.linear and kind.name not in ("TIFF", "EXR"):
+        pixels = _encoded(path, pixels)
+    if kind.name not in ("TIFF", "EXR") and not form.palette:
+        pixels = _fitted(path, pixels, kind)
+    exif = b"" if form.exif is None else lasting_exif(form.exif)
+    options |= {name: value for name, value in (("dpi", form.dpi), ("exif", exif)) if value}
+    with replacing(path) as stream:
+        if kind.indexed and (form.palette or form.bilevel):
+            _write_indexed(stream, pixels[..., 0], form, options | {"format": kind.name})
+        elif kind.name == "TIFF":
+            _write_tiff(stream, pixels, form, quality)
+        elif kind.name == "EXR":
+            _write_exr(path, stream, pixels)
+        elif kind.name == "PNG":
+            stream.write(png_bytes(pixels, form.dpi, exif))
         else:
-            save_with_pillow(stream, pillow_image(pixels), format=form.name, **(form.options or {}))
+            save_with_pillow(stream, pillow_image(pixels), format=kind.name, **options)
 
 
-def png_bytes(pixels: Array) -> bytes:
+def _encoded(path: Path, light: Array) -> Array:
+    if np.fmax.reduce(colors_of(light), axis=None) > 1.01:
+        warn(f"{path}: its format holds nothing brighter than white, so values above 1 were clipped")
+    return rescaled(with_colors(light, to_srgb), np.uint8)
+
+
+def _write_indexed(stream: BinaryIO, values: Array, form: Form, options: dict[str, Any]) -> None:
+    from PIL import Image
+
+    image = Image.fromarray(values if form.palette else values > 127)
+    if form.palette:
+        image.putpalette(form.palette.getpalette())
+        if (clear := form.palette.info.get("transparency")) is not None and options["format"] != "TIFF":
+            image.info["transparency"] = clear
+    if options["format"] == "TIFF":
+        options["compression"] = _TIFF_COMPRESSIONS.get(form.compression or 0, "group4" if form.bilevel else "tiff_lzw")
+        options.pop("exif", None)  # libtiff cannot write its nested tables
+        options["tiffinfo"] = _text_tags(form)
+    save_with_pillow(stream, image, **options)
+
+
+def _text_tags(form: Form) -> dict[int, str]:
+    tags = (
+        {tag: form.exif.get(tag) for tag in TEXT_TAGS[1:]} if form.exif else {}
+    )  # a description may give the old shape
+    return {tag: text for tag, text in tags.items() if isinstance(text, str) and text.isascii()}
+
+
+def png_bytes(pixels: Array, dpi: tuple[float, float] | None = None, exif: bytes = b"") -> bytes:
     import imagecodecs
 
     # It insists on the usual strides even along an axis of length 1, which only a reshape is sure to give.
-    return bytes(imagecodecs.png_encode(pixels.ravel().reshape(pixels.shape), level=4))
+    data = bytes(imagecodecs.png_encode(pixels.ravel().reshape(pixels.shape), level=4))
+    chunks = [b"pHYs" + struct.pack(">IIB", *(min(round(dots / 0.0254), 2**31 - 1) for dots in dpi), 1)] if dpi else []
+    chunks += [b"eXIf" + exif.removeprefix(b"Exif\0\0")] if exif else []
+    notes = ((len(chunk) - 4).to_bytes(4) + chunk + zlib.crc32(chunk).to_bytes(4) for chunk in chunks)
+    return b"".join([data[:33], *notes, data[33:]])  # after the header
 
 
 def pillow_image(pixels: Array) -> Any:
@@ -98,39 +165,44 @@ def over_white(pixels: Array) -> Array:
     return rescaled(1 - (1 - values[..., :-1]) * values[..., -1:], pixels.dtype)
 
 
-def _fitted(path: Path, pixels: Array, form: Format) -> Array:
+def _fitted(path: Path, pixels: Array, kind: Format) -> Array:
     """The picture as uint8, or for PNG perhaps uint16, with a warning for each loss."""
-    dtype = np.uint16 if form.name == "PNG" and (pixels.dtype == np.uint16 or pixels.dtype.kind == "f") else np.uint8
+    dtype = np.uint16 if kind.name == "PNG" and (pixels.dtype == np.uint16 or pixels.dtype.kind == "f") else np.uint8
     if pixels.dtype.kind == "f":
-        warn(f"{path}: {form.name} holds no floats, so 0 to 1 became {np.dtype(dtype)}; TIFF or EXR would keep them")
+        warn(f"{path}: {kind.name} holds no floats, so 0 to 1 became {np.dtype(dtype)}; TIFF or EXR would keep them")
         pixels = np.nan_to_num(pixels).clip(0, 1)
     elif pixels.dtype == np.uint16 and dtype == np.uint8:
-        warn(f"{path}: {form.name} holds 8 bits, so 16 were cut to 8; PNG or TIFF would keep them")
+        warn(f"{path}: {kind.name} holds 8 bits, so 16 were cut to 8; PNG or TIFF would keep them")
     pixels = rescaled(picture("array", pixels), dtype)
     see_through = has_alpha(pixels) and pixels[..., -1].min() < white(dtype)
-    if see_through and not form.alpha:
-        warn(f"{path}: {form.name} holds no alpha, so the picture was laid over white; PNG would keep it")
-    if form.name == "GIF" and pixels.shape[2] > 1:
+    if see_through and not kind.alpha:
+        warn(f"{path}: {kind.name} holds no alpha, so the picture was laid over white; PNG would keep it")
+    if kind.name == "GIF" and pixels.shape[2] > 1:
         warn(f"{path}: GIF holds 256 colours, and no partial alpha; PNG would keep them all")
-    return pixels if form.alpha else over_white(pixels)
+    return pixels if kind.alpha else over_white(pixels)
 
 
-def _write_tiff(stream: BinaryIO, pixels: Array) -> None:
+def _write_tiff(stream: BinaryIO, pixels: Array, form: Form, quality: int | None) -> None:
     import tifffile
 
     channels = pixels.shape[2]
+    as_jpeg = form.compression == _TIFF_JPEG and pixels.dtype == np.uint8 and channels in (1, 3)
+    kept = as_jpeg or (form.compression in _TIFF_COMPRESSIONS and form.compression not in _TIFF_FAX)
     tifffile.imwrite(
         stream,
         pixels[..., 0] if channels == 1 else rescaled(pixels, np.uint8) if pixels.dtype == bool else pixels,
         photometric="rgb" if channels in (3, 4) else "minisblack",
         planarconfig="contig" if channels > 1 else None,
-        extrasamples=["unassalpha"] if has_alpha(pixels) else None,
-        compression="zlib",
+        extrasamples=["unassalpha" if form.alpha else "unspecified"] if has_alpha(pixels) else None,
+        compression=form.compression if kept else _TIFF_DEFLATE,
+        compressionargs={"level": quality or 95} if as_jpeg else None,
+        resolution=form.dpi,
+        extratags=[(tag, "s", 0, text, True) for tag, text in _text_tags(form).items()],
         metadata=None,
     )
 
 
-def _write_exr(stream: BinaryIO, pixels: Array) -> None:
+def _write_exr(path: Path, stream: BinaryIO, pixels: Array) -> None:
     exr = import_extra("OpenEXR", "exr", "Writing EXR")
     if pixels.shape[2] > 4:
         raise ArgumentError("EXR is written with at most 4 channels; TIFF takes more")
@@ -138,9 +210,11 @@ def _write_exr(stream: BinaryIO, pixels: Array) -> None:
         if np.abs(pixels).max() > 2**24:
             raise ArgumentError("these integers are too large for EXR's floats; use TIFF")
         pixels = pixels.astype(np.float32)
+    elif pixels.dtype == np.uint16 and pixels.shape[2] == 1:
+        warn(f"{path}: 16-bit grey is taken to be data such as depth, and keeps its values; give floats to say so")
+        pixels = pixels.astype(np.float32)
     elif pixels.dtype.kind == "u":  # a picture in sRGB, where EXR holds linear light
-        pixels = rescaled(pixels, np.float32)
-        colors_of(pixels)[...] = to_linear(colors_of(pixels))
+        pixels = with_colors(pixels, to_linear)
     names = ("Y", "YA", "RGB", "RGBA")[pixels.shape[2] - 1]
     channels = dict(zip(names, np.ascontiguousarray(np.moveaxis(rescaled(pixels, np.float32), 2, 0)), strict=True))
     exr.File({"compression": exr.ZIP_COMPRESSION, "type": exr.scanlineimage}, channels).write(encoded := io.BytesIO())

@@ -134,8 +134,9 @@ def _material(statements: Statements, path: Path, sources: Sources) -> PlacedMat
     if "map_kd" in statements and not any(color):  # exporters write black to mean "see the texture"
         color = [1, 1, 1]
     (opacity,) = _numbers(statements, "d", path, [1 - _numbers(statements, "tr", path, [0])[0]])
-    if opacity == 0 and "d" not in statements:
-        warn(f"{path}: 'Tr 1' would make a material invisible, so it is taken to mean opaque, as some exporters do")
+    if opacity == 0:
+        said = "d 0" if "d" in statements else "Tr 1"
+        warn(f"{path}: {said!r} would make a material invisible, so it is taken to mean opaque, as some exporters do")
         opacity = 1
     if (mask := _map(statements, "map_d", path, sources)[0]) is not None:
         texture = _with_alpha(texture, mask)

@@ -1,10 +1,14 @@
 """Parses text that is nothing but numbers, at the speed of C."""
 
+import re
+
 import numpy as np
 
 from ...errors import ArgumentError
 from ...values.arrays import Array
 from ..reading import decode
+
+_WINDOWS_NAN = re.compile(rb"1\.#(?:IND|INF|[QS]NAN)\S*", re.IGNORECASE)
 
 
 class BadNumber(ArgumentError):
@@ -22,24 +26,25 @@ def word_starts(text: bytes) -> Array:
     return np.flatnonzero(solid)
 
 
-def parse_numbers(text: bytes, dtype: type, count: int, finite: bool = True) -> Array:
-    """The `count` words of the text as numbers."""
-    values = _parsed(text, dtype, finite) if count else np.empty(0, dtype)
+def parse_numbers(text: bytes, dtype: type, count: int) -> Array:
+    """The `count` words of the text as numbers, which may be NaN or infinite."""
+    values = _parsed(text, dtype) if count else np.empty(0, dtype)
     if values is not None and len(values) == count:
         return values
-    kind = "a finite number" if dtype is float else "a whole number"
+    if dtype is float and _WINDOWS_NAN.search(text):
+        return parse_numbers(_WINDOWS_NAN.sub(b"nan", text), dtype, count)
+    kind = "a number" if dtype is float else "a whole number"
     for number, line in enumerate(text.split(b"\n")):
-        if (values := _parsed(line, dtype, finite)) is None or len(values) != len(line.split()):
+        if (values := _parsed(line, dtype)) is None or len(values) != len(line.split()):
             for word in line.split():
-                if (values := _parsed(word, dtype, finite)) is None or len(values) != 1:
+                if (values := _parsed(word, dtype)) is None or len(values) != 1:
                     raise BadNumber(number, word, kind)
     raise BadNumber(0, text[:40], "a list of numbers")
 
 
-def _parsed(text: bytes, dtype: type, finite: bool) -> Array | None:
+def _parsed(text: bytes, dtype: type) -> Array | None:
     try:
         # Before 2.3, numpy stops at bad text without raising. Then the extra number is missing, and the count wrong.
-        values: Array = np.fromstring(text + b" 0", dtype, sep=" ")[:-1]
+        return np.fromstring(text + b" 0", dtype, sep=" ")[:-1]
     except ValueError:
         return None
-    return values if not finite or np.isfinite(values).all() else None

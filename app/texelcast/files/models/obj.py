@@ -1,6 +1,7 @@
 """Wavefront OBJ. Each object and material becomes a node, and polygons stay as they are."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,36 +12,40 @@ from ...scene.scene import Scene
 from ...values.arrays import Array
 from ...values.polygons import Polygons
 from ..sources import Sources
+from .blemishes import Blemishes, not_finite
 from .mtl import PLAIN, PlacedMaterial, material_name, read_libraries
 from .obj_text import ObjText
 
+_DRAWN = ((b"f", "faces", 3), (b"l", "lines", 2), (b"p", "points", 1))
 _NOT_DRAWN = {"g", "s", "mg", "bevel", "c_interp", "d_interp", "lod", "shadow_obj", "trace_obj"}
 """Keywords that have no bearing on a picture."""
 
 
 def read_obj(data: bytes, path: Path, sources: Sources) -> Scene:
-    text = ObjText(data)
-    vertex_lines, counts, vertices = text.rows(b"v", 3, 6)
-    uv_lines, _, uv = text.rows(b"vt", 1, 2)
-    normal_lines, _, normals = text.rows(b"vn", 3, 3)
-    if not len(vertices):
-        raise ArgumentError("it has no vertices, so it is not an OBJ model")
-    defined = [vertex_lines, uv_lines, normal_lines]
-    kinds = [text.corners(keyword, least, defined) for keyword, least in ((b"f", 3), (b"l", 2), (b"p", 1))]
-    arrays = vertices[:, :3], np.pad(uv, ((0, 0), (0, 2 - uv.shape[1]))), normals, _colors(vertices, counts)
+    with Blemishes(path) as blemishes:
+        text = ObjText(data, blemishes)
+        vertex_lines, counts, vertices = text.rows(b"v", 3, 6)
+        uv_lines, _, uv = text.rows(b"vt", 1, 2)
+        normal_lines, _, normals = text.rows(b"vn", 3, 3)
+        if not len(vertices):
+            raise ArgumentError("it has no vertices, so it is not an OBJ model")
+        lost, defined = not_finite(vertices[:, :3]), [vertex_lines, uv_lines, normal_lines]
+        text.count_bad("vertices", lost, vertex_lines, lambda _: "a number is not finite")
+        kinds = [text.corners(*kind, defined, lost) for kind in _DRAWN]
+        arrays: tuple[Any, Any, Any, Any] = (
+            vertices[:, :3],
+            blemishes.finite("UVs", np.pad(uv, ((0, 0), (0, 2 - uv.shape[1]))), 0),
+            blemishes.finite("normals", normals, 0),
+            blemishes.finite("colors", _colors(vertices, counts), 1),
+        )
 
     libraries, parts, changes = _statements(text, path)
     materials = read_libraries(libraries, {material for _, material in parts}, path, sources)
     if not any(len(kind.lines) for kind in kinds):
-        return Scene(
-            [
-                Node(
-                    Mesh.from_points(
-                        arrays[0], colors=arrays[3], normals=normals if len(normals) == len(vertices) else None
-                    )
-                )
-            ]
+        positions, _, own_normals, colors = (
+            each[~lost] if np.shape(each)[:1] == lost.shape else None for each in arrays
         )
+        return Scene([Node(Mesh.from_points(np.asarray(positions), colors=colors, normals=own_normals))])
 
     change_lines, change_parts = np.array(changes).T
     members = [_grouped(change_parts[np.searchsorted(change_lines, kind.lines) - 1], len(parts)) for kind in kinds]
@@ -88,7 +93,7 @@ def _colors(vertices: Array, counts: Array) -> Array | None:
     if counts.max() < 6:
         return None
     colors = vertices[:, 3:6]
-    colors = colors / 255 if colors.max() > 1.5 else colors
+    colors = colors / 255 if colors.max(where=np.isfinite(colors), initial=0) > 1.5 else colors
     return np.where(counts[:, None] >= 6, colors.clip(0, 1), 1)
 
 

@@ -1,14 +1,16 @@
 """Sorts an OBJ file's lines by keyword and parses each kind in bulk, with no Python loop over vertices or faces."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import ArgumentError
 from ...values.arrays import Array, chunks
+from ...values.polygons import Polygons
 from ..reading import decode, plain_bytes
+from .blemishes import Blemishes
 from .numbers import BadNumber, parse_numbers, word_starts
 
 _JOINED = b"\x0b"  # stands for the line break of a continued line, so that lines can still be counted
@@ -23,7 +25,8 @@ class Corners(NamedTuple):
 
 
 class ObjText:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, blemishes: Blemishes) -> None:
+        self._blemishes = blemishes
         text = b"".join([b"\n", plain_bytes(data).rstrip(b"\0").replace(b"\t", b" ").replace(_JOINED, b" "), b"\n"])
         if b"\0" in text:
             raise ArgumentError("it is binary, not the text of an OBJ file")
@@ -40,6 +43,12 @@ class ObjText:
     def error(self, line: int, cause: object) -> ArgumentError:
         """Line 0 is the empty one that was put in front."""
         return ArgumentError(f"line {line + self._text.count(_JOINED, 0, self._starts[line])}: {cause}")
+
+    def count_bad(self, kind: str, bad: Array, lines: Array, cause: Callable[[int], str]) -> bool:
+        """A bad last line with no line break after it is where the file was cut short."""
+        if len(bad) and bad[-1] and lines[-1] == len(self._starts) - 1:
+            raise self.error(lines[-1], f"{cause(len(bad) - 1)}; the file seems to be cut short")
+        return self._blemishes.count(kind, bad, lambda row: str(self.error(lines[row], cause(row))))
 
     def lines_of(self, keyword: bytes) -> Array:
         matches = self._heads[len(keyword)] <= 32
@@ -59,31 +68,44 @@ class ObjText:
         """The lines, the count of numbers on each, and the first `width` of those, padded with zeros."""
         lines = self.lines_of(keyword)
         text = self._gathered(lines, keyword)
-        counts = self._counts(text, word_starts(text), lines, keyword, least)
+        counts = _words_per_line(text, word_starts(text))
+        if (counts < least).any():
+            short = (counts < least).argmax()
+            raise self.error(lines[short], f"{keyword.decode()!r} needs {least} values, but has {counts[short]}")
         values = self._parse(text, float, int(counts.sum()), lines)
         return lines, counts, _columns(values, counts, min(width, counts.max(initial=least)))
 
-    def corners(self, keyword: bytes, least: int, defined: list[Array]) -> Corners:
-        """`defined` holds the lines of the positions, uv and normals, which negative indices count back through."""
+    def corners(self, keyword: bytes, kind: str, least: int, defined: list[Array], lost: Array) -> Corners:
+        """Those statements that can be drawn.
+
+        `defined` holds the lines of the positions, uv and normals, which negative indices count back through, and
+        `lost` says which positions are not finite.
+        """
         lines = self.lines_of(keyword)
         text = self._gathered(lines, keyword)
         for gap, filled in ((b"//", b"/0/"), (b"/ ", b" "), (b"/\n", b"\n")):
             text = text.replace(gap, filled) if _has_pair(text, gap) else text
         words = word_starts(text)
-        counts = self._counts(text, words, lines, keyword, least)
+        counts = _words_per_line(text, words)
         parts = 1 + _per_word(np.flatnonzero(np.frombuffer(text, np.uint8) == ord("/")), words)
         indices = _columns(self._parse(text.replace(b"/", b" "), np.int64, int(parts.sum()), lines), parts, 3)
-        owner = np.repeat(lines, counts)
-        for column, (what, definitions) in enumerate(zip(("vertex", "uv", "normal"), defined, strict=True)):
-            given = indices[:, column]
-            index = given - 1
-            back = np.flatnonzero(given < 0)
-            index[back] = np.searchsorted(definitions, owner[back]) + given[back]
-            wrong = ((index < 0) | (index >= len(definitions))) & ((given != 0) | (column == 0))
-            if wrong.any():
-                first = wrong.argmax()
-                raise self.error(owner[first], f"there is no {what} {given[first]}; the file has {len(definitions)}")
-            indices[:, column] = index
+        rows, given, owner = Polygons(indices, counts), indices[:, 0].copy(), np.repeat(lines, counts)
+        stray = _resolve(indices[:, 0], owner, defined[0]) | (given == 0)
+        for column, what in ((1, "UV"), (2, "normal")):
+            wrong = _resolve(indices[:, column], owner, defined[column])
+            if len(defined[column]):  # exporters that leave them out often keep their indices
+                self.count_bad(f"indices of {what}s", wrong, owner, lambda _, what=what: f"there is no such {what}")  # type: ignore[misc]
+
+        def cause(row: int) -> str:
+            if counts[row] < least:
+                return f"{keyword.decode()!r} needs {least} values, but has {counts[row]}"
+            return f"there is no vertex {given[stray & (owner == lines[row])][0]}; the file has {len(lost)}"
+
+        self.count_bad(kind, bad := (counts < least) | rows.any(stray), lines, cause)
+        if lost.any():
+            bad |= rows.any(lost[indices[:, 0]])
+        if bad.any():
+            lines, counts, indices = lines[~bad], counts[~bad], indices[np.repeat(~bad, counts)]
         return Corners(lines, counts, indices)
 
     def _gathered(self, lines: Array, keyword: bytes) -> bytes:
@@ -101,18 +123,26 @@ class ObjText:
         text = codes.tobytes()
         return re.sub(rb"#.*", b"", text) if b"#" in text else text
 
-    def _counts(self, text: bytes, words: Array, lines: Array, keyword: bytes, least: int) -> Array:
-        counts = np.diff(np.searchsorted(words, np.flatnonzero(np.frombuffer(text, np.uint8) == 10)), prepend=0)
-        if (counts < least).any():
-            short = (counts < least).argmax()
-            raise self.error(lines[short], f"{keyword.decode()!r} needs {least} values, but has {counts[short]}")
-        return counts
-
     def _parse(self, text: bytes, dtype: type, count: int, lines: Array) -> Array:
         try:
             return parse_numbers(text, dtype, count)
         except BadNumber as error:
             raise self.error(lines[error.line], error) from None
+
+
+def _resolve(column: Array, lines: Array, definitions: Array) -> Array:
+    """Makes indices count from 0, in place, with −1 for none. Returns which were given but name nothing."""
+    back, given = np.flatnonzero(column < 0), column != 0
+    column[back] += np.searchsorted(definitions, lines[back]) + 1
+    column -= 1
+    wrong = ((column < 0) | (column >= len(definitions))) & given
+    if wrong.any():
+        column[wrong] = -1
+    return wrong
+
+
+def _words_per_line(text: bytes, words: Array) -> Array:
+    return np.diff(np.searchsorted(words, np.flatnonzero(np.frombuffer(text, np.uint8) == 10)), prepend=0)
 
 
 def _has_pair(text: bytes, pair: bytes) -> bool:

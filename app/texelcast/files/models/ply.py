@@ -1,5 +1,6 @@
 """PLY, text and binary: polygons, edges and point clouds, with colours, normals and UVs."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -7,58 +8,99 @@ import numpy as np
 
 from ...errors import ArgumentError, warn
 from ...scene.material import CLAY, Material
-from ...scene.mesh import Mesh
 from ...scene.node import Node
 from ...scene.scene import Scene
-from ...values.arguments import numbers
 from ...values.arrays import Array
 from ...values.image import white
 from ...values.polygons import Polygons
 from ..sources import Sources
+from .blemishes import Blemishes
 from .ply_tables import Table, read_tables
 
 _UV_NAMES = (("s", "t"), ("u", "v"), ("texture_u", "texture_v"), ("texture_s", "texture_t"))
 
 
 def read_ply(data: bytes, path: Path, sources: Sources) -> Scene:
-    tables, comments = read_tables(data)
+    tables, comments, passed_over = read_tables(data)
     vertex, face = tables.get("vertex", {}), tables.get("face", {})
     positions = _columns(vertex, "x", "y", "z")
     if positions is None or not len(positions):
         raise ArgumentError("it has no vertices with x, y and z")
-    uv = next((found for names in _UV_NAMES if (found := _columns(vertex, *names)) is not None), None)
     normals = _columns(vertex, "nx", "ny", "nz")
     arrays: dict[str, Any] = {
-        "vertices": numbers("vertices", positions, (None, 3)),
-        "uv": uv,
-        "normals": None if normals is None else np.nan_to_num(normals),  # scanners write NaN for "unknown"
+        "vertices": positions,
+        "uv": next((found for names in _UV_NAMES if (found := _columns(vertex, *names)) is not None), None),
+        "normals": None if normals is None else np.nan_to_num(normals, posinf=0, neginf=0),  # NaN is "unknown"
         "colors": _colors(vertex),
     }
-    listed = face.get("vertex_indices", face.get("vertex_index"))
-    if face and not isinstance(listed, Polygons) and len(next(iter(face.values()))):
-        raise ArgumentError("its faces have no list named vertex_indices")
-    faces = Polygons.of("faces", listed if isinstance(listed, Polygons) else None, 3, len(positions))
-    lines = _columns(tables.get("edge", {}), "vertex1", "vertex2")
+    faces, lines = _indices("face", face), _columns(tables.get("edge", {}), "vertex1", "vertex2")
     if len(faces) and (own := _corner_values(face, faces)):
-        # Values that belong to corners need a vertex for each. The old ones stay in front, for the edges.
-        keep = np.concatenate([np.arange(0 if lines is None else len(positions)), faces.corners])
-        front = len(keep) - len(faces.corners)
-        arrays = {name: None if values is None else values[keep] for name, values in arrays.items()}
-        arrays |= {name: np.pad(values, ((front, 0), (0, 0)), constant_values=1) for name, values in own.items()}
-        faces = Polygons(np.arange(front, len(keep)), faces.sides)
+        arrays, faces = _with_a_vertex_for_each_corner(arrays, faces, own, keep_old=lines is not None)
     if arrays["uv"] is not None:
         arrays["uv"] = arrays["uv"] * (1, -1) + (0, 1)
-    loose = not len(faces) and (lines is None or not len(lines))
-    mesh = Mesh(faces=faces, lines=lines, points=np.arange(len(positions)) if loose else None, **arrays)
+    strips = _triangles_of_strips(_indices("tristrips", tables.get("tristrips", {})))
+    if len(strips):
+        faces = Polygons(np.append(faces.corners, strips), np.append(faces.lengths, np.full(len(strips), 3)))
 
-    if others := sorted(tables.keys() - {"vertex", "face", "edge"}):
-        warn(f"{path}: its elements {', '.join(others)} are not supported, and were left out")
-    names = [comment[12:] for comment in comments if comment.lower().startswith("texturefile ")]
-    if len(names) > 1:
-        warn(f"{path}: it names {len(names)} textures, and only the first is used")
-    texture = sources.texture(names[0], path) if names else None
-    material = CLAY if texture is None and mesh.colors is None else Material(texture)
-    return Scene([Node(mesh, material.replace(shading="smooth"))])
+    if others := sorted(tables.keys() - {"vertex", "face", "edge", "tristrips"}):
+        passed_over.append(f"its elements {', '.join(others)}")
+    if passed_over:
+        warn(f"{path}: this was left out: {'; '.join(passed_over)}")
+    names = [
+        comment[12:].replace("<this>", path.stem) for comment in comments if comment.lower().startswith("texturefile ")
+    ]
+    loose = not len(faces) and (lines is None or not len(lines))
+    nodes: list[Node] = []
+    with Blemishes(path) as blemishes:
+        for name, part in _by_texture(names, _columns(face, "texnumber"), faces):
+            points = np.arange(len(positions)) if loose else None
+            mesh = blemishes.mesh(faces=part, lines=None if nodes else lines, points=points, **arrays)
+            texture = sources.texture(name, path) if name else None
+            material = CLAY if texture is None and mesh.colors is None else Material(texture)
+            nodes.append(Node(mesh, material.replace(shading="smooth")))
+    return Scene(nodes)
+
+
+def _indices(element: str, table: Table) -> Polygons:
+    listed = table.get("vertex_indices", table.get("vertex_index"))
+    if isinstance(listed, Polygons) and listed.corners.dtype.kind in "iu":
+        return listed
+    if table and len(next(iter(table.values()))):
+        raise ArgumentError(f"its element {element} has no list of whole numbers named vertex_indices")
+    return Polygons(np.empty(0, np.int32), 3)
+
+
+def _triangles_of_strips(lists: Polygons) -> Array:
+    """Within a list, −1 starts a new strip."""
+    corners = np.insert(lists.corners.astype(np.int64), lists.starts, -1)
+    place = np.arange(len(corners))
+    rank = place - np.maximum.accumulate(np.where(corners < 0, place, 0)) - 1
+    last, odd = place[rank >= 2], rank[rank >= 2] % 2
+    return corners[np.stack([last - 2, last - 1 + odd, last - odd], axis=1)]
+
+
+def _with_a_vertex_for_each_corner(
+    arrays: dict[str, Any], faces: Polygons, own: dict[str, Array], keep_old: bool
+) -> tuple[dict[str, Any], Polygons]:
+    """Values that belong to corners need that. The old vertices can stay in front, for the edges."""
+    count = len(arrays["vertices"])
+    front, stray = count * keep_old, (faces.corners < 0) | (faces.corners >= count)
+    keep = np.concatenate([np.arange(front), np.where(stray, 0, faces.corners)])
+    arrays = {name: None if values is None else values[keep] for name, values in arrays.items()}
+    arrays |= {name: np.pad(values, ((front, 0), (0, 0)), constant_values=1) for name, values in own.items()}
+    return arrays, Polygons(np.where(stray, -1, np.arange(front, len(keep))), faces.sides)
+
+
+def _by_texture(names: list[str], numbers: Array | None, faces: Polygons) -> Iterator[tuple[str | None, Polygons]]:
+    """MeshLab gives each face the number of its texture, or −1 for none."""
+    if numbers is None or not len(numbers) or not names:
+        yield next(iter(names), None), faces
+        return
+    chosen = np.pad(
+        np.where(np.isin(numbers[:, 0], range(len(names))), numbers[:, 0], -1), (0, len(faces) - len(numbers))
+    )
+    for number in np.unique(chosen).astype(int):
+        yield names[number] if number >= 0 else None, faces.select(np.flatnonzero(chosen == number))
 
 
 def _columns(table: Table, *names: str) -> Array | None:
@@ -72,8 +114,7 @@ def _colors(table: Table) -> Array | None:
         if colors is None or not colors[:, 3].any():  # some programs fill an unused alpha with zeros
             colors = _columns(table, *names)
         if colors is not None and len(colors):
-            numbers("colors", colors, (None, None))
-            floats = colors.dtype.kind == "f" and colors.max() <= 1.5
+            floats = colors.dtype.kind == "f" and np.fmax.reduce(colors, axis=None) <= 1.5
             return (colors / (1 if floats else white(colors.dtype) if colors.dtype == np.uint16 else 255)).clip(0, 1)
     return None
 

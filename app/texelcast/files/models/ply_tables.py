@@ -32,32 +32,32 @@ class Element(NamedTuple):
     properties: list[Property]
 
 
-def read_tables(data: bytes) -> tuple[dict[str, Table], list[str]]:
-    """The tables by name, and the header's comments."""
+def read_tables(data: bytes) -> tuple[dict[str, Table], list[str], list[str]]:
+    """The tables by name, the header's comments, and what was passed over."""
     if not data.startswith(b"ply"):
         data = plain_bytes(data)
     end = re.search(rb"[\r\n][ \t]*end_header[ \t]*(\r\n|\n|\r|$)", data)
     if not data.lstrip().startswith(b"ply") or not end:
         raise ArgumentError("it has no header from 'ply' to 'end_header'")
     header = text_of(data[: end.start()]).split("\n")
-    order, elements, comments = _header(header)
+    order, elements, comments, passed_over = _header(header)
     body = data[end.end() :]
     if not order:  # once parsed, text is a binary body of doubles
         text = plain_bytes(body)
         try:
-            body = parse_numbers(text, float, len(word_starts(text)), finite=False).tobytes()
+            body = parse_numbers(text, float, len(word_starts(text))).tobytes()
         except BadNumber as error:
             raise ArgumentError(f"line {len(header) + 2 + error.line}: {error}") from None
     tables, offset = {}, 0
     for element in elements:
         tables[element.name], offset = _table(body, offset, element, order)
     if len(body) - offset > 2:
-        raise ArgumentError("it holds more data than its header describes")
-    return tables, comments
+        passed_over.append("the data beyond what its header describes")
+    return tables, comments, passed_over
 
 
-def _header(lines: list[str]) -> tuple[str, list[Element], list[str]]:
-    order, comments = None, []
+def _header(lines: list[str]) -> tuple[str, list[Element], list[str], list[str]]:
+    order, comments, strays = None, [], []
     elements: list[Element] = []
     for number, line in enumerate(lines, 1):
         match line.split():
@@ -74,11 +74,13 @@ def _header(lines: list[str]) -> tuple[str, list[Element], list[str]]:
                 elements[-1].properties.append(Property(name, _TYPES[kind], None))
             case ["property", "list", length, kind, name] if elements and {length, kind} <= _TYPES.keys():
                 elements[-1].properties.append(Property(name, _TYPES[kind], _TYPES[length]))
+            case [word, *_] if word not in ("format", "element", "property"):
+                strays.append(f"line {number}, {line!r:.60}")
             case _:
                 raise ArgumentError(f"line {number}: {line!r:.60} is not part of a PLY header")
     if order is None:
         raise ArgumentError("its header has no 'format' line")
-    return order, elements, comments
+    return order, elements, comments, strays[:3]
 
 
 def _table(body: bytes, offset: int, element: Element, order: str) -> tuple[Table, int]:

@@ -11,10 +11,10 @@ from ...scene.material import CLAY
 from ...scene.mesh import Mesh
 from ...scene.node import Node
 from ...scene.scene import Scene
-from ...values.arguments import numbers
 from ...values.arrays import Array, weld
 from ..reading import plain_bytes
 from ..sources import Sources
+from .blemishes import Blemishes, not_finite
 from .numbers import BadNumber, parse_numbers
 
 HEADER = 84
@@ -33,7 +33,10 @@ def read_stl(data: bytes, path: Path, sources: Sources) -> Scene:
     corners, colors = (_text(plain_bytes(data).lower()), None) if is_text else _binary(data)
     if not len(corners):
         raise ArgumentError("it has no triangles")
-    numbers("triangles", corners.reshape(-1, 3, 3), (None, 3, 3))
+    with Blemishes(path) as blemishes:
+        sound = ~not_finite(corners.reshape(-1, 9))
+        if blemishes.count("faces", ~sound, lambda facet: f"facet {facet + 1} is not finite"):
+            corners, colors = corners[sound.repeat(3)], None if colors is None else colors[sound.repeat(3)]
     firsts, indices = weld(corners if colors is None else np.hstack([corners, colors]))
     mesh = Mesh(corners[firsts], indices.reshape(-1, 3), colors=None if colors is None else colors[firsts])
     return Scene([Node(mesh, CLAY if colors is None else None)])
@@ -44,7 +47,7 @@ def _text(text: bytes) -> Array:
         raise ArgumentError("it does not start with 'solid', and is not a binary STL either")
     if not re.search(rb"end\s*solid[^\n]*\s*$", text[-1024:].rstrip() or text.rstrip()):
         raise ArgumentError("it has no 'endsolid' at its end, so it is cut short")
-    text = re.sub(rb"solid.*", b"", text)  # names can hold any word
+    text = re.sub(rb"(end\s*)?solid.*", b"", text)  # names can hold any word
     rows = re.findall(rb"vertex([^\nve]*(?:e[-+\d][^\nve]*)*)", text)
     facets = len(re.findall(rb"end\s*facet", text))
     if len(rows) != 3 * facets:

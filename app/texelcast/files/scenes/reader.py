@@ -15,8 +15,9 @@ from ...scene.node import Node
 from ...scene.scene import Scene
 from ...scene.texture import Slot
 from ..cameras.table import camera_from
+from ..images.decoders import IMAGE_SUFFIXES
 from ..reading import about, text_of
-from ..sources import IMAGE_SUFFIXES, MODEL_SUFFIXES, Sources, find
+from ..sources import MODEL_SUFFIXES, Sources, find
 from ..validation import validated
 from .schema import VERSION, MaterialTable, MeshTable, NodeTable, SceneTable
 
@@ -43,9 +44,10 @@ class _Builder:
         self.named: dict[str, Node] = {}
 
     def scene(self) -> Scene:
+        up = self.table.up or "y"
         with about(self.path, "camera"):
-            camera = camera_from(self.table.camera) if self.table.camera else None
-        scene = Scene(camera=camera, background=self.table.background, size=self.table.size)
+            camera = camera_from(self.table.camera, up) if self.table.camera else None
+        scene = Scene(camera=camera, background=self.table.background, size=self.table.size, up=up)
         for index, table in enumerate(self.table.nodes):
             self.add(table, scene, f"nodes[{index}]")
         return scene

@@ -35,6 +35,8 @@ class MaterialTable(Table):
     emissive: Color | None = None
     emissive_texture: StrictStr | None = None
     emissive_wrap: Wraps | None = None
+    emissive_strength: Number | None = None
+    pixelated: StrictBool | None = None
     unlit: StrictBool | None = None
     shading: choices.Shading | None = None
     wireframe: Annotated[StrictBool | StrictStr, expecting("true, false or a style")] | None = None
@@ -87,6 +89,7 @@ class SceneTable(Table):
     description: StrictStr = ""
     background: Color | None = None
     size: Annotated[tuple[StrictInt, StrictInt], expecting("[width, height] in whole pixels")] | None = None
+    up: choices.Up | None = None
     camera: CameraTable | None = None
     meshes: dict[str, MeshTable] = {}
     materials: dict[str, MaterialTable] = {}

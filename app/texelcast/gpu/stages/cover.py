@@ -28,7 +28,7 @@ llvmpipe ends an invocation's loops without a word after 65,535 turns, and a GPU
 
 _ORDERING = Flag.STROKE | Flag.TRANSLUCENT
 _MAPPING = Flag.UV_FROM_MESH | Flag.UV_FROM_AXES | Flag.UV_FROM_FACE | Flag.CURVED | Flag.QUADS
-_FINDING_HOLES = _MAPPING | Flag.HOLES | Flag.HOLES_BY_TEXTURE | Flag.COLORS | Flag.TEXTURED
+_FINDING_HOLES = _MAPPING | Flag.HOLES | Flag.HOLES_BY_TEXTURE | Flag.COLORS | Flag.TEXTURED | Flag.PIXELATED
 
 
 def cover(state: PassState, layer: int) -> None:

@@ -21,7 +21,7 @@ def texture_at(state: PassState, t: Triangles, s: Surface, slot: Slot) -> Array:
     if t.has(Flag.OWN_UV.of(slot)):
         corners = t.corner_values(t.draw.geometry.own_uv[slot])
         uv, slope = s.blend(corners), (corners[:, 1:] - corners[:, :1]).swapaxes(1, 2) @ s.inside.slope
-    return look_up(t.draw.filter, state.texture(t.draw.samplers[slot]), uv, slope)
+    return look_up(t, state.texture(t.draw.samplers[slot]), t.draw.filter, uv, slope)
 
 
 def color_at(state: PassState, t: Triangles, s: Surface, p: Array) -> Array:

@@ -110,8 +110,12 @@ def in_texels(image: Texture, uv: Array) -> Array:
     return centre + (p - centre - (p - centre).clip(-DEAD_ZONE, DEAD_ZONE)) / (1 - 2 * DEAD_ZONE)
 
 
-def look_up(filtering: Filter, image: Texture, uv: Array, slope: Array) -> Array:
-    value = filter_with(filtering, image, in_texels(image, uv), slope * image.size[:, None] * (1 - DEAD_ZONE))
+def look_up(t: Triangles, image: Texture, filtering: Filter, uv: Array, slope: Array) -> Array:
+    p, slope = in_texels(image, uv), slope * image.size[:, None] * (1 - DEAD_ZONE)
+    if t.has(Flag.PIXELATED):
+        enlarged = np.linalg.norm(slope, axis=1).max(axis=1) <= 1
+        p[enlarged], slope[enlarged] = np.floor(p[enlarged]) + 0.5, 0
+    value = filter_with(filtering, image, p, slope)
     return value.clip(0, value[:, 3:].clip(0, 1))
 
 

@@ -16,7 +16,9 @@ def is_hole(state: PassState, t: Triangles, p: Array) -> Array:
     alpha = np.ones(len(p)) if t.has(Flag.HOLES_BY_TEXTURE) else tint_at(t, s)[:, 3]
     if base := t.draw.samplers.get(Slot.BASE):
         image, slope = state.texture(base), s.hit.slope * t.has(Flag.TRANSLUCENT)
-        alpha = alpha * look_up("nearest" if t.draw.filter == "nearest" else "trilinear", image, s.hit.uv, slope)[:, 3]
+        alpha = (
+            alpha * look_up(t, image, "nearest" if t.draw.filter == "nearest" else "trilinear", s.hit.uv, slope)[:, 3]
+        )
     return alpha < t.draw.cutoff
 
 

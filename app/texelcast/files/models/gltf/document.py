@@ -10,25 +10,17 @@ from typing import TypeVar
 import numpy as np
 
 from .... import limits
-from ....errors import ArgumentError, warn
+from ....errors import ArgumentError
 from ....values.arrays import Array
 from ...reading import text_of
 from ...sources import Sources, find
 from ...validation import validated
 from . import schema
+from .extensions import check_extensions
+from .meshopt import decompressed
 
 Item = TypeVar("Item")
 
-EXTENSIONS = {
-    "EXT_mesh_gpu_instancing",
-    "EXT_texture_webp",
-    "KHR_draco_mesh_compression",
-    "KHR_materials_emissive_strength",
-    "KHR_materials_pbrSpecularGlossiness",
-    "KHR_materials_unlit",
-    "KHR_mesh_quantization",
-    "KHR_texture_transform",
-}
 COMPONENTS = {5120: "<i1", 5121: "<u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT2": 4, "MAT3": 9, "MAT4": 16}
 
@@ -70,11 +62,11 @@ class Document:
             raise ArgumentError("it has no asset.version, so it is not glTF") from None
         if not version.startswith("2."):
             raise ArgumentError(f"it is glTF {version:.10}, and only 2.0 is supported")
+        if (least := str(content["asset"].get("minVersion", "2.0"))) != "2.0":
+            raise ArgumentError(f"it needs a reader of at least glTF {least:.10}, and only 2.0 is supported")
         self.root = validated(schema.Root, content)
-        if lacking := sorted(set(self.root.extensions_required) - EXTENSIONS):
-            raise ArgumentError(f"it requires the extension {', '.join(lacking)}, which texelcast does not support")
-        if lacking := sorted(set(self.root.extensions_used) - EXTENSIONS):
-            warn(f"{path}: it is drawn without its optional extension {', '.join(lacking)}")
+        check_extensions(self.root, path)
+        self._decompressed: dict[int, memoryview] = {}
         self._buffers: dict[int, memoryview] = {}
 
     def count(self, accessor: int) -> int:
@@ -82,6 +74,13 @@ class Document:
 
     def view(self, index: int) -> memoryview:
         view = pick(self.root.buffer_views, index, "bufferViews")
+        if (packed := view.extensions.meshopt) is None:
+            return self._bytes_of(view, index)
+        if index not in self._decompressed:
+            self._decompressed[index] = memoryview(decompressed(bytes(self._bytes_of(packed, index)), packed))
+        return self._decompressed[index]
+
+    def _bytes_of(self, view: schema.Span, index: int) -> memoryview:
         if view.buffer not in self._buffers:
             self._buffers[view.buffer] = self._buffer(view.buffer)
         if view.byte_offset + view.byte_length > len(self._buffers[view.buffer]):
@@ -101,7 +100,7 @@ class Document:
             raise ArgumentError(f"buffers[{index}] is cut short: it has {len(data)} of its {buffer.byte_length} bytes")
         return memoryview(data)[: buffer.byte_length]
 
-    def array(self, index: int, *widths: int) -> Array:
+    def array(self, index: int, *widths: int, finite: bool = True) -> Array:
         """An accessor's values as (count, width), with normalised integers as floats."""
         accessor, place = pick(self.root.accessors, index, "accessors"), f"accessors[{index}]"
         width, dtype = WIDTHS[accessor.type], COMPONENTS[accessor.component_type]
@@ -123,7 +122,7 @@ class Document:
                 raise ArgumentError(f"{place} has a sparse index of {rows.max()}, but only {accessor.count} values")
             values = values.copy()
             values[rows[:, 0]] = self._strided(what.buffer_view, what.byte_offset, (sparse.count, width), dtype, place)
-        if values.dtype.kind == "f" and not np.isfinite(values).all():
+        if finite and values.dtype.kind == "f" and not np.isfinite(values).all():
             raise ArgumentError(
                 f"{place} holds a number that is not finite, at {np.argwhere(~np.isfinite(values))[0, 0]}"
             )

@@ -37,6 +37,7 @@ class Binding(NamedTuple):
     coordinates: Coordinates = Coordinates()
     wrap: tuple[Wrap, Wrap] = ("repeat", "repeat")
     filter: Filter = "anisotropic"
+    pixelated: bool = False
 
 
 class PlacedMaterial(NamedTuple):
@@ -81,14 +82,17 @@ class Materials:
         first = next((binding for binding in bound.values() if binding.pixels is not None), Binding())
         unlit = item.extensions.unlit is not None
         emissive = np.multiply(item.emissive_factor, item.extensions.strength.emissive_strength)
+        strength = max(emissive.max(), 1)
         dark = unlit or (item.emissive_texture and bound[Slot.EMISSIVE].pixels is None)
         material = Material(
             color=np.clip([*to_srgb(np.array(factor[:3])), factor[3]], 0, 1),
             filter=first.filter,
+            pixelated=first.pixelated,
             double_sided=item.double_sided,
             alpha_mode=_ALPHA_MODES[item.alpha_mode],
             alpha_cutoff=item.alpha_cutoff,
-            emissive=(0, 0, 0) if dark else to_srgb(emissive).clip(0, 1),
+            emissive=(0, 0, 0) if dark else to_srgb(emissive / strength).clip(0, 1),
+            emissive_strength=strength,
             unlit=unlit,
             **textures,
         )
@@ -100,7 +104,13 @@ class Materials:
         root, transform = self.document.root, info.extensions.transform
         texture = pick(root.textures, info.index, "textures")
         sampler = schema.Sampler() if texture.sampler is None else pick(root.samplers, texture.sampler, "samplers")
-        source = texture.source if texture.extensions.webp.source is None else texture.extensions.webp.source
+        offered = (
+            texture.extensions.webp,
+            texture.extensions.avif,
+            texture,
+            texture.extensions.ktx2,
+        )  # that needs an extra
+        source = next((each.source for each in offered if each.source is not None), None)
         if source is None:
             warn(f"{self.document.path}: textures[{info.index}] has no image that can be read, so it is left out")
         elif source not in self._images:
@@ -112,14 +122,20 @@ class Materials:
                 f"TEXCOORD_{info.tex_coord if transform.tex_coord is None else transform.tex_coord}", transform
             ),
             (_WRAPS[sampler.wrap_s], _WRAPS[sampler.wrap_t]),
-            "nearest" if sampler.mag_filter == NEAREST else "bilinear" if without_mipmaps else "anisotropic",
+            "nearest"
+            if sampler.mag_filter == sampler.min_filter == NEAREST
+            else "bilinear"
+            if without_mipmaps
+            else "anisotropic",
+            sampler.mag_filter == NEAREST,
         )
 
     def _image(self, index: int) -> Array | None:
+        """glTF has readers ignore an image's colour profile, and lets them ignore its orientation, as viewers do."""
         document = self.document
         image = pick(document.root.images, index, "images")
         with about(document.path, f"images[{index}]"):
             data = embedded(image.uri or "") if image.buffer_view is None else bytes(document.view(image.buffer_view))
             if data is None:
-                return document.sources.texture(image.uri or "", document.path)
-            return Texture.of("the image", decode_texture(data)).pixels
+                return document.sources.texture(image.uri or "", document.path, as_stored=True)
+            return Texture.of("the image", decode_texture(data, as_stored=True)).pixels

@@ -6,11 +6,10 @@ import numpy as np
 
 from ....errors import ArgumentError, import_extra, warn
 from ....scene.material import Material, samplers_of
-from ....scene.mesh import Mesh
 from ....scene.texture import Slot
 from ....values.arrays import Array
 from ....values.color import to_srgb
-from ....values.polygons import fan, strip
+from ....values.polygons import Polygons, fan, strip
 from . import schema
 from .document import Document, as_numbers, pick
 from .materials import Coordinates, PlacedMaterial
@@ -45,7 +44,7 @@ class Arrays:
                 found["data"], pick(self.document.root.accessors, self.primitive.attributes[name], "accessors")
             )
         else:
-            values = self.document.array(self.primitive.attributes[name], *widths)
+            values = self.document.array(self.primitive.attributes[name], *widths, finite=False)
         return self.matching(name, values)
 
     def matching(self, name: str, values: Array) -> Array:
@@ -59,7 +58,10 @@ class Arrays:
             return np.ravel(self._decoded.faces)  # type: ignore[union-attr]
         if self.primitive.indices is None:
             return np.arange(self._count or 0)
-        return self.document.array(self.primitive.indices, 1)[:, 0]
+        indices = self.document.array(self.primitive.indices, 1)[:, 0]
+        if indices.dtype.kind == "f":
+            raise ArgumentError("its indices are not whole numbers")
+        return indices
 
 
 def _decompressed(data: bytes) -> Any:
@@ -72,7 +74,8 @@ def _decompressed(data: bytes) -> Any:
 
 def read_primitive(
     document: Document, primitive: schema.Primitive, placed: PlacedMaterial, weights: list[float], joints: Array | None
-) -> tuple[Mesh, Material] | None:
+) -> tuple[dict[str, Any], Material] | None:
+    """The arguments of a mesh, and its material."""
     arrays = Arrays(document, primitive)
     positions, normals = arrays.get("POSITION", 3), arrays.get("NORMAL", 3)
     if positions is None:
@@ -99,9 +102,8 @@ def read_primitive(
     if (colors := arrays.get("COLOR_0", 3, 4)) is not None:
         colors = np.hstack([to_srgb(colors[:, :3].astype(float)), colors[:, 3:]]).clip(0, 1)
     mode = TRIANGLES if primitive.extensions.draco and primitive.mode > TRIANGLES else primitive.mode
-    return Mesh(
-        positions, uv=uv, normals=normals, colors=colors, **own_uv, **_topology(mode, arrays.indices())
-    ), material
+    attributes = {"vertices": positions, "uv": uv, "normals": normals, "colors": colors}
+    return attributes | own_uv | _topology(mode, arrays.indices()), material
 
 
 def _topology(mode: int, indices: Array) -> dict[str, Any]:
@@ -112,9 +114,8 @@ def _topology(mode: int, indices: Array) -> dict[str, Any]:
     if mode in (TRIANGLE_STRIP, TRIANGLE_FAN):
         return {"faces": indices[(strip if mode == TRIANGLE_STRIP else fan)(len(indices))]}
     name, size = ("lines", 2) if mode == LINES else ("faces", 3)
-    if len(indices) % size:
-        raise ArgumentError(f"it has {len(indices)} indices, which is not a multiple of {size}")
-    return {name: indices.reshape(-1, size)}
+    whole, rest = divmod(len(indices), size)
+    return {name: Polygons(indices, np.append(np.full(whole, size), rest) if rest else size)}
 
 
 def _skinned(arrays: Arrays, joints: Array, positions: Array, normals: Array | None) -> tuple[Array, Array | None]:

@@ -1,7 +1,7 @@
 """A glTF file's hierarchy and cameras."""
 
+import graphlib
 import math
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from ....values.arguments import Degrees
 from ....values.arrays import Array, unit
 from ...reading import about
 from ...sources import Sources
+from ..blemishes import Blemishes
 from . import schema
 from .animations import read_keyframes
 from .document import Document, pick
@@ -27,7 +28,8 @@ from .meshes import claimed_size, read_primitive
 
 
 def read_gltf(data: bytes, path: Path, sources: Sources) -> Scene:
-    return _Builder(Document(data, path, sources)).scene()
+    with Blemishes(path) as blemishes:
+        return _Builder(Document(data, path, sources), blemishes).scene()
 
 
 def _trs(translation: Any, rotation: Any, scale: Any) -> Array:
@@ -35,32 +37,30 @@ def _trs(translation: Any, rotation: Any, scale: Any) -> Array:
 
 
 class _Builder:
-    def __init__(self, document: Document) -> None:
-        self.document, self.root = document, document.root
-        self.parents = self._parents()
+    def __init__(self, document: Document, blemishes: Blemishes) -> None:
+        self.document, self.root, self.blemishes = document, document.root, blemishes
+        self.parents: dict[int, int | None] = {}  # of several, the first that is met
         self.nodes: dict[int, Node] = {}
         self.worlds: dict[int, Array] = {}
         self.materials = Materials(document)
         self._parts: dict[Any, list[tuple[Mesh, Material]]] = {}
 
     def scene(self) -> Scene:
-        tops = [index for index in range(len(self.root.nodes)) if index not in self.parents]
-        if sum(1 for _ in self._below(tops)) < len(self.root.nodes):
-            raise ArgumentError("its nodes form a cycle")
+        tops = self._tops()
         chosen = (
             list(dict.fromkeys(pick(self.root.scenes, self.root.scene, "scenes").nodes)) if self.root.scenes else tops
         )
         for index in chosen:
             pick(self.root.nodes, index, "nodes")
-            if index in self.parents:
-                raise ArgumentError(f"nodes[{index}] is a root of the scene, but also has a parent")
         if len(self.root.scenes) > 1:
             warn(f"{self.document.path}: of its {len(self.root.scenes)} scenes, only number {self.root.scene} is drawn")
-        shown = list(self._below(chosen))
+        shown = self._visit(chosen)
         self._check_size(shown)
 
-        for index in self._below(tops):
+        for index in shown + self._visit(tops):  # joints may lie outside the scene
             self._place(index)
+        for index, node in self.nodes.items():
+            node.children = [self.nodes[child] for child in self.root.nodes[index].children]
         for index, keyframes in read_keyframes(self.document).items():
             animate(self.nodes[index], keyframes)
         scene = Scene(self.nodes[index] for index in chosen)
@@ -74,22 +74,29 @@ class _Builder:
             warn(f"{self.document.path}: its scene has nothing to draw")
         return scene
 
-    def _parents(self) -> dict[int, int]:
+    def _tops(self) -> list[int]:
+        """The nodes that have no parent. glTF allows only trees, but any hierarchy with no cycle can be drawn."""
         limits.check("nodes", len(self.root.nodes), limits.NODES)
-        parents: dict[int, int] = {}
-        for index, node in enumerate(self.root.nodes):
-            for child in node.children:
-                pick(self.root.nodes, child, "nodes")
-                if child in parents:
-                    raise ArgumentError(f"nodes[{child}] is a child more than once, or is part of a cycle")
-                parents[child] = index
-        return parents
+        children = {child for node in self.root.nodes for child in node.children}
+        if children:
+            pick(self.root.nodes, max(children), "nodes")
+        try:
+            graphlib.TopologicalSorter({index: node.children for index, node in enumerate(self.root.nodes)}).prepare()
+        except graphlib.CycleError as error:
+            raise ArgumentError(f"its nodes form a cycle, through nodes[{error.args[1][0]}]") from None
+        return [index for index in range(len(self.root.nodes)) if index not in children]
 
-    def _below(self, tops: list[int]) -> Iterator[int]:
-        waiting = tops[::-1]
+    def _visit(self, roots: list[int]) -> list[int]:
+        """The nodes at and below the roots that have not been met before, parents first."""
+        met = []
+        waiting: list[tuple[int, int | None]] = [(root, None) for root in reversed(roots)]
         while waiting:
-            yield (index := waiting.pop())
-            waiting += self.root.nodes[index].children[::-1]
+            index, parent = waiting.pop()
+            if index not in self.parents:
+                self.parents[index] = parent
+                met.append(index)
+                waiting += [(child, index) for child in reversed(self.root.nodes[index].children)]
+        return met
 
     def _check_size(self, shown: list[int]) -> None:
         """Adds up what the file claims, before any of it is decoded."""
@@ -116,9 +123,8 @@ class _Builder:
                 np.reshape(item.matrix, (4, 4)).T if item.matrix else _trs(item.translation, item.rotation, item.scale)
             )
             self.nodes[index], self.worlds[index] = Node(matrix=matrix, name=item.name), matrix
-        if index in self.parents:
-            self.nodes[self.parents[index]].children.append(self.nodes[index])
-            self.worlds[index] = self.worlds[self.parents[index]] @ matrix
+        if (parent := self.parents[index]) is not None:
+            self.worlds[index] = self.worlds[parent] @ matrix
 
     def _fill(self, index: int, scene: Scene) -> None:
         item, node = self.root.nodes[index], self.nodes[index]
@@ -142,10 +148,10 @@ class _Builder:
         if key not in self._parts:
             joints, self._parts[key] = None if item.skin is None else self._joints(item.skin), []
             for number, primitive in enumerate(mesh.primitives):
-                with about(self.document.path, f"meshes[{index}].primitives[{number}]"):
+                with about(self.document.path, place := f"meshes[{index}].primitives[{number}]"):
                     placed = self.materials.get(primitive.material)
                     if part := read_primitive(self.document, primitive, placed, item.weights or mesh.weights, joints):
-                        self._parts[key].append(part)
+                        self._parts[key].append((self.blemishes.mesh(place=f"{place}: ", **part[0]), part[1]))
         return self._parts[key]
 
     def _joints(self, index: int) -> Array:
@@ -187,7 +193,7 @@ class _Builder:
 
     def _route(self, index: int, chosen: list[int]) -> tuple[int, ...]:
         steps = []
-        while index in self.parents:
-            steps.append(self.root.nodes[self.parents[index]].children.index(index))
-            index = self.parents[index]
+        while (parent := self.parents[index]) is not None:
+            steps.append(self.root.nodes[parent].children.index(index))
+            index = parent
         return chosen.index(index), *steps[::-1]

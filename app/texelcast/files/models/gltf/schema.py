@@ -22,11 +22,26 @@ class Buffer(Part):
     uri: str | None = None
 
 
-class BufferView(Part):
+class Span(Part):
     buffer: Index
     byte_length: Index
     byte_offset: Index = 0
+
+
+class Meshopt(Span):
+    byte_stride: Index
+    count: Index
+    mode: Literal["ATTRIBUTES", "TRIANGLES", "INDICES"]
+    filter: Literal["NONE", "OCTAHEDRAL", "QUATERNION", "EXPONENTIAL"] = "NONE"
+
+
+class BufferViewExtensions(Part):
+    meshopt: Meshopt | None = Field(default=None, alias="EXT_meshopt_compression")
+
+
+class BufferView(Span):
     byte_stride: Annotated[int, Field(ge=0, le=252)] = 0
+    extensions: BufferViewExtensions = BufferViewExtensions()
 
 
 class SparseValues(Part):
@@ -72,6 +87,8 @@ class ImageSource(Part):
 
 class TextureExtensions(Part):
     webp: ImageSource = Field(default=ImageSource(), alias="EXT_texture_webp")
+    avif: ImageSource = Field(default=ImageSource(), alias="EXT_texture_avif")
+    ktx2: ImageSource = Field(default=ImageSource(), alias="KHR_texture_basisu")
 
 
 class Texture(ImageSource):

@@ -1,0 +1,104 @@
+"""Takes image files through a warp, so that the result keeps their form and their kind of light."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from ..errors import printable
+from ..files.images.form import Form
+from ..files.images.reader import decode_image, palette_indices, warn_of_pages
+from ..files.images.writer import format_for, write_in_form
+from ..files.reading import about, read_bytes
+from ..files.writing import protect
+from ..render import Renderer
+from ..values import choices
+from ..values.arrays import Array
+from ..values.color import linear_rgba, rgba, to_linear, to_srgb
+from ..values.image import relaid, white, with_channels, with_colors
+from ..warp.map import WarpMap
+from . import options
+from .spelling import numbers_in
+
+warping = options.together(
+    options.choice("--filter", choices.Filter, "Use nearest for masks.", "area"),
+    options.choice("--wrap", choices.WarpWrap, "What lies outside the image.", "fill"),
+    click.option("--fill", metavar="COLOR|NUMBER", help="[default: transparent, or zero for masks, scans and data]"),
+    click.option(
+        "--alpha/--no-alpha",
+        default=None,
+        help="Whether the last of 2 or 4 channels is alpha.  [default: as the file says]",
+    ),
+    click.option("--linear-light", is_flag=True, help="Decode sRGB before filtering."),
+    click.option("--quality", type=click.IntRange(1, 100), help="Of JPEG and WebP.  [default: 95, and lossless]"),
+    options.engine,
+    options.overwrite,
+)
+
+
+class Pictures:
+    """The image to warp, and perhaps one to lay it over, whose form the result then takes."""
+
+    def __init__(self, image: Path, onto: Path | None, output: Path, values: dict[str, Any]) -> None:
+        self.output, self.values, self.kind = output, values, format_for(output)
+        protect([] if values["overwrite"] else filter(None, (image, onto)), [output])
+        self.source, self.form = _read(image)
+        self.alpha = values["alpha"] if self.form.alpha or values["alpha"] else False
+        self.beneath = None
+        if onto is not None:
+            was_linear, (self.beneath, self.form) = self.form.linear, _read(onto)
+            if was_linear != self.form.linear:
+                self.source = with_colors(
+                    self.source, (lambda light: to_srgb(light).clip(0, 1)) if was_linear else to_linear
+                )
+            self.form = replace(self.form, palette=None, bilevel=False)
+
+    def write(self, geometry: WarpMap, renderer: Renderer, clear_outside: bool = False) -> None:
+        values, source, form, fill = self.values, self.source, self.form, self._fill()
+        as_mask = (
+            values["filter"] == "nearest" and self.kind.indexed and not isinstance(fill, str) and np.size(fill) == 1
+        )
+        form = replace(form, alpha=self.alpha is not False, palette=form.palette if as_mask else None)
+        if form.palette:
+            source = palette_indices(form)
+        added_alpha = clear_outside and not form.palette and self._takes_alpha()
+        if added_alpha:
+            source = relaid(source, with_channels(source).shape[2], alpha=True)
+        settings = {name: values[name] for name in ("filter", "wrap", "backend")}
+        settings |= {"linear_light": values["linear_light"] and not form.linear, "renderer": renderer}
+        result = geometry.apply(source, onto=self.beneath, fill=fill, alpha=self.alpha, **settings)
+        if added_alpha and self.source.ndim == 2 and result[..., 1].min() == white(result.dtype):
+            result = result[..., 0]  # nothing lies outside, so grey stays as it was
+        write_in_form(self.output, result, form, values["quality"])
+        place = "" if geometry.offset == (0, 0) else ", with its corner at {},{}".format(*geometry.offset)
+        click.echo(printable(f"wrote {self.output}, {geometry.size[0]}x{geometry.size[1]}{place}"))
+
+    def _takes_alpha(self) -> bool:
+        """Whether the image is a picture with no alpha, and nothing else has been chosen to lie outside it."""
+        source, values = self.source, self.values
+        if self.beneath is not None or values["fill"] is not None or values["wrap"] != "fill" or self.alpha is False:
+            return False
+        is_depth = source.dtype == np.uint16 and self.kind.name == "EXR"
+        is_grey = source.ndim == 2 and values["filter"] != "nearest" and not self.form.bilevel and not is_depth
+        return self.kind.alpha and source.dtype in (np.uint8, np.uint16) and (is_grey or source.shape[2:] == (3,))
+
+    def _fill(self) -> Any:
+        """Numbers in the image's own range, as in Python, or else a CSS colour."""
+        text = self.values["fill"]
+        if text is None or text.lower() == "nan":
+            return float(text or 0)
+        if text[:1] != "#" and not text[:1].isalpha():
+            return numbers_in(text)
+        if not self.form.linear:
+            return text
+        light, channels = linear_rgba(rgba("fill", text)), with_channels(self.source).shape[2]
+        return (light if channels > 2 else np.array([light[:3].mean(), light[3]]))[:channels]
+
+
+def _read(path: Path) -> tuple[Array, Form]:
+    with about(path):
+        pixels, form = decode_image(read_bytes(path))
+    warn_of_pages(path, form)
+    return pixels, form

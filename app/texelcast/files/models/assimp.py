@@ -1,0 +1,156 @@
+"""COLLADA, FBX, 3MF and OFF, through Assimp: meshes, their hierarchy, and their base and emissive colours."""
+
+import base64
+import functools
+import io
+import marshal
+import re
+import subprocess
+import sys
+import tempfile
+import zipfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ... import limits
+from ...errors import ArgumentError, import_extra, warn
+from ...scene.material import CLAY, Material
+from ...scene.mesh import Mesh
+from ...scene.node import Node
+from ...scene.scene import Scene
+from ...scene.trimesh_objects import as_node
+from ...values.arrays import Array
+from ...values.choices import Up
+from ..images.reader import decode_texture
+from ..reading import PathLike, decode, plain_bytes
+from ..sources import Sources
+from .blemishes import Blemishes
+
+SECONDS, BYTES_PER_SECOND = 30, 200_000
+_DIFFUSE, _EMISSIVE = 1, 4  # Assimp's numbers for kinds of texture
+
+
+def read_with_assimp(data: bytes, path: Path, sources: Sources) -> Scene:
+    import_extra("assimp_py", "models", f"Reading {path.suffix}")
+    up: Up = "z" if path.suffix.lower() == ".3mf" else "y"  # Assimp turns COLLADA and FBX upright itself
+    if up == "z" and _has_several_parts(data):
+        return Scene(_read_with_trimesh(data).children, up=up)
+    if path.suffix.lower() == ".dae":  # the library refuses a whole model for one line, and SketchUp writes many
+        data, lines = re.subn(rb"<(lines|linestrips)\b[^>]*(?<!/)>.*?</\1>", b"", data, flags=re.DOTALL)
+        if lines:
+            warn(f"{path}: its lines were left out")
+    content, embedded = _imported(data, path.suffix.lower()), _embedded_images(data)
+
+    def image(name: str) -> Array | None:
+        stored = embedded.get(_base_name(name))
+        return sources.texture(name, path) if stored is None else decode_texture(stored)
+
+    material = functools.cache(lambda index, painted: _material(content["materials"][index], painted, image))
+    with Blemishes(path) as blemishes:
+        meshes = [_mesh(given, blemishes) for given in content["meshes"]]
+    parts = [
+        (mesh, material(given["material"], mesh.colors is not None))
+        for mesh, given in zip(meshes, content["meshes"], strict=True)
+    ]
+
+    def node(name: str, matrix: Any, numbers: list[int], children: list[Any]) -> Node:
+        below = [Node(*parts[number], name=name) for number in numbers] + [node(*child) for child in children]
+        return Node(matrix=matrix, children=below, name=name)
+
+    if re.search(rb"<animation[ >]|AnimationCurve[^N]", data):
+        warn(f"{path}: its animation is not read; export it as glTF to keep that")
+    return Scene([node(*content["root"])], up=up)
+
+
+def _imported(data: bytes, suffix: str) -> dict[str, Any]:
+    """Assimp gets a copy in an empty folder, so that it can follow no name in the file."""
+    with tempfile.TemporaryDirectory() as folder:
+        model, result = Path(folder, f"model{suffix}"), Path(folder, "result")
+        model.write_bytes(plain_bytes(data) if suffix == ".off" else data)
+        command: list[PathLike] = [sys.executable, "-P", Path(__file__).with_name("assimp_process.py"), model, result]
+        try:
+            done = subprocess.run(command, capture_output=True, timeout=SECONDS + len(data) / BYTES_PER_SECOND)
+        except subprocess.TimeoutExpired:
+            raise ArgumentError("it is damaged: Assimp never came to its end") from None
+        if done.returncode:
+            cause = decode(done.stderr).strip().rpartition("\n")[2] if done.returncode == 1 else "it crashed Assimp"
+            raise ArgumentError(f"it is damaged or unsupported ({cause:.200})")
+        return marshal.loads(result.read_bytes())
+
+
+def _mesh(given: dict[str, Any], blemishes: Blemishes) -> Mesh:
+    vertices = np.frombuffer(given.get("vertices", b""), np.float32).reshape(-1, 3)
+    uv, normals, colors = (
+        np.frombuffer(given[name], np.float32).reshape(len(vertices), -1) if name in given else None
+        for name in ("uv", "normals", "colors")
+    )
+    return blemishes.mesh(
+        vertices,
+        faces=np.frombuffer(given.get("indices", b""), np.uint32).reshape(-1, 3),
+        uv=None if uv is None else np.pad(uv, ((0, 0), (0, 1)))[:, :2] * (1, -1) + (0, 1),
+        normals=normals,
+        colors=None if colors is None else colors.clip(0, 1),
+    )
+
+
+def _material(given: dict[str, Any], painted: bool, image: Callable[[str], Array | None]) -> Material:
+    def color(key: str, default: float) -> Array:
+        return np.nan_to_num(np.resize(given.get(key, default), 3)).clip(0, 1)
+
+    names = given.get("TEXTURES", {})
+    base, emissive = (image(names[kind][0]) if names.get(kind) else None for kind in (_DIFFUSE, _EMISSIVE))
+    if base is None and not painted and given.get("NAME", "DefaultMaterial") == "DefaultMaterial":
+        return CLAY.replace(shading="smooth")
+    opacity = given.get("OPACITY", 1)  # exporters disagree on its sense, so 0 is taken as opaque
+    return Material(
+        base,
+        (
+            *(color("COLOR_DIFFUSE", 1) if base is None and not painted else (1, 1, 1)),
+            opacity if 0 < opacity < 1 else 1,
+        ),
+        emissive=color("COLOR_EMISSIVE", 0) if emissive is None else (1, 1, 1),
+        emissive_texture=emissive,
+        shading="smooth",
+    )
+
+
+def _base_name(name: str) -> str:
+    return re.split(r"[/\\]", name)[-1]
+
+
+def _embedded_images(data: bytes) -> dict[str, bytes]:
+    """Those of an FBX file, by name, which the library does not hand over."""
+    images = {}
+    for found in re.finditer(rb"\x10RelativeFilenameS(....)(.{0,2000}?)\x07ContentR(....)", data, re.DOTALL):
+        name_length, length = (int.from_bytes(found[group], "little") for group in (1, 3))
+        images[_base_name(decode(found[2][:name_length]))] = data[found.end() : found.end() + length]
+    for name, text in re.findall(rb'RelativeFilename: "([^"]*)"\s*Content: ,((?:\s*"[^"]*",?)+)', data):
+        with suppress(ValueError):
+            images[_base_name(decode(name))] = b"".join(map(base64.b64decode, text.split(b",")))
+    return {name: stored for name, stored in images.items() if stored}
+
+
+def _has_several_parts(data: bytes) -> bool:
+    """Slicers spread a 3MF's objects over several files of its archive, which Assimp does not follow."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            entries = archive.infolist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError) as error:
+        raise ArgumentError(f"it is not a whole ZIP archive, as a 3MF is ({error})") from None
+    limits.check("unpacked bytes", sum(entry.file_size for entry in entries), limits.FILE_BYTES)
+    return sum(entry.filename.lower().endswith(".model") for entry in entries) > 1
+
+
+def _read_with_trimesh(data: bytes) -> Node:
+    for module in ("lxml", "networkx"):
+        import_extra(module, "models", "Reading 3MF")
+    trimesh = import_extra("trimesh", "models", "Reading 3MF")
+    try:
+        scene = trimesh.load_scene(io.BytesIO(data), "3mf")
+    except Exception as error:  # it raises all kinds
+        raise ArgumentError(f"it is damaged or unsupported ({error})") from error
+    return as_node(scene)
