@@ -1,5 +1,8 @@
 """Render meshes and warp images by per-pixel inverse mapping in compute shaders."""
 
+from . import interrupts as interrupts
+
+# isort: split
 from .batch.run import BatchResult, batch
 from .errors import TexelcastError, TexelcastWarning
 from .files.images.reader import read_image

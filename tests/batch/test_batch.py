@@ -1,6 +1,5 @@
 import contextlib
 import json
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +13,7 @@ import texelcast as tc
 from texelcast.batch import manifest
 
 from ..files.samples import OBJ, SKIN, write_obj
-from ..helpers import ROOT, python, texelcast
+from ..helpers import python, texelcast
 from ..viewer.test_window import eventually
 
 SMALL = {"size": (32, 24), "views": 2, "progress": False}
@@ -23,12 +22,6 @@ LONG = ["--views", "12", "--size", "96", "--outputs", "color,depth"]
 
 def contents(folder):
     return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-@pytest.fixture
-def models(tmp_path):
-    """Two models with the same name."""
-    return [write_obj(tmp_path / "models" / name, OBJ.replace("v 2 0", f"v {x} 0")) for name, x in (("a", 2), ("b", 3))]
 
 
 def test_the_manifests_cameras_reproduce_the_views(tmp_path, models):
@@ -64,9 +57,11 @@ def test_a_second_run_redoes_only_what_is_missing_or_out_of_date(tmp_path, model
     tc.write_image(models[1].with_name("skin.png"), SKIN[::-1])
     assert redone() == models[1:]
     (folder / "notes.txt").write_text("mine")
-    for change in ({"seed": 1}, {"lighting": [tc.AmbientLight()]}, {"material": {"texture": SKIN}}, {"views": 1}):
-        assert (redone(**change), redone(**change)) == (models, [])
-    assert {path.name for path in folder.iterdir()} == {"model.json", "notes.txt", "view_0000.png"}
+    for change in ({"seed": 1}, {"lighting": [tc.AmbientLight()]}, {"material": {"texture": SKIN}}, {"up": "z"}):
+        with pytest.warns(tc.TexelcastWarning, match="2 of the models.*other settings"):
+            assert redone(**change) == models
+        assert redone(**change) == []
+    assert (folder / "notes.txt").read_text() == "mine"
 
 
 def test_a_texture_that_turns_up_later_is_noticed(tmp_path, models):
@@ -98,21 +93,6 @@ def test_a_manifest_that_is_not_ours_is_left_alone(tmp_path, models, text):
     with pytest.raises(tc.TexelcastError, match=r"manifest\.json"):
         tc.batch(models, tmp_path, **SMALL)
     assert (tmp_path / "manifest.json").read_text() == text
-
-
-def test_a_version_1_folder_is_taken_up_as_it_is(tmp_path):
-    """The fixture says MODELS for the folder that its model was in, and HASH for what that made of the name."""
-    source = Path(shutil.copy(ROOT / "tests/fixtures/wedge.obj", tmp_path))
-    for name, data in contents(ROOT / "tests/fixtures/batch-v1").items():
-        path = tmp_path / "out" / name.replace("wedge-HASH", manifest.folder_name(source))
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(
-            data.replace(b"MODELS", bytes(tmp_path)).replace(b"wedge-HASH", manifest.folder_name(source).encode())
-        )
-    before = contents(tmp_path / "out")
-    assert tc.batch(source, tmp_path / "out", outputs=("color", "depth"), **SMALL).skipped == [source]
-    assert contents(tmp_path / "out") == before
-    assert manifest.folder_name(Path("/models/My chair.obj")) == "My_chair-e944445ebe18"
 
 
 def test_memory_does_not_grow_with_the_models(tmp_path):

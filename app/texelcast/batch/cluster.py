@@ -6,14 +6,15 @@ import itertools
 import logging
 import threading
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from ..errors import TexelcastError, import_extra, printable, warn
 from ..render import Renderer
-from .model import Outcome, Recipe, render_model
+from .model import Outcome, render_model
+from .recipe import Recipe
 
 CONNECT_SECONDS = 10
 QUEUED_PER_WORKER = 4
@@ -22,7 +23,7 @@ _one_at_a_time = threading.Lock()
 
 
 def render_on_cluster(
-    sources: Sequence[Path], output: Path, recipe: Recipe, jobs: int | None, scheduler: str | None, device: int | None
+    folders: dict[Path, Path], recipe: Recipe, jobs: int | None, scheduler: str | None, device: int | None
 ) -> Iterator[Outcome]:
     """Yields the outcomes as they come. Only a few models are queued at a time, so memory stays flat."""
     distributed = import_extra("distributed", "cluster", "Rendering on several workers")
@@ -35,14 +36,14 @@ def render_on_cluster(
         ranks = _ranks(client)
         if not ranks:
             warn(f"the scheduler {scheduler!r} has no workers yet; the batch waits for them")
-        waiting = iter(sources)
+        waiting = iter(folders)
         running: dict[Any, Path] = {}
         finished = distributed.as_completed(loop=client.loop)
 
         def top_up() -> None:
             room = QUEUED_PER_WORKER * max(len(client.nthreads()), 2) - len(running)
             for source in itertools.islice(waiting, max(room, 0)):
-                future = client.submit(_on_worker, source, output, recipe, ranks, device, pure=False)
+                future = client.submit(_on_worker, source, folders[source], recipe, ranks, device, pure=False)
                 running[future] = source
                 finished.add(future)
 
@@ -85,13 +86,13 @@ def _identity(dask_worker: Any) -> tuple[str, str]:
     return dask_worker.ip, str(dask_worker.name)
 
 
-def _on_worker(source: Path, output: Path, recipe: Recipe, ranks: dict[str, int], device: int | None) -> Outcome:
+def _on_worker(source: Path, folder: Path, recipe: Recipe, ranks: dict[str, int], device: int | None) -> Outcome:
     import distributed
 
     name = str(distributed.get_worker().name)
     with _one_at_a_time:
         renderer = _renderer(ranks.get(name, zlib.crc32(name.encode())), device, recipe.render["backend"])
-        return render_model(renderer, source, output, recipe)
+        return render_model(renderer, source, folder, recipe)
 
 
 @functools.lru_cache(maxsize=1)

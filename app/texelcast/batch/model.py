@@ -1,14 +1,9 @@
 """One model's share of a batch. This is what a worker runs."""
 
-import dataclasses
-import hashlib
-import json
 import warnings
-from dataclasses import dataclass
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
-
-import numpy as np
 
 from ..errors import TexelcastError, TexelcastWarning, printable
 from ..files.load import load
@@ -16,44 +11,11 @@ from ..files.outputs import write_outputs
 from ..plan.styling import styled
 from ..render import Renderer
 from ..scene.scene import Scene
-from ..values.arrays import Size
-from ..values.choices import Projection
-from ..values.immutable import Immutable, arguments_of
+from ..values.choices import Output
 from . import manifest
+from .folders import moved_inputs
+from .recipe import Recipe
 from .views import seeded_views
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """Everything but the model that decides what is written."""
-
-    views: int
-    seed: int
-    elevation_range: tuple[float, float]
-    size: Size
-    fov: float
-    projection: Projection
-    render: dict[str, Any]  # arguments of `render`
-    material: dict[str, Any]  # arguments of `Material`, for every material
-
-    def settings(self) -> manifest.Record:
-        """As plain JSON, with a hash in place of each image."""
-        fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
-        flat = fields | fields.pop("render") | fields.pop("material")
-        return json.loads(
-            json.dumps({name: flat[name] for name in sorted(flat.keys() - {"render", "material"})}, default=_plain)
-        )
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Immutable):
-        return {type(value).__name__: arguments_of(value)}
-    array = np.asarray(value)
-    return (
-        array.tolist()
-        if array.ndim < 2
-        else f"{array.shape} {array.dtype} {hashlib.sha256(array.tobytes()).hexdigest()}"
-    )
 
 
 class Outcome(NamedTuple):
@@ -62,10 +24,10 @@ class Outcome(NamedTuple):
     messages: tuple[str, ...] = ()  # the error, or else any warnings
 
 
-def render_model(renderer: Renderer, source: Path, output: Path, recipe: Recipe) -> Outcome:
+def render_model(renderer: Renderer, source: Path, folder: Path, recipe: Recipe) -> Outcome:
     try:
         with warnings.catch_warnings(record=True, action="always", category=TexelcastWarning) as caught:
-            return _render(renderer, source, output / manifest.folder_name(source), recipe, caught)
+            return _render(renderer, source, folder, recipe, caught)
     except TexelcastError as error:
         return Outcome(source, "failed", (str(error),))
     except Exception as error:  # whatever one model sets off, the others go on
@@ -74,40 +36,120 @@ def render_model(renderer: Renderer, source: Path, output: Path, recipe: Recipe)
 
 def _render(renderer: Renderer, source: Path, folder: Path, recipe: Recipe, caught: list[Any]) -> Outcome:
     manifest.sweep(folder)
-    record, settings = manifest.read_record(folder), recipe.settings()
-    current = (
-        record.get("settings") == settings
-        and manifest.unchanged(folder, record["inputs"])
-        and manifest.unchanged(folder, record["outputs"])
-    )
-    if current and not record["warnings"]:
-        return Outcome(source, "skipped")
-    scene = load(source)
-    inputs = {str(path): manifest.digest(path) for path in scene.files}
-    if current and inputs == record["inputs"]:  # a texture that was missing is still missing
+    record, scene = _record_at(source, folder), None
+    continued = recipe.continues(record) and manifest.unchanged(folder, record["inputs"])
+    if continued and record["warnings"]:  # a texture that was missing may have turned up
+        scene = load(source, up=recipe.up)
+        continued = _digests_of(scene) == record["inputs"]
+    if continued and not recipe.prune:
+        recipe = recipe.including(record)
+    views = _sound_views(folder, record, recipe) if continued else {}
+    complete = len(views) == recipe.views
+    if complete and not recipe.prune:
         return Outcome(source, "skipped", tuple(record["warnings"]))
 
-    manifest.clear(folder)
-    views = _write_views(renderer, styled(scene, recipe.render["mapping"], **recipe.material), folder, recipe)
-    outputs = {name: manifest.digest(folder / name) for view in views for name in view["files"]}
-    messages = list(dict.fromkeys(str(each.message) for each in caught if each.category is TexelcastWarning))
-    record = {"source": str(source), "settings": settings, "inputs": inputs, "outputs": outputs}
-    manifest.write_record(folder, record | {"warnings": messages, "views": views})
-    return Outcome(source, "rendered", tuple(messages))
+    if not complete:
+        scene = scene or load(source, up=recipe.up)
+        fresh: manifest.Record = {
+            "source": str(source),
+            "settings": recipe.settings(),
+            "inputs": _digests_of(scene),
+            "outputs": {},
+        }
+        fresh |= {"warnings": [], "views": [], "shading": manifest.SHADING}
+        if record and not continued:  # from here on, the old record would lie about the files
+            manifest.write_record(folder, record := fresh | {"earlier": _left_over(record, recipe)})
+        shading = record.get("shading", 1) if views else manifest.SHADING
+        views |= _write_views(
+            renderer, styled(scene, recipe.render["mapping"], **recipe.material), folder, recipe, views
+        )
+        messages = list(dict.fromkeys(str(each.message) for each in caught if each.category is TexelcastWarning))
+        record = fresh | {
+            "warnings": messages,
+            "shading": shading,
+            "earlier": _left_over(record | {"views": []}, recipe),
+        }
+
+    listed = [views[index] for index in range(recipe.views)]
+    outputs = {name: manifest.digest(folder / name) for view in listed for name in view["files"]}
+    record |= {"settings": recipe.settings(), "outputs": outputs, "views": listed}
+    if recipe.prune or not record.get("earlier"):
+        record.pop("earlier", None)
+    manifest.write_record(folder, record)
+    if recipe.prune:
+        manifest.remove_views(folder, keep=outputs)
+    return Outcome(source, "skipped" if complete else "rendered", tuple(record["warnings"]))
 
 
-def _write_views(renderer: Renderer, scene: Scene, folder: Path, recipe: Recipe) -> list[manifest.Record]:
+def replaces_unlike_files(folder: Path, recipe: Recipe) -> bool:
+    """Whether drawing this model will replace files that were made with other settings, or shaded another way."""
+    record = manifest.read_record(folder)
+    if not record or not record["views"]:
+        return False
+    if not recipe.continues(record):
+        return True
+    if record.get("shading", 1) == manifest.SHADING:
+        return False
+    wanted = recipe if recipe.prune else recipe.including(record)
+    return len(_sound_views(folder, record, wanted)) < min(len(record["views"]), wanted.views)
+
+
+def _record_at(source: Path, folder: Path) -> manifest.Record:
+    """The folder's record, brought up to date if the model has moved."""
+    record = manifest.read_record(folder)
+    if record and record["source"] != str(source):
+        manifest.write_record(
+            folder, record := record | {"source": str(source), "inputs": moved_inputs(record, source)}
+        )
+    return record
+
+
+def _digests_of(scene: Scene) -> dict[str, str | None]:
+    return {str(path): manifest.digest(path) for path in scene.files}
+
+
+def _sound_views(folder: Path, record: manifest.Record, recipe: Recipe) -> dict[int, manifest.Record]:
+    """By their numbers, the recorded views that hold just the recipe's outputs, and are still as they were written."""
+    if set(record["settings"]["outputs"]) != set(recipe.render["outputs"]):
+        return {}
+    return {
+        index: view
+        for index, view in enumerate(record["views"][: recipe.views])
+        if manifest.unchanged(folder, {name: record["outputs"].get(name, "") for name in view["files"]})
+    }
+
+
+def _left_over(record: manifest.Record, recipe: Recipe) -> list[manifest.Record]:
+    """The views of earlier runs whose files the recipe does not replace, with the settings that made them."""
+    replaced = {name for index in range(recipe.views) for name in _files_of(index, recipe)}
+    runs = []
+    for run in (*record.get("earlier", []), record):
+        views = [view | {"files": [name for name in view["files"] if name not in replaced]} for view in run["views"]]
+        if kept := [view for view in views if view["files"]]:
+            runs.append({"settings": run["settings"], "views": kept})
+    return runs
+
+
+def _files_of(index: int, recipe: Recipe) -> dict[str, list[Output]]:
+    files: dict[str, list[Output]] = {}
+    for name in sorted(recipe.render["outputs"], key=lambda name: name != "color"):
+        files.setdefault(f"view_{index:04d}.{'png' if name == 'color' else 'npz'}", []).append(name)
+    return files
+
+
+def _write_views(
+    renderer: Renderer, scene: Scene, folder: Path, recipe: Recipe, present: Collection[int]
+) -> dict[int, manifest.Record]:
     cameras = seeded_views(
         scene, recipe.views, recipe.seed, recipe.elevation_range, recipe.size, recipe.fov, recipe.projection
     )
-    views = []
-    for index, frame in enumerate(renderer.render_views(scene, cameras, size=recipe.size, **recipe.render)):
-        camera, files = frame.camera.to_opencv(frame.size), []
-        for suffix in (".png", ".npz"):
-            if outputs := {
-                name: values for name, values in frame.outputs.items() if (name == "color") == (suffix == ".png")
-            }:
-                files.append(f"view_{index:04d}{suffix}")
-                write_outputs(folder / files[-1], outputs, camera, frame.nodes)
-        views.append({"files": files} | {name: values.tolist() for name, values in zip("KRt", camera, strict=True)})
+    views = {}
+    for index in (index for index in range(recipe.views) if index not in present):
+        frame, files = renderer.render(scene, cameras[index], recipe.size, **recipe.render), _files_of(index, recipe)
+        camera = frame.camera.to_opencv(frame.size)
+        for name, outputs in files.items():
+            write_outputs(folder / name, {output: frame.outputs[output] for output in outputs}, camera, frame.nodes)
+        views[index] = {"files": list(files)} | {
+            key: values.tolist() for key, values in zip("KRt", camera, strict=True)
+        }
     return views

@@ -2,17 +2,18 @@
 
 import os
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Unpack
 
 from .. import limits
-from ..errors import ArgumentError, printable
+from ..errors import ArgumentError, file_error, printable, warn
 from ..files.load import demos
 from ..files.reading import PathLike, as_path
 from ..files.sources import MODEL_SUFFIXES
+from ..interrupts import stopping_tidily
 from ..plan.options import KeywordOptions, LeadingOptions, RenderOptions, completed, lists_options
 from ..plan.planner import Planner
 from ..render import Renderer
@@ -21,9 +22,11 @@ from ..scene.material import Material
 from ..scene.scene import Scene
 from ..values.arguments import field_of_view, whole
 from ..values.arrays import Size
-from ..values.choices import Backend, Output, Projection, choose
+from ..values.choices import Backend, Output, Projection, Up, choose
 from . import manifest
-from .model import Outcome, Recipe, render_model
+from .folders import folders_for
+from .model import Outcome, render_model, replaces_unlike_files
+from .recipe import Recipe
 from .views import elevations
 
 
@@ -61,12 +64,14 @@ def batch(
     scheduler: str | None = None,
     device: int | None = None,
     progress: bool = True,
+    up: Up | None = None,
+    prune: bool = False,
     **options: Unpack[RenderOptions],
 ) -> BatchResult:
     """Renders seeded views of each model into `folder`, with their K, R and t in manifest.json.
 
-    Run again, it skips what is complete. A broken model is listed in the result, and the rest go on. `size`,
-    `outputs` and `backend` are those of `render`.
+    Run again, it skips what is complete, and deletes nothing. A broken model is listed in the result, and the rest go
+    on. `size`, `outputs` and `backend` are those of `render`.
 
     Args:
         inputs: model files, and folders to search for them.
@@ -81,6 +86,8 @@ def batch(
         scheduler: the address of a Dask scheduler whose workers see the same files (the `cluster` extra).
         device: a number from `texelcast doctor`. By default, workers spread over the devices.
         progress: report on standard error, with a bar on a terminal and plain lines elsewhere.
+        up: the models' up axis, as in `load`.
+        prune: remove those earlier views and outputs of these models that this run does not ask for.
     """
     if jobs is not None and scheduler is not None:
         raise ArgumentError("give jobs or scheduler, not both")
@@ -95,29 +102,39 @@ def batch(
         choose("projection", projection, Projection),
         {**completed(options), "outputs": checked.outputs, "backend": choose("backend", backend, Backend)},
         material or {},
+        up and choose("up", up, Up),
+        bool(prune),
     )
     output = as_path(folder).absolute()
     sources = _sources([inputs] if isinstance(inputs, str | os.PathLike) else inputs)
     manifest.claim(output)
+    folders = folders_for(sources, output)
+    if unlike := sum(replaces_unlike_files(each, recipe) for each in folders.values()):
+        warn(
+            f"{output}: {unlike} of the models have views that were made with other settings or another version's "
+            "shading, and this run replaces them; to keep them, stop it and choose another folder"
+        )
     if jobs is None and scheduler is None:
-        outcomes = _render_here(sources, output, recipe, device)
+        outcomes = _render_here(folders, recipe, device)
     else:
         from .cluster import render_on_cluster
 
         outcomes = render_on_cluster(
-            sources, output, recipe, None if jobs is None else whole("jobs", jobs, 1), scheduler, device
+            folders, recipe, None if jobs is None else whole("jobs", jobs, 1), scheduler, device
         )
 
-    with closing(outcomes):  # type: ignore[type-var]
+    with stopping_tidily(), ExitStack() as ending:
+        if jobs:  # workers are stopped with no chance to tidy up
+            ending.callback(lambda: list(map(manifest.sweep, folders.values())))
+        ending.enter_context(closing(outcomes))  # type: ignore[type-var]
         found = {outcome.source: outcome for outcome in (_reported(outcomes, len(sources)) if progress else outcomes)}
     result = BatchResult(
         [source for source in sources if found[source].status == "rendered"],
         [source for source in sources if found[source].status == "skipped"],
         {source: found[source].messages[0] for source in sources if found[source].status == "failed"},
     )
-    manifest.write_manifest(
-        output, recipe.settings(), (each for each in sources if each not in result.failed), result.failed
-    )
+    done = {source: folder for source, folder in folders.items() if source not in result.failed}
+    manifest.write_manifest(output, recipe.settings(), done, result.failed)
     return result
 
 
@@ -127,7 +144,9 @@ def _sources(inputs: Iterable[PathLike]) -> list[Path]:
     suffixes = [suffix for suffix in MODEL_SUFFIXES if suffix != ".toml"]
     for path in map(as_path, inputs):
         if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on long names)
-            found.add(path if os.path.lexists(path) else demos().get(str(path), path))
+            if not os.path.lexists(path) and str(path) not in demos():
+                raise file_error(path, "there is no such file, folder or demo, so nothing was written")
+            found.add(path if os.path.lexists(path) else demos()[str(path)])
             continue
         names = (Path(folder, name) for folder, _, files in os.walk(path) for name in files)
         models = {name for name in names if name.suffix.lower() in suffixes and not name.name.startswith(".")}
@@ -139,12 +158,12 @@ def _sources(inputs: Iterable[PathLike]) -> list[Path]:
     return sorted({Path(os.path.realpath(path.parent), path.name) for path in found})
 
 
-def _render_here(sources: Sequence[Path], output: Path, recipe: Recipe, device: int | None) -> Iterator[Outcome]:
+def _render_here(folders: dict[Path, Path], recipe: Recipe, device: int | None) -> Iterator[Outcome]:
     with Renderer(device) as renderer:
         if recipe.render["backend"] == "gpu":
             _ = renderer.device_name  # with no device, the batch stops here, and does not fail model by model
-        for source in sources:
-            yield render_model(renderer, source, output, recipe)
+        for source, folder in folders.items():
+            yield render_model(renderer, source, folder, recipe)
 
 
 def _reported(outcomes: Iterator[Outcome], total: int) -> Iterator[Outcome]:

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from ..errors import TexelcastError, printable
+from ..interrupts import stopping_tidily
 from ..version import __version__
 from .batch import batch
 from .doctor import doctor
@@ -38,7 +39,8 @@ def texelcast(context: click.Context) -> None:
 def main() -> None:
     warnings.showwarning = _show_warning
     try:
-        texelcast(prog_name="texelcast")
+        with stopping_tidily():
+            texelcast(prog_name="texelcast")
     except TexelcastError as error:
         sys.exit(f"texelcast: error: {printable(error)}")
     except MemoryError:

@@ -28,11 +28,12 @@ from .spelling import RANGE
 @options.look
 @click.option("--jobs", type=int, metavar="N", help="Start this many workers on this machine.")
 @click.option("--scheduler", metavar="ADDRESS", help="Use this Dask scheduler, whose workers see the same files.")
+@click.option("--prune", is_flag=True, help="Remove the earlier views and outputs that this run does not ask for.")
 @options.engine
 def batch(inputs: tuple[Path, ...], output: Path, **values: Any) -> None:
     """Render seeded views of many models, with their cameras."""
     look = options.Look(values)
-    names = "views seed elevation_range fov projection size outputs backend jobs scheduler device"
+    names = "views seed elevation_range fov projection size outputs backend jobs scheduler device up prune"
     result = run_batch(inputs, output, material=look.material, **look.render, **given(values, *names.split()))
     counts = f"{len(result.rendered)} rendered, {len(result.skipped)} already complete, {len(result.failed)} failed"
     click.echo(printable(f"{counts}; see {output / 'manifest.json'}"))
