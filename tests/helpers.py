@@ -9,12 +9,22 @@ from pathlib import Path
 import numpy as np
 
 import texelcast as tc
+from texelcast.scene.placement import place
 
 ROOT = Path(__file__).parent.parent
 UNIT_UV = [(0, 0), (1, 0), (1, 1), (0, 1)]
-DATA = ("depth", "uv", "normal", "position", "barycentrics", "face_id", "triangle_id", "object_id")
+DATA = ("depth", "uv", "normal", "position", "barycentrics", "face_id", "triangle_id", "object_id", "distance")
 FLAT = tc.Camera(focal=1, projection="parallel", center=(0, 0), view=np.diag([1, -1, 1, 1.0]))
 """World x and y are the pixel's."""
+LENSES = {
+    "barrel": tc.Camera(focal=130, distortion=(-0.25, 0.05, 0.002, -0.003, 0.01), size=(200, 150)),
+    "folding": tc.Camera(focal=90, distortion=(-0.25, 0, 0, 0), center=(95, 80), size=(200, 150)),
+    "rational": tc.Camera(
+        (120, 125), distortion=(0.3, 0.1, 1e-3, 2e-3, 0.02, 0.5, 0.05, 0.03, 2e-3, 1e-3, -2e-3, 1e-3), size=(200, 150)
+    ),
+    "fisheye": tc.Camera(fov=280, lens="fisheye", distortion=(-0.02, 3e-3, -2e-4, 1e-5), size=(160, 150)),
+    "panorama": tc.Camera(lens="equirectangular", size=(240, 120)),
+}
 
 
 def rectangle(left, top, right, bottom, z=1, **material):
@@ -39,6 +49,23 @@ def interior(labels):
     """Where a pixel and its eight neighbours have the same label."""
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(labels, 1, mode="edge"), (3, 3))
     return windows.min(axis=(2, 3)) == windows.max(axis=(2, 3))
+
+
+def embree(scene, origins, directions):
+    """How far each ray runs to the first face of the scene; 0 if it meets none."""
+    import trimesh
+    from trimesh.ray.ray_pyembree import RayMeshIntersector
+
+    placed = place(scene, None)
+    parts = zip(placed.meshes, placed.matrices, strict=True)
+    corners = np.concatenate([tc.transform.apply(matrix, mesh.vertices)[mesh.triangles] for mesh, matrix in parts])
+    whole = trimesh.Trimesh(**trimesh.triangles.to_kwargs(corners), process=False)
+    origins, directions = (np.array(each, float) for each in np.broadcast_arrays(origins, directions))
+    first = RayMeshIntersector(whole).intersects_first(origins, directions)
+    normals = whole.face_normals[first]
+    with np.errstate(all="ignore"):
+        lengths = ((corners[first, 0] - origins) * normals).sum(axis=1) / (directions * normals).sum(axis=1)
+    return np.where(first >= 0, lengths, 0)
 
 
 def meshes_of(scene):

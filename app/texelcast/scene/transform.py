@@ -5,6 +5,7 @@ Both traps are dealt with here, and nothing else imports it.
 """
 
 import functools
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -67,6 +68,14 @@ def from_quaternion(xyzw: ArrayLike) -> Array:
     if not quaternion.any():
         raise ArgumentError("a rotation is the quaternion (0, 0, 0, 0), which has no direction")
     return matrix44.create_from_quaternion(quaternion / np.linalg.norm(quaternion), dtype=float)
+
+
+def quaternion_of(rotation: Array) -> Array:
+    """(x, y, z, w) of the rotation that is nearest to a (3, 3) matrix, by Bar-Itzhack's method, with w >= 0."""
+    twist, trace = (rotation - rotation.T)[(2, 0, 1), (1, 2, 0)], np.trace(rotation)
+    form = np.block([[rotation + rotation.T - trace * np.eye(3), twist[:, None]], [twist, trace]])
+    quaternion = np.linalg.eigh(form)[1][:, -1]
+    return quaternion * math.copysign(1, quaternion[3])
 
 
 def from_rotation_vector(vector: Array) -> Array:

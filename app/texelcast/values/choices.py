@@ -1,6 +1,6 @@
 """Every named choice, spelled as in Python, on the command line and in scene files.
 
-The name of a mapping or filter is also the name of its GLSL file and of its numpy twin: both are found from here.
+The name of a mapping, filter or lens is also the name of its GLSL file and of its numpy twin: both are found from here.
 """
 
 from numbers import Integral
@@ -14,6 +14,7 @@ Wrap = Literal["repeat", "clamp", "mirror"]
 WarpMapping = Literal["projective", "bilinear"]
 WarpWrap = Literal[Wrap, "fill"]
 Projection = Literal["perspective", "parallel"]
+Lens = Literal["pinhole", "fisheye", "equirectangular"]
 AlphaMode = Literal["blend", "cutout", "opaque"]
 Shading = Literal["auto", "smooth", "flat"]
 Wireframe = Literal["off", "all", "hidden", "overlay"]
@@ -21,7 +22,9 @@ Lighting = Literal["headlight", "none"]
 RotationOrder = Literal["zyx", "zxy", "yzx", "yxz", "xzy", "xyz"]
 Up = Literal["y", "z", "x", "-y", "-z", "-x"]
 Samples = Literal[1, 4, 16]
-Output = Literal["color", "depth", "uv", "normal", "position", "barycentrics", "face_id", "triangle_id", "object_id"]
+Output = Literal[
+    "color", "depth", "uv", "normal", "position", "barycentrics", "face_id", "triangle_id", "object_id", "distance"
+]
 Backend = Literal["gpu", "reference"]
 
 Choice = TypeVar("Choice")

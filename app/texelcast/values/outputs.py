@@ -32,7 +32,9 @@ LAYOUTS: dict[Output, Layout] = {
     "face_id": Layout(1, np.int32, -1),
     "triangle_id": Layout(1, np.int32, -1),
     "object_id": Layout(1, np.int32, -1),
+    "distance": Layout(1, np.float32, 0),
 }
+DEPTHS = ("depth", "distance")
 
 
 def output_names(outputs: Iterable[Output] | Output) -> tuple[Output, ...]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from .arrays import Array
 from .choices import Output
-from .outputs import LAYOUTS
+from .outputs import DEPTHS, LAYOUTS
 
 
 def picture_of(output: Output, values: Array) -> Array:
@@ -21,7 +21,7 @@ def picture_of(output: Output, values: Array) -> Array:
 
 
 def _colors(output: Output, values: Array) -> Array:
-    if output == "depth":
+    if output in DEPTHS:
         return 1 - 0.85 * _stretched(values)
     if output == "uv":
         return np.pad(np.where((values < 0) | (values > 1), values % 1, values), ((0, 0), (0, 1)), constant_values=0.25)

@@ -1,0 +1,5 @@
+"""Lenses: from a direction to a pixel, and back. These are also the twins of shaders/lens.
+
+Directions are in OpenCV's axes: x to the right, y down and z forward. Each lens maps them onto a plane, which the focal
+length and the principal point then take to pixels.
+"""
