@@ -19,18 +19,19 @@ void shade(ivec2 pixel) {
     vec2 central_uv = vec2(0);
     do {
         int triangle = at_centre ? samples.central : first_waiting(samples);
-        vec2 offset = at_centre ? vec2(0.5) : centroid_of(samples, triangle), p = vec2(tile.xy + pixel) + offset;
+        vec2 offset = at_centre ? vec2(0.5) : centroid_of(samples, triangle);
+        Ray ray = ray_at(pixel, offset);
         Draw draw = draw_of_triangle(triangle);
         Triangle t = load_triangle(draw, triangle);
-        Surface s = surface_at(draw, t, p);
+        Surface s = surface_at(draw, t, ray);
 
-        if (at_centre) put_data(pixel, draw, triangle, t, s, p);
+        if (at_centre) put_data(pixel, draw, triangle, t, s, ray);
         if (!wants(OUTPUT_COLOR)) return;
         if (at_centre) central_uv = s.hit.uv;
         else if (owns(draw, samples.central) && leads_to(s.hit, 0.5 - offset, central_uv)) s.hit.uv = central_uv;
 
-        vec4 shown = color_at(draw, t, s, p);
-        sum += shown * take_share(samples, draw, triangle, t, shown.a);
+        vec4 shown = color_at(draw, t, s, ray);
+        sum += shown * take_share(samples, draw, triangle, t, s, shown.a);
         at_centre = false;
     } while (SAMPLES > 1 && samples.waiting != 0);
 

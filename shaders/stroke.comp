@@ -5,9 +5,6 @@
 
 uniform vec2 image_size;
 
-// A line on the border between two pixels falls in the one that has its coordinate.
-const float NUDGE = 1.0 / 256.0;
-
 // Cuts the segment to the side of a plane where the distance is positive. Returns whether any of it is left.
 bool clip(inout vec3 a, inout vec3 b, vec4 plane) {
     float from_a = dot(plane, vec4(a, 1)), from_b = dot(plane, vec4(b, 1));
@@ -45,6 +42,11 @@ void main() {
     if (local >= draw.vertex_count) return;
     ivec4 segment = geometry_ints(draw.indices + (local >> 2));
     vec3 a = in_ray_space(draw, segment.x), b = in_ray_space(draw, segment.y);
+    if (BENT) {  // the segment's picture is a curve, so its ends are kept as they are, and each sample measures to it
+        imageStore(frame, heap_xy(screen_at + vertex), floatBitsToUint(on_screen(corner < 2 ? a : b)));
+        if (corner < 2) store_bent(draw.first_triangle + 2 * (local >> 2) + corner, corner == 0 ? a : b, false);
+        return;
+    }
 
     // Without the cuts at the sides, an end could lie so far out that float32 would lose the line's width.
     float margin = draw.radius + 2.0;

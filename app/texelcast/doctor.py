@@ -36,7 +36,7 @@ class Check(NamedTuple):
 
 def run_checks(renderer: Renderer) -> Iterator[Check]:
     texture = np.random.default_rng(0).integers(64, 256, (128, 128, 3), np.uint8)
-    for name, trial in (*_texturing(texture), *_visibility(texture), *_warps(texture)):
+    for name, trial in (*_texturing(texture), *_visibility(texture), *_lenses(texture), *_warps(texture)):
         ours, reference = (trial(backend=backend, renderer=renderer) for backend in choices.options(choices.Backend))
         drawn = ours.any(axis=2) | reference.any(axis=2)
         yield Check(name, float((np.abs(ours.astype(float) - reference).max(axis=2) <= 1)[drawn].mean()))
@@ -86,6 +86,13 @@ def _visibility(texture: Array) -> Iterator[tuple[str, Trial]]:
     strokes = Node(Mesh(corners[:60], colors=colors[:60], lines=[range(20)], points=range(20, 60)))
     yield "lines and points", _color(strokes)
     yield "data outputs", _data(ring, strokes)
+
+
+def _lenses(texture: Array) -> Iterator[tuple[str, Trial]]:
+    room, ring = Node(shapes.cube(8), Material(texture)), Node(shapes.torus(0.8, 0.3, 12, 8))
+    for name in choices.options(choices.Lens):
+        camera = CAMERA.replace(lens=name, fov=90, distortion=None if name == "equirectangular" else (-0.05, 0, 0, 0))
+        yield f"{name} lens", _color(room, ring, camera=camera, samples=1, filter="bilinear")
 
 
 def _warps(texture: Array) -> Iterator[tuple[str, Trial]]:

@@ -29,6 +29,7 @@ class Frame:
         face_id: (h, w) int32 index into the mesh's faces as given; −1 where no face is.
         triangle_id: (h, w) int32 index into `mesh.triangles`; −1 where no face is.
         object_id: (h, w) int32 index into `nodes`; −1 where nothing is.
+        distance: (h, w) float32, from the eye along the pixel's ray; 0 where nothing is.
         outputs: the arrays above, by name.
         nodes: the nodes that have a mesh, parents first.
         camera: the camera that was used.
@@ -44,6 +45,7 @@ class Frame:
     face_id: Array
     triangle_id: Array
     object_id: Array
+    distance: Array
 
     def __init__(self, outputs: dict[Output, Array], nodes: list[Node], camera: Camera, size: Size) -> None:
         self.outputs, self.nodes, self.camera, self.size = outputs, nodes, camera, size

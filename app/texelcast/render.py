@@ -69,9 +69,10 @@ class Renderer:
         Args:
             scene: a Scene, a Node, or a trimesh object.
             camera: by default the scene's own, or else one that fits it.
-            size: (width, height) in pixels. By default that of a background image, the scene's own, or 800×600.
-            outputs: any of "color", "depth", "uv", "normal", "position", "barycentrics", "face_id", "triangle_id"
-                and "object_id". `Frame` gives their shapes.
+            size: (width, height) in pixels. By default that of a background image, the camera's, the scene's,
+                or 800×600.
+            outputs: any of "color", "depth", "uv", "normal", "position", "barycentrics", "face_id", "triangle_id",
+                "object_id" and "distance". `Frame` gives their shapes.
             backend: "gpu", or "reference" for the numpy twins of the shaders, which are slow but need no OpenGL.
         """
         given: RenderOptions = {"samples": samples, "lighting": lighting, "wireframe": wireframe, **options}

@@ -14,12 +14,12 @@ vec3 blended_normal(Draw draw, Triangle t, Surface s, vec3 of_face) {
 }
 
 // The world normal on the side that is seen. A stroke with none of its own faces the camera.
-vec3 normal_at(Draw draw, Triangle t, Surface s, vec2 p) {
+vec3 normal_at(Draw draw, Triangle t, Surface s, Ray ray) {
     bool stroke = has(draw, STROKE);
     vec3 normal = stroke ? vec3(0) : face_normal(corner_values(draw.positions, t));
     if (has(draw, NORMALS)) normal = blended_normal(draw, t, s, normal);
     normal = normal * pose_of(draw).to_normals;
-    vec3 to_eye = -(mat3(rays_to_world) * vec3(PARALLEL ? vec2(0) : p, 1));
+    vec3 to_eye = -(mat3(rays_to_world) * ray.direction);
     bool from_behind = stroke ? dot(normal, to_eye) < 0.0 : s.winding * pose_of(draw).handedness > 0.0;
     return normalize(dot(normal, normal) > 1e-30 ? (from_behind ? -normal : normal) : to_eye);
 }

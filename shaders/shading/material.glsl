@@ -15,11 +15,11 @@ vec4 texture_at(Draw draw, Triangle t, Surface s, int slot) {
 }
 
 // Premultiplied and linear.
-vec4 color_at(Draw draw, Triangle t, Surface s, vec2 p) {
+vec4 color_at(Draw draw, Triangle t, Surface s, Ray ray) {
     vec4 tint = tint_at(draw, t, s), base = texture_at(draw, t, s, SLOT_BASE);
     if (has(draw, TRANSLUCENT)) base *= premultiplied(tint);
     else base = vec4((has(draw, HOLES) ? straight(base).rgb : base.rgb) * tint.rgb, 1);
-    if (has(draw, LIT)) base.rgb *= light_on(normal_at(draw, t, s, p));
+    if (has(draw, LIT)) base.rgb *= light_on(normal_at(draw, t, s, ray));
     if (has(draw, EMISSIVE)) base.rgb += draw.emissive * texture_at(draw, t, s, SLOT_EMISSIVE).rgb * base.a;
     return has(draw, HOLDOUT) ? vec4(0) : vec4(min(base.rgb, base.a), base.a);
 }

@@ -4,6 +4,7 @@
 // They lie one after another. Each has a bit in OUTPUTS, and its first word in output_at.
 layout(std430, binding = 2) writeonly buffer Data { uint data[]; };
 uniform int output_at[OUTPUT_COUNT];
+uniform mat3 rays_to_view;
 
 bool wants(int name) {
     return (OUTPUTS & 1 << name) != 0;
@@ -14,12 +15,15 @@ void put(int name, int index, int channels, uvec3 value) {
         for (int i = 0; i < channels; i++) data[output_at[name] + channels * index + i] = value[i];
 }
 
-void put_data(ivec2 pixel, Draw draw, int triangle, Triangle t, Surface s, vec2 p) {
+void put_data(ivec2 pixel, Draw draw, int triangle, Triangle t, Surface s, Ray ray) {
     int index = pixel.y * tile.z + pixel.x;
-    vec4 position = rays_to_world * vec4(PARALLEL ? p : p * s.z, s.z, 1);
-    put(OUTPUT_DEPTH, index, 1, floatBitsToUint(vec3(s.z)));
+    vec3 point = PARALLEL ? vec3(ray.p, s.z) : ray.direction * s.z;
+    vec4 position = rays_to_world * vec4(point, 1);
+    float distance = PARALLEL ? s.z : s.z * length(rays_to_view * ray.direction);
+    put(OUTPUT_DEPTH, index, 1, floatBitsToUint(point.zzz));
+    put(OUTPUT_DISTANCE, index, 1, floatBitsToUint(vec3(distance)));
     put(OUTPUT_UV, index, 2, floatBitsToUint(s.hit.uv.xyy));
-    put(OUTPUT_NORMAL, index, 3, floatBitsToUint(normal_at(draw, t, s, p)));
+    put(OUTPUT_NORMAL, index, 3, floatBitsToUint(normal_at(draw, t, s, ray)));
     put(OUTPUT_POSITION, index, 3, floatBitsToUint(position.xyz));
     put(OUTPUT_BARYCENTRICS, index, 3, floatBitsToUint(s.weights));
     put(OUTPUT_FACE_ID, index, 1, uvec3(t.face));

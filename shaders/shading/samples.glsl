@@ -38,9 +38,8 @@ vec2 centroid_of(Samples samples, int triangle) {
 
 // A fine mesh has several faces in most pixels. Neighbours on a smooth surface look alike, and one lookup
 // filters over the whole pixel anyway, so a small face also stands for those that share a vertex with it.
-bool stands_for(Draw draw, Triangle t, int other) {
-    vec2 extent = max(max(t.a.xy, t.b.xy), t.c.xy) - min(min(t.a.xy, t.b.xy), t.c.xy);
-    if (!has(draw, SEAMLESS) || max(extent.x, extent.y) > SMALL_FACE || !owns(draw, other)) return false;
+bool stands_for(Draw draw, Triangle t, Surface s, int other) {
+    if (!has(draw, SEAMLESS) || s.extent > SMALL_FACE || !owns(draw, other)) return false;
     ivec3 theirs = geometry_ints(draw.indices + other - draw.first_triangle).xyz;
     return any(equal(t.vertices, theirs)) || any(equal(t.vertices, theirs.yzx)) || any(equal(t.vertices, theirs.zxy));
 }
@@ -52,10 +51,10 @@ bool leads_to(Hit hit, vec2 stride, vec2 uv) {
 }
 
 // Counts as shaded the samples that a triangle serves, dims their light, and returns its share of the pixel.
-float take_share(inout Samples samples, Draw draw, int triangle, Triangle t, float alpha) {
+float take_share(inout Samples samples, Draw draw, int triangle, Triangle t, Surface s, float alpha) {
     float share = 0.0;
     for (int i = 0; i < SAMPLES; i++) {
-        bool served = samples.triangles[i] == triangle || stands_for(draw, t, samples.triangles[i]);
+        bool served = samples.triangles[i] == triangle || stands_for(draw, t, s, samples.triangles[i]);
         if (SAMPLES == 1 || (samples.waiting & 1 << i) != 0 && served) {
             share += samples.light[i];
             samples.light[i] *= has(draw, TRANSLUCENT) ? 1.0 - alpha : 0.0;

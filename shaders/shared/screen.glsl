@@ -1,15 +1,17 @@
 // Vertices on the screen, and the samples of a pixel.
-#include "shared/strips.glsl"
 #include "shared/draw.glsl"
+#include "shared/ray.glsl"
 
 // Nearness is 1/z in perspective and −z in parallel projection. Either way it is linear across the screen.
+// Under a bent lens it is 1/distance, which is linear in the ray.
 uniform vec2 nearness_range;  // of the far plane, and of the near plane
 uniform float near;
 
 // A screen vertex is (x, y, w, s), and the point in ray space is (x, y, w) · s. In front of the near plane w is 1,
 // (x, y) is the pixel and s is z. Behind it the vertex stays homogeneous, so faces need no cutting.
-// In parallel projection it is (x, y, 1, z).
+// In parallel projection it is (x, y, 1, z). Under a bent lens it is a direction and a distance.
 vec4 on_screen(vec3 point) {
+    if (BENT) return vec4(point / max(length(point), 1e-30), length(point));
     if (PARALLEL) return vec4(point.xy, 1, point.z);
     float s = max(abs(point.z), near);
     return vec4(point.xy / s, point.z >= near ? 1.0 : point.z / s, s);
@@ -18,6 +20,9 @@ vec4 on_screen(vec3 point) {
 float nearness_of(vec4 vertex) {
     return PARALLEL ? -vertex.w : 1.0 / vertex.w;
 }
+
+// A line on the border between two pixels falls in the one that has its coordinate.
+const float NUDGE = 1.0 / 256.0;
 
 // A pixel stores its samples, and then its centre, which the data outputs describe. A lone sample is the centre.
 const int STORED_SAMPLES = SAMPLES == 1 ? 1 : SAMPLES + 1;

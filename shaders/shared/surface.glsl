@@ -9,7 +9,8 @@
 
 struct Surface {
     vec3 weights;  // of the triangle's three corners
-    float z;
+    float z;       // under a bent lens, the distance along the ray
+    float extent;  // of the triangle on the screen, in pixels
     float winding;  // on the screen, with y down: +1 for clockwise
     Hit inside;     // the triangle's own u and v
     Hit hit;        // the texture coordinates
@@ -46,12 +47,14 @@ mat3x2 corner_uv(Draw draw, Triangle t, float winding) {
 }
 
 // Moving the pixel to the origin first keeps tiny triangles exact, and scaling z to about 1 keeps any scene in range.
-vec3 seen_from(vec2 p, vec4 vertex, float per_z) {
+vec3 seen_from(Ray ray, vec4 vertex, float per_z) {
+    vec2 p = ray.p;
+    if (BENT) return seen_along(ray, vertex.xyz * (vertex.w * per_z));
     return PARALLEL ? vec3(vertex.xy - p, vertex.w) : vec3(vertex.xy - p * vertex.z, vertex.z) * (vertex.w * per_z);
 }
 
 void add_screen_corners(inout Face face, Draw draw, Triangle t, vec2 p) {
-    face.on_screen = min(min(t.a.z, t.b.z), t.c.z) == 1.0;
+    face.on_screen = !BENT && min(min(t.a.z, t.b.z), t.c.z) == 1.0;
     face.corners = mat4x2(t.a.xy - p, t.b.xy - p, (t.b.xy - p) + (t.c.xy - t.a.xy), t.c.xy - p);
     face.corner_uv = mat4x2(face.Ta, face.Tb, face.Tb + (face.Tc - face.Ta), face.Tc);
     if (!has(draw, QUADS) || !has(draw, UV_FROM_MESH)) return;
@@ -67,22 +70,28 @@ void add_screen_corners(inout Face face, Draw draw, Triangle t, vec2 p) {
 
 // How far along its segment a stroke is at p, and the depth there. Its rectangle would not tell: that has caps, and
 // may have been cut short.
-vec2 along_stroke(Draw draw, Triangle t, vec2 p) {
+vec2 along_stroke(Draw draw, Triangle t, Ray ray) {
     vec3 start = in_ray_space(draw, t.vertices.x), end = in_ray_space(draw, t.vertices.z);
-    vec2 along = t.c.xy - (t.vertices.y == t.vertices.x ? t.b.xy : t.a.xy);
-    float to_start = dot(start.xy - p * (PARALLEL ? 1.0 : start.z), along);
-    float to_end = dot(end.xy - p * (PARALLEL ? 1.0 : end.z), along);
-    bool before_start = start == end || to_start >= 0.0 && (PARALLEL || start.z > 0.0);
-    float share = before_start ? 0.0 : to_end <= 0.0 ? 1.0 : clamp(to_start / (to_start - to_end), 0.0, 1.0);
+    if (BENT) return nearest_on_segment(ray, start, end).wz;
+    start.xy -= ray.p * (PARALLEL ? 1.0 : start.z);
+    end.xy -= ray.p * (PARALLEL ? 1.0 : end.z);
+    float share = share_along(start, end, t.c.xy - (t.vertices.y == t.vertices.x ? t.b.xy : t.a.xy));
     return vec2(share, start.z + share * (end.z - start.z));
 }
 
-Surface surface_at(Draw draw, Triangle t, vec2 p) {
+float extent_of(Triangle t, Face face) {
+    vec2 a = t.a.xy, b = t.b.xy, c = t.c.xy;
+    if (BENT) a = face.A.xy / face.A.z, b = face.B.xy / face.B.z, c = face.C.xy / face.C.z;
+    vec2 extent = max(max(a, b), c) - min(min(a, b), c);
+    return max(extent.x, extent.y);
+}
+
+Surface surface_at(Draw draw, Triangle t, Ray ray) {
     float farthest = max(max(t.a.w, t.b.w), t.c.w), per_z = 1.0 / farthest;
     Face face;
-    face.A = seen_from(p, t.a, per_z);
-    face.B = seen_from(p, t.b, per_z);
-    face.C = seen_from(p, t.c, per_z);
+    face.A = seen_from(ray, t.a, per_z);
+    face.B = seen_from(ray, t.b, per_z);
+    face.C = seen_from(ray, t.c, per_z);
     face.parallel = PARALLEL;
 
     Surface s;
@@ -100,19 +109,21 @@ Surface surface_at(Draw draw, Triangle t, vec2 p) {
         s.inside = Hit(vec2(1.0 / 3.0), mat2(0), (face.A.z + face.B.z + face.C.z) / 3.0, false);
     s.z = s.inside.z * (PARALLEL ? 1.0 : farthest);
     if (has(draw, STROKE)) {
-        vec2 place = along_stroke(draw, t, p);
+        vec2 place = along_stroke(draw, t, ray);
         s.inside.uv = vec2(0, place.x);
         s.z = place.y;
     }
     s.weights = vec3(1.0 - s.inside.uv.x - s.inside.uv.y, s.inside.uv);
     vec3 depths = vec3(t.a.z * t.a.w, t.b.z * t.b.w, t.c.z * t.c.w);
+    if (BENT) depths = vec3(face.A.z, face.B.z, face.C.z) * farthest;
+    s.extent = extent_of(t, face);
     s.z = clamp(s.z, min(min(depths.x, depths.y), depths.z), max(max(depths.x, depths.y), depths.z));
 
     mat3x2 T = corner_uv(draw, t, s.winding);
     face.Ta = T[0];
     face.Tb = T[1];
     face.Tc = T[2];
-    add_screen_corners(face, draw, t, p);
+    add_screen_corners(face, draw, t, ray.p);
     s.hit = map_with(s.inside.found ? draw.mapping : MAPPING_PROJECTIVE, face, s.inside);
     return s;
 }

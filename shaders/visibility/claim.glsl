@@ -32,7 +32,7 @@ Claimant load_claimant(int number) {
 // Faces that are tied with the last layer's leader follow by rank, before all that lie behind it.
 uint entry_after_last_layer(Fragment me, Sample at) {
     uint before = imageLoad(previous, at.place).x;
-    Fragment leader = load_fragment((before & TIED) != 0u ? imageLoad(previous_leaders, at.place).x : before, at.p);
+    Fragment leader = load_fragment((before & TIED) != 0u ? imageLoad(previous_leaders, at.place).x : before, at.ray);
     if (before == NO_TRIANGLE) return NO_TRIANGLE;
     uint entry = tie_entry(me, leader);
     if (entry == NO_TRIANGLE)
@@ -48,10 +48,11 @@ uint entry_in_layer(Fragment me, Sample at) {
 
 // What the triangle would write to the sample; NO_TRIANGLE if it does not show there.
 uint entry_for(Claimant me, Sample at) {
-    Fragment fragment = fragment_of(me.number, me.plane, at.p);
-    bool shows = fragment.nearness >= nearness_range.x && fragment.nearness <= nearness_range.y;
-    if (has(me.draw, STROKE)) shows = shows && !is_beyond_cap(me.draw, me.number, at.p);
-    if (has(me.draw, HOLES)) shows = shows && !is_hole(me.draw, me.t, at.p);
+    Fragment fragment = fragment_of(me.number, me.plane, at.ray);
+    float nearness = fragment.nearness / (BENT && LENS == LENS_PINHOLE ? at.ray.direction.z : 1.0);  // it clips by z
+    bool shows = BENT && !CLIPPED || nearness >= nearness_range.x && nearness <= nearness_range.y;
+    if (has(me.draw, STROKE)) shows = shows && !is_beyond_cap(me.draw, me.number, me.plane, at.ray);
+    if (has(me.draw, HOLES)) shows = shows && !is_hole(me.draw, me.t, at.ray);
     if (!shows) return NO_TRIANGLE;
     return entry_in_layer(fragment, at);
 }
@@ -74,7 +75,7 @@ void challenge(Fragment me, uint entry, Sample at) {
     int tries = 0;
     do {
         expected = holder;
-        Fragment them = load_fragment(holder, at.p);
+        Fragment them = load_fragment(holder, at.ray);
         bool nearer = in_front(me, them), by_tie = (LAYERED || SETTLING) && ((holder | entry) & TIED) != 0u;
         // As signed numbers, TIED entries come before all others.
         if (by_tie ? int(entry) < int(holder) : nearer) holder = imageAtomicCompSwap(nearest, at.place, expected, entry);
@@ -99,7 +100,7 @@ bool claim(Claimant me, ivec2 start, uint inside) {
     } while ((inside &= inside - 1u) != 0u);
     if (held != 0u) do {
         Sample at = sample_of_bit(start, findLSB(held));
-        Fragment fragment = fragment_of(me.number, me.plane, at.p);
+        Fragment fragment = fragment_of(me.number, me.plane, at.ray);
         challenge(fragment, entry_in_layer(fragment, at), at);
     } while ((held &= held - 1u) != 0u);
     return shows;

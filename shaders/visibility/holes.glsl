@@ -1,8 +1,9 @@
 // The parts of a triangle that are not drawn: clear texels, and the corners of a stroke's round ends.
 #include "shared/surface.glsl"
+#include "visibility/planes.glsl"
 
-bool is_hole(Draw draw, Triangle t, vec2 p) {
-    Surface s = surface_at(draw, t, p);
+bool is_hole(Draw draw, Triangle t, Ray ray) {
+    Surface s = surface_at(draw, t, ray);
     float alpha = has(draw, HOLES_BY_TEXTURE) ? 1.0 : tint_at(draw, t, s).a;
     if (has(draw, TEXTURED, SLOT_BASE)) {
         // A cut-out has a sharp edge. A blended face must stay wherever its filter could still find some alpha.
@@ -14,10 +15,16 @@ bool is_hole(Draw draw, Triangle t, vec2 p) {
 }
 
 // A wide stroke has round ends, so that lines join smoothly and points are discs.
-bool is_beyond_cap(Draw draw, int triangle, vec2 p) {
+bool is_beyond_cap(Draw draw, int triangle, DepthPlane plane, Ray ray) {
+    if (BENT) {  // there is no rectangle, so this is the whole test
+        vec3 point = nearest_on_segment(ray, plane.bent[0], plane.bent[1]).xyz;
+        vec2 off = abs(point.xy / point.z + NUDGE);
+        bool is_speck = draw.radius <= 1.0 && plane.bent[0] == plane.bent[1];
+        return !(point.z > 0.0 && (is_speck ? max(off.x, off.y) : length(off)) <= draw.radius);
+    }
     int corners = screen_at + draw.first_vertex + 4 * ((triangle - draw.first_triangle) >> 1);
     vec2 first = frame_floats(corners).xy, across = frame_floats(corners + 1).xy - first;
-    vec2 along = frame_floats(corners + 3).xy - first, offset = p - (first + 0.5 * (along + across));
+    vec2 along = frame_floats(corners + 3).xy - first, offset = ray.p - (first + 0.5 * (along + across));
     vec2 beyond = vec2(max(abs(dot(offset, normalize(along))) - (0.5 * length(along) - draw.radius), 0.0),
                        dot(offset, normalize(across)));
     return draw.radius > 1.0 && beyond.x > 0.0 && length(beyond) > draw.radius;

@@ -16,13 +16,13 @@ struct Fragment {
     int rank;  // lower is better: a front before a back, and then the earlier
 };
 
-Fragment fragment_of(int triangle, DepthPlane plane, vec2 p) {
+Fragment fragment_of(int triangle, DepthPlane plane, Ray ray) {
     int rank = triangle | (plane.from_behind ? int(FROM_BEHIND) : 0);
-    return Fragment(triangle, nearness_at(plane, p), plane.gradient, plane.from_behind, rank);
+    return Fragment(triangle, nearness_at(triangle, plane, ray), gradient_at(plane, ray), plane.from_behind, rank);
 }
 
-Fragment load_fragment(uint entry, vec2 p) {
-    return fragment_of(triangle_in(entry), load_plane(triangle_in(entry)), p);
+Fragment load_fragment(uint entry, Ray ray) {
+    return fragment_of(triangle_in(entry), load_plane(triangle_in(entry)), ray);
 }
 
 // A stroke is flat across its width while the face under it slopes, so that face gives way by as much as it rises.

@@ -9,6 +9,7 @@ struct DepthPlane {
     ivec2 anchor;
     bool from_behind;  // whether the triangle is seen from its back
     vec2 range;        // of a stroke's two ends, beyond which its caps are level
+    mat2x3 bent;       // in place of all that: a face's nearness as a product with the ray, or a stroke's two ends
 };
 
 bool is_stroke(int triangle) {
@@ -26,15 +27,27 @@ void store_range(int stroke, vec2 range) {
     imageStore(frame, heap_xy(planes_at + stroke + 1), floatBitsToUint(range.xyxy));
 }
 
-DepthPlane load_plane(int triangle) {
-    uvec4 record = imageLoad(frame, heap_xy(planes_at + (is_stroke(triangle) ? triangle & ~1 : triangle)));
-    vec2 range = is_stroke(triangle) ? frame_floats(planes_at + (triangle | 1)).xy : vec2(-3e38, 3e38);
-    vec3 plane = uintBitsToFloat(uvec3(record.x & ~1u, record.yz));
-    return DepthPlane(plane.xy, plane.z, ivec2(record.w & 0xFFFFu, record.w >> 16), (record.x & 1u) != 0u, range);
+void store_bent(int triangle, vec3 value, bool from_behind) {
+    uvec3 bits = floatBitsToUint(value);
+    imageStore(frame, heap_xy(planes_at + triangle), uvec4(bits.x & ~1u | uint(from_behind), bits.yz, 0));
 }
 
-float nearness_at(DepthPlane plane, vec2 p) {
-    precise vec2 rise = plane.gradient * (p - vec2(plane.anchor));
-    precise float nearness = plane.level + rise.x + rise.y;
-    return (ANY_FLAGS & STROKE) != 0 ? clamp(nearness, plane.range.x, plane.range.y) : nearness;
+DepthPlane load_plane(int triangle) {
+    uvec4 record = imageLoad(frame, heap_xy(planes_at + (is_stroke(triangle) ? triangle & ~1 : triangle)));
+    vec3 first = uintBitsToFloat(uvec3(record.x & ~1u, record.yz));
+    vec3 second = is_stroke(triangle) ? frame_floats(planes_at + (triangle | 1)).xyz : vec3(-3e38, 3e38, 0);
+    ivec2 anchor = ivec2(record.w & 0xFFFFu, record.w >> 16);
+    return DepthPlane(first.xy, first.z, anchor, (record.x & 1u) != 0u, second.xy, mat2x3(first, second));
+}
+
+float nearness_at(int triangle, DepthPlane plane, Ray ray) {
+    if (BENT && is_stroke(triangle)) return 1.0 / nearest_on_segment(ray, plane.bent[0], plane.bent[1]).z;
+    precise vec3 terms = BENT ? plane.bent[0] * ray.direction
+                              : vec3(plane.gradient * (ray.p - vec2(plane.anchor)), plane.level);
+    precise float nearness = terms.z + terms.x + terms.y;
+    return (ANY_FLAGS & STROKE) != 0 && !BENT ? clamp(nearness, plane.range.x, plane.range.y) : nearness;
+}
+
+vec2 gradient_at(DepthPlane plane, Ray ray) {
+    return BENT ? plane.bent[0] * ray.slope : plane.gradient;
 }

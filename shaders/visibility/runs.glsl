@@ -6,13 +6,13 @@ const int RUN_PIXELS = 32 / STORED_SAMPLES;
 
 struct Sample {
     ivec2 place;  // in the visibility buffer
-    vec2 p;       // on the screen
+    Ray ray;
 };
 
 Sample sample_of_bit(ivec2 start, int bit) {
     int i = STORED_SAMPLES == 1 ? 0 : int((float(bit) + 0.5) * (1.0 / float(RUN_PIXELS)));
-    ivec2 pixel = start + ivec2(bit - i * RUN_PIXELS, 0);
-    return Sample(sample_xy(pixel - tile.xy, i), vec2(pixel) + sample_offset(i));
+    ivec2 pixel = start - tile.xy + ivec2(bit - i * RUN_PIXELS, 0);
+    return Sample(sample_xy(pixel, i), ray_at(pixel, sample_offset(i)));
 }
 
 uint lowest_bits(int count) {

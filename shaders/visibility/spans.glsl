@@ -1,4 +1,4 @@
-// Where a triangle lies along a row of samples.
+// Where a triangle with straight edges lies along a row of samples.
 //
 // All that is worked out for an edge depends on its two ends alone, and not on their order. So two faces that share
 // an edge get the very same numbers for it, and every sample goes to exactly one of them.
@@ -11,6 +11,8 @@ struct Edges {
     vec3 base_x, base_y, lean;  // the edge's line is x = base_x + (y − base_y) · lean
     bvec3 has_line;             // false if the edge is level, or wholly behind the near plane
     float infinity;             // the way in which a row runs towards the eye
+    vec4 bounds;
+    ivec4 pixels;
 };
 
 // The end to measure an edge from: one in front of the eye, and of two the one with the smaller coordinates.
@@ -19,7 +21,7 @@ bool is_base(vec4 a, vec4 b) {
     return a.z != b.z ? a.z > b.z : reach_a != reach_b ? reach_a < reach_b : a.y < b.y;
 }
 
-Edges edges_of(Triangle t, DepthPlane plane) {
+Edges edges_of(Draw draw, Triangle t, DepthPlane plane) {
     vec4 corners[3] = vec4[](t.a, t.b, t.c);
     Edges edges;
     for (int i = 0; i < 3; i++) {
@@ -36,6 +38,8 @@ Edges edges_of(Triangle t, DepthPlane plane) {
         edges.has_line[i] = base.z == 1.0 && along.y != 0.0;
     }
     edges.infinity = plane.gradient.x < 0.0 ? -1e30 : 1e30;
+    edges.bounds = bounds_of(t);
+    edges.pixels = pixels_of(edges.bounds);
     return edges;
 }
 
@@ -61,13 +65,14 @@ struct Row {
     int first, end;               // the range in which it holds any
 };
 
-Row row_of(Edges edges, vec4 bounds, int y) {
+Row row_of(Edges edges, int y) {
     Row row;
-    row.first = pixels_of(bounds).z;
-    row.end = pixels_of(bounds).x;
+    row.first = edges.pixels.z;
+    row.end = edges.pixels.x;
     for (int i = 0; i < STORED_SAMPLES; i++) {
         vec2 offset = sample_offset(i);
-        ivec2 span = ivec2(ceil(clamp(span_of(edges, float(y) + offset.y), bounds.x, bounds.z) - offset.x));
+        vec2 range = clamp(span_of(edges, float(y) + offset.y), edges.bounds.x, edges.bounds.z);
+        ivec2 span = ivec2(ceil(range - offset.x));
         row.spans[i] = span;
         row.first = min(row.first, span.x < span.y ? span.x : row.first);
         row.end = max(row.end, span.x < span.y ? span.y : row.end);
@@ -77,9 +82,10 @@ Row row_of(Edges edges, vec4 bounds, int y) {
     return row;
 }
 
-// The samples that it holds in the run that starts at x.
-uint samples_inside(Row row, int x) {
+// The samples that it holds in the run that starts at x, and where the next run starts.
+uint samples_inside(Edges edges, Row row, int x, out int next) {
     uint bits = 0u;
+    next = x + RUN_PIXELS;
     for (int i = 0; i < STORED_SAMPLES; i++) bits |= bits_of_range(i, row.spans[i] - x);
     return bits;
 }

@@ -10,8 +10,8 @@ void settle(Claimant claimant, ivec2 start, uint inside) {
         uint holder = imageLoad(nearest, at.place).x;
         if (noting_leaders && (holder & TIED) == 0u) imageStore(leaders, at.place, uvec4(holder));
         if (!noting_leaders && entry_for(claimant, at) == uint(claimant.number)) {
-            Fragment me = fragment_of(claimant.number, claimant.plane, at.p);
-            Fragment leader = load_fragment(imageLoad(leaders, at.place).x, at.p);
+            Fragment me = fragment_of(claimant.number, claimant.plane, at.ray);
+            Fragment leader = load_fragment(imageLoad(leaders, at.place).x, at.ray);
             uint entry = tie_entry(me, leader);
             if (entry != NO_TRIANGLE && entry < (TIED | uint(leader.rank))) challenge(me, entry, at);
         }

@@ -1,5 +1,7 @@
 """Frames per second beside pyrender and a plain draw call."""
 
+import functools
+
 import numpy as np
 
 import texelcast as tc
@@ -89,3 +91,29 @@ def others():
     ]
     header = ["Scene", "1 sample, ms", "4 samples, ms", "pyrender, ms", "1 sample / pyrender", "4 / pyrender"]
     table("Small frames and busy scenes", header, rows)
+
+
+def lenses():
+    size, texture, rows = (1920, 1080), photo(1024), []
+    focal = size[1] / 2 / np.tan(np.radians(22.5))
+    kinds = {
+        "pinhole": {},
+        "distorted": {"distortion": (-0.25, 0.05, 0.001, 0.001, 0)},
+        "fisheye": {"lens": "fisheye", "focal": focal},
+        "equirectangular": {"lens": "equirectangular"},
+    }
+    for triangles in (96, 1_000_000):
+        node = tc.Node(torus(triangles), tc.Material(texture))
+        renderers = {name: tc.Renderer() for name in kinds}
+
+        def frame(step, name, node=node, renderers=renderers):
+            camera = orbit(step, 0.5 if name == "equirectangular" else 3.2).replace(**kinds[name])
+            return renderers[name].render(node, camera, size, ("color", "depth"))
+
+        times = medians({name: functools.partial(frame, name=name) for name in kinds})
+        shares = {name: f"{np.mean(frame(8, name).depth != 0):.0%}" for name in kinds}
+        for name in kinds:
+            speed = ratio(times["pinhole"] / times[name], 0.5) if kinds[name] else ""
+            rows.append([f"{triangles:,}", name, shares[name], times[name], speed])
+            renderers[name].close()
+    table("Lenses at 1920×1080", ["Triangles", "Lens", "Covered", "ms", "Speed / pinhole"], rows)

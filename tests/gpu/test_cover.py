@@ -51,7 +51,7 @@ def test_a_floor_under_the_eye_is_clipped_and_has_exact_depth(backend):
 @pytest.mark.parametrize("projection", ["perspective", "parallel"])
 def test_near_and_far_cut_faces(backend, projection):
     ramp = tc.Node(tc.shapes.quad(20, 20), rotation=(0, 60, 0), translation=(0, 0, 5))
-    camera = tc.Camera(focal=60 if projection == "perspective" else 10, projection=projection)
+    camera = tc.Camera(focal=60 if projection == "perspective" else 10, projection=projection, near=0)
     whole, cut = (
         tc.render(ramp, each, (64, 8), "depth", backend=backend).depth
         for each in (camera, camera.replace(near=4, far=6))
@@ -97,7 +97,7 @@ def test_the_longest_rows_stay_within_the_loop_limit(samples):
 
 
 def test_random_triangles_around_the_eye_agree_between_backends(random):
-    for camera in [tc.Camera(focal=40), tc.Camera(focal=8, projection="parallel")] * 15:
+    for camera in [tc.Camera(focal=40), tc.Camera(focal=8, projection="parallel", near=0)] * 15:
         vertices = random.normal(size=(60, 3)) * 10 ** random.uniform(-1, 1.5, (60, 1)) + (0, 0, 1)
         node = tc.Node(tc.Mesh(vertices, random.integers(0, 60, (12, 3))))
         ours, twin = (tc.render(node, camera, (97, 61), "face_id", backend=name) for name in ("gpu", "reference"))

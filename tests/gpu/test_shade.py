@@ -229,7 +229,7 @@ def still_life(mapping, name):
     ("mapping", "name"), [("projective", "nearest"), ("plane", "bilinear"), ("bilinear", "bilinear")]
 )
 def test_whole_frames_agree_between_backends(projection, mapping, name):
-    camera = tc.Camera.look_at((1.5, 1.2, 2.6), (0, 0, 0), 60, projection=projection)
+    camera = tc.Camera.look_at((1.5, 1.2, 2.6), (0, 0, 0), 60, projection=projection).replace(near=0)
     outputs = ("color", "uv", "face_id", "object_id")
     ours, twin = (
         tc.render(still_life(mapping, name), camera, (320, 240), outputs, backend=each) for each in ("gpu", "reference")

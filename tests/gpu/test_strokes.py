@@ -70,7 +70,8 @@ def test_a_line_through_the_near_plane_is_clipped(backend, camera):
 
 def test_a_parallel_camera_clips_lines_too(backend):
     line = tc.Node(tc.Mesh.from_polyline([(0, 4, 8), (16, 4, -8)]), tc.Material(line_width=1))
-    assert np.flatnonzero(flat(line, samples=1, backend=backend).color[4, :, 3]).tolist() == list(range(9))
+    with pytest.warns(tc.TexelcastWarning, match="cuts off what lies behind it"):
+        assert np.flatnonzero(flat(line, samples=1, backend=backend).color[4, :, 3]).tolist() == list(range(9))
 
 
 def test_points_are_discs_with_colour_and_depth(backend):

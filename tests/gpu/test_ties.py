@@ -30,7 +30,7 @@ def drawn(nodes, camera=SLANT, **options):
 @pytest.mark.parametrize("ground", [4, 200])
 def test_the_earlier_of_coplanar_faces_shows_whole(backend, random, projection, ground):
     for turn in [(0, 0, 0), *random.uniform(-25, 25, (3, 3))]:
-        camera = tc.Camera.look_at((3, 1, 2), (0, 0, 0), projection=projection)
+        camera = tc.Camera.look_at((3, 1, 2), (0, 0, 0), projection=projection).replace(near=0)
         small, large = quads(1, ground, colors=("red", "blue"), rotation=turn)
         alone, both = (drawn(nodes, camera, backend=backend) for nodes in ([small], [small, large]))
         assert (alone.object_id == 0).sum() > 200

@@ -36,7 +36,7 @@ def device(driver):
 def run_glsl(device):
     """Runs a few lines that call the shipped GLSL, once for each row of the inputs, and returns (n, 8)."""
 
-    def run(header, body, *columns, before=lambda: None, **variant):
+    def run(header, body, *columns, before=lambda: None, uniforms=(), **variant):
         rows = np.column_stack([np.reshape(column, (len(column), -1)) for column in columns]).astype(np.float32)
         text = HARNESS.format(header=header, body=body, width=rows.shape[1])
 
@@ -45,7 +45,8 @@ def run_glsl(device):
             inputs, outputs = device.gl.buffer(rows), device.buffer(32 * len(rows))
             inputs.bind_to_storage_buffer(0)
             outputs.bind_to_storage_buffer(1)
-            Kernel(device, "test", glsl.assemble(text, {"GROUP_SIZE": device.group_size} | variant)).run(0, len(rows))
+            kernel = Kernel(device, "test", glsl.assemble(text, {"GROUP_SIZE": device.group_size} | variant))
+            kernel.run(0, len(rows), **dict(uniforms))
             return np.frombuffer(outputs.read(), np.float32).reshape(-1, 8)
 
         return device.call(work)

@@ -10,7 +10,7 @@ from texelcast.gpu import device, glsl
 from texelcast.gpu.stages.compact import compact
 from texelcast.values import choices
 
-from ..helpers import DATA, ROOT, noise
+from ..helpers import DATA, LENSES, ROOT, noise
 
 SHADERS = ROOT / "shaders"
 
@@ -59,6 +59,8 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
                 camera = tc.Camera.fit(scene, projection=projection)
                 renderer.render(scene, camera, (8, 8), ("color", *DATA), samples)
                 renderer.render(scene, camera, samples=samples, lighting="none", background=noise(8, 8))
+        for lens, scene in zip(LENSES.values(), itertools.cycle([busy_scene(), tc.Node(tc.shapes.cube())])):
+            renderer.render(scene, lens.replace(far=None if lens.distortion else 9), (8, 8), ("color", *DATA))
         kinds = itertools.cycle([(np.uint8, 4), (np.uint16, 2), (np.float32, 3), (np.float32, 4), (np.uint8, 1)])
         for name, wrap in itertools.product(choices.options(choices.Filter), choices.options(choices.WarpWrap)):
             dtype, channels = next(kinds)
@@ -82,7 +84,9 @@ def test_no_fixed_function_texturing():
 
 
 @pytest.mark.once
-def test_each_mapping_and_filter_has_a_twin():
+def test_each_mapping_filter_and_lens_has_a_twin():
+    for name in (*choices.options(choices.Lens), "optics"):
+        assert (SHADERS / f"lens/{name}.glsl").exists() and (ROOT / f"app/texelcast/scene/lens/{name}.py").exists()
     for folder in ("mapping", "filter", "light"):
         twins = {path.stem for path in (ROOT / "app/texelcast/reference" / folder).glob("[a-z]*.py")}
         assert {path.stem for path in (SHADERS / folder).glob("*.glsl")} == twins

@@ -10,6 +10,7 @@ from ..values.choices import Output
 from .device import Device
 from .stages.compact import clear_marks, compact
 from .stages.cover import MOST_SAMPLES, MOST_WIDTH, cover
+from .stages.rays import MOST_RAYS, find_rays
 from .stages.shade import Shading, data_words
 from .stages.state import PassState
 from .stages.transform import transform
@@ -63,15 +64,19 @@ class GpuBackend:
             MOST_SAMPLES // render_pass.stored_samples,
             self.device.block_bytes // (4 * data_words(render_pass.outputs) + 1),
         )
+        optics = render_pass.poses.optics
+        most_pixels = min(most_pixels, MOST_RAYS) if optics else most_pixels
         tiles = window.split(MOST_WIDTH[render_pass.samples], most_pixels)
         state = PassState(self.device, render_pass, self._tables[name], tiles[0], name)
         transform(state)
         shading = Shading(state)
         for tile in tiles:
+            state.uniforms["tile"] = tile
+            if optics:
+                find_rays(state, optics, tile)
             shading.begin(tile)
             for layer in range(render_pass.layers):
                 state.uniforms |= {
-                    "tile": tile,
                     "first_layer": layer == 0,
                     "opaque_only": 0 < layer == render_pass.layers - 1,
                 }

@@ -23,13 +23,19 @@ CLASSES = len(CLASS_WORK) + 1
 
 _INCLUDE = re.compile(r"^#include (\S+).*$", re.MULTILINE)
 
-# A `*` include stands for the files named by a constant, and a function that chooses among them.
+# A `*` include stands for the files named by a constant, and functions that choose among them.
 _CHOOSERS = {
-    "mapping": ("MAPPINGS", "Hit map_with(int choice, Face face, Hit inside)", "{}_on_face(face, inside)"),
+    "mapping": ("MAPPINGS", {"Hit map_with(int choice, Face face, Hit inside)": "{}_on_face(face, inside)"}),
     "filter": (
         "FILTERS",
-        "vec4 filter_with(int choice, Texture image, vec2 p, mat2 slope)",
-        "filter_{}(image, p, slope)",
+        {"vec4 filter_with(int choice, Texture image, vec2 p, mat2 slope)": "filter_{}(image, p, slope)"},
+    ),
+    "lens": (
+        "LENSES",
+        {
+            "Spot point_with(int choice, Lens lens, vec3 d)": "{}_point(lens, d)",
+            "vec3 direction_with(int choice, Lens lens, vec2 point)": "{}_direction(lens, point)",
+        },
     ),
 }
 
@@ -62,6 +68,7 @@ _CONSTANTS: dict[str, Any] = {
     **{str(flag.name): flag.value for flag in Flag},
     **_numbered("MAPPING", choices.Mapping),
     **_numbered("FILTER", choices.Filter),
+    **_numbered("LENS", choices.Lens),
     **_numbered("WRAP", choices.WarpWrap),
     **_numbered("OUTPUT", choices.Output),
     **{f"SLOT_{slot.name}": slot.number for slot in Slot},
@@ -72,6 +79,10 @@ _CONSTANTS: dict[str, Any] = {
     "ALL_FLAGS": 0,
     "SAMPLES": 1,
     "PARALLEL": False,
+    "BENT": False,
+    "LENS": 0,
+    "LENSES": ("pinhole",),
+    "DISTORTED": False,
     "WRAPS": 1,
     "FINITE_TEXELS": True,
     "ONE_DRAW": False,
@@ -85,12 +96,12 @@ def read(name: str) -> str:
 
 @functools.cache
 def records() -> Records:
-    return Records(read("shared/draw.glsl"), _CONSTANTS)
+    return Records(read("shared/draw.glsl") + read("lens/lens.glsl"), _CONSTANTS)
 
 
 def assemble(text: str, variant: Mapping[str, Any]) -> str:
     """Complete GLSL from a stage's text. Each file is included once, where it is first named."""
-    cells = {f"{name.upper()}_CELLS": records().cells(name) for name in ("Draw", "Pose")}
+    cells = {f"{name.upper()}_CELLS": records().cells(name) for name in ("Draw", "Pose", "Lens")}
     constants = _CONSTANTS | cells | dict(variant)
     seen = set()
 
@@ -135,7 +146,7 @@ def with_heaps_fetched(source: str) -> str:
 
     OpenGL 4.3 promises a shader only eight images and storage blocks together, and samplers do not count.
     """
-    declaration = r"layout\(rgba\w+, binding = (\d)\) readonly uniform (u?)image2D (\w+);"
+    declaration = r"layout\(rgba\w+, binding = (\d+)\) readonly uniform (u?)image2D (\w+);"
     for unit, kind, name in re.findall(declaration, source):
         fetch = f"{kind}vec4 fetch_{name}(ivec2 xy) {{ return texelFetch({name}, xy, 0); }}"
         sampler = f"layout(binding = {SAMPLER_UNITS + int(unit)}) uniform {kind}sampler2D {name}; {fetch}"
@@ -144,8 +155,10 @@ def with_heaps_fetched(source: str) -> str:
 
 
 def _chooser(folder: str, constants: Mapping[str, Any]) -> str:
-    constant, signature, call = _CHOOSERS[folder]
+    constant, functions = _CHOOSERS[folder]
     *others, last = constants[constant]
-    includes = [f'#include "{folder}/{name}.glsl"' for name in (*others, last)]
-    cases = [f"if (choice == {folder.upper()}_{name.upper()}) return {call.format(name)};" for name in others]
-    return "\n".join([*includes, signature + " {", *cases, f"return {call.format(last)};", "}"])
+    lines = [f'#include "{folder}/{name}.glsl"' for name in (*others, last)]
+    for signature, call in functions.items():
+        cases = [f"if (choice == {folder.upper()}_{name.upper()}) return {call.format(name)};" for name in others]
+        lines += [signature + " {", *cases, f"return {call.format(last)};", "}"]
+    return "\n".join(lines)

@@ -1,4 +1,4 @@
-"""Reads the structs of shared/draw.glsl, so that they are stated once: for the shaders, and for numpy."""
+"""Reads the structs that Python fills from the GLSL, so that they are stated once: for the shaders, and for numpy."""
 
 import re
 from collections.abc import Iterator

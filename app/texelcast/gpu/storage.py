@@ -23,6 +23,7 @@ class Heap:
         if size > device.heap_bytes or cells > HEAP_WIDTH**2:
             raise DeviceError(f"this needs {size >> 20:,} MiB in one piece, which is more than {device.name} holds")
         self.texture = device.texture((HEAP_WIDTH, rows_for(cells)), channels, dtype)
+        self._is_software = device.is_software
         self.cells = HEAP_WIDTH * rows_for(cells)
 
     @staticmethod
@@ -35,7 +36,8 @@ class Heap:
         return heap
 
     def bind(self, unit: int) -> None:
-        self.texture.bind_to_image(unit)
+        if unit < 8 or self._is_software:  # a GPU need have no more image units, and reads those heaps as samplers
+            self.texture.bind_to_image(unit)
         self.texture.use(SAMPLER_UNITS + unit)
 
     def write(self, start: int, cells: Array) -> None:

@@ -7,7 +7,8 @@ import numpy as np
 
 from .. import limits
 from ..errors import ArgumentError
-from ..scene.camera import Camera, to_ray_space
+from ..scene.camera import Camera, is_bent, optics_of, to_ray_space
+from ..scene.lens.optics import Optics
 from ..values.arrays import FLOAT32_MAX, Array, Size
 from ..values.choices import Output
 from ..values.outputs import LAYOUTS
@@ -23,9 +24,12 @@ class Poses:
     to_normals: Array  # (n, 3, 3): from mesh normals to world normals of some length
     handedness: Array  # (n,): −1 where the way to ray space mirrors, else 1
     to_world: Array  # (4, 4): from ray space
+    to_view: Array  # (4, 4): likewise
+    optics: Optics | None  # if the lens bends straight lines
     parallel: bool
     near: float
     far: float
+    clipped: bool  # whether the camera has a near or far of its own
 
     @staticmethod
     def of(draws: DrawList, matrices: Array, camera: Camera, size: Size) -> "Poses":
@@ -51,9 +55,12 @@ class Poses:
             cofactors * mirrored[:, None, None],
             mirrored * np.sign(np.linalg.det(lens)),
             np.linalg.inv(lens),
+            camera.view @ np.linalg.inv(lens),
+            optics_of(camera, size) if is_bent(camera) else None,
             parallel,
             near,
             camera.far or math.inf,
+            bool(camera.near or camera.far),
         )
 
     @property

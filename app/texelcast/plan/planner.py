@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ArgumentError
+from ..errors import ArgumentError, warn
 from ..scene.camera import Camera
 from ..scene.node import Node
 from ..scene.placement import place
@@ -22,6 +22,7 @@ from .draws import DrawList, Style
 from .lights import Illumination, lights_of
 from .options import RenderOptions, completed
 from .passes import Poses, RenderPass
+from .sight import is_cut_off
 
 DEFAULT_SIZE = (800, 600)
 
@@ -54,7 +55,9 @@ class Planner:
         root = as_node(root)
         scene = root if isinstance(root, Scene) else None
         backdrop = _background(scene.background if background is None and scene else background)
-        size = frame_size(root, size, backdrop)
+        if camera is not None:
+            instance("camera", camera, Camera)
+        size = frame_size(root, size, backdrop, camera)
         names = output_names(outputs)
         samples = choose("samples", options["samples"], Samples)
         lights = lights_of(options["lighting"])
@@ -66,6 +69,12 @@ class Planner:
         placed = place(root, number("time", scene.time) if scene and scene.time is not None else None)
         objects = [(mesh, node.material) for mesh, node in zip(placed.meshes, placed.nodes, strict=True)]
         overrides = _overrides(options)
+
+        if camera.projection == "parallel" and camera.near is None and is_cut_off(placed, camera, size):
+            warn(
+                "the parallel camera cuts off what lies behind it, at z < 0; to see all of it, give the camera a "
+                "negative near, such as near=-1e6, or to keep the cut, near=0"
+            )
 
         def make_pass(draws: DrawList, names: tuple[Output, ...], samples: int) -> RenderPass:
             poses = Poses.of(draws, placed.matrices, camera, size)
@@ -89,10 +98,12 @@ class Planner:
         return known[1]
 
 
-def frame_size(root: Node, size: Size | None, background: Any = None) -> Size:
-    """The size asked for, or else that of a background image, the scene's own, or the default."""
+def frame_size(root: Node, size: Size | None, background: Any = None, camera: Camera | None = None) -> Size:
+    """The size asked for, or else that of a background image, the camera's, the scene's, or the default."""
     own = size_of(background) if isinstance(background, np.ndarray) and background.ndim > 1 else None
-    result = image_size((own or getattr(root, "size", None) or DEFAULT_SIZE) if size is None else size)
+    camera = camera or getattr(root, "camera", None)
+    usual = own or getattr(camera, "size", None) or getattr(root, "size", None) or DEFAULT_SIZE
+    result = image_size(usual if size is None else size)
     if own not in (None, result):
         raise ArgumentError(f"the background image is {own}, but size is {result}; leave size out to use the image's")
     return result

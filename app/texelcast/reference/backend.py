@@ -10,6 +10,7 @@ from ..values.arrays import CHUNK, Array
 from ..values.choices import Output
 from ..values.outputs import LAYOUTS
 from .cover import Cover, Layer
+from .rays import TileRays
 from .shade import shade
 from .shading.outputs import data_at
 from .shared.color import decoded, encoded
@@ -46,33 +47,34 @@ class ReferenceBackend:
 
 def _draw_tile(cover: Cover, tile: Tile) -> dict[Output, Array]:
     state, render_pass, count = cover.state, cover.state.render_pass, tile.width * tile.height
-    first = cover.cover(tile, None, opaque_only=False)
+    rays = TileRays(render_pass.poses, tile)
+    first = cover.cover(tile, rays, None, opaque_only=False)
     nearest = first.shown
     data = {name: np.full((count, LAYOUTS[name].channels), float(LAYOUTS[name].empty)) for name in render_pass.outputs}
     if names := [name for name in render_pass.outputs if name != "color"]:
         covered = np.flatnonzero(nearest[:, -1] != NO_TRIANGLE)
         for places, t in state.load_triangles(nearest[covered, -1]):
-            values = data_at(state, t, pixels_of(tile, covered[places]) + 0.5)
+            values = data_at(state, t, rays.ray_at(pixels_of(tile, covered[places]) + 0.5))
             for name in names:
                 data[name][covered[places]] = values[name].reshape(-1, LAYOUTS[name].channels)
     if "color" in render_pass.outputs:
-        data["color"] = _color(cover, tile, first)
+        data["color"] = _color(cover, tile, rays, first)
     return data
 
 
-def _color(cover: Cover, tile: Tile, found: Layer) -> Array:
+def _color(cover: Cover, tile: Tile, rays: TileRays, found: Layer) -> Array:
     render_pass, nearest = cover.state.render_pass, found.shown
     total, light = np.zeros((len(nearest), 4)), np.ones((len(nearest), render_pass.samples))
     touched = (nearest != NO_TRIANGLE).any(axis=1, keepdims=True)
     for layer in range(1, render_pass.layers + 1):
-        total += shade(cover.state, tile, nearest, light)
+        total += shade(cover.state, tile, rays, nearest, light)
         previous = np.full_like(nearest, NO_TRIANGLE)
         previous[:, : render_pass.samples] = np.where(
             light < SPENT_LIGHT, NO_TRIANGLE, nearest[:, : render_pass.samples]
         )
         if layer == render_pass.layers or (previous == NO_TRIANGLE).all():
             break
-        found = cover.cover(tile, Layer(previous, found.leaders), opaque_only=layer == render_pass.layers - 1)
+        found = cover.cover(tile, rays, Layer(previous, found.leaders), opaque_only=layer == render_pass.layers - 1)
         nearest = found.shown
     background = (
         render_pass.background

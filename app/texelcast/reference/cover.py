@@ -9,12 +9,16 @@ import numpy as np
 from ..plan.draws import TIE, Flag
 from ..plan.tiles import Tile
 from ..values.arrays import CHUNK, Array, ranks
+from .rays import TileRays
 from .setup import setup
+from .shared.ray import Ray
 from .shared.screen import NO_TRIANGLE, bounds_of, pixels_of, sample_offsets
 from .state import PassState
+from .visibility.arcs import samples_in_cone
+from .visibility.cones import cone_of, pixels_of_cone
 from .visibility.holes import is_beyond_cap, is_hole
 from .visibility.order import FROM_BEHIND, Fragments, in_front, is_close_behind, tie_entry
-from .visibility.planes import nearness_at
+from .visibility.planes import BentPlanes, nearness_at
 from .visibility.spans import Edges, edges_of, span_of
 
 
@@ -39,32 +43,36 @@ class Cover:
         self.state = state
         self.corners, self.planes, self.kept = setup(state)
 
-    def fragments(self, triangles: Array, p: Array) -> Fragments:
-        nearness, from_behind = nearness_at(self.planes, triangles, p), self.planes.from_behind[triangles]
+    def fragments(self, triangles: Array, ray: Ray) -> Fragments:
+        (nearness, gradient), from_behind = nearness_at(self.planes, triangles, ray), self.planes.from_behind[triangles]
         rank, is_stroke = triangles + FROM_BEHIND * from_behind, triangles >= self.state.first_stroke
-        return Fragments(triangles, nearness, self.planes.gradient[triangles], from_behind, rank, is_stroke)
+        return Fragments(triangles, nearness, gradient, from_behind, rank, is_stroke)
 
-    def shows(self, me: Fragments, p: Array, opaque_only: bool) -> Array:
-        least, most = self.state.render_pass.poses.nearness_range
-        allowed = (least <= me.nearness) & (me.nearness <= most)
+    def shows(self, me: Fragments, ray: Ray, opaque_only: bool) -> Array:
+        poses = self.state.render_pass.poses
+        nearness = me.nearness / (ray.direction[:, 2] if poses.optics and poses.optics.lens == "pinhole" else 1)
+        allowed = (poses.nearness_range[0] <= nearness) & (nearness <= poses.nearness_range[1])
         if self.state.render_pass.draws.flags & (Flag.STROKE | Flag.HOLES | Flag.TRANSLUCENT):
             for places, t in self.state.load_triangles(me.triangle):
                 allowed[places] &= not (opaque_only and t.has(Flag.TRANSLUCENT))
                 if t.has(Flag.STROKE):
-                    allowed[places] &= ~is_beyond_cap(t, p[places])
+                    allowed[places] &= ~is_beyond_cap(t, ray.at(places), poses)
                 if t.has(Flag.HOLES):
-                    allowed[places] &= ~is_hole(self.state, t, p[places])
+                    allowed[places] &= ~is_hole(self.state, t, ray.at(places))
         return allowed
 
-    def after_last_layer(self, me: Fragments, p: Array, last: Layer, reach: float) -> tuple[Array, Array]:
+    def after_last_layer(self, me: Fragments, ray: Ray, last: Layer, reach: float) -> tuple[Array, Array]:
         """Which come after the last layer, and which of all are tied with its leader."""
-        leader = self.fragments(last.leaders, p)
-        entry, before = tie_entry(me, leader), tie_entry(self.fragments(last.shown, p), leader)
+        leader = self.fragments(last.leaders, ray)
+        entry, before = tie_entry(me, leader), tie_entry(self.fragments(last.shown, ray), leader)
         tied, behind = entry != NO_TRIANGLE, (me.triangle != leader.triangle) & ~in_front(me, leader, reach)
         return (last.shown != NO_TRIANGLE) & np.where(tied, entry > before, behind), tied
 
-    def samples_in(self, triangles: Array, tile: Tile, offset: Array) -> Iterator[tuple[Array, Array]]:
+    def samples_in(self, triangles: Array, tile: Tile, rays: TileRays, offset: Array) -> Iterator[tuple[Array, Array]]:
         """Pairs of a triangle and a pixel in which it holds the point at that offset."""
+        if isinstance(self.planes, BentPlanes):
+            yield from self._samples_in_cones(triangles, self.planes.radius[triangles], tile, rays, offset)
+            return
         low, high = bounds_of(self.corners[triangles], tile)
         edges = edges_of(self.corners[triangles], self.planes.gradient[triangles])
         for owner, y in _expanded(*(np.ceil(bound[:, 1] - offset[1]).astype(int) for bound in (low, high))):
@@ -74,16 +82,37 @@ class Cover:
             for row, x in _expanded(*np.ceil(span.T - offset[0]).astype(int)):
                 yield triangles[owner[row]], np.column_stack([x, y[row]])
 
-    def cover(self, tile: Tile, last: Layer | None, opaque_only: bool) -> Layer:
+    def _samples_in_cones(
+        self, triangles: Array, radius: Array, tile: Tile, rays: TileRays, offset: Array
+    ) -> Iterator[tuple[Array, Array]]:
+        optics = self.state.render_pass.poses.optics
+        assert optics
+        cones, boxes = cone_of(self.corners[triangles]), pixels_of_cone(optics, self.corners[triangles], radius)
+        low, high = (np.ceil(bound - offset).clip(-1e6, 1e6).astype(int) for bound in boxes)
+        left, right = (
+            (low[:, 0], np.minimum(high[:, 0], low[:, 0] + optics.size[0]))
+            if optics.period
+            else (low[:, 0].clip(0), high[:, 0].clip(max=optics.size[0]))
+        )
+        for owner, y in _expanded(low[:, 1].clip(tile.y), high[:, 1].clip(max=tile.y + tile.height)):
+            for row, x in _expanded(left[owner], right[owner]):
+                pixels = np.column_stack([x % optics.size[0], y[row]])
+                in_tile = (pixels[:, 0] >= tile.x) & (pixels[:, 0] < tile.x + tile.width)
+                which, pixels = owner[row[in_tile]], pixels[in_tile]
+                ray = rays.ray_at(pixels + offset)
+                inside = samples_in_cone(cones[which], ray) | (radius[which] > 0) & ~np.isnan(ray.direction[:, 0])
+                yield triangles[which[inside]], pixels[inside]
+
+    def cover(self, tile: Tile, rays: TileRays, last: Layer | None, opaque_only: bool) -> Layer:
         """The layer that comes after the last one."""
         found = [
-            self._at_offset(tile, offset, last and Layer(last.shown[:, i], last.leaders[:, i]), opaque_only)
+            self._at_offset(tile, rays, offset, last and Layer(last.shown[:, i], last.leaders[:, i]), opaque_only)
             for i, offset in enumerate(sample_offsets(self.state.render_pass))
         ]
         return Layer(*np.stack(found, axis=-1))
 
     @np.errstate(invalid="ignore")
-    def _at_offset(self, tile: Tile, offset: Array, last: Layer | None, opaque_only: bool) -> Layer:
+    def _at_offset(self, tile: Tile, rays: TileRays, offset: Array, last: Layer | None, opaque_only: bool) -> Layer:
         rounds, starts = self.state.render_pass.draws.rounds, self.state.starts
         leaders, led_as_before = (
             np.full(tile.width * tile.height, NO_TRIANGLE),
@@ -93,26 +122,29 @@ class Cover:
         for own_reach, (first, end) in rounds:
             reach = own_reach or rounds[-1][0]
             group = starts[first] + np.flatnonzero(self.kept[starts[first] : starts[end]])
-            for triangles, pixels in self.samples_in(group, tile, offset):
-                p, place = pixels + offset, (pixels - tile[:2]) @ (1, tile.width)
-                me = self.fragments(triangles, p)
-                allowed = self.shows(me, p, opaque_only)
+            for triangles, pixels in self.samples_in(group, tile, rays, offset):
+                ray, place = rays.ray_at(pixels + offset), (pixels - tile[:2]) @ (1, tile.width)
+                me = self.fragments(triangles, ray)
+                allowed = self.shows(me, ray, opaque_only)
                 if last:
-                    after, tied = self.after_last_layer(me, p, Layer(last.shown[place], last.leaders[place]), reach)
+                    after, tied = self.after_last_layer(me, ray, Layer(last.shown[place], last.leaders[place]), reach)
                     allowed &= after
                     led_as_before[place[allowed & tied]] = True
                 best = _first_at_each(place, allowed, me.rank, -me.nearness)
-                mine, theirs = self.fragments(triangles[best], p[best]), self.fragments(leaders[place[best]], p[best])
+                mine, theirs = (
+                    self.fragments(triangles[best], ray.at(best)),
+                    self.fragments(leaders[place[best]], ray.at(best)),
+                )
                 winners = best[(theirs.triangle == NO_TRIANGLE) | in_front(mine, theirs, reach)]
                 leaders[place[winners]] = triangles[winners]
-                near = allowed & is_close_behind(me, self.fragments(leaders[place], p), 2 * TIE)
+                near = allowed & is_close_behind(me, self.fragments(leaders[place], ray), 2 * TIE)
                 close.append(np.stack([triangles[near], place[near]]))
         if last:
             leaders[led_as_before] = last.leaders[led_as_before]
 
         (triangles, place), shown = np.hstack(close), leaders.copy()
-        p = pixels_of(tile, place) + offset
-        entry = tie_entry(self.fragments(triangles, p), self.fragments(leaders[place], p))
+        ray = rays.ray_at(pixels_of(tile, place) + offset)
+        entry = tie_entry(self.fragments(triangles, ray), self.fragments(leaders[place], ray))
         best = _first_at_each(place, entry != NO_TRIANGLE, entry)
         shown[place[best]] = triangles[best]
         return Layer(shown, leaders)

@@ -5,6 +5,7 @@ import numpy as np
 from ..plan.draws import Flag
 from ..plan.tiles import Tile
 from ..values.arrays import Array
+from .rays import TileRays
 from .shading.material import color_at
 from .shading.samples import leads_to, stands_for
 from .shared.screen import NO_TRIANGLE, pixels_of, sample_offsets
@@ -12,7 +13,7 @@ from .shared.surface import surface_at
 from .state import PassState
 
 
-def shade(state: PassState, tile: Tile, nearest: Array, light: Array) -> Array:
+def shade(state: PassState, tile: Tile, rays: TileRays, nearest: Array, light: Array) -> Array:
     """The light (pixels, 4) that one layer adds. `light`, (pixels, samples), is dimmed by what the layer stops."""
     samples = state.render_pass.samples
     holders, offsets = nearest[:, :samples], sample_offsets(state.render_pass)[:samples]
@@ -23,18 +24,18 @@ def shade(state: PassState, tile: Tile, nearest: Array, light: Array) -> Array:
         triangles = np.where(at_centre, centre[busy], holders[busy, waiting[busy].argmax(axis=1)])
         own = holders[busy] == triangles[:, None]
         middle = own @ offsets / np.maximum(own.sum(axis=1, keepdims=True), 1)
-        p = pixels_of(tile, busy) + np.where(at_centre[:, None], 0.5, middle)
+        ray = rays.ray_at(pixels_of(tile, busy) + np.where(at_centre[:, None], 0.5, middle))
         for places, t in state.load_triangles(triangles):
             pixels, s, first = (
                 busy[places],
-                surface_at(t, p[places], state.render_pass.poses.parallel),
+                surface_at(t, ray.at(places), state.render_pass.poses),
                 at_centre[places],
             )
             central_uv[pixels[first]] = s.hit.uv[first]
             unbroken = state.owns(t, nearest[pixels, -1]) & leads_to(s.hit, 0.5 - middle[places], central_uv[pixels])
             s.hit.uv[unbroken] = central_uv[pixels[unbroken]]
-            shown = color_at(state, t, s, p[places])
-            done = waiting[pixels] & (own[places] | stands_for(state, t, holders[pixels]))
+            shown = color_at(state, t, s, ray.at(places))
+            done = waiting[pixels] & (own[places] | stands_for(state, t, s, holders[pixels]))
             total[pixels] += shown * (light[pixels] * done).sum(axis=1, keepdims=True) / samples
             light[pixels] *= np.where(done, (1 - shown[:, 3:]) * t.has(Flag.TRANSLUCENT), 1)
             waiting[pixels] &= ~done

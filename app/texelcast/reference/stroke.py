@@ -6,11 +6,9 @@ from ..plan.draws import Draw
 from ..plan.passes import Poses, RenderPass
 from ..values.arrays import Array, unit
 from .mapping.hit import dot
-from .shared.screen import nearness_of, on_screen
+from .shared.screen import NUDGE, nearness_of, on_screen
 from .transform import in_ray_space
 from .visibility.planes import DepthPlanes
-
-NUDGE = 1 / 256
 
 
 def clip(ends: Array, plane: Array) -> Array:
@@ -26,6 +24,8 @@ def clip(ends: Array, plane: Array) -> Array:
 def stroke(draw: Draw, to_rays: Array, render_pass: RenderPass) -> Array:
     poses, (width, height), margin = render_pass.poses, render_pass.size, draw.radius + 2
     ends = in_ray_space(draw, to_rays)[draw.indices]
+    if poses.optics:
+        return on_screen(ends.reshape(-1, 3), poses).repeat(2, axis=0)
     sides = np.array([(1, 0, margin), (-1, 0, width + margin), (0, 1, margin), (0, -1, height + margin)])
     planes = [*np.insert(sides, 2 if poses.parallel else 3, 0, axis=1), np.array([0, 0, 1, -poses.near])]
     visible = np.all([clip(ends, plane) for plane in planes], axis=0)

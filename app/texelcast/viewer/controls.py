@@ -20,6 +20,7 @@ HELP = (
     ("arrows", "rotate x, y (Shift: move)"),
     ("W S, Q A", "rotate z, scale"),
     ("M P F L", "mapping, projection, filter, lines"),
+    ("N", "lens"),
     ("V, Tab", "split view, other side"),
     ("I", "inspect a pixel"),
     ("Space, R", "pause, reset"),
@@ -30,6 +31,7 @@ HELP = (
 _CYCLES: dict[str, tuple[str, tuple[Any, ...]]] = {
     "m": ("mapping", (None, *choices.options(choices.Mapping))),
     "p": ("projection", choices.options(choices.Projection)),
+    "n": ("lens", choices.options(choices.Lens)),
     "f": ("filter", (None, *choices.options(choices.Filter))),
     "l": ("wireframe", (None, "all", "hidden", "overlay", "off")),
 }
@@ -45,6 +47,7 @@ class Settings:
     mapping: choices.Mapping | None = None
     filter: choices.Filter | None = None
     wireframe: choices.Wireframe | None = None
+    lens: choices.Lens = "pinhole"
 
 
 class Controls:

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ..scene import transform
-from ..scene.camera import Camera, intrinsics_of, reprojected, resized
+from ..scene.camera import FISHEYE_FOV, Camera, is_bent, optics_of, reprojected, resized
 from ..scene.framing import Framing
 from ..values.arrays import Size, unit
-from ..values.choices import Projection
+from ..values.choices import Lens, Projection
 
 
 class Orbit:
@@ -28,9 +28,8 @@ class Orbit:
         self.is_flat = parallel and bool(np.abs(start.view[:2, 2]).max() < 1e-9)
         if self.is_flat:
             self.pivot[:2] = 0
-        self._height = (
-            size[1] / intrinsics_of(start, size)[0][1] * (1 if parallel else self.pivot[2])
-        )  # seen at the pivot
+        own = start.size or size
+        self._height = own[1] / optics_of(start, own).focal[1] * (1 if parallel else self.pivot[2])  # seen at the pivot
         self._distance = max(2 * self._height, 2 * framing.radius) if parallel else self.pivot[2]
         self.reset()
 
@@ -57,8 +56,11 @@ class Orbit:
     def grow(self, doublings: float) -> None:
         self.scale = min(max(self.scale * 2**doublings, 1e-4), 1e4)
 
-    def camera(self, size: Size, projection: Projection) -> Camera:
+    def camera(self, size: Size, projection: Projection, lens: Lens = "pinhole") -> Camera:
+        """A parallel camera has no lens."""
         start = self.start
+        if is_bent(start) and (projection == "parallel" or lens != start.lens):
+            start = start.replace(lens="pinhole", distortion=None, fov=start.fov and min(start.fov, 120))
         up = unit(start.view[:3, :3] @ self._up)
         turn = transform.rotation(self.rotation) @ transform.rotation((self.pitch, 0, 0))
         turn = turn @ transform.from_rotation_vector(up * math.radians(self.yaw)) @ transform.scale(self.scale)
@@ -69,4 +71,6 @@ class Orbit:
         camera = reprojected(reprojected(start, "perspective", self._distance), projection, self._distance * self.zoom)
         # The user goes where they like, so a file's clipping planes would only get in the way.
         unclipped = camera.replace(view=view, near=-1e30 if projection == "parallel" else None, far=None)
+        if projection == "perspective" and lens != unclipped.lens:
+            unclipped = unclipped.replace(lens=lens, fov=FISHEYE_FOV, center=None, skew=0)
         return resized(unclipped, self._size, size)

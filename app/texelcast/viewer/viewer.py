@@ -38,6 +38,7 @@ REST_SECONDS = 0.15  # without input, before the picture is refined
 NOTE_SECONDS = 2
 SHORTEST_FRAME = 1 / 120  # for drivers that do not wait for the screen
 SMALL_SCENE_ZOOM = 3
+LARGEST = (1280, 900)
 
 
 def view(document: Document, camera_for: CameraFor, size: Size | None, options: RenderOptions) -> None:
@@ -45,7 +46,11 @@ def view(document: Document, camera_for: CameraFor, size: Size | None, options: 
     scene = document.scene
     if options["background"] is not None:
         options = options | {"background": rgba("background", options["background"])}
-    own = frame_size(scene, None)
+    own = frame_size(scene, None, camera=camera_for(scene, frame_size(scene, size)))
+    shrink = (
+        max(own[0] / LARGEST[0], own[1] / LARGEST[1], 1) if not scene.size else 1
+    )  # a photograph's size may be huge
+    own = max(round(own[0] / shrink), 1), max(round(own[1] / shrink), 1)
     enlarged = SMALL_SCENE_ZOOM if scene.size and max(own) <= 400 else 1
     size = image_size((own[0] * enlarged, own[1] * enlarged) if size is None else size)
     Planner().plan(scene, camera_for(scene, scene.size or size), size, "color", options)  # bad arguments open no window
@@ -63,7 +68,9 @@ class Viewer:
         self._first_size = size
         orbit, wireframe = self._orbit(), options["wireframe"]
         style = wireframe_style(wireframe) if wireframe else None
-        self.controls = Controls(orbit, Settings(orbit.start.projection, options["mapping"], options["filter"], style))
+        self.controls = Controls(
+            orbit, Settings(orbit.start.projection, options["mapping"], options["filter"], style, orbit.start.lens)
+        )
         self.controls.time = document.scene.time or 0
         self._note, self._note_until = "", 0.0
         self._frame_time, self._timed_at = "", 0.0
@@ -105,10 +112,11 @@ class Viewer:
         if self.document.drop(path):
             self.camera_for = lambda *_: None
             self.controls.orbit, self.controls.time = self._orbit(), 0
-            self.controls.sides = [
-                replace(side, projection=self.controls.orbit.start.projection) for side in self.controls.sides
-            ]
+            self.controls.sides = [self._seeing_as_the_scene_does(side) for side in self.controls.sides]
             self.window.set_title(f"texelcast: {self.document.scene.name}")
+
+    def _seeing_as_the_scene_does(self, side: Settings) -> Settings:
+        return replace(side, projection=self.controls.orbit.start.projection, lens=self.controls.orbit.start.lens)
 
     def _reload(self) -> bool:
         """Reloads saved files, keeping how the user has turned the scene."""
@@ -118,8 +126,11 @@ class Viewer:
         if self.document.scene is not before:
             old, self.controls.orbit = self.controls.orbit, self._orbit()
             self.controls.orbit.follow(old)
-            if (projection := self.controls.orbit.start.projection) != old.start.projection:
-                self.controls.sides = [replace(side, projection=projection) for side in self.controls.sides]
+            if (self.controls.orbit.start.projection, self.controls.orbit.start.lens) != (
+                old.start.projection,
+                old.start.lens,
+            ):
+                self.controls.sides = list(map(self._seeing_as_the_scene_does, self.controls.sides))
         return True
 
     def draw(self, level: Level, moving: bool = True) -> None:
@@ -158,7 +169,10 @@ class Viewer:
             "filter": settings.filter,
             "wireframe": settings.wireframe or False,
         }
-        moment, camera = scene.at(self.controls.time), self.controls.orbit.camera(size, settings.projection)
+        moment, camera = (
+            scene.at(self.controls.time),
+            self.controls.orbit.camera(size, settings.projection, settings.lens),
+        )
         # A camera that rides on a node takes the user's changes along.
         ridden = np.linalg.inv(self.controls.orbit.start.view) @ carried(moment, self.controls.orbit.start).view
         return self.planners[side].plan(moment, camera.replace(view=camera.view @ ridden), size, outputs, options)

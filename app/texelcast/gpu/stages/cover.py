@@ -77,7 +77,12 @@ def _dispatch(state: PassState, triangles: range | Array, settling: bool, unifor
         flags, texturing = _ORDERING | _FINDING_HOLES, state.tables.texturing | {"FILTERS": ("nearest", "trilinear")}
     else:
         flags, texturing = _ORDERING, {"MAPPINGS": ("projective",), "FILTERS": ("nearest",)}
-    kernel = state.kernel("cover", flags, SETTLING=settling, MOST_TRIES=MOST_TRIES, **texturing)
+    poses = state.render_pass.poses
+    outlines = {
+        "OUTLINES": f"visibility/{'arcs' if poses.optics else 'spans'}.glsl",
+        "CLIPPED": bool(poses.optics and poses.clipped),
+    }
+    kernel = state.kernel("cover", flags, SETTLING=settling, MOST_TRIES=MOST_TRIES, **outlines, **texturing)
     sample_cost = 32 if Flag.HOLES in flags else 4
     tile_samples = state.visibility_size[0] * state.visibility_size[1]
     for batch in chunks(len(triangles), BATCH):

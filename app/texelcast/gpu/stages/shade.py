@@ -77,6 +77,7 @@ class Shading:
         steps = 1 if "area" in texturing["FILTERS"] else state.device.steps  # its loops are long enough for one pixel
         uniforms = state.uniforms | {
             "rays_to_world": render_pass.poses.to_world.T.astype(np.float32),
+            "rays_to_view": render_pass.poses.to_view[:3, :3].T.astype(np.float32),
             "output_at": np.array([self._starts.get(name, 0) for name in LAYOUTS], np.int32),
         }
         if render_pass.background.ndim == 1:

@@ -6,6 +6,7 @@ from ...plan.passes import RenderPass
 from ...plan.tiles import Tile
 from ...values.arrays import Size
 from ..device import Device, Kernel
+from ..lenses import lens_records, lens_variant
 from ..storage import Canvas
 from ..tables import Tables
 
@@ -19,7 +20,7 @@ class PassState:
     """
 
     def __init__(self, device: Device, render_pass: RenderPass, tables: Tables, largest: Tile, name: str) -> None:
-        self.device, self.render_pass, self.tables, self._name = device, render_pass, tables, name
+        self.device, self.render_pass, self.tables, self.name = device, render_pass, tables, name
         self.buffer_size: Size = (-(-largest.width // 8) * 8, largest.height)
         self.uniforms: dict[str, Any] = (
             tables.sections
@@ -30,6 +31,9 @@ class PassState:
                 "nearness_range": render_pass.poses.nearness_range,
             }
         )
+        self._lens: dict[str, Any] = {}
+        if optics := render_pass.poses.optics:
+            self.uniforms["lenses"], self._lens = lens_records(optics), lens_variant(optics) | {"BENT": True}
 
     @property
     def visibility_size(self) -> Size:
@@ -38,9 +42,9 @@ class PassState:
 
     def canvas(self, purpose: str, size: Size, channels: int = 4, dtype: str = "f1") -> Canvas:
         """Passes of different names take turns in every frame, so each keeps canvases of its own."""
-        return Canvas.kept(self.device, f"{self._name} {purpose}", size, channels, dtype)
+        return Canvas.kept(self.device, f"{self.name} {purpose}", size, channels, dtype)
 
     def kernel(self, stage: str, flags: int, **variant: Any) -> Kernel:
         common = {"PARALLEL": self.render_pass.poses.parallel, "SAMPLES": self.render_pass.samples, "STEPS": 1}
         common["ONE_DRAW"] = len(self.render_pass.draws.draws) == 1
-        return self.device.kernel(stage, **(common | self.tables.flags(flags) | variant))
+        return self.device.kernel(stage, **(common | self._lens | self.tables.flags(flags) | variant))

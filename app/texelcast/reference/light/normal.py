@@ -7,6 +7,7 @@ from ...plan.passes import Poses
 from ...values.arrays import Array, unit
 from ..mapping.hit import dot
 from ..shared.draw import Triangles
+from ..shared.ray import Ray
 from ..shared.surface import Surface, face_normal
 
 
@@ -17,12 +18,12 @@ def blended_normal(t: Triangles, s: Surface, of_face: Array) -> Array:
     return np.where((dot(blend, blend) > 1e-12)[:, None], blend, of_face)
 
 
-def normal_at(t: Triangles, s: Surface, p: Array, poses: Poses) -> Array:
+def normal_at(t: Triangles, s: Surface, ray: Ray, poses: Poses) -> Array:
     stroke = t.has(Flag.STROKE)
-    normal = np.zeros((len(p), 3)) if stroke else face_normal(t.positions())
+    normal = np.zeros((len(s.z), 3)) if stroke else face_normal(t.positions())
     if t.has(Flag.NORMALS):
         normal = blended_normal(t, s, normal)
     normal = normal @ poses.to_normals[t.number].T
-    to_eye = -np.column_stack([p * (not poses.parallel), np.ones(len(p))]) @ poses.to_world[:3, :3].T
+    to_eye = -ray.direction @ poses.to_world[:3, :3].T
     normal[dot(normal, to_eye) < 0 if stroke else s.winding * poses.handedness[t.number] > 0] *= -1
     return unit(np.where((dot(normal, normal) > 1e-30)[:, None], normal, to_eye))

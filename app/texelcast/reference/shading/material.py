@@ -10,6 +10,7 @@ from ..light.diffuse import light_on
 from ..light.normal import normal_at
 from ..shared.color import straight
 from ..shared.draw import Triangles
+from ..shared.ray import Ray
 from ..shared.surface import Surface, look_up, tint_at
 from ..state import PassState
 
@@ -24,7 +25,7 @@ def texture_at(state: PassState, t: Triangles, s: Surface, slot: Slot) -> Array:
     return look_up(t, state.texture(t.draw.samplers[slot]), t.draw.filter, uv, slope)
 
 
-def color_at(state: PassState, t: Triangles, s: Surface, p: Array) -> Array:
+def color_at(state: PassState, t: Triangles, s: Surface, ray: Ray) -> Array:
     render_pass = state.render_pass
     tint, base = tint_at(t, s), texture_at(state, t, s, Slot.BASE)
     if t.has(Flag.TRANSLUCENT):
@@ -33,6 +34,6 @@ def color_at(state: PassState, t: Triangles, s: Surface, p: Array) -> Array:
         base = (straight(base) if t.has(Flag.HOLES) else base) * tint
         base[:, 3] = 1
     if t.has(Flag.LIT) and render_pass.lights:
-        base[:, :3] *= light_on(normal_at(t, s, p, render_pass.poses), render_pass.lights)
+        base[:, :3] *= light_on(normal_at(t, s, ray, render_pass.poses), render_pass.lights)
     base[:, :3] += t.draw.emissive * texture_at(state, t, s, Slot.EMISSIVE)[:, :3] * base[:, 3:]
     return np.minimum(base, base[:, 3:]) * (not t.has(Flag.HOLDOUT))

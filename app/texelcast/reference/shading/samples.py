@@ -6,16 +6,17 @@ from ...plan.draws import SMALL_FACE, Flag
 from ...values.arrays import Array
 from ..mapping.hit import Hit, dot
 from ..shared.draw import Triangles
+from ..shared.surface import Surface
 from ..state import PassState
 
 
-def stands_for(state: PassState, t: Triangles, others: Array) -> Array:
+def stands_for(state: PassState, t: Triangles, s: Surface, others: Array) -> Array:
     """Which of each pixel's holders (n, samples) share a vertex with its small triangle."""
     if not t.has(Flag.SEAMLESS):
         return np.zeros(others.shape, bool)
     same_draw = state.owns(t, others)
     theirs = t.draw.indices[np.where(same_draw, others - state.starts[t.number], 0)]
-    small = np.ptp(t.corners[..., :2], axis=1).max(axis=1, keepdims=True) <= SMALL_FACE
+    small = s.extent[:, None] <= SMALL_FACE
     return same_draw & small & (theirs[..., None] == t.vertices[:, None, None]).any(axis=(2, 3))
 
 

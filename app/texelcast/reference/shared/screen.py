@@ -6,14 +6,17 @@ import numpy as np
 
 from ...plan.passes import Poses, RenderPass
 from ...plan.tiles import Tile
-from ...values.arrays import Array
+from ...values.arrays import Array, unit
 
 NO_TRIANGLE = -1
+NUDGE = 1 / 256
 
 
 def on_screen(points: Array, poses: Poses) -> Array:
     """Points (n, 3) in ray space as (x, y, w, s): the point is (x, y, w)·s, and w is 1 in front of the near plane."""
     z = points[:, 2:]
+    if poses.optics:
+        return np.column_stack([unit(points), np.linalg.norm(points, axis=1)])
     if poses.parallel:
         return np.hstack([points[:, :2], np.ones_like(z), z])
     s = np.maximum(np.abs(z), poses.near)

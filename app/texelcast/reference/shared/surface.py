@@ -5,16 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...plan.draws import Flag
+from ...plan.passes import Poses
 from ...values.arrays import Array, unit
 from ...values.choices import Filter
 from ...values.color import linear_rgba
 from ..dispatch import filter_with, map_with
 from ..filter.texture import Texture
 from ..mapping.frame import frame_through
-from ..mapping.hit import CENTRAL_RAY, Face, Hit, choose_hit, columns, dot
+from ..mapping.hit import CENTRAL_RAY, Face, Hit, choose_hit, columns
 from ..mapping.parallel import parallel
 from ..mapping.projective import projective, projective_face
 from .draw import Triangles
+from .ray import Ray, nearest_on_segment, seen_along, share_along
 
 DEAD_ZONE = 1 / 512
 
@@ -22,6 +24,7 @@ DEAD_ZONE = 1 / 512
 class Surface(NamedTuple):
     weights: Array
     z: Array
+    extent: Array
     winding: Array
     inside: Hit
     hit: Hit
@@ -69,20 +72,26 @@ def screen_corners(t: Triangles, T: Array, p: Array) -> tuple[Array, Array, Arra
     return on_screen, corners - p[:, None], uv
 
 
-def along_stroke(t: Triangles, p: Array, is_parallel: bool) -> tuple[Array, Array]:
-    """How far along its segment each stroke is at p, and the depth there."""
-    start, _, end = (t.positions() @ t.to_rays[:, :3].T + t.to_rays[:, 3]).swapaxes(0, 1)
+def along_stroke(t: Triangles, ray: Ray, poses: Poses) -> tuple[Array, Array]:
+    """How far along its segment each stroke is at its ray, and the depth there."""
+    ends = t.positions()[:, [0, 2]] @ t.to_rays[:, :3].T + t.to_rays[:, 3]
+    if poses.optics:
+        point, share = nearest_on_segment(ray, ends)
+        return share, point[:, 2]
+    ends[..., :2] -= ray.p[:, None] * (1 if poses.parallel else ends[..., 2:])
     along = t.corners[:, 2, :2] - np.where(t.local[:, None] % 2, t.corners[:, 0, :2], t.corners[:, 1, :2])
-    to_start, to_end = (dot(point[:, :2] - p * (1 if is_parallel else point[:, 2:]), along) for point in (start, end))
-    share = np.where(to_end <= 0, 1, (to_start / (to_start - to_end)).clip(0, 1))
-    share[(start == end).all(axis=1) | (to_start >= 0) & (is_parallel | (start[:, 2] > 0))] = 0
-    return share, start[:, 2] + share * (end[:, 2] - start[:, 2])
+    share = share_along(ends[:, 0], ends[:, 1], along, poses.parallel)
+    return share, ends[:, 0, 2] + share * (ends[:, 1, 2] - ends[:, 0, 2])
 
 
 @np.errstate(all="ignore")
-def surface_at(t: Triangles, p: Array, is_parallel: bool) -> Surface:
+def surface_at(t: Triangles, ray: Ray, poses: Poses) -> Surface:
+    p, is_parallel = ray.p, poses.parallel
     xy, w, s = t.corners[..., :2], t.corners[..., 2:3], t.corners[..., 3:]
     seen = np.concatenate([(xy - p[:, None] * w) * (1 if is_parallel else s), w * s], axis=2)
+    if poses.optics:
+        seen = seen_along(ray, t.corners[..., :3] * s)
+        xy = seen[..., :2] / seen[..., 2:]
     A, B, C = seen.swapaxes(0, 1)
     if is_parallel:
         frame = frame_through(A, B, C, *np.array([(0, 0), (1, 0), (0, 1.0)]))
@@ -94,14 +103,16 @@ def surface_at(t: Triangles, p: Array, is_parallel: bool) -> Surface:
     anywhere = Hit(np.full_like(p, 1 / 3), np.zeros_like(inside.slope), depths.mean(axis=1), np.zeros(len(p), bool))
     inside = choose_hit(inside.found & (np.abs(inside.uv).sum(axis=1) < 2), inside, anywhere)
     if t.has(Flag.STROKE):
-        share, z = along_stroke(t, p, is_parallel)
+        share, z = along_stroke(t, ray, poses)
         inside = inside._replace(uv=columns(0 * share, share), z=z)
 
     T = corner_uv(t, winding)
     face = Face(A, B, C, T[:, 0], T[:, 1], T[:, 2], is_parallel, *screen_corners(t, T, p))
+    face = face._replace(on_screen=face.on_screen & (not poses.optics))
     hit = choose_hit(inside.found, map_with(t.draw.mapping, face, inside), map_with("projective", face, inside))
     weights = np.column_stack([1 - inside.uv.sum(axis=1), inside.uv])
-    return Surface(weights, inside.z.clip(depths.min(axis=1), depths.max(axis=1)), winding, inside, hit)
+    z = inside.z.clip(depths.min(axis=1), depths.max(axis=1))
+    return Surface(weights, z, np.ptp(xy, axis=1).max(axis=1), winding, inside, hit)
 
 
 def in_texels(image: Texture, uv: Array) -> Array:

@@ -3,17 +3,20 @@
 import numpy as np
 
 from ...plan.draws import Flag
+from ...plan.passes import Poses
 from ...scene.texture import Slot
 from ...values.arrays import Array, unit
 from ..mapping.hit import dot
 from ..shared.draw import Triangles
+from ..shared.ray import Ray, nearest_on_segment
+from ..shared.screen import NUDGE
 from ..shared.surface import look_up, surface_at, tint_at
 from ..state import PassState
 
 
-def is_hole(state: PassState, t: Triangles, p: Array) -> Array:
-    s = surface_at(t, p, state.render_pass.poses.parallel)
-    alpha = np.ones(len(p)) if t.has(Flag.HOLES_BY_TEXTURE) else tint_at(t, s)[:, 3]
+def is_hole(state: PassState, t: Triangles, ray: Ray) -> Array:
+    s = surface_at(t, ray, state.render_pass.poses)
+    alpha = np.ones(len(s.z)) if t.has(Flag.HOLES_BY_TEXTURE) else tint_at(t, s)[:, 3]
     if base := t.draw.samplers.get(Slot.BASE):
         image, slope = state.texture(base), s.hit.slope * t.has(Flag.TRANSLUCENT)
         alpha = (
@@ -22,8 +25,16 @@ def is_hole(state: PassState, t: Triangles, p: Array) -> Array:
     return alpha < t.draw.cutoff
 
 
-def is_beyond_cap(t: Triangles, p: Array) -> Array:
+def is_beyond_cap(t: Triangles, ray: Ray, poses: Poses) -> Array:
+    if poses.optics:  # there is no rectangle, so this is the whole test
+        ends = t.corners[:, [0, 2], :3] * t.corners[:, [0, 2], 3:]
+        point, is_speck = (
+            nearest_on_segment(ray, ends)[0],
+            (t.draw.radius <= 1) & (ends[:, 0] == ends[:, 1]).all(axis=1),
+        )
+        off = np.abs(point[:, :2] / point[:, 2:] + NUDGE)
+        return ~((point[:, 2] > 0) & (np.where(is_speck, off.max(axis=1), np.hypot(*off.T)) <= t.draw.radius))
     first, second, _, last = t.screen[:, :2].reshape(-1, 4, 2)[t.local // 2].swapaxes(0, 1)
-    along, offset, radius = last - first, p - (second + last) / 2, t.draw.radius
+    along, offset, radius = last - first, ray.p - (second + last) / 2, t.draw.radius
     beyond = np.abs(dot(offset, unit(along))) - (np.linalg.norm(along, axis=1) / 2 - radius)
     return (radius > 1) & (beyond > 0) & (np.hypot(beyond, dot(offset, unit(second - first))) > radius)

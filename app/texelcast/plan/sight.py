@@ -1,0 +1,35 @@
+"""Notices when a camera misses what it was surely meant to show."""
+
+import numpy as np
+
+from ..scene import transform
+from ..scene.camera import Camera, to_ray_space
+from ..scene.mesh import box_of
+from ..scene.placement import Placement
+from ..values.arrays import Array, Size
+from .geometry import geometry_of
+
+
+def is_cut_off(placed: Placement, camera: Camera, size: Size) -> bool:
+    """Whether something that would be in a parallel camera's picture lies behind it."""
+    matrices = to_ray_space(camera, size) @ placed.matrices
+    boxes = np.reshape([box_of(mesh) for mesh in placed.meshes], (-1, 2, 3))
+    terms = boxes * matrices[:, None, 2, :3]
+    lowest, rounding = terms.min(axis=1).sum(axis=1) + matrices[:, 2, 3], 1e-9 * np.abs(terms).sum(axis=(1, 2))
+    for index in np.flatnonzero(lowest < -rounding):
+        geometry = geometry_of(placed.meshes[index])
+        points = transform.apply(matrices[index], geometry.vertices) + np.array([0, 0, rounding[index]])
+        for corners in (geometry.triangles, geometry.segments, geometry.dots):
+            if _reaches_picture(points[corners[(points[:, 2] < 0)[corners].any(axis=1)]], size):
+                return True
+    return False
+
+
+@np.errstate(all="ignore")
+def _reaches_picture(corners: Array, size: Size) -> bool:
+    """Whether the box around the part of any shape (n, corners, 3) that has z < 0 overlaps the image."""
+    following = np.roll(corners, 1, axis=1)
+    z, next_z = corners[..., 2:], following[..., 2:]
+    cuts = np.where((z < 0) != (next_z < 0), corners + (following - corners) * z / (z - next_z), np.nan)
+    outline = np.concatenate([np.where(z < 0, corners, np.nan), cuts], axis=1)[..., :2]
+    return bool(((np.fmax.reduce(outline, axis=1) >= 0) & (np.fmin.reduce(outline, axis=1) <= size)).all(axis=1).any())

@@ -1,0 +1,26 @@
+// What every lens has. Directions are of length 1, with x to the right, y down and z forward. A lens maps them onto
+// a plane, which the focal length and the principal point take to pixels.
+
+struct Lens {
+    mat3x4 k;  // OpenCV's coefficients of distortion, in its order
+    mat2 to_pixels;
+    vec2 center;
+    float limit;   // the widest angle from the axis that is seen; beyond it the polynomial folds back
+    float field;   // an angle from the axis that holds the whole image
+    vec2 size;     // of the image
+    float period;  // the pixels after which a row comes round to itself, or 0
+};
+
+// Where a direction lands.
+struct Spot {
+    vec2 point;
+    mat3x2 slope;  // columns: how it moves as the direction's x, y and z change
+};
+
+const int HALVINGS = 12, NEWTON_STEPS = 4;
+
+// The built-in atan may be off by 10⁻⁵, which is a hundredth of a pixel. One step of Newton's method mends that.
+float angle_of(float y, float x) {
+    float angle = atan(y, x), c = cos(angle), s = sin(angle);
+    return angle + (y * c - x * s) / max(x * c + y * s, 1e-20);
+}
