@@ -5,6 +5,8 @@ from . import interrupts as interrupts
 # isort: split
 from .batch.run import BatchResult, batch
 from .errors import TexelcastError, TexelcastWarning
+from .files.cameras.reader import read_cameras
+from .files.cameras.writer import write_cameras
 from .files.images.reader import read_image
 from .files.images.video import write_video
 from .files.images.writer import write_image
@@ -44,6 +46,7 @@ __all__ = [
     "__version__",
     "batch",
     "load",
+    "read_cameras",
     "read_image",
     "rectify",
     "render",
@@ -54,6 +57,7 @@ __all__ = [
     "turntable",
     "warp",
     "warp_perspective",
+    "write_cameras",
     "write_image",
     "write_video",
 ]

@@ -14,6 +14,7 @@ import pytest
 import texelcast as tc
 
 from ..helpers import ROOT, noise, python
+from .cameras.test_cameras import CAMERA_FILES, write_camera_files
 from .images.test_more_formats import ENCODERS
 from .models.test_gltf import animate
 from .samples import Gltf, ply, stl, write_obj, write_scene
@@ -104,6 +105,21 @@ def test_damaged_bytes(tmp_path, random, name):
     for _ in range(ROUNDS):
         (tmp_path / name).write_bytes(damaged(clean, random))
         refused += not loads_or_is_refused(path, name)
+    assert refused
+
+
+@pytest.mark.parametrize("name", CAMERA_FILES)
+def test_damaged_cameras(tmp_path, random, name):
+    write_camera_files(tmp_path)
+    clean, refused = (tmp_path / name).read_bytes(), 0
+    for _ in range(ROUNDS):
+        (tmp_path / name).write_bytes(damaged(clean, random))
+        try:
+            with warnings.catch_warnings(action="ignore", category=tc.TexelcastWarning):
+                tc.read_cameras(tmp_path / name)[0].project([(0, 0, 1)], (8, 6))
+        except tc.TexelcastError as error:
+            assert str(tmp_path) in str(error) and str(error).isprintable()
+            refused += 1
     assert refused
 
 

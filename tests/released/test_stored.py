@@ -7,7 +7,6 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import texelcast as tc
-from texelcast.files.cameras.table import read_camera
 
 from ..helpers import ROOT, difference, run
 from . import subjects
@@ -71,4 +70,6 @@ def test_an_old_name_opens_before_texelcast_is_imported(module):
 
 
 def test_a_camera_file():
-    assert_looks_like(tc.render(subjects.panes(), read_camera(FOLDER / "camera.json"), subjects.SIZE).color, "camera")
+    assert_looks_like(
+        tc.render(subjects.panes(), tc.read_cameras(FOLDER / "camera.json")[0], subjects.SIZE).color, "camera"
+    )

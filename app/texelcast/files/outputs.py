@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..scene.camera import Camera
 from ..scene.node import Node
 from ..values.arrays import Array
 from ..values.choices import Output
+from ..values.image import size_of
+from ..values.outputs import DEPTHS
 from ..values.pictures import picture_of
 from .images.writer import format_for, write_image
 from .writing import replacing
@@ -24,11 +27,13 @@ def output_paths(path: Path, outputs: Sequence[Output]) -> dict[Output, Path]:
 
 
 def write_outputs(
-    path: Path, outputs: Mapping[Output, Array], camera: tuple[Array, Array, Array], nodes: Sequence[Node]
+    path: Path, outputs: Mapping[Output, Array], camera: Camera, nodes: Sequence[Node], depth_scale: float | None = None
 ) -> None:
-    """An .npz also gets the camera's K, R and t, and with `object_id`, the names of the nodes that it indexes."""
+    """An .npz also gets the camera, and with `object_id`, the names of the nodes that it indexes."""
     if path.suffix.lower() == ".npz":
-        arrays: dict[Any, Any] = {**outputs, **dict(zip("KRt", camera, strict=True))}
+        from .cameras.own import record_of
+
+        arrays: dict[Any, Any] = {**outputs, **record_of(camera, size_of(next(iter(outputs.values()))))}
         if "object_id" in outputs:
             arrays["node_names"] = np.array([node.name for node in nodes], str)
         with replacing(path) as stream:
@@ -39,4 +44,7 @@ def write_outputs(
         values = outputs[name]
         if lossless and name == "uv":  # a second channel would be taken for alpha
             values = np.pad(values, ((0, 0), (0, 0), (0, 1)))
-        write_image(target, values if lossless else picture_of(name, values))
+        if depth_scale is not None and name in DEPTHS:
+            write_image(target, values, depth_scale=depth_scale)
+        else:
+            write_image(target, values if lossless else picture_of(name, values))

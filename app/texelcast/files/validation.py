@@ -46,7 +46,9 @@ def expecting(what: str) -> pydantic.WrapValidator:
 Number = Annotated[float, pydantic.Field(strict=True, allow_inf_nan=False)]
 Pair = Annotated[tuple[Number, Number], expecting("two numbers")]
 Vector = Annotated[tuple[Number, Number, Number], expecting("three numbers")]
+Pixels = Annotated[tuple[int, int], expecting("[width, height] in whole pixels")]
 Rows = list[list[Number]]
+Numbers = Annotated[list[Number] | Rows, expecting("numbers, or rows of numbers")]
 
 
 class Table(pydantic.BaseModel):

@@ -1,1 +1,1 @@
-"""Files that hold cameras."""
+"""Files that hold cameras: a module for each format, `reader` and `writer` to choose among them."""

@@ -1,16 +1,15 @@
 """One camera as a table of keys: in a scene file, or alone in a JSON file."""
 
-import json
-from pathlib import Path
 from typing import Annotated, Any
+
+from pydantic import StrictStr
 
 from ...errors import ArgumentError
 from ...scene.camera import Camera
 from ...scene.transform import up_vector
 from ...values import choices
 from ...values.choices import Up
-from ..reading import about, read_bytes, text_of
-from ..validation import Number, Pair, Rows, Table, Vector, expecting, validated
+from ..validation import Number, Numbers, Pair, Pixels, Rows, Table, Vector, expecting, validated
 
 
 class CameraTable(Table):
@@ -23,24 +22,27 @@ class CameraTable(Table):
     skew: Number | None = None
     near: Number | None = None
     far: Number | None = None
+    lens: choices.Lens | None = None
+    distortion: Numbers | None = None
+    size: Pixels | None = None
+    name: StrictStr | None = None
     eye: Vector | None = None
     target: Vector | None = None
     up: Vector | None = None
-    K: Rows | None = None
-    R: Annotated[Rows | Vector, expecting("a 3×3 matrix or a rotation vector")] | None = None
+    K: Numbers | None = None
+    R: Annotated[Rows | list[Number], expecting("a 3×3 matrix, a rotation vector or an extrinsic matrix")] | None = None
     t: Annotated[Rows | Vector, expecting("three numbers")] | None = None
 
 
-def read_camera(path: Path) -> Camera:
-    """From JSON with the keys of a scene file's camera, such as K, R and t. A view from a batch's manifest will do."""
-    with about(path):
-        try:
-            content = json.loads(text_of(read_bytes(path)))
-        except ValueError as error:
-            raise ArgumentError(f"it is not valid JSON: {error}") from None
-        if isinstance(content, dict):
-            content.pop("files", None)
-        return camera_from(validated(CameraTable, content))
+def camera_from_json(content: Any) -> Camera:
+    """It may also have `width` and `height` for its size, and `fx`, `fy`, `cx` and `cy` for K."""
+    if isinstance(content, dict):
+        content = {key: value for key, value in content.items() if key not in ("files", "depth_scale")}
+        if {"width", "height"} <= content.keys():
+            content["size"] = content.pop("width"), content.pop("height")
+        if {"fx", "fy", "cx", "cy"} <= content.keys():
+            content["K"] = [content.pop("fx"), 0, content.pop("cx"), 0, content.pop("fy"), content.pop("cy"), 0, 0, 1]
+    return camera_from(validated(CameraTable, content))
 
 
 def camera_from(table: CameraTable, up: Up = "y") -> Camera:
@@ -51,12 +53,13 @@ def camera_from(table: CameraTable, up: Up = "y") -> Camera:
     if given & set(opencv):
         if table.K is None:
             raise ArgumentError("R and t need K")
-        return Camera.from_opencv(table.K, table.R, table.t or (0, 0, 0)).replace(**lens)
+        optics = {key: lens.pop(key) for key in ("distortion", "lens") if key in lens}
+        return Camera.from_opencv(table.K, table.R, table.t or (0, 0, 0), **optics).replace(**lens)
     if not given & set(aim):
         return Camera(**lens)
     if table.eye is None:
         raise ArgumentError("target and up need eye")
-    options: dict[str, Any] = {key: lens.pop(key) for key in ("fov", "projection") if key in lens}
+    options: dict[str, Any] = {key: lens.pop(key) for key in ("fov", "projection", "lens") if key in lens}
     camera = Camera.look_at(table.eye, table.target or (0, 0, 0), up=table.up or up_vector(up), **options)
     sized = {"fov": None, "height": None} if given & {"focal", "height"} else {}
     return camera.replace(**(sized | lens))

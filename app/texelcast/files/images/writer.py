@@ -9,7 +9,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from ...errors import ArgumentError, file_error, import_extra, suggestion, warn
-from ...values.arguments import whole
+from ...values.arguments import positive, whole
 from ...values.arrays import Array
 from ...values.color import to_linear, to_srgb
 from ...values.image import (
@@ -61,7 +61,9 @@ def format_for(path: Path) -> Format:
     return FORMATS[suffix]
 
 
-def write_image(path: PathLike, array: ImageLike, *, quality: int | None = None) -> None:
+def write_image(
+    path: PathLike, array: ImageLike, *, quality: int | None = None, depth_scale: float | None = None
+) -> None:
     """Writes (height, width) or (height, width, channels) in the format of the path's suffix.
 
     TIFF holds any dtype and channel count, EXR float32, and PNG 8 or 16 bits. What a format cannot hold is converted,
@@ -69,8 +71,28 @@ def write_image(path: PathLike, array: ImageLike, *, quality: int | None = None)
     once the new one is whole.
 
     `quality` runs from 1 to 100. Without it, JPEG takes 95, and WebP is lossless.
+
+    With `depth_scale`, the array is a depth image, and that many times its values are written as 16-bit integers:
+    1000 makes millimetres of metres. Those that do not fit become 0, which means no depth, with a warning.
     """
-    write_in_form(as_path(path), image_array("array", array), Form(), quality)
+    target, pixels = as_path(path), image_array("array", array)
+    write_in_form(
+        target, pixels if depth_scale is None else _whole_depths(target, pixels, depth_scale), Form(), quality
+    )
+
+
+def _whole_depths(path: Path, depth: Array, scale: float) -> Array:
+    if format_for(path).name not in ("PNG", "TIFF"):
+        raise file_error(path, "depth_scale is for PNG or TIFF, which hold 16 bits")
+    depth = np.nan_to_num(depth.astype(float), posinf=0, neginf=0)
+    steps = np.rint(depth * positive("depth_scale", scale))
+    lost = (depth != 0) & ((steps < 1) | (steps > 65535))
+    if lost.any():
+        warn(
+            f"{path}: at a depth scale of {scale:g}, {lost.sum():,} pixels do not fit in 1 to 65,535, and were written "
+            f"as 0; the depths run from {depth[depth != 0].min():g} to {depth[depth != 0].max():g}"
+        )
+    return np.where(lost, 0, steps).astype(np.uint16)
 
 
 def write_in_form(path: Path, array: Array, form: Form, quality: int | None = None) -> None:

@@ -7,7 +7,7 @@ from pydantic import StrictBool, StrictInt, StrictStr
 
 from ...values import choices
 from ..cameras.table import CameraTable
-from ..validation import Number, Rows, Table, Vector, expecting
+from ..validation import Number, Pixels, Rows, Table, Vector, expecting
 
 VERSION = 1
 
@@ -88,7 +88,7 @@ class SceneTable(Table):
     version: StrictInt
     description: StrictStr = ""
     background: Color | None = None
-    size: Annotated[tuple[StrictInt, StrictInt], expecting("[width, height] in whole pixels")] | None = None
+    size: Pixels | None = None
     up: choices.Up | None = None
     camera: CameraTable | None = None
     meshes: dict[str, MeshTable] = {}

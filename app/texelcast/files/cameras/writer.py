@@ -1,0 +1,56 @@
+"""Writes cameras for other programs."""
+
+import json
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+
+from ...errors import ArgumentError
+from ...scene.camera import Camera
+from ...values.arguments import instance
+from ...values.arrays import Size
+from ..reading import PathLike, about, as_path
+from ..writing import replacing
+
+
+def write_cameras(path: PathLike, cameras: Iterable[Camera] | Camera, *, size: Size | None = None) -> None:
+    """Writes a transforms.json if the path ends in .json, and otherwise a COLMAP text model in that folder.
+
+    A camera with no `name` is called by its number, as 0000.png. `size` serves those that have none of their own.
+    """
+    target = as_path(path)
+    with about(target):
+        texts = camera_texts(target, [cameras] if isinstance(cameras, Camera) else cameras, size)
+        if any(file.with_suffix(".bin").exists() for file in texts if file.suffix == ".txt"):
+            raise ArgumentError("it holds a binary COLMAP model, which readers would take in place of this one")
+        points = next((file for file in texts if file.stem == "points3D"), None)
+        if points and points.is_file() and any(line[:1].isdigit() for line in points.read_bytes().splitlines()):
+            raise ArgumentError("it holds a COLMAP model with points, which would be lost; choose another folder")
+    with ExitStack() as files:  # none takes its place until all are whole
+        for file, text in texts.items():
+            files.enter_context(replacing(file)).write(text.encode(errors="surrogateescape"))
+
+
+def camera_texts(target: Path, cameras: Iterable[Camera], size: Size | None = None) -> dict[Path, str]:
+    from . import colmap, nerf
+
+    listed = [_completed(number, camera, size) for number, camera in enumerate(cameras)]
+    if not listed:
+        raise ArgumentError("there are no cameras to write")
+    if target.suffix.lower() == ".json":
+        return {target: json.dumps(nerf.transforms_of(listed), indent=1) + "\n"}
+    if target.suffix.lower() in (".bin", ".yaml", ".yml", ".npz") or (
+        target.suffix == ".txt" and target.name not in colmap.FILES
+    ):
+        raise ArgumentError("give a name that ends in .json, or a folder for COLMAP's text files")
+    folder = target.parent if target.name in colmap.FILES else target
+    return {folder / name: text for name, text in colmap.colmap_texts(listed).items()}
+
+
+def _completed(number: int, camera: Camera, size: Size | None) -> Camera:
+    instance("each camera", camera, Camera)
+    if camera.projection == "parallel" or camera.skew:
+        raise ArgumentError(f"camera {number} is parallel or has skew, which neither format holds")
+    if not (camera.size or size):
+        raise ArgumentError(f"camera {number} has no size, so give size=(width, height)")
+    return camera.replace(size=camera.size or size, name=" ".join(camera.name.splitlines()) or f"{number:04d}.png")
