@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+import pycolmap
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -190,3 +191,25 @@ def test_a_real_cluster_that_loses_a_worker_gives_the_same_bytes(tmp_path, undis
         workers[0].kill()
         assert command.wait(120) == 0
     assert contents(output) == undisturbed[1]
+
+
+def test_a_dataset_opens_in_other_tools(tmp_path):
+    options = {"views": 3, "size": (40, 30), "outputs": ("color", "depth", "position"), "progress": False}
+    tc.batch("cube", tmp_path, distortion=(-0.2, 0, 0, 0), depth_scale=100, **options)
+    (folder,) = tmp_path.glob("cube-*")
+    model = pycolmap.Reconstruction(folder / "sparse/0")
+    position, depth = np.load(folder / "view_0001.npz")["position"], tc.read_image(folder / "view_0001.depth.png")
+    hit = depth > 0
+    image = model.find_image_with_name("view_0001.png")
+    in_camera = image.cam_from_world() * position[hit].astype(float)
+    assert np.allclose(image.camera.img_from_cam(in_camera), np.argwhere(hit)[:, ::-1] + 0.5, atol=0.01)
+    assert np.allclose(depth[hit], 100 * in_camera[:, 2], rtol=1e-5, atol=0.5)
+    for source in (tmp_path, folder, folder / "transforms.json", folder / "view_0001.npz"):
+        cameras = tc.read_cameras(source)
+        pixels = cameras[len(cameras) // 2].project(position[hit])[:, :2]
+        assert np.allclose(pixels, np.argwhere(hit)[:, ::-1] + 0.5, atol=0.01)
+
+    (folder / "transforms.json").write_text("mine")
+    tc.batch("cube", tmp_path, distortion=(-0.2, 0, 0, 0), depth_scale=100, **options | {"views": 4})
+    assert (folder / "transforms.json").read_text() == "mine" and len(tc.read_cameras(folder / "sparse")) == 4
+    assert "left alone" in (folder / "model.json").read_text()

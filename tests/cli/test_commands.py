@@ -25,7 +25,7 @@ def test_with_no_display_the_cube_is_written_and_nothing_is_replaced(command):
 
 def test_the_demos_are_listed(command):
     names = [line.split()[0] for line in command("demos").splitlines()]
-    assert names == ["arm", "cube", "floor", "helicopter", "mappings", "spheres", "square", "wirecube"]
+    assert names == ["arm", "cube", "fisheye", "floor", "helicopter", "mappings", "spheres", "square", "wirecube"]
 
 
 def test_options_mean_what_they_mean_in_python(command):

@@ -17,7 +17,7 @@ FORMAT, VERSION = "texelcast-batch", 1
 MANIFEST, RECORD = "manifest.json", "model.json"
 SHADING = 2
 """Goes up when a release draws some model differently. A record that does not say has 1."""
-VIEW_FILE = re.compile(r"view_\d{4,}\.(png|npz)")
+VIEW_FILE = re.compile(r"view_\d{4,}\.((depth\.|distance\.)?png|npz)")
 _MODELS = b', "models": ['
 
 Record = dict[str, Any]
@@ -54,7 +54,7 @@ def claim(output: Path) -> None:
 
 
 def sweep(folder: Path) -> None:
-    for path in folder.glob(UNFINISHED):
+    for path in (*folder.glob(UNFINISHED), *folder.glob(f"sparse/0/{UNFINISHED}")):
         path.unlink(missing_ok=True)
 
 

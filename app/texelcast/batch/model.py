@@ -1,17 +1,22 @@
 """One model's share of a batch. This is what a worker runs."""
 
+import hashlib
 import warnings
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from ..errors import TexelcastError, TexelcastWarning, printable
+from ..errors import ArgumentError, TexelcastError, TexelcastWarning, printable, warn
+from ..files.cameras.writer import camera_texts
 from ..files.load import load
 from ..files.outputs import write_outputs
+from ..files.writing import replacing
 from ..plan.styling import styled
 from ..render import Renderer
+from ..scene.camera import with_lens
 from ..scene.scene import Scene
 from ..values.choices import Output
+from ..values.outputs import DEPTHS
 from . import manifest
 from .folders import moved_inputs
 from .recipe import Recipe
@@ -37,6 +42,7 @@ def render_model(renderer: Renderer, source: Path, folder: Path, recipe: Recipe)
 def _render(renderer: Renderer, source: Path, folder: Path, recipe: Recipe, caught: list[Any]) -> Outcome:
     manifest.sweep(folder)
     record, scene = _record_at(source, folder), None
+    exported = record.get("cameras", {})
     continued = recipe.continues(record) and manifest.unchanged(folder, record["inputs"])
     if continued and record["warnings"]:  # a texture that was missing may have turned up
         scene = load(source, up=recipe.up)
@@ -56,7 +62,7 @@ def _render(renderer: Renderer, source: Path, folder: Path, recipe: Recipe, caug
             "inputs": _digests_of(scene),
             "outputs": {},
         }
-        fresh |= {"warnings": [], "views": [], "shading": manifest.SHADING}
+        fresh |= {"warnings": [], "views": [], "shading": manifest.SHADING, "cameras": exported}
         if record and not continued:  # from here on, the old record would lie about the files
             manifest.write_record(folder, record := fresh | {"earlier": _left_over(record, recipe)})
         shading = record.get("shading", 1) if views else manifest.SHADING
@@ -75,6 +81,9 @@ def _render(renderer: Renderer, source: Path, folder: Path, recipe: Recipe, caug
     record |= {"settings": recipe.settings(), "outputs": outputs, "views": listed}
     if recipe.prune or not record.get("earlier"):
         record.pop("earlier", None)
+    known = len(caught)
+    record["cameras"] = _export_cameras(folder, record | {"cameras": exported})
+    record["warnings"] = list(dict.fromkeys([*record["warnings"], *(str(each.message) for each in caught[known:])]))
     manifest.write_record(folder, record)
     if recipe.prune:
         manifest.remove_views(folder, keep=outputs)
@@ -133,23 +142,48 @@ def _left_over(record: manifest.Record, recipe: Recipe) -> list[manifest.Record]
 def _files_of(index: int, recipe: Recipe) -> dict[str, list[Output]]:
     files: dict[str, list[Output]] = {}
     for name in sorted(recipe.render["outputs"], key=lambda name: name != "color"):
-        files.setdefault(f"view_{index:04d}.{'png' if name == 'color' else 'npz'}", []).append(name)
+        ending = "png" if name == "color" else f"{name}.png" if recipe.depth_scale and name in DEPTHS else "npz"
+        files.setdefault(f"view_{index:04d}.{ending}", []).append(name)
     return files
 
 
 def _write_views(
     renderer: Renderer, scene: Scene, folder: Path, recipe: Recipe, present: Collection[int]
 ) -> dict[int, manifest.Record]:
+    from ..files.cameras.own import record_of
+
     cameras = seeded_views(
         scene, recipe.views, recipe.seed, recipe.elevation_range, recipe.size, recipe.fov, recipe.projection
     )
     views = {}
     for index in (index for index in range(recipe.views) if index not in present):
-        frame, files = renderer.render(scene, cameras[index], recipe.size, **recipe.render), _files_of(index, recipe)
-        camera = frame.camera.to_opencv(frame.size)
+        camera = with_lens(cameras[index], recipe.lens, recipe.distortion)
+        frame, files = renderer.render(scene, camera, recipe.size, **recipe.render), _files_of(index, recipe)
         for name, outputs in files.items():
-            write_outputs(folder / name, {output: frame.outputs[output] for output in outputs}, camera, frame.nodes)
-        views[index] = {"files": list(files)} | {
-            key: values.tolist() for key, values in zip("KRt", camera, strict=True)
-        }
+            arrays = {output: frame.outputs[output] for output in outputs}
+            write_outputs(folder / name, arrays, frame.camera, frame.nodes, recipe.depth_scale)
+        views[index] = {"files": list(files)} | record_of(frame.camera, frame.size)
     return views
+
+
+def _export_cameras(folder: Path, record: manifest.Record) -> dict[str, str]:
+    """Writes the views' cameras for other programs, and returns the files' digests. Others' files are left alone."""
+    from ..files.cameras.own import read_batch
+
+    cameras, ours = list(read_batch(folder, record)), record.get("cameras", {})
+    digests: dict[str, str] = {}
+    for target in ("transforms.json", "sparse/0") if cameras[0].projection == "perspective" else ():
+        try:
+            texts = {path.as_posix(): text.encode() for path, text in camera_texts(Path(target), cameras).items()}
+        except ArgumentError as error:
+            warn(f"{folder / target} was not written: {error}")
+            continue
+        wanted = {name: hashlib.sha256(text).hexdigest() for name, text in texts.items()}
+        if any(manifest.digest(folder / name) not in (None, ours.get(name), wanted[name]) for name in texts):
+            warn(f"{folder / target} is not as texelcast wrote it, so it was left alone, and may be out of date")
+            continue
+        for name, text in texts.items():
+            with replacing(folder / name) as file:
+                file.write(text)
+        digests |= wanted
+    return digests

@@ -10,12 +10,14 @@ import numpy as np
 
 from ..plan.options import DEFAULTS
 from ..values.arrays import Size
-from ..values.choices import Projection, Up
+from ..values.choices import Lens, Projection, Up
 from ..values.immutable import Immutable, arguments_of
 from . import manifest
 
 _FIRST = ("samples", "lighting", "wireframe", "background", "mapping", "filter")
-_LATER = {"up": None} | {name: default for name, default in DEFAULTS.items() if name not in _FIRST}
+_LATER = dict.fromkeys(("up", "lens", "distortion", "depth_scale")) | {
+    name: default for name, default in DEFAULTS.items() if name not in _FIRST
+}
 """Settings that the first release did not have. They are recorded only when set, so that its folders still match."""
 
 
@@ -33,6 +35,9 @@ class Recipe:
     material: dict[str, Any]  # arguments of `Material`, for every material
     up: Up | None = None
     prune: bool = False  # whether to remove the views and outputs that were not asked for
+    lens: Lens | None = None
+    distortion: tuple[float, ...] | None = None
+    depth_scale: float | None = None
 
     def settings(self) -> manifest.Record:
         """As plain JSON, with a hash in place of each image."""

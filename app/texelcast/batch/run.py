@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Unpack
 
+from numpy.typing import ArrayLike
+
 from .. import limits
 from ..errors import ArgumentError, file_error, printable, warn
 from ..files.load import demos
@@ -17,12 +19,13 @@ from ..interrupts import stopping_tidily
 from ..plan.options import KeywordOptions, LeadingOptions, RenderOptions, completed, lists_options
 from ..plan.planner import Planner
 from ..render import Renderer
+from ..scene.camera import Camera
 from ..scene.framing import FIT_FOV
 from ..scene.material import Material
 from ..scene.scene import Scene
-from ..values.arguments import field_of_view, whole
+from ..values.arguments import field_of_view, positive, whole
 from ..values.arrays import Size
-from ..values.choices import Backend, Output, Projection, Up, choose
+from ..values.choices import Backend, Lens, Output, Projection, Up, choose
 from . import manifest
 from .folders import folders_for
 from .model import Outcome, render_model, replaces_unlike_files
@@ -66,6 +69,9 @@ def batch(
     progress: bool = True,
     up: Up | None = None,
     prune: bool = False,
+    lens: Lens = "pinhole",
+    distortion: ArrayLike | None = None,
+    depth_scale: float | None = None,
     **options: Unpack[RenderOptions],
 ) -> BatchResult:
     """Renders seeded views of each model into `folder`, with their K, R and t in manifest.json.
@@ -88,11 +94,14 @@ def batch(
         progress: report on standard error, with a bar on a terminal and plain lines elsewhere.
         up: the models' up axis, as in `load`.
         prune: remove those earlier views and outputs of these models that this run does not ask for.
+        lens, distortion: as for `Camera`.
+        depth_scale: write `depth` and `distance` as 16-bit PNG files, as `write_image` does.
     """
     if jobs is not None and scheduler is not None:
         raise ArgumentError("give jobs or scheduler, not both")
     checked = Planner().plan(Scene(), None, size, outputs, options)  # a bad option fails once, and first
     Material(**(material or {}))
+    optics = Camera(1, projection=projection, lens=lens, distortion=distortion)
     recipe = Recipe(
         whole("views", views, 1, limits.FRAMES),
         whole("seed", seed, 0),
@@ -104,6 +113,9 @@ def batch(
         material or {},
         up and choose("up", up, Up),
         bool(prune),
+        None if optics.lens == "pinhole" else optics.lens,
+        optics.distortion,
+        None if depth_scale is None else positive("depth_scale", depth_scale),
     )
     output = as_path(folder).absolute()
     sources = _sources([inputs] if isinstance(inputs, str | os.PathLike) else inputs)

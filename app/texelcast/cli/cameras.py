@@ -1,12 +1,13 @@
 """The options that place the camera."""
 
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import click
 
-from ..errors import ArgumentError
-from ..scene.camera import Camera, reprojected
+from ..errors import ArgumentError, suggestion, warn
+from ..files.cameras.reader import camera_file, read_cameras
+from ..scene.camera import Camera, reprojected, with_lens
 from ..scene.framing import Framing
 from ..scene.scene import Scene
 from ..scene.transform import up_vector
@@ -20,8 +21,9 @@ placement = together(
     click.option("--eye", type=VECTOR, help="Put the camera here."),
     click.option("--target", type=VECTOR, help="What --eye looks at.  [default: the scene's middle]"),
     click.option(
-        "--camera", metavar="N|FILE", help="One of the model's cameras, from 0, or a JSON file with K, R and t."
+        "--camera", metavar="N|PATH", help="One of the model's cameras, from 0, or a file or folder that holds cameras."
     ),
+    click.option("--pick", metavar="N|NAME|all", help="Which of that file's cameras.  [default: the first]"),
 )
 
 
@@ -30,33 +32,62 @@ def given(values: dict[str, Any], *names: str) -> dict[str, Any]:
 
 
 def camera_files(values: dict[str, Any]) -> list[Path]:
-    return [Path(values["camera"])] if values["camera"] and not values["camera"].isdecimal() else []
+    return [camera_file(Path(values["camera"]))] if values["camera"] and not values["camera"].isdecimal() else []
 
 
-def camera_for(values: dict[str, Any], scene: Scene, size: Size) -> Camera:
+def picked(path: Path, pick: str | None) -> list[Camera]:
+    """Of a file's cameras: all, or the one of that name or number."""
+    cameras = read_cameras(path)
+    if pick is None and len(cameras) > 1:
+        warn(f"{path} holds {len(cameras)} cameras, and the first is used; choose with --pick")
+    if pick in ("all", None):
+        return cameras if pick else cameras[:1]
+    spellings = [(each.name, PurePath(each.name).name, PurePath(each.name).stem) for each in cameras]
+    for place in range(3):
+        if named := [camera for camera, names in zip(cameras, spellings, strict=True) if names[place] == pick]:
+            return named[:1]
+    if pick.isdecimal() and int(pick) < len(cameras):
+        return [cameras[int(pick)]]
+    hint = suggestion(pick, [each.name for each in cameras])
+    raise ArgumentError(f"--pick {pick}: {path} has no such name, and {len(cameras)} cameras, counted from 0{hint}")
+
+
+def named_cameras(values: dict[str, Any], scene: Scene) -> list[Camera]:
+    """Those of --camera and --pick, if any."""
+    for path in camera_files(values):
+        return picked(path, values["pick"])
+    if values["pick"]:
+        raise click.UsageError("--pick chooses among the cameras of a file, so it needs --camera")
+    if values["camera"] and int(values["camera"]) >= len(scene.cameras):
+        raise ArgumentError(f"--camera {values['camera']}: the model has {len(scene.cameras)} cameras, counted from 0")
+    return [scene.cameras[int(values["camera"])]] if values["camera"] else []
+
+
+def camera_for(values: dict[str, Any], scene: Scene, size: Size, named: Camera | None = None) -> Camera:
     """The camera that the options ask for."""
-    angles, lens = given(values, "azimuth", "elevation"), given(values, "fov", "projection")
+    angles, projection, fov = given(values, "azimuth", "elevation"), values["projection"], values["fov"]
     if sum(map(bool, (angles, values["eye"], values["camera"]))) > 1 or (values["target"] and not values["eye"]):
         raise click.UsageError("give only one of: --azimuth and --elevation; --eye and --target; --camera")
     if values["eye"]:
-        return Camera.look_at(
-            values["eye"], values["target"] or Framing.of(scene).center, up=up_vector(scene.up), **lens
+        target, optics = (
+            values["target"] or Framing.of(scene).center,
+            given(values, "fov", "projection", "lens", "distortion"),
         )
-    camera = _named(values, scene) if values["camera"] else None if angles else scene.camera
+        return Camera.look_at(values["eye"], target, up=up_vector(scene.up), **optics)
+    camera = named or (None if angles else scene.camera)
     if camera is None:
-        return Camera.fit(scene, size, **angles, **lens)
-    distance = Framing.of(scene).pivot(camera.view)[2] if lens else 0
-    if "fov" in lens:
-        lens.setdefault("projection", camera.projection)
-        camera = reprojected(camera, "perspective", distance).replace(focal=None, fov=lens["fov"])
-    return reprojected(camera, lens.get("projection", camera.projection), distance)
+        return with_options(Camera.fit(scene, size, **angles, **fitting(values)), values)
+    distance = Framing.of(scene).pivot(camera.view)[2] if projection or fov else 0
+    start = reprojected(camera, "perspective", distance) if fov else camera
+    return reprojected(with_options(start, values), projection or camera.projection, distance)
 
 
-def _named(values: dict[str, Any], scene: Scene) -> Camera:
-    for path in camera_files(values):
-        from ..files.cameras.table import read_camera
+def fitting(values: dict[str, Any]) -> dict[str, Any]:
+    """The lens for which a camera is fitted. It is a pinhole, which cannot be as wide as a fisheye."""
+    lens = given(values, "fov", "projection")
+    return lens | {"fov": min(lens["fov"], 150)} if values["lens"] == "fisheye" and "fov" in lens else lens
 
-        return read_camera(path)
-    if int(values["camera"]) >= len(scene.cameras):
-        raise ArgumentError(f"--camera {values['camera']}: the model has {len(scene.cameras)} cameras, counted from 0")
-    return scene.cameras[int(values["camera"])]
+
+def with_options(camera: Camera, values: dict[str, Any]) -> Camera:
+    fov = values["fov"] if camera.projection == "perspective" else None
+    return with_lens(camera, values["lens"], values["distortion"], fov)

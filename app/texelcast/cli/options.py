@@ -11,7 +11,7 @@ from ..files.images.decoders import IMAGE_SUFFIXES
 from ..files.sources import Sources
 from ..plan.options import DEFAULTS, Option, RenderOptions, completed, described
 from ..values import choices
-from .spelling import COLOR, OUTPUTS, SIZE, color_in
+from .spelling import COLOR, NUMBERS, OUTPUTS, SIZE, color_in
 
 Decorator = Callable[[Any], Any]
 
@@ -54,12 +54,22 @@ class ValueOptional(click.Command):
 overwrite = click.option("--overwrite", is_flag=True, help="Allow the output to replace one of the inputs.")
 device = click.option("--device", type=click.IntRange(0), metavar="N", help="A number from `texelcast doctor`.")
 engine = together(choice("--backend", choices.Backend, "The reference needs no OpenGL, and is slow.", "gpu"), device)
-outputs = click.option(
-    "--outputs",
-    type=OUTPUTS,
-    default="color",
-    show_default=True,
-    help=f"Any of {', '.join(choices.options(choices.Output))}.",
+outputs = together(
+    click.option(
+        "--outputs",
+        type=OUTPUTS,
+        default="color",
+        show_default=True,
+        help=f"Any of {', '.join(choices.options(choices.Output))}.",
+    ),
+    click.option(
+        "--depth-scale", type=float, help="Write depth times this as 16 bits; 1000 turns metres to millimetres."
+    ),
+)
+lens = together(
+    click.option("--fov", type=float, help="The vertical field of view in degrees."),
+    choice("--lens", choices.Lens, "[default: the camera's own, or pinhole]"),
+    click.option("--distortion", type=NUMBERS, help="OpenCV's coefficients, in its order."),
 )
 
 
@@ -74,7 +84,7 @@ def render_flag(name: str, kind: Any, option: Option) -> Decorator:
 
 
 look = together(
-    click.option("--size", type=SIZE, help="In pixels.  [default: the background's, the scene's own, or 800x600]"),
+    click.option("--size", type=SIZE, help="In pixels.  [default: the background's, camera's or scene's, or 800x600]"),
     *(render_flag(name, *description) for name, description in described(RenderOptions).items()),
     click.option("--texture", type=PATH, metavar="IMAGE", help="Put this image on every material."),
     click.option("--tile-size", type=float, help="Mesh units to one copy of the texture, for the plane mapping."),
@@ -88,7 +98,7 @@ look = together(
     click.option("--point-size", type=float, help="In pixels."),
     choice("--up", choices.Up, "The model's up axis.  [default: the file's own, or y]"),
     choice("--projection", choices.Projection, "[default: the camera's own, or perspective]"),
-    click.option("--fov", type=float, help="The vertical field of view in degrees."),
+    lens,
 )
 
 _MATERIAL = ("texture", "tile_size", "wrap", "shading", "double_sided", "line_width", "line_color", "point_size")

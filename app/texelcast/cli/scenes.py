@@ -1,9 +1,10 @@
 """The commands that draw one scene."""
 
+import functools
 import re
 import tomllib
 from collections.abc import Iterator
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import click
@@ -24,11 +25,14 @@ from ..scene.scene import Scene
 from ..scene.views import turntable
 from ..values.arguments import number
 from ..values.arrays import Size
+from ..values.outputs import DEPTHS
 from . import options
-from .cameras import camera_files, camera_for, given, placement
+from .cameras import camera_files, camera_for, fitting, given, named_cameras, placement, with_options
 
 TURNTABLE_SECONDS = 4
+_OWN_CAMERA = "a turntable places its own camera; steer it with --azimuth and --elevation"
 _NUMBER_FIELD = re.compile(r"%0?(\d?)d")
+_NAME_FIELD = "{name}"
 
 
 @click.command(cls=options.ValueOptional, epilog="\b\nExample:\n  texelcast view model.obj --texture skin.png")
@@ -44,7 +48,10 @@ def view(scene: str, **values: Any) -> None:
     if getattr(look.render["background"], "ndim", 0):
         raise click.BadParameter("a window takes a colour, not an image", param_hint="--background")
     document = Document(scene, lambda loaded: styled(loaded, values["mapping"], **look.material), values["up"])
-    open_viewer(document, lambda shown, size: camera_for(values, shown, size), values["size"], look.render)
+    named = functools.cache(lambda shown: next(iter(named_cameras(values, shown)), None))
+    open_viewer(
+        document, lambda shown, size: camera_for(values, shown, size, named(shown)), values["size"], look.render
+    )
 
 
 @click.command(
@@ -71,32 +78,43 @@ def render(scene: str, output: Path, **values: Any) -> None:
     look = options.Look(values)
     loaded = styled(loading.load(scene, up=values["up"]), values["mapping"], **look.material)
     loaded.time = values["time"]
-    size = frame_size(loaded, values["size"], look.render["background"])
-    suffix, numbered = output.suffix.lower(), _NUMBER_FIELD.search(output.name)
+    suffix, numbered = output.suffix.lower(), _NUMBER_FIELD.search(output.name) or _NAME_FIELD in output.name
     animated = values["turntable"] or values["frames"] or numbered or suffix in (".gif", ".mp4")
+    if animated and camera_files(values) and not values["frames"]:
+        values["pick"] = values["pick"] or "all"
+    named = named_cameras(values, loaded)
+    animated = animated or len(named) > 1
+    size = frame_size(loaded, values["size"], look.render["background"], named[0] if named else None)
+    if values["depth_scale"] and (not set(DEPTHS) & set(values["outputs"]) or suffix not in (".png", ".tif", ".tiff")):
+        raise click.UsageError("--depth-scale is for --outputs depth or distance, in PNG or TIFF files")
     as_video = animated and not numbered and suffix in video.SUFFIXES
     if as_video and len(values["outputs"]) > 1:
         raise click.UsageError("an animation holds one output; write numbered files for several")
     if as_video and suffix != ".webp" and look.render["background"] is None and not loaded.background:
         look.render["background"] = "white"  # neither GIF nor MP4 has soft edges on a clear background
 
-    cameras = _moving_cameras(loaded, size, values) if animated else [camera_for(values, loaded, size)]
-    paths = [_frame_path(output, index) for index in range(len(cameras))] if animated and not as_video else [output]
+    if named and values["turntable"]:
+        raise click.UsageError(_OWN_CAMERA)
+    if len(named) > 1 or not animated or (named and not loaded.duration and values["pick"] == "all"):
+        cameras = [camera_for(values, loaded, size, each) for each in named] or [camera_for(values, loaded, size)]
+    else:
+        cameras = _moving_cameras(loaded, size, values, *named)
+    paths = _frame_paths(output, cameras) if animated and not as_video else [output]
     written = paths if as_video else [each for path in paths for each in output_paths(path, values["outputs"]).values()]
     protect([] if values["overwrite"] else [*loaded.files, *look.files, *camera_files(values)], written)
 
-    frames = _frames(loaded, cameras, size, look.render, values)
+    frames = _frames(loaded, cameras, size if as_video else values["size"], look.render, values)
     if as_video:
         video.write_video(output, (frame.picture(values["outputs"][0]) for frame in frames), values["fps"])
     else:
         for frame, path in zip(frames, paths, strict=True):
-            write_outputs(path, frame.outputs, frame.camera.to_opencv(size), frame.nodes)
+            write_outputs(path, frame.outputs, frame.camera, frame.nodes, values["depth_scale"])
     names = list(map(str, dict.fromkeys(written)))
     click.echo(printable(f"wrote {names[0]} to {names[-1]}" if len(paths) > 1 else f"wrote {', '.join(names)}"))
 
 
 def _frames(
-    scene: Scene, cameras: list[Camera], size: Size, settings: dict[str, Any], values: dict[str, Any]
+    scene: Scene, cameras: list[Camera], size: Size | None, settings: dict[str, Any], values: dict[str, Any]
 ) -> Iterator[Frame]:
     from tqdm import tqdm
 
@@ -104,19 +122,30 @@ def _frames(
     with Renderer(values["device"]) as renderer:
         for index, camera in enumerate(cameras if still else tqdm(cameras, unit="frame", disable=None, leave=False)):
             moment = scene if still else scene.at((scene.time or 0) + index / values["fps"])
-            yield renderer.render(moment, camera, size, values["outputs"], backend=values["backend"], **settings)
+            own = frame_size(scene, size, settings["background"], camera)
+            yield renderer.render(moment, camera, own, values["outputs"], backend=values["backend"], **settings)
 
 
-def _moving_cameras(scene: Scene, size: Size, values: dict[str, Any]) -> list[Camera]:
+def _moving_cameras(scene: Scene, size: Size, values: dict[str, Any], named: Camera | None = None) -> list[Camera]:
     """One for each frame of an animation."""
     fps, turning = number("--fps", values["fps"], 0.01, 1000), values["turntable"] or not scene.duration
     count = values["frames"] or max(round(fps * (TURNTABLE_SECONDS if turning else scene.duration)), 1)
     limits.check("frames", count, limits.FRAMES)
     if turning and given(values, "eye", "camera"):
-        raise click.UsageError("a turntable places its own camera; steer it with --azimuth and --elevation")
+        raise click.UsageError(_OWN_CAMERA)
     if turning:
-        return turntable(scene, count, size, **given(values, "azimuth", "elevation", "fov", "projection"))
-    return [camera_for(values, scene.at(0), size)] * count
+        around = turntable(scene, count, size, **given(values, "azimuth", "elevation"), **fitting(values))
+        return [with_options(camera, values) for camera in around]
+    return [camera_for(values, scene.at(0), size, named)] * count
+
+
+def _frame_paths(pattern: Path, cameras: list[Camera]) -> list[Path]:
+    if _NAME_FIELD not in pattern.name:
+        return [_frame_path(pattern, index) for index in range(len(cameras))]
+    stems = [PureWindowsPath(camera.name).stem for camera in cameras]
+    if len(set(stems) - {""}) < len(stems):
+        raise click.UsageError(f"{_NAME_FIELD} needs cameras that each have a name of their own; use %04d")
+    return [pattern.with_name(pattern.name.replace(_NAME_FIELD, stem)) for stem in stems]
 
 
 def _frame_path(pattern: Path, index: int) -> Path:

@@ -63,6 +63,7 @@ class Spelled(click.ParamType):  # type: ignore[type-arg]
 SIZE = Spelled("WxH", size_in)
 COLOR = Spelled("COLOR", color_in)
 POINTS = Spelled('"x,y x,y x,y x,y"', numbers_in)
+NUMBERS = Spelled("K1,K2,...", numbers_in)
 VECTOR = Spelled("X,Y,Z", lambda text: numbers_in(text, 3))
 RANGE = Spelled("LOW,HIGH", lambda text: tuple(numbers_in(text, 2)))
 OUTPUTS = Spelled("NAME,...", lambda text: output_names(re.findall(r"[^\s,;]+", text)))
