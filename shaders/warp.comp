@@ -10,13 +10,14 @@
 #include "shared/worklist.glsl"
 #include "filter/*"
 
-const int HOMOGRAPHY = 0, ONE_CELL = 1, MANY_CELLS = 2;  // the kinds of GEOMETRY
+const int HOMOGRAPHY = 0, ONE_CELL = 1, MANY_CELLS = 2, TABLE = 3;  // the kinds of GEOMETRY
 
 uniform mat3 to_source, to_quad;  // rows of homographies
 
 // For each cell, its corners in the output and in the source. Then the cells near each block of 8×8 pixels.
 layout(rgba32ui, binding = 0) readonly uniform uimage2D grid;
 uniform ivec2 grid_shape;
+uniform int table_at;  // in place of a grid, the table that locate.comp made
 
 layout(FORMAT, binding = 5) writeonly uniform image2D result;
 layout(binding = 1) uniform sampler2D onto;
@@ -79,6 +80,20 @@ float coverage(mat3 rows, vec2 p, vec2 extent) {
     return coverage(hit, extent);
 }
 
+Hit from_table(ivec2 pixel) {
+    uvec4 cell = imageLoad(grid, heap_xy(table_at + pixel.y * tile.z + pixel.x));
+    bool found = cell.x != ~0u;
+    return Hit(found ? uintBitsToFloat(cell.xy) : vec2(0), mat2(unpackHalf2x16(cell.z), unpackHalf2x16(cell.w)), 0.0, found);
+}
+
+// The footprint that decides coverage. It needs some area, which a free map's may lack.
+Hit with_area(Hit hit) {
+    vec2 box = max(2.0 * reach_of(hit.slope), 1e-3);
+    if (abs(determinant(hit.slope)) < 1e-6) hit.slope = mat2(box.x, 0, 0, box.y);
+    if (FADES_OVER_A_TEXEL) hit.slope = mat2(1);
+    return hit;
+}
+
 // The pixel's point in the source, and how much of the pixel the source covers.
 Hit locate(vec2 p, out float covered) {
     Hit hit;
@@ -87,6 +102,9 @@ Hit locate(vec2 p, out float covered) {
         hit = projective(Projective(to_source[0], to_source[1], to_source[2], 1.0), vec3(p, 1));
         if (CUT_BY_SOURCE) by_source = coverage(to_source, p, vec2(source_size));
         if (CUT_BY_QUAD) by_quad = coverage(to_quad, p, vec2(1));
+    } else if (GEOMETRY == TABLE) {
+        hit = from_table(ivec2(p));
+        if (CUT_BY_SOURCE) by_source = coverage(with_area(hit), vec2(source_size));
     } else {
         float area;
         int cell = cell_at(p, area), address = 4 * max(cell, 0);

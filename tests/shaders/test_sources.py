@@ -67,6 +67,9 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
             image, options = noise(8, 8, channels, dtype), {"filter": name, "wrap": wrap, "renderer": renderer}
             tc.warp(image, quad, source_corners=quad[::-1], linear_light=True, **options)
             tc.warp(image, grid if channels > 2 else quad, mapping="bilinear", onto=image, **options)
+        tc.remap(noise(8, 8), grid, renderer=renderer)
+        for source, target in itertools.pairwise(LENSES.values()):
+            tc.reproject(noise(*source.size[::-1]), source, target, (8, 8), renderer=renderer)
         tc.WarpMap.warp((8, 8), quad).coordinates(renderer=renderer)
     sources |= {glsl.assemble(glsl.read(name), {}): name for name in ("present.vert", "present.frag")}
     assert set(sources.values()) == {path.name for path in SHADERS.glob("*.*") if path.suffix != ".py"}

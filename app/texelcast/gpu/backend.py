@@ -23,7 +23,9 @@ class GpuBackend:
     def __init__(self, device: Device) -> None:
         self.device = device
         self.name = device.name
-        self._meshes, self._texels = device.call(lambda: (Pool(device, "u4"), Pool(device, "f2")))
+        self._meshes, self._texels, self._maps = device.call(
+            lambda: [Pool(device, kind) for kind in ("u4", "f2", "u4")]
+        )
         self._tables: dict[str, Tables] = {}
 
     @property
@@ -34,7 +36,7 @@ class GpuBackend:
         self.device.close()
 
     def warp(self, job: WarpJob) -> Array:
-        return self.device.call(lambda: warp(self.device, job))
+        return self.device.call(lambda: warp(self._maps, job))
 
     def draw(self, render_pass: RenderPass, window: Tile) -> dict[Output, Array]:
         """The outputs for a window of the image."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits
+from ..scene.lens.optics import Optics
 from ..values.arrays import Array, Size, ranks
 from ..values.choices import Filter, WarpWrap
 
@@ -42,6 +43,26 @@ class Grids:
         return Grids(self.output, self.source, self.bounded)
 
 
+@dataclass(frozen=True, eq=False)
+class FreeMap:
+    points: Array  # (height, width, 2) float32: each output pixel's point in the source, or NaN
+
+
+@dataclass(frozen=True, eq=False)
+class Lenses:
+    """Two cameras at one place."""
+
+    source: Optics
+    output: Optics
+    turn: Array  # (3, 3): from the output's directions to the source's
+
+    def inverse(self) -> "Lenses":
+        return Lenses(self.output, self.source, np.linalg.inv(self.turn))
+
+
+Geometry = Homography | Grids | FreeMap | Lenses
+
+
 def cell_corners(lattice: Array) -> Array:
     """(cells, 4, 2), row by row."""
     return np.stack([lattice[:-1, :-1], lattice[:-1, 1:], lattice[1:, 1:], lattice[1:, :-1]], axis=2).reshape(-1, 4, 2)
@@ -66,7 +87,7 @@ def cells_by_block(cells: Array, origin: Array, block: float, blocks: Size) -> t
 class WarpJob:
     """One to four channels to warp. With no source, the result is the float32 source point of each pixel."""
 
-    geometry: Homography | Grids
+    geometry: Geometry
     source_size: Size
     size: Size
     source: Array | None = None  # (height, width, channels) of uint8, uint16 or float32
@@ -79,7 +100,20 @@ class WarpJob:
 
     @property
     def cut_by_quad(self) -> bool:
-        return self.geometry.bounded if isinstance(self.geometry, Grids) else self.geometry.to_quad is not None
+        if isinstance(self.geometry, Homography):
+            return self.geometry.to_quad is not None
+        return isinstance(self.geometry, Grids) and self.geometry.bounded
+
+    @property
+    def wraps(self) -> tuple[WarpWrap, WarpWrap]:
+        """Across and down. A panorama has no outside."""
+        is_panorama = isinstance(self.geometry, Lenses) and self.geometry.source.period
+        return ("repeat", "clamp") if is_panorama else (self.wrap, self.wrap)
+
+    @property
+    def fades_over_a_texel(self) -> bool:
+        """Whether the source's edge is blended as `cv2.remap` does it, and not by the pixel's footprint."""
+        return isinstance(self.geometry, FreeMap) and self.filter == "bilinear"
 
     @property
     def cut_by_source(self) -> bool:
@@ -89,7 +123,7 @@ class WarpJob:
             and ((self.geometry.source >= 0) & (self.geometry.source <= self.source_size)).all()
         ):
             return False
-        return self.wrap == "fill"
+        return self.wraps[0] == "fill"
 
     def blank(self) -> Array:
         channels, dtype = (

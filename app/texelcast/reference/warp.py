@@ -4,15 +4,26 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..plan.warp_job import AREA_BUDGET, WHOLE, Grids, Homography, WarpJob, cell_corners, cells_by_block
+from ..plan.warp_job import (
+    AREA_BUDGET,
+    WHOLE,
+    FreeMap,
+    Geometry,
+    Grids,
+    Homography,
+    WarpJob,
+    cell_corners,
+    cells_by_block,
+)
 from ..values.arrays import Array, Size, chunks
 from ..values.image import white
 from .dispatch import filter_with
 from .filter.ellipse import bounded
-from .filter.overlap import area_in_pixel, share_inside
+from .filter.overlap import area_in_pixel, reach_of, share_inside
 from .filter.texture import Texture, weighted
+from .locate import back_through_map, through_lenses, through_map
 from .mapping.bilinear import FAR_OUTSIDE, bilinear, outside, patch_of, patch_point, patch_slope
-from .mapping.hit import Hit
+from .mapping.hit import Hit, determinant
 from .mapping.projective import Projective, projective
 from .shared.source import from_stored, to_stored
 
@@ -61,10 +72,23 @@ def through_grids(grids: Grids, p: Array, cut_by_quad: bool) -> tuple[Hit, Array
 
 
 @np.errstate(all="ignore")
-def map_points(geometry: Homography | Grids, points: Array) -> Array:
-    p = points.reshape(-1, 2)
-    hit = through_grids(geometry, p, False)[0] if isinstance(geometry, Grids) else through_rows(geometry.to_source, p)
+def map_points(geometry: Geometry, points: Array, backwards: bool = False) -> Array:
+    p = points.reshape(-1, 2).astype(float)
+    if isinstance(geometry, FreeMap) and backwards:
+        return back_through_map(geometry, p).reshape(points.shape)
+    hit = through(geometry.inverse() if backwards and not isinstance(geometry, FreeMap) else geometry, p)
     return np.where(hit.found[:, None], hit.uv, np.nan).reshape(points.shape)
+
+
+def through(geometry: Geometry, p: Array) -> Hit:
+    match geometry:
+        case Homography():
+            return through_rows(geometry.to_source, p)
+        case Grids():
+            return through_grids(geometry, p, False)[0]
+        case FreeMap():
+            return through_map(geometry, p)
+    return through_lenses(geometry, p)
 
 
 def rounded(share: Array) -> Array:
@@ -93,6 +117,13 @@ def locate(job: WarpJob, p: Array) -> tuple[Hit, Array]:
             shares.append(coverage_through(geometry.to_source, p, job.source_size, blends))
         if geometry.to_quad is not None:
             shares.append(coverage_through(geometry.to_quad, p, (1, 1), blends))
+    elif not isinstance(geometry, Grids):
+        hit = through(geometry, p)
+        if job.cut_by_source:
+            flat = np.abs(determinant(hit.slope))[:, None, None] < 1e-6
+            sides = np.where(flat, np.eye(2) * np.maximum(2 * reach_of(hit.slope), 1e-3)[:, None], hit.slope)
+            sides = np.broadcast_to(np.eye(2), sides.shape) if job.fades_over_a_texel else sides
+            shares.append(np.nan_to_num(coverage(hit._replace(slope=sides), job.source_size, blends)))
     else:
         hit, area = through_grids(geometry, p, job.cut_by_quad)
         if job.cut_by_source:
@@ -127,7 +158,7 @@ def warp(job: WarpJob) -> Array:
     pixels, scale = result.reshape(-1, result.shape[2]), float(white(result.dtype))
     source = None
     if job.source is not None:
-        source = Texture(from_stored(job.source.astype(float) / scale, job), (job.wrap, job.wrap), AREA_BUDGET)
+        source = Texture(from_stored(job.source.astype(float) / scale, job), job.wraps, AREA_BUDGET)
     onto = None if job.onto is None else job.onto.reshape(pixels.shape)
     for part in chunks(len(pixels)):
         p = np.column_stack(np.divmod(np.arange(part.start, part.stop), job.size[0])[::-1]) + 0.5

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..errors import ArgumentError
 from ..values.arguments import Degrees, as_array, coordinates, field_of_view, image_size, number, numbers, positive
 from ..values.arrays import CHUNK, Array, Size, chunks, unit
-from ..values.choices import Lens, Projection, choose
+from ..values.choices import Keep, Lens, Projection, choose
 from ..values.image import size_of
 from ..values.immutable import Immutable
 from . import transform
@@ -18,6 +18,7 @@ from .lens import conventions
 from .lens.conventions import FLIP_Y, FLIP_Z, coefficients
 from .lens.fisheye import fisheye_radius
 from .lens.optics import Optics, pixel_centres
+from .lens.undistorting import pinhole_for
 from .node import Node, duration_of
 from .trimesh_objects import as_node
 
@@ -224,6 +225,18 @@ class Camera(Immutable):
             usual_elevation if elevation is None else number("elevation", elevation),
         )
         return framed(framing, back, image_size(size), field_of_view(fov), projection, tight)
+
+    def undistorted(self, keep: Keep = "valid", size: Size | None = None) -> "Camera":
+        """The plain pinhole at the same place, as the target for `reproject`.
+
+        Args:
+            keep: "valid" to show only what this camera sees, so that no pixel is empty; "all" to show all that it
+                sees; or "focal" to keep the focal length and the principal point, as `cv2.undistort` does.
+            size: (width, height) of the image, if the camera has none of its own.
+        """
+        optics = optics_of(self, size)
+        pinhole = pinhole_for(optics, choose("keep", keep, Keep))
+        return self.replace(lens="pinhole", distortion=None, skew=0, size=optics.size, **pinhole)
 
     @property
     def position(self) -> Array:

@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 
 from ...plan.tiles import Tile
-from ...plan.warp_job import AREA_BUDGET, WHOLE, Grids, Homography, WarpJob, cell_corners, cells_by_block
+from ...plan.warp_job import AREA_BUDGET, WHOLE, Geometry, Grids, Homography, WarpJob, cell_corners, cells_by_block
 from ...values import choices
 from ...values.arrays import Array
 from .. import mipmap
 from ..device import Device
 from ..glsl import bits, filter_cost
-from ..storage import PIXEL_TYPES, Canvas, Heap
+from ..storage import PIXEL_TYPES, Canvas, Heap, Pool
 from .compact import clear_marks, compact
+from .locate import locate
 
 GRID_UNIT, RESULT_UNIT = 0, 5
 TILE_SIDE = 2048
@@ -22,8 +23,9 @@ KEPT_BYTES = 1 << 27
 _FORMATS = {"f1": "rgba8", "nu2": "rgba16", "f4": "rgba32f"}
 
 
-def warp(device: Device, job: WarpJob) -> Array:
-    result = job.blank()
+def warp(maps: Pool, job: WarpJob) -> Array:
+    """`maps` keeps the tables of free maps and lenses."""
+    device, result = maps.device, job.blank()
     tiles = Tile(0, 0, *job.size).split(TILE_SIDE, (TILE_SIDE + 7) * TILE_SIDE)
     pixel_type = PIXEL_TYPES[result.dtype]
     canvas = Canvas.kept(device, "warped", tiles[0].size, 4, pixel_type)
@@ -40,12 +42,13 @@ def warp(device: Device, job: WarpJob) -> Array:
         has_mips = False
         for tile in tiles:
             wanted_mips.write(bytes(4))
-            _run(device, job, tile, source | {"MIPS": has_mips}, canvas)
+            geometry = _geometry(maps, job.geometry, tile, tiles)
+            _run(device, job, tile, source | {"MIPS": has_mips}, canvas, *geometry)
             # Most warps never leave level 0, so the other levels are made only once a pixel has asked for them.
             if not has_mips and any(wanted_mips.read()):
                 has_mips = True
                 _build_mips(device, job, source | {"MIPS": True})
-                _run(device, job, tile, source | {"MIPS": True}, canvas)
+                _run(device, job, tile, source | {"MIPS": True}, canvas, *geometry)
             canvas.read_into(result[tile.region])
         device.confirm("warping")
     finally:
@@ -61,7 +64,9 @@ def _source_variant(job: WarpJob) -> dict[str, Any]:
         "ALPHA": job.source.shape[2] - 1 if job.source is not None and job.alpha else -1,
         "LINEAR_LIGHT": job.linear_light,
         "FINITE_TEXELS": job.source is not None and job.source.dtype.kind != "f",
-        "WRAPS": bits(choices.WarpWrap, [job.wrap]),
+        "WRAPS": bits(choices.WarpWrap, job.wraps),
+        "WRAP_ACROSS": choices.options(choices.WarpWrap).index(job.wraps[0]),
+        "WRAP_DOWN": choices.options(choices.WarpWrap).index(job.wraps[1]),
     }
 
 
@@ -71,12 +76,24 @@ def _build_mips(device: Device, job: WarpJob, variant: dict[str, Any]) -> None:
     mipmap.build_levels(device, job.source_size, 0, STORAGE="shared/source.glsl", **variant)
 
 
-def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], canvas: Canvas) -> None:
-    geometry = job.geometry
+def _geometry(maps: Pool, geometry: Geometry, tile: Tile, tiles: list[Tile]) -> tuple[str, dict[str, Any]]:
+    """Its kind, as the shader calls it, and its uniforms."""
     if isinstance(geometry, Homography):
-        uniforms, kind = _homography(geometry, tile), 0
-    else:
-        uniforms, kind = _grids(device, geometry, tile), 1 + (geometry.shape != (1, 1))
+        return "HOMOGRAPHY", _homography(geometry, tile)
+    if isinstance(geometry, Grids):
+        return "ONE_CELL" if geometry.shape == (1, 1) else "MANY_CELLS", _grids(maps.device, geometry, tile)
+    return "TABLE", {"table_at": locate(maps, geometry, tile, tiles)}
+
+
+def _run(
+    device: Device,
+    job: WarpJob,
+    tile: Tile,
+    variant: dict[str, Any],
+    canvas: Canvas,
+    kind: str,
+    uniforms: dict[str, Any],
+) -> None:
     if job.onto is not None:
         shape = canvas.texture.size, job.onto.shape[2], canvas.texture.dtype
         onto = device.keep("onto", shape, lambda: device.texture(*shape))
@@ -85,7 +102,8 @@ def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], canv
     steps = 1 if job.filter == "area" else device.steps
     variant = variant | {
         "STEPS": steps,
-        "GEOMETRY": kind,
+        "GEOMETRY": ("HOMOGRAPHY", "ONE_CELL", "MANY_CELLS", "TABLE").index(kind),
+        "FADES_OVER_A_TEXEL": job.fades_over_a_texel,
         "CUT_BY_SOURCE": job.cut_by_source,
         "CUT_BY_QUAD": job.cut_by_quad,
         "FILTERS": (job.filter,),
