@@ -25,7 +25,7 @@ from .scene.transform import MatrixStack
 from .scene.views import turntable
 from .version import __version__
 from .viewer import show
-from .warp.functions import rectify, warp, warp_perspective
+from .warp.functions import rectify, remap, reproject, warp, warp_perspective
 from .warp.map import WarpMap
 
 __all__ = [
@@ -49,8 +49,10 @@ __all__ = [
     "read_cameras",
     "read_image",
     "rectify",
+    "remap",
     "render",
     "render_views",
+    "reproject",
     "shapes",
     "show",
     "transform",

@@ -16,7 +16,7 @@ from .scene.scene import Scene
 from .values import choices
 from .values.arrays import Array
 from .values.outputs import LAYOUTS
-from .warp import warp
+from .warp import remap, reproject, warp
 
 SIZE = (96, 72)
 CAMERA = Camera.look_at((0.5, 0.8, 3), (0, 0, 0))
@@ -99,3 +99,6 @@ def _warps(texture: Array) -> Iterator[tuple[str, Trial]]:
     corners = [(20.3, 5.1), (70.7, 9.4), (90.2, 66.6), (4.9, 60.8)]
     for mapping in choices.options(choices.WarpMapping):
         yield f"{mapping} warp", functools.partial(warp, texture, corners, SIZE, mapping)
+    y, x = np.indices(SIZE[::-1])
+    yield "free map", functools.partial(remap, texture, 1.3 * x + 3 * np.sin(y / 9), 1.7 * y)
+    yield "reprojection", functools.partial(reproject, texture, Camera(lens="equirectangular"), Camera(fov=100), SIZE)

@@ -6,7 +6,7 @@ import texelcast as tc
 from . import pictures, processes, scenes, stages, warps, window
 
 BENCHMARKS = [
-    *(scenes.tori, scenes.others, scenes.lenses, window.viewer, warps.shrinking, warps.plain),
+    *(scenes.tori, scenes.others, scenes.lenses, window.viewer, warps.shrinking, warps.plain, warps.maps),
     *(processes.start_up, processes.loading, processes.growth, processes.batches, stages.profile),
 ]
 

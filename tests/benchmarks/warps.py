@@ -80,3 +80,44 @@ def plain():
     targets = {"OpenCV": 0.4, "Pillow": 3}
     rows = [[name, ms, ratio(ms / times["texelcast, `bilinear`"], targets.get(name))] for name, ms in times.items()]
     table("A bilinear warp of 2048² RGBA to 1920×1080", ["Warp", "ms", "Our speed / theirs"], rows)
+
+
+def maps():
+    import py360convert
+
+    size, rows = (1920, 1080), []
+    image = np.ascontiguousarray(photo(1920)[:1080])
+    camera = tc.Camera(1400, distortion=(-0.25, 0.07, 0.001, 0.001, 0), size=size)
+    straight = camera.undistorted()
+    kept = tc.WarpMap.reproject(size, camera, straight)
+    plain, fine = (
+        cv2.initUndistortRectifyMap(
+            camera.to_opencv()[0], np.array(camera.distortion), None, straight.to_opencv(each)[0], each, cv2.CV_32FC1
+        )
+        for each in (size, (4 * size[0], 4 * size[1]))
+    )
+    panorama = np.hstack([photo(2048), photo(2048, 1)])
+    view = tc.WarpMap.reproject((4096, 2048), tc.Camera(lens="equirectangular"), tc.Camera(fov=60), size)
+    wide = 2 * np.degrees(np.arctan(np.tan(np.radians(30)) * 16 / 9))
+    races = {
+        "Undistorting": {
+            "texelcast, `area`": lambda _: kept.apply(image),
+            "texelcast, `bilinear`": lambda _: kept.apply(image, "bilinear"),
+            "`cv2.remap`": lambda _: cv2.remap(image, *plain, cv2.INTER_LINEAR),
+            "OpenCV, supersampled 4×4": lambda _: cv2.resize(
+                cv2.remap(image, *fine, cv2.INTER_LINEAR), size, interpolation=cv2.INTER_AREA
+            ),
+        },
+        "A view of a 4096×2048 panorama": {
+            "texelcast, `area`": lambda _: view.apply(panorama),
+            "texelcast, `bilinear`": lambda _: view.apply(panorama, "bilinear"),
+            "py360convert": lambda _: py360convert.e2p(panorama, (wide, 60), 0, 0, size[::-1]),
+        },
+    }
+    for work, contenders in races.items():
+        for name, run in contenders.items():
+            require_alike(name, contenders["texelcast, `area`"](0), run(0), 28)
+        times = medians(contenders)
+        for name, ms in times.items():
+            rows.append([work, name, ms, ratio(ms / times["texelcast, `area`"], 1 if "4×4" in name else None)])
+    table("Kept maps at 1920×1080", ["Work", "Warp", "ms", "Speed of `area` / theirs"], rows)

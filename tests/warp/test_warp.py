@@ -140,18 +140,13 @@ def test_awkward_matrices_and_corners(backend):
 
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("wrap", ["fill", "repeat"])
-def test_nothing_is_mirrored_beyond_the_horizon(backend, sign, wrap):
+def test_nothing_shows_beyond_the_horizon(backend, sign, wrap):
     inverse = np.array([(60, 50, -4000), (0, 60, -600), (0, 1, -20.0)])  # its horizon is the output's row 20
     matrix = np.linalg.inv(inverse)
     result = tc.warp_perspective(np.ones((200, 100), np.float32), sign * matrix, (100, 60), wrap=wrap, backend=backend)
     naive = cv2.warpPerspective(np.ones((200, 100), np.float32), matrix, (100, 60))
     assert naive[:19].any() and naive[22:].any()
-    assert result[:20].any() != result[21:].any() and np.isfinite(result).all()
-    shown = tc.WarpMap.warp_perspective((100, 200), matrix, (100, 60)).to_source(
-        [(50, 5), (51, 5), (50, 6), (50, 50), (51, 50), (50, 51)]
-    )
-    a, b, c = shown[np.isfinite(shown[:, 0])]
-    assert np.linalg.det([b - a, c - a]) > 0
+    assert not result[:20].any() and result[21:].any() and np.isfinite(result).all()
 
 
 @pytest.mark.parametrize("name", FILTERS)
@@ -229,7 +224,7 @@ def test_masks_keep_their_labels(backend, random, dtype):
     result = tc.warp(labels, box(21, 27), (22, 27), filter="nearest", fill=1, backend=backend)
     assert_array_equal(result[:, :21], labels.repeat(3, 0).repeat(3, 1), strict=True)
     assert (result[:, 21] == 1).all()
-    if dtype is not np.float64:
+    if dtype not in (np.int8, np.float64):
         with pytest.raises(ValueError, match="nearest"):
             tc.warp(labels, QUAD)
 

@@ -1,6 +1,6 @@
 """The public warps, with the geometry that only they need."""
 
-from .functions import rectify, warp, warp_perspective
+from .functions import rectify, remap, reproject, warp, warp_perspective
 from .map import WarpMap
 
-__all__ = ["WarpMap", "rectify", "warp", "warp_perspective"]
+__all__ = ["WarpMap", "rectify", "remap", "reproject", "warp", "warp_perspective"]

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +23,8 @@ GROUP_BYTES = 1 << 30
 def warp_image(run: Run, job: WarpJob, image: Array, onto: Array | None, fill: ArrayLike, alpha: bool | None) -> Array:
     """The warped image, with the dtype and channels of `onto`, or else its own."""
     source, beneath = with_channels(image), None if onto is None else with_channels(onto)
+    if len(source) <= 4 < source.shape[1] and source.shape[2] > 16:
+        warn(f"the image of shape {image.shape} is taken as (height, width, channels); try image.transpose(1, 2, 0)")
     like = image if onto is None else onto
     job = replace(job, alpha=has_alpha(source) if alpha is None else alpha)
     if job.alpha and source.shape[2] < 2:
@@ -31,7 +35,7 @@ def warp_image(run: Run, job: WarpJob, image: Array, onto: Array | None, fill: A
         source, beneath = _alike(source, beneath, job.alpha == has_alpha(source))
         job = replace(job, alpha=has_alpha(source) if alpha is None else alpha)
 
-    values = _fill_values(fill, source, job.alpha)
+    values = fill_values(fill, source, job.alpha)
     if job.filter == "nearest" and not (job.alpha and beneath is not None and source.dtype.kind in "uf"):
         result = _copied(run, job, source, beneath, values)
     else:
@@ -56,22 +60,25 @@ def _alike(source: Array, onto: Array, is_picture: bool) -> tuple[Array, Array]:
     return relaid(source, colors, alpha), relaid(onto, colors, alpha)
 
 
-def _fill_values(fill: ArrayLike, source: Array, alpha: bool) -> Array:
+def fill_values(fill: ArrayLike, source: Array, alpha: bool, name: str = "fill") -> Array:
     """One value for each channel, in the source's dtype."""
     channels, dtype = source.shape[2], source.dtype
     if isinstance(fill, str):
-        color = np.array(rgba("fill", fill))
+        color = np.array(rgba(name, fill))
         color = np.array([color[:3].mean(), color[3]]) if channels < 3 else color
-        fill = rescaled(color[:channels], dtype)
+        whole = [round(Fraction(share) * white(dtype)) for share in color[:channels]]  # floats cannot hold 2⁶³ − 1
+        fill = (
+            np.array(whole, dtype) if dtype.itemsize > 2 and dtype.kind in "iu" else rescaled(color[:channels], dtype)
+        )
     values = np.atleast_1d(fill)
     if alpha and 1 < len(values) == channels - 1:
         values = np.append(values, white(dtype))
     if values.dtype.kind not in "biuf" or values.shape not in ((1,), (channels,)):
-        raise ArgumentError(f"fill must be one number, or {channels} for this image's channels, not {fill!r}")
+        raise ArgumentError(f"{name} must be one number, or {channels} for this image's channels, not {fill!r}")
     with np.errstate(invalid="ignore", over="ignore"):
         stored = values.astype(dtype)
     if dtype.kind != "f" and not (stored == values).all():
-        raise ArgumentError(f"fill is {fill!r}, which an image of {dtype} cannot hold")
+        raise ArgumentError(f"{name} is {fill!r}, which an image of {dtype} cannot hold")
     return np.broadcast_to(stored, channels)
 
 
@@ -91,6 +98,10 @@ def _filtered(run: Run, job: WarpJob, source: Array, onto: Array | None, fill: A
         warn("the image's last channel is taken as alpha, but has negative values; for data, pass alpha=False")
     if source.dtype in (np.uint8, np.uint16, np.float32):
         return _in_groups(run, job, source, onto, fill)
+    if source.dtype in (np.int8, np.int16):
+        scale = np.float32(white(source.dtype))
+        single = [None if values is None else values / scale for values in (source, onto, fill)]
+        return in_dtype(_in_groups(run, job, *single) * scale, source.dtype)  # type: ignore[arg-type]
     if source.dtype.kind != "f":
         raise ArgumentError(
             f"an image of {source.dtype} is taken to hold labels, which cannot be averaged: "
@@ -104,6 +115,12 @@ def _filtered(run: Run, job: WarpJob, source: Array, onto: Array | None, fill: A
     result = _in_groups(run, job, *single)  # type: ignore[arg-type]
     beneath = fill if onto is None else onto
     return np.where(result == beneath.astype(np.float32), beneath, result.astype(source.dtype))  # untouched is exact
+
+
+def in_dtype(values: Array, dtype: np.dtype[Any]) -> Array:
+    return (values if dtype.kind == "f" else np.rint(values).clip(np.iinfo(dtype).min, np.iinfo(dtype).max)).astype(
+        dtype
+    )
 
 
 def _in_groups(run: Run, job: WarpJob, source: Array, onto: Array | None, fill: Array) -> Array:

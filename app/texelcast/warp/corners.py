@@ -5,25 +5,26 @@ import itertools
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import ArgumentError
+from ..errors import ArgumentError, warn
 from ..plan.warp_job import cell_corners
 from ..values.arguments import image_size, numbers
-from ..values.arrays import Array, Size
+from ..values.arrays import Array, Size, unit
 from ..values.choices import WarpMapping
 
 NAMES = ("top-left", "top-right", "bottom-right", "bottom-left")
 ORDER = f"List the corners as x, y in the order {', '.join(NAMES)}"
 
 
-def lattice_of(name: str, corners: ArrayLike, mapping: WarpMapping) -> tuple[Array, WarpMapping]:
+def lattice_of(name: str, corners: ArrayLike, mapping: WarpMapping, sort: bool = False) -> tuple[Array, WarpMapping]:
     """Four corners or a grid of control points as (rows, columns, 2), and the mapping: a grid is always bilinear."""
     try:
         points = numbers(name, corners, (4, 2), (None, None, 2)).astype(float)
     except ArgumentError as error:
         raise ArgumentError(f"{error}. {ORDER}") from None
     if points.shape in ((4, 2), (4, 1, 2), (1, 4, 2)):  # OpenCV's contours have the extra axis
-        _check_quad(name, points.reshape(4, 2), mapping)
-        return points.reshape(4, 2)[[[0, 1], [3, 2]]], mapping
+        quad = in_order(points.reshape(4, 2)) if sort else points.reshape(4, 2)
+        _check_quad(name, quad, mapping)
+        return quad[[[0, 1], [3, 2]]], mapping
     if min(points.shape[:2]) < 2:
         raise ArgumentError(f"a grid of {name} needs at least 2 rows and 2 columns, not shape {points.shape}")
     flat = ~_turns(cell_corners(points)).any(axis=1)
@@ -31,6 +32,39 @@ def lattice_of(name: str, corners: ArrayLike, mapping: WarpMapping) -> tuple[Arr
         row, column = divmod(int(flat.argmax()), points.shape[1] - 1)
         raise ArgumentError(f"the cell of {name} at row {row}, column {column} has collinear corners, and so no area")
     return points, "bilinear"
+
+
+def in_order(quad: Array) -> Array:
+    """Four points clockwise round their middle, starting so that the quad is as upright as it can be."""
+    x, y = (quad - quad.mean(axis=0)).T
+    turns = [np.roll(quad[np.argsort(np.arctan2(y, x))], -start, axis=0) for start in range(4)]
+    sides = [unit(np.array([b - a + c - d, d - a + c - b])) for a, b, c, d in turns]
+    return turns[int(np.argmax([np.trace(each) for each in sides]))]
+
+
+def reversal_of(quad: Array) -> str | None:
+    """What the order of four corners does to the picture, if it turns it over."""
+    if _turns(quad).sum() >= 0:
+        return None
+    across = quad[1] - quad[0] + quad[2] - quad[3]
+    return "mirrors" if abs(across[0]) >= abs(across[1]) else "transposes"
+
+
+def check_place(name: str, lattice: Array, size: Size, must_overlap: bool = True) -> None:
+    """Warns of corners that are surely not in the pixels of an image of that size."""
+    points = lattice.reshape(-1, 2)
+    if points.min() >= 0 and points.max() <= 1 and min(size) > 8:
+        warn(f"{name} run from 0 to 1, but are taken as pixels; multiply them by the width and height of the image")
+    elif must_overlap and _misses(lattice, size):
+        warn(f"{name} lie wholly outside the image of {size[0]}x{size[1]} pixels; are they x, y, and at its scale?")
+
+
+def _misses(lattice: Array, size: Size) -> bool:
+    """Whether a line along the image's sides, or along the lattice's, separates the two."""
+    outline = lattice[[0, 0, -1, -1], [0, -1, -1, 0]]
+    axes = np.vstack([np.eye(2), (np.roll(outline, 1, axis=0) - outline)[:, ::-1] * (1, -1)])
+    ours, image = (each.reshape(-1, 2) @ axes.T for each in (lattice, even_lattice(size, np.empty((2, 2, 2)))))
+    return bool(((ours.min(axis=0) > image.max(axis=0)) | (ours.max(axis=0) < image.min(axis=0))).any())
 
 
 def _turns(quads: Array) -> Array:
@@ -53,7 +87,7 @@ def _check_quad(name: str, quad: Array, mapping: WarpMapping) -> None:
         middle = int(np.abs(turns).argmin())
         raise refuse(f"the {NAMES[middle - 1]}, {NAMES[middle]} and {NAMES[(middle + 1) % 4]} corners are collinear")
     if mapping == "projective" and not turns.sum():
-        raise refuse("the quad is crossed: two of its sides intersect")
+        raise refuse("the quad is crossed: two of its sides intersect (sorting the corners would mend that)")
     if mapping == "projective" and abs(turns.sum()) < 4:
         dent = NAMES[int((turns * turns.sum()).argmin())]
         raise refuse(f"the quad is concave at its {dent} corner, which only the bilinear mapping can do")
@@ -63,14 +97,6 @@ def even_lattice(size: Size, like: Array) -> Array:
     """A lattice with the shape of another that divides an image evenly."""
     rows, columns, _ = like.shape
     return np.stack(np.meshgrid(np.linspace(0, size[0], columns), np.linspace(0, size[1], rows)), axis=-1)
-
-
-def from_unit_square(lattice: Array) -> Array:
-    """The homography (3, 3) onto a convex quad. Its last row is positive over the square."""
-    (p00, p10), (p01, p11) = lattice
-    # The far corner is a sum of the two sides, in homogeneous coordinates. That fixes the weights of their ends.
-    w10, w01 = np.linalg.solve(np.column_stack([p10 - p11, p01 - p11]), p00 - p11)
-    return np.column_stack([[*(w10 * p10 - p00), w10 - 1], [*(w01 * p01 - p00), w01 - 1], [*p00, 1]])
 
 
 def canvas_around(lattice: Array) -> tuple[tuple[int, int], Size]:
@@ -84,24 +110,3 @@ def natural_size(lattice: Array) -> Size:
     """The longest row's length by the longest column's, so that straightening loses no resolution."""
     lengths = (np.linalg.norm(np.diff(lattice, axis=axis), axis=2).sum(axis=axis).max() for axis in (1, 0))
     return image_size([max(round(length), 1) for length in lengths])
-
-
-def facing_forwards(matrix: Array, source_size: Size, size: Size) -> Array:
-    """The inverse of a source-to-output homography, signed so that its last row is positive on the side to be shown.
-
-    A matrix and its negative are the same map, so the sign has to come from the picture. If the horizon runs through
-    the source, the side that is not mirrored is shown, unless only the other one lands in the output.
-    """
-    # Undo the units of rows and columns first, or a large shift would look singular.
-    balanced = matrix / np.maximum(np.abs(matrix).max(axis=1, keepdims=True), 1e-300)
-    if np.linalg.matrix_rank(balanced / np.maximum(np.abs(balanced).max(axis=0), 1e-300)) < 3:
-        raise ArgumentError("matrix is singular: it flattens the image to a line or a point")
-    inverse = np.linalg.inv(matrix)
-    sides = np.sign(even_lattice(source_size, np.empty((2, 2, 2))) @ matrix[2, :2] + matrix[2, 2])
-    if sides.min() >= 0 or sides.max() <= 0:
-        return inverse * np.sign(sides.sum())
-    inverse *= np.sign(np.linalg.det(balanced))
-    probes = even_lattice(size, np.empty((65, 65, 2))) @ inverse[:, :2].T + inverse[:, 2]
-    w = probes[..., 2:]
-    lands = ((probes[..., :2] * w >= 0) & (np.abs(probes[..., :2]) < np.abs(w) * source_size)).all(axis=-1)
-    return -inverse if lands.any() and not (w[lands] > 0).any() else inverse

@@ -1,9 +1,11 @@
 """What an image file says about itself, apart from its pixels."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 from ...errors import warn
+from ...values.arrays import Size
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,14 @@ _VOID = {
     *range(0xA20E, 0xA215),  # the sensor's resolution, and SubjectLocation
     0xA405,  # FocalLengthIn35mmFilm
 }
+
+
+def focal_in(exif: Any, size: Size) -> float | None:
+    """The focal length in pixels, from the one that EXIF gives for a frame of 36×24 mm."""
+    try:
+        return float(exif.get_ifd(EXIF_IFD)[0xA405]) / math.hypot(36, 24) * math.hypot(*size) or None
+    except Exception:  # there is none, or it is damaged
+        return None
 
 
 def lasting_exif(exif: Any) -> bytes:
