@@ -48,3 +48,34 @@ def test_depth_as_sixteen_bits(command):
     assert_array_equal(tc.read_image("a.png"), np.rint(1000 * tc.read_image("a.tiff").astype(float)))
     with pytest.warns(tc.TexelcastWarning, match="do not fit"):
         command("render model.obj --size 32 --outputs depth --depth-scale 1e6 -o a.png")
+
+
+def test_undistort(command):
+    printed = command("undistort photo.png --fov 60 --distortion -0.1,0,0,0 -o a.png")
+    camera = tc.Camera(fov=60, distortion=(-0.1, 0, 0, 0), size=(48, 32))
+    assert_array_equal(tc.read_image("a.png"), tc.reproject(tc.read_image("photo.png"), camera, camera.undistorted()))
+    assert f"{camera.undistorted().focal[0]:.2f}"[:-1] in printed
+    assert "--camera" in command("undistort photo.png -o a.png", fails=True)
+
+
+@pytest.mark.parametrize(
+    ("turn", "ahead", "top"),
+    [
+        ("--yaw 90", (1, 0, 0), (0, 1, 0)),
+        ("--yaw 90 --pitch 90", (0, 1, 0), (-1, 0, 0)),
+        ("--roll 90", (0, 0, 1), (1, 0, 0)),
+    ],
+)
+def test_reproject_turns_as_a_head_does(command, turn, ahead, top):
+    tc.write_image("sphere.tiff", np.float32(tc.Camera(lens="equirectangular").rays((400, 200))))
+    command(f"reproject sphere.tiff --to fisheye --size 101 {turn} -o a.tiff")
+    assert np.allclose(tc.read_image("a.tiff")[[50, 0], 50], [ahead, top], atol=0.03)
+
+
+def test_rectify_takes_papers_and_notices_the_order(command):
+    corners = "4,2 44,5 46,30 1,28"
+    assert "45x32" in command(f"rectify photo.png --corners '{corners}' --aspect A4 -o a.png")
+    for order, effect in (("44,5 4,2 1,28 46,30", "mirrors"), ("4,2 1,28 46,30 44,5", "transposes")):
+        assert effect in command(f"rectify photo.png --corners '{order}' -o b.png")
+        command(f"rectify photo.png --corners '{order}' --sort-corners --aspect 297:210 -o b.png")
+        assert_array_equal(tc.read_image("b.png"), tc.read_image("a.png"))

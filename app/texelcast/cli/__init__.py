@@ -12,6 +12,7 @@ from ..version import __version__
 from .batch import batch
 from .doctor import doctor
 from .images import rectify, warp
+from .lenses import reproject, undistort
 from .scenes import demos, render, show_cube, view
 
 EXAMPLE = """\b
@@ -20,7 +21,7 @@ Example:
 
 
 @click.group(
-    commands=[view, render, warp, rectify, batch, demos, doctor],
+    commands=[view, render, warp, rectify, undistort, reproject, batch, demos, doctor],
     invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     epilog=EXAMPLE,

@@ -35,9 +35,11 @@ def camera_files(values: dict[str, Any]) -> list[Path]:
     return [camera_file(Path(values["camera"]))] if values["camera"] and not values["camera"].isdecimal() else []
 
 
-def picked(path: Path, pick: str | None) -> list[Camera]:
-    """Of a file's cameras: all, or the one of that name or number."""
+def picked(path: Path, pick: str | None, usual: str = "") -> list[Camera]:
+    """Of a file's cameras: all, or the one of that name or number. With no pick, one that has the usual name."""
     cameras = read_cameras(path)
+    if usual and pick is None and any(PurePath(each.name).name == usual for each in cameras):
+        pick = usual
     if pick is None and len(cameras) > 1:
         warn(f"{path} holds {len(cameras)} cameras, and the first is used; choose with --pick")
     if pick in ("all", None):

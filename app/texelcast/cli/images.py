@@ -1,5 +1,6 @@
 """The commands that warp images."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -7,15 +8,18 @@ import click
 import numpy as np
 
 from ..errors import DeviceError
+from ..files.images.form import focal_in
 from ..render import Renderer
 from ..values import choices
+from ..values.arguments import positive
 from ..values.arrays import Array, Size
 from ..values.image import size_of
-from ..warp.corners import ORDER
+from ..warp.corners import ORDER, in_order, lattice_of, reversal_of
 from ..warp.map import WarpMap
+from ..warp.proportions import true_aspect
 from . import options
 from .pictures import Pictures, warping
-from .spelling import POINTS, SIZE
+from .spelling import ASPECT, PAPERS, POINTS, SIZE
 
 common = options.together(
     click.argument("image", type=options.PATH),
@@ -26,6 +30,7 @@ common = options.together(
     click.option("--grid", type=SIZE, metavar="COLUMNSxROWS", help="--corners is a grid of points, row by row."),
     click.option("--size", type=SIZE, help="In pixels.  [default: fitted to the corners]"),
     options.choice("--mapping", choices.WarpMapping, "A grid is always bilinear.", "projective"),
+    click.option("--sort-corners", is_flag=True, help="Take the four corners in any order."),
     warping,
 )
 
@@ -55,6 +60,8 @@ def warp(image: Path, output: Path, onto: Path | None, **values: Any) -> None:
     epilog='\b\nExample:\n  texelcast rectify photo.jpg --corners "112,80 930,141 870,1210 40,1130" -o page.png'
 )
 @common
+@click.option("--aspect", type=ASPECT, help=f"Width over height, or true to work it out, or {', '.join(PAPERS)}.")
+@click.option("--focal", type=float, help="In pixels, for --aspect true.  [default: from the corners, or from EXIF]")
 def rectify(image: Path, output: Path, **values: Any) -> None:
     """Straighten a quad of an image."""
     pictures = Pictures(image, None, output, values)
@@ -63,8 +70,23 @@ def rectify(image: Path, output: Path, **values: Any) -> None:
         corners = _points(values, "corners")
         if corners is None:
             corners = _picked(values, renderer, source)
-        geometry = WarpMap.rectify(size_of(source), corners, values["size"], values["mapping"])
+        aspect = _aspect(values, corners, size_of(source), pictures.exif)
+        geometry = WarpMap.rectify(size_of(source), corners, values["size"], values["mapping"], aspect=aspect)
         pictures.write(geometry, renderer)
+
+
+def _aspect(values: dict[str, Any], corners: Array, size: Size, exif: Any) -> float | None:
+    aspect, focal = values["aspect"], values["focal"] and positive("--focal", values["focal"])
+    if focal and not isinstance(aspect, str):
+        raise click.UsageError("--focal serves --aspect true")
+    if not isinstance(aspect, str):
+        return aspect
+    lattice, _ = lattice_of("corners", corners, values["mapping"])
+    if aspect == "true":
+        return true_aspect(lattice, size, focal, focal_in(exif, size))
+    with warnings.catch_warnings(action="ignore"):  # a rough figure tells which way round the paper lies
+        seen = true_aspect(lattice[:: len(lattice) - 1, :: lattice.shape[1] - 1], size, focal, focal_in(exif, size))
+    return PAPERS[aspect] if seen > 1 else 1 / PAPERS[aspect]
 
 
 def _points(values: dict[str, Any], name: str) -> Array | None:
@@ -78,7 +100,13 @@ def _points(values: dict[str, Any], name: str) -> Array | None:
         order = "List the points row by row" if grid else ORDER
         cause = f"expected {np.prod(shape)} numbers, not {len(values[name])}. {order}, with points in decimals"
         raise click.BadParameter(cause, param_hint=f"--{name.replace('_', '-')}")
-    return np.reshape(values[name], shape)
+    points = np.reshape(values[name], shape)
+    if values["sort_corners"] and not grid:
+        return in_order(points)
+    if not grid and (effect := reversal_of(points)):
+        flag = f"--{name.replace('_', '-')}"
+        click.echo(f"texelcast: this order of {flag} {effect} the picture; --sort-corners would not", err=True)
+    return points
 
 
 def _picked(values: dict[str, Any], renderer: Renderer, image: Array, beneath: Array | None = None) -> Array:

@@ -46,7 +46,7 @@ class Pictures:
         protect([] if values["overwrite"] else filter(None, (image, onto)), [output])
         self.source, self.form = _read(image)
         self.alpha = values["alpha"] if self.form.alpha or values["alpha"] else False
-        self.beneath = None
+        self.beneath, self.exif = None, self.form.exif
         if onto is not None:
             was_linear, (self.beneath, self.form) = self.form.linear, _read(onto)
             if was_linear != self.form.linear:

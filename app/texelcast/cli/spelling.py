@@ -8,10 +8,20 @@ from typing import Any
 import click
 
 from ..errors import ArgumentError
-from ..values.arguments import image_size
+from ..values.arguments import image_size, positive
 from ..values.arrays import Size
 from ..values.color import Color, rgba
 from ..values.outputs import output_names
+
+PAPERS = {
+    "a3": 420 / 297,
+    "a4": 297 / 210,
+    "a5": 210 / 148,
+    "letter": 11 / 8.5,
+    "legal": 14 / 8.5,
+    "card": 85.6 / 53.98,
+}
+"""The long side over the short one."""
 
 _SEPARATORS = re.compile(r"(?:px|[\s,;:x×*/|()\[\]{}<>'\"])+", re.IGNORECASE)
 
@@ -46,6 +56,16 @@ def color_in(text: str) -> Color:
     return rgba("the colour", numbers_in(text, 3, 4) if re.match(r"[\s(\[]*[\d.]", text) else text)
 
 
+def aspect_in(text: str) -> float | str:
+    """A number, a ratio such as 3:2, or a name."""
+    if text.lower() in ("true", *PAPERS):
+        return text.lower()
+    if text[:1].isalpha():
+        raise ArgumentError(f"expected a number, true, or one of {', '.join(PAPERS)}, not {text!r}")
+    width, height = (*numbers_in(text, 1, 2), 1)[:2]
+    return positive("the aspect", width) / positive("the aspect", height)
+
+
 class Spelled(click.ParamType):  # type: ignore[type-arg]
     def __init__(self, name: str, read: Callable[[str], Any]) -> None:
         self.name, self._read = name, read
@@ -61,6 +81,7 @@ class Spelled(click.ParamType):  # type: ignore[type-arg]
 
 
 SIZE = Spelled("WxH", size_in)
+ASPECT = Spelled("W:H|NAME", aspect_in)
 COLOR = Spelled("COLOR", color_in)
 POINTS = Spelled('"x,y x,y x,y x,y"', numbers_in)
 NUMBERS = Spelled("K1,K2,...", numbers_in)

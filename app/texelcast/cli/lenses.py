@@ -1,0 +1,106 @@
+"""The commands that take an image from one lens to another."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from ..files.cameras.reader import camera_file
+from ..files.images.form import focal_in
+from ..files.writing import protect
+from ..render import Renderer
+from ..scene import transform
+from ..scene.camera import Camera, is_bent, with_lens
+from ..values import choices
+from ..values.arrays import Size
+from ..values.image import size_of
+from ..warp.map import WarpMap
+from . import options
+from .cameras import picked
+from .pictures import Pictures, warping
+from .spelling import SIZE
+
+LENSES = choices.options(choices.Lens)
+
+common = options.together(
+    click.argument("image", type=options.PATH),
+    options.output("The image to write."),
+    click.option("--camera", type=options.PATH, help="The image's own camera, in any file that holds cameras."),
+    click.option("--pick", metavar="N|NAME", help="Which of its cameras.  [default: the image's, or the first]"),
+    options.lens,
+    click.option("--size", type=SIZE, help="Of the result.  [default: to suit the image]"),
+    warping,
+)
+
+
+@click.command(epilog="\b\nExample:\n  texelcast undistort photo.jpg --camera calibration.yml -o straight.png")
+@common
+@options.choice("--keep", choices.Keep, "Only valid pixels, all of them, or the focal length.", "valid")
+def undistort(image: Path, output: Path, **values: Any) -> None:
+    """Straighten the lines that a lens has bent."""
+    pictures = Pictures(image, None, output, values)
+    source = _source(image, pictures, values)
+    if not is_bent(source):
+        raise click.UsageError("the camera has no distortion; give --distortion, or --lens fisheye")
+    target = source.undistorted(values["keep"], size_of(pictures.source))
+    _write(pictures, source, target, values["size"], clear_outside=values["keep"] != "valid")
+    click.echo(f"its K is {np.round(target.to_opencv(values['size'])[0], 3).tolist()}")
+
+
+@click.command(epilog="\b\nExample:\n  texelcast reproject panorama.jpg --to pinhole --to-fov 70 --yaw 90 -o east.png")
+@common
+@click.option("--to", metavar="LENS|PATH", default="pinhole", show_default=True, help="A lens, or a camera's file.")
+@click.option("--to-fov", type=float, help="The result's vertical field of view.  [default: 60, or 180 for a fisheye]")
+@click.option("--yaw", type=float, default=0.0, help="Turn this many degrees to the right.")
+@click.option("--pitch", type=float, default=0.0, help="Then tilt this many degrees up.")
+@click.option("--roll", type=float, default=0.0, help="Then lean this many degrees to the right.")
+@click.option("--onto", type=options.PATH, metavar="IMAGE", help="Lay the result over this image.")
+def reproject(image: Path, output: Path, onto: Path | None, **values: Any) -> None:
+    """Show an image as another lens would see it from the same place.
+
+    An image that is twice as wide as it is high is taken to be a panorama, unless its lens is given.
+    """
+    pictures = Pictures(image, onto, output, values)
+    source, to = _source(image, pictures, values), values["to"]
+    size = values["size"] or (None if pictures.beneath is None else size_of(pictures.beneath))
+    if to in LENSES:
+        target = Camera(fov=60 if to == "pinhole" else None, view=source.view, lens=to)
+        size = size or _usual_size(source, size_of(pictures.source), to)
+    else:
+        target = _from_file(Path(to), None, pictures)
+    turn = transform.rotation((-values["pitch"], values["yaw"], -values["roll"]), order="zxy").T
+    target = with_lens(target, fov=values["to_fov"]).replace(view=turn @ target.view)
+    _write(pictures, source, target, size, clear_outside=source.lens != "equirectangular")
+
+
+def _usual_size(source: Camera, size: Size, lens: choices.Lens) -> Size:
+    width, height = size
+    if source.lens != "equirectangular":
+        return (2 * width, width) if lens == "equirectangular" else size
+    return {"pinhole": (-(-width // 3), -(-width // 4)), "fisheye": (height, height)}.get(lens, size)
+
+
+def _source(image: Path, pictures: Pictures, values: dict[str, Any]) -> Camera:
+    width, height = size_of(pictures.source)
+    if values["camera"]:
+        camera = _from_file(values["camera"], values["pick"], pictures, image.name)
+    elif values["fov"] or values["lens"] in LENSES[1:]:
+        camera = Camera(lens=values["lens"] or "pinhole")
+    elif width == 2 * height and not (values["lens"] or values["distortion"]):
+        camera = Camera(lens="equirectangular")
+    elif focal := focal_in(pictures.exif, (width, height)):
+        camera = Camera(focal)
+    else:
+        raise click.UsageError("say how the image was taken, with --camera, or with --fov and perhaps --lens")
+    return with_lens(camera, values["lens"], values["distortion"], values["fov"])
+
+
+def _from_file(path: Path, pick: str | None, pictures: Pictures, name: str = "") -> Camera:
+    protect([] if pictures.values["overwrite"] else [camera_file(path)], [pictures.output])
+    return picked(path, pick, name)[0]
+
+
+def _write(pictures: Pictures, source: Camera, target: Camera, size: Size | None, clear_outside: bool) -> None:
+    with Renderer(pictures.values["device"]) as renderer:
+        pictures.write(WarpMap.reproject(size_of(pictures.source), source, target, size), renderer, clear_outside)
