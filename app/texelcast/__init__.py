@@ -16,7 +16,7 @@ from .moved import serve_old_names
 from .render import Renderer, render, render_views
 from .scene import shapes, transform
 from .scene.camera import Camera
-from .scene.light import AmbientLight, DirectionalLight
+from .scene.light import AmbientLight, DirectionalLight, EnvironmentLight, PointLight, SpotLight
 from .scene.material import Material
 from .scene.mesh import Mesh
 from .scene.node import Node
@@ -33,13 +33,16 @@ __all__ = [
     "BatchResult",
     "Camera",
     "DirectionalLight",
+    "EnvironmentLight",
     "Frame",
     "Material",
     "MatrixStack",
     "Mesh",
     "Node",
+    "PointLight",
     "Renderer",
     "Scene",
+    "SpotLight",
     "TexelcastError",
     "TexelcastWarning",
     "WarpMap",

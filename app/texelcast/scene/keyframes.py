@@ -18,6 +18,7 @@ class Track:
     times: Array
     values: Array
     interpolation: Interpolation = "step"
+    may_turn: bool = True  # whether four values are a quaternion
 
     @staticmethod
     def constant(value: object) -> "Track":
@@ -34,7 +35,7 @@ class Track:
         if self.interpolation == "cubic":
             leaving, arriving = span * self.values[before, 2], span * self.values[before + 1, 0]
             return a + (b - a) * t * t * (3 - 2 * t) + leaving * t * (1 - t) ** 2 - arriving * t * t * (1 - t)
-        return _slerp(a, b, t) if len(a) == 4 else a + (b - a) * t
+        return _slerp(a, b, t) if len(a) == 4 and self.may_turn else a + (b - a) * t
 
 
 def _slerp(a: Array, b: Array, t: float) -> Array:

@@ -15,6 +15,8 @@ from ..values.image import ImageLike
 from ..values.immutable import Immutable
 from .texture import Sampler, Slot, Texture
 
+Wraps = Wrap | tuple[Wrap, Wrap]
+
 
 class Material(Immutable):
     """How a surface looks. A material cannot be changed; `replace` makes a changed copy.
@@ -48,9 +50,18 @@ class Material(Immutable):
         point_size: the diameter of points, in pixels.
         emissive_strength: multiplies `emissive` in linear light, and may be above 1.
         pixelated: where a texture is enlarged, its texels show as sharp squares. `filter` then only shrinks it.
+        metallic, roughness: from 0 to 1, as in glTF. With neither, and no texture for them, the surface is matte.
+            One that is left out is 1 if there is such a texture; otherwise `metallic` is 0, and `roughness` 0.5.
+        metallic_roughness_texture: its green multiplies `roughness`, and its blue `metallic`.
+        normal_texture: tilts the normal, as in glTF: red points to the texture's right, and green to its top.
+        occlusion_texture: its red multiplies ambient light and that of the environment.
+        normal_scale, occlusion_strength: how much those two count.
+        metallic_roughness_wrap, normal_wrap, occlusion_wrap: each texture's own, if it differs from `wrap`.
+        emissive_filter, metallic_roughness_filter, normal_filter, occlusion_filter: likewise, for `filter`.
     """
 
-    wrap: Wrap | tuple[Wrap, Wrap]
+    wrap: Wraps
+    filter: Filter
 
     def __init__(
         self,
@@ -58,7 +69,7 @@ class Material(Immutable):
         color: ColorLike = (1, 1, 1, 1),
         mapping: Mapping = "projective",
         filter: Filter = "anisotropic",
-        wrap: Wrap | tuple[Wrap, Wrap] = "repeat",
+        wrap: Wraps = "repeat",
         double_sided: bool = True,
         *,
         origin: ArrayLike = (0, 0, 0),
@@ -68,7 +79,7 @@ class Material(Immutable):
         alpha_cutoff: float = 0.5,
         emissive: ColorLike = (0, 0, 0),
         emissive_texture: ImageLike | None = None,
-        emissive_wrap: Wrap | tuple[Wrap, Wrap] | None = None,
+        emissive_wrap: Wraps | None = None,
         unlit: bool = False,
         shading: Shading = "auto",
         wireframe: bool | Wireframe = False,
@@ -77,13 +88,44 @@ class Material(Immutable):
         point_size: float = 3,
         emissive_strength: float = 1,
         pixelated: bool = False,
+        metallic: float | None = None,
+        roughness: float | None = None,
+        metallic_roughness_texture: ImageLike | None = None,
+        normal_texture: ImageLike | None = None,
+        occlusion_texture: ImageLike | None = None,
+        normal_scale: float = 1,
+        occlusion_strength: float = 1,
+        metallic_roughness_wrap: Wraps | None = None,
+        normal_wrap: Wraps | None = None,
+        occlusion_wrap: Wraps | None = None,
+        emissive_filter: Filter | None = None,
+        metallic_roughness_filter: Filter | None = None,
+        normal_filter: Filter | None = None,
+        occlusion_filter: Filter | None = None,
     ) -> None:
         self._samplers: dict[Slot, Sampler] = {}
-        self.texture, self.wrap = self._fill(Slot.BASE, texture, _wrap("wrap", wrap))
-        self.emissive_texture, self.emissive_wrap = self._fill(Slot.EMISSIVE, emissive_texture, emissive_wrap)
+        self.pixelated = bool(pixelated)
+        self.texture, self.wrap, self.filter = self._fill(
+            Slot.BASE, texture, _wrap("wrap", wrap), choose("filter", filter, Filter)
+        )
+        self.emissive_texture, self.emissive_wrap, self.emissive_filter = self._fill(
+            Slot.EMISSIVE, emissive_texture, emissive_wrap, emissive_filter
+        )
+        self.metallic_roughness_texture, self.metallic_roughness_wrap, self.metallic_roughness_filter = self._fill(
+            Slot.METALLIC_ROUGHNESS, metallic_roughness_texture, metallic_roughness_wrap, metallic_roughness_filter
+        )
+        self.normal_texture, self.normal_wrap, self.normal_filter = self._fill(
+            Slot.NORMAL, normal_texture, normal_wrap, normal_filter
+        )
+        self.occlusion_texture, self.occlusion_wrap, self.occlusion_filter = self._fill(
+            Slot.OCCLUSION, occlusion_texture, occlusion_wrap, occlusion_filter
+        )
+        self.metallic = None if metallic is None else number("metallic", metallic, 0, 1)
+        self.roughness = None if roughness is None else number("roughness", roughness, 0, 1)
+        self.normal_scale = number("normal_scale", normal_scale)
+        self.occlusion_strength = number("occlusion_strength", occlusion_strength, 0, 1)
         self.color = rgba("color", color)
         self.mapping = choose("mapping", mapping, Mapping)
-        self.filter = choose("filter", filter, Filter)
         self.double_sided = bool(double_sided)
         self.origin = triple("origin", origin)
         self.axes = None if axes is None else frozen(numbers("axes", axes, (2, 3)).astype(np.float64))
@@ -92,7 +134,6 @@ class Material(Immutable):
         self.alpha_cutoff = number("alpha_cutoff", alpha_cutoff, 0)
         self.emissive = rgba("emissive", emissive)[:3]
         self.emissive_strength = number("emissive_strength", emissive_strength, 0)
-        self.pixelated = bool(pixelated)
         self.unlit = bool(unlit)
         self.shading = choose("shading", shading, Shading)
         self.wireframe = wireframe_style(wireframe)
@@ -100,28 +141,45 @@ class Material(Immutable):
         self.line_color = rgba("line_color", line_color)
         self.point_size = positive("point_size", point_size, limits.STROKE_WIDTH)
 
-    def _fill(self, slot: Slot, image: ImageLike | None, wrap: Any) -> tuple[Array | None, Any]:
-        """Fills a slot, and returns its image and wrap as they were checked."""
+    def _fill(self, slot: Slot, image: ImageLike | None, wrap: Any, filter: Any) -> tuple[Array | None, Any, Any]:
+        """Fills a slot, and returns its image, wrap and filter as they were checked."""
         wrap = None if wrap is None else _wrap(f"{slot.prefix}wrap", wrap)
+        filter = None if filter is None else choose(f"{slot.prefix}filter", filter, Filter)
         if image is None:
-            return None, wrap
+            return None, wrap, filter
         texture = Texture.of(f"{slot.prefix}texture", image, slot.content != "data")
-        modes: Wrap | tuple[Wrap, Wrap] = wrap or self.wrap
-        self._samplers[slot] = Sampler(texture, (modes, modes) if isinstance(modes, str) else modes)
-        return texture.pixels, wrap
+        modes: Wraps = wrap or self.wrap
+        pixelated = self.pixelated and (slot is Slot.BASE or filter is None)
+        self._samplers[slot] = Sampler(
+            texture, (modes, modes) if isinstance(modes, str) else modes, filter or self.filter, pixelated
+        )
+        return texture.pixels, wrap, filter
 
 
 def samplers_of(material: Material) -> dict[Slot, Sampler]:
     return dict(material._samplers)
 
 
-def _wrap(name: str, value: Wrap | tuple[Wrap, Wrap]) -> Wrap | tuple[Wrap, Wrap]:
+def shine_of(material: Material) -> tuple[float, float] | None:
+    """The factors for metallic and roughness, or None for a matte material."""
+    metallic, roughness, textured = material.metallic, material.roughness, Slot.METALLIC_ROUGHNESS in material._samplers
+    if metallic is None and roughness is None and not textured:
+        return None
+    return float(textured) if metallic is None else metallic, (
+        1 if textured else 0.5
+    ) if roughness is None else roughness
+
+
+def _wrap(name: str, value: Wraps) -> Wraps:
     if isinstance(value, str):
         return choose(name, value, Wrap)
     if not isinstance(value, tuple | list) or len(value) != 2:
         raise ArgumentError(f"{name} must be one mode, or a pair for u and v, not {value!r}")
     return choose(name, value[0], Wrap), choose(name, value[1], Wrap)
 
+
+MATTE = dict.fromkeys(("metallic", "roughness", "metallic_roughness_texture", "normal_texture", "occlusion_texture"))
+"""The changes that make any material matte."""
 
 CLAY = Material(color=(0.74, 0.79, 0.86))
 """For models with no colour. Unlike white, it stands out from a white page."""

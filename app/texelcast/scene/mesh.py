@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from ..values.arrays import Array, frozen
 from ..values.image import check_integer_range, rescaled
 from ..values.immutable import Immutable, remembered
 from ..values.polygons import Polygons, fan, strip
+from .texture import Slot
 
 Rows = ArrayLike | Sequence[Sequence[int]] | Polygons
 
@@ -33,7 +34,9 @@ class Mesh(Immutable):
         colors: (n, 3) or (n, 4) sRGB: floats from 0 to 1, or integers from 0 to 255.
         lines: (k, 2) vertex indices, or a list of polylines.
         points: (k,) vertex indices.
-        emissive_uv: (n, 2), if the material's emissive texture has coordinates of its own.
+        emissive_uv, metallic_roughness_uv, normal_uv, occlusion_uv: (n, 2), if that texture of the material has
+            coordinates of its own.
+        tangents: (n, 4) as in glTF, for a normal texture. Without them, they are derived from its coordinates.
 
     Attributes:
         triangles: (t, 3) int32, the faces as they are split for drawing. `Frame.triangle_id` indexes it.
@@ -50,6 +53,10 @@ class Mesh(Immutable):
         lines: Rows | None = None,
         points: ArrayLike | None = None,
         emissive_uv: ArrayLike | None = None,
+        metallic_roughness_uv: ArrayLike | None = None,
+        normal_uv: ArrayLike | None = None,
+        occlusion_uv: ArrayLike | None = None,
+        tangents: ArrayLike | None = None,
     ) -> None:
         _check_counts(vertices, faces)
         self.vertices = _positions(vertices)
@@ -57,6 +64,10 @@ class Mesh(Immutable):
         self.uv = _attribute("uv", uv, (count, 2))
         self.normals = _attribute("normals", normals, (count, 3))
         self.emissive_uv = _attribute("emissive_uv", emissive_uv, (count, 2))
+        self.metallic_roughness_uv = _attribute("metallic_roughness_uv", metallic_roughness_uv, (count, 2))
+        self.normal_uv = _attribute("normal_uv", normal_uv, (count, 2))
+        self.occlusion_uv = _attribute("occlusion_uv", occlusion_uv, (count, 2))
+        self.tangents = _attribute("tangents", tangents, (count, 4))
         self.colors = None if colors is None else _colors(colors, count)
         self._faces = Polygons.of("faces", faces, 3, count)
         self._lines = Polygons.of("lines", lines, 2, count)
@@ -87,6 +98,21 @@ class Mesh(Immutable):
         """A cloud of (n, 2) or (n, 3) points. With normals, they are lit."""
         return cls(vertices, normals=normals, colors=colors, points=np.arange(len(_positions(vertices))))
 
+    def replace(self, **changes: Any) -> Self:
+        """A copy with the given constructor arguments changed.
+
+        If only `vertices` and `normals` change, and not in number, all else is shared, and is not uploaded again.
+        """
+        vertices = _positions(changes.get("vertices", self.vertices))
+        if changes.keys() - {"vertices", "normals"} or len(vertices) != len(self.vertices):
+            return super().replace(**changes)
+        twin, normals = object.__new__(type(self)), changes.get("normals", self.normals)
+        vars(twin).update(vars(self), vertices=vertices, normals=_attribute("normals", normals, vertices.shape))
+        if len(self._faces) != len(self.triangles):  # a polygon that has become concave may need another split
+            triangles = self._faces.triangulate(vertices)
+            vars(twin)["triangles"] = self.triangles if np.array_equal(triangles, self.triangles) else triangles
+        return twin
+
     @cached_property
     def faces(self) -> Array | tuple[Array, ...]:
         """The faces as given: an (m, sides) int32 array if all are alike, else a tuple of arrays."""
@@ -106,7 +132,7 @@ class Mesh(Immutable):
         return f"<Mesh of {len(self.vertices):,} vertices and {len(self._faces):,} faces>"
 
     def _arguments(self) -> dict[str, Any]:
-        arrays = ("vertices", "uv", "normals", "colors", "points", "emissive_uv")
+        arrays = ("vertices", "normals", "colors", "points", "tangents", *(f"{slot.prefix}uv" for slot in Slot))
         return {name: getattr(self, name) for name in arrays} | {"faces": self._faces, "lines": self._lines}
 
     @cached_property
@@ -147,7 +173,7 @@ def _positions(vertices: ArrayLike) -> Array:
     return frozen(array if array.shape[1] == 3 else np.pad(array, ((0, 0), (0, 1))))
 
 
-def _attribute(name: str, values: ArrayLike | None, shape: tuple[int, int]) -> Array | None:
+def _attribute(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> Array | None:
     return None if values is None else frozen(numbers(name, values, shape).astype(np.float32, copy=False))
 
 

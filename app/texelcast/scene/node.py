@@ -7,13 +7,16 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
+from ..errors import ArgumentError
 from ..values.arguments import instance, positive, triple
 from ..values.arrays import Array, Triple, frozen
 from ..values.choices import RotationOrder, Up, choose
 from . import transform
 from .keyframes import Keyframes
+from .light import Light
 from .material import Material
 from .mesh import Mesh
+from .rig import Rig
 
 DEFAULT_MATERIAL = Material()
 
@@ -37,6 +40,7 @@ class Node:
         swing: degrees about (x, y, z) by which the rotation sways to either side.
         period: seconds for one whole swing.
         name: for `find`.
+        light: a light that moves with the node, and shines under `lighting="scene"`.
     """
 
     scale: Triple
@@ -48,6 +52,9 @@ class Node:
     matrix: Array | None
     material: Material
     children: list["Node"]
+    light: Light | None
+    _rig: Rig | None = None
+    _bone: int | None = None  # the mark by which rigs know this node as a joint
 
     def __init__(
         self,
@@ -65,7 +72,9 @@ class Node:
         swing: ArrayLike = (0, 0, 0),
         period: float = 4,
         name: str = "",
+        light: Light | None = None,
     ) -> None:
+        self.light = light
         self.mesh = mesh
         self.order = order
         self.period = period
@@ -79,6 +88,8 @@ class Node:
 
     def __setattr__(self, name: str, value: Any) -> None:
         # Vectors are kept as tuples, so that the only way to move a node also forgets its matrix.
+        if name == "mesh" and self._rig and self.mesh and getattr(value, "vertices", None) is not self.mesh.vertices:
+            self._rig = None  # it would put the old vertices back
         if name in _CHECKS:
             self.__dict__.update({name: _CHECKS[name](name, value), "_rest": None})
         else:
@@ -113,6 +124,11 @@ class Node:
     @property
     def _up(self) -> Up:
         return "y"
+
+    @classmethod
+    def _defaults(cls) -> dict[str, Any]:
+        """For the attributes that the first release's pickles do not have."""
+        return {"light": None}
 
     def walk(self) -> Iterator["Node"]:
         """This node and every node below it, each once, parents first."""
@@ -153,19 +169,29 @@ def animate(node: Node, keyframes: Keyframes) -> None:
     node._keyframes = keyframes
 
 
+def bind(node: Node, rig: Rig | None) -> Node:
+    node._rig = rig
+    return node
+
+
+def mark_as_joint(node: Node, mark: int) -> None:
+    node._bone = mark
+
+
 def duration_of(root: Node) -> float:
     lengths = [0.0]
     for node in root.walk():
         lengths += [360 / abs(rate) for rate in node.spin if rate]
         lengths += [node.period] if any(node.swing) else []
         lengths += [node._keyframes.duration] if node._keyframes else []
+        lengths += [float(node._rig.blends.times[-1])] if node._rig and node._rig.blends else []
     return max(lengths)
 
 
 def _relink(kinds: list[type[Node]], states: list[dict[str, Any]]) -> Node:
     nodes = [object.__new__(kind) for kind in kinds]
     for node, state in zip(nodes, states, strict=True):
-        vars(node).update(state, children=[nodes[number] for number in state["children"]])
+        vars(node).update(node._defaults() | state, children=[nodes[number] for number in state["children"]])
         node.matrix = state["matrix"]  # read-only again
     return nodes[0]
 
@@ -180,6 +206,12 @@ def _optional(kind: type, default: Any) -> Callable[[str, Any], Any]:
     return check
 
 
+def _light(name: str, value: Any) -> Light | None:
+    if not isinstance(value, Light | None):
+        raise ArgumentError(f"{name} must be a light, such as a PointLight, not {type(value).__name__}")
+    return value
+
+
 def _children(name: str, value: Any) -> list[Node]:
     children = list(value) if isinstance(value, Iterable) else [value]
     for child in children:
@@ -190,6 +222,7 @@ def _children(name: str, value: Any) -> list[Node]:
 _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "mesh": _optional(Mesh, None),
     "material": _optional(Material, DEFAULT_MATERIAL),
+    "light": _light,
     "children": _children,
     "scale": lambda _, value: transform.scale_factors(value),
     "order": lambda name, value: choose(name, value, RotationOrder),

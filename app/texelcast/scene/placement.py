@@ -1,6 +1,8 @@
 """Flattens a hierarchy into the list of its meshes' nodes, each with its matrix into the world."""
 
+import functools
 import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +13,10 @@ from ..values.arguments import instance
 from ..values.arrays import FLOAT32_MAX, Array, chunks, unit
 from ..values.immutable import remembered
 from . import transform
+from .light import Light
 from .mesh import Mesh, origin_of
 from .node import Node
+from .rig import Pose, Rig
 
 _DIRECTIONS = unit(np.array([step for step in itertools.product(range(-2, 3), repeat=3) if step > (0, 0, 0)], float))
 
@@ -24,11 +28,36 @@ class Placement:
     nodes: list[Node]
     meshes: list[Mesh]
     matrices: Array
+    poses: dict[int, tuple[Rig, Pose]]  # by `object_id`, for meshes that deform
+    lights: list[tuple[Light, Array]]  # those of all nodes, each with its node's matrix
 
     def hull(self) -> Array:
         """(n, 3) world points that span what is drawn."""
-        parts = map(transform.apply, self.matrices, map(_extremes, self.meshes))
-        return np.concatenate([np.empty((0, 3)), *parts])
+        return np.concatenate([np.empty((0, 3)), *self.hulls()])
+
+    def hulls(self, quickly: bool = False) -> Iterator[Array]:
+        """The same, mesh by mesh. Done quickly, that of a deformed mesh has room to spare."""
+        for index, (mesh, matrix) in enumerate(zip(self.meshes, self.matrices, strict=True)):
+            if index not in self.poses:
+                yield transform.apply(matrix, _extremes(mesh))
+            else:
+                rig, pose = self.poses[index]
+                yield transform.apply(matrix, rig.bounds(pose) if quickly else _outermost(rig.deform(pose)[0]))
+
+    def posed(self, index: int) -> Mesh:
+        """A node's mesh as it is now."""
+        mesh = self.meshes[index]
+        if index not in self.poses:
+            return mesh
+        vertices, normals, _ = self.poses[index][0].deform(self.poses[index][1])
+        return mesh.replace(vertices=vertices, normals=None if mesh.normals is None else normals)
+
+    def stands_as(self, other: "Placement") -> bool:
+        """Whether the same meshes are in the same places and poses."""
+        if (self.meshes, self.poses.keys()) != (other.meshes, other.poses.keys()):
+            return False
+        pairs = (pair for key in self.poses for pair in zip(self.poses[key][1], other.poses[key][1], strict=True))
+        return np.array_equal(self.matrices, other.matrices) and all(np.array_equal(*pair) for pair in pairs)
 
     def front(self) -> Array:
         """The way in which the faces' fronts point on the whole, at length 1; 0 if they point all ways."""
@@ -44,10 +73,13 @@ class Placement:
 @remembered
 def _extremes(mesh: Mesh) -> Array:
     """A few vertices that span nearly the whole convex hull of what is drawn."""
-    used, origin = np.zeros(len(mesh.vertices), bool), origin_of(mesh)
+    used = np.zeros(len(mesh.vertices), bool)
     for indices in (mesh._faces.corners, mesh._lines.corners, mesh.points):
         used[indices] = True
-    points = mesh.vertices[used]
+    return _outermost(mesh.vertices[used], origin_of(mesh))
+
+
+def _outermost(points: Array, origin: Array | float = 0) -> Array:
     while len(points) > 2 * len(_DIRECTIONS):
         reaches = ((part, _DIRECTIONS @ (points[part] - origin).T) for part in chunks(len(points), 1 << 14))
         picks = [part.start + pick(reach, axis=1) for part, reach in reaches for pick in (np.argmin, np.argmax)]
@@ -78,7 +110,23 @@ def place(root: Node, time: float | None = None) -> Placement:
     if not np.abs(matrices).max() <= FLOAT32_MAX:
         raise ArgumentError("the nodes' transforms multiply to numbers beyond float32's range")
     drawn = [index for index, node in enumerate(nodes) if node.mesh]
-    return Placement([nodes[index] for index in drawn], [node.mesh for node in nodes if node.mesh], matrices[drawn])
+    poses = {}
+    joints_below = functools.cache(lambda top: _joints_below(top, nodes, depths, matrices))
+    for number, index in enumerate(drawn):
+        if rig := nodes[index]._rig:
+            joints = joints_below(parents[index]) if rig.bones else {}
+            if joints.keys() >= set(rig.bones):  # a mesh that was taken from its skeleton stays at rest
+                poses[number] = rig, rig.pose(np.reshape([joints[bone] for bone in rig.bones], (-1, 4, 4)), time)
+    lights = [(node.light, matrices[index]) for index, node in enumerate(nodes) if node.light]
+    meshes = [node.mesh for node in nodes if node.mesh]
+    return Placement([nodes[index] for index in drawn], meshes, matrices[drawn], poses, lights)
+
+
+def _joints_below(top: int, nodes: list[Node], depths: list[int], matrices: Array) -> dict[int | None, Array]:
+    """By their marks, with their matrices into the space of `top`. A skinned node stands beside its skeleton."""
+    below = list(itertools.takewhile(lambda index: depths[index] > depths[top], range(top + 1, len(nodes))))
+    back = np.linalg.inv(matrices[top]) if np.linalg.det(matrices[top]) else np.zeros((4, 4))
+    return {nodes[index]._bone: back @ matrices[index] for index in reversed(below) if nodes[index]._bone}
 
 
 def check_hierarchy(root: Node) -> None:

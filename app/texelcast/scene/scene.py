@@ -2,8 +2,9 @@
 
 import copy
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -28,8 +29,10 @@ class Scene(Node):
         name: for `find`.
         up: the axis that points up, such as "z" for most CAD models and scans. It steers fitted cameras, turntables
             and the viewer, and with them the headlight. The coordinates stay as they are.
+        options: options of `render` that the scene likes, such as `{"lighting": "studio"}`. The caller's come first.
 
     Attributes:
+        animations: the names of the clips in the file that the scene came from. `load` chooses among them.
         cameras: every camera of the file that the scene came from.
         files: the paths that were read to make it.
     """
@@ -44,6 +47,7 @@ class Scene(Node):
         time: float | None = None,
         name: str = "",
         up: Up = "y",
+        options: Mapping[str, Any] | None = None,
     ) -> None:
         super().__init__(children=children, name=name)
         self.camera = camera
@@ -51,12 +55,19 @@ class Scene(Node):
         self.size = None if size is None else image_size(size)
         self.time = time
         self.up = choose("up", up, Up)
+        self.options = dict(options or {})
         self.cameras = () if camera is None else (camera,)
         self.files: tuple[Path, ...] = ()
         self._mounts: dict[Camera, tuple[int, ...]] = {}
 
     cameras: tuple[Camera, ...]
-    up: Up = "y"  # for scenes that were pickled without one
+    # These defaults also serve scenes that were pickled without them.
+    up: Up = "y"
+    animations: tuple[str, ...] = ()
+
+    @classmethod
+    def _defaults(cls) -> dict[str, Any]:
+        return super()._defaults() | {"options": {}}
 
     def at(self, time: float) -> "Scene":
         """The scene at a time in seconds. The nodes are shared, and nothing is uploaded again."""

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from ..values.arrays import Array, frozen
-from ..values.choices import Wrap
+from ..values.choices import Filter, Wrap
 from ..values.image import ImageLike, has_alpha, picture_to_draw, size_of, white
 
 _by_content: weakref.WeakValueDictionary[Any, "Texture"] = weakref.WeakValueDictionary()
@@ -16,13 +16,16 @@ _by_content: weakref.WeakValueDictionary[Any, "Texture"] = weakref.WeakValueDict
 class Slot(enum.Enum):
     """What a material has textures for. The shaders know the slots by the same names, as SLOT_BASE and so on.
 
-    A slot's prefix names its arguments: `Material` takes {prefix}texture and {prefix}wrap, and `Mesh` takes
-    {prefix}uv. Without the last two, it shares those of the base slot. Readers fold a file's choice of UV set, and
-    its transform, into {prefix}uv, so neither costs anything for each pixel.
+    A slot's prefix names its arguments: `Material` takes {prefix}texture, {prefix}wrap and {prefix}filter, and `Mesh`
+    takes {prefix}uv. Without the last three, it shares those of the base slot. Readers fold a file's choice of UV set,
+    and its transform, into {prefix}uv, so neither costs anything for each pixel.
     """
 
     BASE = "", "color with alpha"
     EMISSIVE = "emissive_", "color"
+    METALLIC_ROUGHNESS = "metallic_roughness_", "data"
+    NORMAL = "normal_", "data"
+    OCCLUSION = "occlusion_", "data"
 
     def __init__(self, prefix: str, content: Literal["color with alpha", "color", "data"]) -> None:
         self.prefix, self.content = prefix, content
@@ -44,7 +47,11 @@ class Texture:
 
     @staticmethod
     def of(name: str, image: ImageLike, is_color: bool = True) -> "Texture":
-        pixels = frozen(picture_to_draw(name, image))
+        return Texture.holding(picture_to_draw(name, image), is_color)
+
+    @staticmethod
+    def holding(checked: Array, is_color: bool) -> "Texture":
+        pixels = frozen(checked)
         return _by_content.setdefault((pixels.shape, pixels.dtype, pixels.base, is_color), Texture(pixels, is_color))
 
     @cached_property
@@ -77,3 +84,5 @@ class Sampler:
 
     texture: Texture
     wrap: tuple[Wrap, Wrap]
+    filter: Filter
+    pixelated: bool

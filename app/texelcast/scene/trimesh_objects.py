@@ -92,4 +92,9 @@ def _material(material: Any, has_uv: bool) -> Material:
         emissive=(0, 0, 0) if material.emissiveFactor is None else to_srgb(material.emissiveFactor).clip(0, 1),
         emissive_texture=material.emissiveTexture if has_uv else None,
         shading="smooth",
+        metallic=1 if material.metallicFactor is None else material.metallicFactor,
+        roughness=1 if material.roughnessFactor is None else material.roughnessFactor,
+        metallic_roughness_texture=material.metallicRoughnessTexture if has_uv else None,
+        normal_texture=material.normalTexture if has_uv else None,
+        occlusion_texture=material.occlusionTexture if has_uv else None,
     )

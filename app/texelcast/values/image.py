@@ -135,3 +135,9 @@ def relaid(image: Array, colors: int, alpha: bool) -> Array:
 
 def as_rgba8(image: Array) -> Array:
     return np.ascontiguousarray(relaid(rescaled(image, np.uint8), 3, alpha=True))
+
+
+def resampled(image: Array, size: Size) -> Array:
+    """At another size, by the nearest pixels."""
+    rows, columns = ((2 * np.arange(n) + 1) * m // (2 * n) for n, m in zip(size[::-1], image.shape, strict=False))
+    return image if size == size_of(image) else image[np.ix_(rows, columns)]
