@@ -68,6 +68,14 @@ def embree(scene, origins, directions):
     return np.where(first >= 0, lengths, 0)
 
 
+def sky(width):
+    """A panorama with a low sun, and each of its pixels' direction and solid angle."""
+    rays = tc.Camera.look_at((0, 0, 0), (0, 0, -1), lens="equirectangular").rays((width, width // 2))
+    sun = np.exp(60 * (rays @ np.array([0.6, 0.48, 0.64]) - 1))[..., None]
+    light = np.where(rays[..., 1:2] > 0, (0.2, 0.3, 0.5), (0.15, 0.1, 0.05)) + 12 * sun
+    return light, rays.reshape(-1, 3), np.hypot(rays[..., 0], rays[..., 2]).reshape(-1, 1) * (2 * np.pi / width) ** 2
+
+
 def meshes_of(scene):
     return [node.mesh for node in scene.walk() if node.mesh]
 

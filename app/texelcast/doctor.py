@@ -9,6 +9,7 @@ import numpy as np
 from .render import Renderer
 from .scene import shapes
 from .scene.camera import Camera
+from .scene.light import DirectionalLight, EnvironmentLight, PointLight, SpotLight
 from .scene.material import Material
 from .scene.mesh import Mesh
 from .scene.node import Node
@@ -36,7 +37,13 @@ class Check(NamedTuple):
 
 def run_checks(renderer: Renderer) -> Iterator[Check]:
     texture = np.random.default_rng(0).integers(64, 256, (128, 128, 3), np.uint8)
-    for name, trial in (*_texturing(texture), *_visibility(texture), *_lenses(texture), *_warps(texture)):
+    for name, trial in (
+        *_texturing(texture),
+        *_visibility(texture),
+        *_lenses(texture),
+        *_materials(texture),
+        *_warps(texture),
+    ):
         ours, reference = (trial(backend=backend, renderer=renderer) for backend in choices.options(choices.Backend))
         drawn = ours.any(axis=2) | reference.any(axis=2)
         yield Check(name, float((np.abs(ours.astype(float) - reference).max(axis=2) <= 1)[drawn].mean()))
@@ -93,6 +100,20 @@ def _lenses(texture: Array) -> Iterator[tuple[str, Trial]]:
     for name in choices.options(choices.Lens):
         camera = CAMERA.replace(lens=name, fov=90, distortion=None if name == "equirectangular" else (-0.05, 0, 0, 0))
         yield f"{name} lens", _color(room, ring, camera=camera, samples=1, filter="bilinear")
+
+
+def _materials(texture: Array) -> Iterator[tuple[str, Trial]]:
+    bumps, ball = texture[:8, :8] // 4 + np.array([88, 88, 190], np.uint8), shapes.sphere(0.7, 16, 8)
+    shiny = Node(ball, Material(normal_texture=bumps, metallic_roughness_texture=texture[:4, :4]))
+    yield "materials", _color(shiny, lighting=SpotLight((1, 2, 3), (-1, -2, -3), intensity=9))
+    light = EnvironmentLight(texture[:16, :32])
+    yield (
+        "environment",
+        _color(Node(ball, Material(metallic=0.5)), lighting=light, background=light, tone_mapping="neutral"),
+    )
+    beams = [DirectionalLight((-1, -1, -1), intensity=0.5), PointLight((0, 0.8, 0.1))]
+    wall = Node(shapes.quad(4, 4), translation=(0, 0, -0.8))
+    yield "shadows", _color(Node(ball), wall, lighting=beams, shadows=True, shadow_size=64)
 
 
 def _warps(texture: Array) -> Iterator[tuple[str, Trial]]:

@@ -7,7 +7,7 @@ from typing import Any, Self, Unpack
 from .backends import Backends, Engine
 from .frame import Frame
 from .plan.lights import Lights
-from .plan.options import KeywordOptions, RenderOptions, lists_options
+from .plan.options import HEADLIGHT, KeywordOptions, RenderOptions, lists_options
 from .plan.planner import Planner
 from .plan.tiles import Tile
 from .scene.camera import Camera
@@ -59,7 +59,7 @@ class Renderer:
         size: Size | None = None,
         outputs: Iterable[Output] | Output = ("color",),
         samples: Samples = 4,
-        lighting: Lights = "headlight",
+        lighting: Lights = HEADLIGHT,
         wireframe: bool | Wireframe = False,
         backend: Backend = "gpu",
         **options: Unpack[KeywordOptions],
@@ -77,7 +77,7 @@ class Renderer:
         """
         given: RenderOptions = {"samples": samples, "lighting": lighting, "wireframe": wireframe, **options}
         with self._backends.use(backend) as engine:
-            plan = self._planner.plan(scene, camera, size, outputs, given)
+            plan = self._planner.plan(scene, camera, size, outputs, given, engine.draw)
             arrays: dict[Output, Array] = {}
             for render_pass in plan.passes:
                 arrays |= engine.draw(render_pass, Tile(0, 0, *plan.size))

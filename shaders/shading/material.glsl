@@ -1,25 +1,52 @@
 // The colour of a surface: its textures, its tint, and the light on it.
-#include "light/diffuse.glsl"
 #include "light/normal.glsl"
+#include "light/sources.glsl"
+#include "light/tone.glsl"
+
+mat3x2 uv_of_slot(Draw draw, Triangle t, Surface s, int slot) {
+    return has(draw, OWN_UV, slot) ? mat3x2(corner_values(draw.own_uv[slot], t)) : corner_uv(draw, t, s.winding);
+}
 
 // What the texture in a slot shows; white if the slot is empty.
 vec4 texture_at(Draw draw, Triangle t, Surface s, int slot) {
     if (!has(draw, TEXTURED, slot)) return vec4(1);
     Hit hit = s.hit;
     if (has(draw, OWN_UV, slot)) {
-        mat3x2 corners = mat3x2(corner_values(draw.own_uv[slot], t));
+        mat3x2 corners = uv_of_slot(draw, t, s, slot);
         hit.uv = corners * s.weights;
         hit.slope = mat2(corners[1] - corners[0], corners[2] - corners[0]) * s.inside.slope;
     }
-    return look_up(draw, slot, draw.filtering, hit.uv, hit.slope);
+    return look_up(draw, slot, filter_of(draw, slot), hit.uv, hit.slope);
+}
+
+Look look_at(Draw draw, Triangle t, Surface s, Ray ray, vec3 color) {
+    vec3 normal = own_normal(draw, t, s);
+    if (has(draw, TEXTURED, SLOT_NORMAL)) {
+        vec3 bump = (2.0 * texture_at(draw, t, s, SLOT_NORMAL).xyz - 1.0) * vec3(draw.normal_scale, draw.normal_scale, 1);
+        normal = tangent_frame(draw, t, s, normalize(normal), uv_of_slot(draw, t, s, SLOT_NORMAL)) * bump;
+    }
+    vec3 packed_values = texture_at(draw, t, s, SLOT_METALLIC_ROUGHNESS).rgb;
+    float occlusion = has(draw, PACKED_OCCLUSION) ? packed_values.r : texture_at(draw, t, s, SLOT_OCCLUSION).r;
+    if (has(draw, PACKED_OCCLUSION) || has(draw, TEXTURED, SLOT_OCCLUSION))
+        occlusion = mix(1.0, occlusion, draw.occlusion_strength);
+    return Look(color, draw.metallic * packed_values.b, draw.roughness * packed_values.g, occlusion,
+                as_seen(draw, s, ray, normal));
+}
+
+vec3 lit(Draw draw, Triangle t, Surface s, Ray ray, vec3 color) {
+    vec3 position = mat3(rays_to_world) * point_at(ray, s), to_eye = -normalize(mat3(rays_to_world) * ray.direction);
+    Look look = look_at(draw, t, s, ray, color);
+    vec3 of_face = has(draw, STROKE) ? look.normal : face_normal(corner_values(draw.positions, t)) * pose_of(draw).to_normals;
+    return light_from(look, has(draw, SHINY), position, to_eye, of_face);
 }
 
 // Premultiplied and linear.
 vec4 color_at(Draw draw, Triangle t, Surface s, Ray ray) {
     vec4 tint = tint_at(draw, t, s), base = texture_at(draw, t, s, SLOT_BASE);
-    if (has(draw, TRANSLUCENT)) base *= premultiplied(tint);
-    else base = vec4((has(draw, HOLES) ? straight(base).rgb : base.rgb) * tint.rgb, 1);
-    if (has(draw, LIT)) base.rgb *= light_on(normal_at(draw, t, s, ray));
-    if (has(draw, EMISSIVE)) base.rgb += draw.emissive * texture_at(draw, t, s, SLOT_EMISSIVE).rgb * base.a;
-    return has(draw, HOLDOUT) ? vec4(0) : vec4(min(base.rgb, base.a), base.a);
+    bool translucent = has(draw, TRANSLUCENT);
+    vec3 light = (translucent || has(draw, HOLES) ? straight(base).rgb : base.rgb) * tint.rgb;
+    if (has(draw, LIT)) light = lit(draw, t, s, ray, light);
+    if (has(draw, EMISSIVE)) light += draw.emissive * texture_at(draw, t, s, SLOT_EMISSIVE).rgb;
+    if (DEVELOPING && (has(draw, LIT) || UNLIT_FRAME)) light = developed(light);
+    return has(draw, HOLDOUT) ? vec4(0) : vec4(min(light, 1.0), 1) * (translucent ? base.a * tint.a : 1.0);
 }

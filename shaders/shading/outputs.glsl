@@ -17,13 +17,13 @@ void put(int name, int index, int channels, uvec3 value) {
 
 void put_data(ivec2 pixel, Draw draw, int triangle, Triangle t, Surface s, Ray ray) {
     int index = pixel.y * tile.z + pixel.x;
-    vec3 point = PARALLEL ? vec3(ray.p, s.z) : ray.direction * s.z;
+    vec3 point = point_at(ray, s);
     vec4 position = rays_to_world * vec4(point, 1);
     float distance = PARALLEL ? s.z : s.z * length(rays_to_view * ray.direction);
     put(OUTPUT_DEPTH, index, 1, floatBitsToUint(point.zzz));
     put(OUTPUT_DISTANCE, index, 1, floatBitsToUint(vec3(distance)));
     put(OUTPUT_UV, index, 2, floatBitsToUint(s.hit.uv.xyy));
-    put(OUTPUT_NORMAL, index, 3, floatBitsToUint(normal_at(draw, t, s, ray)));
+    put(OUTPUT_NORMAL, index, 3, floatBitsToUint(as_seen(draw, s, ray, own_normal(draw, t, s))));
     put(OUTPUT_POSITION, index, 3, floatBitsToUint(position.xyz));
     put(OUTPUT_BARYCENTRICS, index, 3, floatBitsToUint(s.weights));
     put(OUTPUT_FACE_ID, index, 1, uvec3(t.face));

@@ -15,7 +15,8 @@ vec4 frame_floats(int address) { return uintBitsToFloat(imageLoad(frame, heap_xy
 
 struct Sampler {
     ivec2 size;
-    int start, wraps;
+    int start;
+    int modes;  // two bits for each wrap, one for whether it is pixelated, and then the filter
 };
 
 // The compiler drops the loads of whichever fields a stage does not use. A load takes four words, so fields that
@@ -29,9 +30,10 @@ struct Draw {
     float cutoff;
     mat2x4 axes;
     Sampler samplers[SLOT_COUNT];
-    int mapping, filtering;
+    int mapping, tangents;
     float radius;
     int number;
+    float metallic, roughness, normal_scale, occlusion_strength;
     int own_uv[SLOT_COUNT];  // addresses in `geometry`
 };
 
@@ -84,7 +86,15 @@ bool has(Draw draw, int flag, int slot) {
 
 Texture texture_of(Draw draw, int slot) {
     Sampler stored = draw.samplers[slot];
-    return Texture(stored.size, stored.start, ivec2(stored.wraps & 3, stored.wraps >> 2));
+    return Texture(stored.size, stored.start, ivec2(stored.modes & 3, stored.modes >> 2 & 3));
+}
+
+bool is_pixelated(Draw draw, int slot) {
+    return has(draw, PIXELATED) && (draw.samplers[slot].modes & 16) != 0;
+}
+
+int filter_of(Draw draw, int slot) {
+    return draw.samplers[slot].modes >> 5;
 }
 
 vec3 in_ray_space(Draw draw, int vertex) {

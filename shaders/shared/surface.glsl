@@ -16,6 +16,11 @@ struct Surface {
     Hit hit;        // the texture coordinates
 };
 
+// In ray space.
+vec3 point_at(Ray ray, Surface s) {
+    return PARALLEL ? vec3(ray.p, s.z) : ray.direction * s.z;
+}
+
 mat3x4 corner_values(int array, Triangle t) {
     ivec3 at = array + t.vertices;
     return mat3x4(geometry_floats(at.x), geometry_floats(at.y), geometry_floats(at.z));
@@ -141,7 +146,7 @@ vec4 look_up(Draw draw, int slot, int filtering, vec2 uv, mat2 slope) {
     Texture image = texture_of(draw, slot);
     vec2 p = in_texels(image, uv), size = vec2(image.size) * (1.0 - DEAD_ZONE);
     slope = mat2(slope[0] * size, slope[1] * size);
-    if (has(draw, PIXELATED) && max(length(slope[0]), length(slope[1])) <= 1.0) {
+    if (is_pixelated(draw, slot) && max(length(slope[0]), length(slope[1])) <= 1.0) {
         p = floor(p) + 0.5;  // at a texel's centre, every filter gives that texel
         slope = mat2(0);
     }

@@ -7,7 +7,7 @@ bool is_hole(Draw draw, Triangle t, Ray ray) {
     float alpha = has(draw, HOLES_BY_TEXTURE) ? 1.0 : tint_at(draw, t, s).a;
     if (has(draw, TEXTURED, SLOT_BASE)) {
         // A cut-out has a sharp edge. A blended face must stay wherever its filter could still find some alpha.
-        int filtering = draw.filtering == FILTER_NEAREST ? FILTER_NEAREST : FILTER_TRILINEAR;
+        int filtering = filter_of(draw, SLOT_BASE) == FILTER_NEAREST ? FILTER_NEAREST : FILTER_TRILINEAR;
         mat2 slope = has(draw, TRANSLUCENT) ? s.hit.slope : mat2(0);
         alpha *= look_up(draw, SLOT_BASE, filtering, s.hit.uv, slope).a;
     }

@@ -47,7 +47,7 @@ def test_hidden_line_removal_keeps_the_visible_edges_whole(backend):
     cube = tc.Node(tc.shapes.cube(), tc.Material(line_width=3))
     camera = tc.Camera.look_at((2, 0.9, 2.4), (0, 0, 0))
     alpha = tc.render(cube, camera, (200, 200), wireframe="hidden", backend=backend).color[..., 3]
-    for a, b in cube.mesh.vertices[geometry_of(cube.mesh).outline]:
+    for a, b in cube.mesh.vertices[geometry_of(cube.mesh).topology.outline]:
         x, y, _ = camera.project(np.linspace(a, b, 30)[5:-5], (200, 200)).astype(int).T
         is_visible = ((a == 0.5) & (b == 0.5)).any()
         assert alpha[y, x].min() == 255 if is_visible else np.median(alpha[y, x]) == 0

@@ -26,7 +26,7 @@ def test_filters_and_mip_levels_match_their_twins(run_glsl, device, random, name
 
     def upload():
         pool = Pool(device, "f2")
-        assert admit_textures(pool, [texture])[texture][2] == 0
+        assert admit_textures(pool, [texture])[0][texture][2] == 0
         pool.heap.bind(TEXELS_UNIT)
 
     body = f"""

@@ -10,9 +10,12 @@ from texelcast.gpu import device, glsl
 from texelcast.gpu.stages.compact import compact
 from texelcast.values import choices
 
+from ..files.models.test_gltf_motion import rigged
+from ..files.samples import Gltf
 from ..helpers import DATA, LENSES, ROOT, noise
 
 SHADERS = ROOT / "shaders"
+STAGES = (".comp", ".vert", ".frag")
 
 
 def busy_scene():
@@ -39,7 +42,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
 
     class Recorder:
         def __init__(self, device, stage, source):
-            sources[device.adapted(source)] = f"{stage}.comp"
+            sources[device.adapted(source)] = f"{stage.rpartition('/')[2]}.comp"
 
         def run(self, *arguments, **uniforms):
             pass
@@ -61,6 +64,13 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
                 renderer.render(scene, camera, samples=samples, lighting="none", background=noise(8, 8))
         for lens, scene in zip(LENSES.values(), itertools.cycle([busy_scene(), tc.Node(tc.shapes.cube())])):
             renderer.render(scene, lens.replace(far=None if lens.distortion else 9), (8, 8), ("color", *DATA))
+        maps = {f"{name}_texture": noise(4, 4) for name in ("normal", "occlusion", "metallic_roughness")}
+        shiny = tc.load(rigged(Gltf()).write(tmp_path / "model.glb")).restyled(unlit=False, **maps)
+        shiny.children.append(
+            tc.Node(tc.shapes.quad().replace(tangents=np.ones((4, 4))), tc.Material(normal_texture=noise(4, 4)))
+        )
+        (tmp_path / "model.glb").unlink()
+        renderer.render(shiny, lighting=["studio", tc.PointLight((0, 0, 1))], shadows=True, background="environment")
         kinds = itertools.cycle([(np.uint8, 4), (np.uint16, 2), (np.float32, 3), (np.float32, 4), (np.uint8, 1)])
         for name, wrap in itertools.product(choices.options(choices.Filter), choices.options(choices.WarpWrap)):
             dtype, channels = next(kinds)
@@ -72,7 +82,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
             tc.reproject(noise(*source.size[::-1]), source, target, (8, 8), renderer=renderer)
         tc.WarpMap.warp((8, 8), quad).coordinates(renderer=renderer)
     sources |= {glsl.assemble(glsl.read(name), {}): name for name in ("present.vert", "present.frag")}
-    assert set(sources.values()) == {path.name for path in SHADERS.glob("*.*") if path.suffix != ".py"}
+    assert set(sources.values()) == {path.name for path in SHADERS.rglob("*.*") if path.suffix in STAGES}
 
     for number, (source, name) in enumerate(sources.items()):
         (tmp_path / f"{number}-{name}").write_text(source, encoding="ascii")
@@ -82,7 +92,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
 
 @pytest.mark.once
 def test_no_fixed_function_texturing():
-    for path in (*SHADERS.rglob("*.glsl"), *SHADERS.glob("*.comp"), *SHADERS.glob("present.*")):
+    for path in (*SHADERS.rglob("*.glsl"), *SHADERS.rglob("*.comp"), *SHADERS.glob("present.*")):
         assert not re.search(r"\btexture(Lod|Grad|Proj|Gather|Offset)*\s*\(", path.read_text()), path
 
 
@@ -92,4 +102,4 @@ def test_each_mapping_filter_and_lens_has_a_twin():
         assert (SHADERS / f"lens/{name}.glsl").exists() and (ROOT / f"app/texelcast/scene/lens/{name}.py").exists()
     for folder in ("mapping", "filter", "light"):
         twins = {path.stem for path in (ROOT / "app/texelcast/reference" / folder).glob("[a-z]*.py")}
-        assert {path.stem for path in (SHADERS / folder).glob("*.glsl")} == twins
+        assert {path.stem for path in (SHADERS / folder).glob("[a-z]*.*")} == twins

@@ -1,6 +1,6 @@
 """The pipeline from end to end: transform, set up, cover, compact, shade."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ..plan.passes import RenderPass
 from ..plan.tiles import Tile
@@ -10,6 +10,7 @@ from ..values.choices import Output
 from .device import Device
 from .stages.compact import clear_marks, compact
 from .stages.cover import MOST_SAMPLES, MOST_WIDTH, cover
+from .stages.light import SHADOWS_UNIT, ShadowMaps, keep_shadow
 from .stages.rays import MOST_RAYS, find_rays
 from .stages.shade import Shading, data_words
 from .stages.state import PassState
@@ -58,32 +59,57 @@ class GpuBackend:
             if shading.color:
                 yield tile, shading.color
 
-    def _tiles(self, render_pass: RenderPass, window: Tile, name: str) -> Iterator[tuple[Tile, Shading]]:
-        if name not in self._tables or not self._tables[name].serves(render_pass.draws):
+    def _begin(self, render_pass: RenderPass, window: Tile, name: str) -> tuple[PassState, list[Tile]]:
+        """Uploads what is missing, transforms the vertices, and cuts the window into tiles."""
+        panorama = render_pass.environment.panorama if render_pass.environment else None
+        if name not in self._tables or not self._tables[name].serves(render_pass.draws, panorama):
             self._tables.pop(name, None)
-            self._tables[name] = Tables(self.device, f"{name} tables", render_pass.draws, self._meshes, self._texels)
+            pools = self._meshes, self._texels
+            self._tables[name] = Tables(self.device, f"{name} tables", render_pass.draws, *pools, panorama)
         most_pixels = min(
             MOST_SAMPLES // render_pass.stored_samples,
             self.device.block_bytes // (4 * data_words(render_pass.outputs) + 1),
+            MOST_RAYS if render_pass.poses.optics else MOST_SAMPLES,
         )
-        optics = render_pass.poses.optics
-        most_pixels = min(most_pixels, MOST_RAYS) if optics else most_pixels
         tiles = window.split(MOST_WIDTH[render_pass.samples], most_pixels)
         state = PassState(self.device, render_pass, self._tables[name], tiles[0], name)
         transform(state)
+        return state, tiles
+
+    def _cover(self, state: PassState, tile: Tile, layer: int = 0) -> None:
+        state.uniforms |= {
+            "tile": tile,
+            "first_layer": layer == 0,
+            "opaque_only": 0 < layer == state.render_pass.layers - 1,
+        }
+        clear_marks(self.device, tile.strips)
+        cover(state, layer)
+
+    def _cast_shadows(self, passes: Sequence[RenderPass]) -> None:
+        cells = len(passes) * passes[0].size[0] ** 2
+        maps = self.device.keep("shadows", cells, lambda: ShadowMaps(self.device, cells, 1, "f4"))
+        if maps.made_for is not passes:
+            maps.made_for = None
+            for number, render_pass in enumerate(passes):
+                state, tiles = self._begin(render_pass, Tile(0, 0, *render_pass.size), "shadow")
+                for tile in tiles:
+                    self._cover(state, tile)
+                    keep_shadow(state, maps, number, tile)
+            maps.made_for = passes
+        maps.bind(SHADOWS_UNIT)
+
+    def _tiles(self, render_pass: RenderPass, window: Tile, name: str) -> Iterator[tuple[Tile, Shading]]:
+        if render_pass.shadow_passes:
+            self._cast_shadows(render_pass.shadow_passes)
+        state, tiles = self._begin(render_pass, window, name)
         shading = Shading(state)
         for tile in tiles:
             state.uniforms["tile"] = tile
-            if optics:
-                find_rays(state, optics, tile)
+            if render_pass.poses.optics:
+                find_rays(state, render_pass.poses.optics, tile)
             shading.begin(tile)
             for layer in range(render_pass.layers):
-                state.uniforms |= {
-                    "first_layer": layer == 0,
-                    "opaque_only": 0 < layer == render_pass.layers - 1,
-                }
-                clear_marks(self.device, tile.strips)
-                cover(state, layer)
+                self._cover(state, tile, layer)
                 if not (strips := compact(self.device, tile.strips)):
                     break
                 shading.shade(strips)

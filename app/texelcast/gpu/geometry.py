@@ -5,10 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from ..plan.draws import Draw, Flag
+from ..scene.rig import Rig
 from ..scene.texture import Slot
 from ..values.arrays import Array, chunks, unit
 from ..values.color import linear_rgba
 from .storage import Heap, Upload
+
+POSED = ("positions", "normals", "tangents")
 
 
 def uploads(draw: Draw) -> dict[str | Slot, Upload]:
@@ -21,7 +24,7 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
         return _cells(np.float32, geometry.vertices[rows] - geometry.origin, 1)
 
     def indices(rows: slice) -> Array:
-        faces = None if Flag.STROKE in draw.flags else geometry.face_of_triangle
+        faces = None if Flag.STROKE in draw.flags else geometry.topology.face_of_triangle
         return _cells(np.int32, draw.indices[rows], np.arange(rows.start, rows.stop) if faces is None else faces[rows])
 
     def uv(values: Array) -> Upload:
@@ -38,10 +41,33 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
     if normals is not None:
         found["normals"] = _upload(normals, "normals", count, lambda rows: _cells(np.float32, unit(normals[rows]), 0))
     if colors is not None and Flag.COLORS in draw.flags:
-        found["colors"] = _upload(geometry, "colors", count, lambda rows: linear_rgba(colors[rows]).astype(np.float32))
-    if Flag.QUADS in draw.flags and (quads := geometry.quads) is not None:
-        found["quads"] = _upload(geometry, "quads", len(quads), quads.__getitem__)
+        found["colors"] = _upload(colors, "colors", count, lambda rows: linear_rgba(colors[rows]).astype(np.float32))
+    if Flag.QUADS in draw.flags and (quads := geometry.topology.quads) is not None:
+        found["quads"] = _upload(quads, "quads", len(quads), quads.__getitem__)
+    if Flag.TANGENTS in draw.flags and (tangents := geometry.tangents) is not None:
+        found["tangents"] = _upload(tangents, "tangents", count, tangents.__getitem__)
+    if draw.rig:  # deform.comp fills these in each frame
+        for name in found.keys() & POSED:
+            found[name] = Upload(draw, str(name), count, lambda heap, start: None)
+        found["rig"] = _rig(draw.rig)
     return found
+
+
+def _rig(rig: Rig) -> Upload:
+    """In the blocks that deform.comp describes."""
+
+    def write(heap: Heap, start: int) -> None:
+        skin = (
+            each[:, first : first + 4]
+            for first in range(0, rig.joints.shape[1], 4)
+            for each in (rig.joints, rig.weights)
+        )
+        blocks = (rig.vertices, rig.normals, rig.tangents, *skin, *rig.targets.reshape(-1, *rig.vertices.shape))
+        for number, block in enumerate(blocks):
+            last = block[:, 3] if block.shape[1] == 4 else int(number == 0)
+            heap.write(start + number * len(block), _cells(np.float32, block, last))
+
+    return Upload(rig.vertices, "rig", (3 + rig.joints.shape[1] // 2 + 2 * len(rig.targets)) * len(rig.vertices), write)
 
 
 def _upload(owner: object, kind: str, count: int, pack: Callable[[slice], Array]) -> Upload:

@@ -8,6 +8,7 @@ from typing import Any
 
 from .. import limits
 from ..plan.draws import SMALL_FACE, SPENT_LIGHT, SQUARE_ON_TIE, TIE, Flag
+from ..plan.environment import BLUR_WIDTH, BLURS
 from ..scene.texture import Slot
 from ..values import choices
 from .records import Records
@@ -61,6 +62,8 @@ _CONSTANTS: dict[str, Any] = {
     "CLASSES": CLASSES,
     "CLASS_WORK": f"vec4{CLASS_WORK}",
     "CELLS_PER_BLOCK": limits.CELLS_PER_BLOCK,
+    "BLURS": BLURS,
+    "BLUR_WIDTH": BLUR_WIDTH,
     "TIE": TIE,
     "SQUARE_ON_TIE": SQUARE_ON_TIE,
     "SMALL_FACE": SMALL_FACE,
@@ -146,7 +149,7 @@ def with_heaps_fetched(source: str) -> str:
 
     OpenGL 4.3 promises a shader only eight images and storage blocks together, and samplers do not count.
     """
-    declaration = r"layout\(rgba\w+, binding = (\d+)\) readonly uniform (u?)image2D (\w+);"
+    declaration = r"layout\((?:rgba\w+|r32f), binding = (\d+)\) readonly uniform (u?)image2D (\w+);"
     for unit, kind, name in re.findall(declaration, source):
         fetch = f"{kind}vec4 fetch_{name}(ivec2 xy) {{ return texelFetch({name}, xy, 0); }}"
         sampler = f"layout(binding = {SAMPLER_UNITS + int(unit)}) uniform {kind}sampler2D {name}; {fetch}"

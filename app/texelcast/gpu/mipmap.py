@@ -1,15 +1,19 @@
-"""Puts textures into the texel pool: decode.comp makes level 0, and mipmap.comp the rest."""
+"""Puts textures into the texel pool: decode.comp makes level 0, mipmap.comp the rest, and prefilter.comp blurs."""
 
 from collections.abc import Iterable
 from typing import Any
 
 from ..errors import warn
+from ..plan.environment import BLUR_WIDTH, BLURS, blur_of
 from ..scene.texture import Texture
+from ..values import choices
 from ..values.arrays import Size
 from .device import Device
+from .glsl import bits
 from .storage import Heap, Pool, Upload
 
 TEXELS_UNIT = 2
+BLUR_CELLS = BLURS * BLUR_WIDTH**2 // 2
 
 
 def level_start(size: Size, level: int) -> int:
@@ -33,19 +37,37 @@ def build_levels(device: Device, size: Size, start: int, **variant: Any) -> None
         kernel.run(0, max(size[0] >> level, 1) * max(size[1] >> level, 1), source_size=size, start=start, level=level)
 
 
-def admit_textures(pool: Pool, textures: Iterable[Texture]) -> dict[Texture, tuple[int, int, int]]:
-    """Uploads what is missing, and gives each texture's width, height and address."""
-    stored = {texture: texture for texture in textures}
-    while sum(pyramid_cells(texture.size) for texture in stored.values()) > pool.most_cells:
+def admit_textures(
+    pool: Pool, textures: Iterable[Texture], panorama: Texture | None = None
+) -> tuple[dict[Texture, tuple[int, int, int]], tuple[int, ...]]:
+    """Uploads what is missing. Gives each texture's width, height and address, and the uniform `panorama_at`."""
+    stored = {texture: texture for texture in (*textures, panorama) if texture}
+    while sum(pyramid_cells(texture.size) for texture in stored.values()) > pool.most_cells - BLUR_CELLS * bool(
+        panorama
+    ):
         largest = max(stored, key=lambda texture: pyramid_cells(stored[texture].size))
         stored[largest] = stored[largest].halved
     if shrunk := sum(original is not texture for original, texture in stored.items()):
         warn(
             f"the textures do not fit on {pool.device.name}, so the largest {shrunk} of them are drawn at a lower size"
         )
-    pool.admit([_upload(pool.device, texture) for texture in stored.values()])
+    blurs = [_blurs(pool, stored[panorama])] if panorama else []
+    pool.admit([*(_upload(pool.device, texture) for texture in stored.values()), *blurs])
     pool.device.drop("texture upload")
-    return {original: (*texture.size, pool.address(texture, "texels") or 0) for original, texture in stored.items()}
+    places = {original: (*texture.size, pool.address(texture, "texels") or 0) for original, texture in stored.items()}
+    return places, (*places[panorama], pool.address(stored[panorama], "blurs") or 0) if panorama else (1, 1, 0, 0)
+
+
+def _blurs(pool: Pool, panorama: Texture) -> Upload:
+    def write(heap: Heap, start: int) -> None:
+        heap.bind(TEXELS_UNIT)
+        place = (*panorama.size, pool.address(panorama, "texels"), start)
+        kernel = pool.device.kernel("light/prefilter", WRAPS=bits(choices.WarpWrap, ("repeat", "clamp")))
+        for number in range(1, BLURS + 1):
+            (width, height), count = blur_of(panorama, number)
+            kernel.run(0, width * height, cost=8 * count, panorama_at=place, copy_number=number, sample_count=count)
+
+    return Upload(panorama, "blurs", BLUR_CELLS, write)
 
 
 def _upload(device: Device, texture: Texture) -> Upload:

@@ -1,5 +1,6 @@
 """The two shapes of device memory: heaps, which are long arrays, and canvases, which are images."""
 
+import collections
 import weakref
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -79,32 +80,47 @@ class Pool:
         self.heap = Heap(device, 1, 4, dtype)
         self.generation = 0
         self._used = 0
-        self._places: dict[tuple[int, str], tuple[weakref.ref[Any], int, int]] = {}
+        self._tenants: dict[int, tuple[weakref.ref[Any], int]] = {}  # by address, each with its cells
+        self._addresses: dict[tuple[int, str], tuple[weakref.ref[Any], int]] = {}
 
     @property
     def most_cells(self) -> int:
         return self.device.heap_bytes // (4 * int(self.dtype[-1]))
 
     def address(self, owner: Any, kind: str) -> int | None:
-        reference, address, _ = self._places.get((id(owner), kind), (None, None, 0))
+        reference, address = self._addresses.get((id(owner), kind), (None, None))
         return address if reference and reference() is owner else None  # ids are reused once their owner is gone
 
     def admit(self, uploads: Sequence[Upload]) -> None:
         wanted = list({(id(upload.owner), upload.kind): upload for upload in uploads}.values())
         missing = [upload for upload in wanted if self.address(upload.owner, upload.kind) is None]
-        if self._used + sum(upload.cells for upload in missing) > self.heap.cells:
+        addresses, end = self._places_for(missing)
+        if end > self.heap.cells:
             self._start_afresh(sum(upload.cells for upload in wanted))
-            missing = wanted
-        for upload in missing:
-            upload.write(self.heap, self._used)
-            self._places[id(upload.owner), upload.kind] = weakref.ref(upload.owner), self._used, upload.cells
-            self._used += upload.cells
+            missing, (addresses, end) = wanted, self._places_for(wanted)
+        self._used = end
+        for upload, address in zip(missing, addresses, strict=True):
+            upload.write(self.heap, address)
+            self._addresses[id(upload.owner), upload.kind] = weakref.ref(upload.owner), address
+            self._tenants[address] = weakref.ref(upload.owner), upload.cells
+
+    def _places_for(self, uploads: Sequence[Upload]) -> tuple[list[int], int]:
+        """Each takes the place of something of its size that is gone, so a mesh that keeps changing fills nothing."""
+        vacant, addresses, end = collections.defaultdict(list), [], self._used
+        for address, (reference, cells) in self._tenants.items() if uploads else ():
+            if reference() is None:
+                vacant[cells].append(address)
+        for upload in uploads:
+            addresses.append(vacant[upload.cells].pop() if vacant[upload.cells] else end)
+            end += upload.cells * (addresses[-1] == end)
+        return addresses, end
 
     def _start_afresh(self, cells: int) -> None:
         # Scenes that take turns should fit side by side, so there is room to spare for all that is still alive.
-        alive = sum(size for reference, _, size in self._places.values() if reference() is not None)
+        alive = sum(size for reference, size in self._tenants.values() if reference() is not None)
         spare = min(cells + alive, self.SPARE)
-        self._places.clear()
+        self._tenants.clear()
+        self._addresses.clear()
         self._used = 0
         self.generation += 1
         self.heap.release()

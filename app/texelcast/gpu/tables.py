@@ -7,16 +7,17 @@ import numpy as np
 
 from ..plan.draws import DrawList
 from ..plan.passes import Poses
-from ..scene.texture import Slot
+from ..scene.texture import Slot, Texture
 from ..values import choices
 from ..values.arrays import Array
 from . import geometry, glsl
 from .device import Device
 from .glsl import RUN, bits
 from .mipmap import TEXELS_UNIT, admit_textures
-from .storage import Heap, Pool, rows_for
+from .storage import Heap, Pool, Upload, rows_for
 
 GEOMETRY_UNIT, FRAME_UNIT = 0, 1
+_SHINE = ("metallic", "roughness", "normal_scale", "occlusion_strength")
 
 
 class Tables:
@@ -27,9 +28,13 @@ class Tables:
         sections: the uniforms that say where each part of the heap starts.
     """
 
-    def __init__(self, device: Device, name: str, draws: DrawList, meshes: Pool, texels: Pool) -> None:
+    def __init__(
+        self, device: Device, name: str, draws: DrawList, meshes: Pool, texels: Pool, panorama: Texture | None
+    ) -> None:
         self.draws, self._pools = draws, (meshes, texels)
-        records = _records(draws, meshes, texels)
+        textures = [sampler.texture for draw in draws.distinct for sampler in draw.samplers.values()]
+        images, self.panorama_at = admit_textures(texels, textures, panorama)
+        records, self._panorama = _records(draws, meshes, images), panorama
         self._generations = meshes.generation, texels.generation
 
         vertex_starts, vertex_owners = _numbering(records["vertex_count"])
@@ -54,8 +59,13 @@ class Tables:
         self._heap.write(self.sections["vertex_owners_at"], vertex_owners)
         self._heap.write(self.sections["triangle_owners_at"], triangle_owners)
 
-    def serves(self, draws: DrawList) -> bool:
-        return draws is self.draws and self._generations == tuple(pool.generation for pool in self._pools)
+    def serves(self, draws: DrawList, panorama: Texture | None) -> bool:
+        generations = tuple(pool.generation for pool in self._pools)
+        return draws is self.draws and panorama is self._panorama and self._generations == generations
+
+    def address(self, upload: Upload | None) -> int:
+        """Of an array in the geometry pool, or −1."""
+        return -1 if upload is None else self._pools[0].address(upload.owner, upload.kind) or 0
 
     def pose(self, poses: Poses) -> dict[str, Array]:
         """Uploads the matrices and binds the heaps for the stages. Returns the first draw's records, as uniforms."""
@@ -75,11 +85,14 @@ class Tables:
     def texturing(self) -> dict[str, Any]:
         """The constants for the mappings, filters and wraps that are in use."""
         draws = self.draws.distinct
-        samplers = [(draw, sampler) for draw in draws for sampler in draw.samplers.values()]
+        samplers = [sampler for draw in draws for sampler in draw.samplers.values()]
+        wraps = {wrap for sampler in samplers for wrap in sampler.wrap} | (
+            {"repeat", "clamp"} if self._panorama else set()
+        )
         return {
             "MAPPINGS": (*sorted({draw.mapping for draw in draws} - {"projective"}), "projective"),
-            "FILTERS": tuple(sorted({draw.filter for draw, _ in samplers})) or ("nearest",),
-            "WRAPS": bits(choices.WarpWrap, (wrap for _, sampler in samplers for wrap in sampler.wrap)) or 1,
+            "FILTERS": tuple(sorted({sampler.filter for sampler in samplers})) or ("nearest",),
+            "WRAPS": bits(choices.WarpWrap, wraps) or 1,
         }
 
 
@@ -95,27 +108,27 @@ def _numbering(counts: Array) -> tuple[Array, Array]:
     return RUN * np.cumsum([1, *runs]), owners
 
 
-def _records(draws: DrawList, meshes: Pool, texels: Pool) -> Array:
+def _records(draws: DrawList, meshes: Pool, images: dict[Texture, tuple[int, int, int]]) -> Array:
     arrays = {draw: geometry.uploads(draw) for draw in draws.distinct}
     meshes.admit([upload for found in arrays.values() for upload in found.values()])
-    samplers = [sampler for draw in draws.distinct for sampler in draw.samplers.values()]
-    images = admit_textures(texels, (sampler.texture for sampler in samplers))
 
     records = glsl.records().blank("Draw", len(draws.distinct))
     for record, draw in zip(records, draws.distinct, strict=True):
-        for name in ("vertex_count", "triangle_count", "flags", "color", "emissive", "cutoff", "radius"):
+        for name in ("vertex_count", "triangle_count", "flags", "color", "emissive", "cutoff", "radius", *_SHINE):
             record[name] = getattr(draw, name)
         record["axes"] = 0 if draw.axes is None else draw.axes
         record["mapping"] = choices.options(choices.Mapping).index(draw.mapping)
-        record["filtering"] = choices.options(choices.Filter).index(draw.filter)
         for array, upload in arrays[draw].items():
+            if array == "rig":
+                continue
             holder, key = (record["own_uv"], array.number) if isinstance(array, Slot) else (record, array)
             holder[key] = meshes.address(upload.owner, upload.kind)
         record["samplers"]["size"] = 1
         for slot, sampler in draw.samplers.items():
             *size, start = images[sampler.texture]
             u, v = map(choices.options(choices.WarpWrap).index, sampler.wrap)
-            record["samplers"][slot.number] = size, start, u | v << 2
+            filtering = choices.options(choices.Filter).index(sampler.filter)
+            record["samplers"][slot.number] = size, start, u | v << 2 | sampler.pixelated << 4 | filtering << 5
 
     row_of = {draw: row for row, draw in enumerate(draws.distinct)}
     records = records[[row_of[draw] for draw in draws.draws]]

@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..scene.material import Material, samplers_of
+from ..scene.material import Material, samplers_of, shine_of
 from ..scene.mesh import Mesh
+from ..scene.rig import Rig
 from ..scene.texture import Sampler, Slot
 from ..values.arrays import Array
-from ..values.choices import Filter, Mapping
+from ..values.choices import Mapping
 from ..values.color import linear_rgba, to_linear
 from .geometry import Geometry, geometry_of
 
@@ -54,6 +55,9 @@ class Flag(enum.IntFlag):
     TRANSLUCENT = enum.auto()
     HOLDOUT = enum.auto()  # hides what is behind it, and shows the background
     SEAMLESS = enum.auto()  # faces that share a vertex look alike where they meet
+    SHINY = enum.auto()  # it has a metallic and a roughness
+    TANGENTS = enum.auto()
+    PACKED_OCCLUSION = enum.auto()  # in the red of the metallic-roughness texture, which spares a lookup
     # These come last, since each further texture slot has the same two in the bits that follow.
     TEXTURED = enum.auto()
     OWN_UV = enum.auto()  # the texture has coordinates of its own
@@ -73,11 +77,15 @@ class Draw:
     radius: float = 0  # half a stroke's width
     normals: Array | None = None
     mapping: Mapping = "projective"
-    filter: Filter = "nearest"
     samplers: dict[Slot, Sampler] = field(default_factory=dict)
     emissive: tuple[float, ...] = (0, 0, 0)
     cutoff: float = 0
     axes: Array | None = None  # (2, 4): from mesh positions to UV; for UV_FROM_FACE, a scale and then an offset
+    metallic: float = 0
+    roughness: float = 1
+    normal_scale: float = 1
+    occlusion_strength: float = 1
+    rig: Rig | None = None
 
     @functools.cached_property
     def round(self) -> float:
@@ -103,12 +111,17 @@ class Style:
     lit: bool
     overrides: tuple[tuple[str, Any], ...] = ()  # arguments of Material
     for_data: bool = False  # no outlines and no blending: the one surface that the data outputs describe
+    for_shadows: bool = False  # only faces, from both sides, and only where they are more solid than clear
+
+
+Object = tuple[Mesh, Material, Rig | None]
 
 
 class DrawList:
     """The draws of a list of objects, with all faces before all strokes. It outlives frames in which nodes only move.
 
     Attributes:
+        rigged: the draws that deform, each with its object.
         object_ids: for each draw, the object that it belongs to.
         flags, common_flags: those of any draw, and those of every draw.
         rounds: for each of `Draw.round` that occurs, its value and the range of its draws.
@@ -116,15 +129,22 @@ class DrawList:
         serves_data: whether the nearest surface is the one that the data outputs describe.
     """
 
-    def __init__(self, objects: Sequence[tuple[Mesh, Material]], style: Style) -> None:
-        self.objects = objects
+    def __init__(self, objects: Sequence[Object], style: Style, extras: Sequence[tuple[Mesh, Material]] = ()) -> None:
+        """`extras` are drawn as they are, whatever the style overrides. They are numbered after the objects."""
+        self.objects, self.style, self.extras = objects, style, extras
         changes = dict(style.overrides)
-        styled = {old: old.replace(**changes) if changes else old for old in {material for _, material in objects}}
+        styled = {old: old.replace(**changes) if changes else old for old in {material for _, material, _ in objects}}
         draws_of = functools.cache(lambda mesh, material: list(_draws(geometry_of(mesh), styled[material], style)))
-        entries = [(draw, number) for number, pair in enumerate(objects) for draw in draws_of(*pair)]
+        styled |= {material: material for _, material in extras}
+        entries = [
+            (_rigged(draw, mesh, rig) if rig else draw, number)
+            for number, (mesh, material, rig) in enumerate([*objects, *((*pair, None) for pair in extras)])
+            for draw in draws_of(mesh, material)
+        ]
         entries.sort(key=lambda entry: entry[0].round)
         self.draws = [draw for draw, _ in entries]
         self.distinct = list(dict.fromkeys(self.draws))
+        self.rigged = [(draw, number) for draw, number in entries if draw.rig]
         self.object_ids = np.array([number for _, number in entries], int)
         self.origins = np.reshape([draw.geometry.origin for draw in self.draws], (-1, 3))
         self.extents = np.array([draw.geometry.extent for draw in self.draws])
@@ -138,7 +158,19 @@ class DrawList:
         limits.check("vertices to draw", sum(draw.vertex_count for draw in self.draws), limits.VERTICES)
 
 
+def _rigged(draw: Draw, mesh: Mesh, rig: Rig) -> Draw:
+    """A draw of its own, since no other node can share its posed vertices."""
+    geometry = geometry_of(mesh)
+    draw = replace(draw, rig=rig if draw.geometry is geometry else rig.take(geometry.faces.corners))
+    return draw if mesh.normals is not None else replace(draw, normals=None, flags=draw.flags & ~Flag.NORMALS)
+
+
 def _draws(geometry: Geometry, material: Material, style: Style) -> Iterator[Draw]:
+    if style.for_shadows:
+        if len(geometry.triangles) and material.wireframe != "all":
+            mode = "opaque" if material.alpha_mode == "opaque" else "cutout"
+            yield _faces(geometry, material.replace(double_sided=True, alpha_mode=mode), style)
+        return
     wireframe = "off" if style.for_data else material.wireframe
     if len(geometry.triangles):
         if wireframe == "hidden":
@@ -149,15 +181,15 @@ def _draws(geometry: Geometry, material: Material, style: Style) -> Iterator[Dra
             blended = Flag.TRANSLUCENT if material.line_color[3] < 1 else Flag(0)
             yield Draw(
                 geometry,
-                geometry.outline,
+                geometry.topology.outline,
                 Flag.STROKE | blended,
                 linear_rgba(material.line_color),
                 material.line_width / 2,
             )
-    if len(geometry.segments):
-        yield _strokes(geometry, geometry.segments, material.line_width, material, style)
+    if len(geometry.topology.segments):
+        yield _strokes(geometry, geometry.topology.segments, material.line_width, material, style)
     if len(geometry.points):
-        dots = _strokes(geometry, geometry.dots, material.point_size, material, style)
+        dots = _strokes(geometry, geometry.topology.dots, material.point_size, material, style)
         if (
             style.lit
             and not material.unlit
@@ -177,13 +209,19 @@ def _strokes(geometry: Geometry, segments: Array, width: float, material: Materi
 
 
 def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
-    samplers = _samplers(material)
+    lit, shine = style.lit and not material.unlit, shine_of(material)
+    samplers = _samplers(material, lit)
     framed = material.axes is not None or material.tile_size is not None
     mapping = "plane" if framed and geometry.uv is None else material.mapping
     if mapping != "plane" and geometry.uv is None and samplers.keys() - geometry.own_uv.keys():
         geometry = geometry.with_face_uv
 
     flags, cutoff = _transparency(geometry, material, samplers.get(Slot.BASE), style)
+    if Slot.OCCLUSION in samplers and samplers[Slot.OCCLUSION] == samplers.get(Slot.METALLIC_ROUGHNESS):
+        coordinates: Any = geometry.own_uv.get(Slot.OCCLUSION), geometry.own_uv.get(Slot.METALLIC_ROUGHNESS)
+        if np.array_equal(*coordinates):
+            flags |= Flag.PACKED_OCCLUSION
+            del samplers[Slot.OCCLUSION]
     for slot in samplers:
         flags |= Flag.TEXTURED.of(slot) | _when(slot in geometry.own_uv, Flag.OWN_UV.of(slot))
     axes = None
@@ -196,7 +234,6 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
     normals = None if material.shading == "flat" else geometry.normals
     if normals is None and material.shading == "smooth":
         normals = geometry.smooth_normals
-    lit = style.lit and not material.unlit
     creased = lit and (normals is None or not normals.any(axis=1).all())
     seamless = not creased and Flag.UV_FROM_FACE not in flags and len(geometry.triangles) >= FINE_MESH
     flags |= (
@@ -205,7 +242,9 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
         | _when(geometry.colors is not None, Flag.COLORS)
         | _when(not material.double_sided, Flag.ONE_SIDED)
         | _when(any(material.emissive), Flag.EMISSIVE)
-        | _when(mapping == "bilinear" and geometry.quads is not None, Flag.QUADS)
+        | _when(mapping == "bilinear" and geometry.topology.quads is not None, Flag.QUADS)
+        | _when(lit and shine is not None, Flag.SHINY)
+        | _when(Slot.NORMAL in samplers and geometry.tangents is not None, Flag.TANGENTS)
         | _when(material.pixelated and bool(samplers), Flag.PIXELATED)
         | _when(seamless, Flag.SEAMLESS)
     )
@@ -216,11 +255,14 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
         linear_rgba(material.color),
         normals=normals,
         mapping=mapping,
-        filter=material.filter,
         samplers=samplers,
         emissive=_emissive(material),
         cutoff=cutoff,
         axes=axes,
+        metallic=shine[0] if shine else 0,
+        roughness=shine[1] if shine else 1,
+        normal_scale=material.normal_scale,
+        occlusion_strength=material.occlusion_strength,
     )
 
 
@@ -228,9 +270,9 @@ def _emissive(material: Material) -> tuple[float, ...]:
     return tuple(material.emissive_strength * to_linear(np.array(material.emissive)))
 
 
-def _samplers(material: Material) -> dict[Slot, Sampler]:
+def _samplers(material: Material, lit: bool) -> dict[Slot, Sampler]:
     """Those that can show, with alpha only where it counts."""
-    samplers = samplers_of(material)
+    samplers = {slot: each for slot, each in samplers_of(material).items() if lit or slot.content != "data"}
     if not any(material.emissive):
         samplers.pop(Slot.EMISSIVE, None)
     for slot, sampler in samplers.items():

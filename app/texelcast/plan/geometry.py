@@ -1,5 +1,6 @@
 """What is derived from a mesh for drawing."""
 
+import weakref
 from functools import cached_property
 
 import numpy as np
@@ -12,22 +13,16 @@ from ..values.polygons import Polygons
 from .normals import face_normals, smooth_normals
 
 
-class Geometry:
-    """A mesh's arrays, and those that are worked out from them on first use. A device keeps its uploads by this."""
+class Topology:
+    """What follows from the indices alone. Meshes that differ only in their vertices share one, and its uploads."""
 
-    def __init__(self, mesh: Mesh) -> None:
-        self.vertices, self.normals, self.colors = mesh.vertices, mesh.normals, mesh.colors
-        self.own_uv = {slot: uv for slot in Slot if (uv := getattr(mesh, f"{slot.prefix}uv")) is not None}
-        self.uv = self.own_uv.pop(Slot.BASE, None)
-        self.triangles, self.points = mesh.triangles, mesh.points
-        self.faces, self.lines = polygons_of(mesh)
-        self.origin = origin_of(mesh)
-        self.extent = float(np.abs(box_of(mesh) - self.origin).max())
+    def __init__(self, faces: Polygons, lines: Polygons, points: Array) -> None:
+        self.faces, self.lines, self.points = faces, lines, points
 
     @cached_property
     def face_of_triangle(self) -> Array | None:
         """None if the faces are the triangles."""
-        if len(self.faces) == len(self.triangles):
+        if 3 * len(self.faces) == len(self.faces.corners):
             return None
         return np.repeat(np.arange(len(self.faces), dtype=np.int32), self.faces.lengths - 2)
 
@@ -55,6 +50,24 @@ class Geometry:
         corners = np.full((len(four), 4), -1, np.int32)
         corners[four] = self.faces.select(np.flatnonzero(four)).corners.reshape(-1, 4)
         return corners
+
+
+_topologies: weakref.WeakValueDictionary[int, Topology] = weakref.WeakValueDictionary()
+
+
+class Geometry:
+    """A mesh's arrays, and those that are worked out from them on first use. A device keeps its uploads by this."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.vertices, self.normals, self.colors = mesh.vertices, mesh.normals, mesh.colors
+        self.tangents = mesh.tangents
+        self.own_uv = {slot: uv for slot in Slot if (uv := getattr(mesh, f"{slot.prefix}uv")) is not None}
+        self.uv = self.own_uv.pop(Slot.BASE, None)
+        self.triangles, self.points = mesh.triangles, mesh.points
+        self.faces, self.lines = polygons_of(mesh)
+        self.topology = _topologies.setdefault(id(self.faces), Topology(self.faces, self.lines, self.points))
+        self.origin = origin_of(mesh)
+        self.extent = float(np.abs(box_of(mesh) - self.origin).max())
 
     @cached_property
     def smooth_normals(self) -> Array:

@@ -1,5 +1,6 @@
 """Lights in the form that shading takes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,14 +8,16 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..errors import ArgumentError
-from ..scene.light import AmbientLight, DirectionalLight, Light
+from ..errors import ArgumentError, warn
+from ..scene.light import AmbientLight, Beam, DirectionalLight, EnvironmentLight, Light, SpotLight, moved
+from ..scene.placement import Placement
 from ..values.arrays import Array, unit
-from ..values.choices import Lighting, choose
-from ..values.color import linear_rgba
+from ..values.choices import Lighting, Up, choose
+from ..values.color import to_linear
+from .shadows import ShadowMap
+from .studio import studio_lights
 
-Lights = Lighting | Light | Sequence[Light]
-
+Lights = Lighting | Light | Sequence[Light | Lighting]
 
 HEADLIGHT = (
     AmbientLight(intensity=0.12),
@@ -22,33 +25,84 @@ HEADLIGHT = (
     DirectionalLight((0.4, -0.3, 1), intensity=0.76, follow_camera=True),
     DirectionalLight((-1, 0.3, 0.6), intensity=0.14, follow_camera=True),
 )
+SHEEN = np.array([-0.05, 0.19, -0.1])
+"""In view space, the side from which the headlight gives shiny surfaces something to reflect, and half its light."""
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a `lighting` argument stands for, with every light in the world."""
+
+    names: tuple[str, ...]
+    ambient: Array
+    beams: tuple[Beam, ...]
+    environment: EnvironmentLight | None
+
+    @staticmethod
+    def of(lighting: Lights, placed: Placement, view: Array, up: Up) -> "Setup | None":
+        """None stands for no lighting."""
+        parts: Any = list(lighting) if isinstance(lighting, Sequence) and not isinstance(lighting, str) else [lighting]
+        if not all(isinstance(part, str | Light) for part in parts):
+            raise ArgumentError("lighting must be 'headlight', 'studio', 'scene', 'none', or a list of lights")
+        names = [choose("lighting", part, Lighting) for part in parts if isinstance(part, str)]
+        if parts == ["none"]:
+            return None
+        if parts == ["scene"] and not placed.lights:
+            warn("the scene has no lights of its own, so the headlight is used")
+            parts = names = ["headlight"]
+        lights = [light for part in parts for light in (_named(part, placed, up) if part in names else [part])]
+        beams = [_in_world(light, view) for light in lights if isinstance(light, Beam)]
+        limits.check("directional, point and spot lights", len(beams), limits.LIGHTS)
+        ambient = sum((_color(light) for light in lights if isinstance(light, AmbientLight)), np.zeros(3))
+        environment = next((light for light in lights[::-1] if isinstance(light, EnvironmentLight)), None)
+        return Setup(tuple(names), ambient, tuple(beams), environment)
 
 
 @dataclass(frozen=True)
 class Illumination:
-    """Lights in linear colour and world directions: ambient (3,), and `towards` and `colors`, both (n, 3)."""
+    """As light/sources.glsl takes it."""
 
     ambient: Array
-    towards: Array
-    colors: Array
+    sheen: Array
+    places: Array  # (n, 4)
+    colors: Array  # (n, 4)
+    cones: Array  # (n, 4)
+    has_environment: bool
+    shadows: Sequence[ShadowMap] = ()  # one for each light, or none
 
     @staticmethod
-    def of(lights: Sequence[Light], view: Array) -> "Illumination":
-        colors = linear_rgba(np.reshape([(*light.color, light.intensity) for light in lights], (-1, 4)))
-        colors = colors[:, :3] * colors[:, 3:]
-        beams = [light for light in lights if isinstance(light, DirectionalLight)]
-        is_beam = np.array([light in beams for light in lights], bool)
-        to_world = np.linalg.inv(view[:3, :3])
-        travel = [to_world @ beam.direction if beam.follow_camera else beam.direction for beam in beams]
-        return Illumination(colors[~is_beam].sum(axis=0), -unit(np.array(travel).reshape(-1, 3)), colors[is_beam])
+    def of(setup: Setup, view: Array, origin: Array, shadows: Sequence[ShadowMap]) -> "Illumination":
+        """Positions are counted from `origin`, which is close to the eye, so that float32 will do."""
+        rows = np.reshape([_rows(light, origin) for light in setup.beams], (-1, 3, 4)).swapaxes(0, 1)
+        sheen = unit(np.linalg.solve(view[:3, :3], SHEEN)) * np.linalg.norm(SHEEN) * ("headlight" in setup.names)
+        return Illumination(setup.ambient, sheen, rows[0], rows[1], rows[2], setup.environment is not None, shadows)
 
 
-def lights_of(lighting: Lights) -> tuple[Light, ...] | None:
-    """The lights that a `lighting` argument stands for, or None for no lighting."""
-    if isinstance(lighting, str):
-        return HEADLIGHT if choose("lighting", lighting, Lighting) == "headlight" else None
-    lights: tuple[Any, ...] = tuple(lighting) if isinstance(lighting, Sequence) else (lighting,)
-    if not all(isinstance(light, Light) for light in lights):
-        raise ArgumentError("lighting must be 'headlight', 'none', or a list of AmbientLight and DirectionalLight")
-    limits.check("directional lights", sum(isinstance(light, DirectionalLight) for light in lights), limits.LIGHTS)
-    return lights
+def _named(name: Lighting, placed: Placement, up: Up) -> Sequence[Light]:
+    if name != "scene":
+        return studio_lights(up) if name == "studio" else HEADLIGHT if name == "headlight" else ()
+    lights = [moved(light, matrix) for light, matrix in placed.lights]
+    beams = sorted((light for light in lights if isinstance(light, Beam)), key=lambda light: -light.intensity)
+    if len(beams) > limits.LIGHTS:
+        warn(f"the scene has {len(beams)} lights, and only the strongest {limits.LIGHTS} are used")
+    return [light for light in lights if light not in beams[limits.LIGHTS :]]
+
+
+def _in_world(light: Beam, view: Array) -> Beam:
+    if isinstance(light, DirectionalLight) and light.follow_camera:
+        return DirectionalLight(np.linalg.solve(view[:3, :3], light.direction), light.color, light.intensity)
+    return light
+
+
+def _color(light: Beam | AmbientLight) -> Array:
+    return to_linear(np.array(light.color)) * light.intensity
+
+
+def _rows(light: Beam, origin: Array) -> list[tuple[float, ...]]:
+    if isinstance(light, DirectionalLight):
+        return [(*-unit(np.array(light.direction)), 0), (*_color(light), 0), (0, 0, 0, 1)]
+    cone = np.array([0, 0, 0, 1.0])
+    if isinstance(light, SpotLight):
+        inner, outer = (math.cos(math.radians(angle)) for angle in (light.inner, light.outer))
+        cone = -np.array([*unit(np.array(light.direction)), outer]) / max(inner - outer, 1e-4)
+    return [(*(light.position - origin), 1), (*_color(light), 1 / (light.range or math.inf)), tuple(cone)]

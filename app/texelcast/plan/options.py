@@ -9,12 +9,22 @@ from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, get_type_hints
 
 from ..errors import suggestion
-from ..values.choices import Filter, Mapping, Samples, Wireframe
+from ..scene.light import EnvironmentLight
+from ..values.choices import Filter, Mapping, Samples, ToneMapping, Wireframe
 from ..values.color import ColorLike
 from ..values.image import ImageLike
 from .lights import Lights
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Usual(str):
+    """A default that a scene's own options take the place of, unlike the same word from the caller."""
+
+    __slots__ = ()
+
+
+HEADLIGHT: Any = Usual("headlight")
 
 
 class Option(NamedTuple):
@@ -33,9 +43,10 @@ class LeadingOptions(TypedDict, total=False):
     lighting: Annotated[
         Lights,
         Option(
-            "headlight",
-            '"headlight", "none" for the surfaces\' own colours, or a list of lights.',
-            "With none, surfaces show their own colours.",
+            HEADLIGHT,
+            '"headlight"; "studio"; "scene" for its own lights; "none" for the surfaces\' own colours; or a list of '
+            "lights, which may have those names in it.",
+            "With none, surfaces show their own colours.  [default: the scene's own, or headlight]",
         ),
     ]
     wireframe: Annotated[
@@ -50,15 +61,39 @@ class LeadingOptions(TypedDict, total=False):
 
 class KeywordOptions(TypedDict, total=False):
     background: Annotated[
-        ColorLike | ImageLike | None,
+        ColorLike | ImageLike | EnvironmentLight | None,
         Option(
             None,
-            "a colour, or an image (height, width[, channels]). By default the scene's own, or transparent.",
-            "[default: the scene's own, or transparent]",
+            'a colour; an image (height, width[, channels]); an `EnvironmentLight`, or "environment" for that of the '
+            "lighting. By default the scene's own, or transparent.",
+            "Or the word environment.  [default: the scene's own, or transparent]",
         ),
     ]
     mapping: Annotated[Mapping | None, Option(None, "replaces that of every material.", "For every material.")]
     filter: Annotated[Filter | None, Option(None, "replaces that of every material.", "For every material.")]
+    shadows: Annotated[
+        bool | None,
+        Option(None, "whether lights cast shadows. In the studio, one also falls on the ground.", "Cast shadows."),
+    ]
+    shadow_size: Annotated[
+        int | None,
+        Option(None, "texels along the side of a shadow map; 1024 by default. More are sharper.", "[default: 1024]"),
+    ]
+    exposure: Annotated[float | None, Option(None, "in stops: each doubles the light.", "In stops.  [default: 0]")]
+    tone_mapping: Annotated[
+        ToneMapping | None,
+        Option(
+            None,
+            '"neutral" for Khronos\'s PBR Neutral, which the studio has by default, or "none".',
+            "[default: none, or neutral in the studio]",
+        ),
+    ]
+    matte: Annotated[
+        bool | None,
+        Option(
+            None, "draw every material without highlights, normal textures or occlusion.", "No highlights or bumps."
+        ),
+    ]
 
 
 class RenderOptions(LeadingOptions, KeywordOptions):
@@ -74,8 +109,11 @@ def described(group: type) -> dict[str, tuple[Any, Option]]:
 DEFAULTS: dict[str, Any] = {name: option.default for name, (_, option) in described(RenderOptions).items()}
 
 
-def completed(options: Any) -> RenderOptions:
-    """The options, with the default for each that is left out."""
+def completed(options: Any, liked: Any = ()) -> RenderOptions:
+    """The options, with the scene's liking, or else the default, for each that is left out."""
+    if liked:
+        given = {name: value for name, value in options.items() if not (value is None or isinstance(value, Usual))}
+        options = dict(liked) | given
     for name in options.keys() - DEFAULTS.keys():
         raise TypeError(f"got an unexpected keyword argument {name!r}{suggestion(name, DEFAULTS)}")
     return DEFAULTS | options

@@ -1,7 +1,8 @@
 """One pass over a scene, in the form that both backends take."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,10 +10,13 @@ from .. import limits
 from ..errors import ArgumentError
 from ..scene.camera import Camera, is_bent, optics_of, to_ray_space
 from ..scene.lens.optics import Optics
+from ..scene.placement import Placement
+from ..scene.rig import Pose
 from ..values.arrays import FLOAT32_MAX, Array, Size
-from ..values.choices import Output
+from ..values.choices import Output, ToneMapping
 from ..values.outputs import LAYOUTS
 from .draws import DrawList, Flag
+from .environment import Environment
 from .lights import Illumination
 
 
@@ -30,11 +34,12 @@ class Poses:
     near: float
     far: float
     clipped: bool  # whether the camera has a near or far of its own
+    deformations: list[Pose]  # for each of the draws that are rigged
 
     @staticmethod
-    def of(draws: DrawList, matrices: Array, camera: Camera, size: Size) -> "Poses":
+    def of(draws: DrawList, placed: Placement, camera: Camera, size: Size) -> "Poses":
         lens = to_ray_space(camera, size)
-        models = matrices[draws.object_ids]
+        models = np.concatenate([placed.matrices, np.tile(np.eye(4), (len(draws.extras), 1, 1))])[draws.object_ids]
         to_rays = lens[:3] @ models
         to_rays[:, :, 3] += np.einsum("nij,nj->ni", to_rays[:, :, :3], draws.origins)
         if not np.abs(to_rays).max(initial=0) <= FLOAT32_MAX:
@@ -61,6 +66,7 @@ class Poses:
             near,
             camera.far or math.inf,
             bool(camera.near or camera.far),
+            [placed.poses[number][1] for _, number in draws.rigged],
         )
 
     @property
@@ -76,8 +82,13 @@ class RenderPass:
     size: Size
     outputs: tuple[Output, ...]
     samples: int
-    lights: Illumination | None
-    background: Array  # uint8 RGBA: (4,), or (height, width, 4)
+    lights: Illumination | None = None
+    background: Array = field(default_factory=lambda: np.zeros(4, np.uint8))  # RGBA: (4,), or (height, width, 4)
+    environment: Environment | None = None
+    shows_sky: bool = False  # whether the environment is the background
+    exposure: float = 1  # a factor
+    tone_mapping: ToneMapping = "none"
+    shadow_passes: Sequence["RenderPass"] = ()  # one for each map. While it is the same list, they are not redrawn.
 
     def blank(self, size: Size) -> dict[Output, Array]:
         """Arrays for the outputs, not yet filled."""

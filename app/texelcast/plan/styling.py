@@ -18,7 +18,7 @@ def styled(scene: Scene, mapping: str | None = None, **changes: Any) -> Scene:
         return scene
     if "texture" not in changes:
         return scene.restyled(**changes)
-    result = scene.restyled(color=(1, 1, 1), **changes)
+    result = scene.restyled(**{"color": (1, 1, 1)} | changes)
     for node in result.walk():
         untiled = node.material.tile_size is None and node.material.axes is None
         if node.mesh and node.mesh.uv is None and untiled and mapping in (None, "plane"):

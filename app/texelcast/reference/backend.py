@@ -1,5 +1,7 @@
 """The pipeline from end to end, in numpy."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..plan.draws import SPENT_LIGHT, Flag
@@ -10,6 +12,8 @@ from ..values.arrays import CHUNK, Array
 from ..values.choices import Output
 from ..values.outputs import LAYOUTS
 from .cover import Cover, Layer
+from .deform import deformed
+from .light.sky import sky
 from .rays import TileRays
 from .shade import shade
 from .shading.outputs import data_at
@@ -24,6 +28,7 @@ from .warp import warp
 class ReferenceBackend:
     name = "numpy"
     lost = False
+    _shadows: tuple[Sequence[RenderPass], Sequence[Array]] = (), ()
 
     def close(self) -> None:
         """There is nothing to free."""
@@ -32,17 +37,35 @@ class ReferenceBackend:
         return warp(job)
 
     def draw(self, render_pass: RenderPass, window: Tile) -> dict[Output, Array]:
-        screens = [
-            stroke(draw, to_rays, render_pass)
-            if Flag.STROKE in draw.flags
-            else transform(draw, to_rays, render_pass.poses)
-            for draw, to_rays in zip(render_pass.draws.draws, render_pass.poses.to_rays, strict=True)
-        ]
-        cover, results = Cover(PassState(render_pass, screens)), render_pass.blank(window.size)
+        if render_pass.shadow_passes and render_pass.shadow_passes is not self._shadows[0] and render_pass.lights:
+            maps = np.array(list(map(_shadow_map, render_pass.shadow_passes)))
+            self._shadows = (
+                render_pass.shadow_passes,
+                np.split(maps, np.cumsum([each.count for each in render_pass.lights.shadows])),
+            )
+        cover, results = Cover(_begin(render_pass, self._shadows[1])), render_pass.blank(window.size)
         for tile in window.split(window.width, CHUNK):
             for name, values in _draw_tile(cover, tile).items():
                 results[name][tile.within(window)] = values.reshape(LAYOUTS[name].shape(tile.size))
         return results
+
+
+def _begin(render_pass: RenderPass, shadows: Sequence[Array] = ()) -> PassState:
+    render_pass = deformed(render_pass)
+    screens = [
+        stroke(draw, to_rays, render_pass) if Flag.STROKE in draw.flags else transform(draw, to_rays, render_pass.poses)
+        for draw, to_rays in zip(render_pass.draws.draws, render_pass.poses.to_rays, strict=True)
+    ]
+    return PassState(render_pass, screens, shadows)
+
+
+def _shadow_map(render_pass: RenderPass) -> Array:
+    cover, tile = Cover(_begin(render_pass)), Tile(0, 0, *render_pass.size)
+    rays, stored = TileRays(render_pass.poses, tile), np.full(tile.width * tile.height, -np.inf)
+    nearest = cover.cover(tile, rays, None, opaque_only=False).shown[:, 0]
+    covered = np.flatnonzero(nearest != NO_TRIANGLE)
+    stored[covered] = cover.fragments(nearest[covered], rays.ray_at(pixels_of(tile, covered) + 0.5)).nearness
+    return stored.reshape(tile.size)
 
 
 def _draw_tile(cover: Cover, tile: Tile) -> dict[Output, Array]:
@@ -81,5 +104,9 @@ def _color(cover: Cover, tile: Tile, rays: TileRays, found: Layer) -> Array:
         if render_pass.background.ndim == 1
         else render_pass.background[tile.region].reshape(-1, 4)
     )
+    if render_pass.shows_sky and render_pass.environment:
+        background = sky(
+            render_pass, render_pass.environment, rays.ray_at(pixels_of(tile, np.arange(len(total))) + 0.5)
+        )
     color = encoded(total + decoded(background / 255) * (1 - total[:, 3:]))
     return np.where(touched, np.rint(255 * color.clip(0, 1)), background)

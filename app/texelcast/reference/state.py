@@ -1,6 +1,6 @@
 """What the stages of one pass share: its draws, with their triangles on the screen, in one numbering."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -16,8 +16,8 @@ from .shared.draw import Triangles
 class PassState:
     """What the stages of one pass share."""
 
-    def __init__(self, render_pass: RenderPass, screens: list[Array]) -> None:
-        self.render_pass, self.screens = render_pass, screens
+    def __init__(self, render_pass: RenderPass, screens: list[Array], shadows: Sequence[Array] = ()) -> None:
+        self.render_pass, self.screens, self.shadows = render_pass, screens, shadows
         self.starts = np.cumsum([0, *(draw.triangle_count for draw in render_pass.draws.draws)])
         self.first_stroke = self.starts[render_pass.draws.face_draws]
         self._textures: dict[Sampler, Texture] = {}
@@ -45,7 +45,11 @@ class PassState:
             vertices, faces = draw.indices.ravel()[corners // 2], np.full(len(local), -1)
         else:
             corners = vertices = draw.indices[local]
-            faces = local if draw.geometry.face_of_triangle is None else draw.geometry.face_of_triangle[local]
+            faces = (
+                local
+                if draw.geometry.topology.face_of_triangle is None
+                else draw.geometry.topology.face_of_triangle[local]
+            )
         return Triangles(
             number, draw, self.render_pass.poses.to_rays[number], screen, local, vertices, faces, screen[corners]
         )

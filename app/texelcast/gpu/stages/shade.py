@@ -11,6 +11,7 @@ from ...values.arrays import Array
 from ...values.color import linear_rgba, premultiplied
 from ...values.outputs import LAYOUTS
 from ..glsl import bits, filter_cost
+from .light import draw_sky, lighting
 from .state import PassState
 
 COLOR_UNIT, LIGHT_LEFT_UNIT, GATHERED_UNIT = 5, 6, 7
@@ -40,7 +41,10 @@ class Shading:
         """Makes every pixel empty. Only those that are covered get written again."""
         state, background = self.state, self.state.render_pass.background
         if self.color:
-            if background.ndim == 1:
+            if state.render_pass.shows_sky:
+                draw_sky(state, tile, self.color, backdrop := state.canvas("backdrop", state.buffer_size), COLOR_UNIT)
+                backdrop.texture.use(0)
+            elif background.ndim == 1:
                 self.color.clear((background / 255).tolist())
             else:
                 backdrop = state.canvas("backdrop", state.buffer_size)
@@ -73,32 +77,28 @@ class Shading:
     def shade(self, strips: int) -> None:
         self._bind()
         state, render_pass = self.state, self.state.render_pass
-        texturing, lights = state.tables.texturing, render_pass.lights
+        texturing, (variant, uniforms) = state.tables.texturing, lighting(state)
         steps = 1 if "area" in texturing["FILTERS"] else state.device.steps  # its loops are long enough for one pixel
-        uniforms = state.uniforms | {
-            "rays_to_world": render_pass.poses.to_world.T.astype(np.float32),
+        uniforms |= state.uniforms | {
             "rays_to_view": render_pass.poses.to_view[:3, :3].T.astype(np.float32),
             "output_at": np.array([self._starts.get(name, 0) for name in LAYOUTS], np.int32),
         }
         if render_pass.background.ndim == 1:
             uniforms["background"] = tuple(premultiplied(linear_rgba(render_pass.background / 255)))
-        if lights:
-            uniforms["ambient"] = tuple(lights.ambient)
-        if lights and len(lights.colors):
-            uniforms["light_directions"] = lights.towards.astype(np.float32)
-            uniforms["light_colors"] = lights.colors.astype(np.float32)
         kernel = state.kernel(
             "shade",
             ~int(Flag.ONE_SIDED),
             STEPS=steps,
             OUTPUTS=bits(choices.Output, render_pass.outputs),
-            LIGHTS=len(lights.colors) if lights else 0,
-            BACKDROP=render_pass.background.ndim > 1,
+            BACKDROP=render_pass.background.ndim > 1 or render_pass.shows_sky,
             AREA_BUDGET=render_pass.area_budget,
             **texturing,
+            **variant,
         )
         lookups = render_pass.samples * max(len(draw.samplers) for draw in render_pass.draws.distinct)
-        cost = 32 * render_pass.samples + lookups * filter_cost(texturing["FILTERS"], render_pass.area_budget)
+        cost = (32 + 16 * variant["LIGHTS"]) * render_pass.samples + lookups * filter_cost(
+            texturing["FILTERS"], render_pass.area_budget
+        )
         kernel.run(0, strips * 64 // steps, cost=steps * cost, **uniforms)
 
     def read_into(self, targets: dict[choices.Output, Array]) -> None:

@@ -1,10 +1,49 @@
-"""Runs transform.comp and stroke.comp."""
+"""Runs deform.comp, transform.comp and stroke.comp."""
+
+import numpy as np
 
 from ...plan.draws import Flag
+from ...values.arrays import Array
+from ..geometry import POSED, uploads
+from ..storage import Heap, rows_for
 from .state import PassState
+
+POSE_UNIT = 4
+
+
+def deform(state: PassState) -> None:
+    render_pass, jobs = state.render_pass, []
+    parts: list[Array] = []
+    for (draw, _), pose in zip(render_pass.draws.rigged, render_pass.poses.deformations, strict=True):
+        used, joints = np.flatnonzero(pose.blend), pose.joints[:, :3].copy()
+        joints[..., 3] -= draw.geometry.origin
+        jobs.append((draw, sum(len(part) for part in parts), len(used)))
+        parts += [np.column_stack([used, pose.blend[used], used, used]), joints.reshape(-1, 4)]
+    cells = np.concatenate(parts).astype(np.float32)
+    heap = state.device.keep("pose", rows_for(len(cells)), lambda: Heap(state.device, len(cells), 4, "f4"))
+    heap.write(0, cells)
+    heap.bind(POSE_UNIT)
+    for draw, start, targets in jobs:
+        arrays, (count, influences) = uploads(draw), draw.rig.joints.shape if draw.rig else (0, 0)
+        places = {
+            "rig_at": state.tables.address(arrays["rig"]),
+            "posed_at": tuple(state.tables.address(arrays.get(name)) for name in POSED),
+        }
+        state.device.kernel("deform").run(
+            0,
+            count,
+            cost=8 + 4 * influences + 3 * targets,
+            count=count,
+            influences=influences,
+            pose_at=start,
+            targets=targets,
+            **places,
+        )
 
 
 def transform(state: PassState) -> None:
+    if state.render_pass.draws.rigged:
+        deform(state)
     starts, faces = state.tables.vertex_starts, state.render_pass.draws.face_draws
     for stage, first, end in (("transform", starts[0], starts[faces]), ("stroke", starts[faces], starts[-1])):
         if first < end:

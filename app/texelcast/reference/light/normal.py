@@ -5,7 +5,7 @@ import numpy as np
 from ...plan.draws import Flag
 from ...plan.passes import Poses
 from ...values.arrays import Array, unit
-from ..mapping.hit import dot
+from ..mapping.hit import columns, cross2, dot
 from ..shared.draw import Triangles
 from ..shared.ray import Ray
 from ..shared.surface import Surface, face_normal
@@ -18,12 +18,23 @@ def blended_normal(t: Triangles, s: Surface, of_face: Array) -> Array:
     return np.where((dot(blend, blend) > 1e-12)[:, None], blend, of_face)
 
 
-def normal_at(t: Triangles, s: Surface, ray: Ray, poses: Poses) -> Array:
-    stroke = t.has(Flag.STROKE)
-    normal = np.zeros((len(s.z), 3)) if stroke else face_normal(t.positions())
-    if t.has(Flag.NORMALS):
-        normal = blended_normal(t, s, normal)
-    normal = normal @ poses.to_normals[t.number].T
-    to_eye = -ray.direction @ poses.to_world[:3, :3].T
-    normal[dot(normal, to_eye) < 0 if stroke else s.winding * poses.handedness[t.number] > 0] *= -1
+def own_normal(t: Triangles, s: Surface) -> Array:
+    of_face = np.zeros((len(s.z), 3)) if t.has(Flag.STROKE) else face_normal(t.positions())
+    return blended_normal(t, s, of_face) if t.has(Flag.NORMALS) else of_face
+
+
+def tangent_frame(t: Triangles, s: Surface, N: Array, uv: Array) -> Array:
+    (AB, AC), (ab, ac) = ((each[:, 1:] - each[:, :1]).swapaxes(0, 1) for each in (t.positions(), uv))
+    right, up = ((AB * ac[:, [axis]] - AC * ab[:, [axis]]) * np.sign(cross2(ab, ac))[:, None] for axis in (1, 0))
+    given = s.blend(t.corner_values(t.draw.geometry.tangents)) if t.has(Flag.TANGENTS) else np.zeros((len(N), 4))
+    derived = dot(given[:, :3], given[:, :3]) == 0
+    T = np.where(derived[:, None], right, given[:, :3])
+    T = unit(T - N * dot(N, T)[:, None])
+    flipped = np.where(derived, dot(np.cross(N, T), up), given[:, 3]) < 0
+    return columns(T, np.cross(N, T) * np.where(flipped, -1, 1)[:, None], N)
+
+
+def as_seen(t: Triangles, s: Surface, ray: Ray, poses: Poses, normal: Array) -> Array:
+    normal, to_eye = normal @ poses.to_normals[t.number].T, -ray.direction @ poses.to_world[:3, :3].T
+    normal[dot(normal, to_eye) < 0 if t.has(Flag.STROKE) else s.winding * poses.handedness[t.number] > 0] *= -1
     return unit(np.where((dot(normal, normal) > 1e-30)[:, None], normal, to_eye))

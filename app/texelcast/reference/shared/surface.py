@@ -6,6 +6,7 @@ import numpy as np
 
 from ...plan.draws import Flag
 from ...plan.passes import Poses
+from ...scene.texture import Slot
 from ...values.arrays import Array, unit
 from ...values.choices import Filter
 from ...values.color import linear_rgba
@@ -31,6 +32,10 @@ class Surface(NamedTuple):
 
     def blend(self, corner_values: Array) -> Array:
         return np.einsum("nc,nck->nk", self.weights, corner_values)
+
+
+def point_at(ray: Ray, s: Surface, poses: Poses) -> Array:
+    return np.column_stack([ray.p, s.z]) if poses.parallel else ray.direction * s.z[:, None]
 
 
 def face_normal(positions: Array) -> Array:
@@ -64,9 +69,14 @@ def screen_corners(t: Triangles, T: Array, p: Array) -> tuple[Array, Array, Arra
     to_parallelogram = np.array([(1, 0, 0), (0, 1, 0), (-1, 1, 1), (0, 0, 1)])
     corners, uv = to_parallelogram @ t.corners[..., :2], to_parallelogram @ T
     geometry = t.draw.geometry
-    if t.has(Flag.QUADS) and t.has(Flag.UV_FROM_MESH) and geometry.quads is not None and geometry.uv is not None:
-        four = geometry.quads[t.faces, 0] >= 0
-        quads = geometry.quads[t.faces[four]]
+    if (
+        t.has(Flag.QUADS)
+        and t.has(Flag.UV_FROM_MESH)
+        and geometry.topology.quads is not None
+        and geometry.uv is not None
+    ):
+        four = geometry.topology.quads[t.faces, 0] >= 0
+        quads = geometry.topology.quads[t.faces[four]]
         on_screen[four] = (t.screen[quads, 2] == 1).all(axis=1)
         corners[four], uv[four] = t.screen[quads, :2], geometry.uv[quads]
     return on_screen, corners - p[:, None], uv
@@ -121,9 +131,9 @@ def in_texels(image: Texture, uv: Array) -> Array:
     return centre + (p - centre - (p - centre).clip(-DEAD_ZONE, DEAD_ZONE)) / (1 - 2 * DEAD_ZONE)
 
 
-def look_up(t: Triangles, image: Texture, filtering: Filter, uv: Array, slope: Array) -> Array:
+def look_up(t: Triangles, slot: Slot, image: Texture, filtering: Filter, uv: Array, slope: Array) -> Array:
     p, slope = in_texels(image, uv), slope * image.size[:, None] * (1 - DEAD_ZONE)
-    if t.has(Flag.PIXELATED):
+    if t.draw.samplers[slot].pixelated:
         enlarged = np.linalg.norm(slope, axis=1).max(axis=1) <= 1
         p[enlarged], slope[enlarged] = np.floor(p[enlarged]) + 0.5, 0
     value = filter_with(filtering, image, p, slope)

@@ -20,7 +20,15 @@ def is_hole(state: PassState, t: Triangles, ray: Ray) -> Array:
     if base := t.draw.samplers.get(Slot.BASE):
         image, slope = state.texture(base), s.hit.slope * t.has(Flag.TRANSLUCENT)
         alpha = (
-            alpha * look_up(t, image, "nearest" if t.draw.filter == "nearest" else "trilinear", s.hit.uv, slope)[:, 3]
+            alpha
+            * look_up(
+                t,
+                Slot.BASE,
+                image,
+                "nearest" if t.draw.samplers[Slot.BASE].filter == "nearest" else "trilinear",
+                s.hit.uv,
+                slope,
+            )[:, 3]
         )
     return alpha < t.draw.cutoff
 

@@ -1,0 +1,70 @@
+"""Runs the stages of shaders/light, and hands lights to the shade stage."""
+
+from typing import Any
+
+import numpy as np
+
+from ...plan.passes import RenderPass
+from ...plan.tiles import Tile
+from ...values import choices
+from ..glsl import bits
+from ..storage import Canvas, Heap
+from .state import PassState
+
+NEW_SHADOWS_UNIT, BACKDROP_UNIT, SHADOWS_UNIT = 5, 6, 9
+
+
+class ShadowMaps(Heap):
+    made_for: Any = None
+
+
+def keep_shadow(state: PassState, maps: ShadowMaps, number: int, tile: Tile) -> None:
+    """Copies a tile that has just been covered into the map of that number."""
+    side = state.render_pass.size[0]
+    maps.bind(NEW_SHADOWS_UNIT)
+    kernel = state.kernel("light/shadow", 0)
+    kernel.run(0, tile.width * tile.height, map_at=number * side * side, map_side=side, **state.uniforms)
+
+
+def draw_sky(state: PassState, tile: Tile, color: Canvas, backdrop: Canvas, color_unit: int) -> None:
+    color.texture.bind_to_image(color_unit)
+    backdrop.texture.bind_to_image(BACKDROP_UNIT)
+    variant, uniforms = lighting(state)
+    kernel = state.kernel("light/sky", 0, NEUTRAL=variant["NEUTRAL"], WRAPS=bits(choices.WarpWrap, ("repeat", "clamp")))
+    kernel.run(0, tile.width * tile.height, cost=160, **state.uniforms, **uniforms)
+
+
+def lighting(state: PassState) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The constants and the uniforms of light/."""
+    render_pass, lights = state.render_pass, state.render_pass.lights
+    variant = {
+        "LIGHTS": len(lights.colors) if lights else 0,
+        "PLACED_LIGHTS": bool(lights and lights.places[:, 3].any()),
+        "SHADOWS": bool(lights and lights.shadows),
+        "ENVIRONMENT": bool(lights and lights.has_environment),
+        "NEUTRAL": render_pass.tone_mapping == "neutral",
+        "DEVELOPING": render_pass.tone_mapping != "none" or render_pass.exposure != 1,
+        "UNLIT_FRAME": lights is None,
+    }
+    values: dict[str, Any] = {"rays_to_world": render_pass.poses.to_world.T, "exposure": render_pass.exposure}
+    if lights:
+        values |= {"ambient": lights.ambient, "sheen": lights.sheen}
+        values |= {"light_places": lights.places, "light_colors": lights.colors, "light_cones": lights.cones}
+    if environment := render_pass.environment:
+        values |= {"to_panorama": environment.to_panorama.T, "panorama_gain": environment.gain}
+    uniforms = {name: np.array(value, np.float32) for name, value in values.items() if np.size(value)}
+    return variant, uniforms | _shadow_uniforms(render_pass) | {"panorama_at": state.tables.panorama_at}
+
+
+def _shadow_uniforms(render_pass: RenderPass) -> dict[str, Any]:
+    if not (render_pass.lights and (maps := render_pass.lights.shadows)):
+        return {}
+    frames, origin = np.array([each.frame[:3] for each in maps]), render_pass.poses.to_world[:, 3]
+    frames[..., 3] = frames @ origin
+    starts = np.cumsum([0, *(each.count * each.side**2 for each in maps)])
+    rows = [(start, each.side, each.count, each.parallel) for start, each in zip(starts, maps, strict=False)]
+    return {
+        "shadow_frames": frames.astype(np.float32),
+        "shadow_maps": np.array(rows, np.int32),
+        "shadow_focals": np.array([each.focal for each in maps], np.float32),
+    }

@@ -1,0 +1,27 @@
+"""Draws the environment as the background, through any lens."""
+
+import numpy as np
+
+from ...plan.environment import Environment
+from ...plan.passes import RenderPass
+from ...scene.lens.equirectangular import equirectangular_point
+from ...values.arrays import Array, unit
+from ...values.color import to_srgb
+from ..filter.anisotropic import filter_anisotropic
+from ..shared.ray import Ray
+from .prefilter import WHOLE_SPHERE, sharp
+from .tone import developed
+
+
+def sky(render_pass: RenderPass, environment: Environment, ray: Ray) -> Array:
+    """(n, 4), from 0 to 255."""
+    turn, panorama = environment.to_panorama @ render_pass.poses.to_world[:3, :3], sharp(environment.panorama)
+    result, seen = np.zeros((len(ray.p), 4)), ~np.isnan(ray.direction[:, 0])
+    d, per_radian = ray.direction[seen] @ turn.T, panorama.size / WHOLE_SPHERE
+    point, by_direction = equirectangular_point(np.empty(0), unit(d))
+    slope = per_radian[:, None] * by_direction @ turn @ ray.slope[seen] / np.linalg.norm(d, axis=1)[:, None, None]
+    light = filter_anisotropic(
+        panorama, (point + WHOLE_SPHERE / 2) * per_radian, slope * (not render_pass.poses.parallel)
+    )
+    result[seen, :3], result[seen, 3] = to_srgb(developed(light * environment.gain, render_pass).clip(0, 1)), 1
+    return np.rint(255 * result)

@@ -1,0 +1,30 @@
+// Draws the environment as the background, through any lens.
+#include "filter/anisotropic.glsl"
+#include "light/environment.glsl"
+#include "light/tone.glsl"
+#include "shared/color.glsl"
+#include "shared/dispatch.glsl"
+#include "shared/ray.glsl"
+
+layout(rgba8, binding = 5) writeonly uniform image2D color;
+layout(rgba8, binding = 6) writeonly uniform image2D backdrop;
+uniform mat4 rays_to_world;
+
+void main() {
+    int index = this_item();
+    if (index >= end_item) return;
+    ivec2 pixel = ivec2(index % tile.z, index / tile.z);
+    Ray ray = ray_at(pixel, vec2(0.5));
+    mat3 turn = to_panorama * mat3(rays_to_world);
+    vec3 d = turn * ray.direction;
+    vec4 shown = vec4(0);
+    if (d != vec3(0)) {
+        Spot spot = on_sphere(normalize(d));
+        vec2 per_radian = vec2(panorama().size) / WHOLE_SPHERE;
+        mat2 slope = PARALLEL ? mat2(0) : mat2(per_radian.x, 0, 0, per_radian.y) * spot.slope * turn * ray.slope / length(d);
+        vec4 light = filter_anisotropic(panorama(), (spot.point + 0.5 * WHOLE_SPHERE) * per_radian, slope);
+        shown = encoded(vec4(min(developed(light.rgb * (panorama_gain / TEXEL_GAIN)), 1.0), 1));
+    }
+    imageStore(color, pixel, shown);
+    imageStore(backdrop, pixel, shown);
+}
