@@ -25,7 +25,7 @@ from .reading import PathLike, about, as_path
 from .sources import MODEL_SUFFIXES, Sources
 
 
-def load(source: PathLike | Any, *, up: Up | None = None) -> Scene:
+def load(source: PathLike | Any, *, up: Up | None = None, animation: int | str | None = None) -> Scene:
     """Opens a model, an image, a scene file, a demo by its name, or a trimesh object.
 
     An image becomes an unlit rectangle, one unit high, that faces +z. What a file holds but cannot be drawn gives a
@@ -34,13 +34,15 @@ def load(source: PathLike | Any, *, up: Up | None = None) -> Scene:
     Args:
         source: the models are OBJ, glTF, GLB, PLY, STL and XYZ, and with the `models` extra COLLADA, FBX, 3MF and OFF.
         up: the model's up axis, such as "z"; see `Scene`. By default "y", unless the file says otherwise.
+        animation: the name or number of one of a glTF file's clips, which `Scene.animations` lists. By default the
+            first plays, along with any others that move different things.
     """
     up = up and choose("up", up, Up)
     if is_trimesh(source):
         return Scene(as_node(source).children, up=up or "y")
     path, loader = locate(source), _Loader()
     with each_warning_once():
-        scene = loader.load(path)
+        scene = loader.load(path, animation)
     scene.files, scene.up = tuple(loader.sources.paths), up or scene.up
     return scene
 
@@ -67,27 +69,29 @@ class _Loader:
 
     def __init__(self) -> None:
         self.sources = Sources()
-        self._scenes: dict[str, Scene] = {}
+        self._scenes: dict[tuple[str, int | str | None], Scene] = {}
         self._open: list[str] = []
 
-    def load(self, path: Path) -> Scene:
+    def load(self, path: Path, clip: int | str | None = None) -> Scene:
         real = os.path.realpath(path)
         if real in self._open:
             raise ArgumentError(f"the scene files form a cycle: {path.name} includes itself")
         limits.check("scene files inside each other", len(self._open), limits.INCLUDES)
-        if real not in self._scenes:
+        if (real, clip) not in self._scenes:
             self._open.append(real)
             # Damaged numbers may overflow on their way to the check that refuses them.
             with about(path), np.errstate(all="ignore"):
-                scene = self._scenes[real] = self._read(path)
+                scene = self._scenes[real, clip] = self._read(path, clip)
                 check_hierarchy(scene)
             scene.name = path.stem
             self._open.pop()
-        return self._scenes[real]
+        return self._scenes[real, clip]
 
-    def _read(self, path: Path) -> Scene:
+    def _read(self, path: Path, clip: int | str | None) -> Scene:
         data = self.sources.read(path)
         kind = _kind(data, path.suffix.lower())
+        if clip is not None and kind not in (".gltf", ".glb"):
+            raise ArgumentError(f"there is no animation {clip!r}; only glTF files have clips")
         if kind == "image":
             pixels = self.sources.image(path)
             material = Material(pixels, wrap="clamp", unlit=True)
@@ -99,7 +103,7 @@ class _Loader:
         if kind in (".gltf", ".glb"):
             from .models.gltf.scene import read_gltf
 
-            return read_gltf(data, path, self.sources)
+            return read_gltf(data, path, self.sources, clip)
         if reader := {".obj": read_obj, ".ply": read_ply, ".stl": read_stl, ".xyz": read_xyz}.get(kind):
             return reader(data, path, self.sources)
         from .models.assimp import read_with_assimp

@@ -43,6 +43,13 @@ class Sources:
                 ).pixels
         return self._images[path, as_stored]
 
+    def light(self, path: Path) -> Array:
+        """An image as `EnvironmentLight` takes it."""
+        from .images.reader import decode_image
+
+        with about(path):
+            return decode_image(self.read(path))[0]
+
     def texture(self, name: str, referrer: Path, as_stored: bool = False) -> Array | None:
         """The image that a model names, or None, with a warning, if it is not there."""
         if path := find(name, referrer, IMAGE_SUFFIXES):

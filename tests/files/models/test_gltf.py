@@ -217,9 +217,7 @@ def test_draco_and_the_line_that_installs_it(gltf, load, monkeypatch):
     ("change", "message"),
     [
         (lambda gltf: gltf["images"][0].update(bufferView=None, uri="gone.png"), "gone.png"),
-        (lambda gltf: gltf.update(extensionsUsed=["KHR_lights_punctual"]), "KHR_lights_punctual"),
-        (lambda gltf: gltf.material.update(normalTexture={"index": 0}), "normal textures"),
-        (lambda gltf: animate(gltf, "weights", [0, 1]), "morph targets are not animated"),
+        (lambda gltf: gltf.update(extensionsUsed=["KHR_materials_sheen"]), "KHR_materials_sheen"),
     ],
 )
 def test_nothing_is_dropped_silently(gltf, load, change, message):
@@ -373,3 +371,21 @@ def test_meshopts_filters(name, stored, expected):
     view = schema.Meshopt(buffer=0, byteLength=0, byteStride=8, count=1, mode="ATTRIBUTES", filter=name)
     data = decompressed(bytes(almeshopt.encode_vertex_buffer(np.int16([stored]))), view)
     assert_allclose(np.frombuffer(data, np.int16), expected, atol=1)
+
+
+def test_shiny_materials_glass_and_glossiness(gltf, load):
+    gltf.material.update(extensions={}, normalTexture={"index": 0, "scale": 2}, occlusionTexture={"index": 0})
+    material = load().children[0].material
+    assert (material.metallic, material.roughness, material.normal_scale) == (1, 1, 2)
+    assert_array_equal(material.occlusion_texture, SKIN)
+    gold = {"diffuseFactor": [0, 0, 0, 1], "specularFactor": [1, 0.5, 0.2], "glossinessFactor": 0.75}
+    gltf.material["extensions"] = {"KHR_materials_pbrSpecularGlossiness": gold}
+    material = load().children[0].material
+    assert_allclose((material.metallic, material.roughness, *material.color), (1, 0.25, 1, 0.735, 0.485, 1), atol=1e-3)
+    gold |= {"specularGlossinessTexture": {"index": 0}, "specularFactor": [1, 1, 1]}
+    material, bright = load().children[0].material, SKIN.min(axis=2) > 80
+    assert (material.metallic_roughness_texture[bright] == (255, 64, 255)).all()
+    assert difference(material.texture[bright, :3], SKIN[bright]).max() <= 1
+    gltf.material["pbrMetallicRoughness"]["metallicFactor"] = 0
+    gltf.material["extensions"] = {"KHR_materials_transmission": {"transmissionFactor": 1}}
+    assert 0 < seen(load())[0, 0, 3] < 64

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import texelcast as tc
+from texelcast.scene.material import shine_of
 
 from ...helpers import meshes_of, snapshot
 from ..samples import MTL, OBJ, SCENE, SKIN, SQUARE, SQUARE_UV, write_obj, write_scene
@@ -124,7 +125,7 @@ def test_what_is_missing_or_must_not_be_followed_gives_a_warning_and_the_model_d
         (OBJ.replace("model.mtl", "gone.mtl"), MTL, "gone.mtl"),
         (OBJ.replace("usemtl plain", "usemtl other"), MTL, "'other'"),
         (OBJ + "curv 0 1 1 2\n", MTL, "line 17: 'curv'"),
-        (OBJ, MTL + "map_Bump skin.png", "map_bump"),
+        (OBJ, MTL + "disp skin.png", "disp"),
     ],
 )
 def test_nothing_is_dropped_silently(tmp_path, obj, mtl, message):
@@ -167,3 +168,25 @@ def test_a_colour_that_runs_to_255_is_taken_so_with_a_warning(tmp_path):
     with pytest.warns(tc.TexelcastWarning, match="line 5.*write 'Kd 0.8 0.251 0.098'"):
         scene = tc.load(write_obj(tmp_path, mtl=MTL.replace("0.2 0.4 0.6", "204 64 25")))
     assert_allclose(scene.children[1].material.color[:3], np.divide((204, 64, 25), 255))
+
+
+def test_maps_of_shine_and_relief(tmp_path):
+    path = write_obj(tmp_path)
+    tc.write_image(tmp_path / "grey.png", np.full((2, 2), 51, np.uint8))
+    tc.write_image(tmp_path / "ramp.png", np.uint8(np.indices((256, 256)).sum(axis=0) // 2))
+
+    def loaded(lines):
+        (tmp_path / "model.mtl").write_text(f"newmtl café skin\n{lines}\nnewmtl plain", encoding="utf-8")
+        return tc.load(path).children[0]
+
+    assert shine_of(loaded("Ks 1 1 1\nNs 200").material) is None
+    assert loaded("map_Pr grey.png\nPm 1").material.metallic_roughness_texture[0, 0, 1:].tolist() == [51, 255]
+    assert loaded("map_Ks grey.png\nNs 30").material.metallic_roughness_texture[0, 0, 1:].tolist() == [
+        pytest.approx(229.5, abs=0.5),
+        0,
+    ]
+    node = loaded("map_Bump -bm 3 -s 2 2 skin.png")
+    assert node.material.normal_scale == 3 and np.ptp(node.mesh.normal_uv, axis=0).tolist() == [2, 2]
+    assert_array_equal(node.material.normal_texture, SKIN)
+    uphill = loaded("bump ramp.png").material.normal_texture[9, 9].astype(int)  # it rises to the right, and downwards
+    assert uphill[0] < 128 <= uphill[1]

@@ -74,3 +74,13 @@ def test_a_mistake_names_the_file_the_key_and_what_was_expected(tmp_path, text, 
 def test_the_version_comes_first(tmp_path, text, message):
     with pytest.raises(tc.TexelcastError, match=message):
         tc.load(write_scene(tmp_path, text))
+
+
+def test_lights_and_options_yield_to_the_callers(tmp_path):
+    text = """version = 1
+        options = { lighting = "scene", shadows = true, exposure = -1 }
+        nodes = [{ mesh = "torus" }, { light = { type = "point", intensity = 9 }, translation = [0, 1, 3] }]"""
+    scene, light = tc.load(write_scene(tmp_path, text)), tc.PointLight((0, 1, 3), intensity=9)
+    bare = tc.Scene(scene.children[:1])
+    assert_array_equal(tc.render(scene).color, tc.render(bare, lighting=light, shadows=True, exposure=-1).color)
+    assert_array_equal(tc.render(scene, lighting="headlight", shadows=False, exposure=0).color, tc.render(bare).color)

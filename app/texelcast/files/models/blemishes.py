@@ -62,7 +62,7 @@ class Blemishes:
                 kept = self._sound_rows(kind, given, least, lost, place)
                 arguments[kind] = kept.corners if kind == "points" else kept
         for name in arguments.keys() - {"faces", "lines", "points"}:
-            kind = name if name in ("colors", "normals") else "UVs"
+            kind = name if name in ("colors", "normals", "tangents") else "UVs"
             arguments[name] = self.finite(kind, arguments[name], name == "colors", place)
             if lost.any() and arguments[name] is not None:
                 arguments[name] = arguments[name][~lost]

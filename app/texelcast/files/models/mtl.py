@@ -1,4 +1,4 @@
-"""Wavefront MTL: diffuse colour and texture, opacity and emission."""
+"""Wavefront MTL: colour, opacity and emission, and maps of shine and relief."""
 
 import math
 import re
@@ -11,8 +11,9 @@ import numpy as np
 
 from ...errors import ArgumentError, warn
 from ...scene.material import Material
-from ...values.arrays import Array
-from ...values.image import colors_of, has_alpha, relaid, rescaled
+from ...scene.texture import Slot
+from ...values.arrays import Array, unit
+from ...values.image import colors_of, has_alpha, relaid, resampled, rescaled, size_of
 from ..reading import about, text_of
 from ..sources import Sources, find
 
@@ -26,19 +27,29 @@ Statements = dict[str, tuple[int, str]]
 """A material's keywords in lower case, each with its line number and the rest of its line."""
 
 
-class PlacedMaterial(NamedTuple):
-    """A material, and where its texture lies on the mesh's own coordinates."""
+class Placing(NamedTuple):
+    """Where a texture lies on the mesh's own coordinates."""
 
-    material: Material
     scale: tuple[float, ...] = (1, 1)
     offset: tuple[float, ...] = (0, 0)
+
+    @staticmethod
+    def of(options: dict[str, Any]) -> "Placing":
+        return Placing((*options.get("s", [1]), 1)[:2], (*options.get("o", [0]), 0)[:2])
 
     def moved(self, uv: Array) -> Array:
         """OBJ counts v upwards from the bottom."""
         return (uv * self.scale + self.offset) * (1, -1) + (0, 1)
 
 
-PLAIN = PlacedMaterial(Material(shading="smooth"))
+class PlacedMaterial(NamedTuple):
+    material: Material
+    placings: dict[Slot, Placing]  # that of the base slot, and those that differ from it
+
+
+PLAIN = PlacedMaterial(Material(shading="smooth"), {Slot.BASE: Placing()})
+_SHINE_MAPS = ("map_pr", "map_ns", "map_ks", "map_pm")
+_RELIEF_MAPS = ("norm", "map_kn", "map_bump", "bump")
 
 
 def material_name(text: str) -> str:
@@ -71,8 +82,8 @@ def read_libraries(
             with about(path):
                 materials[key] = _material(statements, path, sources)
             ignored |= {word for word in statements if word.startswith(("map_", "bump", "disp", "norm", "refl"))}
-    if ignored := ignored - {"map_kd", "map_ke", "map_d", "map_ka"}:
-        warn(f"{model}: shading is diffuse only, so {', '.join(sorted(ignored))} had no effect")
+    if ignored := ignored - {"map_kd", "map_ke", "map_d", "map_ka", *_SHINE_MAPS, *_RELIEF_MAPS}:
+        warn(f"{model}: it is drawn without its {', '.join(sorted(ignored))}")
     return materials
 
 
@@ -93,8 +104,8 @@ def _parse(text: str) -> dict[str, Statements]:
     return materials
 
 
-def _numbers(statements: Statements, keyword: str, path: Path, default: list[float]) -> list[float]:
-    """As many numbers from 0 to 1 as the default has; a single one stands for all."""
+def _numbers(statements: Statements, keyword: str, path: Path, default: list[float], most: float = 1) -> list[float]:
+    """As many numbers from 0 to `most` as the default has; a single one stands for all."""
     if keyword not in statements:
         return default
     line, rest = statements[keyword]
@@ -109,7 +120,7 @@ def _numbers(statements: Statements, keyword: str, path: Path, default: list[flo
         values = [value / 255 for value in values]
         meant = " ".join(f"{value:.3g}" for value in values)
         warn(f"{path}: line {line}: colours run from 0 to 1, so 'Kd {rest:.40}' is divided by 255; write 'Kd {meant}'")
-    return np.broadcast_to(values, len(default)).clip(0, 1).tolist()
+    return np.broadcast_to(values, len(default)).clip(0, most).tolist()
 
 
 def _map(statements: Statements, keyword: str, path: Path, sources: Sources) -> tuple[Array | None, dict[str, Any]]:
@@ -149,7 +160,48 @@ def _material(statements: Statements, path: Path, sources: Sources) -> PlacedMat
         emissive=emissive if emissive_texture is None or any(emissive) else (1, 1, 1),
         emissive_texture=emissive_texture,
     )
-    return PlacedMaterial(material, (*options.get("s", [1]), 1)[:2], (*options.get("o", [0]), 0)[:2])
+    maps = {
+        key: found
+        for key in (*_SHINE_MAPS, *_RELIEF_MAPS)
+        if (found := _map(statements, key, path, sources))[0] is not None
+    }
+    placings = {Slot.BASE: Placing.of(options)}
+    for slot, keys in ((Slot.METALLIC_ROUGHNESS, _SHINE_MAPS), (Slot.NORMAL, _RELIEF_MAPS)):
+        if images := {key: image for key in keys if key in maps and (image := maps[key][0]) is not None}:
+            own = maps[next(iter(images))][1]
+            placings |= {slot: Placing.of(own)} if Placing.of(own) != placings[Slot.BASE] else {}
+            arguments = (
+                _relief(next(iter(images.values())), own) if slot is Slot.NORMAL else _shine(images, statements, path)
+            )
+            material = material.replace(
+                **arguments, **{f"{slot.prefix}wrap": "clamp" if own.get("clamp") == "on" else "repeat"}
+            )
+    return PlacedMaterial(material, placings)
+
+
+def _relief(image: Array, options: dict[str, Any]) -> dict[str, Any]:
+    """Exporters put normal maps under `bump` too, so only a grey image is taken for heights."""
+    values = rescaled(colors_of(image), np.float32)
+    if np.ptp(values, axis=2).mean() < 0.05:
+        x, y = (np.roll(values[..., 0], 1, axis) - np.roll(values[..., 0], -1, axis) for axis in (1, 0))
+        steepness = max(size_of(image)) / 256  # white stands a 128th of the texture's width above black
+        image = rescaled(0.5 + 0.5 * unit(np.dstack([x * steepness, -y * steepness, np.ones(x.shape)])), np.uint8)
+    return {"normal_texture": image, "normal_scale": options.get("bm", [1])[0]}
+
+
+def _shine(images: dict[str, Array], statements: Statements, path: Path) -> dict[str, Any]:
+    """Packs the maps as glTF does. A weak specular colour is shown as roughness."""
+    size = max(map(size_of, images.values()))
+    values = {
+        key: resampled(rescaled(colors_of(image), np.float32).mean(axis=2), size) for key, image in images.items()
+    }
+    if "rough" in statements.get("map_ns", (0, ""))[1].lower():  # as Blender writes it
+        values.setdefault("map_pr", values.get("map_ns", np.ones(size[::-1])))
+    exponent = _numbers(statements, "ns", path, [32], 1000)[0] * values.get("map_ns", np.ones(size[::-1]))
+    usual = _numbers(statements, "pr", path, [1])[0] if "pr" in statements else (2 / (exponent + 2)) ** 0.25
+    roughness = values.get("map_pr", 1 - (1 - usual) * values.get("map_ks", np.ones(size[::-1])))
+    metallic = values.get("map_pm", np.full(size[::-1], _numbers(statements, "pm", path, [0])[0]))
+    return {"metallic_roughness_texture": rescaled(np.dstack([metallic, roughness, metallic]), np.uint8)}
 
 
 def _with_alpha(texture: Array | None, mask: Array) -> Array:
@@ -158,7 +210,6 @@ def _with_alpha(texture: Array | None, mask: Array) -> Array:
     alpha = mask[..., -1 if varies else 0]
     if texture is None:
         return np.stack([rescaled(np.ones(alpha.shape, bool), alpha.dtype), alpha], axis=-1)
-    rows, columns = ((2 * np.arange(n) + 1) * m // (2 * n) for n, m in zip(texture.shape, alpha.shape, strict=False))
     result = relaid(texture, 3, alpha=True).copy()
-    result[..., 3] = rescaled(alpha[np.ix_(rows, columns)], result.dtype)
+    result[..., 3] = rescaled(resampled(alpha, size_of(texture)), result.dtype)
     return result

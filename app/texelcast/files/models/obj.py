@@ -111,14 +111,17 @@ def _mesh(
         return np.where(index[:, None] >= 0, values[index], 0) if index.max() >= 0 else None
 
     own_uv = picked(uv, texture)
+    coordinates: dict[str, Any] = (
+        {} if own_uv is None else {f"{slot.prefix}uv": each.moved(own_uv) for slot, each in placed.placings.items()}
+    )
     return Mesh(
         vertices[position],
         faces,
-        None if own_uv is None else placed.moved(own_uv),
-        picked(normals, normal),
-        None if colors is None else colors[position],
+        normals=picked(normals, normal),
+        colors=None if colors is None else colors[position],
         lines=lines,
         points=points.corners,
+        **coordinates,
     )
 
 

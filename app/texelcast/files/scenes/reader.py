@@ -9,6 +9,7 @@ from typing import Any
 
 from ...errors import ArgumentError, suggestion
 from ...scene import shapes
+from ...scene.light import AmbientLight, DirectionalLight, EnvironmentLight, Light, PointLight, SpotLight
 from ...scene.material import Material
 from ...scene.mesh import Mesh
 from ...scene.node import Node
@@ -19,12 +20,21 @@ from ..images.decoders import IMAGE_SUFFIXES
 from ..reading import about, text_of
 from ..sources import MODEL_SUFFIXES, Sources, find
 from ..validation import validated
-from .schema import VERSION, MaterialTable, MeshTable, NodeTable, SceneTable
+from .schema import VERSION, LightTable, MaterialTable, MeshTable, NodeTable, SceneTable
 
 BUNDLED = "bundled:"
+_LIGHTS = {
+    "ambient": AmbientLight,
+    "directional": DirectionalLight,
+    "point": PointLight,
+    "spot": SpotLight,
+    "environment": EnvironmentLight,
+}
+
+Loading = Callable[[Path, int | str | None], Scene]
 
 
-def read_scene_file(data: bytes, path: Path, sources: Sources, load_model: Callable[[Path], Scene]) -> Scene:
+def read_scene_file(data: bytes, path: Path, sources: Sources, load_model: Loading) -> Scene:
     try:
         content = tomllib.loads(text_of(data))
     except ValueError as error:
@@ -37,7 +47,7 @@ def read_scene_file(data: bytes, path: Path, sources: Sources, load_model: Calla
 
 
 class _Builder:
-    def __init__(self, table: SceneTable, path: Path, sources: Sources, load_model: Callable[[Path], Scene]) -> None:
+    def __init__(self, table: SceneTable, path: Path, sources: Sources, load_model: Loading) -> None:
         self.table, self.path, self.sources, self.load_model = table, path, sources, load_model
         self.meshes = {name: self.mesh(mesh, f"meshes.{name}") for name, mesh in table.meshes.items()}
         self.materials = {name: self.material(item, f"materials.{name}") for name, item in table.materials.items()}
@@ -47,7 +57,13 @@ class _Builder:
         up = self.table.up or "y"
         with about(self.path, "camera"):
             camera = camera_from(self.table.camera, up) if self.table.camera else None
-        scene = Scene(camera=camera, background=self.table.background, size=self.table.size, up=up)
+        scene = Scene(
+            camera=camera,
+            background=self.table.background,
+            size=self.table.size,
+            up=up,
+            options=self.table.options.given(),
+        )
         for index, table in enumerate(self.table.nodes):
             self.add(table, scene, f"nodes[{index}]")
         return scene
@@ -55,14 +71,22 @@ class _Builder:
     def add(self, table: NodeTable, parent: Node, place: str) -> None:
         mesh = self.mesh(table.mesh, f"{place}.mesh") if table.mesh is not None else None
         material = self.material(table.material, f"{place}.material") if table.material is not None else None
+        light = self.light(table.light, f"{place}.light") if table.light else None
         with about(self.path, place):
-            node = Node(mesh, material, **table.given("mesh", "material", "model", "parent", "children"))
+            node = Node(
+                mesh,
+                material,
+                light=light,
+                **table.given("mesh", "material", "light", "model", "animation", "parent", "children"),
+            )
+            if table.animation is not None and table.model is None:
+                raise ArgumentError("animation needs a model")
         if table.parent is not None:
             with about(self.path, f"{place}.parent"):
                 parent = _look_up(table.parent, self.named, "earlier node")
         if table.model is not None:
             with about(self.path, f"{place}.model"):
-                model = self.load_model(self.find(table.model, MODEL_SUFFIXES + IMAGE_SUFFIXES))
+                model = self.load_model(self.find(table.model, MODEL_SUFFIXES + IMAGE_SUFFIXES), table.animation)
             # On a model, a material changes only the keys that it gives.
             own = self.table.materials[table.material] if isinstance(table.material, str) else table.material
             node.children.append(
@@ -82,10 +106,14 @@ class _Builder:
             if table.shape is None and table.vertices is None:
                 raise ArgumentError("expected a shape, or vertices")
             make: Any = getattr(shapes, table.shape) if table.shape else Mesh
-            arguments, allowed = table.given("shape"), inspect.signature(make).parameters
-            for key in sorted(arguments.keys() - allowed.keys()):
-                raise ArgumentError(f"a {table.shape or 'mesh'} has no {key!r}; it takes {', '.join(allowed)}")
-            return make(**arguments)
+            return _made(make, table.shape or "mesh", table.given("shape"))
+
+    def light(self, table: LightTable, place: str) -> Light:
+        with about(self.path, place):
+            arguments = ({"position": (0, 0, 0)} if table.type in ("point", "spot") else {}) | table.given("type")
+            if table.image is not None:
+                arguments["image"] = self.sources.light(self.image_path(table.image))
+            return _made(_LIGHTS[table.type], f"{table.type} light", arguments)
 
     def material(self, table: MaterialTable | str, place: str) -> Material:
         with about(self.path, place):
@@ -107,6 +135,15 @@ class _Builder:
         if path := find(name, self.path, suffixes):
             return path
         raise ArgumentError(f"the file {name!r} was not found; paths are relative to the scene file")
+
+
+def _made(make: Any, what: str, arguments: dict[str, Any]) -> Any:
+    allowed = inspect.signature(make).parameters
+    for key in sorted(arguments.keys() - allowed.keys()):
+        raise ArgumentError(f"a {what} has no {key!r}; it takes {', '.join(allowed)}")
+    for key in (name for name, each in allowed.items() if each.default is each.empty and name not in arguments):
+        raise ArgumentError(f"a {what} needs {key!r}")
+    return make(**arguments)
 
 
 def _look_up(name: str, known: dict[str, Any], what: str) -> Any:

@@ -43,6 +43,20 @@ class MaterialTable(Table):
     line_width: Number | None = None
     line_color: Color | None = None
     point_size: Number | None = None
+    metallic: Number | None = None
+    roughness: Number | None = None
+    normal_scale: Number | None = None
+    occlusion_strength: Number | None = None
+    emissive_filter: choices.Filter | None = None
+    metallic_roughness_texture: StrictStr | None = None
+    metallic_roughness_wrap: Wraps | None = None
+    metallic_roughness_filter: choices.Filter | None = None
+    normal_texture: StrictStr | None = None
+    normal_wrap: Wraps | None = None
+    normal_filter: choices.Filter | None = None
+    occlusion_texture: StrictStr | None = None
+    occlusion_wrap: Wraps | None = None
+    occlusion_filter: choices.Filter | None = None
 
 
 class MeshTable(Table):
@@ -62,8 +76,38 @@ class MeshTable(Table):
     points: list[StrictInt] | None = None
     uv: Rows | None = None
     emissive_uv: Rows | None = None
+    metallic_roughness_uv: Rows | None = None
+    normal_uv: Rows | None = None
+    occlusion_uv: Rows | None = None
+    tangents: Rows | None = None
     normals: Rows | None = None
     colors: Rows | None = None
+
+
+class LightTable(Table):
+    type: Literal["ambient", "directional", "point", "spot", "environment"]
+    color: Color | None = None
+    intensity: Number | None = None
+    direction: Vector | None = None
+    follow_camera: StrictBool | None = None
+    position: Vector | None = None
+    range: Number | None = None
+    inner: Number | None = None
+    outer: Number | None = None
+    image: StrictStr | None = None
+    rotation: Number | None = None
+
+
+class OptionsTable(Table):
+    lighting: (
+        Annotated[choices.Lighting | list[choices.Lighting], expecting("headlight, studio, scene or none")] | None
+    ) = None
+    background: Literal["environment"] | None = None
+    shadows: StrictBool | None = None
+    shadow_size: StrictInt | None = None
+    exposure: Number | None = None
+    tone_mapping: choices.ToneMapping | None = None
+    matte: StrictBool | None = None
 
 
 class NodeTable(Table):
@@ -72,6 +116,8 @@ class NodeTable(Table):
     mesh: Annotated[str | MeshTable, _name_or_table(MeshTable)] | None = None
     material: Annotated[str | MaterialTable, _name_or_table(MaterialTable)] | None = None
     model: StrictStr | None = None
+    animation: Annotated[StrictStr | StrictInt, expecting("a name or a number")] | None = None
+    light: LightTable | None = None
     scale: Annotated[Number | Vector, expecting("one number or three")] | None = None
     rotation: Vector | None = None
     translation: Vector | None = None
@@ -91,6 +137,7 @@ class SceneTable(Table):
     size: Pixels | None = None
     up: choices.Up | None = None
     camera: CameraTable | None = None
+    options: OptionsTable = OptionsTable()
     meshes: dict[str, MeshTable] = {}
     materials: dict[str, MaterialTable] = {}
     nodes: list[NodeTable] = []

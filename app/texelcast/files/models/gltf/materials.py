@@ -1,4 +1,4 @@
-"""glTF materials, as far as diffuse shading can show them."""
+"""glTF materials."""
 
 import math
 from typing import Any, NamedTuple
@@ -15,8 +15,10 @@ from ...images.reader import decode_texture
 from ...reading import about
 from . import schema
 from .document import Document, embedded, pick
+from .glossiness import from_glossiness
 
 NEAREST, LINEAR = 9728, 9729
+CLEAREST = 0.85  # of transmitting glass, which is drawn by blending; wholly clear, it would lose its highlights
 _WRAPS: dict[int, Wrap] = {10497: "repeat", 33071: "clamp", 33648: "mirror"}
 _ALPHA_MODES: dict[str, AlphaMode] = {"OPAQUE": "opaque", "MASK": "cutout", "BLEND": "blend"}
 
@@ -50,20 +52,6 @@ class Materials:
         self.document = document
         self._images: dict[int, Array | None] = {}
         self._converted_materials: dict[int | None, PlacedMaterial] = {}
-        ignored = {
-            name
-            for item in document.root.materials
-            for name, texture in (
-                ("normal", item.normal_texture),
-                ("occlusion", item.occlusion_texture),
-                ("metallic-roughness", item.pbr_metallic_roughness.metallic_roughness_texture),
-            )
-            if texture
-        }
-        if ignored:
-            warn(
-                f"{document.path}: shading is diffuse only, so its {', '.join(sorted(ignored))} textures have no effect"
-            )
 
     def get(self, index: int | None) -> PlacedMaterial:
         if index not in self._converted_materials:
@@ -73,28 +61,48 @@ class Materials:
         return self._converted_materials[index]
 
     def _converted(self, item: schema.Material) -> PlacedMaterial:
-        factor, info = item.pbr_metallic_roughness.base_color_factor, item.pbr_metallic_roughness.base_color_texture
-        if glossy := item.extensions.glossy:
-            factor, info = glossy.diffuse_factor, glossy.diffuse_texture
-        bound = {Slot.BASE: self._binding(info), Slot.EMISSIVE: self._binding(item.emissive_texture)}
-        textures: dict[str, Any] = {f"{slot.prefix}texture": binding.pixels for slot, binding in bound.items()}
-        textures |= {f"{slot.prefix}wrap": binding.wrap for slot, binding in bound.items()}
+        pbr, glossy = item.pbr_metallic_roughness, item.extensions.glossy
+        infos = {
+            Slot.BASE: glossy.diffuse_texture if glossy else pbr.base_color_texture,
+            Slot.EMISSIVE: item.emissive_texture,
+            Slot.METALLIC_ROUGHNESS: glossy.specular_glossiness_texture if glossy else pbr.metallic_roughness_texture,
+            Slot.NORMAL: item.normal_texture,
+            Slot.OCCLUSION: item.occlusion_texture,
+        }
+        bound = {slot: self._binding(info) for slot, info in infos.items()}
         first = next((binding for binding in bound.values() if binding.pixels is not None), Binding())
+        if bound[Slot.BASE].pixels is None and first.pixels is not None:
+            bound[Slot.BASE] = first._replace(pixels=None)  # the others then need no coordinates of their own
+        arguments: dict[str, Any] = {}
+        for slot, binding in bound.items():
+            alike = binding.pixels is None or (binding.filter, binding.pixelated) == (first.filter, first.pixelated)
+            own = {"texture": binding.pixels, "wrap": binding.wrap, "filter": None if alike else binding.filter}
+            arguments |= {slot.prefix + name: value for name, value in own.items()}
+        arguments |= {"filter": first.filter, "pixelated": first.pixelated}
+
+        arguments["color"] = np.clip([*to_srgb(np.array(pbr.base_color_factor[:3])), pbr.base_color_factor[3]], 0, 1)
+        arguments["metallic"], arguments["roughness"] = np.clip([pbr.metallic_factor, pbr.roughness_factor], 0, 1)
+        if glossy:
+            arguments |= from_glossiness(glossy, bound[Slot.BASE].pixels, bound[Slot.METALLIC_ROUGHNESS].pixels)
+        clearness = CLEAREST * min(max(item.extensions.transmission.transmission_factor, 0), 1)
+        if bound[Slot.METALLIC_ROUGHNESS].pixels is None:
+            clearness *= 1 - arguments["metallic"]
+        arguments["color"] = np.append(arguments["color"], 1)[:4] * (1, 1, 1, 1 - clearness)
+
         unlit = item.extensions.unlit is not None
         emissive = np.multiply(item.emissive_factor, item.extensions.strength.emissive_strength)
         strength = max(emissive.max(), 1)
         dark = unlit or (item.emissive_texture and bound[Slot.EMISSIVE].pixels is None)
         material = Material(
-            color=np.clip([*to_srgb(np.array(factor[:3])), factor[3]], 0, 1),
-            filter=first.filter,
-            pixelated=first.pixelated,
             double_sided=item.double_sided,
-            alpha_mode=_ALPHA_MODES[item.alpha_mode],
+            alpha_mode="blend" if clearness else _ALPHA_MODES[item.alpha_mode],
             alpha_cutoff=item.alpha_cutoff,
             emissive=(0, 0, 0) if dark else to_srgb(emissive / strength).clip(0, 1),
             emissive_strength=strength,
             unlit=unlit,
-            **textures,
+            normal_scale=item.normal_texture.scale if item.normal_texture else 1,
+            occlusion_strength=min(max(item.occlusion_texture.strength, 0), 1) if item.occlusion_texture else 1,
+            **arguments,
         )
         return PlacedMaterial(material, {slot: binding.coordinates for slot, binding in bound.items()})
 

@@ -1,11 +1,13 @@
-"""glTF primitives, with their default morph weights and their skins' rest pose applied."""
+"""glTF primitives, with their skins and morph targets."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .... import limits
 from ....errors import ArgumentError, import_extra, warn
 from ....scene.material import Material, samplers_of
+from ....scene.rig import Rig
 from ....scene.texture import Slot
 from ....values.arrays import Array
 from ....values.color import to_srgb
@@ -72,22 +74,30 @@ def _decompressed(data: bytes) -> Any:
         raise ArgumentError(f"its Draco data is damaged ({error})") from error
 
 
+class Skeleton(NamedTuple):
+    bones: tuple[int, ...]
+    inverse_binds: Array
+    at_rest: Array  # the joints' matrices
+
+
+NO_SKELETON = Skeleton((), np.empty((0, 4, 4)), np.empty((0, 4, 4)))
+
+
 def read_primitive(
-    document: Document, primitive: schema.Primitive, placed: PlacedMaterial, weights: list[float], joints: Array | None
-) -> tuple[dict[str, Any], Material] | None:
-    """The arguments of a mesh, and its material."""
-    arrays = Arrays(document, primitive)
-    positions, normals = arrays.get("POSITION", 3), arrays.get("NORMAL", 3)
+    document: Document, primitive: schema.Primitive, placed: PlacedMaterial, blend: list[float], skeleton: Skeleton
+) -> tuple[dict[str, Any], Material, Rig | None] | None:
+    """The arguments of a mesh in its rest pose, its material, and its rig."""
+    arrays, rig = Arrays(document, primitive), None
+    positions, normals, tangents = arrays.get("POSITION", 3), arrays.get("NORMAL", 3), arrays.get("TANGENT", 4)
     if positions is None:
         warn(f"{document.path}: a primitive has no positions, and was left out")
         return None
-    for weight, target in zip(weights, primitive.targets, strict=False):
-        if weight and "POSITION" in target:
-            positions = positions + weight * arrays.matching("a target", document.array(target["POSITION"], 3))
-        if weight and "NORMAL" in target and normals is not None:
-            normals = normals + weight * arrays.matching("a target", document.array(target["NORMAL"], 3))
-    if joints is not None:
-        positions, normals = _skinned(arrays, joints, positions, normals)
+    if normals is None or placed.material.normal_texture is None or placed.coordinates[Slot.NORMAL].transform.rotation:
+        tangents = None  # they would serve nothing, or point along the texture as it was before it was turned
+    if len(positions) and (primitive.targets or skeleton.bones):
+        rig = _rig(arrays, positions, normals, tangents, blend, skeleton)
+        positions, *posed = rig.deform(rig.pose(skeleton.at_rest, None))
+        normals, tangents = (None if old is None else new for old, new in zip((normals, tangents), posed, strict=True))
 
     def coordinates(wanted: Coordinates) -> Array | None:
         uv = arrays.get(wanted.attribute, 2)
@@ -96,14 +106,14 @@ def read_primitive(
     material, base = placed.material, placed.coordinates[Slot.BASE]
     uv, own = coordinates(base), [slot for slot in samplers_of(material) if placed.coordinates[slot] != base]
     own_uv: dict[str, Any] = {f"{slot.prefix}uv": coordinates(placed.coordinates[slot]) for slot in own}
-    if uv is None and material.texture is not None:
+    if lost := [slot for slot in samplers_of(material) if uv is None and own_uv.get(f"{slot.prefix}uv") is None]:
         warn(f"{document.path}: a textured primitive has no {base.attribute}, so it is drawn without its texture")
-        material = material.replace(texture=None)
+        material = material.replace(**{f"{slot.prefix}texture": None for slot in lost})
     if (colors := arrays.get("COLOR_0", 3, 4)) is not None:
         colors = np.hstack([to_srgb(colors[:, :3].astype(float)), colors[:, 3:]]).clip(0, 1)
     mode = TRIANGLES if primitive.extensions.draco and primitive.mode > TRIANGLES else primitive.mode
-    attributes = {"vertices": positions, "uv": uv, "normals": normals, "colors": colors}
-    return attributes | own_uv | _topology(mode, arrays.indices()), material
+    attributes = {"vertices": positions, "uv": uv, "normals": normals, "colors": colors, "tangents": tangents}
+    return attributes | own_uv | _topology(mode, arrays.indices()), material, rig
 
 
 def _topology(mode: int, indices: Array) -> dict[str, Any]:
@@ -118,17 +128,45 @@ def _topology(mode: int, indices: Array) -> dict[str, Any]:
     return {name: Polygons(indices, np.append(np.full(whole, size), rest) if rest else size)}
 
 
-def _skinned(arrays: Arrays, joints: Array, positions: Array, normals: Array | None) -> tuple[Array, Array | None]:
-    blend, number = np.zeros((len(positions), 4, 4)), 0
-    while (which := arrays.get(f"JOINTS_{number}", 4)) is not None:
-        weights = arrays.get(f"WEIGHTS_{number}", 4)
-        if weights is None or which.dtype.kind != "u" or which.max(initial=0) >= len(joints):
-            raise ArgumentError(f"JOINTS_{number} does not match its weights or its skin")
-        for column in range(4):
-            blend += weights[:, column, None, None] * joints[which[:, column]]
-        number += 1
-    total = blend[:, 3:, 3:]
-    blend = np.where(total > 0, blend / total, np.eye(4))
-    linear = blend[:, :3, :3]
-    turned = None if normals is None else np.einsum("nij,nj->ni", linear, normals)
-    return np.einsum("nij,nj->ni", linear, positions) + blend[:, :3, 3], turned
+def _rig(
+    arrays: Arrays,
+    positions: Array,
+    normals: Array | None,
+    tangents: Array | None,
+    blend: list[float],
+    skeleton: Skeleton,
+) -> Rig:
+    count, given = len(positions), arrays.primitive.targets
+    limits.check("morph targets", len(given), limits.TARGETS)
+    limits.check("vertices, with every morph target counted,", count * len(given), limits.VERTICES)
+    targets = np.zeros((len(given), 2, count, 3), np.float32)
+    for target, accessors in zip(targets, given, strict=True):
+        for row, name in enumerate(("POSITION", "NORMAL")):
+            if name in accessors and (name == "POSITION" or normals is not None):
+                target[row] = arrays.matching("a target", arrays.document.array(accessors[name], 3))
+    return Rig(
+        np.array(positions, float),
+        np.zeros((count, 3)) if normals is None else np.nan_to_num(normals, posinf=0, neginf=0),
+        np.zeros((count, 4)) if tangents is None else np.nan_to_num(tangents, posinf=0, neginf=0),
+        *_influences(arrays, count, len(skeleton.bones)),
+        targets,
+        skeleton.bones,
+        skeleton.inverse_binds,
+        np.array([*blend, *[0.0] * len(given)][: len(given)]),
+    )
+
+
+def _influences(arrays: Arrays, count: int, bones: int) -> tuple[Array, Array]:
+    """Joints and their weights. A vertex that has none gets the joint after the last, which never moves."""
+    sets: list[tuple[Array, Array]] = []
+    while bones and (which := arrays.get(f"JOINTS_{len(sets)}", 4)) is not None:
+        shares = arrays.get(f"WEIGHTS_{len(sets)}", 4)
+        if shares is None or which.dtype.kind != "u" or which[shares != 0].max(initial=0) >= bones:
+            raise ArgumentError(f"JOINTS_{len(sets)} does not match its weights or its skin")
+        sets.append((np.where(shares != 0, which, 0), shares))
+        limits.check("joints for one vertex", 4 * len(sets), limits.TARGETS)
+    joints, weights = map(np.hstack, zip(*sets or [(np.zeros((count, 4), int),) * 2], strict=True))
+    joints, weights = joints.astype(np.int32), np.nan_to_num(weights.astype(float), posinf=0).clip(0)
+    loose = ~weights.any(axis=1)
+    joints[loose, 0], weights[loose, 0] = bones, 1
+    return joints, weights / weights.sum(axis=1, keepdims=True)

@@ -1,7 +1,9 @@
-"""A glTF file's hierarchy and cameras."""
+"""A glTF file's hierarchy, cameras and lights."""
 
 import graphlib
 import math
+import secrets
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,39 +13,57 @@ from .... import limits
 from ....errors import ArgumentError, warn
 from ....scene import transform
 from ....scene.camera import Camera
+from ....scene.light import DirectionalLight, Light, PointLight, SpotLight
 from ....scene.material import Material
 from ....scene.mesh import Mesh
-from ....scene.node import Node, animate
+from ....scene.node import Node, animate, bind, mark_as_joint
+from ....scene.rig import Rig
 from ....scene.scene import Scene, mount
 from ....values.arguments import Degrees
 from ....values.arrays import Array, unit
+from ....values.color import to_srgb
 from ...reading import about
 from ...sources import Sources
-from ..blemishes import Blemishes
+from ..blemishes import Blemishes, not_finite
 from . import schema
-from .animations import read_keyframes
+from .animations import clip_names, keyframes_of, read_tracks
 from .document import Document, pick
 from .materials import Materials
-from .meshes import claimed_size, read_primitive
+from .meshes import NO_SKELETON, Skeleton, claimed_size, read_primitive
+
+Part = tuple[Mesh, Material, Rig | None]
 
 
-def read_gltf(data: bytes, path: Path, sources: Sources) -> Scene:
+def read_gltf(data: bytes, path: Path, sources: Sources, clip: int | str | None = None) -> Scene:
     with Blemishes(path) as blemishes:
-        return _Builder(Document(data, path, sources), blemishes).scene()
+        return _Builder(Document(data, path, sources), blemishes, clip).scene()
 
 
 def _trs(translation: Any, rotation: Any, scale: Any) -> Array:
     return transform.translation(translation) @ transform.from_quaternion(rotation) @ transform.scale(scale)
 
 
+def _light(item: schema.Light) -> Light:
+    """glTF's lux and candela are π times our intensity, at which a white surface shows white."""
+    common = to_srgb(np.array(item.color)).clip(0, 1), item.intensity / math.pi
+    if item.type == "directional":
+        return DirectionalLight((0, 0, -1), *common)
+    if item.type == "point":
+        return PointLight((0, 0, 0), *common, range=item.range or None)
+    inner, outer = np.degrees([item.spot.inner_cone_angle, item.spot.outer_cone_angle]).clip((0, 0.01), 90)
+    return SpotLight((0, 0, 0), (0, 0, -1), *common, range=item.range or None, outer=outer, inner=min(inner, outer))
+
+
 class _Builder:
-    def __init__(self, document: Document, blemishes: Blemishes) -> None:
+    def __init__(self, document: Document, blemishes: Blemishes, clip: int | str | None) -> None:
         self.document, self.root, self.blemishes = document, document.root, blemishes
         self.parents: dict[int, int | None] = {}  # of several, the first that is met
         self.nodes: dict[int, Node] = {}
         self.worlds: dict[int, Array] = {}
         self.materials = Materials(document)
-        self._parts: dict[Any, list[tuple[Mesh, Material]]] = {}
+        self.tracks = read_tracks(document, clip)
+        self._first_mark = secrets.randbits(64) + 1  # so that the joints of two models are never confused
+        self._parts: dict[Any, list[Part]] = {}
 
     def scene(self) -> Scene:
         tops = self._tops()
@@ -61,14 +81,18 @@ class _Builder:
             self._place(index)
         for index, node in self.nodes.items():
             node.children = [self.nodes[child] for child in self.root.nodes[index].children]
-        for index, keyframes in read_keyframes(self.document).items():
-            animate(self.nodes[index], keyframes)
+            if keyframes := keyframes_of(index, self.root.nodes[index], self.tracks):
+                animate(node, keyframes)
         scene = Scene(self.nodes[index] for index in chosen)
+        scene.animations = clip_names(self.root)
         for index in shown:
             self._fill(index, scene)
         for index in shown:
             if self.root.nodes[index].camera is not None:
                 mount(scene, self._camera(index), self._route(index, chosen))
+        joined = set(scene.walk())
+        skeletons = (self._top_of(joint) for skin in self.root.skins for joint in skin.joints if joint in self.nodes)
+        scene.children += [node for node in dict.fromkeys(skeletons) if node not in joined]
         scene.camera = next(iter(scene.cameras), None)
         if not any(node.mesh for node in scene.walk()):
             warn(f"{self.document.path}: its scene has nothing to draw")
@@ -128,43 +152,73 @@ class _Builder:
 
     def _fill(self, index: int, scene: Scene) -> None:
         item, node = self.root.nodes[index], self.nodes[index]
+        if (number := item.extensions.punctual.light) is not None:
+            with about(self.document.path, f"lights[{number}]"):
+                node.light = _light(pick(self.root.extensions.punctual.lights, number, "lights"))
         if item.mesh is None:
             return
-        parts = self._mesh_parts(item, item.mesh)
+        parts = [
+            (mesh, material, self._played(rig, index)) for mesh, material, rig in self._mesh_parts(item, item.mesh)
+        ]
         name = item.name or self.root.meshes[item.mesh].name
-        if item.skin is not None:  # its joints have placed it already, and the node's own transform does not count
-            scene.children += [Node(*part, name=name) for part in parts]
+
+        def nodes(**more: Any) -> list[Node]:
+            return [bind(Node(mesh, material, name=name, **more), rig) for mesh, material, rig in parts]
+
+        if item.skin is not None:  # its joints place it, and the node's own transform does not count
+            scene.children += nodes()
         elif item.extensions.instancing:
             with about(self.document.path, f"nodes[{index}]"):
                 copies = self._instances(item.extensions.instancing.attributes)
-                node.children += [Node(*part, matrix=matrix, name=name) for matrix in copies for part in parts]
+                node.children += [each for matrix in copies for each in nodes(matrix=matrix)]
         elif len(parts) == 1:
-            (node.mesh, node.material), node.name = parts[0], name
+            (node.mesh, node.material, rig), node.name = parts[0], name
+            bind(node, rig)
         else:
-            node.children += [Node(*part, name=name) for part in parts]
+            node.children += nodes()
 
-    def _mesh_parts(self, item: schema.Node, index: int) -> list[tuple[Mesh, Material]]:
+    def _played(self, rig: Rig | None, index: int) -> Rig | None:
+        """The rig with the node's track of morph weights, or None if nothing can move it."""
+        track = self.tracks.get((index, "weights"))
+        if not (rig and track and len(rig.targets)):
+            return rig if rig and rig.bones else None
+        if track.values.shape[-1] != len(rig.targets):
+            raise ArgumentError(
+                f"nodes[{index}] has {len(rig.targets)} morph targets, and its animation another number"
+            )
+        return replace(rig, blends=track)
+
+    def _top_of(self, index: int) -> Node:
+        while (parent := self.parents[index]) is not None:
+            index = parent
+        return self.nodes[index]
+
+    def _mesh_parts(self, item: schema.Node, index: int) -> list[Part]:
         mesh, key = self.root.meshes[index], (index, item.skin, *item.weights)
         if key not in self._parts:
-            joints, self._parts[key] = None if item.skin is None else self._joints(item.skin), []
+            skeleton, self._parts[key] = NO_SKELETON if item.skin is None else self._skeleton(item.skin), []
             for number, primitive in enumerate(mesh.primitives):
                 with about(self.document.path, place := f"meshes[{index}].primitives[{number}]"):
                     placed = self.materials.get(primitive.material)
-                    if part := read_primitive(self.document, primitive, placed, item.weights or mesh.weights, joints):
-                        self._parts[key].append((self.blemishes.mesh(place=f"{place}: ", **part[0]), part[1]))
+                    if part := read_primitive(self.document, primitive, placed, item.weights or mesh.weights, skeleton):
+                        arguments, material, rig = part
+                        rig = rig and rig.take(~not_finite(arguments["vertices"]))
+                        self._parts[key].append((self.blemishes.mesh(place=f"{place}: ", **arguments), material, rig))
         return self._parts[key]
 
-    def _joints(self, index: int) -> Array:
+    def _skeleton(self, index: int) -> Skeleton:
         skin = pick(self.root.skins, index, "skins")
         if not skin.joints or not self.worlds.keys() >= set(skin.joints):
             raise ArgumentError(f"skins[{index}] has no joints, or names a node that does not exist")
         worlds = np.array([self.worlds[joint] for joint in skin.joints])
-        if skin.inverse_bind_matrices is None:
-            return worlds
-        binds = self.document.array(skin.inverse_bind_matrices, 16).reshape(-1, 4, 4).swapaxes(1, 2)
+        binds = np.tile(np.eye(4), (len(worlds), 1, 1))
+        if skin.inverse_bind_matrices is not None:
+            binds = self.document.array(skin.inverse_bind_matrices, 16).reshape(-1, 4, 4).swapaxes(1, 2)
         if len(binds) < len(worlds):
             raise ArgumentError(f"skins[{index}] has fewer inverse bind matrices than joints")
-        return worlds @ binds[: len(worlds)]
+        for joint in skin.joints:
+            mark_as_joint(self.nodes[joint], self._first_mark + joint)
+        return Skeleton(tuple(self._first_mark + joint for joint in skin.joints), binds[: len(worlds)], worlds)
 
     def _instances(self, attributes: dict[str, int]) -> list[Array]:
         defaults = {"TRANSLATION": (0, 0, 0), "ROTATION": (0, 0, 0, 1), "SCALE": (1, 1, 1)}

@@ -1,5 +1,6 @@
 """The parts of glTF 2.0 that texelcast reads, with the specification's defaults."""
 
+import math
 from typing import Annotated, Any, Literal
 
 import pydantic
@@ -110,18 +111,29 @@ class TextureInfoExtensions(Part):
 class TextureInfo(Part):
     index: Index
     tex_coord: Index = 0
+    scale: float = 1  # of a normal texture
+    strength: float = 1  # of an occlusion texture
     extensions: TextureInfoExtensions = TextureInfoExtensions()
 
 
 class MetallicRoughness(Part):
     base_color_factor: Vec4 = (1, 1, 1, 1)
     base_color_texture: TextureInfo | None = None
-    metallic_roughness_texture: Any = None
+    metallic_factor: float = 1
+    roughness_factor: float = 1
+    metallic_roughness_texture: TextureInfo | None = None
 
 
 class SpecularGlossiness(Part):
     diffuse_factor: Vec4 = (1, 1, 1, 1)
     diffuse_texture: TextureInfo | None = None
+    specular_factor: Vec3 = (1, 1, 1)
+    glossiness_factor: float = 1
+    specular_glossiness_texture: TextureInfo | None = None
+
+
+class Transmission(Part):
+    transmission_factor: float = 0
 
 
 class EmissiveStrength(Part):
@@ -130,6 +142,7 @@ class EmissiveStrength(Part):
 
 class MaterialExtensions(Part):
     glossy: SpecularGlossiness | None = Field(default=None, alias="KHR_materials_pbrSpecularGlossiness")
+    transmission: Transmission = Field(default=Transmission(), alias="KHR_materials_transmission")
     unlit: Any = Field(default=None, alias="KHR_materials_unlit")
     strength: EmissiveStrength = Field(default=EmissiveStrength(), alias="KHR_materials_emissive_strength")
 
@@ -138,8 +151,8 @@ class Material(Part):
     pbr_metallic_roughness: MetallicRoughness = MetallicRoughness()
     emissive_factor: Vec3 = (0, 0, 0)
     emissive_texture: TextureInfo | None = None
-    normal_texture: Any = None
-    occlusion_texture: Any = None
+    normal_texture: TextureInfo | None = None
+    occlusion_texture: TextureInfo | None = None
     alpha_mode: Literal["OPAQUE", "MASK", "BLEND"] = "OPAQUE"
     alpha_cutoff: float = 0.5
     double_sided: bool = False
@@ -172,7 +185,31 @@ class Mesh(Part):
     name: str = ""
 
 
-class NodeExtensions(Part):
+class Cone(Part):
+    inner_cone_angle: float = 0
+    outer_cone_angle: float = math.pi / 4
+
+
+class Light(Part):
+    type: Literal["directional", "point", "spot"]
+    color: Vec3 = (1, 1, 1)
+    intensity: float = 1
+    range: float | None = None
+    spot: Cone = Cone()
+
+
+class Lights(Part):
+    """The file has the list, and a node has a number."""
+
+    lights: list[Light] = []
+    light: Index | None = None
+
+
+class LightExtensions(Part):
+    punctual: Lights = Field(default=Lights(), alias="KHR_lights_punctual")
+
+
+class NodeExtensions(LightExtensions):
     instancing: Attributes | None = Field(default=None, alias="EXT_mesh_gpu_instancing")
 
 
@@ -253,5 +290,6 @@ class Root(Part):
     cameras: list[Camera] = []
     skins: list[Skin] = []
     animations: list[Animation] = []
+    extensions: LightExtensions = LightExtensions()
     extensions_used: list[str] = []
     extensions_required: list[str] = []
