@@ -54,6 +54,16 @@ def bricks() -> Array:
     return where(mortar, shades(noise(48, 3), "#d6cdbf", "#eee7da"), clay)
 
 
+def brick_normals() -> Array:
+    """Red leans to the right, and green up."""
+    along = U * 4 + np.floor(V * 8) % 2 / 2
+    inset = np.minimum((0.5 - np.abs(along % 1 - 0.5)) / 4, (0.5 - np.abs(V * 8 % 1 - 0.5)) / 8)
+    heights = np.interp(inset, (0.005, 0.016), (0, 0.008)) + 0.002 * noise(48, 2)
+    down, across = np.gradient(heights * FINE)
+    normals = np.dstack([-across, down, np.ones(U.shape)])
+    return 127.5 + 127.5 * normals / np.linalg.norm(normals, axis=2, keepdims=True)
+
+
 def honeycomb() -> Array:
     pitch = np.array([1, 3**0.5])
     points = np.stack([U, V], axis=-1) * 6
@@ -133,6 +143,7 @@ def textures() -> dict[str, Image.Image]:
         "labels/label-srt": caption("scale, rotate, translate"),
         "labels/label-str": caption("scale, translate, rotate"),
         "checks": canvas(checks(8, "#f2efe6", "#27303f"))[0],
+        "bricks-normal": canvas(brick_normals())[0],
         "chart": chart(),
     }
 

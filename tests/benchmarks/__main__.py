@@ -3,10 +3,20 @@ import sys
 
 import texelcast as tc
 
-from . import pictures, processes, scenes, stages, warps, window
+from . import light, pictures, processes, scenes, stages, warps, window
 
 BENCHMARKS = [
-    *(scenes.tori, scenes.others, scenes.lenses, window.viewer, warps.shrinking, warps.plain, warps.maps),
+    *(
+        scenes.tori,
+        scenes.others,
+        scenes.lenses,
+        scenes.shiny,
+        light.environment,
+        window.viewer,
+        warps.shrinking,
+        warps.plain,
+        warps.maps,
+    ),
     *(processes.start_up, processes.loading, processes.growth, processes.batches, stages.profile),
 ]
 

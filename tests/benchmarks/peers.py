@@ -39,6 +39,37 @@ class Pyrender:
         self.renderer.delete()
 
 
+class ShinyPyrender(Pyrender):
+    """Lit by one directional light, with base, normal and packed occlusion-roughness-metallic textures."""
+
+    def __init__(self, mesh, base, normal, packed, light, size):
+        super().__init__([], size)
+        material = pyrender.MetallicRoughnessMaterial(
+            baseColorTexture=base,
+            normalTexture=normal,
+            metallicRoughnessTexture=packed,
+            occlusionTexture=packed,
+            doubleSided=True,
+        )
+        primitive = pyrender.Primitive(
+            mesh.vertices,
+            mesh.normals,
+            texcoord_0=mesh.uv * (1, -1) + (0, 1),
+            indices=mesh.triangles,
+            material=material,
+        )
+        self.scene.add(pyrender.Mesh([primitive]))
+        self.scene.add(
+            pyrender.DirectionalLight(intensity=np.pi), pose=pose_of(tc.Camera.look_at((0, 0, 0), light.direction))
+        )
+
+    def render(self, camera, shadows):
+        self.scene.set_pose(self.camera, pose_of(camera))
+        return self.renderer.render(
+            self.scene, pyrender.RenderFlags.RGBA | pyrender.RenderFlags.SHADOWS_DIRECTIONAL * shadows
+        )
+
+
 class DrawCall:
     """The driver's own rasteriser and trilinear filter: one sample, back faces culled, colour and metric depth."""
 

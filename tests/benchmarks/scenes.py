@@ -7,7 +7,7 @@ import numpy as np
 import texelcast as tc
 
 from .measure import medians, ratio, require_alike, table
-from .peers import DrawCall, Pyrender
+from .peers import DrawCall, Pyrender, ShinyPyrender
 from .subjects import orbit, photo, torus
 
 
@@ -117,3 +117,32 @@ def lenses():
             rows.append([f"{triangles:,}", name, shares[name], times[name], speed])
             renderers[name].close()
     table("Lenses at 1920×1080", ["Triangles", "Lens", "Covered", "ms", "Speed / pinhole"], rows)
+
+
+def shiny():
+    size, mesh, rows = (800, 600), tc.shapes.torus(1, 0.45, 250, 200), []
+    mesh = tc.Mesh(mesh.vertices, mesh.triangles, mesh.uv, mesh.normals)
+    bumps, packed = photo(1024, 1) // (4, 4, 255) + (96, 96, 250), photo(1024, 2) // (1, 2, 4) + (0, 90, 0)
+    maps = photo(1024), bumps.clip(0, 255).astype(np.uint8), packed.astype(np.uint8)
+    material = tc.Material(
+        maps[0], normal_texture=maps[1], metallic_roughness_texture=maps[2], occlusion_texture=maps[2]
+    )
+    node, light = tc.Node(mesh, material), tc.DirectionalLight((-1, -0.7, -0.4))
+    peer = ShinyPyrender(mesh, *maps, light, size)
+    for shadows, moving in ((False, False), (True, False), (True, True)):
+
+        def ours(step, shadows=shadows, moving=moving):
+            node.translation = (0, 1e-4 * step * moving, 0)
+            return tc.render(node, orbit(step), size, ("color", "depth"), lighting=light, shadows=shadows)
+
+        frame, (color, _) = ours(0), peer.render(orbit(0), shadows)
+        require_alike("shiny", frame.color[..., :3] * (frame.color[..., 3:] / 255), color[..., :3], 18)
+        times = medians({"ours": ours, "theirs": lambda step, shadows=shadows: peer.render(orbit(step), shadows)}, 21)
+        what = "redrawn in each frame" if moving else "kept" if shadows else "none"
+        rows.append([what, *times.values(), ratio(times["theirs"] / times["ours"], 1)])
+    peer.close()
+    table(
+        "100,000 triangles with PBR textures at 800×600",
+        ["Shadows", "texelcast, ms", "pyrender, ms", "Our speed / theirs"],
+        rows,
+    )

@@ -25,7 +25,18 @@ def test_with_no_display_the_cube_is_written_and_nothing_is_replaced(command):
 
 def test_the_demos_are_listed(command):
     names = [line.split()[0] for line in command("demos").splitlines()]
-    assert names == ["arm", "cube", "fisheye", "floor", "helicopter", "mappings", "spheres", "square", "wirecube"]
+    assert names == [
+        "arm",
+        "cube",
+        "fisheye",
+        "floor",
+        "helicopter",
+        "mappings",
+        "spheres",
+        "square",
+        "studio",
+        "wirecube",
+    ]
 
 
 def test_options_mean_what_they_mean_in_python(command):
@@ -212,3 +223,11 @@ def test_up_steers_the_camera_from_a_flag_or_a_scene_file(command, tmp_path):
     for line in ("a.toml", "b.toml --up z --eye 3,-4,2"):
         command(f"render {line} --size 32 -o a.png")
         assert_array_equal(tc.read_image("a.png"), expected.color)
+
+
+def test_colour_environment_and_shadows(command):
+    flags = "--color gold --environment photo.png --background environment --lighting studio --shadows --exposure -1"
+    command(f"render model.obj {flags} --size 32 -o a.png")
+    light, scene = tc.EnvironmentLight(tc.read_image("photo.png")), tc.load("model.obj").restyled(color="gold")
+    frame = tc.render(scene, size=(32, 32), lighting=["studio", light], background=light, shadows=True, exposure=-1)
+    assert_array_equal(tc.read_image("a.png"), frame.color)

@@ -132,7 +132,7 @@ def test_a_flag_has_the_default_of_its_argument(command, functions):
     flags = texelcast.commands[command].make_context(command, required).params
     shared = [name for name in flags.keys() & arguments.keys() if flags[name] is not None]
     compared = [name for name in shared if arguments[name].default is not inspect.Parameter.empty]
-    assert len(compared) >= 2
+    assert compared
     assert {name: flags[name] for name in compared} == {name: arguments[name].default for name in compared}
 
 

@@ -15,7 +15,7 @@ from ..files.writing import UNFINISHED, replacing
 
 FORMAT, VERSION = "texelcast-batch", 1
 MANIFEST, RECORD = "manifest.json", "model.json"
-SHADING = 2
+SHADING = 3
 """Goes up when a release draws some model differently. A record that does not say has 1."""
 VIEW_FILE = re.compile(r"view_\d{4,}\.((depth\.|distance\.)?png|npz)")
 _MODELS = b', "models": ['

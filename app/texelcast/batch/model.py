@@ -8,7 +8,6 @@ from typing import Any, Literal, NamedTuple
 
 from ..errors import ArgumentError, TexelcastError, TexelcastWarning, printable, warn
 from ..files.cameras.writer import camera_texts
-from ..files.load import load
 from ..files.outputs import write_outputs
 from ..files.writing import replacing
 from ..plan.styling import styled
@@ -45,7 +44,7 @@ def _render(renderer: Renderer, source: Path, folder: Path, recipe: Recipe, caug
     exported = record.get("cameras", {})
     continued = recipe.continues(record) and manifest.unchanged(folder, record["inputs"])
     if continued and record["warnings"]:  # a texture that was missing may have turned up
-        scene = load(source, up=recipe.up)
+        scene = recipe.load(source)
         continued = _digests_of(scene) == record["inputs"]
     if continued and not recipe.prune:
         recipe = recipe.including(record)
@@ -55,7 +54,7 @@ def _render(renderer: Renderer, source: Path, folder: Path, recipe: Recipe, caug
         return Outcome(source, "skipped", tuple(record["warnings"]))
 
     if not complete:
-        scene = scene or load(source, up=recipe.up)
+        scene = scene or recipe.load(source)
         fresh: manifest.Record = {
             "source": str(source),
             "settings": recipe.settings(),

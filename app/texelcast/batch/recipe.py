@@ -4,18 +4,21 @@ import dataclasses
 import hashlib
 import json
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..files.load import load
 from ..plan.options import DEFAULTS
+from ..scene.scene import Scene
 from ..values.arrays import Size
 from ..values.choices import Lens, Projection, Up
 from ..values.immutable import Immutable, arguments_of
 from . import manifest
 
 _FIRST = ("samples", "lighting", "wireframe", "background", "mapping", "filter")
-_LATER = dict.fromkeys(("up", "lens", "distortion", "depth_scale")) | {
+_LATER = dict.fromkeys(("up", "lens", "distortion", "depth_scale", "animation")) | {
     name: default for name, default in DEFAULTS.items() if name not in _FIRST
 }
 """Settings that the first release did not have. They are recorded only when set, so that its folders still match."""
@@ -38,6 +41,11 @@ class Recipe:
     lens: Lens | None = None
     distortion: tuple[float, ...] | None = None
     depth_scale: float | None = None
+    animation: int | str | None = None
+
+    def load(self, source: Path) -> Scene:
+        scene = load(source, up=self.up, animation=self.animation)
+        return scene if self.animation is None else scene.at(0)
 
     def settings(self) -> manifest.Record:
         """As plain JSON, with a hash in place of each image."""

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
@@ -11,7 +12,7 @@ from typing import Any, Unpack
 from numpy.typing import ArrayLike
 
 from .. import limits
-from ..errors import ArgumentError, file_error, printable, warn
+from ..errors import ArgumentError, TexelcastWarning, file_error, printable, warn
 from ..files.load import demos
 from ..files.reading import PathLike, as_path
 from ..files.sources import MODEL_SUFFIXES
@@ -72,6 +73,7 @@ def batch(
     lens: Lens = "pinhole",
     distortion: ArrayLike | None = None,
     depth_scale: float | None = None,
+    animation: int | str | None = None,
     **options: Unpack[RenderOptions],
 ) -> BatchResult:
     """Renders seeded views of each model into `folder`, with their K, R and t in manifest.json.
@@ -94,12 +96,14 @@ def batch(
         progress: report on standard error, with a bar on a terminal and plain lines elsewhere.
         up: the models' up axis, as in `load`.
         prune: remove those earlier views and outputs of these models that this run does not ask for.
+        animation: as for `load`. The models are then drawn at the start of that clip, and not at rest.
         lens, distortion: as for `Camera`.
         depth_scale: write `depth` and `distance` as 16-bit PNG files, as `write_image` does.
     """
     if jobs is not None and scheduler is not None:
         raise ArgumentError("give jobs or scheduler, not both")
-    checked = Planner().plan(Scene(), None, size, outputs, options)  # a bad option fails once, and first
+    with warnings.catch_warnings(action="ignore", category=TexelcastWarning):  # those would be about an empty scene
+        checked = Planner().plan(Scene(), None, size, outputs, options)  # a bad option fails once, and first
     Material(**(material or {}))
     optics = Camera(1, projection=projection, lens=lens, distortion=distortion)
     recipe = Recipe(
@@ -116,6 +120,7 @@ def batch(
         None if optics.lens == "pinhole" else optics.lens,
         optics.distortion,
         None if depth_scale is None else positive("depth_scale", depth_scale),
+        animation,
     )
     output = as_path(folder).absolute()
     sources = _sources([inputs] if isinstance(inputs, str | os.PathLike) else inputs)

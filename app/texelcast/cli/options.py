@@ -9,7 +9,9 @@ import click
 from ..errors import ArgumentError
 from ..files.images.decoders import IMAGE_SUFFIXES
 from ..files.sources import Sources
-from ..plan.options import DEFAULTS, Option, RenderOptions, completed, described
+from ..plan.options import DEFAULTS, Option, RenderOptions, Usual, completed, described
+from ..plan.planner import is_sky
+from ..scene.light import EnvironmentLight
 from ..values import choices
 from .spelling import COLOR, NUMBERS, OUTPUTS, SIZE, color_in
 
@@ -74,19 +76,27 @@ lens = together(
 
 
 def render_flag(name: str, kind: Any, option: Option) -> Decorator:
-    """A choice among the names that the type allows, or else a switch, or else text."""
+    """A choice among the names that the type allows, or else a switch, a number or text."""
     flag = f"--{name.replace('_', '-')}"
     if named := [each for each in (kind, *get_args(kind)) if get_origin(each) is Literal]:
-        return choice(flag, named[0], option.help, option.default or None)
-    if kind is bool:
-        return click.option(flag, is_flag=True, help=option.help)
-    return click.option(flag, metavar=_METAVARS.get(name), default=option.default, help=option.help)
+        return choice(
+            flag, named[0], option.help, None if isinstance(option.default, Usual) else option.default or None
+        )
+    if kind == bool | None:
+        return click.option(f"{flag}/--no-{flag[2:]}", default=None, help=option.help)
+    number = next((each for each in (int, float) if kind == each | None), None)
+    return click.option(flag, type=number, metavar=_METAVARS.get(name), default=option.default, help=option.help)
 
 
 look = together(
     click.option("--size", type=SIZE, help="In pixels.  [default: the background's, camera's or scene's, or 800x600]"),
     *(render_flag(name, *description) for name, description in described(RenderOptions).items()),
     click.option("--texture", type=PATH, metavar="IMAGE", help="Put this image on every material."),
+    click.option("--color", type=COLOR, help="Of every material. It multiplies any texture."),
+    click.option(
+        "--environment", type=PATH, metavar="IMAGE", help="Light the scene with this panorama, such as an HDR."
+    ),
+    click.option("--animation", metavar="NAME|N", help="Which of a glTF file's clips to play."),
     click.option("--tile-size", type=float, help="Mesh units to one copy of the texture, for the plane mapping."),
     choice("--wrap", choices.Wrap, "For every material."),
     click.option(
@@ -101,7 +111,17 @@ look = together(
     lens,
 )
 
-_MATERIAL = ("texture", "tile_size", "wrap", "shading", "double_sided", "line_width", "line_color", "point_size")
+_MATERIAL = (
+    "texture",
+    "color",
+    "tile_size",
+    "wrap",
+    "shading",
+    "double_sided",
+    "line_width",
+    "line_color",
+    "point_size",
+)
 
 
 class Look:
@@ -114,8 +134,12 @@ class Look:
         if "texture" in self.material:
             self.files.append(values["texture"])
             self.material["texture"] = Sources().image(values["texture"])
+        if values["environment"]:
+            self.files.append(values["environment"])
+            light = EnvironmentLight(Sources().light(values["environment"]))
+            self.render["lighting"] = [values["lighting"], light] if values["lighting"] else light
         if (text := values["background"]) is not None:
-            self.render["background"] = self._background(text)
+            self.render["background"] = text if is_sky(text) else self._background(text)
 
     def _background(self, text: str) -> Any:
         try:

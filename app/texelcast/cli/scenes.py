@@ -47,7 +47,9 @@ def view(scene: str, **values: Any) -> None:
     look = options.Look(values)
     if getattr(look.render["background"], "ndim", 0):
         raise click.BadParameter("a window takes a colour, not an image", param_hint="--background")
-    document = Document(scene, lambda loaded: styled(loaded, values["mapping"], **look.material), values["up"])
+    document = Document(
+        scene, lambda loaded: styled(loaded, values["mapping"], **look.material), values["up"], values["animation"]
+    )
     named = functools.cache(lambda shown: next(iter(named_cameras(values, shown)), None))
     open_viewer(
         document, lambda shown, size: camera_for(values, shown, size, named(shown)), values["size"], look.render
@@ -76,7 +78,9 @@ Examples:
 def render(scene: str, output: Path, **values: Any) -> None:
     """Draw a model, image, scene file or demo to a file."""
     look = options.Look(values)
-    loaded = styled(loading.load(scene, up=values["up"]), values["mapping"], **look.material)
+    loaded = styled(
+        loading.load(scene, up=values["up"], animation=values["animation"]), values["mapping"], **look.material
+    )
     loaded.time = values["time"]
     suffix, numbered = output.suffix.lower(), _NUMBER_FIELD.search(output.name) or _NAME_FIELD in output.name
     animated = values["turntable"] or values["frames"] or numbered or suffix in (".gif", ".mp4")
@@ -90,7 +94,13 @@ def render(scene: str, output: Path, **values: Any) -> None:
     as_video = animated and not numbered and suffix in video.SUFFIXES
     if as_video and len(values["outputs"]) > 1:
         raise click.UsageError("an animation holds one output; write numbered files for several")
-    if as_video and suffix != ".webp" and look.render["background"] is None and not loaded.background:
+    if (
+        as_video
+        and suffix != ".webp"
+        and look.render["background"] is None
+        and not loaded.background
+        and "background" not in loaded.options
+    ):
         look.render["background"] = "white"  # neither GIF nor MP4 has soft edges on a clear background
 
     if named and values["turntable"]:

@@ -20,7 +20,7 @@ HELP = (
     ("arrows", "rotate x, y (Shift: move)"),
     ("W S, Q A", "rotate z, scale"),
     ("M P F L", "mapping, projection, filter, lines"),
-    ("N", "lens"),
+    ("N G K", "lens, lighting, next clip"),
     ("V, Tab", "split view, other side"),
     ("I", "inspect a pixel"),
     ("Space, R", "pause, reset"),
@@ -32,10 +32,18 @@ _CYCLES: dict[str, tuple[str, tuple[Any, ...]]] = {
     "m": ("mapping", (None, *choices.options(choices.Mapping))),
     "p": ("projection", choices.options(choices.Projection)),
     "n": ("lens", choices.options(choices.Lens)),
+    "g": ("lighting", (None, "studio", "scene", "none", "headlight")),
     "f": ("filter", (None, *choices.options(choices.Filter))),
     "l": ("wireframe", (None, "all", "hidden", "overlay", "off")),
 }
-_TOGGLES = {"space": "paused", "i": "inspecting", "h": "helping", "escape": "closing", "c": "wants_screenshot"}
+_TOGGLES = {
+    "space": "paused",
+    "i": "inspecting",
+    "h": "helping",
+    "escape": "closing",
+    "c": "wants_screenshot",
+    "k": "wants_next_clip",
+}
 _MOTION_KEYS = {"left", "right", "up", "down", "w", "s", "q", "a"}
 
 
@@ -48,6 +56,7 @@ class Settings:
     filter: choices.Filter | None = None
     wireframe: choices.Wireframe | None = None
     lens: choices.Lens = "pinhole"
+    lighting: choices.Lighting | None = None
 
 
 class Controls:
@@ -64,7 +73,7 @@ class Controls:
         self.active, self.divider = 0, 0.5
         self.time = 0.0
         self.cursor: tuple[float, float] | None = None
-        self.paused = self.inspecting = self.closing = self.wants_screenshot = False
+        self.paused = self.inspecting = self.closing = self.wants_screenshot = self.wants_next_clip = False
         self.helping = True
         self._held: set[str] = set()
         self._dragging: str | None = None

@@ -26,12 +26,16 @@ class Document:
     """
 
     def __init__(
-        self, source: Any, prepare: Callable[[Scene], Scene] = lambda scene: scene, up: Up | None = None
+        self,
+        source: Any,
+        prepare: Callable[[Scene], Scene] = lambda scene: scene,
+        up: Up | None = None,
+        clip: int | str | None = None,
     ) -> None:
-        self._prepare, self._up = prepare, up
+        self._prepare, self._up, self._clip = prepare, up, clip
         self.message = ""
         self._path = locate(source) if isinstance(source, str | os.PathLike) else None
-        self.scene = prepare(as_scene(as_node(source)) if self._path is None else load(self._path, up=self._up))
+        self.scene = prepare(as_scene(as_node(source)) if self._path is None else self._load())
         self._stamps = self._read_stamps()
         self._take_stock()
 
@@ -41,6 +45,8 @@ class Document:
 
     def describe(self, setting: str) -> str:
         """What the scene's own materials say about a setting."""
+        if setting == "lighting":
+            return "as it was opened"
         values = {getattr(material, setting) for material in self._materials}
         return f"{values.pop() if len(values) == 1 else 'various'} (the scene's)"
 
@@ -54,6 +60,7 @@ class Document:
 
         def model() -> None:
             self.scene, self._path, self._prepare = load(path, up=self._up), path, lambda scene: scene
+            self._clip = None
 
         def either() -> None:
             is_image = path.suffix.lower() not in MODEL_SUFFIXES and format_of(read_bytes(path))
@@ -67,8 +74,21 @@ class Document:
         """Returns whether a file had changed."""
         if self._path is None or self._stamps == self._read_stamps():
             return False
-        self._attempt(lambda: setattr(self, "scene", self._prepare(load(self._path, up=self._up))))
+        self._attempt(lambda: setattr(self, "scene", self._prepare(self._load())))
         return True
+
+    def play_next_clip(self) -> str:
+        """Returns what to tell the user."""
+        names = self.scene.animations
+        if self._path is None or len(names) < 2:
+            return "there is no other clip"
+        playing = names.index(str(self._clip)) if self._clip in names else int(self._clip or 0)
+        self._clip = following = (playing + 1) % len(names)
+        self._attempt(lambda: setattr(self, "scene", self._prepare(self._load())))
+        return f"playing {names[following]}"
+
+    def _load(self) -> Scene:
+        return load(self._path, up=self._up, animation=self._clip)
 
     def _attempt(self, change: Callable[[], None]) -> None:
         stamps = self._read_stamps()  # from before, so that a save during the load is not missed

@@ -1,6 +1,7 @@
 """The scene viewer's loop: events in, frames out."""
 
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -8,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import TexelcastError
+from ..errors import TexelcastError, TexelcastWarning
 from ..files.images.writer import write_image
 from ..files.writing import unused_name
 from ..gpu.backend import GpuBackend
 from ..plan.options import RenderOptions
-from ..plan.planner import Plan, Planner, frame_size
+from ..plan.planner import Plan, Planner, frame_size, is_sky
 from ..plan.tiles import Tile
 from ..scene.camera import Camera
 from ..scene.framing import Framing
@@ -44,8 +45,9 @@ LARGEST = (1280, 900)
 def view(document: Document, camera_for: CameraFor, size: Size | None, options: RenderOptions) -> None:
     """Shows the document until the window is closed."""
     scene = document.scene
-    if options["background"] is not None:
-        options = options | {"background": rgba("background", options["background"])}
+    background: Any = options["background"]
+    if background is not None and not is_sky(background):
+        options = options | {"background": rgba("background", background)}
     own = frame_size(scene, None, camera=camera_for(scene, frame_size(scene, size)))
     shrink = (
         max(own[0] / LARGEST[0], own[1] / LARGEST[1], 1) if not scene.size else 1
@@ -97,6 +99,9 @@ class Viewer:
                     self._drop(event.path)
                 if isinstance(event, Scroll) or controls.dragging:
                     last_input = now
+            if controls.wants_next_clip:
+                controls.wants_next_clip, controls.time = False, 0
+                self._note, self._note_until = self.document.play_next_clip(), now + NOTE_SECONDS
             if now - last_look >= WATCH_SECONDS:
                 changed, last_look = self._reload() or changed, now
             if self._note and now > self._note_until:
@@ -164,18 +169,27 @@ class Viewer:
         scene, settings = self.document.scene, self.controls.sides[side]
         options: RenderOptions = self.options | {
             "samples": samples,
-            "background": self.options["background"] or scene.background or BACKGROUND,
+            "background": self.options["background"]
+            or scene.options.get("background")
+            or scene.background
+            or BACKGROUND,
             "mapping": settings.mapping,
             "filter": settings.filter,
             "wireframe": settings.wireframe or False,
         }
+        if settings.lighting:
+            options["lighting"] = settings.lighting
+            if is_sky(options["background"]):
+                options["background"] = BACKGROUND
         moment, camera = (
             scene.at(self.controls.time),
             self.controls.orbit.camera(size, settings.projection, settings.lens),
         )
         # A camera that rides on a node takes the user's changes along.
         ridden = np.linalg.inv(self.controls.orbit.start.view) @ carried(moment, self.controls.orbit.start).view
-        return self.planners[side].plan(moment, camera.replace(view=camera.view @ ridden), size, outputs, options)
+        camera = camera.replace(view=camera.view @ ridden)
+        with warnings.catch_warnings(action="ignore", category=TexelcastWarning):  # the first plan has given them
+            return self.planners[side].plan(moment, camera, size, outputs, options, self.backend.draw)
 
     def _draw_side(self, side: int, level: Level, size: Size) -> None:
         drawn, pixel, x, y = self._layout(size, level.pixel)
