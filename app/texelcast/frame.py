@@ -1,12 +1,17 @@
 """What a render returns."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from .errors import ArgumentError
+from .plan.interpolation import interpolated
 from .scene.camera import Camera
+from .scene.mesh import Mesh
 from .scene.node import Node
 from .values.arrays import Array, Size
-from .values.choices import Output
+from .values.choices import Output, Per
 from .values.outputs import LAYOUTS
 
 
@@ -30,6 +35,8 @@ class Frame:
         triangle_id: (h, w) int32 index into `mesh.triangles`; −1 where no face is.
         object_id: (h, w) int32 index into `nodes`; −1 where nothing is.
         distance: (h, w) float32, from the eye along the pixel's ray; 0 where nothing is.
+        vertex_id: (h, w) int32 index into the mesh's vertices: a point's own, or the corner of a face or line that has
+            the most weight; −1 where nothing is.
         outputs: the arrays above, by name.
         nodes: the nodes that have a mesh, parents first.
         camera: the camera that was used.
@@ -46,8 +53,13 @@ class Frame:
     triangle_id: Array
     object_id: Array
     distance: Array
+    vertex_id: Array
+    _meshes: Sequence[Mesh] = ()  # the nodes' own at the time of drawing
 
-    def __init__(self, outputs: dict[Output, Array], nodes: list[Node], camera: Camera, size: Size) -> None:
+    def __init__(
+        self, outputs: dict[Output, Array], nodes: list[Node], camera: Camera, size: Size, meshes: Sequence[Mesh] = ()
+    ) -> None:
+        self._meshes = meshes
         self.outputs, self.nodes, self.camera, self.size = outputs, nodes, camera, size
         vars(self).update(outputs.items())
 
@@ -64,6 +76,22 @@ class Frame:
         from .values.pictures import picture_of
 
         return picture_of(output, getattr(self, output))
+
+    def interpolate(self, values: ArrayLike | Sequence[ArrayLike], *, per: Per | None = None) -> Array:
+        """Any values of the vertices or the faces, at each pixel: (h, w, channels), with no conversion of colour.
+
+        It needs the outputs `triangle_id` and `barycentrics`, with `object_id` if there are several nodes. Points and
+        lines need `vertex_id`, and show the value of their nearest vertex.
+
+        Args:
+            values: (n,) or (n, channels). For several nodes, a list with an array for each of `nodes`, or all in one.
+                Those of vertices are blended, and come as floats. Those of faces keep their dtype.
+            per: "vertex" or "face", if the number of values does not tell.
+
+        Returns NaN where nothing is, or in integers −1, or if they have no sign, 0.
+        """
+        meshes = self._meshes or [node.mesh for node in self.nodes if node.mesh]
+        return interpolated(self, meshes, values, per)
 
     def _repr_png_(self) -> bytes:
         """Lets a notebook show the frame."""

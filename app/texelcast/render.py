@@ -72,7 +72,7 @@ class Renderer:
             size: (width, height) in pixels. By default that of a background image, the camera's, the scene's,
                 or 800×600.
             outputs: any of "color", "depth", "uv", "normal", "position", "barycentrics", "face_id", "triangle_id",
-                "object_id" and "distance". `Frame` gives their shapes.
+                "object_id", "vertex_id" and "distance". `Frame` gives their shapes.
             backend: "gpu", or "reference" for the numpy twins of the shaders, which are slow but need no OpenGL.
         """
         given: RenderOptions = {"samples": samples, "lighting": lighting, "wireframe": wireframe, **options}
@@ -81,7 +81,9 @@ class Renderer:
             arrays: dict[Output, Array] = {}
             for render_pass in plan.passes:
                 arrays |= engine.draw(render_pass, Tile(0, 0, *plan.size))
-        return Frame({name: arrays[name] for name in plan.outputs}, plan.nodes, plan.camera, plan.size)
+        return Frame(
+            {name: arrays[name] for name in plan.outputs}, plan.placed.nodes, plan.camera, plan.size, plan.placed.meshes
+        )
 
     def render_views(self, scene: Node, cameras: Iterable[Camera], **options: Any) -> Iterator[Frame]:
         """Yields a frame for each camera, with one upload of the scene. Takes the options of `render`."""

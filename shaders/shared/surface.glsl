@@ -156,7 +156,8 @@ vec4 look_up(Draw draw, int slot, int filtering, vec2 uv, mat2 slope) {
     return vec4(clamp(value.rgb, 0.0, alpha), alpha);
 }
 
-// The material's colour times the vertex colours, with straight alpha.
+// The material's colour times the vertices' or the face's, with straight alpha.
 vec4 tint_at(Draw draw, Triangle t, Surface s) {
+    if (has(draw, FACE_COLORS)) return draw.color * geometry_floats(draw.colors + t.face);
     return has(draw, COLORS) ? draw.color * (corner_values(draw.colors, t) * s.weights) : draw.color;
 }

@@ -52,7 +52,7 @@ uint entry_for(Claimant me, Sample at) {
     float nearness = fragment.nearness / (BENT && LENS == LENS_PINHOLE ? at.ray.direction.z : 1.0);  // it clips by z
     bool shows = BENT && !CLIPPED || nearness >= nearness_range.x && nearness <= nearness_range.y;
     if (has(me.draw, STROKE)) shows = shows && !is_beyond_cap(me.draw, me.number, me.plane, at.ray);
-    if (has(me.draw, HOLES)) shows = shows && !is_hole(me.draw, me.t, at.ray);
+    if (has(me.draw, HOLES)) shows = shows && !is_hole(me.draw, me.t, surface_at(me.draw, me.t, at.ray));
     if (!shows) return NO_TRIANGLE;
     return entry_in_layer(fragment, at);
 }

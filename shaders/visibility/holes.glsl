@@ -2,8 +2,7 @@
 #include "shared/surface.glsl"
 #include "visibility/planes.glsl"
 
-bool is_hole(Draw draw, Triangle t, Ray ray) {
-    Surface s = surface_at(draw, t, ray);
+bool is_hole(Draw draw, Triangle t, Surface s) {
     float alpha = has(draw, HOLES_BY_TEXTURE) ? 1.0 : tint_at(draw, t, s).a;
     if (has(draw, TEXTURED, SLOT_BASE)) {
         // A cut-out has a sharp edge. A blended face must stay wherever its filter could still find some alpha.

@@ -18,7 +18,7 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
     """The arrays that the draw reads, by their names in shared/draw.glsl, and a slot's own UVs by the slot."""
     geometry = draw.geometry
     count = len(geometry.vertices)
-    normals, colors = draw.normals, geometry.colors
+    normals, colors = draw.normals, geometry.face_colors if Flag.FACE_COLORS in draw.flags else geometry.colors
 
     def positions(rows: slice) -> Array:
         return _cells(np.float32, geometry.vertices[rows] - geometry.origin, 1)
@@ -28,7 +28,13 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
         return _cells(np.int32, draw.indices[rows], np.arange(rows.start, rows.stop) if faces is None else faces[rows])
 
     def uv(values: Array) -> Upload:
-        return _upload(values, "uv", count, lambda rows: _cells(np.float32, values[rows], 0))
+        source = geometry.source_rows
+        return _upload(
+            values,
+            "uv",
+            count,
+            lambda rows: _cells(np.int32, values[rows].view(np.int32), 0 if source is None else source[rows]),
+        )
 
     found: dict[str | Slot, Upload] = {
         "positions": _upload(geometry, "positions", count, positions),
@@ -40,8 +46,10 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
         found[slot] = uv(geometry.own_uv[slot])
     if normals is not None:
         found["normals"] = _upload(normals, "normals", count, lambda rows: _cells(np.float32, unit(normals[rows]), 0))
-    if colors is not None and Flag.COLORS in draw.flags:
-        found["colors"] = _upload(colors, "colors", count, lambda rows: linear_rgba(colors[rows]).astype(np.float32))
+    if colors is not None and draw.flags & (Flag.COLORS | Flag.FACE_COLORS):
+        found["colors"] = _upload(
+            colors, "colors", len(colors), lambda rows: linear_rgba(colors[rows]).astype(np.float32)
+        )
     if Flag.QUADS in draw.flags and (quads := geometry.topology.quads) is not None:
         found["quads"] = _upload(quads, "quads", len(quads), quads.__getitem__)
     if Flag.TANGENTS in draw.flags and (tangents := geometry.tangents) is not None:

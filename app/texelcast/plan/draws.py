@@ -58,6 +58,8 @@ class Flag(enum.IntFlag):
     SHINY = enum.auto()  # it has a metallic and a roughness
     TANGENTS = enum.auto()
     PACKED_OCCLUSION = enum.auto()  # in the red of the metallic-roughness texture, which spares a lookup
+    FACE_COLORS = enum.auto()
+    RENUMBERED = enum.auto()  # its vertices are not the mesh's, whose numbers follow their UVs
     # These come last, since each further texture slot has the same two in the bits that follow.
     TEXTURED = enum.auto()
     OWN_UV = enum.auto()  # the texture has coordinates of its own
@@ -188,8 +190,8 @@ def _draws(geometry: Geometry, material: Material, style: Style) -> Iterator[Dra
             )
     if len(geometry.topology.segments):
         yield _strokes(geometry, geometry.topology.segments, material.line_width, material, style)
-    if len(geometry.points):
-        dots = _strokes(geometry, geometry.topology.dots, material.point_size, material, style)
+    if len(geometry.dots):
+        dots = _strokes(geometry, geometry.dots, material.point_size, material, style)
         if (
             style.lit
             and not material.unlit
@@ -231,15 +233,20 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
     elif geometry.uv is not None:
         flags |= Flag.UV_FROM_MESH
 
-    normals = None if material.shading == "flat" else geometry.normals
-    if normals is None and material.shading == "smooth":
-        normals = geometry.smooth_normals
+    normals = normals_for(geometry, material)
     creased = lit and (normals is None or not normals.any(axis=1).all())
-    seamless = not creased and Flag.UV_FROM_FACE not in flags and len(geometry.triangles) >= FINE_MESH
+    seamless = (
+        not creased
+        and geometry.face_colors is None
+        and Flag.UV_FROM_FACE not in flags
+        and len(geometry.triangles) >= FINE_MESH
+    )
     flags |= (
         _when(lit, Flag.LIT)
         | _when(normals is not None, Flag.NORMALS)
         | _when(geometry.colors is not None, Flag.COLORS)
+        | _when(geometry.face_colors is not None, Flag.FACE_COLORS)
+        | _when(geometry.source_rows is not None, Flag.RENUMBERED)
         | _when(not material.double_sided, Flag.ONE_SIDED)
         | _when(any(material.emissive), Flag.EMISSIVE)
         | _when(mapping == "bilinear" and geometry.topology.quads is not None, Flag.QUADS)
@@ -266,6 +273,12 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
     )
 
 
+def normals_for(geometry: Geometry, material: Material) -> Array | None:
+    if geometry.normals is None and material.shading == "smooth":
+        return geometry.smooth_normals
+    return None if material.shading == "flat" else geometry.normals
+
+
 def _emissive(material: Material) -> tuple[float, ...]:
     return tuple(material.emissive_strength * to_linear(np.array(material.emissive)))
 
@@ -284,7 +297,8 @@ def _samplers(material: Material, lit: bool) -> dict[Slot, Sampler]:
 def _transparency(geometry: Geometry, material: Material, base: Sampler | None, style: Style) -> tuple[Flag, float]:
     """How alpha acts, and the cutoff for holes."""
     clear_texels = base is not None and base.texture.see_through
-    tinted = material.color[3] < 1 or (geometry.colors is not None and bool((geometry.colors[:, 3] < 1).any()))
+    colors = geometry.face_colors if geometry.colors is None else geometry.colors
+    tinted = material.color[3] < 1 or (colors is not None and bool((colors[:, 3] < 1).any()))
     wholly_cut = material.alpha_mode == "cutout" and material.alpha_cutoff > 1
     if material.alpha_mode == "opaque" or not (clear_texels or tinted or wholly_cut):
         return Flag(0), 0

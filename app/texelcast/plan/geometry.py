@@ -60,7 +60,8 @@ class Geometry:
 
     def __init__(self, mesh: Mesh) -> None:
         self.vertices, self.normals, self.colors = mesh.vertices, mesh.normals, mesh.colors
-        self.tangents = mesh.tangents
+        self.tangents, self.face_colors = mesh.tangents, mesh.face_colors
+        self.source_rows: Array | None = None  # for each vertex, its number in the mesh, if that is another
         self.own_uv = {slot: uv for slot in Slot if (uv := getattr(mesh, f"{slot.prefix}uv")) is not None}
         self.uv = self.own_uv.pop(Slot.BASE, None)
         self.triangles, self.points = mesh.triangles, mesh.points
@@ -68,6 +69,13 @@ class Geometry:
         self.topology = _topologies.setdefault(id(self.faces), Topology(self.faces, self.lines, self.points))
         self.origin = origin_of(mesh)
         self.extent = float(np.abs(box_of(mesh) - self.origin).max())
+
+    @cached_property
+    def dots(self) -> Array:
+        """The points that have a place, as segments of no length."""
+        if not np.isnan(self.vertices.min(initial=0)):
+            return self.topology.dots
+        return self.topology.dots[~np.isnan(self.vertices.sum(axis=1))[self.points]]
 
     @cached_property
     def smooth_normals(self) -> Array:
@@ -90,7 +98,9 @@ class Geometry:
         uv[sides == 4] = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])[rank[sides == 4]]
         normals, colors = (None if values is None else values[corners] for values in (self.normals, self.colors))
         faces = Polygons(np.arange(len(corners)), self.faces.sides)
-        return Geometry(Mesh(self.vertices[corners], faces, uv, normals, colors))
+        result = Geometry(Mesh(self.vertices[corners], faces, uv, normals, colors, face_colors=self.face_colors))
+        result.source_rows = corners
+        return result
 
 
 @remembered

@@ -43,7 +43,7 @@ Result = TypeVar("Result")
 class Plan:
     passes: list[RenderPass]
     outputs: tuple[Output, ...]
-    nodes: list[Node]
+    placed: Placement
     camera: Camera
     size: Size
 
@@ -75,8 +75,8 @@ class Planner:
             instance("camera", camera, Camera)
         size = frame_size(root, size, backdrop, camera)
         names, samples = output_names(outputs), choose("samples", options["samples"], Samples)
-        camera = _camera(root, camera, size)
-        placed = place(root, number("time", scene.time) if scene and scene.time is not None else None)
+        camera = camera_of(root, camera, size)
+        placed = placed_now(root)
         if camera.projection == "parallel" and camera.near is None and is_cut_off(placed, camera, size):
             warn(
                 "the parallel camera cuts off what lies behind it, at z < 0; to see all of it, give the camera a "
@@ -109,14 +109,10 @@ class Planner:
         if data:
             draws = self._draw_list(placed, Style(False, overrides, for_data=True))
             passes.append(RenderPass(draws, Poses.of(draws, placed, camera, size), size, data, 1))
-        return Plan(passes, names, placed.nodes, camera, size)
+        return Plan(passes, names, placed, camera, size)
 
     def _draw_list(self, placed: Placement, style: Style, extras: Sequence[tuple[Mesh, Material]] = ()) -> DrawList:
-        objects: list[Object] = [
-            (mesh, node.material, None) for mesh, node in zip(placed.meshes, placed.nodes, strict=True)
-        ]
-        for index, (rig, _) in placed.poses.items():
-            objects[index] = *objects[index][:2], rig
+        objects = objects_of(placed)
         known = self._lists.get(purpose := (style.for_data, style.for_shadows))
         if not known or (known.style, known.objects, known.extras) != (style, objects, extras):
             known = self._lists[purpose] = DrawList(objects, style, extras)
@@ -164,11 +160,24 @@ class _Kept(Generic[Result]):
         return self._last[2]
 
 
+def placed_now(root: Node) -> Placement:
+    return place(root, number("time", root.time) if isinstance(root, Scene) and root.time is not None else None)
+
+
+def objects_of(placed: Placement) -> list[Object]:
+    objects: list[Object] = [
+        (mesh, node.material, None) for mesh, node in zip(placed.meshes, placed.nodes, strict=True)
+    ]
+    for index, (rig, _) in placed.poses.items():
+        objects[index] = *objects[index][:2], rig
+    return objects
+
+
 def is_sky(background: Any) -> bool:
     return isinstance(background, EnvironmentLight) or (isinstance(background, str) and background == "environment")
 
 
-def _camera(root: Node, camera: Camera | None, size: Size) -> Camera:
+def camera_of(root: Node, camera: Camera | None, size: Size) -> Camera:
     camera = camera or getattr(root, "camera", None) or Camera.fit(root, size)
     instance("camera", camera, Camera)
     return carried(root, camera) if isinstance(root, Scene) else camera

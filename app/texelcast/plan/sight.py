@@ -19,7 +19,7 @@ def is_cut_off(placed: Placement, camera: Camera, size: Size) -> bool:
     for index in np.flatnonzero(lowest < -rounding):
         geometry = geometry_of(placed.meshes[index])
         points = transform.apply(matrices[index], geometry.vertices) + np.array([0, 0, rounding[index]])
-        for corners in (geometry.triangles, geometry.topology.segments, geometry.topology.dots):
+        for corners in (geometry.triangles, geometry.topology.segments, geometry.dots):
             if _reaches_picture(points[corners[(points[:, 2] < 0)[corners].any(axis=1)]], size):
                 return True
     return False

@@ -13,6 +13,7 @@ from .rays import TileRays
 from .setup import setup
 from .shared.ray import Ray
 from .shared.screen import NO_TRIANGLE, bounds_of, pixels_of, sample_offsets
+from .shared.surface import surface_at
 from .state import PassState
 from .visibility.arcs import samples_in_cone
 from .visibility.cones import cone_of, pixels_of_cone
@@ -58,7 +59,7 @@ class Cover:
                 if t.has(Flag.STROKE):
                     allowed[places] &= ~is_beyond_cap(t, ray.at(places), poses)
                 if t.has(Flag.HOLES):
-                    allowed[places] &= ~is_hole(self.state, t, ray.at(places))
+                    allowed[places] &= ~is_hole(self.state, t, surface_at(t, ray.at(places), poses))
         return allowed
 
     def after_last_layer(self, me: Fragments, ray: Ray, last: Layer, reach: float) -> tuple[Array, Array]:

@@ -27,6 +27,7 @@ class Mesh(Immutable):
 
     Args:
         vertices: (n, 3) floats, or (n, 2) for the plane z = 0. float64 keeps its precision far from the origin.
+            In a mesh that has `points`, one that no face or line uses may be NaN, and is then not drawn.
         faces: (m, 3) or (m, 4) vertex indices, or a list of polygons, which may be concave.
         uv: (n, 2) texture coordinates, with (0, 0) at the texture's top-left corner. Without them, each face shows
             the whole texture, unless the material's mapping is "plane".
@@ -37,6 +38,7 @@ class Mesh(Immutable):
         emissive_uv, metallic_roughness_uv, normal_uv, occlusion_uv: (n, 2), if that texture of the material has
             coordinates of its own.
         tangents: (n, 4) as in glTF, for a normal texture. Without them, they are derived from its coordinates.
+        face_colors: one for each face, in place of `colors`, and in the same form.
 
     Attributes:
         triangles: (t, 3) int32, the faces as they are split for drawing. `Frame.triangle_id` indexes it.
@@ -57,6 +59,7 @@ class Mesh(Immutable):
         normal_uv: ArrayLike | None = None,
         occlusion_uv: ArrayLike | None = None,
         tangents: ArrayLike | None = None,
+        face_colors: ArrayLike | None = None,
     ) -> None:
         _check_counts(vertices, faces)
         self.vertices = _positions(vertices)
@@ -74,6 +77,10 @@ class Mesh(Immutable):
         dots = None if points is None else numbers("points", points, (None,))[:, None]
         self.points = Polygons.of("points", dots, 1, count).corners
         limits.check("triangles", self._triangle_count, limits.TRIANGLES)
+        if colors is not None and face_colors is not None:
+            raise ArgumentError("give colors or face_colors, not both")
+        self.face_colors = None if face_colors is None else _colors(face_colors, len(self._faces), "face_colors")
+        self._check_gaps(self.vertices)
         self.triangles = self._faces.triangulate(self.vertices)
 
     @classmethod
@@ -95,8 +102,16 @@ class Mesh(Immutable):
     def from_points(
         cls, vertices: ArrayLike, *, colors: ArrayLike | None = None, normals: ArrayLike | None = None
     ) -> "Mesh":
-        """A cloud of (n, 2) or (n, 3) points. With normals, they are lit."""
-        return cls(vertices, normals=normals, colors=colors, points=np.arange(len(_positions(vertices))))
+        """A cloud of (n, 2) or (n, 3) points. With normals, they are lit. Points that are NaN are not drawn."""
+        places = _positions(vertices)
+        if (gaps := np.isnan(places.sum(axis=1))[:, None]).any():  # whatever else those have is of no account
+            normals, colors = (
+                each
+                if each is None or len(as_array("a cloud's values", each)) != len(gaps)
+                else np.where(gaps, 0, each)
+                for each in (normals, colors)
+            )
+        return cls(places, normals=normals, colors=colors, points=np.arange(len(places)))
 
     def replace(self, **changes: Any) -> Self:
         """A copy with the given constructor arguments changed.
@@ -106,6 +121,7 @@ class Mesh(Immutable):
         vertices = _positions(changes.get("vertices", self.vertices))
         if changes.keys() - {"vertices", "normals"} or len(vertices) != len(self.vertices):
             return super().replace(**changes)
+        self._check_gaps(vertices)
         twin, normals = object.__new__(type(self)), changes.get("normals", self.normals)
         vars(twin).update(vars(self), vertices=vertices, normals=_attribute("normals", normals, vertices.shape))
         if len(self._faces) != len(self.triangles):  # a polygon that has become concave may need another split
@@ -131,8 +147,22 @@ class Mesh(Immutable):
     def __repr__(self) -> str:
         return f"<Mesh of {len(self.vertices):,} vertices and {len(self._faces):,} faces>"
 
+    def _check_gaps(self, vertices: Array) -> None:
+        if vertices.size and np.isnan(vertices.min()):
+            used = np.full(len(vertices), not len(self.points))
+            used[self._faces.corners] = used[self._lines.corners] = True
+            numbers("vertices", np.where(used[:, None], vertices, 0), (None, 3))
+
     def _arguments(self) -> dict[str, Any]:
-        arrays = ("vertices", "normals", "colors", "points", "tangents", *(f"{slot.prefix}uv" for slot in Slot))
+        arrays = (
+            "vertices",
+            "normals",
+            "colors",
+            "points",
+            "tangents",
+            "face_colors",
+            *(f"{slot.prefix}uv" for slot in Slot),
+        )
         return {name: getattr(self, name) for name in arrays} | {"faces": self._faces, "lines": self._lines}
 
     @cached_property
@@ -152,7 +182,9 @@ def box_of(mesh: Mesh) -> Array:
     """(2, 3): the lowest and highest coordinates."""
     if not len(mesh.vertices):
         return np.zeros((2, 3))
-    return np.array([[column.min(), column.max()] for column in mesh.vertices.T], float).T
+    return (
+        np.nan_to_num([[np.fmin.reduce(column), np.fmax.reduce(column)] for column in mesh.vertices.T]).astype(float).T
+    )
 
 
 def origin_of(mesh: Mesh) -> Array:
@@ -168,7 +200,9 @@ def _check_counts(vertices: Any, faces: Any) -> None:
 
 
 def _positions(vertices: ArrayLike) -> Array:
-    array = numbers("vertices", vertices, (None, 3), (None, 2))
+    array = as_array("vertices", vertices)
+    has_gaps = array.dtype.kind == "f" and array.size and np.isnan(array.min())
+    numbers("vertices", np.where(np.isnan(array), 0, array) if has_gaps else vertices, (None, 3), (None, 2))
     array = array.astype(np.float32 if array.dtype == np.float32 else np.float64, copy=False)
     return frozen(array if array.shape[1] == 3 else np.pad(array, ((0, 0), (0, 1))))
 
@@ -177,10 +211,10 @@ def _attribute(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> A
     return None if values is None else frozen(numbers(name, values, shape).astype(np.float32, copy=False))
 
 
-def _colors(colors: ArrayLike, count: int) -> Array:
-    array = numbers("colors", colors, (count, 3), (count, 4))
-    check_integer_range("colors", array)
+def _colors(colors: ArrayLike, count: int, name: str = "colors") -> Array:
+    array = numbers(name, colors, (count, 3), (count, 4))
+    check_integer_range(name, array)
     array = rescaled(array, np.float32) if array.dtype == np.uint16 or array.dtype.kind == "f" else array / 255
     if array.size and not 0 <= array.min() <= array.max() <= 1:
-        raise ArgumentError("colors must be floats from 0 to 1, or integers from 0 to 255")
+        raise ArgumentError(f"{name} must be floats from 0 to 1, or integers from 0 to 255")
     return frozen(np.pad(array.astype(np.float32), ((0, 0), (0, 4 - array.shape[1])), constant_values=1))

@@ -76,7 +76,7 @@ def _extremes(mesh: Mesh) -> Array:
     used = np.zeros(len(mesh.vertices), bool)
     for indices in (mesh._faces.corners, mesh._lines.corners, mesh.points):
         used[indices] = True
-    return _outermost(mesh.vertices[used], origin_of(mesh))
+    return _outermost(mesh.vertices[used & ~np.isnan(mesh.vertices.sum(axis=1))], origin_of(mesh))
 
 
 def _outermost(points: Array, origin: Array | float = 0) -> Array:

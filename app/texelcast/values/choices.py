@@ -15,6 +15,7 @@ WarpMapping = Literal["projective", "bilinear"]
 WarpWrap = Literal[Wrap, "fill"]
 Fit = Literal["projective", "affine"]
 Keep = Literal["valid", "all", "focal"]
+Per = Literal["vertex", "face"]
 Projection = Literal["perspective", "parallel"]
 Lens = Literal["pinhole", "fisheye", "equirectangular"]
 AlphaMode = Literal["blend", "cutout", "opaque"]
@@ -26,7 +27,17 @@ RotationOrder = Literal["zyx", "zxy", "yzx", "yxz", "xzy", "xyz"]
 Up = Literal["y", "z", "x", "-y", "-z", "-x"]
 Samples = Literal[1, 4, 16]
 Output = Literal[
-    "color", "depth", "uv", "normal", "position", "barycentrics", "face_id", "triangle_id", "object_id", "distance"
+    "color",
+    "depth",
+    "uv",
+    "normal",
+    "position",
+    "barycentrics",
+    "face_id",
+    "triangle_id",
+    "object_id",
+    "distance",
+    "vertex_id",
 ]
 Backend = Literal["gpu", "reference"]
 

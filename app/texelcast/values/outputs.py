@@ -33,6 +33,7 @@ LAYOUTS: dict[Output, Layout] = {
     "triangle_id": Layout(1, np.int32, -1),
     "object_id": Layout(1, np.int32, -1),
     "distance": Layout(1, np.float32, 0),
+    "vertex_id": Layout(1, np.int32, -1),
 }
 DEPTHS = ("depth", "distance")
 

@@ -16,7 +16,9 @@ def data_at(state: PassState, t: Triangles, ray: Ray) -> dict[Output, Array]:
     poses = state.render_pass.poses
     s = surface_at(t, ray, poses)
     point = point_at(ray, s, poses)
+    vertex, source = t.vertices[np.arange(len(point)), s.weights.argmax(axis=1)], t.draw.geometry.source_rows
     return {
+        "vertex_id": vertex if source is None else source[vertex],
         "depth": point[:, 2],
         "distance": s.z if poses.parallel else np.linalg.norm(point @ poses.to_view[:3, :3].T, axis=1),
         "uv": s.hit.uv,

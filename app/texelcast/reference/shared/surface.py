@@ -141,6 +141,8 @@ def look_up(t: Triangles, slot: Slot, image: Texture, filtering: Filter, uv: Arr
 
 
 def tint_at(t: Triangles, s: Surface) -> Array:
+    if t.has(Flag.FACE_COLORS):
+        return t.draw.color * linear_rgba(np.asarray(t.draw.geometry.face_colors)[t.faces])
     if not t.has(Flag.COLORS):
         return np.tile(t.draw.color, (len(s.z), 1))
     return t.draw.color * s.blend(linear_rgba(t.corner_values(t.draw.geometry.colors)))

@@ -6,30 +6,21 @@ from ...plan.draws import Flag
 from ...plan.passes import Poses
 from ...scene.texture import Slot
 from ...values.arrays import Array, unit
+from ...values.choices import Filter
 from ..mapping.hit import dot
 from ..shared.draw import Triangles
 from ..shared.ray import Ray, nearest_on_segment
 from ..shared.screen import NUDGE
-from ..shared.surface import look_up, surface_at, tint_at
+from ..shared.surface import Surface, look_up, tint_at
 from ..state import PassState
 
 
-def is_hole(state: PassState, t: Triangles, ray: Ray) -> Array:
-    s = surface_at(t, ray, state.render_pass.poses)
+def is_hole(state: PassState, t: Triangles, s: Surface) -> Array:
     alpha = np.ones(len(s.z)) if t.has(Flag.HOLES_BY_TEXTURE) else tint_at(t, s)[:, 3]
     if base := t.draw.samplers.get(Slot.BASE):
-        image, slope = state.texture(base), s.hit.slope * t.has(Flag.TRANSLUCENT)
-        alpha = (
-            alpha
-            * look_up(
-                t,
-                Slot.BASE,
-                image,
-                "nearest" if t.draw.samplers[Slot.BASE].filter == "nearest" else "trilinear",
-                s.hit.uv,
-                slope,
-            )[:, 3]
-        )
+        filtering: Filter = "nearest" if base.filter == "nearest" else "trilinear"
+        slope = s.hit.slope * t.has(Flag.TRANSLUCENT)
+        alpha = alpha * look_up(t, Slot.BASE, state.texture(base), filtering, s.hit.uv, slope)[:, 3]
     return alpha < t.draw.cutoff
 
 
