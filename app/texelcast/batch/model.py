@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 from ..errors import ArgumentError, TexelcastError, TexelcastWarning, printable, warn
 from ..files.cameras.writer import camera_texts
 from ..files.outputs import write_outputs
-from ..files.writing import replacing
+from ..files.writing import write_together
 from ..plan.styling import styled
 from ..render import Renderer
 from ..scene.camera import with_lens
@@ -181,8 +181,6 @@ def _export_cameras(folder: Path, record: manifest.Record) -> dict[str, str]:
         if any(manifest.digest(folder / name) not in (None, ours.get(name), wanted[name]) for name in texts):
             warn(f"{folder / target} is not as texelcast wrote it, so it was left alone, and may be out of date")
             continue
-        for name, text in texts.items():
-            with replacing(folder / name) as file:
-                file.write(text)
+        write_together({folder / name: text for name, text in texts.items()})
         digests |= wanted
     return digests

@@ -4,8 +4,8 @@ import itertools
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -58,3 +58,12 @@ def _identity(path: Path) -> tuple[int, int] | None:
     except OSError:
         return None
     return status.st_dev, status.st_ino
+
+
+def write_together(files: Mapping[Path, bytes]) -> None:
+    """None takes its place until all are whole."""
+    with ExitStack() as stack:
+        for path, data in reversed([*files.items()]):
+            stream = stack.enter_context(replacing(path))
+            stream.write(data)
+            stream.flush()

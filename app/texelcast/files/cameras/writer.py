@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable
-from contextlib import ExitStack
 from pathlib import Path
 
 from ...errors import ArgumentError
@@ -10,7 +9,7 @@ from ...scene.camera import Camera
 from ...values.arguments import instance
 from ...values.arrays import Size
 from ..reading import PathLike, about, as_path
-from ..writing import replacing
+from ..writing import write_together
 
 
 def write_cameras(path: PathLike, cameras: Iterable[Camera] | Camera, *, size: Size | None = None) -> None:
@@ -26,9 +25,7 @@ def write_cameras(path: PathLike, cameras: Iterable[Camera] | Camera, *, size: S
         points = next((file for file in texts if file.stem == "points3D"), None)
         if points and points.is_file() and any(line[:1].isdigit() for line in points.read_bytes().splitlines()):
             raise ArgumentError("it holds a COLMAP model with points, which would be lost; choose another folder")
-    with ExitStack() as files:  # none takes its place until all are whole
-        for file, text in texts.items():
-            files.enter_context(replacing(file)).write(text.encode(errors="surrogateescape"))
+    write_together({file: text.encode(errors="surrogateescape") for file, text in texts.items()})
 
 
 def camera_texts(target: Path, cameras: Iterable[Camera], size: Size | None = None) -> dict[Path, str]:

@@ -55,6 +55,13 @@ class Blemishes:
     def mesh(self, vertices: Array, place: str = "", **arguments: Any) -> Mesh:
         """A Mesh, without vertices that are not finite, and without whatever cannot be drawn from the rest."""
         lost = not_finite(vertices)
+        joined = any(arguments.get(kind) is not None and len(arguments[kind]) for kind in ("faces", "lines"))
+        if lost.any() and arguments.get("points") is not None and not joined:
+            gaps = np.isnan(vertices).max(axis=1)  # as a depth camera leaves them; the other points keep their numbers
+            self.count("vertices of a cloud", gaps, lambda row: f"{place}vertex {row} is not finite")
+            vertices, lost = np.where(gaps[:, None], np.nan, vertices), lost & ~gaps
+            points = np.asarray(arguments["points"])
+            arguments["points"] = points[~np.isin(points, np.flatnonzero(gaps))]
         self.count("vertices", lost, lambda row: f"{place}vertex {row} is not finite")
         for kind, least in (("faces", 3), ("lines", 2), ("points", 1)):
             if (rows := arguments.get(kind)) is not None:

@@ -23,6 +23,9 @@ _OPTION = re.compile(
     rf"-({'|'.join(_WORD_OPTIONS)})\s+(\S+)\s+|-(o|s|t|mm|bm|boost|texres)\s+((?:{_NUMBER}\s+){{1,3}})", re.IGNORECASE
 )
 
+UNLIT, CLAMPED = "# texelcast: unlit", "# texelcast: clamped"
+"""The comments by which `save` says what other readers could not take."""
+
 Statements = dict[str, tuple[int, str]]
 """A material's keywords in lower case, each with its line number and the rest of its line."""
 
@@ -95,6 +98,8 @@ def _parse(text: str) -> dict[str, Statements]:
         line = pending + line.strip()
         pending = line[:-1] + " " if line.endswith("\\") and not line.startswith("#") else ""
         keyword, rest = [*line.split(maxsplit=1), "", ""][:2]
+        if line in (UNLIT, CLAMPED):
+            current[line] = number, ""
         if pending or not keyword or keyword.startswith("#"):
             continue
         if keyword.lower() == "newmtl":
@@ -156,7 +161,8 @@ def _material(statements: Statements, path: Path, sources: Sources) -> PlacedMat
     material = PLAIN.material.replace(
         texture=texture,
         color=(*color, opacity),
-        wrap="clamp" if options.get("clamp") == "on" else "repeat",
+        wrap="clamp" if options.get("clamp") == "on" or CLAMPED in statements else "repeat",
+        unlit=UNLIT in statements,
         emissive=emissive if emissive_texture is None or any(emissive) else (1, 1, 1),
         emissive_texture=emissive_texture,
     )

@@ -15,6 +15,7 @@ from ...values.image import white
 from ...values.polygons import Polygons
 from ..sources import Sources
 from .blemishes import Blemishes
+from .mtl import CLAMPED, UNLIT
 from .ply_tables import Table, read_tables
 
 _UV_NAMES = (("s", "t"), ("u", "v"), ("texture_u", "texture_v"), ("texture_s", "texture_t"))
@@ -51,13 +52,14 @@ def read_ply(data: bytes, path: Path, sources: Sources) -> Scene:
     ]
     loose = not len(faces) and (lines is None or not len(lines))
     nodes: list[Node] = []
+    wrap = "clamp" if CLAMPED[2:] in comments else "repeat"
     with Blemishes(path) as blemishes:
         for name, part in _by_texture(names, _columns(face, "texnumber"), faces):
             points = np.arange(len(positions)) if loose else None
             mesh = blemishes.mesh(faces=part, lines=None if nodes else lines, points=points, **arrays)
             texture = sources.texture(name, path) if name else None
             material = CLAY if texture is None and mesh.colors is None else Material(texture)
-            nodes.append(Node(mesh, material.replace(shading="smooth")))
+            nodes.append(Node(mesh, material.replace(shading="smooth", unlit=UNLIT[2:] in comments, wrap=wrap)))
     return Scene(nodes)
 
 

@@ -79,6 +79,7 @@ class MeshTable(Table):
     metallic_roughness_uv: Rows | None = None
     normal_uv: Rows | None = None
     occlusion_uv: Rows | None = None
+    face_colors: Rows | None = None
     tangents: Rows | None = None
     normals: Rows | None = None
     colors: Rows | None = None

@@ -19,7 +19,7 @@ from .glossiness import from_glossiness
 
 NEAREST, LINEAR = 9728, 9729
 CLEAREST = 0.85  # of transmitting glass, which is drawn by blending; wholly clear, it would lose its highlights
-_WRAPS: dict[int, Wrap] = {10497: "repeat", 33071: "clamp", 33648: "mirror"}
+WRAPS: dict[int, Wrap] = {10497: "repeat", 33071: "clamp", 33648: "mirror"}
 _ALPHA_MODES: dict[str, AlphaMode] = {"OPAQUE": "opaque", "MASK": "cutout", "BLEND": "blend"}
 
 
@@ -82,11 +82,13 @@ class Materials:
 
         arguments["color"] = np.clip([*to_srgb(np.array(pbr.base_color_factor[:3])), pbr.base_color_factor[3]], 0, 1)
         arguments["metallic"], arguments["roughness"] = np.clip([pbr.metallic_factor, pbr.roughness_factor], 0, 1)
+        if isinstance(item.extras, dict) and item.extras.get("matte") is True:  # as `save` marks one
+            arguments["metallic"] = arguments["roughness"] = None
         if glossy:
             arguments |= from_glossiness(glossy, bound[Slot.BASE].pixels, bound[Slot.METALLIC_ROUGHNESS].pixels)
         clearness = CLEAREST * min(max(item.extensions.transmission.transmission_factor, 0), 1)
         if bound[Slot.METALLIC_ROUGHNESS].pixels is None:
-            clearness *= 1 - arguments["metallic"]
+            clearness *= 1 - (arguments["metallic"] or 0)
         arguments["color"] = np.append(arguments["color"], 1)[:4] * (1, 1, 1, 1 - clearness)
 
         unlit = item.extensions.unlit is not None
@@ -129,7 +131,7 @@ class Materials:
             Coordinates(
                 f"TEXCOORD_{info.tex_coord if transform.tex_coord is None else transform.tex_coord}", transform
             ),
-            (_WRAPS[sampler.wrap_s], _WRAPS[sampler.wrap_t]),
+            (WRAPS[sampler.wrap_s], WRAPS[sampler.wrap_t]),
             "nearest"
             if sampler.mag_filter == sampler.min_filter == NEAREST
             else "bilinear"

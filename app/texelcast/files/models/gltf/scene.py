@@ -203,7 +203,10 @@ class _Builder:
                     if part := read_primitive(self.document, primitive, placed, item.weights or mesh.weights, skeleton):
                         arguments, material, rig = part
                         rig = rig and rig.take(~not_finite(arguments["vertices"]))
-                        self._parts[key].append((self.blemishes.mesh(place=f"{place}: ", **arguments), material, rig))
+                        made = self.blemishes.mesh(place=f"{place}: ", **arguments)
+                        self._parts[key].append(
+                            (made, material, rig if rig and len(rig.vertices) == len(made.vertices) else None)
+                        )
         return self._parts[key]
 
     def _skeleton(self, index: int) -> Skeleton:

@@ -156,6 +156,7 @@ class Material(Part):
     alpha_mode: Literal["OPAQUE", "MASK", "BLEND"] = "OPAQUE"
     alpha_cutoff: float = 0.5
     double_sided: bool = False
+    extras: Any = None
     extensions: MaterialExtensions = MaterialExtensions()
 
 

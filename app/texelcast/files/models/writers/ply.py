@@ -1,0 +1,77 @@
+"""Binary PLY, with at most one texture beside it."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ....errors import ArgumentError, warn
+from ....scene.material import samplers_of, shine_of
+from ....scene.mesh import polygons_of
+from ....scene.texture import Slot
+from ....values.color import linear_rgba, to_srgb
+from ..mtl import CLAMPED, UNLIT
+from .parts import Part, file_for
+
+_TYPES = {"f4": "float", "f8": "double", "u1": "uchar"}
+
+
+def ply_files(path: Path, parts: list[Part]) -> dict[Path, bytes]:
+    files: dict[Path, bytes] = {}
+    meshes, bases = [part.in_world() for part in parts], {samplers_of(part.material).get(Slot.BASE) for part in parts}
+    if len({base and base.texture for base in bases}) > 1:
+        raise ArgumentError("PLY holds one texture for the whole model; use .glb or .obj")
+    if any(
+        shine_of(part.material) or any(part.material.emissive) or len(samplers_of(part.material)) > 1 for part in parts
+    ):
+        warn(f"{path}: PLY holds only the base colour of a material; GLB would keep the rest")
+    comments = [UNLIT[2:]] * all(part.material.unlit for part in parts)
+    if base := bases.pop():
+        comments += [
+            f"TextureFile {file_for(path, base.texture.pixels, files)}",
+            *[CLAMPED[2:]] * (base.wrap == ("clamp", "clamp")),
+        ]
+
+    columns = {"x y z": np.concatenate([mesh.vertices for mesh in meshes])}
+    if any(mesh.normals is not None for mesh in meshes):
+        columns["nx ny nz"] = np.concatenate(
+            [0 * mesh.vertices if mesh.normals is None else mesh.normals for mesh in meshes], dtype="f4"
+        )
+    if all(mesh.uv is not None for mesh in meshes):
+        columns["s t"] = (np.concatenate([np.asarray(mesh.uv) for mesh in meshes]) * (1, -1) + (0, 1)).astype("f4")
+    if not base or any(part.mesh.colors is not None or min(part.material.color) < 1 for part in parts):
+        own = (np.ones((len(mesh.vertices), 4)) if mesh.colors is None else mesh.colors for mesh in meshes)
+        light = np.concatenate(
+            [linear_rgba(each) * linear_rgba(part.material.color) for each, part in zip(own, parts, strict=True)]
+        )
+        columns["red green blue alpha"] = np.rint(255 * np.hstack([to_srgb(light[:, :3]), light[:, 3:]])).astype("u1")
+    named = {
+        name: column for names, block in columns.items() for name, column in zip(names.split(), block.T, strict=True)
+    }
+    vertices = np.rec.fromarrays(
+        list(named.values()), [(name, f"<{each.dtype.str[1:]}") for name, each in named.items()]
+    )
+
+    starts = np.cumsum([0, *(len(mesh.vertices) for mesh in meshes)])
+    triangles = np.concatenate([mesh.triangles + start for mesh, start in zip(meshes, starts, strict=False)])
+    edges = np.concatenate(
+        [polygons_of(mesh)[1].edges(closed=False) + start for mesh, start in zip(meshes, starts, strict=False)]
+    )
+    if (len(triangles) or len(edges)) and any(len(mesh.points) for mesh in meshes):
+        warn(f"{path}: PLY holds no points beside faces or lines; GLB would keep them")
+    faces = np.empty(len(triangles), [("count", "u1"), ("corners", "<i4", 3)])
+    faces["count"], faces["corners"] = 3, triangles
+    header = [
+        "ply",
+        "format binary_little_endian 1.0",
+        *(f"comment {each}" for each in comments),
+        f"element vertex {len(vertices)}",
+    ]
+    header += [f"property {_TYPES[each.dtype.str[1:]]} {name}" for name, each in named.items()]
+    header += [f"element face {len(faces)}", "property list uchar int vertex_indices"] * bool(len(faces))
+    header += [f"element edge {len(edges)}", "property int vertex1", "property int vertex2"] * bool(len(edges))
+    return files | {
+        path: "\n".join([*header, "end_header\n"]).encode()
+        + vertices.tobytes()
+        + faces.tobytes()
+        + edges.astype("<i4").tobytes()
+    }

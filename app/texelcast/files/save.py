@@ -1,0 +1,33 @@
+"""Writes models."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import each_warning_once, file_error, suggestion
+from ..scene.node import Node
+from ..scene.trimesh_objects import as_node
+from .reading import PathLike, about, as_path
+from .writing import write_together
+
+SUFFIXES = (".glb", ".obj", ".ply")
+
+
+def save(path: PathLike, node: Node) -> None:
+    """Writes a scene, a node or a trimesh object as .glb, .obj or .ply, in the pose that it has now.
+
+    GLB keeps the most. OBJ gets an MTL file and textures beside it, and PLY at most one texture. Cameras, lights and
+    motion are not written, and whatever else a format cannot hold gives a warning. Old files are replaced only once all
+    the new ones are whole.
+    """
+    write_together(model_files(as_path(path), as_node(node)))
+
+
+def model_files(path: Path, root: Node) -> dict[Path, bytes]:
+    from .models.writers import glb, obj, parts, ply
+
+    writers = dict(zip(SUFFIXES, (glb.glb_files, obj.obj_files, ply.ply_files), strict=True))
+    if (suffix := path.suffix.lower()) not in writers:
+        raise file_error(path, f"the name must end in one of {', '.join(writers)}{suggestion(suffix, writers)}")
+    with about(path), each_warning_once(), np.errstate(invalid="ignore"):
+        return writers[suffix](path, parts.parts_of(root, path))
