@@ -10,7 +10,7 @@ from texelcast.render import shared
 from .display import virtual_display
 from .strict import StrictDevice
 
-STRICT_FOLDERS = ("gpu", "shaders", "warp")
+STRICT_FOLDERS = ("bake", "gpu", "shaders", "warp")
 
 for _variable in ("DISPLAY", "WAYLAND_DISPLAY", "TEXELCAST_DEVICE"):  # no test may open a window on a real screen
     os.environ.pop(_variable, None)

@@ -13,7 +13,18 @@ from texelcast.scene.placement import place
 
 ROOT = Path(__file__).parent.parent
 UNIT_UV = [(0, 0), (1, 0), (1, 1), (0, 1)]
-DATA = ("depth", "uv", "normal", "position", "barycentrics", "face_id", "triangle_id", "object_id", "distance")
+DATA = (
+    "depth",
+    "uv",
+    "normal",
+    "position",
+    "barycentrics",
+    "face_id",
+    "triangle_id",
+    "object_id",
+    "distance",
+    "vertex_id",
+)
 FLAT = tc.Camera(focal=1, projection="parallel", center=(0, 0), view=np.diag([1, -1, 1, 1.0]))
 """World x and y are the pixel's."""
 LENSES = {

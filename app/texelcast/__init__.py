@@ -3,6 +3,7 @@
 from . import interrupts as interrupts
 
 # isort: split
+from .bake import Baked, bake, render_uv, visible
 from .batch.run import BatchResult, batch
 from .errors import TexelcastError, TexelcastWarning
 from .files.cameras.reader import read_cameras
@@ -11,6 +12,7 @@ from .files.images.reader import read_image
 from .files.images.video import write_video
 from .files.images.writer import write_image
 from .files.load import load
+from .files.save import save
 from .frame import Frame
 from .moved import serve_old_names
 from .render import Renderer, render, render_views
@@ -30,6 +32,7 @@ from .warp.map import WarpMap
 
 __all__ = [
     "AmbientLight",
+    "Baked",
     "BatchResult",
     "Camera",
     "DirectionalLight",
@@ -47,6 +50,7 @@ __all__ = [
     "TexelcastWarning",
     "WarpMap",
     "__version__",
+    "bake",
     "batch",
     "load",
     "read_cameras",
@@ -54,12 +58,15 @@ __all__ = [
     "rectify",
     "remap",
     "render",
+    "render_uv",
     "render_views",
     "reproject",
+    "save",
     "shapes",
     "show",
     "transform",
     "turntable",
+    "visible",
     "warp",
     "warp_perspective",
     "write_cameras",

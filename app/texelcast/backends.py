@@ -3,11 +3,12 @@
 import os
 import threading
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
 from .errors import TexelcastError
+from .plan.bake_job import Sites, TraceJob, View
 from .plan.passes import RenderPass
 from .plan.tiles import Tile
 from .plan.warp_job import WarpJob
@@ -25,6 +26,8 @@ class Engine(Protocol):
     def lost(self) -> bool: ...
     def draw(self, render_pass: RenderPass, window: Tile) -> dict[Output, Array]: ...
     def warp(self, job: WarpJob) -> Array: ...
+    def trace(self, job: TraceJob) -> Array: ...
+    def gather(self, sites: Sites, views: Iterable[View]) -> tuple[list[Array], list[bool]]: ...
     def close(self) -> None: ...
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .bake import bake, visible
 from .render import Renderer
 from .scene import shapes
 from .scene.camera import Camera
@@ -43,6 +44,7 @@ def run_checks(renderer: Renderer) -> Iterator[Check]:
         *_lenses(texture),
         *_materials(texture),
         *_warps(texture),
+        *_baking(texture),
     ):
         ours, reference = (trial(backend=backend, renderer=renderer) for backend in choices.options(choices.Backend))
         drawn = ours.any(axis=2) | reference.any(axis=2)
@@ -123,3 +125,10 @@ def _warps(texture: Array) -> Iterator[tuple[str, Trial]]:
     y, x = np.indices(SIZE[::-1])
     yield "free map", functools.partial(remap, texture, 1.3 * x + 3 * np.sin(y / 9), 1.7 * y)
     yield "reprojection", functools.partial(reproject, texture, Camera(lens="equirectangular"), Camera(fov=100), SIZE)
+
+
+def _baking(texture: Array) -> Iterator[tuple[str, Trial]]:
+    ring = Node(shapes.torus(0.8, 0.3, 12, 8))
+    points = np.random.default_rng(2).normal(0, 0.5, (32, 32, 3))
+    yield "visible points", lambda **engine: 9 * visible(ring, CAMERA, points, **engine)[..., None]
+    yield "baking", lambda **engine: np.asarray(bake(ring, [texture], [CAMERA], (32, 32), **engine).texture)

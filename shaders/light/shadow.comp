@@ -1,9 +1,9 @@
-// Ends a pass from a light's point of view: keeps the nearness of what the light meets at each texel.
+// Ends a pass from the point of view of a light, or of a photograph: keeps the nearness of what it meets at each texel.
 #include "shared/dispatch.glsl"
 #include "visibility/planes.glsl"
 
 layout(r32f, binding = 5) writeonly uniform image2D new_shadows;
-uniform int map_at, map_side;
+uniform int map_at, map_width;
 
 void main() {
     int index = this_item();
@@ -11,5 +11,5 @@ void main() {
     ivec2 pixel = ivec2(index % tile.z, index / tile.z), texel = tile.xy + pixel;
     int triangle = triangle_in(imageLoad(nearest, pixel).x);
     float nearness = nearness_at(triangle, load_plane(triangle), ray_at(pixel, vec2(0.5)));
-    imageStore(new_shadows, heap_xy(map_at + texel.y * map_side + texel.x), vec4(triangle == 0 ? -3e38 : nearness));
+    imageStore(new_shadows, heap_xy(map_at + texel.y * map_width + texel.x), vec4(triangle == 0 ? -3e38 : nearness));
 }

@@ -1,6 +1,8 @@
 import itertools
 import re
 import subprocess
+import warnings
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -12,7 +14,7 @@ from texelcast.values import choices
 
 from ..files.models.test_gltf_motion import rigged
 from ..files.samples import Gltf
-from ..helpers import DATA, LENSES, ROOT, noise
+from ..helpers import DATA, FLAT, LENSES, ROOT, noise
 
 SHADERS = ROOT / "shaders"
 STAGES = (".comp", ".vert", ".frag")
@@ -71,6 +73,14 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
         )
         (tmp_path / "model.glb").unlink()
         renderer.render(shiny, lighting=["studio", tc.PointLight((0, 0, 1))], shadows=True, background="environment")
+        for camera, dtype in zip(
+            (*LENSES.values(), FLAT.replace(near=-9)), itertools.cycle((np.uint8, np.float32, bool))
+        ):
+            with warnings.catch_warnings(action="ignore"):  # nothing runs, so nothing is seen
+                photo = noise(*(camera.size or (8, 8))[::-1], dtype=dtype)
+                tc.bake(tc.Node(tc.Mesh(np.eye(3), [[0, 1, 2]])), [photo], [camera], renderer=renderer)
+        with mock.patch("texelcast.gpu.stages.bake.chunks", lambda _: ()):
+            tc.visible(busy_scene(), tc.Camera(), [(0, 0, 1)], renderer=renderer)
         kinds = itertools.cycle([(np.uint8, 4), (np.uint16, 2), (np.float32, 3), (np.float32, 4), (np.uint8, 1)])
         for name, wrap in itertools.product(choices.options(choices.Filter), choices.options(choices.WarpWrap)):
             dtype, channels = next(kinds)
@@ -100,6 +110,6 @@ def test_no_fixed_function_texturing():
 def test_each_mapping_filter_and_lens_has_a_twin():
     for name in (*choices.options(choices.Lens), "optics"):
         assert (SHADERS / f"lens/{name}.glsl").exists() and (ROOT / f"app/texelcast/scene/lens/{name}.py").exists()
-    for folder in ("mapping", "filter", "light"):
+    for folder in ("mapping", "filter", "light", "bake"):
         twins = {path.stem for path in (ROOT / "app/texelcast/reference" / folder).glob("[a-z]*.py")}
         assert {path.stem for path in (SHADERS / folder).glob("[a-z]*.*")} == twins

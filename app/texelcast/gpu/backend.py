@@ -1,13 +1,17 @@
 """The pipeline from end to end: transform, set up, cover, compact, shade."""
 
-from collections.abc import Iterator, Sequence
+import functools
+import math
+from collections.abc import Iterable, Iterator, Sequence
 
+from ..plan.bake_job import Sites, TraceJob, View
 from ..plan.passes import RenderPass
 from ..plan.tiles import Tile
 from ..plan.warp_job import WarpJob
 from ..values.arrays import Array
 from ..values.choices import Output
 from .device import Device
+from .stages.bake import Gathering, trace
 from .stages.compact import clear_marks, compact
 from .stages.cover import MOST_SAMPLES, MOST_WIDTH, cover
 from .stages.light import SHADOWS_UNIT, ShadowMaps, keep_shadow
@@ -53,6 +57,32 @@ class GpuBackend:
         self.device.call(work)
         return results
 
+    def trace(self, job: TraceJob) -> Array:
+        """Whether each ray is blocked."""
+
+        def work() -> Array:
+            blocked = trace(self._begin(job.render_pass, Tile(0, 0, 1, 1), "data")[0], job)
+            self.device.confirm("tracing")
+            return blocked
+
+        return self.device.call(work)
+
+    def gather(self, sites: Sites, views: Iterable[View]) -> tuple[list[Array], list[bool]]:
+        """The sites' sums for every three channels, and for each view whether it saw any site."""
+
+        def add(view: View) -> bool:
+            self._cast_shadows([view.render_pass])
+            seen = gathering.add(view)
+            self.device.confirm("baking")
+            return seen
+
+        gathering = self.device.call(lambda: Gathering(self.device, sites))
+        try:
+            saw = [self.device.call(functools.partial(add, view)) for view in views]
+            return self.device.call(gathering.sums), saw
+        finally:
+            self.device.call(gathering.release)
+
     def draw_on_device(self, render_pass: RenderPass, name: str) -> Iterator[tuple[Tile, Canvas]]:
         """Each tile's colour, left on the device for a window to show."""
         for tile, shading in self._tiles(render_pass, Tile(0, 0, *render_pass.size), name):
@@ -76,9 +106,13 @@ class GpuBackend:
         transform(state)
         return state, tiles
 
+    def _enter(self, state: PassState, tile: Tile) -> None:
+        state.uniforms["tile"] = tile
+        if optics := state.render_pass.poses.optics:
+            find_rays(state, optics, tile)
+
     def _cover(self, state: PassState, tile: Tile, layer: int = 0) -> None:
         state.uniforms |= {
-            "tile": tile,
             "first_layer": layer == 0,
             "opaque_only": 0 < layer == state.render_pass.layers - 1,
         }
@@ -86,13 +120,15 @@ class GpuBackend:
         cover(state, layer)
 
     def _cast_shadows(self, passes: Sequence[RenderPass]) -> None:
-        cells = len(passes) * passes[0].size[0] ** 2
+        """Leaves bound the nearness of what each pass meets, be it a light's or a photograph's."""
+        cells = len(passes) * math.prod(passes[0].size)
         maps = self.device.keep("shadows", cells, lambda: ShadowMaps(self.device, cells, 1, "f4"))
         if maps.made_for is not passes:
             maps.made_for = None
             for number, render_pass in enumerate(passes):
                 state, tiles = self._begin(render_pass, Tile(0, 0, *render_pass.size), "shadow")
                 for tile in tiles:
+                    self._enter(state, tile)
                     self._cover(state, tile)
                     keep_shadow(state, maps, number, tile)
             maps.made_for = passes
@@ -104,9 +140,7 @@ class GpuBackend:
         state, tiles = self._begin(render_pass, window, name)
         shading = Shading(state)
         for tile in tiles:
-            state.uniforms["tile"] = tile
-            if render_pass.poses.optics:
-                find_rays(state, render_pass.poses.optics, tile)
+            self._enter(state, tile)
             shading.begin(tile)
             for layer in range(render_pass.layers):
                 self._cover(state, tile, layer)

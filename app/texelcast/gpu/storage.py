@@ -49,6 +49,12 @@ class Heap:
             self.texture.write(cells[: width * height], viewport=(x, y, width, height))
             start, cells = start + width * height, cells[width * height :]
 
+    def read(self) -> Array:
+        """All its cells, if they are four floats each."""
+        cells = np.empty((self.cells, 4), np.float32)
+        self.texture.read_into(cells)
+        return cells
+
     def release(self) -> None:
         self.texture.release()
 

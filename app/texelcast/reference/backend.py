@@ -1,16 +1,20 @@
 """The pipeline from end to end, in numpy."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ..plan.bake_job import Sites, TraceJob, View
 from ..plan.draws import SPENT_LIGHT, Flag
 from ..plan.passes import RenderPass
 from ..plan.tiles import Tile
 from ..plan.warp_job import WarpJob
-from ..values.arrays import CHUNK, Array
+from ..values.arrays import CHUNK, Array, chunks
 from ..values.choices import Output
 from ..values.outputs import LAYOUTS
+from .bake.gather import gather
+from .bake.trace import trace
+from .bake.trust import trusted
 from .cover import Cover, Layer
 from .deform import deformed
 from .light.sky import sky
@@ -35,6 +39,19 @@ class ReferenceBackend:
 
     def warp(self, job: WarpJob) -> Array:
         return warp(job)
+
+    def trace(self, job: TraceJob) -> Array:
+        return trace(_begin(job.render_pass), job)
+
+    def gather(self, sites: Sites, views: Iterable[View]) -> tuple[list[Array], list[bool]]:
+        sums: list[Array] = []
+        saw = []
+        for view in views:
+            nearness, groups = _shadow_map(view.render_pass), list(chunks(view.values.shape[2], 3))
+            sums = sums or [np.zeros((len(sites.places), 8 if view.content == "labels" else 4)) for _ in groups]
+            photos = (trusted(view, nearness, view.values[..., part]) for part in groups)
+            saw.append(max(gather(sites, view, nearness, *pair) for pair in zip(photos, sums, strict=True)))
+        return sums, saw
 
     def draw(self, render_pass: RenderPass, window: Tile) -> dict[Output, Array]:
         if render_pass.shadow_passes and render_pass.shadow_passes is not self._shadows[0] and render_pass.lights:
@@ -65,7 +82,7 @@ def _shadow_map(render_pass: RenderPass) -> Array:
     nearest = cover.cover(tile, rays, None, opaque_only=False).shown[:, 0]
     covered = np.flatnonzero(nearest != NO_TRIANGLE)
     stored[covered] = cover.fragments(nearest[covered], rays.ray_at(pixels_of(tile, covered) + 0.5)).nearness
-    return stored.reshape(tile.size)
+    return stored.reshape(tile.size[::-1])
 
 
 def _draw_tile(cover: Cover, tile: Tile) -> dict[Output, Array]:

@@ -28,7 +28,9 @@ llvmpipe ends an invocation's loops without a word after 65,535 turns, and a GPU
 
 _ORDERING = Flag.STROKE | Flag.TRANSLUCENT
 _MAPPING = Flag.UV_FROM_MESH | Flag.UV_FROM_AXES | Flag.UV_FROM_FACE | Flag.CURVED | Flag.QUADS
-_FINDING_HOLES = _MAPPING | Flag.HOLES | Flag.HOLES_BY_TEXTURE | Flag.COLORS | Flag.TEXTURED | Flag.PIXELATED
+FINDING_HOLES = (
+    _MAPPING | Flag.HOLES | Flag.HOLES_BY_TEXTURE | Flag.COLORS | Flag.FACE_COLORS | Flag.TEXTURED | Flag.PIXELATED
+)
 
 
 def cover(state: PassState, layer: int) -> None:
@@ -74,7 +76,7 @@ def _bind(state: PassState, name: str, layer: int, unit: int) -> Canvas:
 
 def _dispatch(state: PassState, triangles: range | Array, settling: bool, uniforms: dict[str, Any]) -> None:
     if Flag.HOLES in state.render_pass.draws.flags:
-        flags, texturing = _ORDERING | _FINDING_HOLES, state.tables.texturing | {"FILTERS": ("nearest", "trilinear")}
+        flags, texturing = _ORDERING | FINDING_HOLES, state.tables.texturing | {"FILTERS": ("nearest", "trilinear")}
     else:
         flags, texturing = _ORDERING, {"MAPPINGS": ("projective",), "FILTERS": ("nearest",)}
     poses = state.render_pass.poses

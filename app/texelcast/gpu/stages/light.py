@@ -20,10 +20,10 @@ class ShadowMaps(Heap):
 
 def keep_shadow(state: PassState, maps: ShadowMaps, number: int, tile: Tile) -> None:
     """Copies a tile that has just been covered into the map of that number."""
-    side = state.render_pass.size[0]
+    width, height = state.render_pass.size
     maps.bind(NEW_SHADOWS_UNIT)
     kernel = state.kernel("light/shadow", 0)
-    kernel.run(0, tile.width * tile.height, map_at=number * side * side, map_side=side, **state.uniforms)
+    kernel.run(0, tile.width * tile.height, map_at=number * width * height, map_width=width, **state.uniforms)
 
 
 def draw_sky(state: PassState, tile: Tile, color: Canvas, backdrop: Canvas, color_unit: int) -> None:

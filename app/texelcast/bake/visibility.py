@@ -1,0 +1,107 @@
+"""Which points a camera sees."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..plan.bake_job import LEAF, TraceJob
+from ..plan.draws import DrawList, Flag, Style
+from ..plan.passes import Poses, RenderPass
+from ..plan.planner import camera_of, frame_size, objects_of, placed_now
+from ..render import Renderer, engine_of
+from ..scene import transform
+from ..scene.camera import Camera
+from ..scene.node import Node
+from ..scene.placement import Placement
+from ..scene.trimesh_objects import as_node
+from ..values.arguments import coordinates
+from ..values.arrays import Array, Size
+from ..values.choices import Backend
+
+
+def visible(
+    scene: Node,
+    camera: Camera,
+    points: ArrayLike,
+    size: Size | None = None,
+    *,
+    backend: Backend = "gpu",
+    renderer: Renderer | None = None,
+) -> Array:
+    """Whether the camera sees each of the world points (n, 3), as (n,) bool.
+
+    A point is seen if it lies in the image, and no face is between it and the eye. It may lie on a face itself. Each
+    point has a ray of its own, so `size` decides only what is in the image. Lines, points and holes hide nothing.
+    """
+    root, given = as_node(scene), coordinates(points, 3)
+    size = frame_size(root, size, camera=camera)
+    camera, placed, flat = camera_of(root, camera, size), placed_now(root), given.reshape(-1, 3).astype(float)
+    with np.errstate(all="ignore"):
+        pixels, local = camera.project(flat, size)[:, :2], transform.apply(camera.view, flat)
+    depth = local[:, 2] if camera.lens == "pinhole" else np.linalg.norm(local, axis=1)
+    near = camera.near or 0
+    seen = ((pixels >= 0) & (pixels <= size)).all(axis=1) & (depth >= near) & (depth <= (camera.far or np.inf))
+
+    draws = DrawList(objects_of(placed), Style(False, for_data=True))
+    if draws.face_draws and seen.any():
+        render_pass = RenderPass(draws, Poses.of(draws, placed, camera, size), size, (), 1)
+        with engine_of(renderer, backend) as engine:
+            seen[seen] = ~engine.trace(_job(render_pass, placed, camera, flat[seen], depth[seen]))
+    return seen.reshape(given.shape[:-1])
+
+
+def _job(render_pass: RenderPass, placed: Placement, camera: Camera, points: Array, depth: Array) -> TraceJob:
+    corners, sources, fronts = _faces(render_pass.draws, placed)
+    origin = np.median(points, axis=0)
+    scale = 1 / (np.abs(corners - origin).max() or 1)
+    corners, starts = (corners - origin) * scale, (points - origin) * scale
+    if camera.projection == "parallel":  # no ray need run further than across the scene
+        back = -np.linalg.inv(camera.view[:3, :3])[:, 2] * scale
+        reach = 2 * (np.linalg.norm(starts, axis=1) + 1) / np.linalg.norm(back)
+        ways = back * np.minimum(depth - (camera.near or 0), reach)[:, None]
+    else:
+        ways = (camera.position - points) * scale * (1 - (camera.near or 0) / depth)[:, None]
+    # Points that came from a frame are off their faces by float32's rounding, of their distance and of their place.
+    margins = 4e-6 * np.linalg.norm(ways, axis=1).clip(None, 4) + 2e-7 * np.abs(points).max(axis=1) * scale
+
+    leaves = 1 << ((len(corners) - 1) // LEAF).bit_length()
+    order = np.argsort(_morton(corners.mean(axis=1)), kind="stable")
+    order = np.pad(order, (0, LEAF * leaves - len(order)), mode="edge")
+    corners = corners[order]
+    boxes = np.zeros((2 * leaves, 2, 3))
+    boxes[leaves:, 0], boxes[leaves:, 1] = (each(corners.reshape(leaves, -1, 3), axis=1) for each in (np.min, np.max))
+    boxes[leaves:] += np.array([[-1e-6], [1e-6]])
+    boxes[leaves + (len(sources) - 1) // LEAF + 1 :] = [[2], [-2]]  # empty
+    for level in (leaves >> shift for shift in range(1, leaves.bit_length())):
+        pairs = boxes[2 * level : 4 * level].reshape(level, 2, 2, 3)
+        boxes[level : 2 * level, 0], boxes[level : 2 * level, 1] = (
+            pairs[:, :, 0].min(axis=1),
+            pairs[:, :, 1].max(axis=1),
+        )
+    corners[:, 1:] -= corners[:, :1]
+    return TraceJob(render_pass, boxes, corners, sources[order], fronts[order], starts, ways, margins)
+
+
+def _faces(draws: DrawList, placed: Placement) -> tuple[Array, Array, Array]:
+    """All faces: their corners in the world, their draws and numbers, and their fronts."""
+    parts = []
+    for number, (draw, index) in enumerate(zip(draws.draws[: draws.face_draws], draws.object_ids, strict=False)):
+        mesh, matrix, count = placed.posed(index), placed.matrices[index], len(draw.indices)
+        front = np.linalg.slogdet(matrix).sign * (Flag.ONE_SIDED in draw.flags)
+        sources = np.column_stack([np.full(count, number), np.arange(count)])
+        parts.append((transform.apply(matrix, mesh.vertices)[mesh.triangles], sources, np.full(count, front)))
+    corners, sources, fronts = map(np.concatenate, zip(*parts, strict=True))
+    return corners, sources, fronts
+
+
+def _morton(points: Array) -> Array:
+    """Codes that interleave the bits of x, y and z, so that points with near codes are near each other."""
+    spread = ((points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1) * (2**20 - 1)).astype(np.int64)
+    for shift, mask in (
+        (32, 0x1F00000000FFFF),
+        (16, 0x1F0000FF0000FF),
+        (8, 0x100F00F00F00F00F),
+        (4, 0x10C30C30C30C30C3),
+        (2, 0x1249249249249249),
+    ):
+        spread = (spread | spread << shift) & mask
+    return spread @ (1, 2, 4)

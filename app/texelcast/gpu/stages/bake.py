@@ -1,0 +1,139 @@
+"""Runs the stages of shaders/bake."""
+
+from typing import Any
+
+import numpy as np
+
+from ...plan.bake_job import LEAF, PHOTO_BUDGET, STEEPEST, Sites, TraceJob, View
+from ...plan.draws import Flag
+from ...values import choices
+from ...values.arrays import Array, chunks
+from .. import mipmap
+from ..device import Device
+from ..glsl import bits
+from ..lenses import lens_records, lens_variant
+from ..storage import Heap
+from .cover import FINDING_HOLES
+from .state import PassState
+
+SITES_UNIT, TREE_UNIT, SUMS_UNIT = 0, 4, 5
+_TAG = 1 << 30  # makes an integer's bits those of an ordinary float, which no driver will change
+
+
+def trace(state: PassState, job: TraceJob) -> Array:
+    """(n,) bool: whether each ray is blocked."""
+    device, blocked = state.device, np.empty(len(job.starts), bool)
+    tree = Heap(device, 2 * len(job.boxes) + 3 * len(job.faces), 4, "f4")
+    try:
+        tree.write(0, np.pad(job.boxes, ((0, 0), (0, 0), (0, 1))).astype(np.float32).reshape(-1, 4))
+        notes = np.column_stack([(job.sources | _TAG).astype(np.int32).view(np.float32), job.fronts])
+        tree.write(2 * len(job.boxes), np.dstack([job.faces, notes]).astype(np.float32).reshape(-1, 4))
+        tree.bind(TREE_UNIT)
+        texturing = state.tables.texturing | {"FILTERS": ("nearest", "trilinear")}
+        holes = Flag.HOLES in job.render_pass.draws.flags
+        kernel = state.kernel("bake/trace", FINDING_HOLES if holes else 0, LEAF=LEAF, **texturing)
+        for part in chunks(len(blocked)):
+            probes = np.column_stack([job.starts[part], job.margins[part], job.ways[part], job.margins[part]])
+            probes = probes.astype(np.float32)
+            boxes = probes.view(np.int32)[:, 7]
+            boxes[:] = 1
+            buffer = device.keep_buffer("probes", probes.nbytes)
+            buffer.write(probes)
+            buffer.bind_to_storage_buffer(0)
+            while (boxes > 0).any():
+                kernel.run(0, len(probes), cost=4096, leaves=len(job.boxes) // 2, **state.uniforms)
+                buffer.read_into(probes, probes.nbytes)
+            blocked[part] = boxes < 0
+    finally:
+        tree.release()
+    return blocked
+
+
+class Gathering:
+    """The sites on the device, and their sums: a heap of those for every three channels."""
+
+    def __init__(self, device: Device, sites: Sites) -> None:
+        self.device, self.count = device, len(sites.places)
+        self._sums: list[Heap] = []
+        self._cells = 1
+        self._sites = Heap(device, self.count + 2 * len(sites.steps))
+        for part in chunks(self.count):
+            self._sites.write(
+                part.start, np.column_stack([sites.places[part].view(np.int32), sites.patches[part].astype(np.int32)])
+            )
+        patches = np.dstack([sites.steps, np.tile(sites.fronts[:, None], 2)])
+        self._sites.write(self.count, patches.astype(np.float32).reshape(-1, 4))
+
+    def add(self, view: View) -> bool:
+        """Takes the view's map of nearness as it is bound, and returns whether any site was seen."""
+        device, size = self.device, (view.values.shape[1], len(view.values))
+        storage, variant, uniforms = _settings(view)
+        cells, self._cells = mipmap.pyramid_cells(size), 1 + (view.content == "labels")
+        device.keep("photo", cells, lambda: Heap(device, cells, 4, "f4")).bind(mipmap.TEXELS_UNIT)
+        report = device.keep_buffer("seen", 4)
+        report.write(bytes(4))
+        report.bind_to_storage_buffer(0)
+        self._sites.bind(SITES_UNIT)
+        for group, part in enumerate(chunks(view.values.shape[2], 3)):
+            values = view.values[..., part]
+            Heap.holding(
+                device, "photo upload", values if view.mask is None else np.dstack([values, view.mask])
+            ).texture.use(0)
+            trust = device.kernel(
+                "bake/trust",
+                VALUES=values.shape[2],
+                MASKED=view.mask is not None,
+                STEEPEST=STEEPEST,
+                IS_COLOR=variant["IS_COLOR"],
+                **storage,
+            )
+            trust.run(0, size[0] * size[1], source_size=size, **uniforms)
+            mipmap.build_levels(device, size, 0, STORAGE="bake/photo.glsl", **storage)
+            self._sums_of(group).bind(SUMS_UNIT)
+            gather = device.kernel("bake/gather", **storage, **variant)
+            gather.run(0, self.count, cost=int(PHOTO_BUDGET), source_size=size, patches_at=self.count, **uniforms)
+        return any(report.read(4))
+
+    def _sums_of(self, group: int) -> Heap:
+        if group == len(self._sums):
+            self._sums.append(Heap(self.device, self._cells * self.count, 4, "f4"))
+            for part in chunks(self._cells * self.count):
+                self._sums[-1].write(part.start, np.zeros((part.stop - part.start, 4), np.float32))
+        return self._sums[group]
+
+    def sums(self) -> list[Array]:
+        self._release_inputs()
+        return [heap.read()[: self._cells * self.count].reshape(self.count, -1) for heap in self._sums]
+
+    def _release_inputs(self) -> None:
+        self._sites.release()
+        for name in ("photo", "photo upload"):
+            self.device.drop(name)
+
+    def release(self) -> None:
+        self._release_inputs()
+        for heap in self._sums:
+            heap.release()
+
+
+def _settings(view: View) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
+    """The constants of photo.glsl, those of gather.comp, and the uniforms."""
+    poses, across = view.render_pass.poses, "repeat" if view.goes_round else "clamp"
+    storage = {
+        "PARALLEL": poses.parallel,
+        "WRAP_ACROSS": choices.options(choices.WarpWrap).index(across),
+        "WRAPS": bits(choices.WarpWrap, (across, "clamp")),
+    }
+    variant = {"IS_COLOR": view.content == "color", "VOTING": view.content == "labels", "AREA_BUDGET": PHOTO_BUDGET}
+    uniforms = {
+        "map_size": view.render_pass.size,
+        "per_focal": 1 / view.focal,
+        "fade_level": view.fade_level,
+        "to_rays": view.to_rays.astype(np.float32),
+        "handedness": float(np.linalg.slogdet(view.to_rays[:, :3]).sign),
+        "nearness_range": poses.nearness_range,
+    }
+    if poses.optics:
+        variant |= lens_variant(poses.optics) | {"BENT": True}
+        uniforms["lenses"] = lens_records(poses.optics)
+    return storage, variant, uniforms

@@ -1,0 +1,62 @@
+"""The way back from images to surfaces, in the form that both backends take."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ..values.arrays import Array
+from .passes import RenderPass
+
+LEAF = 4
+"""Faces in each of the smallest boxes of a tree."""
+STEEPEST = 6.0
+"""A bend in depth of more than this many pixels' worth is a silhouette."""
+PHOTO_BUDGET = 256.0
+"""The pixels that the area filter may add up for one site before it turns to a mip level."""
+
+Content = Literal["color", "features", "labels"]
+
+
+@dataclass(frozen=True)
+class TraceJob:
+    """Rays from points to the eye, and the faces that may be in their way. bake/trace.comp describes the tree."""
+
+    render_pass: RenderPass  # whose draws say where the faces have holes
+    boxes: Array  # (2 · leaves, 2, 3)
+    faces: Array  # (LEAF · leaves, 3, 3): a corner and two sides
+    sources: Array  # (LEAF · leaves, 2): each face's draw, and its number there
+    fronts: Array  # for each face: +1 if only its anticlockwise side hides anything, −1 if only the other, else 0
+    starts: Array  # (n, 3)
+    ways: Array  # (n, 3)
+    margins: Array  # (n,)
+
+
+@dataclass(frozen=True)
+class Sites:
+    """The points of a surface that want a value: its texels, or its vertices."""
+
+    origin: Array
+    places: Array  # (n, 3) float32, from the origin
+    patches: Array  # (n,): the row of each in the next two
+    steps: Array  # (patches, 2, 3): along the surface to the next texel across, and to the next one down
+    fronts: Array  # (patches,): +1 if the cross product of those steps points to the front, else −1
+
+
+@dataclass(frozen=True)
+class View:
+    """A photograph, and the pass that draws the model from its camera."""
+
+    render_pass: RenderPass
+    to_rays: Array  # (3, 4): from the sites' places to that pass's ray space
+    focal: float  # of that pass
+    values: Array  # (height, width, channels) of uint8, uint16 or float32
+    mask: Array | None  # (height, width, 1), of the same dtype
+    content: Content
+
+    @property
+    def fade_level(self) -> int:
+        """The mip level whose alpha tells how near a silhouette is. Its pixels are about a 100th of the image."""
+        return max(max(self.values.shape[:2]).bit_length() - 7, min(max(self.values.shape[:2]).bit_length() - 1, 2))
+
+    @property
+    def goes_round(self) -> bool:
+        return bool(self.render_pass.poses.optics and self.render_pass.poses.optics.period)

@@ -1,0 +1,15 @@
+"""The nearness of the model, as a photograph's camera sees it."""
+
+import numpy as np
+
+from ...plan.bake_job import View
+from ...values.arrays import Array
+
+
+def nearness_in_map(nearness: Array, xy: Array) -> Array:
+    x, y = np.moveaxis(xy.clip(0, np.subtract(nearness.shape[::-1], 1)), -1, 0)
+    return nearness[y, x]
+
+
+def pixel_deep(view: View, nearness: Array) -> Array | float:
+    return (1 if view.render_pass.poses.parallel else nearness) / view.focal

@@ -1,0 +1,49 @@
+"""Follows a ray from each point towards the eye, to see whether a face is in the way."""
+
+import numpy as np
+
+from ...plan.bake_job import LEAF, TraceJob
+from ...plan.draws import Flag
+from ...values.arrays import Array, chunks
+from ..mapping.hit import Hit, dot
+from ..shared.surface import Surface, corner_uv
+from ..state import PassState
+from ..visibility.holes import is_hole
+
+
+def meets_box(job: TraceJob, rays: Array, boxes: Array) -> Array:
+    corners, way = job.boxes[boxes], job.ways[rays, None]
+    along = (corners - job.starts[rays, None]) / np.where(np.abs(way) < 1e-20, 1e-20, way)
+    enter, leave = along.min(axis=1).max(axis=1).clip(0), along.max(axis=1).min(axis=1).clip(None, 1)
+    return (corners[:, 0, 0] <= corners[:, 1, 0]) & (enter <= leave)
+
+
+def meets_face(state: PassState, job: TraceJob, rays: Array, faces: Array) -> Array:
+    (A, AB, AC), way = job.faces[faces].swapaxes(0, 1), job.ways[rays]
+    N, to_corner = np.cross(AB, AC), A - job.starts[rays]
+    facing, gap, twist = dot(N, way), dot(N, to_corner), np.cross(to_corner, way)
+    u, v, along = dot(AC, twist) / facing, -dot(AB, twist) / facing, gap / facing
+    weights = np.column_stack([1 - u - v, u, v])
+    met = (weights.min(axis=1) >= -1e-5) & (along > 0) & (along <= 1) & (facing * job.fronts[faces] >= 0)
+    met &= np.abs(gap) > (job.margins[rays] + 4e-7 * np.linalg.norm(to_corner, axis=1)) * np.linalg.norm(N, axis=1)
+    hits, (draws, local) = np.flatnonzero(met), job.sources[faces[met]].T
+    for places, t in state.load_triangles(state.starts[draws] + local):
+        if t.has(Flag.HOLES):
+            own, winding = weights[hits[places]], -np.sign(facing[hits[places]])
+            hit = Hit(np.einsum("nc,nck->nk", own, corner_uv(t, winding)), np.zeros((len(own), 2, 2)), winding, winding)
+            met[hits[places]] = ~is_hole(state, t, Surface(own, winding, winding, winding, hit, hit))
+    return met
+
+
+@np.errstate(all="ignore")
+def trace(state: PassState, job: TraceJob) -> Array:
+    """All rays go down the tree together, a level at a time."""
+    blocked, leaves = np.zeros(len(job.starts), bool), len(job.boxes) // 2
+    for part in chunks(len(blocked), 4096):
+        rays = np.arange(part.start, part.stop)
+        boxes = np.ones(len(rays), int)
+        for level in range(leaves.bit_length()):
+            met, ways = meets_box(job, rays, boxes), LEAF if 1 << level == leaves else 2
+            rays, boxes = rays[met].repeat(ways), (ways * boxes[met, None] + np.arange(ways)).ravel()
+        blocked[rays[meets_face(state, job, rays, boxes - LEAF * leaves)]] = True
+    return blocked

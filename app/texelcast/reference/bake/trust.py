@@ -1,0 +1,27 @@
+"""Decodes a photograph, and masks the pixels that show the background, or that lie on a silhouette."""
+
+import numpy as np
+
+from ...plan.bake_job import PHOTO_BUDGET, STEEPEST, View
+from ...scene.lens.optics import pixel_centres
+from ...values.arrays import Array
+from ...values.color import to_linear
+from ...values.image import size_of, white
+from ..filter.texture import Texture
+from .photo import nearness_in_map, pixel_deep
+
+
+@np.errstate(invalid="ignore")
+def trusted(view: View, nearness: Array, values: Array) -> Texture:
+    """`values` are up to three of the view's channels."""
+    xy = (pixel_centres(size_of(values)) * size_of(nearness) / size_of(values)).astype(int)
+    here = nearness_in_map(nearness, xy)
+    sound = np.isfinite(here)
+    for stride in np.eye(2, dtype=int):
+        at_border = ((xy - stride < 0) | (xy + stride >= size_of(nearness))).any(axis=-1)
+        around = nearness_in_map(nearness, xy - stride) + nearness_in_map(nearness, xy + stride)
+        sound &= np.isfinite(around) & (at_border | (np.abs(around - 2 * here) <= STEEPEST * pixel_deep(view, here)))
+    stored = values[..., np.minimum(range(3), values.shape[2] - 1)] / np.float64(white(values.dtype))
+    trust = sound[..., None] * (1.0 if view.mask is None else view.mask / white(values.dtype))
+    texels = trust * np.dstack([to_linear(stored) if view.content == "color" else stored, np.ones(here.shape)])
+    return Texture(texels, ("repeat" if view.goes_round else "clamp", "clamp"), PHOTO_BUDGET)

@@ -1,0 +1,100 @@
+// Asks, for each site of a surface, which pixel of a photograph lands there, and adds what it shows to the site's sum.
+#include "bake/photo.glsl"
+#include "filter/area.glsl"
+#include "filter/bicubic.glsl"
+#include "filter/trilinear.glsl"
+#include "lens/optics.glsl"
+#include "shared/dispatch.glsl"
+
+// For each site, its place and its patch. Then for each patch, the steps along the surface to the next texel across,
+// with the side that is the front, and to the next one down.
+layout(rgba32ui, binding = 0) readonly uniform uimage2D sites;
+layout(rgba32f, binding = 5) uniform image2D sums;  // weighted values, and the weight; or four labels and their votes
+uniform int patches_at, fade_level;
+uniform mat3x4 to_rays;
+uniform float handedness;
+uniform vec2 nearness_range;
+
+// A site in the map's pixels.
+struct Sighting {
+    vec2 p;
+    mat2 slope;     // columns: where the next texel across lies, and the next one down
+    float nearness;
+    vec2 rise;      // of the nearness, over those two steps
+    bool in_view;
+};
+
+Sighting sighting_of(vec3 q, mat2x3 steps) {
+    if (PARALLEL) return Sighting(q.xy, mat2(steps), -q.z, -vec2(steps[0].z, steps[1].z), true);
+    if (!BENT) {
+        vec2 p = q.xy / q.z, deeper = vec2(steps[0].z, steps[1].z);
+        return Sighting(p, (mat2(steps) - outerProduct(p, deeper)) / q.z, 1.0 / q.z, -deeper / (q.z * q.z), q.z > 0.0);
+    }
+    Lens lens = load_lens(0);
+    float nearness = inversesqrt(dot(q, q));
+    vec3 d = q * nearness;
+    Spot spot = pixel_of(LENS, lens, d);
+    return Sighting(spot.point, spot.slope * steps * nearness, nearness, -(d * steps) * nearness * nearness, sees(lens, d));
+}
+
+// As for a shadow: the four pixels around the site are each compared with the plane of its own face.
+bool is_hidden(Sighting site) {
+    vec2 lean = site.rise * inverse(site.slope), corner = floor(site.p - 0.5);
+    float level = site.nearness + 1.5 * pixel_deep(site.nearness), hidden = 0.0;
+    for (int i = 0; i < 4; i++) {
+        vec2 step = vec2(i & 1, i >> 1), off = corner + step + 0.5 - site.p, weight = 1.0 - abs(off);
+        if (nearness_in_map(ivec2(corner + step)) > level + max(dot(lean, off), 0.0)) hidden += weight.x * weight.y;
+    }
+    return !(hidden < 0.25);
+}
+
+// Views count by the pixels that they have for a texel in its worst direction, and by how squarely they face it.
+float weight_of(Ellipse footprint, bool from_behind, vec2 p) {
+    vec2 inset = min(p, vec2(source_size) - p) / (0.04 * float(min(source_size.x, source_size.y)));
+    float at_border = WRAP_ACROSS == WRAP_REPEAT ? 1.0 : clamp(min(inset.x, inset.y), 0.0, 1.0);
+    float around = pow(max(in_level(photograph(), fade_level, p).a, 0.01), 8.0), fade = around * at_border * at_border;
+    float sharpness = footprint.minor * footprint.minor * footprint.minor / footprint.major;
+    return sharpness * sharpness * (fade + 1e-4) * (from_behind ? 1e-4 : 1.0);
+}
+
+// Four candidates are kept, and a fifth takes over from the weakest (Metwally, Agrawal and El Abbadi, 2005).
+void vote(int site, float label, float weight) {
+    vec4 labels = imageLoad(sums, heap_xy(2 * site)), votes = imageLoad(sums, heap_xy(2 * site + 1));
+    int chosen = 0;
+    for (int i = 1; i < 4; i++)
+        if (labels[chosen] != label && (labels[i] == label || votes[i] < votes[chosen])) chosen = i;
+    labels[chosen] = label;
+    votes[chosen] += weight;
+    imageStore(sums, heap_xy(2 * site), labels);
+    imageStore(sums, heap_xy(2 * site + 1), votes);
+}
+
+layout(std430, binding = 0) writeonly buffer Report { uint any_seen; };
+
+void main() {
+    int index = this_item();
+    if (index >= end_item) return;
+    uvec4 cell = imageLoad(sites, heap_xy(index));
+    vec4 across = uintBitsToFloat(imageLoad(sites, heap_xy(patches_at + 2 * int(cell.w))));
+    vec4 down = uintBitsToFloat(imageLoad(sites, heap_xy(patches_at + 2 * int(cell.w) + 1)));
+    vec3 q = vec4(uintBitsToFloat(cell.xyz), 1) * to_rays;
+    Sighting site = sighting_of(q, mat2x3(vec4(across.xyz, 0) * to_rays, vec4(down.xyz, 0) * to_rays));
+    float turn = determinant(site.slope), clipped = BENT && LENS == LENS_PINHOLE ? 1.0 / q.z : site.nearness;
+    bool inside = all(greaterThanEqual(site.p, vec2(0))) && all(lessThanEqual(site.p, vec2(map_size)));
+    if (!(site.in_view && inside && abs(turn) > 0.0 && clipped >= nearness_range.x && clipped <= nearness_range.y)) return;
+    if (is_hidden(site)) return;
+
+    vec2 scale = vec2(source_size) / vec2(map_size), p = site.p * scale;
+    mat2 slope = bounded(mat2(site.slope[0] * scale, site.slope[1] * scale));
+    Ellipse footprint = ellipse_of(slope);
+    vec4 value;
+    if (VOTING) value = texel(photograph(), wrapped(photograph(), floor(p)));
+    else if (IS_COLOR) value = filter_bicubic(photograph(), p, slope);  // it blurs least, if all its pixels are sound
+    if (!VOTING && (!IS_COLOR || footprint.major > 1.5 || abs(value.a - 1.0) > 1e-3)) value = filter_area(photograph(), p, slope);
+    if (!(value.a > 0.05)) return;
+
+    float weight = max(value.a * weight_of(footprint, turn * across.w * handedness > 0.0, p), 1e-30);
+    if (VOTING) vote(index, round(value.r / value.a), weight);
+    else imageStore(sums, heap_xy(index), imageLoad(sums, heap_xy(index)) + value * (weight / value.a));
+    any_seen = 1u;
+}

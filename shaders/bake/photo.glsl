@@ -1,0 +1,31 @@
+// A photograph, in linear light and with its levels, and the nearness of the model as its camera sees it.
+#include "filter/texture.glsl"
+#include "shared/heap.glsl"
+
+layout(rgba32f, binding = 2) uniform image2D photo;  // alpha says how far to trust a pixel, and is premultiplied
+layout(r32f, binding = 9) readonly uniform image2D nearness_map;
+uniform ivec2 source_size, map_size;
+uniform float per_focal;  // of the map
+
+vec4 texel(Texture level, ivec2 xy) {
+    return imageLoad(photo, heap_xy(level.start + xy.y * level.size.x + xy.x));
+}
+
+void store_texel(Texture level, ivec2 xy, vec4 value) {
+    imageStore(photo, heap_xy(level.start + xy.y * level.size.x + xy.x), value);
+}
+
+Texture photograph() {
+    return Texture(source_size, 0, ivec2(WRAP_ACROSS, WRAP_CLAMP));
+}
+
+// Hugely negative where nothing is.
+float nearness_in_map(ivec2 xy) {
+    xy = clamp(xy, ivec2(0), map_size - 1);
+    return imageLoad(nearness_map, heap_xy(xy.y * map_size.x + xy.x)).x;
+}
+
+// How much the nearness changes over a depth as large as one pixel of the map.
+float pixel_deep(float nearness) {
+    return PARALLEL ? per_focal : nearness * per_focal;
+}

@@ -1,0 +1,26 @@
+// Decodes a photograph, and masks the pixels that show the background, or that lie on a silhouette and so show two things.
+#include "bake/photo.glsl"
+#include "shared/color.glsl"
+#include "shared/dispatch.glsl"
+
+layout(binding = 0) uniform sampler2D pixels;  // up to three values, and perhaps a mask after them
+
+// Across any one surface the nearness is about linear, so a bend in it is a step in depth.
+bool is_smooth(ivec2 xy, float here, ivec2 stride) {
+    bool at_border = any(lessThan(xy - stride, ivec2(0))) || any(greaterThanEqual(xy + stride, map_size));
+    float before = nearness_in_map(xy - stride), after = nearness_in_map(xy + stride);
+    return min(before, after) > -1e38 && (at_border || abs(before + after - 2.0 * here) <= STEEPEST * pixel_deep(here));
+}
+
+void main() {
+    int index = this_item();
+    if (index >= end_item) return;
+    ivec2 pixel = ivec2(index % source_size.x, index / source_size.x);
+    ivec2 xy = ivec2((vec2(pixel) + 0.5) * vec2(map_size) / vec2(source_size));
+    float here = nearness_in_map(xy);
+    bool sound = here > -1e38 && is_smooth(xy, here, ivec2(1, 0)) && is_smooth(xy, here, ivec2(0, 1));
+    vec4 stored = texelFetch(pixels, heap_xy(index), 0);
+    float trust = !sound ? 0.0 : MASKED ? stored[VALUES] : 1.0;
+    vec4 value = vec4(VALUES == 1 ? stored.rrr : VALUES == 2 ? stored.rgg : stored.rgb, 1);
+    store_texel(photograph(), pixel, trust * vec4((IS_COLOR ? to_linear(value) : value).rgb, 1));
+}
