@@ -3,7 +3,7 @@ import sys
 
 import texelcast as tc
 
-from . import light, pictures, processes, scenes, stages, warps, window
+from . import baking, light, pictures, processes, scenes, stages, warps, window
 
 BENCHMARKS = [
     *(
@@ -17,11 +17,11 @@ BENCHMARKS = [
         warps.plain,
         warps.maps,
     ),
-    *(processes.start_up, processes.loading, processes.growth, processes.batches, stages.profile),
+    *(processes.start_up, processes.loading, processes.growth, processes.batches, stages.profile, baking.baking),
 ]
 
 if __name__ == "__main__":
-    by_name = {benchmark.__name__: benchmark for benchmark in (*BENCHMARKS, pictures.pictures)}
+    by_name = {benchmark.__name__: benchmark for benchmark in (*BENCHMARKS, baking.large_bake, pictures.pictures)}
     if unknown := set(sys.argv[1:]) - by_name.keys():
         sys.exit(f"there is no benchmark {unknown.pop()}; choose from {', '.join(by_name)}")
     with tc.Renderer() as renderer:

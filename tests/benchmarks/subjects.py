@@ -42,3 +42,17 @@ def text(side):
     for row, y in enumerate(range(4, side, 26)):
         draw.text((4, y), line[row % 40 :], "black", font)
     return np.asarray(page)
+
+
+def detailed(side):
+    """A photograph's spectrum, under print."""
+    return np.uint8(photo(side) * (0.35 + 0.65 * text(side) / 255))
+
+
+def views_round(count, side, turn=0):
+    """Cameras spread evenly over a sphere, which see the whole of a torus."""
+    height, around = (2 * np.arange(count) + 1) / count - 1, 2.39996 * np.arange(count) + turn
+    eyes = 4.4 * np.column_stack(
+        [np.sqrt(1 - height**2) * np.sin(around), height, np.sqrt(1 - height**2) * np.cos(around)]
+    )
+    return [tc.Camera.look_at(eye, (0, 0, 0), 40, size=(side, side)) for eye in eyes]

@@ -79,3 +79,15 @@ def test_rectify_takes_papers_and_notices_the_order(command):
         assert effect in command(f"rectify photo.png --corners '{order}' -o b.png")
         command(f"rectify photo.png --corners '{order}' --sort-corners --aspect 297:210 -o b.png")
         assert_array_equal(tc.read_image("b.png"), tc.read_image("a.png"))
+
+
+def test_bake_takes_a_batch_or_cameras_and_photos(command):
+    tc.save("ring.glb", tc.Node(tc.shapes.torus(), tc.Material(color="#c84", unlit=True)))
+    command("batch ring.glb -o views --size 64 --elevation-range -80,80")
+    assert "8 photos saw 9" in command("bake views --size 32 -o a.glb")
+    assert (tc.load("a.glb").children[0].material.texture == (204, 136, 68)).all()
+    (folder,) = Path("views").glob("ring-*")
+    (folder / "view_0003.png").unlink()
+    with pytest.warns(tc.TexelcastWarning, match="1 of 8 photos were not found"):
+        command(f"bake ring.glb --cameras {folder}/sparse/0 --photos {folder} --size 32 -o a.png")
+    assert tc.read_image("a.png").shape == (32, 32, 3)

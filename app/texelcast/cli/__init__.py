@@ -9,6 +9,7 @@ import click
 from ..errors import TexelcastError, printable
 from ..interrupts import stopping_tidily
 from ..version import __version__
+from .bake import bake
 from .batch import batch
 from .doctor import doctor
 from .images import rectify, warp
@@ -21,7 +22,7 @@ Example:
 
 
 @click.group(
-    commands=[view, render, warp, rectify, undistort, reproject, batch, demos, doctor],
+    commands=[view, render, warp, rectify, undistort, reproject, bake, batch, demos, doctor],
     invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     epilog=EXAMPLE,
