@@ -1,5 +1,6 @@
 import io
 import sys
+import weakref
 
 import av
 import imagecodecs
@@ -229,3 +230,30 @@ def test_a_missing_extra_gives_the_line_that_installs_it(tmp_path, monkeypatch):
 def test_a_frame_shows_itself_in_a_notebook():
     frame = tc.render(tc.load("cube"), size=(20, 10))
     assert_array_equal(Image.open(io.BytesIO(frame._repr_png_())), frame.color)
+
+
+@pytest.mark.parametrize("suffix", ["gif", "webp"])
+@pytest.mark.parametrize("ground", [(0, 0, 255, 255), (0, 0, 0, 0)])
+def test_a_loop_is_written_as_its_frames_come(tmp_path, suffix, ground):
+    def frame(step):
+        pixels = np.full((32, 200, 4), ground if step != 5 else (0, 0, 0, 0), np.uint8)
+        pixels[7:25, 9 * step + 1 :][:, :16] = (255, 0, 0, 255)
+        return pixels
+
+    alive = []
+
+    def frames():
+        for step in range(12):
+            assert sum(each() is not None for each in alive) <= 4
+            alive.append(weakref.ref(pixels := frame(step)))
+            yield pixels
+
+    tc.write_video(tmp_path / f"a.{suffix}", frames())
+    with Image.open(tmp_path / f"a.{suffix}") as loop:
+        assert loop.n_frames == 12
+        for step in range(12):
+            loop.seek(step)
+            seen, shown = np.asarray(loop.convert("RGBA")), frame(step)[..., 3] > 0
+            assert np.abs(seen.astype(int) - frame(step))[shown].mean() < (1e-9 if suffix == "gif" else 8)
+            if suffix == "webp" or not ground[3]:  # Pillow reads no alpha in a GIF whose first frame has none
+                assert not seen[~shown, 3].any()

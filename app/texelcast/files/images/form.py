@@ -34,6 +34,7 @@ class Form:
 
 
 ORIENTATION_TAG, EXIF_IFD, GPS_IFD = 274, 0x8769, 0x8825
+FOCAL_TAG = 0xA405  # in millimetres, for a frame of 36×24
 TEXT_TAGS = (270, 271, 272, 306, 315, 33432)  # description, make, model, date, artist and copyright
 _VOID = {
     0x9214,  # SubjectArea
@@ -47,7 +48,7 @@ _VOID = {
 def focal_in(exif: Any, size: Size) -> float | None:
     """The focal length in pixels, from the one that EXIF gives for a frame of 36×24 mm."""
     try:
-        return float(exif.get_ifd(EXIF_IFD)[0xA405]) / math.hypot(36, 24) * math.hypot(*size) or None
+        return float(exif.get_ifd(EXIF_IFD)[FOCAL_TAG]) / math.hypot(36, 24) * math.hypot(*size) or None
     except Exception:  # there is none, or it is damaged
         return None
 

@@ -14,7 +14,8 @@ from ...values.arrays import Array
 from ...values.image import ImageLike, as_rgba8, picture
 from ..reading import PathLike, as_path
 from ..writing import replacing
-from .writer import over_white, pillow_image, save_with_pillow
+from .loops import write_gif, write_webp
+from .writer import over_white
 
 SUFFIXES = (".gif", ".webp", ".mp4")
 DEFAULT_FPS = 25
@@ -23,9 +24,9 @@ DEFAULT_FPS = 25
 def write_video(path: PathLike, frames: Iterable[ImageLike], fps: float = DEFAULT_FPS) -> None:
     """Writes frames of one size as a looping GIF or WebP, or as an H.264 MP4 (the `video` extra).
 
-    A frame is a `Frame` or an image (height, width, channels). MP4 is encoded as the frames come, so a generator
-    keeps memory flat; GIF and WebP hold all frames until the end. MP4 has no alpha, and is laid over white. An odd
-    width or height gets its last column or row once more, since players need even sizes.
+    A frame is a `Frame` or an image (height, width, channels). Each is encoded as it comes, so a generator keeps
+    memory flat. MP4 has no alpha, and is laid over white. In an MP4, an odd width or height
+    gets its last column or row once more, since players need even sizes.
     """
     file, rate = as_path(path), number("fps", fps, 0.01, 1000)
     suffix = file.suffix.lower()
@@ -39,7 +40,7 @@ def write_video(path: PathLike, frames: Iterable[ImageLike], fps: float = DEFAUL
         if av:
             _write_mp4(av, file, stream, first, pictures, rate)
         else:
-            _write_loop(file, stream, [pillow_image(pixels) for pixels in itertools.chain([first], pictures)], rate)
+            (write_gif if suffix == ".gif" else write_webp)(stream, itertools.chain([first], pictures), rate)
 
 
 def _alike(frames: Iterable[ImageLike]) -> Iterator[Array]:
@@ -50,29 +51,6 @@ def _alike(frames: Iterable[ImageLike]) -> Iterator[Array]:
         if pixels.shape != shape:
             raise ArgumentError(f"frame {index} is {pixels.shape[1]}x{pixels.shape[0]}, unlike those before it")
         yield pixels
-
-
-def _write_loop(path: Path, stream: BinaryIO, images: list[Any], fps: float) -> None:
-    gif = path.suffix.lower() == ".gif"
-    if gif and fps > 50:
-        raise ArgumentError("players show a GIF at 50 frames a second at most; lower fps, or use WebP or MP4")
-    tick = 10 if gif else 1  # milliseconds; rounding the running total keeps the overall pace
-    durations = (tick * np.diff(np.rint(np.arange(len(images) + 1) * 1000 / fps / tick))).astype(int).tolist()
-    if gif:
-        images = [_with_palette(image) for image in images]
-    options = {"format": "GIF", "disposal": 2} if gif else {"format": "WEBP", "quality": 90}
-    duration = durations if len(images) > 1 else durations[0]
-    save_with_pillow(stream, images[0], save_all=True, append_images=images[1:], duration=duration, loop=0, **options)
-
-
-def _with_palette(image: Any) -> Any:
-    """255 colours, and the last entry for what is mostly clear."""
-    result, clear = image.convert("RGB").quantize(255), image.getchannel("A").point(lambda alpha: 255 * (alpha < 128))
-    if clear.getbbox():
-        result.putpalette((result.getpalette() + [0] * 768)[:768])
-        result.paste(255, mask=clear)
-        result.info["transparency"] = 255
-    return result
 
 
 def _write_mp4(av: Any, path: Path, stream: BinaryIO, first: Array, rest: Iterator[Array], fps: float) -> None:
