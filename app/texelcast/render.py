@@ -6,7 +6,7 @@ from typing import Any, Self, Unpack
 
 from .backends import Backends, Engine
 from .frame import Frame
-from .plan.lights import Lights
+from .plan.light.lights import Lights
 from .plan.options import HEADLIGHT, KeywordOptions, RenderOptions, lists_options
 from .plan.planner import Planner
 from .plan.tiles import Tile

@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import limits
 from ..plan.draws import SMALL_FACE, SPENT_LIGHT, SQUARE_ON_TIE, TIE, Flag
-from ..plan.environment import BLUR_WIDTH, BLURS
+from ..plan.light.environment import BLUR_WIDTH, BLURS
 from ..scene.texture import Slot
 from ..values import choices
 from .records import Records

@@ -13,7 +13,7 @@ from ..scene.light import EnvironmentLight
 from ..values.choices import Filter, Mapping, Samples, ToneMapping, Wireframe
 from ..values.color import ColorLike
 from ..values.image import ImageLike
-from .lights import Lights
+from .light.lights import Lights
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

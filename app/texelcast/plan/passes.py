@@ -16,8 +16,8 @@ from ..values.arrays import FLOAT32_MAX, Array, Size
 from ..values.choices import Output, ToneMapping
 from ..values.outputs import LAYOUTS
 from .draws import DrawList, Flag
-from .environment import Environment
-from .lights import Illumination
+from .light.environment import Environment
+from .light.lights import Illumination
 
 
 @dataclass(frozen=True)

@@ -24,13 +24,13 @@ from ..values.image import ImageLike, as_rgba8, picture_to_draw, size_of
 from ..values.immutable import arguments_of
 from ..values.outputs import output_names
 from .draws import DrawList, Object, Style
-from .environment import Environment
-from .lights import Illumination, Setup
+from .light.environment import Environment
+from .light.lights import Illumination, Setup
+from .light.shadows import USUAL_SIDE, ShadowMap, hulls_of, shadow_map
+from .light.studio import GROUND_SIDE, ground_under
 from .options import RenderOptions, completed
 from .passes import Poses, RenderPass
-from .shadows import USUAL_SIDE, ShadowMap, hulls_of, shadow_map
 from .sight import is_cut_off
-from .studio import GROUND_SIDE, ground_under
 from .tiles import Tile
 
 DEFAULT_SIZE = (800, 600)
@@ -64,8 +64,12 @@ class Planner:
         outputs: Iterable[Output] | Output = ("color",),
         options: RenderOptions | None = None,
         draw: Drawing | None = None,
+        guides: Sequence[tuple[Mesh, Material]] = (),
     ) -> Plan:
-        """The studio's ground is made from pictures of the scene, so without `draw` there is none."""
+        """The studio's ground is made from pictures of the scene, so without `draw` there is none.
+
+        `guides` are drawn with the colour, but are no part of the scene.
+        """
         root = as_node(root)
         scene = root if isinstance(root, Scene) else None
         options = completed(options or {}, scene.options if scene else ())
@@ -88,7 +92,7 @@ class Planner:
         passes, data = [], tuple(name for name in names if name != "color")
         if "color" in names:
             maps, shadow_passes, ground = self._shadows_of(placed, lights, options, up, draw)
-            draws = self._draw_list(placed, Style(lights is not None, overrides), ground)
+            draws = self._draw_list(placed, Style(lights is not None, overrides), (*ground, *guides))
             poses, data = Poses.of(draws, placed, camera, size), () if draws.serves_data else data
             passes.append(
                 RenderPass(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...plan.environment import Environment
+from ...plan.light.environment import Environment
 from ...plan.passes import RenderPass
 from ...scene.lens.equirectangular import equirectangular_point
 from ...values.arrays import Array, unit

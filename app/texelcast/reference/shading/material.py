@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...plan.draws import Flag
-from ...plan.lights import Illumination
+from ...plan.light.lights import Illumination
 from ...scene.texture import Slot
 from ...values.arrays import Array, unit
 from ..light.brdf import Look, mix

@@ -1,0 +1,1 @@
+"""Lights as shading takes them: their sum, the environment, shadow maps, and the studio."""
