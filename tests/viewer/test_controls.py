@@ -6,8 +6,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import texelcast as tc
 from texelcast.scene.framing import Framing
-from texelcast.viewer import inspector, overlay
-from texelcast.viewer.controls import Controls, Settings
+from texelcast.scene.placement import place
+from texelcast.viewer import guides, inspector, overlay
+from texelcast.viewer.controls import HELP, Controls, Settings
 from texelcast.viewer.document import Document
 from texelcast.viewer.events import Button, Key, Move, Scroll
 from texelcast.viewer.orbit import Orbit
@@ -184,3 +185,35 @@ def test_the_orbit_goes_round_the_scenes_up_axis():
     orbit = Orbit(tc.Camera.look_at((0, -4, 2), (0, 0, 0), up=(0, 0, 1)), SIZE, Framing.of(scene))
     orbit.turn(0.5, 0)
     assert_allclose(orbit.camera(SIZE, "perspective").position, (-4, 0, 2), atol=1e-9)
+
+
+def test_each_press_changes_the_picture_and_a_reset_undoes_them_all():
+    controls = controls_for()
+    controls.own, first = {"mapping": "projective", "filter": "anisotropic"}, list(controls.sides)
+    seen = []
+    for _ in range(3):
+        feed(controls, Key("m"))
+        seen.append(controls.sides[0].mapping)
+    assert seen == ["plane", "bilinear", None] and not controls.helping
+    feed(controls, *map(Key, "mflvgn"))
+    assert controls.sides[1].filter == "nearest"
+    feed(controls, Key("r"))
+    assert controls.sides == first
+
+
+@pytest.mark.parametrize("fonts", [overlay.SYSTEM_FONTS, ()])
+def test_accents_are_drawn_and_panels_shrink_to_fit(monkeypatch, fonts):
+    monkeypatch.setattr(overlay, "SYSTEM_FONTS", fonts)
+    overlay._font.cache_clear()
+    overlay.panel.cache_clear()
+    assert len({overlay.panel((("", letter),), 1).tobytes() for letter in "uüúöñ"}) == 5
+    assert np.less_equal(
+        overlay.fitted(lambda density: overlay.panel(HELP, density), 1, (284, 150)).shape[:2], (150, 284)
+    ).all()
+
+
+def test_an_overlay_leaves_a_dense_mesh_its_colour():
+    node = tc.Node(tc.shapes.sphere(1, 400, 200), tc.Material(color="red", wireframe="overlay"))
+    width = guides.outline_width(guides.usual_face(place(node)) * 90)
+    color = tc.render(node.restyled(line_width=width), size=(200, 200), lighting="none").color
+    assert color[color[..., 3] == 255, 0].mean() > 200 and guides.outline_width(30) is None

@@ -154,7 +154,7 @@ def test_orbit_zoom_keys_resize_and_screenshots(start, tmp_path):
     program.xdotool("keydown", "Up")
     eventually(lambda: difference(program.screen()[MIDDLE], before).mean() > 5)
     program.xdotool("keyup", "Up", "key", "r")
-    shows_scene(program, scene, None, (1000, 701), **options)
+    shows_scene(program, scene, None, (1000, 701))
     program.finish()
 
 

@@ -22,7 +22,7 @@ HELP = (
     ("M P F L", "mapping, projection, filter, lines"),
     ("N G K", "lens, lighting, next clip"),
     ("V, Tab", "split view, other side"),
-    ("I", "inspect a pixel"),
+    ("I, X", "inspect a pixel, axes and grid"),
     ("Space, R", "pause, reset"),
     ("C", "save a screenshot"),
     ("H, Esc", "hide help, close"),
@@ -32,7 +32,7 @@ _CYCLES: dict[str, tuple[str, tuple[Any, ...]]] = {
     "m": ("mapping", (None, *choices.options(choices.Mapping))),
     "p": ("projection", choices.options(choices.Projection)),
     "n": ("lens", choices.options(choices.Lens)),
-    "g": ("lighting", (None, "studio", "scene", "none", "headlight")),
+    "g": ("lighting", (None, "headlight", "studio", "scene", "none")),
     "f": ("filter", (None, *choices.options(choices.Filter))),
     "l": ("wireframe", (None, "all", "hidden", "overlay", "off")),
 }
@@ -40,6 +40,7 @@ _TOGGLES = {
     "space": "paused",
     "i": "inspecting",
     "h": "helping",
+    "x": "guiding",
     "escape": "closing",
     "c": "wants_screenshot",
     "k": "wants_next_clip",
@@ -65,6 +66,8 @@ class Controls:
     Attributes:
         sides: the settings of the whole window, or of its left and right.
         active: the side that the keys change.
+        own: what None means for each setting, where the whole scene has one value.
+        first_settings: those to which a reset goes back.
         divider: where the sides meet, as a share of the width.
     """
 
@@ -74,7 +77,9 @@ class Controls:
         self.time = 0.0
         self.cursor: tuple[float, float] | None = None
         self.paused = self.inspecting = self.closing = self.wants_screenshot = self.wants_next_clip = False
-        self.helping = True
+        self.helping = self.guiding = False
+        self.own: dict[str, Any] = {}
+        self.first_settings = settings
         self._held: set[str] = set()
         self._dragging: str | None = None
 
@@ -129,7 +134,10 @@ class Controls:
             setattr(self, _TOGGLES[name], not getattr(self, _TOGGLES[name]))
         elif name in _CYCLES:
             field, values = _CYCLES[name]
-            following = values[(values.index(getattr(self.sides[self.active], field)) + 1) % len(values)]
+            # None stands for the scene's own value, so that is passed over, and each press changes the picture.
+            values = tuple(each for each in values if each is None or each != self.own.get(field))
+            now = getattr(self.sides[self.active], field)
+            following = values[(values.index(now if now in values else None) + 1) % len(values)]
             self.sides[self.active] = replace(self.sides[self.active], **{field: following})
         elif name == "v":
             self.sides = self.sides * 2 if len(self.sides) == 1 else [self.sides[self.active]]
@@ -138,7 +146,7 @@ class Controls:
             self.active = (self.active + 1) % len(self.sides)
         elif name == "r":
             self.orbit.reset()
-            self.time, self.divider = 0, 0.5
+            self.time, self.divider, self.active, self.sides = 0, 0.5, 0, [self.first_settings]
 
     def _grab(self, button: str, size: Size) -> str:
         x = self.cursor[0] if self.cursor else 0

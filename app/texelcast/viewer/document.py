@@ -1,5 +1,6 @@
 """The scene in the window, and the files behind it."""
 
+import functools
 import os
 import warnings
 from collections.abc import Callable
@@ -12,9 +13,13 @@ from ..files.load import load, locate
 from ..files.reading import read_bytes
 from ..files.sources import MODEL_SUFFIXES, Sources
 from ..plan.styling import styled
+from ..plan.summary import summary
+from ..scene.framing import Framing
+from ..scene.placement import place
 from ..scene.scene import Scene, as_scene
 from ..scene.trimesh_objects import as_node
 from ..values.choices import Up
+from .guides import axes_and_grid, usual_face
 
 
 class Document:
@@ -42,13 +47,18 @@ class Document:
     def _take_stock(self) -> None:
         self.animated = self.scene.duration > 0
         self._materials = {node.material for node in self.scene.walk() if node.mesh}
+        placed = place(self.scene)
+        *counts, (name, bounds) = summary(placed)
+        self.summary = (*counts, *zip((name, "to"), bounds.split(" to "), strict=False))
+        self.usual_face = usual_face(placed)
+        self.has_overlay = any(material.wireframe == "overlay" for material in self._materials)
+        self.guides = functools.cache(lambda: axes_and_grid(Framing.of(self.scene)))
+        self.with_line_width = functools.lru_cache(2)(lambda width: self.scene.restyled(line_width=width))
 
-    def describe(self, setting: str) -> str:
-        """What the scene's own materials say about a setting."""
-        if setting == "lighting":
-            return "as it was opened"
+    def own(self, setting: str) -> Any:
+        """What all the scene's materials say about a setting; None if they differ."""
         values = {getattr(material, setting) for material in self._materials}
-        return f"{values.pop() if len(values) == 1 else 'various'} (the scene's)"
+        return values.pop() if len(values) == 1 else None
 
     def drop(self, path: Path) -> bool:
         """An image becomes the texture, and anything else opens. Returns whether there is a new model."""

@@ -33,6 +33,10 @@ class Orbit:
         self._distance = max(2 * self._height, 2 * framing.radius) if parallel else self.pivot[2]
         self.reset()
 
+    def pixels_per_unit(self, height: int) -> float:
+        """At the pivot, in an image of that height."""
+        return height * self.scale / (self._height * self.zoom)
+
     def reset(self) -> None:
         self.yaw = self.pitch = 0.0
         self.rotation, self.pan = np.zeros(3), np.zeros(2)

@@ -1,5 +1,6 @@
 """The scene viewer's loop: events in, frames out."""
 
+import functools
 import time
 import warnings
 from collections.abc import Callable
@@ -13,20 +14,21 @@ from ..errors import TexelcastError, TexelcastWarning
 from ..files.images.writer import write_image
 from ..files.writing import unused_name
 from ..gpu.backend import GpuBackend
-from ..plan.options import RenderOptions
+from ..plan.options import RenderOptions, completed
 from ..plan.planner import Plan, Planner, frame_size, is_sky
 from ..plan.tiles import Tile
 from ..scene.camera import Camera
 from ..scene.framing import Framing
 from ..scene.scene import Scene, carried
 from ..values.arguments import image_size
-from ..values.arrays import Size
+from ..values.arrays import Array, Size
 from ..values.choices import Output, Samples, wireframe_style
 from ..values.color import rgba
 from . import inspector, overlay
 from .controls import HELP, Controls, Settings
 from .document import Document
 from .events import Drop, Scroll
+from .guides import outline_width
 from .orbit import Orbit
 from .quality import Level, Quality
 from .window import Window, open_window
@@ -74,8 +76,15 @@ class Viewer:
             orbit, Settings(orbit.start.projection, options["mapping"], options["filter"], style, orbit.start.lens)
         )
         self.controls.time = document.scene.time or 0
+        self._learn_the_scene()
         self._note, self._note_until = "", 0.0
         self._frame_time, self._timed_at = "", 0.0
+
+    def _learn_the_scene(self) -> None:
+        lighting = completed(self.options, self.document.scene.options)["lighting"]
+        self.controls.own = {name: self.document.own(name) for name in ("mapping", "filter", "wireframe")}
+        self.controls.own["lighting"] = lighting if isinstance(lighting, str) else None
+        self.controls.first_settings = self._seeing_as_the_scene_does(self.controls.first_settings)
 
     def _orbit(self) -> Orbit:
         scene = self.document.scene.at(self.document.scene.time or 0)
@@ -107,6 +116,8 @@ class Viewer:
             if self._note and now > self._note_until:
                 changed, self._note = True, ""
             moving = flowing or now - last_input < REST_SECONDS
+            if changed:
+                self._learn_the_scene()
             if min(window.size) and (changed or (rough and not moving)):
                 level = self.quality.level(moving and not controls.wants_screenshot)
                 self.draw(level, moving)
@@ -167,6 +178,10 @@ class Viewer:
 
     def _plan(self, side: int, size: Size, samples: Samples, outputs: tuple[Output, ...] = ("color",)) -> Plan:
         scene, settings = self.document.scene, self.controls.sides[side]
+        if settings.wireframe == "overlay" or (settings.wireframe is None and self.document.has_overlay):
+            width = outline_width(self.document.usual_face * self.controls.orbit.pixels_per_unit(size[1]))
+            scene = self.document.with_line_width(width) if width else scene
+        guides = self.document.guides() if self.controls.guiding and "color" in outputs else ()
         options: RenderOptions = self.options | {
             "samples": samples,
             "background": self.options["background"]
@@ -189,7 +204,7 @@ class Viewer:
         ridden = np.linalg.inv(self.controls.orbit.start.view) @ carried(moment, self.controls.orbit.start).view
         camera = camera.replace(view=camera.view @ ridden)
         with warnings.catch_warnings(action="ignore", category=TexelcastWarning):  # the first plan has given them
-            return self.planners[side].plan(moment, camera, size, outputs, options, self.backend.draw)
+            return self.planners[side].plan(moment, camera, size, outputs, options, self.backend.draw, guides)
 
     def _draw_side(self, side: int, level: Level, size: Size) -> None:
         drawn, pixel, x, y = self._layout(size, level.pixel)
@@ -217,26 +232,40 @@ class Viewer:
         self._note, self._note_until = f"saved {path}", time.monotonic() + NOTE_SECONDS
 
     def _draw_overlay(self, size: Size, finding: inspector.Finding | None) -> None:
+        """A line for each side at the top. Below that, the help or else the inspector, shrunk if it has to be."""
         controls, density = self.controls, self.window.density
-        gap, split = round(8 * density), len(controls.sides) > 1
+        gap, count = round(8 * density), len(controls.sides)
 
-        def put(name: str, pixels: Any, across: float, down: float) -> None:
-            x, y = (
-                gap + round(share * (room - 2 * gap - own))
-                for share, room, own in zip((across, down), size, pixels.shape[1::-1], strict=True)
-            )
-            self.window.presenter.show_pixels(name, pixels, x, y)
+        def put(name: str, make: Callable[[float], Array], room: Size, across: float, y: int) -> int:
+            pixels = overlay.fitted(make, density, room)
+            x = gap + round(across * (size[0] - 2 * gap - pixels.shape[1]))
+            self.window.presenter.show_pixels(name, pixels, x, y if y >= 0 else size[1] + y - len(pixels))
+            return len(pixels)
 
-        if split:
+        if count > 1:
             line = np.full((size[1], round(2 * density), 4), 235, np.uint8)
             self.window.presenter.show_pixels("divider", line, round(controls.divider * size[0] - density), 0)
-        for side, settings in enumerate(controls.sides):
-            rows = tuple((name, value or self.document.describe(name)) for name, value in vars(settings).items())
-            if side == 0:
-                rows += (("frame", self._frame_time + (", paused" if controls.paused else "")),)
-            put(f"settings {side}", overlay.panel(rows, density, lit=split and side == controls.active), side, 0)
-        put("help", overlay.panel(HELP if controls.helping else (("H", "help"),), density), 0, 1)
-        if finding:
-            put("inspector", overlay.inspection(finding, density), 1, 1)
+        top = 2 * gap
+        for side in range(count):
+            status = functools.partial(overlay.panel, self._status(side), lit=count > 1 and side == controls.active)
+            top = max(top, 2 * gap + put(f"status {side}", status, (size[0] // count - 2 * gap, size[1]), side, gap))
+        room = size[0] - 2 * gap, size[1] - top - gap
         if text := self.document.message or self._note:
-            put("notice", overlay.notice(text, size[0], density, bool(self.document.message)), 0.5, 0.25)
+            notice = functools.partial(overlay.notice, text, size[0], alarming=bool(self.document.message))
+            top = max(top, size[1] // 5)
+            top += gap + put("notice", notice, room, 0.5, top)
+            room = room[0], size[1] - top - gap
+        if controls.helping:
+            put("help", functools.partial(overlay.panel, (*self.document.summary, ("", ""), *HELP)), room, 0, top)
+        elif finding:
+            put("inspector", functools.partial(overlay.inspection, finding), room, 1, -gap)
+
+    def _status(self, side: int) -> overlay.Rows:
+        """The settings that are not the scene's own; in a split view, also the mapping and the filter."""
+        settings, is_split = self.controls.sides[side], len(self.controls.sides) > 1
+        usual = {"projection": "perspective", "lens": "pinhole"}
+        shown = {name: self.controls.own[name] for name in ("mapping", "filter") if is_split}
+        shown |= {name: value for name, value in vars(settings).items() if value not in (None, usual.get(name))}
+        words = [f"{value} {name}" for name, value in shown.items() if value]
+        words += ["paused"] * self.controls.paused + [self._frame_time] if side == 0 else []
+        return (("" if side else "H for help", ", ".join(words)),)
