@@ -1,3 +1,4 @@
+import contextlib
 import json
 import re
 
@@ -11,6 +12,7 @@ import texelcast as tc
 from texelcast import cli
 from texelcast.cli.spelling import numbers_in, size_in
 from texelcast.gpu import glsl
+from texelcast.scene.placement import place
 
 from ..files.samples import SKIN, stl, write_obj
 from ..helpers import DATA, difference, noise, python, texelcast
@@ -180,7 +182,8 @@ def test_the_doctor_notices_a_driver_whose_atomics_fail(command, monkeypatch):
 
 def test_back_faces_can_be_culled(command):
     for flag, shows in (("--single-sided", False), ("--double-sided", True)):
-        command(f"render model.obj -o a.png --size 16 --eye 0,0,-5 {flag}")
+        with contextlib.nullcontext() if shows else pytest.warns(tc.TexelcastWarning, match="shows nothing"):
+            command(f"render model.obj -o a.png --size 16 --eye 0,0,-5 {flag}")
         assert tc.read_image("a.png").any() == shows
 
 
@@ -231,3 +234,44 @@ def test_colour_environment_and_shadows(command):
     light, scene = tc.EnvironmentLight(tc.read_image("photo.png")), tc.load("model.obj").restyled(color="gold")
     frame = tc.render(scene, size=(32, 32), lighting=["studio", light], background=light, shadows=True, exposure=-1)
     assert_array_equal(tc.read_image("a.png"), frame.color)
+
+
+def test_info(command):
+    lines = [" ".join(line.split()) for line in command("info model.obj").splitlines()]
+    assert {"meshes 2", "materials 2", "textures 1", "0 texture, 4x4, uint8", "clips 0"} <= set(lines)
+    assert "bounds (-0.5, -0.5, -0.5) to (0.5, 0.5, 0.5)" in " ".join(command(f"info {saved_cube()}").split())
+
+
+def saved_cube():
+    tc.save("cube.glb", tc.Node(tc.shapes.cube(1)))
+    return "cube.glb"
+
+
+def test_a_first_try_is_met_half_way(command, tmp_path, monkeypatch):
+    opened = []
+    monkeypatch.setattr("texelcast.viewer.viewer.view", lambda document, *_: opened.append(document.scene.name))
+    command("model.obj --wireframe")
+    assert opened == ["model"]
+    assert "use texelcast batch" in command("render model.obj photo.png -o a.png", fails=True)
+    assert ".npz, .mp4" in command("render model.obj -o a.xyz", fails=True)
+    command("render model.obj -o a.jpg")  # with no warning of alpha
+    assert "working through 3 frames" in command("render cube --size 16 --frames 3 -o a.gif")
+    assert "\nCamera:\n" in command("render --help")
+    with pytest.warns(tc.TexelcastWarning, match=r"shows nothing. The model lies from \(-0.5, -0.5, -0.5\) to"):
+        command(f"render {saved_cube()} --eye 0,0,5 --target 0,0,9 --background photo.png -o a.png")
+    (tmp_path / "old.obj").write_bytes("v 0 0 0".encode("cp037"))
+    assert "encoding" in command("render old.obj -o a.png", fails=True)
+
+
+def test_samples_replace_nothing(command, tmp_path):
+    before = (tmp_path / "model.obj").read_bytes()
+    with pytest.warns(tc.TexelcastWarning, match="is there already"):
+        assert "page.jpg" in command("samples")
+    assert (tmp_path / "model.obj").read_bytes() == before
+
+
+def test_the_demos_loop_in_a_few_seconds(command):
+    for name in (line.split()[0] for line in command("demos").splitlines()):
+        scene = tc.load(name)
+        assert scene.duration <= 6
+        assert np.allclose(place(scene, 0).matrices, place(scene, scene.duration).matrices)

@@ -132,7 +132,10 @@ def batch(
             "shading, and this run replaces them; to keep them, stop it and choose another folder"
         )
     if jobs is None and scheduler is None:
-        outcomes = _render_here(folders, recipe, device)
+        renderer = Renderer(device)
+        if backend == "gpu":
+            _ = renderer.device_name  # with no device, the batch stops here, and does not fail model by model
+        outcomes = _render_here(folders, recipe, renderer)
     else:
         from .cluster import render_on_cluster
 
@@ -144,7 +147,9 @@ def batch(
         if jobs:  # workers are stopped with no chance to tidy up
             ending.callback(lambda: list(map(manifest.sweep, folders.values())))
         ending.enter_context(closing(outcomes))  # type: ignore[type-var]
-        found = {outcome.source: outcome for outcome in (_reported(outcomes, len(sources)) if progress else outcomes)}
+        found = {
+            outcome.source: outcome for outcome in (_reported(outcomes, len(sources), views) if progress else outcomes)
+        }
     result = BatchResult(
         [source for source in sources if found[source].status == "rendered"],
         [source for source in sources if found[source].status == "skipped"],
@@ -175,18 +180,17 @@ def _sources(inputs: Iterable[PathLike]) -> list[Path]:
     return sorted({Path(os.path.realpath(path.parent), path.name) for path in found})
 
 
-def _render_here(folders: dict[Path, Path], recipe: Recipe, device: int | None) -> Iterator[Outcome]:
-    with Renderer(device) as renderer:
-        if recipe.render["backend"] == "gpu":
-            _ = renderer.device_name  # with no device, the batch stops here, and does not fail model by model
+def _render_here(folders: dict[Path, Path], recipe: Recipe, renderer: Renderer) -> Iterator[Outcome]:
+    with renderer:
         for source, folder in folders.items():
             yield render_model(renderer, source, folder, recipe)
 
 
-def _reported(outcomes: Iterator[Outcome], total: int) -> Iterator[Outcome]:
+def _reported(outcomes: Iterator[Outcome], total: int, views: int) -> Iterator[Outcome]:
     from tqdm import tqdm
 
     on_terminal = sys.stderr.isatty()
+    print(f"texelcast: working through {total * views:,} frames, {views} for each model", file=sys.stderr)
     with tqdm(total=total, unit="model", disable=not on_terminal, file=sys.stderr) as bar:
         for number, outcome in enumerate(outcomes, 1):
             lines = [] if on_terminal else [printable(f"[{number}/{total}] {outcome.status} {outcome.source}")]

@@ -2,27 +2,43 @@
 
 import sys
 import warnings
+from pathlib import PurePath
 from typing import Any
 
 import click
 
 from ..errors import TexelcastError, printable
+from ..files.load import demos as demo_files
 from ..interrupts import stopping_tidily
 from ..version import __version__
 from .bake import bake
 from .batch import batch
 from .doctor import doctor
 from .images import rectify, warp
+from .info import demos, info, samples
 from .lenses import reproject, undistort
-from .scenes import demos, render, show_cube, view
+from .scenes import render, show_cube, view
 
 EXAMPLE = """\b
-Example:
+Examples:
+  texelcast samples
+  texelcast model.glb
   texelcast render model.glb -o model.png"""
 
 
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        """The name of a file or a demo, where a command should be, opens it."""
+        is_scene = args[0] not in self.commands and (PurePath(args[0]).suffix or args[0] in demo_files())
+        return super().resolve_command(ctx, ["view", *args] if is_scene else args)
+
+
 @click.group(
-    commands=[view, render, warp, rectify, undistort, reproject, bake, batch, demos, doctor],
+    cls=Commands,
+    commands=[view, render, warp, rectify, undistort, reproject, bake, batch, info, samples, demos, doctor],
     invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     epilog=EXAMPLE,
@@ -32,7 +48,8 @@ Example:
 def texelcast(context: click.Context) -> None:
     """Render meshes and warp images by per-pixel inverse mapping.
 
-    With no command, shows the bundled cube, or writes it to cube.png if there is no display.
+    A file's name alone opens it in a window.
+    With no arguments, shows the bundled cube, or writes it to cube.png if there is no display.
     """
     if context.invoked_subcommand is None:
         show_cube()

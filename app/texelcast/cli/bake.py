@@ -22,10 +22,11 @@ from .spelling import SIZE
 
 
 @click.command(
+    cls=options.Command,
     epilog="""\b
 Examples:
   texelcast bake model.ply --cameras sparse/0 --photos images -o textured.glb
-  texelcast bake dataset/chair-3f9a1c20b7de -o chair.glb"""
+  texelcast bake dataset/chair-3f9a1c20b7de -o chair.glb""",
 )
 @click.argument("model", type=options.PATH, metavar="MODEL|BATCH_FOLDER")
 @options.output("A model (.glb, .obj, .ply), or an image for the texture alone.")

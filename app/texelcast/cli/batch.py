@@ -14,7 +14,7 @@ from .spelling import RANGE
 
 
 @click.command(
-    cls=options.ValueOptional,
+    cls=options.Command,
     epilog="\b\nExample:\n  texelcast batch models/ -o dataset --views 12 --size 256 --outputs color,depth",
 )
 @click.argument("inputs", nargs=-1, required=True, type=options.PATH, metavar="FILE_OR_FOLDER...")

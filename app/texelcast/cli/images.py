@@ -36,7 +36,8 @@ common = options.together(
 
 
 @click.command(
-    epilog='\b\nExample:\n  texelcast warp app.png --onto desk.jpg --corners "90,40 520,75 510,340 80,360" -o out.png'
+    cls=options.Command,
+    epilog='\b\nExample:\n  texelcast warp app.png --onto desk.jpg --corners "90,40 520,75 510,340 80,360" -o out.png',
 )
 @common
 @click.option("--onto", type=options.PATH, metavar="IMAGE", help="Lay the result over this image.")
@@ -57,7 +58,8 @@ def warp(image: Path, output: Path, onto: Path | None, **values: Any) -> None:
 
 
 @click.command(
-    epilog='\b\nExample:\n  texelcast rectify photo.jpg --corners "112,80 930,141 870,1210 40,1130" -o page.png'
+    cls=options.Command,
+    epilog='\b\nExample:\n  texelcast rectify photo.jpg --corners "112,80 930,141 870,1210 40,1130" -o page.png',
 )
 @common
 @click.option("--aspect", type=ASPECT, help=f"Width over height, or true to work it out, or {', '.join(PAPERS)}.")

@@ -34,7 +34,9 @@ common = options.together(
 )
 
 
-@click.command(epilog="\b\nExample:\n  texelcast undistort photo.jpg --camera calibration.yml -o straight.png")
+@click.command(
+    cls=options.Command, epilog="\b\nExample:\n  texelcast undistort photo.jpg --camera calibration.yml -o straight.png"
+)
 @common
 @options.choice("--keep", choices.Keep, "Only valid pixels, all of them, or the focal length.", "valid")
 def undistort(image: Path, output: Path, **values: Any) -> None:
@@ -48,7 +50,10 @@ def undistort(image: Path, output: Path, **values: Any) -> None:
     click.echo(f"its K is {np.round(target.to_opencv(values['size'])[0], 3).tolist()}")
 
 
-@click.command(epilog="\b\nExample:\n  texelcast reproject panorama.jpg --to pinhole --to-fov 70 --yaw 90 -o east.png")
+@click.command(
+    cls=options.Command,
+    epilog="\b\nExample:\n  texelcast reproject panorama.jpg --to pinhole --to-fov 70 --yaw 90 -o east.png",
+)
 @common
 @click.option("--to", metavar="LENS|PATH", default="pinhole", show_default=True, help="A lens, or a camera's file.")
 @click.option("--to-fov", type=float, help="The result's vertical field of view.  [default: 60, or 180 for a fisheye]")

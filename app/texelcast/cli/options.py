@@ -39,10 +39,31 @@ def output(help: str) -> Decorator:
     return click.option("-o", "--output", type=PATH, required=True, help=help)
 
 
-class ValueOptional(click.Command):
-    """Lets a bare --wireframe stand before a file's name without taking it for the style."""
+_GROUPS = {
+    "Camera": "camera pick azimuth elevation eye target projection fov lens distortion up",
+    "New camera": "to to_fov yaw pitch roll keep",
+    "Light": "lighting environment shadows shadow_size exposure tone_mapping matte",
+    "Surfaces": "texture color mapping tile_size filter wrap shading double_sided fill alpha linear_light",
+    "Lines and points": "wireframe line_width line_color point_size",
+    "Motion": "animation time turntable frames fps",
+    "Running": "backend device jobs scheduler overwrite help",
+}
+
+
+class Command(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """Under headings, with the command's own options first."""
+        heading_of = {name: heading for heading, names in _GROUPS.items() for name in names.split()}
+        records = [
+            (heading_of.get(each.name or "", "Options"), each.get_help_record(ctx)) for each in self.get_params(ctx)
+        ]
+        for heading in ("Options", *_GROUPS):
+            if rows := [record for own, record in records if record and own == heading]:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Lets a bare --wireframe stand before a file's name without taking it for the style."""
         styles = choices.options(choices.Wireframe)
         bare = [
             word == "--wireframe" and after.lower() not in styles

@@ -10,8 +10,9 @@ Item = TypeVar("Item")
 
 def progress(items: Iterable[Item], count: int, unit: str) -> Iterator[Item]:
     """Says how many there are, and on a terminal shows a bar with the time that is left."""
+    if count < 2:
+        return iter(items)
     from tqdm import tqdm
 
-    if count > 1:
-        click.echo(f"texelcast: {count:,} {unit}s to do", err=True)
-    yield from tqdm(items, total=count, unit=unit, disable=None if count > 1 else True, leave=False)
+    click.echo(f"texelcast: working through {count:,} {unit}s", err=True)
+    return iter(tqdm(items, total=count, unit=unit, disable=None, leave=False))

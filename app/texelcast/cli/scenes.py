@@ -2,40 +2,44 @@
 
 import functools
 import re
-import tomllib
+import warnings
 from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import click
+import numpy as np
 
 from .. import limits
-from ..errors import printable
+from ..errors import file_error, printable, suggestion, warn
 from ..files import load as loading
 from ..files.images import video
-from ..files.images.writer import write_image
+from ..files.images.writer import FORMATS, write_image
 from ..files.outputs import output_paths, write_outputs
 from ..files.writing import protect, unused_name
 from ..frame import Frame
-from ..plan.planner import frame_size
+from ..plan.planner import frame_size, is_sky, placed_now
 from ..plan.styling import styled
+from ..plan.summary import bounds_of, point
 from ..render import Renderer
 from ..scene.camera import Camera
 from ..scene.scene import Scene
 from ..scene.views import turntable
 from ..values.arguments import number
-from ..values.arrays import Size
+from ..values.arrays import Size, unit
 from ..values.outputs import DEPTHS
 from . import options
 from .cameras import camera_files, camera_for, fitting, given, named_cameras, placement, with_options
+from .progress import progress
 
+SUFFIXES = (*FORMATS, ".npz", ".mp4")
 TURNTABLE_SECONDS = 4
 _OWN_CAMERA = "a turntable places its own camera; steer it with --azimuth and --elevation"
 _NUMBER_FIELD = re.compile(r"%0?(\d?)d")
 _NAME_FIELD = "{name}"
 
 
-@click.command(cls=options.ValueOptional, epilog="\b\nExample:\n  texelcast view model.obj --texture skin.png")
+@click.command(cls=options.Command, epilog="\b\nExample:\n  texelcast view model.obj --texture skin.png")
 @click.argument("scene")
 @options.look
 @placement
@@ -57,14 +61,14 @@ def view(scene: str, **values: Any) -> None:
 
 
 @click.command(
-    cls=options.ValueOptional,
+    cls=options.Command,
     epilog="""\b
 Examples:
   texelcast render model.glb -o model.png
   texelcast render model.glb -o model.npz --outputs color,depth,normal
   texelcast render model.glb -o turntable.gif --turntable""",
 )
-@click.argument("scene")
+@click.argument("scene", nargs=-1, required=True, metavar="SCENE")
 @options.output("An image, an .npz, an animation (.gif, .webp, .mp4), or numbered files (frames/%04d.png).")
 @options.outputs
 @options.look
@@ -75,14 +79,18 @@ Examples:
 @click.option("--fps", type=float, default=video.DEFAULT_FPS, show_default=True, help="Frames a second.")
 @options.engine
 @options.overwrite
-def render(scene: str, output: Path, **values: Any) -> None:
+def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
     """Draw a model, image, scene file or demo to a file."""
+    if len(scene) > 1:
+        raise click.UsageError(f"render takes one scene, not {len(scene)}; for several, use texelcast batch")
+    if (suffix := output.suffix.lower()) not in SUFFIXES:
+        raise file_error(output, f"the name must end in one of {', '.join(SUFFIXES)}{suggestion(suffix, SUFFIXES)}")
     look = options.Look(values)
     loaded = styled(
-        loading.load(scene, up=values["up"], animation=values["animation"]), values["mapping"], **look.material
+        loading.load(scene[0], up=values["up"], animation=values["animation"]), values["mapping"], **look.material
     )
     loaded.time = values["time"]
-    suffix, numbered = output.suffix.lower(), _NUMBER_FIELD.search(output.name) or _NAME_FIELD in output.name
+    numbered = _NUMBER_FIELD.search(output.name) or _NAME_FIELD in output.name
     animated = values["turntable"] or values["frames"] or numbered or suffix in (".gif", ".mp4")
     if animated and camera_files(values) and not values["frames"]:
         values["pick"] = values["pick"] or "all"
@@ -94,14 +102,9 @@ def render(scene: str, output: Path, **values: Any) -> None:
     as_video = animated and not numbered and suffix in video.SUFFIXES
     if as_video and len(values["outputs"]) > 1:
         raise click.UsageError("an animation holds one output; write numbered files for several")
-    if (
-        as_video
-        and suffix != ".webp"
-        and look.render["background"] is None
-        and not loaded.background
-        and "background" not in loaded.options
-    ):
-        look.render["background"] = "white"  # neither GIF nor MP4 has soft edges on a clear background
+    has_background = look.render["background"] is not None or loaded.background or "background" in loaded.options
+    if not has_background and (suffix in (".gif", ".mp4") or (suffix in FORMATS and not FORMATS[suffix].alpha)):
+        look.render["background"] = "white"  # these formats have no soft edges on a clear background
 
     if named and values["turntable"]:
         raise click.UsageError(_OWN_CAMERA)
@@ -126,14 +129,32 @@ def render(scene: str, output: Path, **values: Any) -> None:
 def _frames(
     scene: Scene, cameras: list[Camera], size: Size | None, settings: dict[str, Any], values: dict[str, Any]
 ) -> Iterator[Frame]:
-    from tqdm import tqdm
-
-    still = len(cameras) == 1
+    empty = False
     with Renderer(values["device"]) as renderer:
-        for index, camera in enumerate(cameras if still else tqdm(cameras, unit="frame", disable=None, leave=False)):
-            moment = scene if still else scene.at((scene.time or 0) + index / values["fps"])
+        for index, camera in enumerate(progress(cameras, len(cameras), "frame")):
+            moment = scene if len(cameras) == 1 else scene.at((scene.time or 0) + index / values["fps"])
             own = frame_size(scene, size, settings["background"], camera)
-            yield renderer.render(moment, camera, own, values["outputs"], backend=values["backend"], **settings)
+            frame = renderer.render(moment, camera, own, values["outputs"], backend=values["backend"], **settings)
+            if not empty and _may_be_empty(frame, settings["background"]):
+                with warnings.catch_warnings(action="ignore"):  # the frame itself has given them
+                    ids = renderer.render(moment, camera, own, "object_id", backend=values["backend"]).object_id
+                if empty := bool(ids.max() < 0):
+                    warn(_nothing_seen(moment, frame.camera, f"frame {index}" if len(cameras) > 1 else "the picture"))
+            yield frame
+
+
+def _may_be_empty(frame: Frame, background: Any) -> bool:
+    values = next(iter(frame.outputs.values()))
+    is_even = np.array_equal(values, np.broadcast_to(values[0, 0], values.shape), equal_nan=True)
+    return is_even or is_sky(background) or np.ndim(background) > 1
+
+
+def _nothing_seen(scene: Scene, camera: Camera, what: str) -> str:
+    forward = unit(np.linalg.inv(camera.view)[:3, 2])
+    return (
+        f"{what} shows nothing. The model lies from {bounds_of(placed_now(scene))}, and the camera is at "
+        f"{point(camera.position)}, facing {point(forward.round(2))}; with no camera options, one is fitted"
+    )
 
 
 def _moving_cameras(scene: Scene, size: Size, values: dict[str, Any], named: Camera | None = None) -> list[Camera]:
@@ -161,13 +182,6 @@ def _frame_paths(pattern: Path, cameras: list[Camera]) -> list[Path]:
 def _frame_path(pattern: Path, index: int) -> Path:
     name, found = _NUMBER_FIELD.subn(lambda field: str(index).zfill(int(field[1] or 0)), pattern.name)
     return pattern.with_name(name) if found else pattern.with_stem(f"{pattern.stem}_{index:04d}")
-
-
-@click.command(epilog="\b\nExample:\n  texelcast view helicopter")
-def demos() -> None:
-    """List the bundled scenes, which open by name."""
-    for name, path in loading.demos().items():
-        click.echo(f"{name:<12}{tomllib.loads(path.read_text(encoding='utf-8'))['description']}")
 
 
 def show_cube() -> None:

@@ -1,5 +1,6 @@
 """Opens whatever can be drawn."""
 
+import contextlib
 import os
 from importlib.resources import files
 from pathlib import Path
@@ -21,7 +22,7 @@ from .models.obj import read_obj
 from .models.ply import read_ply
 from .models.stl import is_binary_stl, read_stl
 from .models.xyz import read_xyz
-from .reading import PathLike, about, as_path
+from .reading import PathLike, about, as_path, as_text
 from .sources import MODEL_SUFFIXES, Sources
 
 
@@ -90,6 +91,10 @@ class _Loader:
     def _read(self, path: Path, clip: int | str | None) -> Scene:
         data = self.sources.read(path)
         kind = _kind(data, path.suffix.lower())
+        with as_text(data) if kind in (".obj", ".xyz", ".gltf", ".toml") else contextlib.nullcontext():
+            return self._parse(data, kind, path, clip)
+
+    def _parse(self, data: bytes, kind: str, path: Path, clip: int | str | None) -> Scene:
         if clip is not None and kind not in (".gltf", ".glb"):
             raise ArgumentError(f"there is no animation {clip!r}; only glTF files have clips")
         if kind == "image":

@@ -67,6 +67,20 @@ def plain_bytes(data: bytes) -> bytes:
     return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
 
 
+@contextmanager
+def as_text(data: bytes) -> Iterator[None]:
+    """Adds to a complaint about a text file that its encoding may be the cause."""
+    try:
+        yield
+    except ArgumentError as error:
+        head = plain_bytes(data[: 1 << 16] if data[:4].isascii() and 0 not in data[:4] else data)
+        if 0 not in head and "\ufffd" not in head.decode(errors="replace")[:-1]:
+            raise
+        raise ArgumentError(
+            f"{error}; it is not UTF-8 text, and if its encoding is an unknown one, save it as UTF-8"
+        ) from error
+
+
 def decode(data: bytes) -> str:
     try:
         return data.decode()

@@ -54,7 +54,8 @@ class Sources:
         """The image that a model names, or None, with a warning, if it is not there."""
         if path := find(name, referrer, IMAGE_SUFFIXES):
             return self.image(path, as_stored)
-        warn(f"{referrer}: the texture {name!r} was not found, so the model is drawn without it")
+        hint = "" if name.isascii() else "; if its name looks wrong, the file's encoding is unknown: save it as UTF-8"
+        warn(f"{referrer}: the texture {name!r} was not found, so the model is drawn without it{hint}")
         return None
 
 

@@ -13,7 +13,7 @@ from ...helpers import difference, noise
 RING, CUBE = tc.shapes.torus(1, 0.4, 12, 8), tc.shapes.cube()
 MODELS = {
     "baked": tc.Node(RING, tc.Material(noise(8, 8), wrap="clamp", unlit=True)),
-    "mirrored": tc.Node(RING, tc.Material(noise(8, 8)), scale=(1, -2, 1), rotation=(20, 0, 0), translation=(1e7, 0, 0)),
+    "mirrored": tc.Node(RING, tc.Material(noise(8, 8)), scale=(2, -2, 2), rotation=(20, 0, 0), translation=(1e7, 0, 0)),
     "painted": tc.Node(RING.replace(uv=None, normals=None, colors=noise(len(RING.vertices), 1)[:, 0])),
     "faces": tc.Node(CUBE.replace(uv=None, normals=None, face_colors=noise(6, 1)[:, 0]), tc.Material(shading="smooth")),
     "no coordinates": tc.Node(CUBE.replace(uv=None), tc.Material(noise(4, 4))),

@@ -8,7 +8,7 @@ from typing import Any
 from ... import limits
 from ...errors import ArgumentError
 from ...scene.camera import Camera
-from ..reading import PathLike, about, as_path, read_bytes, text_of
+from ..reading import PathLike, about, as_path, as_text, read_bytes, text_of
 
 _IN_A_FOLDER = (
     *("model.json", "manifest.json"),
@@ -43,16 +43,22 @@ def camera_file(path: Path) -> Path:
 
 
 def _read(path: Path) -> list[Camera]:
-    from . import calibration, colmap, own
+    from . import colmap, own
 
     if path.suffix in (".txt", ".bin") and path.stem in ("cameras", "images", "points3D"):
         return colmap.read_colmap(path.with_stem("cameras"))
     data = read_bytes(path)
     if path.suffix.lower() == ".npz":
         return [own.read_npz(data, path.name)]
+    with as_text(data):
+        return _from_text(path, text_of(data))
+
+
+def _from_text(path: Path, text: str) -> list[Camera]:
+    from . import calibration
+
     if path.suffix.lower() in (".yml", ".yaml"):
-        return calibration.read_calibration(text_of(data))
-    text = text_of(data)
+        return calibration.read_calibration(text)
     try:
         content = json.loads(text)
     except ValueError as error:

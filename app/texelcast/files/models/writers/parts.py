@@ -72,7 +72,8 @@ def _plain(mesh: Mesh, material: Material, path: Path) -> Mesh:
         mesh, uv = _unshared(mesh), np.asarray(geometry_of(mesh).with_face_uv.uv)
         mesh = mesh.replace(uv=np.pad(uv, ((0, len(mesh.vertices) - len(uv)), (0, 0))))
     if mesh.face_colors is not None:
-        mesh, colors = _unshared(mesh), mesh.face_colors.repeat(polygons_of(mesh)[0].lengths, axis=0)
+        colors = mesh.face_colors.repeat(polygons_of(mesh)[0].lengths, axis=0)
+        mesh = _unshared(mesh)
         colors = np.pad(colors, ((0, len(mesh.vertices) - len(colors)), (0, 0)), constant_values=1)
         mesh = mesh.replace(colors=colors, face_colors=None)
     if mesh.normals is not None and len(mesh.triangles) and not mesh.normals.any(axis=1).all():
