@@ -1,8 +1,8 @@
 """Runs the manual's examples, and checks its links and tables."""
 
-import json
 import re
 import shlex
+import shutil
 
 import pytest
 
@@ -11,8 +11,7 @@ from texelcast import limits
 from texelcast.cli import texelcast
 from texelcast.files.validation import Table
 
-from .files.samples import Gltf, write_obj
-from .helpers import ROOT, noise
+from .helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -21,17 +20,19 @@ def examples(page):
     return re.findall(r"^```(python|console|toml)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
+@pytest.fixture(scope="module")
+def samples(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("samples")
+    texelcast(["samples", str(folder)], standalone_mode=False)
+    return folder
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.stem)
-def test_the_examples_run(page, tmp_path, monkeypatch):
+def test_the_examples_run(page, tmp_path, monkeypatch, request):
+    """The README and the guide start in an empty folder, and the other pages among the samples."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("texelcast.viewer.viewer.view", lambda *_: None)  # the window has tests of its own
-    write_obj(tmp_path)
-    write_obj(tmp_path / "models")
-    Gltf().write(tmp_path / "model.glb")
-    tc.write_image("photo.jpg", noise(400, 600))
-    tc.write_image("screen.png", noise(90, 160))
-    camera = {"K": [[500, 0, 320], [0, 500, 240], [0, 0, 1]], "R": [3.14, 0, 0], "t": [0, 0, 4]}
-    (tmp_path / "camera.json").write_text(json.dumps(camera))
+    if page.stem not in ("README", "guide"):
+        shutil.copytree(request.getfixturevalue("samples"), tmp_path, dirs_exist_ok=True)
     names = {}
     for language, text in examples(page):
         if language == "python":
@@ -50,7 +51,7 @@ def test_the_links_lead_somewhere_and_the_pictures_are_small():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), (page, target)
-    assert sum(path.stat().st_size for path in (ROOT / "docs/pictures").iterdir()) < 3_000_000
+    assert sum(path.stat().st_size for path in (ROOT / "docs/pictures").iterdir()) < 4_000_000
 
 
 def test_the_table_of_limits_is_the_modules():

@@ -1,20 +1,26 @@
 """Draws the manual's pictures. It lives here because one of them shows the peers' results."""
 
+import contextlib
 import os
+import shlex
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont, ImageGrab
+from PIL import Image, ImageDraw, ImageFont, ImageGrab, ImageOps
 
 import texelcast as tc
+from texelcast.cli import texelcast
+from texelcast.values.pictures import picture_of
 
 from ..display import virtual_display
+from ..test_docs import examples
 from .subjects import checks, text
 from .truth import supersampled
-from .warps import QUADS, SHRINKERS, SIDE, SIZE
+from .warps import QUADS, SHRINKERS, SIDE, SIZE, opencv
 
 FOLDER = Path(__file__).parents[2] / "docs/pictures"
 PAPER = "#1b2030"
@@ -39,6 +45,64 @@ def demo(name, size, **options):
     return tc.render(tc.load(name), size=size, samples=16, **options).color
 
 
+def fit(image, size):
+    """On the paper, in the middle of a panel of that size."""
+    picture = ImageOps.pad(Image.fromarray(image).convert("RGBA"), size, Image.Resampling.LANCZOS)
+    return np.asarray(picture)
+
+
+def jobs():
+    """The README's banner, and the pictures of the guide, from its own examples."""
+    names = {}
+    for language, example in examples(FOLDER.parent / "guide.md"):
+        for line in [example] if language == "python" else example.splitlines():
+            with contextlib.suppress(SystemExit):
+                exec(line, names) if language == "python" else texelcast(shlex.split(line)[1:])
+
+    def files(name, size, paths):
+        sheet(name, len(paths), {path: fit(tc.read_image(path), size) for path in paths})
+
+    views = {path.name: tc.read_image(path) for path in sorted(Path().glob("dataset/*/*.png"))}
+    data = np.load(next(Path().glob("dataset/*/view_0003.npz")))
+    sheet(
+        "dataset",
+        6,
+        {
+            name: fit(each, (160, 160))
+            for name, each in (views | {key: picture_of(key, data[key]) for key in ("depth", "normal")}).items()
+        },
+    )
+    files("overlay", (390, 260), ["photo.jpg", "overlay.png"])
+    files("page", (360, 270), ["page.jpg", "flat.png"])
+    files("undistort", (390, 260), ["photo.jpg", "straight.png"])
+    bare, baked = tc.load("scan.ply"), tc.load("textured.glb")
+    panels = {"scan.ply": tc.render(bare, size=(240, 240)).color, "images/03.jpg": tc.read_image("images/03.jpg")}
+    panels |= {
+        "the texture": baked.children[0].material.texture,
+        "textured.glb": tc.render(baked, size=(240, 240)).color,
+    }
+    sheet("bake", 4, {name: fit(each, (240, 240)) for name, each in panels.items()})
+
+    size, vase = (320, 320), tc.load("model.glb")
+    camera = tc.Camera.fit(vase, size, elevation=15).replace(fov=32)
+    source, quad = (
+        np.hstack([checks(SIDE)[:, : SIDE // 2], text(SIDE)[:, : SIDE // 2]]),
+        [(40, 4), (280, 4), (318, 156), (2, 156)],
+    )
+    halves = [tc.render(each, camera, size, samples=16, lighting="studio").color for each in (bare, baked)]
+    panels = {
+        "studio light": tc.render(
+            vase, camera, size, samples=16, lighting="studio", shadows=True, background="#f1f2f4"
+        ).color,
+        "a fisheye": tc.render(tc.load("fisheye").at(0.3), size=size, samples=16).color,
+        "OpenCV above, texelcast below": np.vstack(
+            [opencv(source, quad, (320, 160)), tc.warp(source, quad, (320, 160))]
+        ),
+        "a bare mesh, and its bake": np.hstack([halves[0][:, :160], halves[1][:, 160:]]),
+    }
+    sheet("banner", 4, panels)
+
+
 def viewer():
     with virtual_display() as display:
         environment = os.environ | {"DISPLAY": display}
@@ -53,7 +117,8 @@ def viewer():
 
 def pictures():
     FOLDER.mkdir(exist_ok=True)
-    sheet("banner", 3, {name: demo(name, (360, 270)) for name in ("cube", "helicopter", "floor")}, captions=False)
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        jobs()
     sheet("mappings", 1, {"": demo("mappings", (800, 600))}, captions=False)
     names = ("nearest", "bilinear", "bicubic", "trilinear", "anisotropic", "area")
     sheet("filters", 2, {name: demo("floor", (560, 420), filter=name)[130:270, 150:] for name in names})
