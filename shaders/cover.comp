@@ -8,12 +8,14 @@
 
 uniform int first_job, lane_bits;  // 2^lane_bits invocations share each triangle, and take its rows in turn
 uniform bool opaque_only;
+uniform bool likely_hidden;  // these faces are seen from behind, and those seen from the front have been covered
 
 void cover_row(Claimant me, Edges edges, int y) {
     Row row = row_of(edges, y);
     int x = row.first, next;
     if (x < row.end) do {
         uint inside = samples_inside(edges, row, x, next);
+        if (!SETTLING && !LAYERED && likely_hidden) inside = unhidden(me, ivec2(x, y), inside);
         if (SETTLING) settle(me, ivec2(x, y), inside);
         else if (claim(me, ivec2(x, y), inside)) mark(ivec2(x, y) - tile.xy, min(row.end - x, RUN_PIXELS));
     } while ((x = next) < row.end);

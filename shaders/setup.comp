@@ -17,11 +17,11 @@ bool is_culled(Draw draw, bool from_behind) {
 }
 
 // These two store the triangle's plane, and return about how many pixels cover has to visit; 0 if it cannot show.
-float set_up_straight(Draw draw, int triangle, Triangle given) {
+float set_up_straight(Draw draw, int triangle, Triangle given, out bool from_behind) {
     Triangle t = farthest_first(given);
     vec2 AB = t.b.xy - t.a.xy * t.b.z, AC = t.c.xy - t.a.xy * t.c.z;
     float area = cross2(AB, AC);
-    bool from_behind = area * pose_of(draw).handedness > 0.0;
+    from_behind = area * pose_of(draw).handedness > 0.0;
     vec4 bounds = bounds_of(t);
     vec2 extent = vec2(pixels_of(bounds).zw - pixels_of(bounds).xy);
     if (!(abs(area) > 0.0) || is_culled(draw, from_behind) || min(extent.x, extent.y) <= 0.0) return 0.0;
@@ -39,8 +39,9 @@ float set_up_straight(Draw draw, int triangle, Triangle given) {
     return extent.y * (widest + 1.0) + extent.x;
 }
 
-float set_up_bent(Draw draw, int triangle, Triangle t) {
-    bool stroke = has(draw, STROKE), from_behind = volume_of(t) * pose_of(draw).handedness > 0.0;
+float set_up_bent(Draw draw, int triangle, Triangle t, out bool from_behind) {
+    bool stroke = has(draw, STROKE);
+    from_behind = volume_of(t) * pose_of(draw).handedness > 0.0;
     ivec2 gap;
     ivec4 pixels = pixels_of_cone(t, cone_of(t), stroke ? draw.radius : 0.0, gap);
     if (stroke ? (triangle & 1) == 1 : !(abs(volume_of(t)) > 0.0) || is_culled(draw, from_behind)) return 0.0;
@@ -55,14 +56,17 @@ float set_up_bent(Draw draw, int triangle, Triangle t) {
 void main() {
     int item = this_item();
     if (item >= end_item) return;
-    int triangle = LISTED ? jobs[CLASSES * BATCH + item] : item;
+    int triangle = LISTED ? jobs[2 * CLASSES * BATCH + item] : item;
     Draw draw = draw_of_triangle(triangle);
     if (!owns(draw, triangle)) return;
     Triangle t = load_triangle(draw, triangle);
-    float work = float(STORED_SAMPLES) * (BENT ? set_up_bent(draw, triangle, t) : set_up_straight(draw, triangle, t));
+    bool from_behind;
+    float pixels = BENT ? set_up_bent(draw, triangle, t, from_behind) : set_up_straight(draw, triangle, t, from_behind);
+    float work = float(STORED_SAMPLES) * pixels;
     if (!(work > 0.0)) return;
 
     // The larger the triangle, the more invocations share its rows, so that none of them runs long.
-    int size_class = int(dot(vec4(greaterThan(vec4(work), CLASS_WORK)), vec4(1)));
-    jobs[size_class * BATCH + int(atomicAdd(job_counts[size_class], 1u))] = triangle;
+    int list = int(dot(vec4(greaterThan(vec4(work), CLASS_WORK)), vec4(1)));
+    if (from_behind && !has(draw, STROKE)) list += CLASSES;
+    jobs[list * BATCH + int(atomicAdd(job_counts[list], 1u))] = triangle;
 }

@@ -10,10 +10,20 @@ vec4 filter_anisotropic(Texture image, vec2 p, mat2 slope) {
     // A footprint that is nearly round gets by with one tap.
     int taps = clamp(int(ceil(footprint.major / width - 0.1)), 1, MOST_TAPS);
     vec2 stride = footprint.axis * max(footprint.major - width, 0.0) / float(max(taps - 1, 1));
+
+    // Level by level, so that each level's address and scale are found only once.
+    float lod = lod_for(image, width);
+    int n = clamp(int(lod), 0, last_level(image)), first = n;
     vec4 sum = vec4(0);
-    int tap = 0;
     do {
-        sum += blurred(image, p + stride * (float(tap) - 0.5 * float(taps - 1)), width);
-    } while (++tap < taps);
+        Texture level = mip(image, n);
+        vec2 scale = scale_to(level, image);
+        vec4 row = vec4(0);
+        int tap = 0;
+        do {
+            row += filter_bilinear(level, (p + stride * (float(tap) - 0.5 * float(taps - 1))) * scale, mat2(0));
+        } while (++tap < taps);
+        sum += (1.0 - abs(lod - float(n))) * row;
+    } while (n++ == first && float(first) < lod);
     return sum / float(taps);
 }

@@ -84,6 +84,19 @@ void challenge(Fragment me, uint entry, Sample at) {
     if (holder != expected) unfinished = 1u;
 }
 
+// Clears the bits of the samples at which a face lies well behind what is there already. It takes no atomics, and no
+// later claim can change the answer, since a sample only ever goes to something nearer.
+uint unhidden(Claimant me, ivec2 start, uint inside) {
+    uint left = inside;
+    if (left != 0u) do {
+        Sample at = sample_of_bit(start, findLSB(left));
+        int holder = triangle_in(imageLoad(nearest, at.place).x);
+        float mine = nearness_at(me.number, me.plane, at.ray), theirs = nearness_at(holder, load_plane(holder), at.ray);
+        if (holder != int(NO_TRIANGLE) && theirs - mine > 2.0 * TIE * abs(theirs)) inside ^= left & -left;
+    } while ((left &= left - 1u) != 0u);
+    return inside;
+}
+
 // Claims the samples of a run whose bits are set, and returns whether the triangle shows at any.
 // Most are still free, so those are taken first, and only the rest pay for a challenge.
 bool claim(Claimant me, ivec2 start, uint inside) {

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...plan.draws import Flag
 from ...values.arrays import Array, chunks
-from ..glsl import BATCH, CLASS_WORK
+from ..glsl import BATCH, CLASS_WORK, CLASSES
 from ..storage import Canvas
 from .setup import set_up
 from .state import PassState
@@ -88,11 +88,14 @@ def _dispatch(state: PassState, triangles: range | Array, settling: bool, unifor
     sample_cost = 32 if Flag.HOLES in flags else 4
     tile_samples = state.visibility_size[0] * state.visibility_size[1]
     for batch in chunks(len(triangles), BATCH):
-        for size_class, count in enumerate(set_up(state, triangles[batch])):
+        counts = set_up(state, triangles[batch])
+        for number, count in enumerate(counts):
             if count:
+                is_back, size_class = divmod(number, CLASSES)
                 samples, lane_bits = (
                     int(min((*CLASS_WORK, tile_samples)[size_class], tile_samples)),
                     LANE_BITS[size_class],
                 )
-                job = {"first_job": size_class * BATCH, "lane_bits": lane_bits}
+                likely_hidden = bool(is_back) and 4 * sum(counts[:CLASSES]) >= sum(counts[CLASSES:])
+                job = {"first_job": number * BATCH, "lane_bits": lane_bits, "likely_hidden": likely_hidden}
                 kernel.run(0, count << lane_bits, cost=32 + (sample_cost * samples >> lane_bits), **job, **uniforms)
