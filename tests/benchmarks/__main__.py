@@ -7,6 +7,7 @@ from . import baking, light, pictures, processes, scenes, stages, warps, window
 
 BENCHMARKS = [
     *(
+        scenes.defaults,
         scenes.tori,
         scenes.others,
         scenes.lenses,

@@ -3,6 +3,8 @@
 import moderngl
 import numpy as np
 import pyrender
+import trimesh
+from PIL import Image
 
 import texelcast as tc
 
@@ -37,6 +39,27 @@ class Pyrender:
 
     def close(self):
         self.renderer.delete()
+
+
+class UsualPyrender(Pyrender):
+    """As people first call it: `Mesh.from_trimesh` or `from_points`, a light at the camera, and no flags."""
+
+    def __init__(self, mesh, texture, size):
+        super().__init__([], size)
+        if len(mesh.points):
+            self.scene.add(pyrender.Mesh.from_points(mesh.vertices, np.array(mesh.colors)))
+        else:
+            visual = trimesh.visual.TextureVisuals(mesh.uv * (1, -1) + (0, 1), image=Image.fromarray(texture))
+            shape = trimesh.Trimesh(
+                mesh.vertices, mesh.triangles, vertex_normals=mesh.normals, visual=visual, process=False
+            )
+            self.scene.add(pyrender.Mesh.from_trimesh(shape))
+        self.scene.add(pyrender.DirectionalLight(intensity=3), parent_node=self.camera)
+        self.renderer.point_size = 2
+
+    def render(self, camera):
+        self.scene.set_pose(self.camera, pose_of(camera))
+        return self.renderer.render(self.scene)
 
 
 class ShinyPyrender(Pyrender):

@@ -7,8 +7,8 @@ import numpy as np
 import texelcast as tc
 
 from .measure import medians, ratio, require_alike, table
-from .peers import DrawCall, Pyrender, ShinyPyrender
-from .subjects import orbit, photo, torus
+from .peers import DrawCall, Pyrender, ShinyPyrender, UsualPyrender
+from .subjects import TORUS_QUADS, corridor, orbit, photo, torus
 
 
 def material(texture):
@@ -34,6 +34,49 @@ def race(what, scene, peers, size, rounds, move=lambda step: None, distance=3.2)
                 raise SystemExit(f"{what}, {name}: the depths differ")
         times = medians({1: lambda step: ours(step, 1), 4: lambda step: ours(step, 4), **peers}, rounds)
     return times, np.mean(frame.depth > 0)
+
+
+def usual_scenes():
+    """Each has a mesh, a size, a camera for each step, and the multiple of pyrender's speed that is aimed at."""
+
+    def ring(triangles):
+        shape = tc.shapes.torus(1, 0.45, *TORUS_QUADS[triangles])
+        return tc.Mesh(shape.vertices, shape.triangles, shape.uv, shape.normals)
+
+    random, large = np.random.default_rng(0), (1920, 1080)
+    cloud = tc.Mesh.from_points(random.normal(0, 0.6, (500_000, 3)), colors=random.random((500_000, 3)))
+    return {
+        "Torus of 6,000 triangles, 256×256": (ring(6_000), (256, 256), lambda step: orbit(step, 4.2), 2),
+        "Torus of 96 triangles": (ring(96), large, lambda step: orbit(step, 2.95), 2),
+        "Torus of 100,000 triangles": (ring(100_000), large, orbit, 3),
+        "Torus of 1,000,000 triangles": (ring(1_000_000), large, orbit, 5),
+        "A tiled floor and ceiling": (
+            corridor(),
+            large,
+            lambda step: tc.Camera.look_at((0, 0, 0), (step / 50, 0, -1)),
+            1.25,
+        ),
+        "500,000 points, 2 pixels wide": (cloud, large, orbit, 10),
+    }
+
+
+def defaults():
+    texture, rows = photo(1024), []
+    for name, (mesh, size, camera, target) in usual_scenes().items():
+        node, peer = tc.Node(mesh, tc.Material(texture, point_size=2)), UsualPyrender(mesh, texture, size)
+        contenders = {
+            "ours": lambda step, node=node, camera=camera, size=size: tc.render(
+                node, camera(step), size, ("color", "depth")
+            ),
+            "theirs": lambda step, peer=peer, camera=camera: peer.render(camera(step)),
+        }
+        ours, theirs = contenders["ours"](0).depth, contenders["theirs"](0)[1]
+        if np.mean(np.abs(ours - theirs) <= 0.03 * ours) < (0.6 if len(mesh.points) else 0.9):  # the lights differ
+            raise SystemExit(f"{name}: the depths differ")
+        times = medians(contenders, 100 if size[0] < 300 else 11)
+        rows.append([name, *times.values(), ratio(times["theirs"] / times["ours"], target)])
+        peer.close()
+    table("With each library's defaults", ["Scene", "texelcast, ms", "pyrender, ms", "Our speed / theirs"], rows)
 
 
 def tori():
@@ -103,20 +146,19 @@ def lenses():
         "equirectangular": {"lens": "equirectangular"},
     }
     for triangles in (96, 1_000_000):
-        node = tc.Node(torus(triangles), tc.Material(texture))
+        node = tc.Scene(tc.Node(mesh, tc.Material(texture)) for mesh in (tc.shapes.cube(9), torus(triangles)))
         renderers = {name: tc.Renderer() for name in kinds}
 
         def frame(step, name, node=node, renderers=renderers):
-            camera = orbit(step, 0.5 if name == "equirectangular" else 3.2).replace(**kinds[name])
+            camera = orbit(step).replace(**kinds[name])
             return renderers[name].render(node, camera, size, ("color", "depth"))
 
-        times = medians({name: functools.partial(frame, name=name) for name in kinds})
-        shares = {name: f"{np.mean(frame(8, name).depth != 0):.0%}" for name in kinds}
+        times = medians({name: functools.partial(frame, name=name) for name in kinds}, 7)
         for name in kinds:
             speed = ratio(times["pinhole"] / times[name], 0.5) if kinds[name] else ""
-            rows.append([f"{triangles:,}", name, shares[name], times[name], speed])
+            rows.append([f"{triangles:,}", name, times[name], speed])
             renderers[name].close()
-    table("Lenses at 1920×1080", ["Triangles", "Lens", "Covered", "ms", "Speed / pinhole"], rows)
+    table("Lenses at 1920×1080", ["Triangles", "Lens", "ms", "Speed / pinhole"], rows)
 
 
 def shiny():

@@ -44,6 +44,18 @@ def text(side):
     return np.asarray(page)
 
 
+def corridor():
+    """A tiled floor and ceiling that run to the distance, and fill the picture."""
+    corners = np.array([(-1, 0, -1), (-1, 0, 1), (1, 0, 1), (1, 0, -1)]) * 45.0
+    vertices = np.vstack([np.add(corners, (0, -1, 0)), np.add(corners[::-1], (0, 1, 0))])
+    return tc.Mesh(
+        vertices,
+        [[0, 1, 2], [0, 2, 3], [4, 5, 6], [4, 6, 7]],
+        vertices[:, [0, 2]] / 4,
+        [(0, 1, 0)] * 4 + [(0, -1, 0)] * 4,
+    )
+
+
 def detailed(side):
     """A photograph's spectrum, under print."""
     return np.uint8(photo(side) * (0.35 + 0.65 * text(side) / 255))
