@@ -79,7 +79,10 @@ class Tables:
 
     def flags(self, relevant: int) -> dict[str, int]:
         """The constants for `has`. A stage names the flags that it reads, so that others make no new variant of it."""
-        return {"ANY_FLAGS": int(self.draws.flags & relevant), "ALL_FLAGS": int(self.draws.common_flags & relevant)}
+        return {
+            "ANY_FLAGS": (self.draws.flags & relevant).signed,
+            "ALL_FLAGS": (self.draws.common_flags & relevant).signed,
+        }
 
     @functools.cached_property
     def texturing(self) -> dict[str, Any]:
@@ -114,8 +117,9 @@ def _records(draws: DrawList, meshes: Pool, images: dict[Texture, tuple[int, int
 
     records = glsl.records().blank("Draw", len(draws.distinct))
     for record, draw in zip(records, draws.distinct, strict=True):
-        for name in ("vertex_count", "triangle_count", "flags", "color", "emissive", "cutoff", "radius", *_SHINE):
+        for name in ("vertex_count", "triangle_count", "color", "emissive", "cutoff", "radius", *_SHINE):
             record[name] = getattr(draw, name)
+        record["flags"] = draw.flags.signed
         record["axes"] = 0 if draw.axes is None else draw.axes
         record["mapping"] = choices.options(choices.Mapping).index(draw.mapping)
         for array, upload in arrays[draw].items():

@@ -67,6 +67,11 @@ class Flag(enum.IntFlag):
     def of(self, slot: Slot) -> "Flag":
         return Flag(self << 2 * slot.number)
 
+    @property
+    def signed(self) -> int:
+        """The same bits as a GLSL int. All 32 are taken, so the last slot's last flag is the sign."""
+        return int(np.uint32(self).view(np.int32))
+
 
 @dataclass(frozen=True, eq=False)
 class Draw:
