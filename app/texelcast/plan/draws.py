@@ -67,6 +67,9 @@ class Flag(enum.IntFlag):
     def of(self, slot: Slot) -> "Flag":
         return Flag(self << 2 * slot.number)
 
+    def without(self, other: "Flag") -> "Flag":
+        return Flag(self & ~int(other))  # ~other would drop the further slots' bits too, since they have no names
+
     @property
     def signed(self) -> int:
         """The same bits as a GLSL int. All 32 are taken, so the last slot's last flag is the sign."""
@@ -169,7 +172,7 @@ def _rigged(draw: Draw, mesh: Mesh, rig: Rig) -> Draw:
     """A draw of its own, since no other node can share its posed vertices."""
     geometry = geometry_of(mesh)
     draw = replace(draw, rig=rig if draw.geometry is geometry else rig.take(geometry.faces.corners))
-    return draw if mesh.normals is not None else replace(draw, normals=None, flags=draw.flags & ~Flag.NORMALS)
+    return draw if mesh.normals is not None else replace(draw, normals=None, flags=draw.flags.without(Flag.NORMALS))
 
 
 def _draws(geometry: Geometry, material: Material, style: Style) -> Iterator[Draw]:

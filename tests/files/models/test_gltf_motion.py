@@ -67,6 +67,15 @@ def test_joints_can_be_posed_and_a_wrong_clip_is_named(tmp_path):
         tc.load(path, animation="Walk")
 
 
+def test_a_skin_without_normals_keeps_its_further_textures(tmp_path, backend):
+    gltf = rigged(Gltf())
+    gltf.material["extensions"] = {}
+    glow = {"color": "black", "emissive": "white", "emissive_texture": np.uint8([[(0, 200, 0)]])}
+    scene = tc.load(gltf.write(tmp_path / "a.glb")).restyled(**glow)
+    color = tc.render(scene, CAMERA, lighting=[tc.AmbientLight(intensity=0)], backend=backend).color
+    assert {*map(tuple, color[color[..., 3] == 255])} == {(0, 200, 0, 255)}
+
+
 def test_a_frame_uploads_only_what_changed(tmp_path, monkeypatch):
     scene, ball = tc.load(rigged(Gltf()).write(tmp_path / "a.glb")), tc.shapes.sphere(1, 100, 50)
     scene.children.append(body := tc.Node(ball.replace(colors=np.ones(ball.vertices.shape))))
