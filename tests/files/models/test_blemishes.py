@@ -38,9 +38,10 @@ TEXT_STL = stl(False).decode()
 )
 def test_what_is_sound_is_drawn_with_one_warning_for_the_rest(tmp_path, name, text, warning, triangles, points):
     (tmp_path / name).write_text(text)
-    with pytest.warns(tc.TexelcastWarning, match=warning) if warning else contextlib.nullcontext([None]) as caught:
+    with pytest.warns(tc.TexelcastWarning, match=warning) if warning else contextlib.nullcontext([]) as caught:
         (mesh,) = meshes_of(tc.load(tmp_path / name))
-    assert (len(caught), len(mesh.triangles), len(mesh.points)) == (1, triangles, points)
+    assert sum(each.category is tc.TexelcastWarning for each in caught) == bool(warning)
+    assert (len(mesh.triangles), len(mesh.points)) == (triangles, points)
 
 
 def test_strips_restart_and_keep_their_winding(tmp_path):

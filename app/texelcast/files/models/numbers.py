@@ -46,5 +46,5 @@ def _parsed(text: bytes, dtype: type) -> Array | None:
     try:
         # Before 2.3, numpy stops at bad text without raising. Then the extra number is missing, and the count wrong.
         return np.fromstring(text + b" 0", dtype, sep=" ")[:-1]
-    except ValueError:
+    except (ValueError, DeprecationWarning):  # those versions warn, which a caller may have made an error
         return None
