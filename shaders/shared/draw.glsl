@@ -24,7 +24,7 @@ struct Sampler {
 struct Draw {
     int first_vertex, vertex_count, first_triangle, triangle_count;  // in the numbering of the whole pass
     int positions, indices, uv, normals;                             // addresses in `geometry`
-    int colors, quads, flags, object_id;
+    int colors, flags, slot_flags, object_id;
     vec4 color;
     vec3 emissive;
     float cutoff;
@@ -34,7 +34,7 @@ struct Draw {
     float radius;
     int number;
     float metallic, roughness, normal_scale, occlusion_strength;
-    int own_uv[SLOT_COUNT];  // addresses in `geometry`
+    int own_uv[SLOT_COUNT], quads;  // addresses in `geometry`
 };
 
 // What changes when a node or the camera moves.
@@ -81,7 +81,8 @@ bool has(Draw draw, int flag) {
 
 // TEXTURED or OWN_UV, for a texture slot.
 bool has(Draw draw, int flag, int slot) {
-    return has(draw, flag << 2 * slot);
+    int bit = flag << 2 * slot;
+    return (ALL_SLOTS & bit) != 0 || (ANY_SLOTS & bit) != 0 && (draw.slot_flags & bit) != 0;
 }
 
 Texture texture_of(Draw draw, int slot) {

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..plan.bake_job import LEAF, TraceJob
-from ..plan.draws import DrawList, Flag, Style
+from ..plan.draws import DrawList, Style
+from ..plan.flags import Flag
 from ..plan.passes import Poses, RenderPass
 from ..plan.planner import camera_of, frame_size, objects_of, placed_now
 from ..render import Renderer, engine_of

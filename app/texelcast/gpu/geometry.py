@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..plan.draws import Draw, Flag
+from ..plan.draws import Draw
+from ..plan.flags import Flag
 from ..scene.rig import Rig
 from ..scene.texture import Slot
 from ..values.arrays import Array, chunks, unit

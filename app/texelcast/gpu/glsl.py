@@ -7,7 +7,8 @@ from importlib.resources import files
 from typing import Any
 
 from .. import limits
-from ..plan.draws import SMALL_FACE, SPENT_LIGHT, SQUARE_ON_TIE, TIE, Flag
+from ..plan.draws import SMALL_FACE, SPENT_LIGHT, SQUARE_ON_TIE, TIE
+from ..plan.flags import Flag
 from ..plan.light.environment import BLUR_WIDTH, BLURS
 from ..scene.texture import Slot
 from ..values import choices
@@ -68,7 +69,7 @@ _CONSTANTS: dict[str, Any] = {
     "SQUARE_ON_TIE": SQUARE_ON_TIE,
     "SMALL_FACE": SMALL_FACE,
     "SPENT_LIGHT": SPENT_LIGHT,
-    **{str(flag.name): flag.value for flag in Flag},
+    **{str(flag.name): max(flag.words) for flag in Flag},
     **_numbered("MAPPING", choices.Mapping),
     **_numbered("FILTER", choices.Filter),
     **_numbered("LENS", choices.Lens),
@@ -78,8 +79,7 @@ _CONSTANTS: dict[str, Any] = {
     "SLOT_COUNT": len(Slot),
     "OUTPUT_COUNT": len(choices.options(choices.Output)),
     # What a variant need not state.
-    "ANY_FLAGS": 0,
-    "ALL_FLAGS": 0,
+    **dict.fromkeys(("ANY_FLAGS", "ALL_FLAGS", "ANY_SLOTS", "ALL_SLOTS"), 0),
     "SAMPLES": 1,
     "PARALLEL": False,
     "BENT": False,

@@ -79,10 +79,8 @@ class Tables:
 
     def flags(self, relevant: int) -> dict[str, int]:
         """The constants for `has`. A stage names the flags that it reads, so that others make no new variant of it."""
-        return {
-            "ANY_FLAGS": (self.draws.flags & relevant).signed,
-            "ALL_FLAGS": (self.draws.common_flags & relevant).signed,
-        }
+        words = *(self.draws.flags & relevant).words, *(self.draws.common_flags & relevant).words
+        return dict(zip(("ANY_FLAGS", "ANY_SLOTS", "ALL_FLAGS", "ALL_SLOTS"), words, strict=True))
 
     @functools.cached_property
     def texturing(self) -> dict[str, Any]:
@@ -119,7 +117,7 @@ def _records(draws: DrawList, meshes: Pool, images: dict[Texture, tuple[int, int
     for record, draw in zip(records, draws.distinct, strict=True):
         for name in ("vertex_count", "triangle_count", "color", "emissive", "cutoff", "radius", *_SHINE):
             record[name] = getattr(draw, name)
-        record["flags"] = draw.flags.signed
+        record["flags"], record["slot_flags"] = draw.flags.words
         record["axes"] = 0 if draw.axes is None else draw.axes
         record["mapping"] = choices.options(choices.Mapping).index(draw.mapping)
         for array, upload in arrays[draw].items():

@@ -1,7 +1,6 @@
 """Decides what a pass draws: each node's mesh and material become draws with every choice settled."""
 
 import collections
-import enum
 import functools
 import itertools
 import math
@@ -19,6 +18,7 @@ from ..scene.texture import Sampler, Slot
 from ..values.arrays import Array
 from ..values.choices import Mapping
 from ..values.color import linear_rgba, to_linear
+from .flags import Flag
 from .geometry import Geometry, geometry_of
 
 INVISIBLE = 1 / 1024
@@ -33,47 +33,6 @@ SMALL_FACE = 16.0
 """A face no wider than this many pixels may be shaded on behalf of its neighbours."""
 FINE_MESH = 200
 """With fewer triangles than this, faces are seldom that small, and looking for neighbours costs more than it saves."""
-
-
-class Flag(enum.IntFlag):
-    """The ways in which a draw differs from a plain unlit surface. The shaders know them by the same names."""
-
-    STROKE = enum.auto()  # segments drawn at a width in pixels, not faces
-    ONE_SIDED = enum.auto()
-    LIT = enum.auto()
-    NORMALS = enum.auto()
-    COLORS = enum.auto()
-    EMISSIVE = enum.auto()
-    PIXELATED = enum.auto()
-    QUADS = enum.auto()  # the mapping needs the four corners of quads
-    UV_FROM_MESH = enum.auto()
-    UV_FROM_AXES = enum.auto()
-    UV_FROM_FACE = enum.auto()  # from axes made for each face
-    CURVED = enum.auto()  # those axes snap to the nearest side of a box, or every facet would have its own
-    HOLES = enum.auto()  # samples with less alpha than the cutoff are not covered
-    HOLES_BY_TEXTURE = enum.auto()  # only the texture's alpha counts towards that
-    TRANSLUCENT = enum.auto()
-    HOLDOUT = enum.auto()  # hides what is behind it, and shows the background
-    SEAMLESS = enum.auto()  # faces that share a vertex look alike where they meet
-    SHINY = enum.auto()  # it has a metallic and a roughness
-    TANGENTS = enum.auto()
-    PACKED_OCCLUSION = enum.auto()  # in the red of the metallic-roughness texture, which spares a lookup
-    FACE_COLORS = enum.auto()
-    RENUMBERED = enum.auto()  # its vertices are not the mesh's, whose numbers follow their UVs
-    # These come last, since each further texture slot has the same two in the bits that follow.
-    TEXTURED = enum.auto()
-    OWN_UV = enum.auto()  # the texture has coordinates of its own
-
-    def of(self, slot: Slot) -> "Flag":
-        return Flag(self << 2 * slot.number)
-
-    def without(self, other: "Flag") -> "Flag":
-        return Flag(self & ~int(other))  # ~other would drop the further slots' bits too, since they have no names
-
-    @property
-    def signed(self) -> int:
-        """The same bits as a GLSL int. All 32 are taken, so the last slot's last flag is the sign."""
-        return int(np.uint32(self).view(np.int32))
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,8 @@ from ..scene.rig import Pose
 from ..values.arrays import FLOAT32_MAX, Array, Size
 from ..values.choices import Output, ToneMapping
 from ..values.outputs import LAYOUTS
-from .draws import DrawList, Flag
+from .draws import DrawList
+from .flags import Flag
 from .light.environment import Environment
 from .light.lights import Illumination
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..plan.bake_job import Sites, TraceJob, View
-from ..plan.draws import SPENT_LIGHT, Flag
+from ..plan.draws import SPENT_LIGHT
+from ..plan.flags import Flag
 from ..plan.passes import RenderPass
 from ..plan.tiles import Tile
 from ..plan.warp_job import WarpJob

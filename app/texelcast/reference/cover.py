@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..plan.draws import TIE, Flag
+from ..plan.draws import TIE
+from ..plan.flags import Flag
 from ..plan.tiles import Tile
 from ..values.arrays import CHUNK, Array, ranks
 from .rays import TileRays

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..plan.draws import Flag
+from ..plan.flags import Flag
 from ..plan.passes import RenderPass
 from ..scene.texture import Sampler
 from ..values.arrays import Array

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...plan.bake_job import LEAF, PHOTO_BUDGET, STEEPEST, Sites, TraceJob, View
-from ...plan.draws import Flag
+from ...plan.flags import Flag
 from ...values import choices
 from ...values.arrays import Array, chunks
 from .. import mipmap

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...plan.draws import Flag
+from ...plan.flags import Flag
 from ...values.arrays import Array, chunks
 from ..glsl import BATCH, CLASS_WORK, CLASSES
 from ..storage import Canvas

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...plan.draws import Flag
+from ...plan.flags import Flag
 from ...values.arrays import Array
 from ..glsl import BATCH, CLASSES
 from .state import PassState

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...plan.draws import Flag
+from ...plan.flags import Flag
 from ...plan.tiles import Tile
 from ...values import choices
 from ...values.arrays import Array

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...plan.bake_job import LEAF, TraceJob
-from ...plan.draws import Flag
+from ...plan.flags import Flag
 from ...values.arrays import Array, chunks
 from ..mapping.hit import Hit, dot
 from ..shared.surface import Surface, corner_uv

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...plan.draws import Flag
+from ...plan.flags import Flag
 from ...plan.passes import Poses
 from ...values.arrays import Array, unit
 from ..mapping.hit import columns, cross2, dot

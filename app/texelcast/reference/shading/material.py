@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...plan.draws import Flag
+from ...plan.flags import Flag
 from ...plan.light.lights import Illumination
 from ...scene.texture import Slot
 from ...values.arrays import Array, unit

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...plan.draws import SMALL_FACE, Flag
+from ...plan.draws import SMALL_FACE
+from ...plan.flags import Flag
 from ...values.arrays import Array
 from ..mapping.hit import Hit, dot
 from ..shared.draw import Triangles

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...plan.draws import Draw, Flag
+from ...plan.draws import Draw
+from ...plan.flags import Flag
 from ...values.arrays import Array
 
 

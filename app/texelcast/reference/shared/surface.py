@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...plan.draws import Flag
+from ...plan.flags import Flag
 from ...plan.passes import Poses
 from ...scene.texture import Slot
 from ...values.arrays import Array, unit

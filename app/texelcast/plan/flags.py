@@ -1,0 +1,46 @@
+"""The flags of a draw."""
+
+import enum
+
+from ..scene.texture import Slot
+
+
+class Flag(enum.IntFlag):
+    """The ways in which a draw differs from a plain unlit surface. The shaders know them by the same names."""
+
+    STROKE = enum.auto()  # segments drawn at a width in pixels, not faces
+    ONE_SIDED = enum.auto()
+    LIT = enum.auto()
+    NORMALS = enum.auto()
+    COLORS = enum.auto()
+    EMISSIVE = enum.auto()
+    PIXELATED = enum.auto()
+    QUADS = enum.auto()  # the mapping needs the four corners of quads
+    UV_FROM_MESH = enum.auto()
+    UV_FROM_AXES = enum.auto()
+    UV_FROM_FACE = enum.auto()  # from axes made for each face
+    CURVED = enum.auto()  # those axes snap to the nearest side of a box, or every facet would have its own
+    HOLES = enum.auto()  # samples with less alpha than the cutoff are not covered
+    HOLES_BY_TEXTURE = enum.auto()  # only the texture's alpha counts towards that
+    TRANSLUCENT = enum.auto()
+    HOLDOUT = enum.auto()  # hides what is behind it, and shows the background
+    SEAMLESS = enum.auto()  # faces that share a vertex look alike where they meet
+    SHINY = enum.auto()  # it has a metallic and a roughness
+    TANGENTS = enum.auto()
+    PACKED_OCCLUSION = enum.auto()  # in the red of the metallic-roughness texture, which spares a lookup
+    FACE_COLORS = enum.auto()
+    RENUMBERED = enum.auto()  # its vertices are not the mesh's, whose numbers follow their UVs
+    # The second word has these two for each texture slot in turn.
+    TEXTURED = 1 << 32
+    OWN_UV = 1 << 33  # the texture has coordinates of its own
+
+    def of(self, slot: Slot) -> "Flag":
+        return Flag(self << 2 * slot.number)
+
+    def without(self, other: "Flag") -> "Flag":
+        return Flag(self & ~int(other))  # ~other would drop the further slots' bits too, since they have no names
+
+    @property
+    def words(self) -> tuple[int, int]:
+        """The same bits as two GLSL ints: those of the draw itself, and those of its slots."""
+        return int(self) & 0xFFFFFFFF, int(self) >> 32
