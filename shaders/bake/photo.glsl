@@ -16,7 +16,7 @@ void store_texel(Texture level, ivec2 xy, vec4 value) {
 }
 
 Texture photograph() {
-    return Texture(source_size, 0, ivec2(WRAP_ACROSS, WRAP_CLAMP));
+    return texture_from(source_size, 0, ivec2(WRAP_ACROSS, WRAP_CLAMP));
 }
 
 // Hugely negative where nothing is.

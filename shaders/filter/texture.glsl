@@ -5,7 +5,12 @@ struct Texture {
     ivec2 size;
     int start;   // where its texels begin, row after row
     ivec2 wrap;
+    vec2 per_size;
 };
+
+Texture texture_from(ivec2 size, int start, ivec2 wrap) {
+    return Texture(size, start, wrap, 1.0 / vec2(size));
+}
 
 vec4 texel(Texture level, ivec2 xy);
 
@@ -19,7 +24,7 @@ Texture mip(Texture image, int n) {
     int area = image.size.x * image.size.y;
     int quarters = area + area / 3 + 4, halves = 2 * max(image.size.x, image.size.y) + 2;
     int start = quarters - (quarters >> min(2 * n, 31)) + halves - (halves >> n);
-    return Texture(max(image.size >> n, 1), image.start + start, image.wrap);
+    return texture_from(max(image.size >> n, 1), image.start + start, image.wrap);
 }
 
 // From texels of level 0 to those of another level. On a GPU, n / n need not be 1.
@@ -33,15 +38,22 @@ bool wraps(int mode, int wanted) {
 }
 
 // i is a whole number, held in a float because it may be far beyond the range of an int.
-int wrapped(float i, int size, int mode) {
-    float n = float(size);
-    if (wraps(mode, WRAP_REPEAT)) i -= n * floor((i + 0.5) * (1.0 / n));
-    if (wraps(mode, WRAP_MIRROR)) i = abs(i + 0.5 - 2.0 * n * floor((i + 0.5) * (0.5 / n) + 0.5)) - 0.5;
-    return clamp(int(clamp(i, 0.0, n)), 0, size - 1);  // the outer clamp catches NaN
+int wrapped(Texture level, int axis, float i) {
+    float n = float(level.size[axis]), periods = (i + 0.5) * level.per_size[axis];
+    if (wraps(level.wrap[axis], WRAP_REPEAT)) i -= n * floor(periods);
+    if (wraps(level.wrap[axis], WRAP_MIRROR)) i = abs(i + 0.5 - 2.0 * n * floor(0.5 * periods + 0.5)) - 0.5;
+    if (WRAPS != 1 << WRAP_REPEAT) i = clamp(i, 0.0, n);
+    return int(min(uint(int(i)), uint(level.size[axis] - 1)));  // which also catches NaN
 }
 
 ivec2 wrapped(Texture level, vec2 xy) {
-    return ivec2(wrapped(xy.x, level.size.x, level.wrap.x), wrapped(xy.y, level.size.y, level.wrap.y));
+    return ivec2(wrapped(level, 0, xy.x), wrapped(level, 1, xy.y));
+}
+
+// The same as wrapped(xy + 1), given that `here` is wrapped(xy). Where all textures repeat, that is a short step.
+ivec2 wrapped_after(Texture level, vec2 xy, ivec2 here) {
+    if (WRAPS != 1 << WRAP_REPEAT) return wrapped(level, xy + 1.0);
+    return ivec2(min(uvec2(here + 1), uvec2(here + 1 - level.size)));
 }
 
 // A weight of 0 gives 0 even for a texel that is NaN, so missing data spreads no further than it must.

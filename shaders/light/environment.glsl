@@ -10,14 +10,14 @@ uniform float panorama_gain;
 const vec2 WHOLE_SPHERE = vec2(6.28318531, 3.14159265);
 
 Texture panorama() {
-    return Texture(panorama_at.xy, panorama_at.z, ivec2(WRAP_REPEAT, WRAP_CLAMP));
+    return texture_from(panorama_at.xy, panorama_at.z, ivec2(WRAP_REPEAT, WRAP_CLAMP));
 }
 
 // The copy for a roughness of n / BLURS. Number 0 is a level of the panorama that is small enough not to sparkle.
 Texture blurred_copy(int n) {
     int width = max(min(panorama_at.x, BLUR_WIDTH) >> max(n - 1, 0), 32);
     if (n == 0) return mip(panorama(), max(findMSB(panorama_at.x) - findMSB(4 * BLUR_WIDTH), 0));
-    return Texture(ivec2(width, width / 2), panorama_at.w + (n - 1) * BLUR_WIDTH * BLUR_WIDTH / 2, panorama().wrap);
+    return texture_from(ivec2(width, width / 2), panorama_at.w + (n - 1) * BLUR_WIDTH * BLUR_WIDTH / 2, panorama().wrap);
 }
 
 // Where a direction of the panorama's own space lies in it, from 0 to 1.

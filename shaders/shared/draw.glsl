@@ -87,7 +87,7 @@ bool has(Draw draw, int flag, int slot) {
 
 Texture texture_of(Draw draw, int slot) {
     Sampler stored = draw.samplers[slot];
-    return Texture(stored.size, stored.start, ivec2(stored.modes & 3, stored.modes >> 2 & 3));
+    return texture_from(stored.size, stored.start, ivec2(stored.modes & 3, stored.modes >> 2 & 3));
 }
 
 bool is_pixelated(Draw draw, int slot) {

@@ -28,7 +28,7 @@ vec4 to_stored(vec4 value) {
 }
 
 Texture source_texture() {
-    return Texture(source_size, 0, ivec2(WRAP_ACROSS, WRAP_DOWN));
+    return texture_from(source_size, 0, ivec2(WRAP_ACROSS, WRAP_DOWN));
 }
 
 ivec2 mip_xy(Texture level, ivec2 xy) {

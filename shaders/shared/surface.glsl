@@ -152,7 +152,8 @@ vec4 look_up(Draw draw, int slot, int filtering, vec2 uv, mat2 slope) {
     }
     vec4 value = filter_with(filtering, image, p, slope);
     value *= 1.0 / TEXEL_GAIN;
-    float alpha = clamp(value.a, 0.0, 1.0);  // bicubic overshoots
+    // Only those draws keep their textures' alpha. It is clamped because bicubic overshoots.
+    float alpha = (ANY_FLAGS & (TRANSLUCENT | HOLES)) != 0 ? clamp(value.a, 0.0, 1.0) : 1.0;
     return vec4(clamp(value.rgb, 0.0, alpha), alpha);
 }
 

@@ -30,7 +30,7 @@ def test_filters_and_mip_levels_match_their_twins(run_glsl, device, random, name
         pool.heap.bind(TEXELS_UNIT)
 
     body = f"""
-        Texture image = Texture(ivec2(next2()), 0, ivec2(0)); image.wrap = ivec2(next2());
+        Texture image = texture_from(ivec2(next2()), 0, ivec2(0)); image.wrap = ivec2(next2());
         vec2 p = next2(); mat2 slope; slope[0] = next2(); slope[1] = next2();
         first = filter_{name}(image, p, slope) / TEXEL_GAIN;"""
     header = f'#include "shared/texels.glsl"\n#include "filter/{name}.glsl"'
