@@ -1,11 +1,15 @@
-// Stage 4: lists the strips in which any sample was covered, so that shading skips the rest.
-#include "shared/dispatch.glsl"
+// Between stages: lists the strips that have marks of one kind, so that the next stage skips the rest.
 #include "shared/marks.glsl"
 #include "shared/worklist.glsl"
+
+uniform int kind;
 
 void main() {
     int strip = this_item();
     if (strip >= end_item) return;
-    uint groups = marks[strip] & 0xFFu | (strip > 0 ? marks[strip - 1] >> 8 : 0u);
-    if (groups != 0u) busy_strips[atomicAdd(busy_count, 1u)] = strip << 8 | int(groups);
+    uint groups = marks[kind * end_item + strip];
+    if (groups == 0u) return;
+    uint place = atomicAdd(busy.count, 1u);
+    busy_strips[place] = strip << 8 | int(groups);
+    if (groups_for(place + 1u) > groups_for(place)) atomicMax(busy.groups[0], groups_for(place + 1u));
 }

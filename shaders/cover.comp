@@ -1,35 +1,47 @@
-// Stage 3: finds the nearest triangle at every sample. Each triangle walks its rows, finds the samples that lie
-// inside it, claims those at which it is nearest, and marks the pixels for shading.
-#include "shared/dispatch.glsl"
+// Stage 3: finds the samples that lie inside each triangle. A job walks its rows, and adds the triangle to the list of
+// each run of pixels in which it holds any.
 #include "shared/marks.glsl"
+#include "visibility/holes.glsl"
 #include "visibility/jobs.glsl"
-#include "visibility/ties.glsl"
+#include "visibility/lists.glsl"
 #include OUTLINES  // visibility/spans.glsl, or visibility/arcs.glsl under a lens that bends straight lines
 
-uniform int first_job, lane_bits;  // 2^lane_bits invocations share each triangle, and take its rows in turn
-uniform bool opaque_only;
-uniform bool likely_hidden;  // these faces are seen from behind, and those seen from the front have been covered
+int next_entry, end_entry;  // those that this invocation may fill
 
-void cover_row(Claimant me, Edges edges, int y) {
-    Row row = row_of(edges, y);
-    int x = row.first, next;
-    if (x < row.end) do {
-        uint inside = samples_inside(edges, row, x, next);
-        if (!SETTLING && !LAYERED && likely_hidden) inside = unhidden(me, ivec2(x, y), inside);
-        if (SETTLING) settle(me, ivec2(x, y), inside);
-        else if (claim(me, ivec2(x, y), inside)) mark(ivec2(x, y) - tile.xy, min(row.end - x, RUN_PIXELS));
-    } while ((x = next) < row.end);
+// Returns whether there is room for one more entry. It takes several at a time, since all jobs share one counter.
+bool make_room(int job_count, int runs_left) {
+    if (next_entry == end_entry) {
+        int count = clamp(runs_left, OWN_ENTRIES, 16);
+        next_entry = 1 + OWN_ENTRIES * job_count + int(min(atomicAdd(extra_entries, uint(count)), uint(entry_capacity)));
+        end_entry = next_entry + count;
+    }
+    return end_entry <= entry_capacity;
 }
 
 void main() {
-    int item = this_item(), lanes = 1 << lane_bits;
-    if (item >= end_item) return;
-    Claimant me = load_claimant(jobs[first_job + (item >> lane_bits)]);
-    Edges edges = edges_of(me.draw, me.t, me.plane);
+    int item = this_item(), job_count = min(int(covering.count & 0x7FFFFFFFu), job_capacity());
+    if (item >= job_count) return;
+    int triangle = jobs[item].x, y = jobs[item].y & 0xFFFF, bottom = y + (jobs[item].y >> 16);
+    Draw draw = draw_of_triangle(triangle);
+    Triangle t = load_triangle(draw, triangle);
+    DepthPlane plane = load_plane(triangle);
+    Edges edges = edges_of(draw, t, plane);
 
-    int y = edges.pixels.y + (item & (lanes - 1)), bottom = edges.pixels.w;
-    if (y >= bottom || opaque_only && has(me.draw, TRANSLUCENT)) return;
+    next_entry = 1 + OWN_ENTRIES * item;
+    end_entry = next_entry + OWN_ENTRIES;
+    bool has_room = true;
     do {
-        cover_row(me, edges, y);
-    } while ((y += lanes) < bottom);
+        Row row = row_of(edges, y);
+        int x = run_start(row.first), next;
+        if (row.first < row.end) do {
+            ivec2 pixel = ivec2(x, y) - tile.xy;
+            uvec2 samples = without_holes(draw, triangle, t, plane, pixel, samples_inside(edges, row, x, next));
+            if (samples != uvec2(0)) {
+                has_room = make_room(job_count, (row.end - x >> findMSB(RUN_PIXELS)) + 1);
+                if (has_room && push_entry(pixel, next_entry++, triangle, samples))
+                    mark(MARK_LISTED, pixel, groups_of(pixel, RUN_PIXELS));
+            }
+        } while (has_room && (x = next) < row.end);
+    } while (has_room && ++y < bottom);
+    if (!has_room) report(OUT_OF_ROOM);
 }

@@ -1,9 +1,22 @@
-// Stage 2: drops the triangles that cannot show, and gives each of the others its depth plane and a job.
+// Stage 2: drops the triangles that cannot show, and gives each of the others its depth plane and its jobs.
 #include "mapping/hit.glsl"
-#include "shared/dispatch.glsl"
 #include "visibility/cones.glsl"
 #include "visibility/jobs.glsl"
 #include "visibility/planes.glsl"
+#include "visibility/report.glsl"
+#include "visibility/runs.glsl"
+#include "visibility/summary.glsl"
+
+uniform bool takes_fronts, takes_backs, opaque_only;
+uniform bool for_ties;
+
+// Where a triangle lies.
+struct Outline {
+    ivec4 pixels;   // empty if it cannot show
+    float width;    // of its rows, which for a sliver is far less than that of its box
+    float nearest;  // no point of it has a greater nearness
+};
+const Outline NOWHERE = Outline(ivec4(0), 0.0, 0.0);
 
 // Turns the corners round until the farthest is first. It has the steadiest place on the screen.
 Triangle farthest_first(Triangle t) {
@@ -13,18 +26,23 @@ Triangle farthest_first(Triangle t) {
 }
 
 bool is_culled(Draw draw, bool from_behind) {
-    return from_behind && has(draw, ONE_SIDED);
+    if (has(draw, STROKE)) return false;
+    return from_behind ? has(draw, ONE_SIDED) || !takes_backs : !takes_fronts;
 }
 
-// These two store the triangle's plane, and return about how many pixels cover has to visit; 0 if it cannot show.
-float set_up_straight(Draw draw, int triangle, Triangle given, out bool from_behind) {
+bool is_empty(ivec4 pixels) {
+    return pixels.x >= pixels.z || pixels.y >= pixels.w;
+}
+
+// These two also store the triangle's plane.
+Outline set_up_straight(Draw draw, int triangle, Triangle given) {
     Triangle t = farthest_first(given);
     vec2 AB = t.b.xy - t.a.xy * t.b.z, AC = t.c.xy - t.a.xy * t.c.z;
     float area = cross2(AB, AC);
-    from_behind = area * pose_of(draw).handedness > 0.0;
+    bool from_behind = area * pose_of(draw).handedness > 0.0;
     vec4 bounds = bounds_of(t);
-    vec2 extent = vec2(pixels_of(bounds).zw - pixels_of(bounds).xy);
-    if (!(abs(area) > 0.0) || is_culled(draw, from_behind) || min(extent.x, extent.y) <= 0.0) return 0.0;
+    ivec4 pixels = pixels_of(bounds);
+    if (!(abs(area) > 0.0) || is_culled(draw, from_behind) || is_empty(pixels)) return NOWHERE;
 
     float level = nearness_of(t.a);
     float rise_b = nearness_of(t.b) - level * t.b.z, rise_c = nearness_of(t.c) - level * t.c.z;
@@ -33,40 +51,49 @@ float set_up_straight(Draw draw, int triangle, Triangle given, out bool from_beh
     level += dot(gradient, anchor - t.a.xy);
     if (!has(draw, STROKE)) store_plane(triangle, gradient, level, anchor, from_behind);
 
-    // Count the rows' own length, which for a sliver is far less than the width of its box.
-    float height = max(max(abs(AB.y), abs(AC.y)), abs(AB.y - AC.y));
-    float widest = t.b.z == 1.0 && t.c.z == 1.0 ? min(abs(area) / height, extent.x) : extent.x;
-    return extent.y * (widest + 1.0) + extent.x;
+    float height = max(max(abs(AB.y), abs(AC.y)), abs(AB.y - AC.y)), width = float(pixels.z - pixels.x);
+    if (t.b.z == 1.0 && t.c.z == 1.0) width = min(abs(area) / height, width);
+    vec2 rise = max(gradient * (bounds.xy - anchor), gradient * (bounds.zw - anchor));
+    return Outline(pixels, width, has(draw, STROKE) ? load_plane(triangle).range.y : level + rise.x + rise.y);
 }
 
-float set_up_bent(Draw draw, int triangle, Triangle t, out bool from_behind) {
-    bool stroke = has(draw, STROKE);
-    from_behind = volume_of(t) * pose_of(draw).handedness > 0.0;
+Outline set_up_bent(Draw draw, int triangle, Triangle t) {
+    bool stroke = has(draw, STROKE), from_behind = volume_of(t) * pose_of(draw).handedness > 0.0;
     ivec2 gap;
     ivec4 pixels = pixels_of_cone(t, cone_of(t), stroke ? draw.radius : 0.0, gap);
-    if (stroke ? (triangle & 1) == 1 : !(abs(volume_of(t)) > 0.0) || is_culled(draw, from_behind)) return 0.0;
+    if (stroke ? (triangle & 1) == 1 : !(abs(volume_of(t)) > 0.0) || is_culled(draw, from_behind)) return NOWHERE;
 
     float scale = 1.0 / max(max(t.a.w, t.b.w), t.c.w);
     vec3 A = t.a.xyz * (t.a.w * scale), N = cross(t.b.xyz * (t.b.w * scale) - A, t.c.xyz * (t.c.w * scale) - A);
     if (!stroke) store_bent(triangle, N * (scale / dot(N, A)), from_behind);
-    ivec2 extent = max(pixels.zw - pixels.xy, 0);
-    return float(extent.x - max(min(gap.y, pixels.z) - max(gap.x, pixels.x), 0)) * float(extent.y);
+    int width = pixels.z - pixels.x - max(min(gap.y, pixels.z) - max(gap.x, pixels.x), 0);
+    // No point is less far along the first corner's direction than the nearest corner is.
+    float least = min(t.a.w, min(t.b.w * dot(t.a.xyz, t.b.xyz), t.c.w * dot(t.a.xyz, t.c.xyz)));
+    return Outline(pixels, float(width), stroke ? 3e38 : 1.001 / max(least, 1e-38));
+}
+
+// A large triangle is cut into bands of rows, so that no invocation runs long, and all take about as long.
+void add_jobs(int triangle, Outline outline) {
+    int rows = clamp(int(float(JOB_RUNS) / (outline.width * (1.0 / float(RUN_PIXELS)) + 2.0)), 1, JOB_RUNS);
+    int y = outline.pixels.y, bottom = outline.pixels.w;
+    uint count = uint((float(bottom - y) - 0.5) / float(rows)) + 1u, capacity = uint(job_capacity());
+    uint place = atomicAdd(covering.count, count), end = min(place + count, capacity);
+    if (place + count > capacity) report(OUT_OF_ROOM);
+    if (place >= end) return;
+    if (groups_for(end) > groups_for(place)) atomicMax(covering.groups[0], groups_for(end));
+    do {
+        jobs[place] = ivec2(triangle, y | min(rows, bottom - y) << 16);
+        y += rows;
+    } while (++place < end);
 }
 
 void main() {
-    int item = this_item();
-    if (item >= end_item) return;
-    int triangle = LISTED ? jobs[2 * CLASSES * BATCH + item] : item;
+    int triangle = this_item();
+    if (triangle >= end_item) return;
     Draw draw = draw_of_triangle(triangle);
-    if (!owns(draw, triangle)) return;
+    if (!owns(draw, triangle) || opaque_only && has(draw, TRANSLUCENT)) return;
     Triangle t = load_triangle(draw, triangle);
-    bool from_behind;
-    float pixels = BENT ? set_up_bent(draw, triangle, t, from_behind) : set_up_straight(draw, triangle, t, from_behind);
-    float work = float(STORED_SAMPLES) * pixels;
-    if (!(work > 0.0)) return;
-
-    // The larger the triangle, the more invocations share its rows, so that none of them runs long.
-    int list = int(dot(vec4(greaterThan(vec4(work), CLASS_WORK)), vec4(1)));
-    if (from_behind && !has(draw, STROKE)) list += CLASSES;
-    jobs[list * BATCH + int(atomicAdd(job_counts[list], 1u))] = triangle;
+    Outline outline = BENT ? set_up_bent(draw, triangle, t) : set_up_straight(draw, triangle, t);
+    if (!is_empty(outline.pixels) && (!SIEVING || may_matter(outline.pixels, outline.nearest, for_ties)))
+        add_jobs(triangle, outline);
 }

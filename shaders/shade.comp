@@ -1,9 +1,8 @@
-// Stage 5: for each triangle in a pixel, finds its surface there and that surface's colour. The colours are mixed by
+// Stage 6: for each triangle in a pixel, finds its surface there and that surface's colour. The colours are mixed by
 // their shares of the samples, and laid over the background. The triangle at the centre also gives the data outputs.
 #include "shading/layers.glsl"
 #include "shading/material.glsl"
 #include "shading/outputs.glsl"
-#include "shared/dispatch.glsl"
 #include "shared/worklist.glsl"
 
 layout(rgba8, binding = 5) writeonly uniform image2D color;
@@ -41,10 +40,8 @@ void shade(ivec2 pixel) {
 }
 
 void main() {
-    int item = this_item();
-    if (item >= end_item) return;
     ivec2 pixel;
-    int groups = listed_pixels(item, pixel);
+    int groups = listed_pixels(this_item(), pixel);
     if (groups != 0) do {
         shade(pixel + ivec2(8 * findLSB(groups), 0));  // beyond the tile's edge, no sample has a triangle
     } while ((groups &= groups - 1) != 0);

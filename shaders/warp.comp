@@ -150,8 +150,8 @@ void main() {
         ivec2 pixel = first + ivec2(8 * findLSB(groups), 0);
         on_edge = false;
         if (pixel.x < tile.z) imageStore(result, pixel, warped(pixel));
-        if (on_edge) edges |= 1u << ((pixel.x & 63) >> 3);
+        if (on_edge) edges |= groups_of(pixel, 1);
     } while ((groups &= groups - 1) != 0);
-    if (!EDGES && edges != 0u) atomicOr(marks[item / ITEMS_PER_STRIP], edges);
+    if (!EDGES) mark(MARK_SHOWN, first, edges);
     if (wanted_mips && !MIPS) mips_wanted = 1u;
 }

@@ -1,5 +1,6 @@
 """Scenes to arrays."""
 
+from collections import ChainMap
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from typing import Any, Self, Unpack
@@ -13,7 +14,7 @@ from .plan.tiles import Tile
 from .scene.camera import Camera
 from .scene.node import Node
 from .scene.trimesh_objects import as_node
-from .values.arrays import Array, Size
+from .values.arrays import Size
 from .values.choices import Backend, Output, Samples, Wireframe
 
 
@@ -78,9 +79,7 @@ class Renderer:
         given: RenderOptions = {"samples": samples, "lighting": lighting, "wireframe": wireframe, **options}
         with self._backends.use(backend) as engine:
             plan = self._planner.plan(scene, camera, size, outputs, given, engine.draw)
-            arrays: dict[Output, Array] = {}
-            for render_pass in plan.passes:
-                arrays |= engine.draw(render_pass, Tile(0, 0, *plan.size))
+            arrays = ChainMap(*engine.draw(plan.passes, Tile(0, 0, *plan.size)))
         return Frame(
             {name: arrays[name] for name in plan.outputs}, plan.placed.nodes, plan.camera, plan.size, plan.placed.meshes
         )

@@ -1,5 +1,6 @@
 // Ends a pass from the point of view of a light, or of a photograph: keeps the nearness of what it meets at each texel.
 #include "shared/dispatch.glsl"
+#include "shared/marks.glsl"
 #include "visibility/planes.glsl"
 
 layout(r32f, binding = 5) writeonly uniform image2D new_shadows;
@@ -9,7 +10,8 @@ void main() {
     int index = this_item();
     if (index >= end_item) return;
     ivec2 pixel = ivec2(index % tile.z, index / tile.z), texel = tile.xy + pixel;
-    int triangle = triangle_in(imageLoad(nearest, pixel).x);
+    bool shown = (marks[marks_at(MARK_SHOWN, pixel)] & groups_of(pixel, 1)) != 0u;
+    int triangle = shown ? triangle_in(imageLoad(nearest, pixel).x) : 0;
     float nearness = nearness_at(triangle, load_plane(triangle), ray_at(pixel, vec2(0.5)));
     imageStore(new_shadows, heap_xy(map_at + texel.y * map_width + texel.x), vec4(triangle == 0 ? -3e38 : nearness));
 }

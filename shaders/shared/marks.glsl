@@ -1,12 +1,19 @@
-// The pixels of the tile that a later stage has to visit.
+// The groups of pixels that a later stage has to visit.
 #include "shared/strips.glsl"
 
 layout(std430, binding = 1) buffer Marks {
-    uint marks[];  // for each strip, a bit for each of its groups, and then for each of the next strip's
+    uint marks[];  // for each kind of mark, and each strip, a bit for each of its groups
 };
 
-// Marks up to 64 pixels of a row.
-void mark(ivec2 start, int count) {
-    int first = (start.x & 63) >> 3, last = ((start.x & 63) + count - 1) >> 3;
-    atomicOr(marks[start.y * strips_across() + (start.x >> 6)], (2u << last) - (1u << first));
+int marks_at(int kind, ivec2 pixel) {
+    return (kind * tile.w + pixel.y) * strips_across() + (pixel.x >> 6);
+}
+
+// The bits for some pixels that lie in one strip.
+uint groups_of(ivec2 first, int count) {
+    return ((1u << (count + 7 >> 3)) - 1u) << ((first.x & 63) >> 3);
+}
+
+void mark(int kind, ivec2 pixel, uint groups) {
+    if (groups != 0u) atomicOr(marks[marks_at(kind, pixel)], groups);
 }

@@ -39,8 +39,9 @@ ivec2 sample_xy(ivec2 pixel, int i) {
     return ivec2(pixel.x * STORED_SAMPLES + i, pixel.y);
 }
 
-// The visibility buffer: for each sample, the number of the nearest triangle. Numbering starts at RUN.
-layout(r32ui, binding = 3) coherent uniform uimage2D nearest;
+// The visibility buffer: for each sample, the number of the nearest triangle. Numbering starts at RUN. It is never
+// cleared, and holds a meaning only in the groups of pixels that resolve has been to.
+layout(r32ui, binding = 3) uniform uimage2D nearest;
 const uint NO_TRIANGLE = 0u;
 const uint TIED = 1u << 31, FROM_BEHIND = 1u << 30, CROSSING = 1u << 29;  // see visibility/order.glsl
 

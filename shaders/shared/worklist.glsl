@@ -1,14 +1,29 @@
 // The strips that have marks, in a list.
+#include "shared/dispatch.glsl"
 #include "shared/strips.glsl"
 
 layout(std430, binding = 3) buffer Worklist {
-    uint busy_count;
+    Launch busy;
     int busy_strips[];  // each is strip << 8 | marks
 };
 
+// The marks of the strip at a place in the list, and its first pixel. Beyond the list's end there are no marks.
+int listed_strip(int place, out ivec2 start) {
+    int entry = place < int(busy.count) ? busy_strips[place] : 0;
+    start = strip_start(entry >> 8);
+    return entry & 0xFF;
+}
+
 // An item's first pixel, and a bit for each of the pixels, eight apart, that it has to do.
 int listed_pixels(int item, out ivec2 first) {
-    int entry = busy_strips[item / ITEMS_PER_STRIP], within = item % ITEMS_PER_STRIP;
-    first = strip_start(entry >> 8) + ivec2(within, 0);
-    return entry >> (within >> 3) & (1 << STEPS) - 1;
+    int groups = listed_strip(item / ITEMS_PER_STRIP, first), within = item % ITEMS_PER_STRIP;
+    first.x += within;
+    return groups >> (within >> 3) & (1 << STEPS) - 1;
+}
+
+// For a stage whose items each take `count` pixels side by side: the first of those, and whether they are marked.
+bool listed_cell(int item, int count, out ivec2 first) {
+    int groups = listed_strip(item / (64 / count), first), within = item % (64 / count) * count;
+    first.x += within;
+    return (groups >> (within >> 3) & 1) != 0;
 }

@@ -31,27 +31,27 @@ Row row_of(Edges edges, int y) {
 const vec2 ASIDE = vec2(1.0 / 512.0, 1.0 / 811.0);
 
 // The bits of one pixel's samples. Products are spelled out, so that opposite planes give exactly opposite numbers.
-uint samples_in_cone(mat3 cone, Ray ray) {
+uvec2 samples_in_cone(mat3 cone, Ray ray) {
     mat3 m = transpose(cone);
     precise vec3 centre = m[0] * ray.direction.x + m[1] * ray.direction.y + m[2] * ray.direction.z;
     precise vec3 by_x = m[0] * ray.slope[0].x + m[1] * ray.slope[0].y + m[2] * ray.slope[0].z;
     precise vec3 by_y = m[0] * ray.slope[1].x + m[1] * ray.slope[1].y + m[2] * ray.slope[1].z;
     // A ray that is exactly in a plane goes to the face to its right, or below it.
     vec3 least = mix(vec3(1e-30), vec3(0), greaterThan(mix(by_x, by_y, equal(by_x, vec3(0))), vec3(0)));
-    uint bits = 0u;
+    uvec2 bits = uvec2(0);
     for (int i = 0; i < STORED_SAMPLES; i++) {
         vec2 offset = sample_offset(i) - 0.5 + ASIDE;
         precise vec3 sides = centre + (by_x * offset.x + by_y * offset.y);
-        if (all(greaterThanEqual(sides, least))) bits |= 1u << i * RUN_PIXELS;
+        if (all(greaterThanEqual(sides, least))) bits |= as_samples(1u, i);
     }
     return bits;
 }
 
 // A ray's angle from the nearest edge tells how many pixels in a row are sure to lie on the same side of it. So only
 // the pixels at an edge are tested sample by sample.
-uint samples_inside(Edges edges, Row row, int x, out int next) {
-    uint bits = 0u, whole_pixel = 0u;
-    for (int i = 0; i < STORED_SAMPLES; i++) whole_pixel |= 1u << i * RUN_PIXELS;
+uvec2 samples_inside(Edges edges, Row row, int x, out int next) {
+    uvec2 bits = uvec2(0), whole_pixel = uvec2(0);
+    for (int i = 0; i < STORED_SAMPLES; i++) whole_pixel |= as_samples(1u, i);
     bool stroke = (ANY_FLAGS & STROKE) != 0 && edges.radius > 0.0;
     int at = 0, count = min(RUN_PIXELS, row.end - x);
     float clear;  // pixels; negative outside
@@ -61,12 +61,12 @@ uint samples_inside(Edges edges, Row row, int x, out int next) {
         clear = min(min(sides.x, sides.y), sides.z) / ray.speed;
         if (stroke) clear = min(1.5 * edges.radius - abs(sides.y) / ray.speed, 0.0);
         int sure = clamp(int(min(abs(clear), float(STRIDE))), 0, STRIDE);
-        uint tested = stroke ? whole_pixel * uint(ray.direction != vec3(0)) : samples_in_cone(edges.cone, ray);
+        uvec2 tested = stroke ? whole_pixel * uint(ray.direction != vec3(0)) : samples_in_cone(edges.cone, ray);
         if (sure == 0) bits |= tested << at;
-        else if (clear > 0.0) bits |= whole_pixel * (lowest_bits(min(at + sure, count)) & ~lowest_bits(at));
+        else if (clear > 0.0) bits |= whole_pixel * bits_of_range(ivec2(at, min(at + sure, count)));
         at += max(sure, 1);
     } while (at < count);
-    next = x + (clear < 0.0 ? at : count);
-    if (next >= edges.gap.x) next = max(next, edges.gap.y);
+    next = x + max(clear < 0.0 ? at : 0, RUN_PIXELS);
+    next = run_start(next >= edges.gap.x ? max(next, edges.gap.y) : next);
     return bits;
 }

@@ -1,6 +1,7 @@
 // The parts of a triangle that are not drawn: clear texels, and the corners of a stroke's round ends.
 #include "shared/surface.glsl"
 #include "visibility/planes.glsl"
+#include "visibility/runs.glsl"
 
 bool is_hole(Draw draw, Triangle t, Surface s) {
     float alpha = has(draw, HOLES_BY_TEXTURE) ? 1.0 : tint_at(draw, t, s).a;
@@ -27,4 +28,21 @@ bool is_beyond_cap(Draw draw, int triangle, DepthPlane plane, Ray ray) {
     vec2 beyond = vec2(max(abs(dot(offset, normalize(along))) - (0.5 * length(along) - draw.radius), 0.0),
                        dot(offset, normalize(across)));
     return draw.radius > 1.0 && beyond.x > 0.0 && length(beyond) > draw.radius;
+}
+
+// Those of a run's samples at which the triangle shows. Working through the bits that are set keeps all of llvmpipe's
+// lanes busy, where a loop over pixels and samples would leave most idle.
+uvec2 without_holes(Draw draw, int triangle, Triangle t, DepthPlane plane, ivec2 first, uvec2 samples) {
+    bool has_caps = has(draw, STROKE) && (BENT || draw.radius > 1.0);
+    uvec2 untested = samples;
+    if ((has_caps || has(draw, HOLES)) && untested != uvec2(0)) do {
+        int bit = untested.x != 0u ? findLSB(untested.x) : 32 + findLSB(untested.y);
+        int x = bit & RUN_PIXELS - 1, i = bit >> findMSB(RUN_PIXELS);
+        Ray ray = ray_at(first + ivec2(x, 0), sample_offset(i));
+        bool gone = has_caps && is_beyond_cap(draw, triangle, plane, ray)
+                 || has(draw, HOLES) && is_hole(draw, t, surface_at(draw, t, ray));
+        untested ^= as_samples(1u << x, i);
+        if (gone) samples ^= as_samples(1u << x, i);
+    } while (untested != uvec2(0));
+    return samples;
 }

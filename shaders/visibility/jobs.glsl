@@ -1,6 +1,13 @@
-// Triangles that are worth covering, in one list for each class of size: first the fronts, and then the backs.
+// A job is a triangle that is worth covering, or a band of the rows of a large one.
+#include "shared/dispatch.glsl"
 
 layout(std430, binding = 0) buffer Jobs {
-    uint job_counts[16];
-    int jobs[];  // BATCH places for each list, and then for the triangles to set up, if those are LISTED
+    Launch covering;
+    uint extra_entries;  // taken so far, beyond those that the jobs own
+    ivec2 jobs[];        // the triangle, and then its first row | the rows << 16
 };
+uniform int entry_capacity;
+
+int job_capacity() {
+    return entry_capacity / OWN_ENTRIES - 1;
+}

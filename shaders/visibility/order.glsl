@@ -51,3 +51,9 @@ uint tie_entry(Fragment me, Fragment leader) {
     bool tied = close && (parallel || leader.from_behind && !me.from_behind);
     return tied ? TIED | uint(me.rank) | (parallel ? 0u : CROSSING) : NO_TRIANGLE;
 }
+
+// Whether it lies between the near and far planes. A lens that is only distorted still clips by z.
+bool is_in_range(Fragment me, Ray ray) {
+    float nearness = me.nearness / (BENT && LENS == LENS_PINHOLE ? ray.direction.z : 1.0);
+    return BENT && !CLIPPED || nearness >= nearness_range.x && nearness <= nearness_range.y;
+}

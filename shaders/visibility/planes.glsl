@@ -51,3 +51,11 @@ float nearness_at(int triangle, DepthPlane plane, Ray ray) {
 vec2 gradient_at(DepthPlane plane, Ray ray) {
     return BENT ? plane.bent[0] * ray.slope : plane.gradient;
 }
+
+// Nearness as an integer that has the same order, and counts the floats. Only in parallel projection is it negative.
+int key_of(float nearness) {
+    int bits = floatBitsToInt(nearness);
+    return PARALLEL && bits < 0 ? -(bits & 0x7FFFFFFF) : bits;
+}
+
+const int TIE_IN_KEYS = int(TIE * 16777216.0) + 2;  // at most

@@ -1,25 +1,27 @@
-// A run is as many pixels of a row as have a bit for each of their samples in one word. Working through the bits
-// that are set keeps all of llvmpipe's lanes busy, where a loop over pixels and samples would leave most idle.
+// A run is as many pixels of a row as have a bit for each of their samples in one word. A second word has a bit for
+// each of their centres. Runs start at multiples of their length, counted from the tile's left side.
 #include "shared/screen.glsl"
 
-const int RUN_PIXELS = 32 / STORED_SAMPLES;
+const int RUN_PIXELS = 32 / SAMPLES;
 
-struct Sample {
-    ivec2 place;  // in the visibility buffer
-    Ray ray;
-};
+int run_start(int x) {
+    return tile.x + (x - tile.x & -RUN_PIXELS);
+}
 
-Sample sample_of_bit(ivec2 start, int bit) {
-    int i = STORED_SAMPLES == 1 ? 0 : int((float(bit) + 0.5) * (1.0 / float(RUN_PIXELS)));
-    ivec2 pixel = start - tile.xy + ivec2(bit - i * RUN_PIXELS, 0);
-    return Sample(sample_xy(pixel, i), ray_at(pixel, sample_offset(i)));
+// From a bit for each of a run's pixels to the bits of their sample i, and back.
+uvec2 as_samples(uint pixels, int i) {
+    return i < SAMPLES ? uvec2(pixels << i * RUN_PIXELS, 0) : uvec2(0, pixels);
+}
+
+bool has_sample(uvec2 samples, int pixel, int i) {
+    return ((i < SAMPLES ? samples.x : samples.y) & 1u << (i < SAMPLES ? i * RUN_PIXELS : 0) + pixel) != 0u;
 }
 
 uint lowest_bits(int count) {
     return count >= 32 && RUN_PIXELS == 32 ? ~0u : (1u << clamp(count, 0, min(RUN_PIXELS, 31))) - 1u;
 }
 
-// The bits of sample i, for a range of pixels that is counted from the run's start.
-uint bits_of_range(int i, ivec2 range) {
-    return (lowest_bits(range.y) & ~lowest_bits(range.x)) << i * RUN_PIXELS;
+// A bit for each pixel in a range that is counted from the run's start.
+uint bits_of_range(ivec2 range) {
+    return lowest_bits(range.y) & ~lowest_bits(range.x);
 }

@@ -83,9 +83,9 @@ Row row_of(Edges edges, int y) {
 }
 
 // The samples that it holds in the run that starts at x, and where the next run starts.
-uint samples_inside(Edges edges, Row row, int x, out int next) {
-    uint bits = 0u;
+uvec2 samples_inside(Edges edges, Row row, int x, out int next) {
+    uvec2 bits = uvec2(0);
     next = x + RUN_PIXELS;
-    for (int i = 0; i < STORED_SAMPLES; i++) bits |= bits_of_range(i, row.spans[i] - x);
+    for (int i = 0; i < STORED_SAMPLES; i++) bits |= as_samples(bits_of_range(row.spans[i] - x), i);
     return bits;
 }

@@ -12,7 +12,7 @@ from .measure import table
 from .scenes import material
 from .subjects import orbit, photo, torus
 
-STAGES = ("transform", "setup", "cover", "compact", "shade")
+STAGES = ("transform", "setup", "cover", "resolve", "settle", "compact", "shade")
 
 
 @contextlib.contextmanager

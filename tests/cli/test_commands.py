@@ -176,7 +176,11 @@ def test_the_doctor(command):
 
 def test_the_doctor_notices_a_driver_whose_atomics_fail(command, monkeypatch):
     read = glsl.read
-    monkeypatch.setattr(glsl, "read", lambda name: read(name).replace("!= NO_TRIANGLE) held", "== 1u) held"))
+    monkeypatch.setattr(
+        glsl,
+        "read",
+        lambda name: read(name).replace("triangle, next, samples", "triangle, SAMPLES == 16 ? 0 : next, samples"),
+    )
     assert re.search("FAILED.*contested depth", command("doctor", fails=True))
 
 

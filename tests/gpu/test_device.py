@@ -241,16 +241,17 @@ def test_on_windows_an_idle_context_answers_its_windows_messages(monkeypatch):
     thread.stop(lambda: None)
 
 
-def test_dispatches_are_cut_by_their_work(monkeypatch):
-    """Forty cut-outs that each fill the frame: in one dispatch, that would be 52 million texture lookups."""
-    rows, set_uniforms = [], Kernel._set
+def test_dispatches_are_cut_by_their_work(monkeypatch, driver):
+    """Forty cut-outs that each fill the frame: in one dispatch, that would be 13 million texture lookups."""
+    starts, set_uniforms = {}, Kernel._set
 
     def recorded(kernel, uniforms):
         if kernel.stage == "cover" and "first_item" in uniforms:
-            rows.append((uniforms["end_item"] - uniforms["first_item"]) / 2 ** kernel._values["lane_bits"])
+            starts.setdefault(uniforms["group_stride"], set()).add(uniforms["first_item"])
         set_uniforms(kernel, uniforms)
 
     monkeypatch.setattr(Kernel, "_set", recorded)
     mesh = tc.Mesh([(-9, -9), (2000, -9), (-9, 2000)], [[0, 1, 2]] * 40)
-    assert flat(tc.Node(mesh, tc.Material(noise(4, 4, 4) | 128, alpha_mode="cutout")), size=(512, 512)).color.any()
-    assert sum(rows) == 40 and max(rows) * 512 * 512 * 5 < 10_000_000
+    assert flat(tc.Node(mesh, tc.Material(noise(4, 4, 4) | 128, alpha_mode="cutout")), size=(256, 256)).color.all()
+    assert all(firsts == set(range(0, stride, 64)) for stride, firsts in starts.items())
+    assert len(starts[max(starts)]) >= 4 if driver == "strict" else list(starts) == [64]  # a CPU has no watchdog

@@ -2,12 +2,11 @@
 
 import itertools
 
-import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
 import texelcast as tc
-from texelcast.gpu.stages import cover
+from texelcast.gpu import lists
 
 from ..helpers import difference, interior
 
@@ -76,18 +75,11 @@ def test_tied_translucent_faces_each_blend_once(backend, gaps):
 
 
 def test_a_chain_of_near_ties_does_not_depend_on_the_order_of_threads(monkeypatch):
-    """Each sheet is tied with the next, but not with the one after. Drawing them by size changes who comes first."""
+    """Each sheet is tied with the next, but not with the one after. Their lists and batches change who comes first."""
     for sides in itertools.permutations([0.6, 3, 60]):
         nodes = quads(*sides)
         for number, node in enumerate(nodes):
             node.translation = 2.2e-5 * number * SLANT.position
-        for lanes in ((0, 3, 6, 10, 12), (2, 0, 1, 3, 5)):
-            monkeypatch.setattr(cover, "LANE_BITS", lanes)
+        for batch in (lists.BATCH, 16):
+            monkeypatch.setattr(lists, "BATCH", batch)
             assert (drawn(nodes).object_id[57:63, 78:82] == 1).all()
-
-
-def test_a_challenge_that_runs_out_of_tries_is_taken_up_again(monkeypatch):
-    monkeypatch.setattr(cover, "MOST_TRIES", 1)
-    vertices = np.array([(-1, -1, 1), (1, -1, 1), (0, 1, 1)]) * np.linspace(9, 1, 200)[:, None, None]
-    mesh = tc.Mesh(vertices.reshape(-1, 3), np.arange(600).reshape(-1, 3))
-    assert (tc.render(tc.Node(mesh), tc.Camera(focal=9), (2, 2), "face_id").face_id == 199).all()

@@ -9,7 +9,6 @@ import pytest
 
 import texelcast as tc
 from texelcast.gpu import device, glsl
-from texelcast.gpu.stages.compact import compact
 from texelcast.values import choices
 
 from ..files.models.test_gltf_motion import rigged
@@ -44,6 +43,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
 
     class Recorder:
         def __init__(self, device, stage, source):
+            self.device = device
             sources[device.adapted(source)] = f"{stage.rpartition('/')[2]}.comp"
 
         def run(self, *arguments, **uniforms):
@@ -51,8 +51,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
 
     monkeypatch.setattr(device, "Kernel", Recorder)
     monkeypatch.setattr(device, "MOST_KERNELS", 1000)
-    for module in ("backend", "stages.warp"):  # pretend that there is work for every pass
-        monkeypatch.setattr(f"texelcast.gpu.{module}.compact", lambda *arguments: 1 + compact(*arguments))
+    monkeypatch.setattr("texelcast.gpu.backend.any_was_marked", lambda _: True)  # as if every pass had work
     monkeypatch.setattr("texelcast.gpu.stages.warp.any", lambda _: True, raising=False)
     quad, grid = [(0, 0), (7, 1), (8, 8), (1, 6)], np.indices((3, 3)).T * 2.5
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:

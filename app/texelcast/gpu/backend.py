@@ -1,6 +1,7 @@
-"""The pipeline from end to end: transform, set up, cover, compact, shade."""
+"""The pipeline from end to end: transform, find what is visible, shade, and read back."""
 
 import functools
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -11,9 +12,10 @@ from ..plan.warp_job import WarpJob
 from ..values.arrays import Array
 from ..values.choices import Output
 from .device import Device
+from .lists import Lists
 from .stages.bake import Gathering, trace
-from .stages.compact import clear_marks, compact
-from .stages.cover import MOST_SAMPLES, MOST_WIDTH, cover
+from .stages.compact import any_was_marked
+from .stages.cover import MOST_SAMPLES, MOST_WIDTH
 from .stages.light import SHADOWS_UNIT, ShadowMaps, keep_shadow
 from .stages.rays import MOST_RAYS, find_rays
 from .stages.shade import Shading, data_words
@@ -22,6 +24,10 @@ from .stages.transform import transform
 from .stages.warp import warp
 from .storage import Canvas, Pool
 from .tables import Tables
+from .visibility import Visibility
+
+TOGETHER = 1 << 22
+"""Tiles are queued until they have this many pixels, and only then read back."""
 
 
 class GpuBackend:
@@ -31,6 +37,7 @@ class GpuBackend:
         self._meshes, self._texels, self._maps = device.call(
             lambda: [Pool(device, kind) for kind in ("u4", "f2", "u4")]
         )
+        self._lists = device.call(lambda: Lists(device))
         self._tables: dict[str, Tables] = {}
 
     @property
@@ -43,16 +50,32 @@ class GpuBackend:
     def warp(self, job: WarpJob) -> Array:
         return self.device.call(lambda: warp(self._maps, job))
 
-    def draw(self, render_pass: RenderPass, window: Tile) -> dict[Output, Array]:
-        """The outputs for a window of the image."""
-        results = render_pass.blank(window.size)
+    def draw(self, passes: Sequence[RenderPass], window: Tile) -> list[dict[Output, Array]]:
+        """Each pass's outputs for a window of the image."""
+        results = [render_pass.blank(window.size) for render_pass in passes]
+        waiting = [
+            (render_pass, tile, arrays)
+            for render_pass, arrays in zip(passes, results, strict=True)
+            for tile in self._tiles(render_pass, window)
+        ]
 
         def work() -> None:
-            for tile, shading in self._tiles(
-                render_pass, window, "color" if "color" in render_pass.outputs else "data"
-            ):
-                shading.read_into({output: array[tile.within(window)] for output, array in results.items()})
-            self.device.confirm("drawing")
+            state = None
+            while waiting:
+                totals = itertools.accumulate(tile.width * tile.height for _, tile, _ in waiting)
+                taken, shadings = waiting[: max(sum(total <= TOGETHER for total in totals), 1)], []
+                for place, (render_pass, tile, _) in enumerate(taken):
+                    if not state or state.render_pass is not render_pass:
+                        state = self._begin(render_pass, window, "color" if "color" in render_pass.outputs else "data")
+                    shadings.append(self._shaded(state, tile, place))
+                    shadings[-1].send()
+                with self.device.confirming("drawing"):
+                    for shading, (_, tile, arrays) in zip(shadings, taken, strict=True):
+                        shading.read_into({output: array[tile.within(window)] for output, array in arrays.items()})
+                if self._sufficed():
+                    del waiting[: len(taken)]
+                else:
+                    state = None
 
         self.device.call(work)
         return results
@@ -61,7 +84,7 @@ class GpuBackend:
         """Whether each ray is blocked."""
 
         def work() -> Array:
-            blocked = trace(self._begin(job.render_pass, Tile(0, 0, 1, 1), "data")[0], job)
+            blocked = trace(self._begin(job.render_pass, Tile(0, 0, 1, 1), "data"), job)
             self.device.confirm("tracing")
             return blocked
 
@@ -72,6 +95,8 @@ class GpuBackend:
 
         def add(view: View) -> bool:
             self._cast_shadows([view.render_pass])
+            while not self._sufficed():
+                self._cast_shadows([view.render_pass])
             seen = gathering.add(view)
             self.device.confirm("baking")
             return seen
@@ -85,39 +110,47 @@ class GpuBackend:
 
     def draw_on_device(self, render_pass: RenderPass, name: str) -> Iterator[tuple[Tile, Canvas]]:
         """Each tile's colour, left on the device for a window to show."""
-        for tile, shading in self._tiles(render_pass, Tile(0, 0, *render_pass.size), name):
+        window = Tile(0, 0, *render_pass.size)
+        state = self._begin(render_pass, window, name)
+        for tile in self._tiles(render_pass, window):
+            shading = self._shaded(state, tile)
+            while not self._sufficed():
+                shading = self._shaded(state := self._begin(render_pass, window, name), tile)
             if shading.color:
                 yield tile, shading.color
 
-    def _begin(self, render_pass: RenderPass, window: Tile, name: str) -> tuple[PassState, list[Tile]]:
-        """Uploads what is missing, transforms the vertices, and cuts the window into tiles."""
-        panorama = render_pass.environment.panorama if render_pass.environment else None
-        if name not in self._tables or not self._tables[name].serves(render_pass.draws, panorama):
-            self._tables.pop(name, None)
-            pools = self._meshes, self._texels
-            self._tables[name] = Tables(self.device, f"{name} tables", render_pass.draws, *pools, panorama)
+    def _sufficed(self) -> bool:
+        """Whether the lists had room for all that was drawn since the last call. If not, it has to be drawn again."""
+        if not (sufficed := self._lists.sufficed()):
+            self.device.drop("shadows")
+        return sufficed
+
+    def _tiles(self, render_pass: RenderPass, window: Tile) -> list[Tile]:
         most_pixels = min(
             MOST_SAMPLES // render_pass.stored_samples,
             self.device.block_bytes // (4 * data_words(render_pass.outputs) + 1),
             MOST_RAYS if render_pass.poses.optics else MOST_SAMPLES,
         )
-        tiles = window.split(MOST_WIDTH[render_pass.samples], most_pixels)
-        state = PassState(self.device, render_pass, self._tables[name], tiles[0], name)
-        transform(state)
-        return state, tiles
+        return window.split(MOST_WIDTH[render_pass.samples], most_pixels)
 
-    def _enter(self, state: PassState, tile: Tile) -> None:
+    def _begin(self, render_pass: RenderPass, window: Tile, name: str) -> PassState:
+        """Casts the shadows, uploads what is missing, and transforms the vertices."""
+        if render_pass.shadow_passes:
+            self._cast_shadows(render_pass.shadow_passes)
+        panorama = render_pass.environment.panorama if render_pass.environment else None
+        if name not in self._tables or not self._tables[name].serves(render_pass.draws, panorama):
+            self._tables.pop(name, None)
+            pools = self._meshes, self._texels
+            self._tables[name] = Tables(self.device, f"{name} tables", render_pass.draws, *pools, panorama)
+        state = PassState(self.device, render_pass, self._tables[name], self._tiles(render_pass, window)[0], name)
+        transform(state)
+        return state
+
+    def _enter(self, state: PassState, tile: Tile) -> Visibility:
         state.uniforms["tile"] = tile
         if optics := state.render_pass.poses.optics:
             find_rays(state, optics, tile)
-
-    def _cover(self, state: PassState, tile: Tile, layer: int = 0) -> None:
-        state.uniforms |= {
-            "first_layer": layer == 0,
-            "opaque_only": 0 < layer == state.render_pass.layers - 1,
-        }
-        clear_marks(self.device, tile.strips)
-        cover(state, layer)
+        return Visibility(state, self._lists, tile)
 
     def _cast_shadows(self, passes: Sequence[RenderPass]) -> None:
         """Leaves bound the nearness of what each pass meets, be it a light's or a photograph's."""
@@ -126,25 +159,20 @@ class GpuBackend:
         if maps.made_for is not passes:
             maps.made_for = None
             for number, render_pass in enumerate(passes):
-                state, tiles = self._begin(render_pass, Tile(0, 0, *render_pass.size), "shadow")
-                for tile in tiles:
-                    self._enter(state, tile)
-                    self._cover(state, tile)
+                state = self._begin(render_pass, window := Tile(0, 0, *render_pass.size), "shadow")
+                for tile in self._tiles(render_pass, window):
+                    self._enter(state, tile).find(0)
                     keep_shadow(state, maps, number, tile)
             maps.made_for = passes
         maps.bind(SHADOWS_UNIT)
 
-    def _tiles(self, render_pass: RenderPass, window: Tile, name: str) -> Iterator[tuple[Tile, Shading]]:
-        if render_pass.shadow_passes:
-            self._cast_shadows(render_pass.shadow_passes)
-        state, tiles = self._begin(render_pass, window, name)
-        shading = Shading(state)
-        for tile in tiles:
-            self._enter(state, tile)
-            shading.begin(tile)
-            for layer in range(render_pass.layers):
-                self._cover(state, tile, layer)
-                if not (strips := compact(self.device, tile.strips)):
-                    break
-                shading.shade(strips)
-            yield tile, shading
+    def _shaded(self, state: PassState, tile: Tile, place: int = 0) -> Shading:
+        """Queues all the work of a tile. Only blending has to wait, after each layer, to learn if there is another."""
+        visibility, shading = self._enter(state, tile), Shading(state, tile, place)
+        for layer in range(state.render_pass.layers if state.render_pass.draws.draws else 0):
+            if layer and not any_was_marked(self.device):
+                break
+            state.uniforms["first_layer"] = layer == 0
+            visibility.find(layer)
+            shading.shade()
+        return shading

@@ -1,6 +1,7 @@
 """An OpenGL context with its compiled shaders, and allocation that fails loudly."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import moderngl
@@ -16,7 +17,11 @@ Result = TypeVar("Result")
 MOST_GROUPS = 65_535
 MOST_KERNELS = 256
 DISPATCH_WORK, QUEUED_WORK = 1 << 28, 1 << 31
-"""The reads and writes in one dispatch, and between two waits. A driver resets a GPU that is busy for seconds."""
+"""The reads and writes in one dispatch, and in all that the driver is handed at once.
+
+A driver resets a GPU that is busy for seconds.
+"""
+EMPTY_LAUNCH = np.array([0, 1, 1, 0], np.uint32).tobytes()
 
 
 class Kernel:
@@ -31,19 +36,24 @@ class Kernel:
         self._uniforms = {name.removesuffix("_in"): self.program[name] for name in self.program}
         self._values: dict[str, Any] = {}
 
-    def run(self, first: int, end: int, *, cost: int = 32, **uniforms: Any) -> None:
+    def run(
+        self, first: int, end: int, *, cost: int = 32, launch: moderngl.Buffer | None = None, **uniforms: Any
+    ) -> None:
         """Runs the items from `first` up to `end`, and makes their writes visible.
 
-        `cost` is about the most reads and writes that an item can make. It decides how many go into one dispatch.
+        Args:
+            cost: about the most reads and writes that an item can make. It decides how many dispatches they take.
+            launch: a buffer that begins with a Launch of shared/dispatch.glsl. Only the groups that it counts are run.
         """
-        group = self.device.group_size
-        step = group * min(max(DISPATCH_WORK // (cost * group), 1), MOST_GROUPS)
+        group, stride = self.device.group_size, self.device.group_stride(end - first, cost)
         self._set(uniforms)
-        for start in range(first, end, step):
-            stop = min(start + step, end)
-            self._set({"first_item": start, "end_item": stop})
-            self.program.run(-((start - stop) // group))
-            self.device.count_work((stop - start) * cost)
+        for start in range(first, min(first + stride, end), group):
+            self._set({"first_item": start, "end_item": end, "group_stride": stride})
+            if launch:
+                self.program.run_indirect(launch)
+            else:
+                self.program.run(-((start - end) // stride))
+            self.device.count_work((end - first) * cost * group // stride)
         self.device.gl.memory_barrier()
 
     def _set(self, uniforms: dict[str, Any]) -> None:
@@ -76,6 +86,7 @@ class Device:
         self.kernels: dict[Any, Kernel] = {}
         self.lost = False
         self._queued = self._checks = 0
+        self._flush = context.flusher(gl)
         self._kept: dict[str, tuple[Any, Any]] = {}
 
     @classmethod
@@ -118,21 +129,42 @@ class Device:
             self.kernels.pop(next(iter(self.kernels))).program.release()
         return kernel
 
+    def group_stride(self, items: int, cost: int) -> int:
+        """The items in a group, times the dispatches among which they are shared out, which is a power of two."""
+        dispatches = -(-items // (MOST_GROUPS * self.group_size))
+        if not self.is_software:  # only a GPU has a watchdog
+            dispatches = max(dispatches, -(-items * cost // DISPATCH_WORK))
+        return self.group_size << max(dispatches - 1, 0).bit_length()
+
+    def launch_shape(self, entries: int, items_per_entry: int, cost: int) -> tuple[int, int]:
+        """The uniform of that name, for a stage that fills a list of at most so many entries."""
+        return items_per_entry, self.group_stride(entries * items_per_entry, cost).bit_length() - 1
+
     def count_work(self, work: int) -> None:
         self._queued += work
         if self._queued > QUEUED_WORK:
-            self.gl.finish()
+            self._flush()
             self._queued = 0
 
-    def confirm(self, doing: str) -> None:
-        """Ends a piece of work. A context that was lost may drop all work without a word, so this tries some."""
+    @contextmanager
+    def confirming(self, doing: str) -> Iterator[None]:
+        """Ends a piece of work, whose results the block reads. Only the first of those reads has to wait.
+
+        A context that was lost may drop all work without a word, so this queues a little more, and looks at it.
+        """
         self.check(doing)
         self._queued, self._checks = 0, self._checks + 1
         token, buffer = self._checks.to_bytes(8), self.keep_buffer("token", 16)
         buffer.write(token)
         self.gl.copy_buffer(buffer, buffer, 8, write_offset=8)
+        yield
         if buffer.read(8, offset=8) != token:
             raise self._loss(f"its work was dropped while {doing}")
+
+    def confirm(self, doing: str) -> None:
+        """Ends a piece of work whose results have been read."""
+        with self.confirming(doing):
+            pass
 
     def _loss(self, cause: object) -> DeviceError:
         self.lost = True

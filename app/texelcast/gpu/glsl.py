@@ -1,5 +1,6 @@
 """Loads the shaders: resolves their includes, and compiles in the constants of a variant."""
 
+import enum
 import functools
 import re
 from collections.abc import Iterable, Mapping
@@ -17,11 +18,20 @@ from .records import Records
 HEAP_WIDTH = 16_384  # the largest texture side that OpenGL 4.3 guarantees
 SAMPLER_UNITS = 8
 RUN = 16
-BATCH = 1 << 19
-CLASS_WORK = (512.0, 8192.0, 262_144.0, 4_194_304.0)
-"""A triangle with more samples to visit than each of these moves up a class of size."""
 
-CLASSES = len(CLASS_WORK) + 1
+
+class Mark(enum.IntEnum):
+    """Why a later stage has to visit some pixels."""
+
+    SHOWN = 0
+    CLOSE_CALL = 1
+    LISTED = 2
+
+
+class Trouble(enum.IntFlag):
+    OUT_OF_ROOM = 1
+    LIST_TOO_LONG = 2
+
 
 _INCLUDE = re.compile(r"^#include (\S+).*$", re.MULTILINE)
 
@@ -59,9 +69,6 @@ def _numbered(prefix: str, kind: Any) -> dict[str, int]:
 _CONSTANTS: dict[str, Any] = {
     "HEAP_WIDTH": HEAP_WIDTH,
     "RUN": RUN,
-    "BATCH": BATCH,
-    "CLASSES": CLASSES,
-    "CLASS_WORK": f"vec4{CLASS_WORK}",
     "CELLS_PER_BLOCK": limits.CELLS_PER_BLOCK,
     "BLURS": BLURS,
     "BLUR_WIDTH": BLUR_WIDTH,
@@ -70,6 +77,8 @@ _CONSTANTS: dict[str, Any] = {
     "SMALL_FACE": SMALL_FACE,
     "SPENT_LIGHT": SPENT_LIGHT,
     **{str(flag.name): max(flag.words) for flag in Flag},
+    **{f"MARK_{mark.name}": mark.value for mark in Mark},
+    **{str(trouble.name): trouble.value for trouble in Trouble},
     **_numbered("MAPPING", choices.Mapping),
     **_numbered("FILTER", choices.Filter),
     **_numbered("LENS", choices.Lens),
@@ -86,6 +95,7 @@ _CONSTANTS: dict[str, Any] = {
     "LENS": 0,
     "LENSES": ("pinhole",),
     "DISTORTED": False,
+    "CLIPPED": False,
     "WRAPS": 1,
     "FINITE_TEXELS": True,
     "ONE_DRAW": False,
@@ -149,7 +159,7 @@ def with_heaps_fetched(source: str) -> str:
 
     OpenGL 4.3 promises a shader only eight images and storage blocks together, and samplers do not count.
     """
-    declaration = r"layout\((?:rgba\w+|r32f), binding = (\d+)\) readonly uniform (u?)image2D (\w+);"
+    declaration = r"layout\((?:rgba\w+|r32\w+), binding = (\d+)\) readonly uniform (u?)image2D (\w+);"
     for unit, kind, name in re.findall(declaration, source):
         fetch = f"{kind}vec4 fetch_{name}(ivec2 xy) {{ return texelFetch({name}, xy, 0); }}"
         sampler = f"layout(binding = {SAMPLER_UNITS + int(unit)}) uniform {kind}sampler2D {name}; {fetch}"

@@ -5,6 +5,7 @@ import weakref
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import moderngl
 import numpy as np
 
 from ..errors import DeviceError
@@ -37,9 +38,7 @@ class Heap:
         return heap
 
     def bind(self, unit: int) -> None:
-        if unit < 8 or self._is_software:  # a GPU need have no more image units, and reads those heaps as samplers
-            self.texture.bind_to_image(unit)
-        self.texture.use(SAMPLER_UNITS + unit)
+        _bind(self.texture, unit, self._is_software)
 
     def write(self, start: int, cells: Array) -> None:
         while len(cells):
@@ -57,6 +56,12 @@ class Heap:
 
     def release(self) -> None:
         self.texture.release()
+
+
+def _bind(texture: moderngl.Texture, unit: int, is_software: bool) -> None:
+    if unit < 8 or is_software:  # a GPU need have no more image units, and reads those through samplers
+        texture.bind_to_image(unit)
+    texture.use(SAMPLER_UNITS + unit)
 
 
 def rows_for(cells: int) -> int:
@@ -142,10 +147,14 @@ class Canvas:
     def __init__(self, device: Device, size: Size, channels: int = 4, dtype: str = "f1") -> None:
         self.texture = device.texture(size, channels, dtype)
         self._framebuffer = device.gl.framebuffer([self.texture])
+        self._is_software = device.is_software
 
     @staticmethod
     def kept(device: Device, name: str, size: Size, channels: int = 4, dtype: str = "f1") -> "Canvas":
         return device.keep(name, (size, channels, dtype), lambda: Canvas(device, size, channels, dtype))
+
+    def bind(self, unit: int) -> None:
+        _bind(self.texture, unit, self._is_software)
 
     def clear(self, color: Sequence[float] = (0, 0, 0, 0)) -> None:
         self._framebuffer.clear(*color, viewport=self.texture.size)  # or a window's scissor would apply
@@ -160,6 +169,10 @@ class Canvas:
         self._framebuffer.read_into(pixels, (0, 0, width, height), channels, dtype=self.texture.dtype)
         if pixels is not target:
             target[...] = pixels
+
+    def send(self, size: Size, buffer: moderngl.Buffer) -> None:
+        """Queues a copy of the top-left corner into a buffer, and does not wait for it."""
+        self._framebuffer.read_into(buffer, (0, 0, *size), self.texture.components, dtype=self.texture.dtype)
 
     def release(self) -> None:
         self._framebuffer.release()

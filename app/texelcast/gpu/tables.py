@@ -1,11 +1,12 @@
 """A draw list on the device: its arrays in the pools, and the records of shared/draw.glsl in a heap of its own."""
 
 import functools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..plan.draws import DrawList
+from ..plan.flags import Flag, any_and_all
 from ..plan.passes import Poses
 from ..scene.texture import Slot, Texture
 from ..values import choices
@@ -18,6 +19,16 @@ from .storage import Heap, Pool, Upload, rows_for
 
 GEOMETRY_UNIT, FRAME_UNIT = 0, 1
 _SHINE = ("metallic", "roughness", "normal_scale", "occlusion_strength")
+
+
+class Round(NamedTuple):
+    """Draws that are covered together: the faces, or the strokes of about one width."""
+
+    number: int
+    reach: float  # as `Draw.round` gives it
+    triangles: range
+    flags: Flag
+    common_flags: Flag
 
 
 class Tables:
@@ -77,10 +88,20 @@ class Tables:
         self._heap.bind(FRAME_UNIT)
         return {"only_draw": self._first_record, "only_pose": _cells(self._poses[:1])}
 
-    def flags(self, relevant: int) -> dict[str, int]:
+    def flags(self, relevant: int, among: Round | None = None) -> dict[str, int]:
         """The constants for `has`. A stage names the flags that it reads, so that others make no new variant of it."""
-        words = *(self.draws.flags & relevant).words, *(self.draws.common_flags & relevant).words
+        draws = among or self.draws
+        words = *(draws.flags & relevant).words, *(draws.common_flags & relevant).words
         return dict(zip(("ANY_FLAGS", "ANY_SLOTS", "ALL_FLAGS", "ALL_SLOTS"), words, strict=True))
+
+    @functools.cached_property
+    def rounds(self) -> list[Round]:
+        rounds = []
+        for number, (reach, (first, end)) in enumerate(self.draws.rounds, 1):
+            flags = {draw.flags for draw in self.draws.draws[first:end]}
+            triangles = range(self.triangle_starts[first], self.triangle_starts[end])
+            rounds.append(Round(number, reach, triangles, *any_and_all(flags)))
+        return rounds
 
     @functools.cached_property
     def texturing(self) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from ..scene.texture import Sampler, Slot
 from ..values.arrays import Array
 from ..values.choices import Mapping
 from ..values.color import linear_rgba, to_linear
-from .flags import Flag
+from .flags import Flag, any_and_all
 from .geometry import Geometry, geometry_of
 
 INVISIBLE = 1 / 1024
@@ -117,8 +117,7 @@ class DrawList:
         self.object_ids = np.array([number for _, number in entries], int)
         self.origins = np.reshape([draw.geometry.origin for draw in self.draws], (-1, 3))
         self.extents = np.array([draw.geometry.extent for draw in self.draws])
-        self.flags = functools.reduce(Flag.__or__, (draw.flags for draw in self.distinct), Flag(0))
-        self.common_flags = functools.reduce(Flag.__and__, (draw.flags for draw in self.distinct), self.flags)
+        self.flags, self.common_flags = any_and_all({draw.flags for draw in self.distinct})
         counts = collections.Counter(draw.round for draw in self.draws)
         self.rounds = list(zip(counts, itertools.pairwise([0, *itertools.accumulate(counts.values())]), strict=True))
         self.face_draws = counts[0]

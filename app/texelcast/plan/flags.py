@@ -1,6 +1,8 @@
 """The flags of a draw."""
 
 import enum
+import functools
+from collections.abc import Collection
 
 from ..scene.texture import Slot
 
@@ -44,3 +46,9 @@ class Flag(enum.IntFlag):
     def words(self) -> tuple[int, int]:
         """The same bits as two GLSL ints: those of the draw itself, and those of its slots."""
         return int(self) & 0xFFFFFFFF, int(self) >> 32
+
+
+def any_and_all(flags: Collection[Flag]) -> tuple[Flag, Flag]:
+    """The flags that any of those has, and the flags that all have."""
+    of_any = functools.reduce(Flag.__or__, flags, Flag(0))
+    return of_any, functools.reduce(Flag.__and__, flags, of_any)

@@ -35,7 +35,7 @@ from .tiles import Tile
 
 DEFAULT_SIZE = (800, 600)
 
-Drawing = Callable[[RenderPass, Tile], dict[Output, Array]]
+Drawing = Callable[[Sequence[RenderPass], Tile], list[dict[Output, Array]]]
 Result = TypeVar("Result")
 
 
@@ -144,7 +144,9 @@ class Planner:
         def ground(draw: Drawing) -> list[tuple[Mesh, Material]]:
             tile = Tile(0, 0, GROUND_SIDE, GROUND_SIDE)
             return [
-                ground_under(placed.hull(), up, lambda camera: draw(seen(camera, tile.size, "depth"), tile)["depth"])
+                ground_under(
+                    placed.hull(), up, lambda camera: draw([seen(camera, tile.size, "depth")], tile)[0]["depth"]
+                )
             ]
 
         shadows = self._shadows.get(placed, (casters, side, list(map(arguments_of, lights.beams))), cast)

@@ -16,10 +16,11 @@ from ..values.outputs import LAYOUTS
 from .bake.gather import gather
 from .bake.trace import trace
 from .bake.trust import trusted
-from .cover import Cover, Layer
+from .cover import Cover
 from .deform import deformed
 from .light.sky import sky
 from .rays import TileRays
+from .resolve import resolve
 from .shade import shade
 from .shading.outputs import data_at
 from .shared.color import decoded, encoded
@@ -27,6 +28,7 @@ from .shared.screen import NO_TRIANGLE, pixels_of
 from .state import PassState
 from .stroke import stroke
 from .transform import transform
+from .visibility.peeling import Layer
 from .warp import warp
 
 
@@ -54,7 +56,10 @@ class ReferenceBackend:
             saw.append(max(gather(sites, view, nearness, *pair) for pair in zip(photos, sums, strict=True)))
         return sums, saw
 
-    def draw(self, render_pass: RenderPass, window: Tile) -> dict[Output, Array]:
+    def draw(self, passes: Sequence[RenderPass], window: Tile) -> list[dict[Output, Array]]:
+        return [self._draw(render_pass, window) for render_pass in passes]
+
+    def _draw(self, render_pass: RenderPass, window: Tile) -> dict[Output, Array]:
         if render_pass.shadow_passes and render_pass.shadow_passes is not self._shadows[0] and render_pass.lights:
             maps = np.array(list(map(_shadow_map, render_pass.shadow_passes)))
             self._shadows = (
@@ -80,7 +85,7 @@ def _begin(render_pass: RenderPass, shadows: Sequence[Array] = ()) -> PassState:
 def _shadow_map(render_pass: RenderPass) -> Array:
     cover, tile = Cover(_begin(render_pass)), Tile(0, 0, *render_pass.size)
     rays, stored = TileRays(render_pass.poses, tile), np.full(tile.width * tile.height, -np.inf)
-    nearest = cover.cover(tile, rays, None, opaque_only=False).shown[:, 0]
+    nearest = resolve(cover, tile, rays, None, opaque_only=False).shown[:, 0]
     covered = np.flatnonzero(nearest != NO_TRIANGLE)
     stored[covered] = cover.fragments(nearest[covered], rays.ray_at(pixels_of(tile, covered) + 0.5)).nearness
     return stored.reshape(tile.size[::-1])
@@ -89,7 +94,7 @@ def _shadow_map(render_pass: RenderPass) -> Array:
 def _draw_tile(cover: Cover, tile: Tile) -> dict[Output, Array]:
     state, render_pass, count = cover.state, cover.state.render_pass, tile.width * tile.height
     rays = TileRays(render_pass.poses, tile)
-    first = cover.cover(tile, rays, None, opaque_only=False)
+    first = resolve(cover, tile, rays, None, opaque_only=False)
     nearest = first.shown
     data = {name: np.full((count, LAYOUTS[name].channels), float(LAYOUTS[name].empty)) for name in render_pass.outputs}
     if names := [name for name in render_pass.outputs if name != "color"]:
@@ -115,7 +120,7 @@ def _color(cover: Cover, tile: Tile, rays: TileRays, found: Layer) -> Array:
         )
         if layer == render_pass.layers or (previous == NO_TRIANGLE).all():
             break
-        found = cover.cover(tile, rays, Layer(previous, found.leaders), opaque_only=layer == render_pass.layers - 1)
+        found = resolve(cover, tile, rays, Layer(previous, found.leaders), opaque_only=layer == render_pass.layers - 1)
         nearest = found.shown
     background = (
         render_pass.background

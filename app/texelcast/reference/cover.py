@@ -1,25 +1,23 @@
-"""Stage 3: finds the nearest triangle at every sample, by walking each triangle's rows."""
+"""Stage 3: finds the samples that lie inside each triangle, by walking its rows."""
 
 import itertools
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from ..plan.draws import TIE
 from ..plan.flags import Flag
 from ..plan.tiles import Tile
 from ..values.arrays import CHUNK, Array, ranks
 from .rays import TileRays
 from .setup import setup
 from .shared.ray import Ray
-from .shared.screen import NO_TRIANGLE, bounds_of, pixels_of, sample_offsets
+from .shared.screen import bounds_of
 from .shared.surface import surface_at
 from .state import PassState
 from .visibility.arcs import samples_in_cone
 from .visibility.cones import cone_of, pixels_of_cone
 from .visibility.holes import is_beyond_cap, is_hole
-from .visibility.order import FROM_BEHIND, Fragments, in_front, is_close_behind, tie_entry
+from .visibility.order import FROM_BEHIND, Fragments
 from .visibility.planes import BentPlanes, nearness_at
 from .visibility.spans import Edges, edges_of, span_of
 
@@ -31,13 +29,6 @@ def _expanded(first: Array, end: Array) -> Iterator[tuple[Array, Array]]:
     for start, stop in itertools.pairwise([*np.unique(cuts), len(counts)]):
         owner = np.repeat(np.arange(start, stop), counts[start:stop])
         yield owner, first[owner] + ranks(counts[start:stop])
-
-
-class Layer(NamedTuple):
-    """(pixels, stored samples): the triangle that shows, and the nearest of those that it is tied with."""
-
-    shown: Array
-    leaders: Array
 
 
 class Cover:
@@ -62,13 +53,6 @@ class Cover:
                 if t.has(Flag.HOLES):
                     allowed[places] &= ~is_hole(self.state, t, surface_at(t, ray.at(places), poses))
         return allowed
-
-    def after_last_layer(self, me: Fragments, ray: Ray, last: Layer, reach: float) -> tuple[Array, Array]:
-        """Which come after the last layer, and which of all are tied with its leader."""
-        leader = self.fragments(last.leaders, ray)
-        entry, before = tie_entry(me, leader), tie_entry(self.fragments(last.shown, ray), leader)
-        tied, behind = entry != NO_TRIANGLE, (me.triangle != leader.triangle) & ~in_front(me, leader, reach)
-        return (last.shown != NO_TRIANGLE) & np.where(tied, entry > before, behind), tied
 
     def samples_in(self, triangles: Array, tile: Tile, rays: TileRays, offset: Array) -> Iterator[tuple[Array, Array]]:
         """Pairs of a triangle and a pixel in which it holds the point at that offset."""
@@ -104,56 +88,3 @@ class Cover:
                 ray = rays.ray_at(pixels + offset)
                 inside = samples_in_cone(cones[which], ray) | (radius[which] > 0) & ~np.isnan(ray.direction[:, 0])
                 yield triangles[which[inside]], pixels[inside]
-
-    def cover(self, tile: Tile, rays: TileRays, last: Layer | None, opaque_only: bool) -> Layer:
-        """The layer that comes after the last one."""
-        found = [
-            self._at_offset(tile, rays, offset, last and Layer(last.shown[:, i], last.leaders[:, i]), opaque_only)
-            for i, offset in enumerate(sample_offsets(self.state.render_pass))
-        ]
-        return Layer(*np.stack(found, axis=-1))
-
-    @np.errstate(invalid="ignore")
-    def _at_offset(self, tile: Tile, rays: TileRays, offset: Array, last: Layer | None, opaque_only: bool) -> Layer:
-        rounds, starts = self.state.render_pass.draws.rounds, self.state.starts
-        leaders, led_as_before = (
-            np.full(tile.width * tile.height, NO_TRIANGLE),
-            np.zeros(tile.width * tile.height, bool),
-        )
-        close = [np.empty((2, 0), int)]  # the triangles, and their pixels, that may turn out to be tied
-        for own_reach, (first, end) in rounds:
-            reach = own_reach or rounds[-1][0]
-            group = starts[first] + np.flatnonzero(self.kept[starts[first] : starts[end]])
-            for triangles, pixels in self.samples_in(group, tile, rays, offset):
-                ray, place = rays.ray_at(pixels + offset), (pixels - tile[:2]) @ (1, tile.width)
-                me = self.fragments(triangles, ray)
-                allowed = self.shows(me, ray, opaque_only)
-                if last:
-                    after, tied = self.after_last_layer(me, ray, Layer(last.shown[place], last.leaders[place]), reach)
-                    allowed &= after
-                    led_as_before[place[allowed & tied]] = True
-                best = _first_at_each(place, allowed, me.rank, -me.nearness)
-                mine, theirs = (
-                    self.fragments(triangles[best], ray.at(best)),
-                    self.fragments(leaders[place[best]], ray.at(best)),
-                )
-                winners = best[(theirs.triangle == NO_TRIANGLE) | in_front(mine, theirs, reach)]
-                leaders[place[winners]] = triangles[winners]
-                near = allowed & is_close_behind(me, self.fragments(leaders[place], ray), 2 * TIE)
-                close.append(np.stack([triangles[near], place[near]]))
-        if last:
-            leaders[led_as_before] = last.leaders[led_as_before]
-
-        (triangles, place), shown = np.hstack(close), leaders.copy()
-        ray = rays.ray_at(pixels_of(tile, place) + offset)
-        entry = tie_entry(self.fragments(triangles, ray), self.fragments(leaders[place], ray))
-        best = _first_at_each(place, entry != NO_TRIANGLE, entry)
-        shown[place[best]] = triangles[best]
-        return Layer(shown, leaders)
-
-
-def _first_at_each(place: Array, allowed: Array, *keys: Array) -> Array:
-    """For each place, the index of the allowed entry that sorts first. The last key counts most."""
-    order = np.lexsort((*keys, place))
-    order = order[allowed[order]]
-    return order[np.diff(place[order], prepend=-1) != 0]

@@ -1,4 +1,4 @@
-"""Stage 5: maps, filters and lights what each pixel shows."""
+"""Stage 6: maps, filters and lights what each pixel shows."""
 
 import numpy as np
 

@@ -223,7 +223,7 @@ class Viewer:
         if not (0 <= x < drawn[0] and 0 <= y < drawn[1]):
             return None
         plan = self._plan(self.controls.side_at(self.controls.cursor[0], size), drawn, 1, inspector.OUTPUTS)
-        return inspector.inspect((x, y), self.backend.draw(plan.passes[0], Tile(x, y, 1, 1)), plan.placed.nodes)
+        return inspector.inspect((x, y), self.backend.draw(plan.passes, Tile(x, y, 1, 1))[0], plan.placed.nodes)
 
     def _screenshot(self, size: Size) -> None:
         pixels, path = np.empty((size[1], size[0], 3), np.uint8), unused_name(Path("texelcast.png"))

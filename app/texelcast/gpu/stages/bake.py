@@ -31,7 +31,7 @@ def trace(state: PassState, job: TraceJob) -> Array:
         tree.bind(TREE_UNIT)
         texturing = state.tables.texturing | {"FILTERS": ("nearest", "trilinear")}
         holes = Flag.HOLES in job.render_pass.draws.flags
-        kernel = state.kernel("bake/trace", FINDING_HOLES if holes else 0, LEAF=LEAF, **texturing)
+        kernel = state.kernel("bake/trace", FINDING_HOLES if holes else 0, None, LEAF=LEAF, **texturing)
         for part in chunks(len(blocked)):
             probes = np.column_stack([job.starts[part], job.margins[part], job.ways[part], job.margins[part]])
             probes = probes.astype(np.float32)

@@ -1,18 +1,33 @@
-"""Runs compact.comp."""
+"""Runs compact.comp, and then a stage over the strips that it lists."""
 
-from ..device import Device
+from typing import Any
 
+from ..device import EMPTY_LAUNCH, Device, Kernel
+from ..glsl import Mark
 
-def clear_marks(device: Device, strips: int) -> None:
-    """Makes ready for a stage that marks the pixels which the next one has to visit."""
-    marks, worklist = device.keep_buffer("marks", 4 * strips), device.keep_buffer("worklist", 4 + 4 * strips)
-    marks.write(bytes(4 * strips))
-    marks.bind_to_storage_buffer(1)
-    worklist.write(bytes(4))
-    worklist.bind_to_storage_buffer(3)
+MARKS_BINDING, WORKLIST_BINDING = 1, 3
 
 
-def compact(device: Device, strips: int) -> int:
-    """Lists the strips that have marks, and returns how many there are."""
-    device.kernel("compact").run(0, strips)
-    return int.from_bytes(device.keep_buffer("worklist", 4).read(4), "little")
+def clear_marks(device: Device, strips: int, *kinds: Mark) -> None:
+    """Makes ready for a stage that marks the pixels which a later one has to visit."""
+    marks = device.keep_buffer("marks", 4 * strips * len(Mark))
+    for kind in kinds:
+        marks.write(bytes(4 * strips), 4 * strips * kind)
+    marks.bind_to_storage_buffer(MARKS_BINDING)
+
+
+def run_on_marked(
+    kernel: Kernel, kind: Mark, strips: int, items_per_strip: int, cost: int, uniforms: dict[str, Any]
+) -> None:
+    device = kernel.device
+    worklist = device.keep_buffer("worklist", len(EMPTY_LAUNCH) + 4 * strips)
+    worklist.write(EMPTY_LAUNCH)
+    worklist.bind_to_storage_buffer(WORKLIST_BINDING)
+    shape = device.launch_shape(strips, items_per_strip, cost)
+    device.kernel("compact").run(0, strips, kind=int(kind), launch_shape=shape)
+    kernel.run(0, strips * items_per_strip, cost=cost, launch=worklist, **uniforms)
+
+
+def any_was_marked(device: Device) -> bool:
+    """Waits for the device, and tells whether the last list had a strip in it."""
+    return device.keep_buffer("worklist", 0).read(len(EMPTY_LAUNCH)) != EMPTY_LAUNCH

@@ -1,24 +1,44 @@
 """Runs setup.comp."""
 
-import numpy as np
+from typing import Literal, NamedTuple
 
 from ...plan.flags import Flag
-from ...values.arrays import Array
-from ..glsl import BATCH, CLASSES
+from ..lists import BATCH, Lists
+from ..tables import Round
+from .cover import JOB_RUNS, jobs_and_cost, own_entries
 from .state import PassState
 
-COUNTS_BYTES = 64
-LISTS = 2 * CLASSES
+Sieve = Literal["hidden", "ties"]
+"""What the summaries of earlier batches are used to drop: hidden triangles, or all that can have no part in a tie."""
+
+COST = 128
 
 
-def set_up(state: PassState, triangles: range | Array) -> list[int]:
-    """Sets up at most BATCH triangles, and returns how many jobs each list got."""
-    jobs = state.device.keep_buffer("jobs", COUNTS_BYTES + 4 * (LISTS + 1) * BATCH)
-    jobs.write(bytes(COUNTS_BYTES))
-    jobs.bind_to_storage_buffer(0)
-    items = triangles if isinstance(triangles, range) else range(len(triangles))
-    if not isinstance(triangles, range):
-        jobs.write(triangles.astype(np.int32), COUNTS_BYTES + 4 * LISTS * BATCH)
-    kernel = state.kernel("setup", Flag.STROKE | Flag.ONE_SIDED, LISTED=items is not triangles)
-    kernel.run(items.start, items.stop, **state.uniforms)
-    return np.frombuffer(jobs.read(4 * LISTS), np.uint32).tolist()
+class Batch(NamedTuple):
+    round: Round
+    triangles: range
+    side: str = "both"  # or "fronts", or "backs"
+
+
+def tie_sweep_groups(state: PassState) -> int:
+    """Enough groups to set up any batch."""
+    return -(-min(BATCH, state.tables.triangle_starts[-1]) // state.device.group_size)
+
+
+def set_up(state: PassState, lists: Lists, batch: Batch, sieve: Sieve | None, cell_pixels: int) -> None:
+    flags = Flag.STROKE | Flag.ONE_SIDED | Flag.TRANSLUCENT
+    variant = {"SIEVING": bool(sieve), "CELL_PIXELS": cell_pixels if sieve else 1, "JOB_RUNS": JOB_RUNS}
+    variant["OWN_ENTRIES"] = own_entries(state)
+    jobs, job_cost = jobs_and_cost(state, lists, batch.round)
+    state.kernel("setup", flags, batch.round, **variant).run(
+        batch.triangles.start,
+        batch.triangles.stop,
+        cost=COST,
+        launch=lists.report if sieve == "ties" else None,
+        launch_shape=state.device.launch_shape(jobs, 1, job_cost),
+        takes_fronts=batch.side != "backs",
+        takes_backs=batch.side != "fronts",
+        for_ties=sieve == "ties",
+        this_round=batch.round.number,
+        **state.uniforms,
+    )

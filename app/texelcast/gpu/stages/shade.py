@@ -10,7 +10,8 @@ from ...values import choices
 from ...values.arrays import Array
 from ...values.color import linear_rgba, premultiplied
 from ...values.outputs import LAYOUTS
-from ..glsl import bits, filter_cost
+from ..glsl import Mark, bits, filter_cost
+from .compact import run_on_marked
 from .light import draw_sky, lighting
 from .state import PassState
 
@@ -23,10 +24,10 @@ def data_words(outputs: tuple[choices.Output, ...]) -> int:
 
 
 class Shading:
-    """The outputs of a pass, one tile at a time."""
+    """The outputs of a pass in one tile. Those that are under way together each have a `place` of their own."""
 
-    def __init__(self, state: PassState) -> None:
-        self.state = state
+    def __init__(self, state: PassState, tile: Tile, place: int) -> None:
+        self.state, self.tile, self._place = state, tile, place
         device, render_pass = state.device, state.render_pass
         pixels = state.buffer_size[0] * state.buffer_size[1]
         self.color = state.canvas("color", state.buffer_size) if "color" in render_pass.outputs else None
@@ -35,11 +36,12 @@ class Shading:
         for name in render_pass.outputs:
             if name != "color":
                 self._starts[name], words = words, words + pixels * LAYOUTS[name].channels
-        self._data = device.keep_buffer("data", 4 * words) if words else None
+        self._data = device.keep_buffer(f"data {place}", 4 * words) if words else None
+        self._make_empty()
 
-    def begin(self, tile: Tile) -> None:
-        """Makes every pixel empty. Only those that are covered get written again."""
-        state, background = self.state, self.state.render_pass.background
+    def _make_empty(self) -> None:
+        """Only the pixels that are covered get written again."""
+        state, tile, background = self.state, self.tile, self.state.render_pass.background
         if self.color:
             if state.render_pass.shows_sky:
                 draw_sky(state, tile, self.color, backdrop := state.canvas("backdrop", state.buffer_size), COLOR_UNIT)
@@ -52,7 +54,7 @@ class Shading:
                 backdrop.texture.use(0)
                 self.color.write(background[tile.region])
         if self._data:
-            empty = state.device.keep("empty data", (state.buffer_size, *self._starts), self._empty_data)
+            empty = state.device.keep(f"{state.name} empty data", (state.buffer_size, *self._starts), self._empty_data)
             state.device.gl.copy_buffer(self._data, empty)
 
     def _empty_data(self) -> Any:
@@ -64,7 +66,7 @@ class Shading:
         return buffer
 
     def _bind(self) -> None:
-        """Cover uses the same units in between."""
+        """The stages before use the same units in between."""
         state = self.state
         if self.color:
             self.color.texture.bind_to_image(COLOR_UNIT)
@@ -74,7 +76,7 @@ class Shading:
             state.canvas("light left", state.visibility_size, 1, "f4").texture.bind_to_image(LIGHT_LEFT_UNIT)
             state.canvas("gathered", state.buffer_size, 4, "f4").texture.bind_to_image(GATHERED_UNIT)
 
-    def shade(self, strips: int) -> None:
+    def shade(self) -> None:
         self._bind()
         state, render_pass = self.state, self.state.render_pass
         texturing, (variant, uniforms) = state.tables.texturing, lighting(state)
@@ -99,15 +101,19 @@ class Shading:
         cost = (32 + 16 * variant["LIGHTS"]) * render_pass.samples + lookups * filter_cost(
             texturing["FILTERS"], render_pass.area_budget
         )
-        kernel.run(0, strips * 64 // steps, cost=steps * cost, **uniforms)
+        run_on_marked(kernel, Mark.SHOWN, self.tile.strips, 64 // steps, steps * cost, uniforms)
+
+    def send(self) -> None:
+        """Queues a copy of the colour, after which the canvas is free for the next tile."""
+        if self.color:
+            self._sent = self.state.device.keep_buffer(f"color {self._place}", 4 * self.tile.width * self.tile.height)
+            self.color.send(self.tile.size, self._sent)
 
     def read_into(self, targets: dict[choices.Output, Array]) -> None:
-        """Copies the tile that was drawn last into arrays of its size."""
+        """Copies what was sent into arrays of the tile's size."""
         for name, target in targets.items():
-            if self.color and name == "color":
-                self.color.read_into(target)
-            elif self._data:
-                values = target if target.flags.c_contiguous else np.empty(target.shape, target.dtype)
-                self._data.read_into(values, values.nbytes, offset=4 * self._starts[name])
-                if values is not target:
-                    target[...] = values
+            buffer: Any = self._sent if name == "color" else self._data
+            values = target if target.flags.c_contiguous else np.empty(target.shape, target.dtype)
+            buffer.read_into(values, values.nbytes, offset=4 * self._starts.get(name, 0))
+            if values is not target:
+                target[...] = values

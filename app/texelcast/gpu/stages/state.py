@@ -8,7 +8,7 @@ from ...values.arrays import Size
 from ..device import Device, Kernel
 from ..lenses import lens_records, lens_variant
 from ..storage import Canvas
-from ..tables import Tables
+from ..tables import Round, Tables
 
 
 class PassState:
@@ -37,14 +37,15 @@ class PassState:
 
     @property
     def visibility_size(self) -> Size:
-        """The size of an image with a texel for each stored sample of each pixel."""
-        return self.buffer_size[0] * self.render_pass.stored_samples, self.buffer_size[1]
+        """The size of an image with a texel for each stored sample of each pixel, in whole runs."""
+        return -(-self.buffer_size[0] // 32) * 32 * self.render_pass.stored_samples, self.buffer_size[1]
 
     def canvas(self, purpose: str, size: Size, channels: int = 4, dtype: str = "f1") -> Canvas:
         """Passes of different names take turns in every frame, so each keeps canvases of its own."""
         return Canvas.kept(self.device, f"{self.name} {purpose}", size, channels, dtype)
 
-    def kernel(self, stage: str, flags: int, **variant: Any) -> Kernel:
+    def kernel(self, stage: str, flags: int, among: Round | None = None, **variant: Any) -> Kernel:
+        """The stage as it is compiled for those of the flags that the draws have: all draws, or one round's."""
         common = {"PARALLEL": self.render_pass.poses.parallel, "SAMPLES": self.render_pass.samples, "STEPS": 1}
         common["ONE_DRAW"] = len(self.render_pass.draws.draws) == 1
-        return self.device.kernel(stage, **(common | self._lens | self.tables.flags(flags) | variant))
+        return self.device.kernel(stage, **(common | self._lens | self.tables.flags(flags, among) | variant))

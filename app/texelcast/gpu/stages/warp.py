@@ -10,9 +10,9 @@ from ...values import choices
 from ...values.arrays import Array
 from .. import mipmap
 from ..device import Device
-from ..glsl import bits, filter_cost
+from ..glsl import Mark, bits, filter_cost
 from ..storage import PIXEL_TYPES, Canvas, Heap, Pool
-from .compact import clear_marks, compact
+from .compact import clear_marks, run_on_marked
 from .locate import locate
 
 GRID_UNIT, RESULT_UNIT = 0, 5
@@ -118,12 +118,11 @@ def _run(
         "tile": tile,
         "source_size": job.source_size,
         "fill": (*job.fill, 0, 0, 0)[:4],
-        "cost": steps * (filter_cost([job.filter], AREA_BUDGET) + 4 * uniforms.get("most_cells", 1)),
     }
-    clear_marks(device, tile.strips)
-    device.kernel("warp", EDGES=False, **variant).run(0, tile.strips * 64 // steps, **uniforms)
-    if strips := compact(device, tile.strips):
-        device.kernel("warp", EDGES=True, **variant).run(0, strips * 64 // steps, **uniforms)
+    cost = steps * (filter_cost([job.filter], AREA_BUDGET) + 4 * uniforms.get("most_cells", 1))
+    clear_marks(device, tile.strips, Mark.SHOWN)
+    device.kernel("warp", EDGES=False, **variant).run(0, tile.strips * 64 // steps, cost=cost, **uniforms)
+    run_on_marked(device.kernel("warp", EDGES=True, **variant), Mark.SHOWN, tile.strips, 64 // steps, cost, uniforms)
 
 
 def _homography(geometry: Homography, tile: Tile) -> dict[str, Any]:

@@ -45,3 +45,10 @@ def tie_entry(me: Fragments, leader: Fragments) -> Array:
     close = is_close_behind(me, leader, np.where(steepness == 0, SQUARE_ON_TIE, TIE))
     tied = close & (parallel | leader.from_behind & ~me.from_behind)
     return np.where(tied, me.rank + CROSSING * ~parallel, NO_TRIANGLE)
+
+
+def first_at_each(place: Array, allowed: Array, *keys: Array) -> Array:
+    """For each place, the index of the allowed entry that sorts first. The last key counts most."""
+    order = np.lexsort((*keys, place))
+    order = order[allowed[order]]
+    return order[np.diff(place[order], prepend=-1) != 0]

@@ -1,0 +1,92 @@
+"""The memory for the lists of visibility/lists.glsl, and what is done when it does not suffice.
+
+How many entries a batch of triangles makes is known only once it is covered, and asking then would stall the device.
+So a frame is drawn on a guess. If its report tells of trouble, it is drawn again, with more room or smaller batches.
+"""
+
+import numpy as np
+
+from .device import EMPTY_LAUNCH, Device
+from .glsl import Trouble
+from .storage import Heap
+
+JOBS_BINDING, HEADS_BINDING, REPORT_BINDING = 0, 4, 5
+NEW_ENTRIES_UNIT, ENTRIES_UNIT = 4, 10
+
+BATCH = 1 << 20
+"""The most triangles that are covered in one go."""
+LEAST_ENTRIES, MOST_ENTRIES = 1 << 18, 1 << 24
+PIECES = 8
+"""Into how many a batch is split that is crowded: it does not fit in the most entries, or a list of it is too long."""
+MEMORY = 32
+"""For how many frames a batch counts as crowded."""
+
+_REPORTED = 256  # batches; any more share these places
+_JOBS_HEAD = EMPTY_LAUNCH + bytes(8)
+
+
+class Lists:
+    """The lists of one batch at a time, and the report on all since the last check.
+
+    Attributes:
+        capacity: how many entries fit. It only grows.
+    """
+
+    def __init__(self, device: Device) -> None:
+        self.device, self.capacity = device, 0
+        self.report = device.buffer(len(EMPTY_LAUNCH) + 4 * _REPORTED)
+        self._unchecked: list[range] = []
+        self._crowded: set[range] = set()
+        self._frames = 0
+
+    @property
+    def _most_entries(self) -> int:
+        return min(MOST_ENTRIES, self.device.heap_bytes // 16)
+
+    def batches(self, triangles: range, most: int | None = None) -> list[range]:
+        most = most or BATCH
+        parts = [triangles[start : start + most] for start in range(0, len(triangles), most)]
+        return [
+            batch
+            for part in parts
+            for batch in (self.batches(part, -(-len(part) // PIECES)) if part in self._crowded else [part])
+        ]
+
+    def expect(self, entries: int) -> None:
+        if entries > self.capacity:  # with some to spare, so that a scene that creeps up seldom allocates
+            self.capacity = min(max(entries, LEAST_ENTRIES, self.capacity * 5 // 4), self._most_entries)
+
+    def begin(self, triangles: range, runs: int, own_entries: int) -> dict[str, int]:
+        """Empties the lists for a batch, and returns the uniforms of the stages that use them."""
+        device, capacity = self.device, self.capacity
+        if not self._unchecked:
+            self.report.write(bytes(4 * _REPORTED), len(EMPTY_LAUNCH))
+        self._unchecked.append(triangles)
+        self.jobs = device.keep_buffer("jobs", len(_JOBS_HEAD) + 8 * (capacity // own_entries))
+        self.jobs.write(_JOBS_HEAD)
+        self.jobs.bind_to_storage_buffer(JOBS_BINDING)
+        heads = device.keep_buffer("heads", 4 * runs)
+        heads.write(bytes(4 * runs))
+        heads.bind_to_storage_buffer(HEADS_BINDING)
+        self.report.bind_to_storage_buffer(REPORT_BINDING)
+        entries = device.keep("entries", capacity, lambda: Heap(device, capacity))
+        entries.bind(NEW_ENTRIES_UNIT)
+        entries.bind(ENTRIES_UNIT)
+        return {"entry_capacity": capacity, "batch": (len(self._unchecked) - 1) % _REPORTED}
+
+    def sufficed(self) -> bool:
+        """Reads the report on the batches since the last call. If they have to be drawn again, makes ready for that."""
+        batches, self._unchecked = self._unchecked, []
+        report = self.report.read(4 * _REPORTED, offset=len(EMPTY_LAUNCH)) if batches else b""
+        if report.count(0) == len(report):
+            self._frames += 1
+            if self._frames % MEMORY == 0:
+                self._crowded.clear()
+            return True
+        troubles = np.resize(np.frombuffer(report, np.uint32), len(batches))
+        if (troubles & Trouble.OUT_OF_ROOM).any() and self.capacity < self._most_entries:
+            self.expect(3 * self.capacity)
+            troubles &= np.uint32(Trouble.LIST_TOO_LONG)
+        self._crowded |= {batch for batch, trouble in zip(batches, troubles, strict=True) if trouble and len(batch) > 1}
+        self._frames = 0
+        return False

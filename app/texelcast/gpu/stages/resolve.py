@@ -1,0 +1,75 @@
+"""Runs resolve.comp and settle.comp, which go through the lists, and owns the images that they write."""
+
+from typing import Any
+
+from ...plan.flags import Flag
+from ...plan.tiles import Tile
+from ..glsl import Mark
+from .compact import run_on_marked
+from .setup import Batch, tie_sweep_groups
+from .state import PassState
+
+NEAREST_UNIT, LEADERS_UNIT, SUMMARIES_UNIT, PREVIOUS_UNIT, PREVIOUS_LEADERS_UNIT = 3, 5, 6, 12, 13
+
+MOST_TURNS = 50_000
+"""Of the loops over one list, which llvmpipe would end at 65,535. A batch that makes a longer list is split."""
+
+
+def cell_pixels(state: PassState, layer: int) -> int:
+    """How many pixels an invocation of resolve takes: one on a GPU, and on a CPU as many as its code can bear."""
+    render_pass, run = state.render_pass, 16 // state.render_pass.samples
+    if not state.device.is_software:
+        return 1
+    is_heavy = layer > 0 or (render_pass.poses.optics and Flag.STROKE in render_pass.draws.flags)
+    return max(run // 2, 1) if is_heavy else run
+
+
+def bind_layer(state: PassState, layer: int, cell_pixels: int, batched: bool) -> None:
+    def bind(name: str, layer: int, unit: int) -> None:
+        purpose = f"{name} {layer % 2} of {state.render_pass.stored_samples}"
+        state.canvas(purpose, state.visibility_size, 1, "u4").bind(unit)
+
+    bind("nearest", layer, NEAREST_UNIT)
+    if batched or state.render_pass.layers > 1:
+        bind("leaders", layer, LEADERS_UNIT)
+    if layer:
+        bind("nearest", layer - 1, PREVIOUS_UNIT)
+        bind("leaders", layer - 1, PREVIOUS_LEADERS_UNIT)
+    if batched:
+        width, height = state.visibility_size
+        size = width // state.render_pass.stored_samples // cell_pixels, height
+        summaries = state.canvas(f"summaries of {cell_pixels} of {state.render_pass.stored_samples}", size, 4, "f4")
+        summaries.clear()
+        summaries.bind(SUMMARIES_UNIT)
+
+
+def resolve(state: PassState, tile: Tile, batch: Batch, entries: int, variant: dict[str, Any]) -> None:
+    strokes = bool(batch.round.reach)
+    meets_others = variant["PEELING"] or (strokes and variant["RESUMING"])
+    kernel = state.kernel(
+        "resolve", Flag.STROKE, None if meets_others else batch.round, STROKES=strokes, **_walking(state), **variant
+    )
+    uniforms = state.uniforms | {
+        "stroke_reach": batch.round.reach or state.tables.rounds[-1].reach,
+        "this_round": batch.round.number,
+        "tie_sweep_groups": tie_sweep_groups(state),
+    }
+    mean_list = entries // (tile.strips * 2 * state.render_pass.samples)
+    cost = 3 * mean_list + 8 * variant["CELL_PIXELS"] * state.render_pass.stored_samples
+    run_on_marked(kernel, Mark.LISTED, tile.strips, 64 // variant["CELL_PIXELS"], cost, uniforms)
+
+
+def settle(state: PassState, tile: Tile, variant: dict[str, Any]) -> None:
+    used = {name: variant[name] for name in ("PEELING", "KEEPS_LEADERS")}
+    kernel = state.kernel("settle", Flag.STROKE, **_walking(state), **used)
+    uniforms = state.uniforms | {"stroke_reach": state.tables.rounds[-1].reach}
+    run_on_marked(kernel, Mark.CLOSE_CALL, tile.strips, 64 * state.render_pass.stored_samples, 32, uniforms)
+
+
+def _walking(state: PassState) -> dict[str, Any]:
+    poses = state.render_pass.poses
+    return {
+        "LONGEST_LIST": MOST_TURNS // (state.render_pass.stored_samples + 2),
+        "CLIPPED": bool(poses.optics and poses.clipped),
+        "ONE_DRAW": False,  # they read no draw, so this would only make another variant
+    }

@@ -1,0 +1,68 @@
+"""Finds the nearest triangle at every sample of a tile: set up, cover and resolve each batch, and then settle ties."""
+
+from ..plan.flags import Flag
+from ..plan.tiles import Tile
+from .device import EMPTY_LAUNCH
+from .glsl import Mark
+from .lists import Lists
+from .stages.compact import clear_marks
+from .stages.cover import cover, own_entries
+from .stages.resolve import bind_layer, cell_pixels, resolve, settle
+from .stages.setup import Batch, Sieve, set_up
+from .stages.state import PassState
+
+MANY_FACES = 30_000
+"""From this many on, it pays to cover the fronts of faces first, and then only those backs that they do not hide."""
+LIKELY_DEPTH = 6
+"""How many large faces behind each other the first guess at the lists leaves room for."""
+
+
+class Visibility:
+    def __init__(self, state: PassState, lists: Lists, tile: Tile) -> None:
+        self.state, self.lists, self.tile = state, lists, tile
+        self._runs = tile.strips * 2 * state.render_pass.samples
+        self._listed: tuple[Batch, bool] | None = None  # what the lists hold in full, and whether only its opaque part
+        self._whole = [
+            Batch(round, triangles) for round in state.tables.rounds for triangles in lists.batches(round.triangles)
+        ]
+        most = max((len(batch.triangles) for batch in self._whole), default=0)
+        lists.expect(LIKELY_DEPTH * self._runs + (own_entries(state) + 1) * most)
+
+    def find(self, layer: int) -> None:
+        """Leaves this layer's triangles in the visibility buffer, and marks the pixels that have any."""
+        state, batches = self.state, self._batches()
+        batched, layered = len(batches) > 1, state.render_pass.layers > 1
+        variant = {"BATCHED": batched, "PEELING": layer > 0, "CELL_PIXELS": cell_pixels(state, layer)}
+        state.uniforms["opaque_only"] = 0 < layer == state.render_pass.layers - 1
+        clear_marks(state.device, self.tile.strips, Mark.SHOWN, Mark.CLOSE_CALL)
+        bind_layer(state, layer, variant["CELL_PIXELS"], batched)
+        if batched:
+            self.lists.report.write(EMPTY_LAUNCH)
+
+        for number, batch in enumerate(batches):
+            # A later layer reads this one wherever it has a list, so when blending, no list may be left out.
+            self._list(batch, variant, sieve="hidden" if number and not layered else None)
+            resolve(state, self.tile, batch, self.lists.capacity, variant | {"RESUMING": number > 0})
+        for batch in self._whole:
+            if not batch.round.reach:
+                self._list(batch, variant, sieve="ties" if batched else None)
+                settle(state, self.tile, variant | {"KEEPS_LEADERS": batched or layered})
+
+    def _batches(self) -> list[Batch]:
+        faces = [batch for batch in self._whole if not batch.round.reach]
+        one_sided = all(Flag.ONE_SIDED in batch.round.common_flags for batch in faces)
+        if one_sided or self.state.render_pass.layers > 1 or sum(len(batch.triangles) for batch in faces) < MANY_FACES:
+            return self._whole
+        sides = [batch._replace(side=side) for side in ("fronts", "backs") for batch in faces]
+        return [*sides, *self._whole[len(faces) :]]
+
+    def _list(self, batch: Batch, variant: dict[str, int], sieve: Sieve | None) -> None:
+        """Fills the lists, unless they hold just that already. So layers and ties need not cover a lone batch again."""
+        state, wanted = self.state, (batch, self.state.uniforms["opaque_only"])
+        if self._listed == wanted:
+            return
+        state.uniforms |= self.lists.begin(batch.triangles, self._runs, own_entries(state))
+        clear_marks(state.device, self.tile.strips, Mark.LISTED)
+        set_up(state, self.lists, batch, sieve, variant["CELL_PIXELS"])
+        cover(state, self.lists, batch.round)
+        self._listed = None if sieve else wanted

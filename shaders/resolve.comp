@@ -1,0 +1,111 @@
+// Stage 4: finds the nearest triangle at every sample. An invocation takes a cell of pixels side by side, and goes
+// through their list. The samples are its alone, so it keeps their depths in registers, and needs no atomics.
+#include "shared/marks.glsl"
+#include "shared/worklist.glsl"
+#include "visibility/lists.glsl"
+#include "visibility/peeling.glsl"
+#include "visibility/summary.glsl"
+
+uniform int tie_sweep_groups;
+
+// What holds a sample so far. The higher key wins, and of two that are equal, the lower rank.
+struct Holder {
+    int key;
+    int rank;  // as a signed number, a TIED entry comes before all others
+};
+const int NOBODY = 0x7FFFFFFF;
+const int FOREMOST = 0x7F800000, EMPTY = -FOREMOST, ABSENT = -0x7FFFFFFF;  // keys
+
+Holder holder_of(uint entry, Fragment me) {
+    return Holder(PEELING && (entry & TIED) != 0u ? FOREMOST : key_of(me.nearness), int(entry));
+}
+
+// What an earlier batch left. Faces all come before strokes, and give way to them.
+Holder resumed(uint entry, Ray ray) {
+    Fragment them = load_fragment(entry, ray);
+    bool gives_way = STROKES && !is_stroke(them.triangle) && (entry & TIED) == 0u;
+    if (entry == NO_TRIANGLE) return Holder(EMPTY, NOBODY);
+    return gives_way ? Holder(max(key_of(giving_way(them)), EMPTY), NOBODY) : holder_of(entry, them);
+}
+
+// Returns by how much the loser lost if it has the better rank, and otherwise a huge number. If that is within a tie,
+// it is a close call. Wherever a face should win a tie there is one, in whatever order the challenges come.
+uint challenge(inout Holder holder, Holder me) {
+    int outranks = me.rank < holder.rank ? 1 : 0, key = me.key + outranks;
+    uint margin = uint(holder.key - key ^ outranks - 1);
+    holder.rank = key > holder.key ? me.rank : holder.rank;
+    holder.key = max(holder.key, me.key);
+    return margin;
+}
+
+// The cell's samples, and what is known of each. The loops over them are unrolled, so these are registers.
+Holder holders[CELL_PIXELS][STORED_SAMPLES];
+Peeled peeled[CELL_PIXELS][STORED_SAMPLES];
+Ray sample_rays[CELL_PIXELS][STORED_SAMPLES];
+
+// Returns whether any light reaches the cell.
+bool begin(ivec2 first, bool is_new) {
+    bool any_light = !PEELING;
+    for (int x = 0; x < CELL_PIXELS; x++)
+        for (int i = 0; i < STORED_SAMPLES; i++) {
+            ivec2 pixel = first + ivec2(x, 0), place = sample_xy(pixel, i);
+            Ray ray = sample_rays[x][i] = ray_at(pixel, sample_offset(i));
+            holders[x][i] = resumed(is_new ? NO_TRIANGLE : imageLoad(nearest, place).x, ray);
+            if (PEELING) peeled[x][i] = load_peeled(place, ray);
+            if (PEELING) any_light = any_light || peeled[x][i].entry != NO_TRIANGLE;
+        }
+    return any_light;
+}
+
+// Lets each triangle of a list challenge for its samples, and returns whether there was a close call.
+bool walk(ivec2 first, int address) {
+    uint closest = ~0u;
+    int steps = 0;
+    if (address != END_OF_LIST) do {
+        Entry entry = load_entry(address, first);
+        DepthPlane plane = load_plane(entry.triangle);
+        for (int x = 0; x < CELL_PIXELS; x++)
+            for (int i = 0; i < STORED_SAMPLES; i++) {
+                Fragment me = fragment_of(entry.triangle, plane, sample_rays[x][i]);
+                uint mine = PEELING ? entry_after(peeled[x][i], me) : uint(me.rank);
+                bool shows = has_sample(entry.samples, x, i) && is_in_range(me, sample_rays[x][i]) && (!PEELING || mine != NO_TRIANGLE);
+                closest = min(closest, challenge(holders[x][i], Holder(shows ? holder_of(mine, me).key : ABSENT, int(mine))));
+            }
+        address = entry.next;
+    } while (address != END_OF_LIST && ++steps < LONGEST_LIST);
+    if (address != END_OF_LIST) report(LIST_TOO_LONG);
+    return !STROKES && closest <= uint(TIE_IN_KEYS);
+}
+
+// Stores the holders, marks the pixels that have any, and returns the least key.
+int finish(ivec2 first, bool is_new) {
+    uint shown = 0u;
+    int farthest = FOREMOST;
+    for (int x = 0; x < CELL_PIXELS; x++)
+        for (int i = 0; i < STORED_SAMPLES; i++) {
+            Holder holder = holders[x][i];
+            ivec2 pixel = first + ivec2(x, 0), place = sample_xy(pixel, i);
+            bool held = holder.rank != NOBODY;
+            if (held || is_new) imageStore(nearest, place, uvec4(held ? uint(holder.rank) : NO_TRIANGLE));
+            if (PEELING && holder.rank < 0) imageStore(leaders, place, uvec4(peeled[x][i].leader.triangle));
+            shown |= held ? groups_of(pixel, 1) : 0u;
+            farthest = min(farthest, holder.key);
+        }
+    mark(MARK_SHOWN, first, shown);
+    return farthest;
+}
+
+void main() {
+    ivec2 first;
+    if (!listed_cell(this_item(), CELL_PIXELS, first)) return;
+    ivec2 cell = first >> ivec2(findMSB(CELL_PIXELS), 0);
+    Summary before = RESUMING ? load_summary(cell) : Summary(0, 0, false);
+
+    bool any_light = begin(first, before.round == 0);
+    bool close_call = walk(first, any_light ? int(heads[run_at(first)]) : END_OF_LIST);
+    int farthest = finish(first, before.round == 0);
+
+    mark(MARK_CLOSE_CALL, first, close_call ? groups_of(first, CELL_PIXELS) : 0u);
+    if (BATCHED && close_call) tie_sweep.groups[0] = uint(tie_sweep_groups);
+    if (BATCHED) store_summary(cell, Summary(this_round, farthest, before.close_call || close_call));
+}

@@ -1,0 +1,34 @@
+// Stage 5: settles ties, where resolve has marked a close call. Each sample goes through its list once more, now
+// that it knows its leader, and looks for a face of better rank that is tied with it.
+#include "shared/worklist.glsl"
+#include "visibility/lists.glsl"
+#include "visibility/peeling.glsl"
+
+void main() {
+    int item = this_item(), i = item % STORED_SAMPLES;
+    ivec2 pixel;
+    if (!listed_cell(item / STORED_SAMPLES, 1, pixel)) return;
+    ivec2 place = sample_xy(pixel, i);
+    Ray ray = ray_at(pixel, sample_offset(i));
+    uint holder = imageLoad(nearest, place).x;
+    bool is_tied = KEEPS_LEADERS && (holder & TIED) != 0u;
+    Fragment leader = load_fragment(is_tied ? imageLoad(leaders, place).x : holder, ray);
+    Peeled last;
+    if (PEELING) last = load_peeled(place, ray);
+
+    uint to_beat = is_tied ? holder : TIED | uint(leader.rank), best = to_beat;
+    int address = holder == NO_TRIANGLE ? END_OF_LIST : int(heads[run_at(pixel)]), steps = 0;
+    if (address != END_OF_LIST) do {
+        Entry entry = load_entry(address, pixel);
+        Fragment me = load_fragment(uint(entry.triangle), ray);
+        bool shows = has_sample(entry.samples, 0, i) && is_in_range(me, ray);
+        uint tie = tie_entry(me, leader);
+        if (shows && tie != NO_TRIANGLE && (!PEELING || entry_after(last, me) == uint(me.rank))) best = min(best, tie);
+        address = entry.next;
+    } while (address != END_OF_LIST && ++steps < LONGEST_LIST);
+    if (address != END_OF_LIST) report(LIST_TOO_LONG);
+
+    if (best == to_beat) return;
+    imageStore(nearest, place, uvec4(best));
+    if (KEEPS_LEADERS) imageStore(leaders, place, uvec4(leader.triangle));
+}

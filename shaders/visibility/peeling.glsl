@@ -1,0 +1,26 @@
+// When blending, each layer takes what comes next after the layer before.
+#include "visibility/order.glsl"
+
+layout(r32ui, binding = 5) uniform uimage2D leaders;  // kept only for a sample whose entry is TIED
+layout(r32ui, binding = 12) readonly uniform uimage2D previous;
+layout(r32ui, binding = 13) readonly uniform uimage2D previous_leaders;
+
+// A sample in the layer before.
+struct Peeled {
+    uint entry;  // NO_TRIANGLE if no light gets past it
+    Fragment leader;
+};
+
+Peeled load_peeled(ivec2 place, Ray ray) {
+    uint entry = imageLoad(previous, place).x;
+    return Peeled(entry, load_fragment((entry & TIED) != 0u ? imageLoad(previous_leaders, place).x : entry, ray));
+}
+
+// What a triangle would write to the sample; NO_TRIANGLE if it has had its turn. Faces that are tied with the last
+// layer's leader follow by rank, before all that lie behind it.
+uint entry_after(Peeled last, Fragment me) {
+    uint tie = tie_entry(me, last.leader), last_tie = (last.entry & TIED) != 0u ? last.entry : TIED | uint(last.leader.rank);
+    if (last.entry == NO_TRIANGLE) return NO_TRIANGLE;
+    if (tie != NO_TRIANGLE) return tie > last_tie ? tie : NO_TRIANGLE;
+    return me.triangle == last.leader.triangle || in_front(me, last.leader) ? NO_TRIANGLE : uint(me.rank);
+}

@@ -1,0 +1,12 @@
+// What the host reads once the frame is done. If a batch of triangles met trouble, it draws the frame again.
+#include "shared/dispatch.glsl"
+
+layout(std430, binding = 5) buffer Report {
+    Launch tie_sweep;  // of the set-up, for ties between batches; no groups unless there was a close call
+    uint troubles[];   // for each batch: OUT_OF_ROOM, LIST_TOO_LONG
+};
+uniform int batch;
+
+void report(int trouble) {
+    atomicOr(troubles[batch], uint(trouble));
+}

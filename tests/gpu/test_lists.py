@@ -1,0 +1,134 @@
+"""The lists between cover and resolve: batches, room, and how often the host waits."""
+
+import moderngl
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import texelcast as tc
+from texelcast.gpu import lists, visibility
+from texelcast.gpu.device import Kernel
+from texelcast.gpu.stages import resolve
+
+from ..helpers import LENSES, difference, noise
+
+SIZE = (120, 90)
+CAMERA = tc.Camera.look_at((0.5, 1.5, 3), (0, 0, 0))
+OUTPUTS = ("color", "triangle_id", "object_id")
+
+
+def thicket(alpha=1.0):
+    """Faces that cross, hide each other and lie in one plane, with lines and points among them."""
+    random, ring = np.random.default_rng(5), tc.shapes.torus(1, 0.4, 16, 8)
+    places = random.normal(0, 0.7, (300, 3))
+    strokes = tc.Mesh(places, colors=random.random((300, 3)), lines=[range(30)], points=range(30, 300))
+    sheets = [
+        tc.Node(tc.shapes.grid(side, side, 5, 5), tc.Material(color=(*random.random(3), alpha)), rotation=(10, 20, 0))
+        for side in (1, 2, 1.5)
+    ]
+    rings = [tc.Node(ring, tc.Material(noise(8, 8)), rotation=(turn, 0, 0)) for turn in (0, 70)]
+    return tc.Scene([*sheets, *rings, tc.Node(strokes, tc.Material(point_size=5, line_width=1))])
+
+
+def assert_same(one, other):
+    for name in OUTPUTS:
+        assert_array_equal(one.outputs[name], other.outputs[name])
+
+
+@pytest.mark.parametrize(("alpha", "camera"), [(1, CAMERA), (0.5, CAMERA), (1, CAMERA.replace(lens="fisheye"))])
+def test_batches_change_no_pixel(monkeypatch, alpha, camera):
+    whole, twin = (tc.render(thicket(alpha), camera, SIZE, OUTPUTS, backend=name) for name in ("gpu", "reference"))
+    assert (difference(whole.color, twin.color).max(axis=2) > 1).mean() < 0.002
+    monkeypatch.setattr(lists, "BATCH", 80)
+    monkeypatch.setattr(visibility, "MANY_FACES", 1)
+    assert_same(tc.render(thicket(alpha), camera, SIZE, OUTPUTS), whole)
+
+
+@pytest.mark.parametrize("most_entries", [1 << 24, 4000])
+def test_a_frame_that_runs_out_of_room_is_drawn_again_with_its_shadows(monkeypatch, most_entries):
+    options = {"lighting": tc.DirectionalLight((-1, -1, -1)), "shadows": True, "shadow_size": 256}
+    expected = tc.render(thicket(), CAMERA, SIZE, OUTPUTS, **options)
+    monkeypatch.setattr(lists, "LEAST_ENTRIES", 64)
+    monkeypatch.setattr(lists, "MOST_ENTRIES", most_entries)
+    monkeypatch.setattr(visibility, "LIKELY_DEPTH", 0)
+    with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
+        assert_same(renderer.render(thicket(), CAMERA, SIZE, OUTPUTS, **options), expected)
+        assert bool(engine._lists._crowded) == (most_entries == 4000)
+
+
+def test_a_batch_that_makes_too_long_a_list_is_split(monkeypatch):
+    expected = tc.render(thicket(), CAMERA, SIZE, OUTPUTS)
+    monkeypatch.setattr(resolve, "MOST_TURNS", 70)
+    with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
+        assert_same(renderer.render(thicket(), CAMERA, SIZE, OUTPUTS), expected)
+        assert engine._lists._crowded
+
+
+def test_hidden_backs_of_a_fine_mesh_are_not_covered(monkeypatch):
+    jobs, run = [], Kernel.run
+
+    def counted(kernel, *arguments, launch=None, **uniforms):
+        if kernel.stage == "cover":
+            jobs.append(np.frombuffer(launch.read(16), np.uint32)[3])
+        run(kernel, *arguments, launch=launch, **uniforms)
+
+    monkeypatch.setattr(Kernel, "run", counted)
+    ball = tc.Node(tc.shapes.sphere(1, 200, 100))
+    assert tc.render(ball, CAMERA, (400, 400), "depth").depth.max() < np.linalg.norm(CAMERA.position)
+    fronts, backs, _ = jobs
+    assert fronts > 10_000 and backs < 0.6 * fronts  # twice as many faces are seen from behind
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """Grows by one whenever the host reads from the device, or waits for it, while work is queued."""
+    found, queued = [], []
+
+    def watch(owner, name, queues):
+        original = getattr(owner, name)
+
+        def watched(self, *arguments, **options):
+            if queues or (arguments and isinstance(arguments[0], moderngl.Buffer)):
+                queued.append(name)
+            elif queued:
+                found.append(name)
+                queued.clear()
+            return original(self, *arguments, **options)
+
+        monkeypatch.setattr(owner, name, watched)
+
+    watch(moderngl.ComputeShader, "run", True)
+    watch(moderngl.ComputeShader, "run_indirect", True)
+    watch(moderngl.Context, "copy_buffer", True)
+    watch(moderngl.Context, "finish", False)
+    for owner in (moderngl.Buffer, moderngl.Texture, moderngl.Framebuffer):
+        watch(owner, "read", False)
+        watch(owner, "read_into", False)
+    return found
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"wireframe": "overlay"},
+        {"camera": LENSES["fisheye"].replace(view=CAMERA.view), "size": None},
+        {"lighting": tc.DirectionalLight((-1, -1, -1)), "shadows": True, "shadow_size": 256},
+    ],
+)
+def test_an_opaque_frame_waits_once(waits, options):
+    tc.render(thicket(), **({"camera": CAMERA, "size": SIZE, "outputs": OUTPUTS} | options))
+    assert len(waits) == 1
+
+
+def test_a_frame_of_several_batches_waits_once(waits, monkeypatch):
+    monkeypatch.setattr(lists, "BATCH", 400)
+    monkeypatch.setattr("texelcast.gpu.device.QUEUED_WORK", 1000)
+    tc.render(thicket(), CAMERA, SIZE, OUTPUTS)
+    assert len(waits) == 1
+
+
+def test_blending_waits_once_more_for_each_layer(waits):
+    panes = [tc.Node(tc.shapes.quad(), tc.Material(color=(1, 0, 0, 0.5)), translation=(0, 0, z)) for z in (0, 0.1, 0.2)]
+    assert tc.render(tc.Scene(panes), CAMERA, SIZE).color[..., 3].max() == 223
+    assert len(waits) == 1 + 4  # the fourth layer is the one that turns out to be empty
