@@ -4,16 +4,17 @@
 #include "visibility/holes.glsl"
 #include "visibility/jobs.glsl"
 #include "visibility/lists.glsl"
+#include "visibility/report.glsl"
 #include OUTLINES  // visibility/spans.glsl, or visibility/arcs.glsl under a lens that bends straight lines
 
-int next_entry, end_entry;  // those that this invocation may fill
+int free_entry, end_entry;  // those that this invocation may fill
 
 // Returns whether there is room for one more entry. It takes several at a time, since all jobs share one counter.
 bool make_room(int job_count, int runs_left) {
-    if (next_entry == end_entry) {
+    if (free_entry == end_entry) {
         int count = clamp(runs_left, OWN_ENTRIES, 16);
-        next_entry = 1 + OWN_ENTRIES * job_count + int(min(atomicAdd(extra_entries, uint(count)), uint(entry_capacity)));
-        end_entry = next_entry + count;
+        free_entry = 1 + OWN_ENTRIES * job_count + int(min(atomicAdd(extra_entries, uint(count)), uint(entry_capacity)));
+        end_entry = free_entry + count;
     }
     return end_entry <= entry_capacity;
 }
@@ -27,8 +28,8 @@ void main() {
     DepthPlane plane = load_plane(triangle);
     Edges edges = edges_of(draw, t, plane);
 
-    next_entry = 1 + OWN_ENTRIES * item;
-    end_entry = next_entry + OWN_ENTRIES;
+    free_entry = 1 + OWN_ENTRIES * item;
+    end_entry = free_entry + OWN_ENTRIES;
     bool has_room = true;
     do {
         Row row = row_of(edges, y);
@@ -38,7 +39,7 @@ void main() {
             uvec2 samples = without_holes(draw, triangle, t, plane, pixel, samples_inside(edges, row, x, next));
             if (samples != uvec2(0)) {
                 has_room = make_room(job_count, (row.end - x >> findMSB(RUN_PIXELS)) + 1);
-                if (has_room && push_entry(pixel, next_entry++, triangle, samples))
+                if (has_room && push_entry(pixel, free_entry++, triangle, samples))
                     mark(MARK_LISTED, pixel, groups_of(pixel, RUN_PIXELS));
             }
         } while (has_room && (x = next) < row.end);

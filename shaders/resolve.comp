@@ -2,9 +2,10 @@
 // through their list. The samples are its alone, so it keeps their depths in registers, and needs no atomics.
 #include "shared/marks.glsl"
 #include "shared/worklist.glsl"
-#include "visibility/lists.glsl"
 #include "visibility/peeling.glsl"
+#include "visibility/report.glsl"
 #include "visibility/summary.glsl"
+#include LISTS  // visibility/lists.glsl, or points/bins.glsl
 
 uniform int tie_sweep_groups;
 
@@ -57,23 +58,23 @@ bool begin(ivec2 first, bool is_new) {
     return any_light;
 }
 
-// Lets each triangle of a list challenge for its samples, and returns whether there was a close call.
-bool walk(ivec2 first, int address) {
+// Lets each triangle challenge for its samples, and returns whether there was a close call.
+bool go_through(Walk walk) {
     uint closest = ~0u;
     int steps = 0;
-    if (address != END_OF_LIST) do {
-        Entry entry = load_entry(address, first);
-        DepthPlane plane = load_plane(entry.triangle);
+    if (walk.address != END_OF_LIST) do {
+        Entry entry = next_entry(walk);
         for (int x = 0; x < CELL_PIXELS; x++)
             for (int i = 0; i < STORED_SAMPLES; i++) {
-                Fragment me = fragment_of(entry.triangle, plane, sample_rays[x][i]);
+                Ray ray = sample_rays[x][i];
+                Fragment me = fragment_of(entry.triangle, entry.plane, ray);
                 uint mine = PEELING ? entry_after(peeled[x][i], me) : uint(me.rank);
-                bool shows = has_sample(entry.samples, x, i) && is_in_range(me, sample_rays[x][i]) && (!PEELING || mine != NO_TRIANGLE);
-                closest = min(closest, challenge(holders[x][i], Holder(shows ? holder_of(mine, me).key : ABSENT, int(mine))));
+                bool shows = holds(entry, x, i, ray) && is_in_range(me, ray) && (!PEELING || mine != NO_TRIANGLE);
+                int key = shows ? holder_of(mine, me).key : ABSENT;
+                closest = min(closest, challenge(holders[x][i], Holder(key, int(mine))));
             }
-        address = entry.next;
-    } while (address != END_OF_LIST && ++steps < LONGEST_LIST);
-    if (address != END_OF_LIST) report(LIST_TOO_LONG);
+    } while (walk.address != END_OF_LIST && ++steps < LONGEST_LIST);
+    if (walk.address != END_OF_LIST) report(LIST_TOO_LONG);
     return !STROKES && closest <= uint(TIE_IN_KEYS);
 }
 
@@ -85,7 +86,7 @@ int finish(ivec2 first, bool is_new) {
         for (int i = 0; i < STORED_SAMPLES; i++) {
             Holder holder = holders[x][i];
             ivec2 pixel = first + ivec2(x, 0), place = sample_xy(pixel, i);
-            bool held = holder.rank != NOBODY;
+            bool held = holder.rank != NOBODY && pixel.x < tile.z;  // a point may stick out
             if (held || is_new) imageStore(nearest, place, uvec4(held ? uint(holder.rank) : NO_TRIANGLE));
             if (PEELING && holder.rank < 0) imageStore(leaders, place, uvec4(peeled[x][i].leader.triangle));
             shown |= held ? groups_of(pixel, 1) : 0u;
@@ -102,7 +103,9 @@ void main() {
     Summary before = RESUMING ? load_summary(cell) : Summary(0, 0, false);
 
     bool any_light = begin(first, before.round == 0);
-    bool close_call = walk(first, any_light ? int(heads[run_at(first)]) : END_OF_LIST);
+    Walk walk = start_walk(first, CELL_PIXELS);
+    if (!any_light) walk.address = END_OF_LIST;
+    bool close_call = go_through(walk);
     int farthest = finish(first, before.round == 0);
 
     mark(MARK_CLOSE_CALL, first, close_call ? groups_of(first, CELL_PIXELS) : 0u);

@@ -3,6 +3,7 @@
 #include "shared/worklist.glsl"
 #include "visibility/lists.glsl"
 #include "visibility/peeling.glsl"
+#include "visibility/report.glsl"
 
 void main() {
     int item = this_item(), i = item % STORED_SAMPLES;
@@ -17,16 +18,17 @@ void main() {
     if (PEELING) last = load_peeled(place, ray);
 
     uint to_beat = is_tied ? holder : TIED | uint(leader.rank), best = to_beat;
-    int address = holder == NO_TRIANGLE ? END_OF_LIST : int(heads[run_at(pixel)]), steps = 0;
-    if (address != END_OF_LIST) do {
-        Entry entry = load_entry(address, pixel);
-        Fragment me = load_fragment(uint(entry.triangle), ray);
-        bool shows = has_sample(entry.samples, 0, i) && is_in_range(me, ray);
+    Walk walk = start_walk(pixel, 1);
+    int steps = 0;
+    if (holder == NO_TRIANGLE || walk.address == END_OF_LIST) return;
+    do {
+        Entry entry = next_entry(walk);
+        Fragment me = fragment_of(entry.triangle, entry.plane, ray);
+        bool shows = holds(entry, 0, i, ray) && is_in_range(me, ray) && (!PEELING || entry_after(last, me) == uint(me.rank));
         uint tie = tie_entry(me, leader);
-        if (shows && tie != NO_TRIANGLE && (!PEELING || entry_after(last, me) == uint(me.rank))) best = min(best, tie);
-        address = entry.next;
-    } while (address != END_OF_LIST && ++steps < LONGEST_LIST);
-    if (address != END_OF_LIST) report(LIST_TOO_LONG);
+        if (shows && tie != NO_TRIANGLE) best = min(best, tie);
+    } while (walk.address != END_OF_LIST && ++steps < LONGEST_LIST);
+    if (walk.address != END_OF_LIST) report(LIST_TOO_LONG);
 
     if (best == to_beat) return;
     imageStore(nearest, place, uvec4(best));

@@ -1,5 +1,5 @@
 // Stage 2: drops the triangles that cannot show, and gives each of the others its depth plane and its jobs.
-#include "mapping/hit.glsl"
+#include "visibility/batch.glsl"
 #include "visibility/cones.glsl"
 #include "visibility/jobs.glsl"
 #include "visibility/planes.glsl"
@@ -7,8 +7,7 @@
 #include "visibility/runs.glsl"
 #include "visibility/summary.glsl"
 
-uniform bool takes_fronts, takes_backs, opaque_only;
-uniform bool for_ties;
+uniform bool takes_fronts, takes_backs, for_ties;
 
 // Where a triangle lies.
 struct Outline {
@@ -28,10 +27,6 @@ Triangle farthest_first(Triangle t) {
 bool is_culled(Draw draw, bool from_behind) {
     if (has(draw, STROKE)) return false;
     return from_behind ? has(draw, ONE_SIDED) || !takes_backs : !takes_fronts;
-}
-
-bool is_empty(ivec4 pixels) {
-    return pixels.x >= pixels.z || pixels.y >= pixels.w;
 }
 
 // These two also store the triangle's plane.
@@ -61,11 +56,12 @@ Outline set_up_bent(Draw draw, int triangle, Triangle t) {
     bool stroke = has(draw, STROKE), from_behind = volume_of(t) * pose_of(draw).handedness > 0.0;
     ivec2 gap;
     ivec4 pixels = pixels_of_cone(t, cone_of(t), stroke ? draw.radius : 0.0, gap);
-    if (stroke ? (triangle & 1) == 1 : !(abs(volume_of(t)) > 0.0) || is_culled(draw, from_behind)) return NOWHERE;
+    if (stroke ? has(draw, SEGMENTS) && (triangle & 1) == 1 : !(abs(volume_of(t)) > 0.0) || is_culled(draw, from_behind)) return NOWHERE;
 
     float scale = 1.0 / max(max(t.a.w, t.b.w), t.c.w);
     vec3 A = t.a.xyz * (t.a.w * scale), N = cross(t.b.xyz * (t.b.w * scale) - A, t.c.xyz * (t.c.w * scale) - A);
     if (!stroke) store_bent(triangle, N * (scale / dot(N, A)), from_behind);
+    if (has(draw, POINTS)) store_point(triangle, t.a.xyz * t.a.w, 0u);
     int width = pixels.z - pixels.x - max(min(gap.y, pixels.z) - max(gap.x, pixels.x), 0);
     // No point is less far along the first corner's direction than the nearest corner is.
     float least = min(t.a.w, min(t.b.w * dot(t.a.xyz, t.b.xyz), t.c.w * dot(t.a.xyz, t.c.xyz)));
@@ -91,7 +87,7 @@ void main() {
     int triangle = this_item();
     if (triangle >= end_item) return;
     Draw draw = draw_of_triangle(triangle);
-    if (!owns(draw, triangle) || opaque_only && has(draw, TRANSLUCENT)) return;
+    if (!is_in_batch(draw, triangle)) return;
     Triangle t = load_triangle(draw, triangle);
     Outline outline = BENT ? set_up_bent(draw, triangle, t) : set_up_straight(draw, triangle, t);
     if (!is_empty(outline.pixels) && (!SIEVING || may_matter(outline.pixels, outline.nearest, for_ties)))

@@ -1,5 +1,5 @@
-// Stage 1, for lines and points: each segment becomes a rectangle on the screen, which the later stages treat as
-// two triangles. So strokes share the faces' anti-aliasing, depth order and blending.
+// Stage 1, for lines: each segment becomes a rectangle on the screen, which the later stages treat as
+// two triangles. So lines share the faces' anti-aliasing, depth order and blending.
 #include "shared/dispatch.glsl"
 #include "visibility/planes.glsl"
 

@@ -94,6 +94,7 @@ def _visibility(texture: Array) -> Iterator[tuple[str, Trial]]:
     yield "wireframes", _color(ring, wireframe="overlay")
     strokes = Node(Mesh(corners[:60], colors=colors[:60], lines=[range(20)], points=range(20, 60)))
     yield "lines and points", _color(strokes)
+    yield "a cloud", _color(Node(Mesh.from_points(corners, colors=colors), Material(point_size=2)))
     yield "data outputs", _data(ring, strokes)
 
 

@@ -16,6 +16,7 @@ vec3 blended_normal(Draw draw, Triangle t, Surface s, vec3 of_face) {
 // In the mesh's space, and of any length. It is zero for a stroke that has none.
 vec3 own_normal(Draw draw, Triangle t, Surface s) {
     vec3 of_face = has(draw, STROKE) ? vec3(0) : face_normal(corner_values(draw.positions, t));
+    if (has(draw, POINTS)) return has(draw, NORMALS) ? geometry_floats(draw.normals + t.vertices.x).xyz : vec3(0);
     return has(draw, NORMALS) ? blended_normal(draw, t, s, of_face) : of_face;
 }
 

@@ -50,16 +50,20 @@ bool leads_to(Hit hit, vec2 stride, vec2 uv) {
     return all(lessThanEqual(abs(hit.uv + hit.slope * stride - uv), vec2(0.05 * length(vec4(hit.slope)))));
 }
 
-// Counts as shaded the samples that a triangle serves, dims their light, and returns its share of the pixel.
+// Counts a sample as shaded, dims its light, and returns its share of the pixel.
+float take_sample(inout Samples samples, int i, Draw draw, float alpha) {
+    float share = samples.light[i] / float(SAMPLES);
+    samples.light[i] *= has(draw, TRANSLUCENT) ? 1.0 - alpha : 0.0;
+    samples.waiting &= ~(1 << i);
+    return share;
+}
+
+// The same for all the samples that a triangle serves.
 float take_share(inout Samples samples, Draw draw, int triangle, Triangle t, Surface s, float alpha) {
     float share = 0.0;
     for (int i = 0; i < SAMPLES; i++) {
         bool served = samples.triangles[i] == triangle || stands_for(draw, t, s, samples.triangles[i]);
-        if (SAMPLES == 1 || (samples.waiting & 1 << i) != 0 && served) {
-            share += samples.light[i];
-            samples.light[i] *= has(draw, TRANSLUCENT) ? 1.0 - alpha : 0.0;
-            samples.waiting &= ~(1 << i);
-        }
+        if (SAMPLES == 1 || (samples.waiting & 1 << i) != 0 && served) share += take_sample(samples, i, draw, alpha);
     }
-    return share / float(SAMPLES);
+    return share;
 }

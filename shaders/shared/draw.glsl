@@ -4,6 +4,7 @@
 
 layout(rgba32ui, binding = 0) readonly uniform uimage2D geometry;  // meshes, which stay between frames
 layout(rgba32ui, binding = 1) uniform uimage2D frame;              // tables, and what the stages pass on
+layout(rgba32f, binding = 11) readonly uniform image2D colors;     // of their vertices or faces
 
 // Where the sections of `frame` start.
 uniform int draws_at, poses_at, vertex_owners_at, triangle_owners_at, screen_at, planes_at;
@@ -24,7 +25,7 @@ struct Sampler {
 struct Draw {
     int first_vertex, vertex_count, first_triangle, triangle_count;  // in the numbering of the whole pass
     int positions, indices, uv, normals;                             // addresses in `geometry`
-    int colors, flags, slot_flags, object_id;
+    int colors, flags, slot_flags, object_id;                        // an address in `colors`
     vec4 color;
     vec3 emissive;
     float cutoff;
@@ -101,24 +102,4 @@ int filter_of(Draw draw, int slot) {
 vec3 in_ray_space(Draw draw, int vertex) {
     precise vec3 point = vec4(geometry_floats(draw.positions + vertex).xyz, 1) * pose_of(draw).to_rays;
     return point;
-}
-
-struct Triangle {
-    ivec3 vertices;  // of the mesh
-    int face;        // as the user counts them; −1 for a stroke
-    vec4 a, b, c;    // on the screen; see screen.glsl
-};
-
-Triangle load_triangle(Draw draw, int triangle) {
-    int local = triangle - draw.first_triangle;
-    bool stroke = has(draw, STROKE);
-    ivec4 record = geometry_ints(draw.indices + (stroke ? local >> 1 : local));
-    ivec3 corners = record.xyz;
-    if (stroke) {  // corners 0 and 1 lie at the segment's start, 2 and 3 at its end
-        bool second = (local & 1) == 1;
-        corners = 4 * (local >> 1) + (second ? ivec3(0, 2, 3) : ivec3(0, 1, 2));
-        record = ivec4(second ? record.xyy : record.xxy, -1);
-    }
-    corners += screen_at + draw.first_vertex;
-    return Triangle(record.xyz, record.w, frame_floats(corners.x), frame_floats(corners.y), frame_floats(corners.z));
 }

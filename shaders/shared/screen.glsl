@@ -17,6 +17,34 @@ vec4 on_screen(vec3 point) {
     return vec4(point.xy / s, point.z >= near ? 1.0 : point.z / s, s);
 }
 
+struct Triangle {
+    ivec3 vertices;  // of the mesh
+    int face;        // as the user counts them; −1 for a stroke
+    vec4 a, b, c;    // on the screen
+};
+
+// A point passes for a triangle whose corners are all in one place. That is quicker to work out than to keep.
+Triangle load_point(Draw draw, int local) {
+    int vertex = has(draw, EVERY_VERTEX) ? local : geometry_ints(draw.indices + local).x;
+    vec4 place = on_screen(in_ray_space(draw, vertex));
+    return Triangle(ivec3(vertex), -1, place, place, place);
+}
+
+Triangle load_triangle(Draw draw, int triangle) {
+    int local = triangle - draw.first_triangle;
+    if (has(draw, POINTS)) return load_point(draw, local);
+    bool segment = has(draw, SEGMENTS);
+    ivec4 record = geometry_ints(draw.indices + (segment ? local >> 1 : local));
+    ivec3 corners = record.xyz;
+    if (segment) {  // corners 0 and 1 lie at its start, 2 and 3 at its end
+        bool second = (local & 1) == 1;
+        corners = 4 * (local >> 1) + (second ? ivec3(0, 2, 3) : ivec3(0, 1, 2));
+        record = ivec4(second ? record.xyy : record.xxy, -1);
+    }
+    corners += screen_at + draw.first_vertex;
+    return Triangle(record.xyz, record.w, frame_floats(corners.x), frame_floats(corners.y), frame_floats(corners.z));
+}
+
 float nearness_of(vec4 vertex) {
     return PARALLEL ? -vertex.w : 1.0 / vertex.w;
 }
@@ -66,4 +94,8 @@ ivec4 pixels_of(vec4 bounds) {
     const float MARGIN = 0.5 / float(SAMPLES);  // between a pixel's side and its outermost sample
     ivec4 pixels = ivec4(ceil(bounds - vec2(1.0 - MARGIN, MARGIN).xxyy));
     return clamp(pixels, tile.xyxy, tile.xyxy + tile.zwzw);  // so that no loop runs on, even from NaN
+}
+
+bool is_empty(ivec4 pixels) {
+    return pixels.x >= pixels.z || pixels.y >= pixels.w;
 }

@@ -92,6 +92,10 @@ float extent_of(Triangle t, Face face) {
 }
 
 Surface surface_at(Draw draw, Triangle t, Ray ray) {
+    if (has(draw, POINTS)) {
+        Hit nothing = Hit(vec2(0), mat2(0), 0.0, false);
+        return Surface(vec3(1, 0, 0), BENT ? seen_along(ray, t.a.xyz * t.a.w).z : t.a.w, 0.0, 1.0, nothing, nothing);
+    }
     float farthest = max(max(t.a.w, t.b.w), t.c.w), per_z = 1.0 / farthest;
     Face face;
     face.A = seen_from(ray, t.a, per_z);
@@ -113,7 +117,7 @@ Surface surface_at(Draw draw, Triangle t, Ray ray) {
     if (!s.inside.found || !(abs(s.inside.uv.x) + abs(s.inside.uv.y) < 2.0))
         s.inside = Hit(vec2(1.0 / 3.0), mat2(0), (face.A.z + face.B.z + face.C.z) / 3.0, false);
     s.z = s.inside.z * (PARALLEL ? 1.0 : farthest);
-    if (has(draw, STROKE)) {
+    if (has(draw, SEGMENTS)) {
         vec2 place = along_stroke(draw, t, ray);
         s.inside.uv = vec2(0, place.x);
         s.z = place.y;
@@ -157,8 +161,14 @@ vec4 look_up(Draw draw, int slot, int filtering, vec2 uv, mat2 slope) {
     return vec4(clamp(value.rgb, 0.0, alpha), alpha);
 }
 
+vec4 stored_color(Draw draw, int index) {
+    return imageLoad(colors, heap_xy(draw.colors + index));
+}
+
 // The material's colour times the vertices' or the face's, with straight alpha.
 vec4 tint_at(Draw draw, Triangle t, Surface s) {
-    if (has(draw, FACE_COLORS)) return draw.color * geometry_floats(draw.colors + t.face);
-    return has(draw, COLORS) ? draw.color * (corner_values(draw.colors, t) * s.weights) : draw.color;
+    if (has(draw, FACE_COLORS)) return draw.color * stored_color(draw, t.face);
+    if (!has(draw, COLORS)) return draw.color;
+    vec4 a = stored_color(draw, t.vertices.x), b = stored_color(draw, t.vertices.y), c = stored_color(draw, t.vertices.z);
+    return draw.color * (has(draw, POINTS) ? a : mat3x4(a, b, c) * s.weights);
 }

@@ -14,7 +14,7 @@ bool is_hole(Draw draw, Triangle t, Surface s) {
     return alpha < draw.cutoff;
 }
 
-// A wide stroke has round ends, so that lines join smoothly and points are discs.
+// A wide stroke has round ends, so that lines join smoothly.
 bool is_beyond_cap(Draw draw, int triangle, DepthPlane plane, Ray ray) {
     if (BENT) {  // there is no rectangle, so this is the whole test
         vec3 point = nearest_on_segment(ray, plane.bent[0], plane.bent[1]).xyz;
@@ -27,13 +27,13 @@ bool is_beyond_cap(Draw draw, int triangle, DepthPlane plane, Ray ray) {
     vec2 along = frame_floats(corners + 3).xy - first, offset = ray.p - (first + 0.5 * (along + across));
     vec2 beyond = vec2(max(abs(dot(offset, normalize(along))) - (0.5 * length(along) - draw.radius), 0.0),
                        dot(offset, normalize(across)));
-    return draw.radius > 1.0 && beyond.x > 0.0 && length(beyond) > draw.radius;
+    return beyond.x > 0.0 && length(beyond) > draw.radius;
 }
 
 // Those of a run's samples at which the triangle shows. Working through the bits that are set keeps all of llvmpipe's
 // lanes busy, where a loop over pixels and samples would leave most idle.
 uvec2 without_holes(Draw draw, int triangle, Triangle t, DepthPlane plane, ivec2 first, uvec2 samples) {
-    bool has_caps = has(draw, STROKE) && (BENT || draw.radius > 1.0);
+    bool has_caps = BENT ? has(draw, STROKE) : has(draw, SEGMENTS) && draw.radius > 1.0;
     uvec2 untested = samples;
     if ((has_caps || has(draw, HOLES)) && untested != uvec2(0)) do {
         int bit = untested.x != 0u ? findLSB(untested.x) : 32 + findLSB(untested.y);

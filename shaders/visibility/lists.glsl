@@ -1,18 +1,11 @@
 // Each run of pixels has a linked list of the triangles that hold any of its samples.
-#include "visibility/report.glsl"
+#include "visibility/heads.glsl"
+#include "visibility/planes.glsl"
 #include "visibility/runs.glsl"
 
-layout(std430, binding = 4) buffer Heads { uint heads[]; };  // for each run, the address of its last entry
+// An entry is a triangle, the address of the next entry, and two words of samples.
 layout(rgba32ui, binding = 4) writeonly uniform uimage2D new_entries;
 layout(rgba32ui, binding = 10) readonly uniform uimage2D entries;
-
-const int END_OF_LIST = 0;
-
-struct Entry {
-    int triangle;
-    int next;
-    uvec2 samples;
-};
 
 // The pixel is counted from the tile's corner.
 int run_at(ivec2 pixel) {
@@ -26,8 +19,29 @@ bool push_entry(ivec2 pixel, int address, int triangle, uvec2 samples) {
     return int(next) == END_OF_LIST;
 }
 
-// The samples are counted from that pixel on.
-Entry load_entry(int address, ivec2 pixel) {
-    uvec4 cell = imageLoad(entries, heap_xy(address));
-    return Entry(int(cell.x), int(cell.y), cell.zw >> (pixel.x & RUN_PIXELS - 1));
+// The way of some pixels, side by side in one run, through its list.
+struct Walk {
+    int address;  // of the next entry
+    int offset;   // of the first pixel in the run
+};
+
+Walk start_walk(ivec2 first, int pixels) {
+    return Walk(int(heads[run_at(first)]), first.x & RUN_PIXELS - 1);
+}
+
+struct Entry {
+    int triangle;
+    DepthPlane plane;
+    uvec2 samples;
+};
+
+Entry next_entry(inout Walk walk) {
+    uvec4 cell = imageLoad(entries, heap_xy(walk.address));
+    walk.address = int(cell.y);
+    return Entry(int(cell.x), load_plane(int(cell.x)), cell.zw >> walk.offset);
+}
+
+// The pixel is counted from the walk's first.
+bool holds(Entry entry, int pixel, int i, Ray ray) {
+    return (entry.samples & as_samples(1u << pixel, i)) != uvec2(0);
 }

@@ -13,7 +13,7 @@ struct DepthPlane {
 };
 
 bool is_stroke(int triangle) {
-    return (ANY_FLAGS & STROKE) != 0 && triangle >= first_stroke;
+    return (ALL_FLAGS & STROKE) != 0 || (ANY_FLAGS & STROKE) != 0 && triangle >= first_stroke;
 }
 
 // The side takes the last bit of the gradient, so that a plane is one load.
@@ -22,9 +22,9 @@ void store_plane(int triangle, vec2 gradient, float level, vec2 anchor, bool fro
     imageStore(frame, heap_xy(planes_at + triangle), uvec4(record.x & ~1u | uint(from_behind), record.yzw));
 }
 
-// A stroke's two triangles share the first one's plane, and the second one's cell holds the range.
-void store_range(int stroke, vec2 range) {
-    imageStore(frame, heap_xy(planes_at + stroke + 1), floatBitsToUint(range.xyxy));
+// A segment's two triangles share the first one's plane, and the second one's cell holds the range.
+void store_range(int segment, vec2 range) {
+    imageStore(frame, heap_xy(planes_at + segment + 1), floatBitsToUint(vec4(0, range, 0)));
 }
 
 void store_bent(int triangle, vec3 value, bool from_behind) {
@@ -32,12 +32,28 @@ void store_bent(int triangle, vec3 value, bool from_behind) {
     imageStore(frame, heap_xy(planes_at + triangle), uvec4(bits.x & ~1u | uint(from_behind), bits.yz, 0));
 }
 
+// A stroke has no back, so among strokes that bit tells a point. Its cell has its place on the screen and its nearness,
+// or under a bent lens its place in ray space. The last word is for points/bins.glsl.
+void store_point(int point, vec3 place, uint next) {
+    imageStore(frame, heap_xy(planes_at + point), uvec4(floatBitsToUint(place) | uvec3(1, 0, 0), next));
+}
+
+const vec2 ANY_NEARNESS = vec2(-3e38, 3e38);
+
+DepthPlane plane_of_point(uvec4 cell) {
+    vec3 place = uintBitsToFloat(cell.xyz);
+    return DepthPlane(vec2(0), place.z, ivec2(0), false, ANY_NEARNESS, mat2x3(place, place));
+}
+
 DepthPlane load_plane(int triangle) {
-    uvec4 record = imageLoad(frame, heap_xy(planes_at + (is_stroke(triangle) ? triangle & ~1 : triangle)));
-    vec3 first = uintBitsToFloat(uvec3(record.x & ~1u, record.yz));
-    vec3 second = is_stroke(triangle) ? frame_floats(planes_at + (triangle | 1)).xyz : vec3(-3e38, 3e38, 0);
+    uvec4 own = imageLoad(frame, heap_xy(planes_at + triangle));
+    if ((ALL_FLAGS & POINTS) != 0 || (ANY_FLAGS & POINTS) != 0 && is_stroke(triangle) && (own.x & 1u) != 0u)
+        return plane_of_point(own);
+    bool paired = (ANY_FLAGS & SEGMENTS) != 0 && is_stroke(triangle), odd = paired && (triangle & 1) == 1;
+    uvec4 other = imageLoad(frame, heap_xy(planes_at + (triangle ^ 1))), record = odd ? other : own;
+    vec3 first = uintBitsToFloat(uvec3(record.x & ~1u, record.yz)), second = uintBitsToFloat(odd ? own.xyz : other.xyz);
     ivec2 anchor = ivec2(record.w & 0xFFFFu, record.w >> 16);
-    return DepthPlane(first.xy, first.z, anchor, (record.x & 1u) != 0u, second.xy, mat2x3(first, second));
+    return DepthPlane(first.xy, first.z, anchor, (record.x & 1u) != 0u, paired ? second.yz : ANY_NEARNESS, mat2x3(first, second));
 }
 
 float nearness_at(int triangle, DepthPlane plane, Ray ray) {
@@ -45,7 +61,7 @@ float nearness_at(int triangle, DepthPlane plane, Ray ray) {
     precise vec3 terms = BENT ? plane.bent[0] * ray.direction
                               : vec3(plane.gradient * (ray.p - vec2(plane.anchor)), plane.level);
     precise float nearness = terms.z + terms.x + terms.y;
-    return (ANY_FLAGS & STROKE) != 0 && !BENT ? clamp(nearness, plane.range.x, plane.range.y) : nearness;
+    return (ANY_FLAGS & SEGMENTS) != 0 && !BENT ? clamp(nearness, plane.range.x, plane.range.y) : nearness;
 }
 
 vec2 gradient_at(DepthPlane plane, Ray ray) {

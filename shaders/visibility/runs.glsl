@@ -8,13 +8,9 @@ int run_start(int x) {
     return tile.x + (x - tile.x & -RUN_PIXELS);
 }
 
-// From a bit for each of a run's pixels to the bits of their sample i, and back.
+// From a bit for each of a run's pixels to the bits of their sample i.
 uvec2 as_samples(uint pixels, int i) {
     return i < SAMPLES ? uvec2(pixels << i * RUN_PIXELS, 0) : uvec2(0, pixels);
-}
-
-bool has_sample(uvec2 samples, int pixel, int i) {
-    return ((i < SAMPLES ? samples.x : samples.y) & 1u << (i < SAMPLES ? i * RUN_PIXELS : 0) + pixel) != 0u;
 }
 
 uint lowest_bits(int count) {

@@ -32,6 +32,7 @@ def busy_scene():
             tc.Node(bare, tc.Material(image, mapping="plane", axes=np.eye(3)[:2], alpha_mode="cutout")),
             tc.Node(tc.shapes.sphere(), tc.Material(double_sided=False)),
             tc.Node(quad, tc.Material(wireframe="hidden")),
+            *(tc.Node(tc.Mesh(quad.vertices, points=[2, 1]), tc.Material(point_size=size)) for size in (1, 3)),
         ]
     )
 
@@ -59,7 +60,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
             (1, 8, 1), (1, 4, 16), ("parallel", "perspective", "perspective"), strict=True
         ):
             engine.device.steps, engine.device.is_software = steps, steps == 8
-            for scene in (busy_scene(), tc.Node(tc.shapes.cube())):
+            for scene in (busy_scene(), tc.Node(tc.shapes.cube()), tc.Node(tc.Mesh.from_points(np.eye(3)))):
                 camera = tc.Camera.fit(scene, projection=projection)
                 renderer.render(scene, camera, (8, 8), ("color", *DATA), samples)
                 renderer.render(scene, camera, samples=samples, lighting="none", background=noise(8, 8))

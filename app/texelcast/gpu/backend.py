@@ -23,7 +23,7 @@ from .stages.state import PassState
 from .stages.transform import transform
 from .stages.warp import warp
 from .storage import Canvas, Pool
-from .tables import Tables
+from .tables import Pools, Tables
 from .visibility import Visibility
 
 TOGETHER = 1 << 22
@@ -34,10 +34,9 @@ class GpuBackend:
     def __init__(self, device: Device) -> None:
         self.device = device
         self.name = device.name
-        self._meshes, self._texels, self._maps = device.call(
-            lambda: [Pool(device, kind) for kind in ("u4", "f2", "u4")]
+        self._pools, self._maps, self._lists = device.call(
+            lambda: (Pools.on(device), Pool(device, "u4"), Lists(device))
         )
-        self._lists = device.call(lambda: Lists(device))
         self._tables: dict[str, Tables] = {}
 
     @property
@@ -140,8 +139,7 @@ class GpuBackend:
         panorama = render_pass.environment.panorama if render_pass.environment else None
         if name not in self._tables or not self._tables[name].serves(render_pass.draws, panorama):
             self._tables.pop(name, None)
-            pools = self._meshes, self._texels
-            self._tables[name] = Tables(self.device, f"{name} tables", render_pass.draws, *pools, panorama)
+            self._tables[name] = Tables(self.device, f"{name} tables", render_pass.draws, self._pools, panorama)
         state = PassState(self.device, render_pass, self._tables[name], self._tiles(render_pass, window)[0], name)
         transform(state)
         return state

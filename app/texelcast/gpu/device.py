@@ -82,7 +82,7 @@ class Device:
         self.is_software = is_software(self.name)
         self.steps, self.group_size = (8, 64) if self.is_software else (1, 64)
         self.block_bytes: int = min(gl.info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"] % 2**32, 2**28)
-        self.heap_bytes = 1_500_000_000
+        self.heap_bytes = 6140 << 18  # just under the 1.5 GiB that llvmpipe refuses
         self.kernels: dict[Any, Kernel] = {}
         self.lost = False
         self._queued = self._checks = 0

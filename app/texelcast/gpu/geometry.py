@@ -1,4 +1,4 @@
-"""Packs a draw's arrays into the geometry pool: one cell of four words for each row."""
+"""Packs a draw's arrays for the pools: one cell of four words for each row."""
 
 from collections.abc import Callable
 
@@ -37,10 +37,9 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
             lambda rows: _cells(np.int32, values[rows].view(np.int32), 0 if source is None else source[rows]),
         )
 
-    found: dict[str | Slot, Upload] = {
-        "positions": _upload(geometry, "positions", count, positions),
-        "indices": _upload(draw.indices, "indices", len(draw.indices), indices),
-    }
+    found: dict[str | Slot, Upload] = {"positions": _upload(geometry, "positions", count, positions)}
+    if Flag.EVERY_VERTEX not in draw.flags:
+        found["indices"] = _upload(draw.indices, "indices", len(draw.indices), indices)
     if geometry.uv is not None and Flag.UV_FROM_MESH in draw.flags:
         found["uv"] = uv(geometry.uv)
     for slot in draw.samplers.keys() & geometry.own_uv.keys():

@@ -96,6 +96,8 @@ _CONSTANTS: dict[str, Any] = {
     "LENSES": ("pinhole",),
     "DISTORTED": False,
     "CLIPPED": False,
+    "MAPPINGS": ("projective",),
+    "FILTERS": ("nearest",),
     "WRAPS": 1,
     "FINITE_TEXELS": True,
     "ONE_DRAW": False,

@@ -56,7 +56,7 @@ class Lists:
         if entries > self.capacity:  # with some to spare, so that a scene that creeps up seldom allocates
             self.capacity = min(max(entries, LEAST_ENTRIES, self.capacity * 5 // 4), self._most_entries)
 
-    def begin(self, triangles: range, runs: int, own_entries: int) -> dict[str, int]:
+    def begin(self, triangles: range, lists: int, own_entries: int) -> dict[str, int]:
         """Empties the lists for a batch, and returns the uniforms of the stages that use them."""
         device, capacity = self.device, self.capacity
         if not self._unchecked:
@@ -65,8 +65,8 @@ class Lists:
         self.jobs = device.keep_buffer("jobs", len(_JOBS_HEAD) + 8 * (capacity // own_entries))
         self.jobs.write(_JOBS_HEAD)
         self.jobs.bind_to_storage_buffer(JOBS_BINDING)
-        heads = device.keep_buffer("heads", 4 * runs)
-        heads.write(bytes(4 * runs))
+        heads = device.keep_buffer("heads", 4 * lists)
+        heads.write(bytes(4 * lists))
         heads.bind_to_storage_buffer(HEADS_BINDING)
         self.report.bind_to_storage_buffer(REPORT_BINDING)
         entries = device.keep("entries", capacity, lambda: Heap(device, capacity))

@@ -17,16 +17,36 @@ from .glsl import RUN, bits
 from .mipmap import TEXELS_UNIT, admit_textures
 from .storage import Heap, Pool, Upload, rows_for
 
-GEOMETRY_UNIT, FRAME_UNIT = 0, 1
+GEOMETRY_UNIT, FRAME_UNIT, COLORS_UNIT = 0, 1, 11
 _SHINE = ("metallic", "roughness", "normal_scale", "occlusion_strength")
 
 
-class Round(NamedTuple):
-    """Draws that are covered together: the faces, or the strokes of about one width."""
+class Pools(NamedTuple):
+    """Colours are kept apart from the other arrays of meshes, because the largest clouds fill a heap without them."""
 
-    number: int
+    meshes: Pool
+    colors: Pool
+    texels: Pool
+
+    @staticmethod
+    def on(device: Device) -> "Pools":
+        return Pools(Pool(device, "u4"), Pool(device, "f4"), Pool(device, "f2"))
+
+    def home_of(self, upload: Upload) -> Pool:
+        return self.colors if upload.kind == "colors" else self.meshes
+
+    @property
+    def generations(self) -> list[int]:
+        return [pool.generation for pool in self]
+
+
+class Round(NamedTuple):
+    """Draws that are covered together: the faces, or the segments or the points of about one width."""
+
+    number: int  # the same for the segments and the points of one width
     reach: float  # as `Draw.round` gives it
-    triangles: range
+    radius: float  # the largest
+    triangles: range  # which may have some of the other of those two kinds among them
     flags: Flag
     common_flags: Flag
 
@@ -39,14 +59,12 @@ class Tables:
         sections: the uniforms that say where each part of the heap starts.
     """
 
-    def __init__(
-        self, device: Device, name: str, draws: DrawList, meshes: Pool, texels: Pool, panorama: Texture | None
-    ) -> None:
-        self.draws, self._pools = draws, (meshes, texels)
+    def __init__(self, device: Device, name: str, draws: DrawList, pools: Pools, panorama: Texture | None) -> None:
+        self.draws, self._pools = draws, pools
         textures = [sampler.texture for draw in draws.distinct for sampler in draw.samplers.values()]
-        images, self.panorama_at = admit_textures(texels, textures, panorama)
-        records, self._panorama = _records(draws, meshes, images), panorama
-        self._generations = meshes.generation, texels.generation
+        images, self.panorama_at = admit_textures(pools.texels, textures, panorama)
+        records, self._panorama = _records(draws, pools, images), panorama
+        self._generations = pools.generations
 
         vertex_starts, vertex_owners = _numbering(records["vertex_count"])
         triangle_starts, triangle_owners = _numbering(records["triangle_count"])
@@ -71,20 +89,20 @@ class Tables:
         self._heap.write(self.sections["triangle_owners_at"], triangle_owners)
 
     def serves(self, draws: DrawList, panorama: Texture | None) -> bool:
-        generations = tuple(pool.generation for pool in self._pools)
-        return draws is self.draws and panorama is self._panorama and self._generations == generations
+        return draws is self.draws and panorama is self._panorama and self._generations == self._pools.generations
 
     def address(self, upload: Upload | None) -> int:
         """Of an array in the geometry pool, or −1."""
-        return -1 if upload is None else self._pools[0].address(upload.owner, upload.kind) or 0
+        return -1 if upload is None else self._pools.meshes.address(upload.owner, upload.kind) or 0
 
     def pose(self, poses: Poses) -> dict[str, Array]:
         """Uploads the matrices and binds the heaps for the stages. Returns the first draw's records, as uniforms."""
         for name in self._poses.dtype.names or ():
             self._poses[name] = getattr(poses, name)
         self._heap.write(self.sections["poses_at"], _cells(self._poses))
-        self._pools[0].heap.bind(GEOMETRY_UNIT)
-        self._pools[1].heap.bind(TEXELS_UNIT)
+        self._pools.meshes.heap.bind(GEOMETRY_UNIT)
+        self._pools.colors.heap.bind(COLORS_UNIT)
+        self._pools.texels.heap.bind(TEXELS_UNIT)
         self._heap.bind(FRAME_UNIT)
         return {"only_draw": self._first_record, "only_pose": _cells(self._poses[:1])}
 
@@ -98,9 +116,12 @@ class Tables:
     def rounds(self) -> list[Round]:
         rounds = []
         for number, (reach, (first, end)) in enumerate(self.draws.rounds, 1):
-            flags = {draw.flags for draw in self.draws.draws[first:end]}
-            triangles = range(self.triangle_starts[first], self.triangle_starts[end])
-            rounds.append(Round(number, reach, triangles, *any_and_all(flags)))
+            for kind in (Flag(0), Flag.POINTS):
+                if own := [index for index in range(first, end) if self.draws.draws[index].flags & Flag.POINTS == kind]:
+                    triangles = range(self.triangle_starts[own[0]], self.triangle_starts[own[-1] + 1])
+                    draws = {self.draws.draws[index] for index in own}
+                    flags, radius = any_and_all({draw.flags for draw in draws}), max(draw.radius for draw in draws)
+                    rounds.append(Round(number, reach, radius, triangles, *flags))
         return rounds
 
     @functools.cached_property
@@ -130,9 +151,10 @@ def _numbering(counts: Array) -> tuple[Array, Array]:
     return RUN * np.cumsum([1, *runs]), owners
 
 
-def _records(draws: DrawList, meshes: Pool, images: dict[Texture, tuple[int, int, int]]) -> Array:
+def _records(draws: DrawList, pools: Pools, images: dict[Texture, tuple[int, int, int]]) -> Array:
     arrays = {draw: geometry.uploads(draw) for draw in draws.distinct}
-    meshes.admit([upload for found in arrays.values() for upload in found.values()])
+    for pool in (pools.meshes, pools.colors):
+        pool.admit([each for found in arrays.values() for each in found.values() if pools.home_of(each) is pool])
 
     records = glsl.records().blank("Draw", len(draws.distinct))
     for record, draw in zip(records, draws.distinct, strict=True):
@@ -145,7 +167,7 @@ def _records(draws: DrawList, meshes: Pool, images: dict[Texture, tuple[int, int
             if array == "rig":
                 continue
             holder, key = (record["own_uv"], array.number) if isinstance(array, Slot) else (record, array)
-            holder[key] = meshes.address(upload.owner, upload.kind)
+            holder[key] = pools.home_of(upload).address(upload.owner, upload.kind)
         record["samplers"]["size"] = 1
         for slot, sampler in draw.samplers.items():
             *size, start = images[sampler.texture]

@@ -7,6 +7,7 @@ from .glsl import Mark
 from .lists import Lists
 from .stages.compact import clear_marks
 from .stages.cover import cover, own_entries
+from .stages.points import Bins, bin_points
 from .stages.resolve import bind_layer, cell_pixels, resolve, settle
 from .stages.setup import Batch, Sieve, set_up
 from .stages.state import PassState
@@ -25,7 +26,7 @@ class Visibility:
         self._whole = [
             Batch(round, triangles) for round in state.tables.rounds for triangles in lists.batches(round.triangles)
         ]
-        most = max((len(batch.triangles) for batch in self._whole), default=0)
+        most = max((len(batch.triangles) for batch in self._whole if not Bins.of(state, batch.round)), default=0)
         lists.expect(LIKELY_DEPTH * self._runs + (own_entries(state) + 1) * most)
 
     def find(self, layer: int) -> None:
@@ -61,8 +62,13 @@ class Visibility:
         state, wanted = self.state, (batch, self.state.uniforms["opaque_only"])
         if self._listed == wanted:
             return
-        state.uniforms |= self.lists.begin(batch.triangles, self._runs, own_entries(state))
+        bins = Bins.of(state, batch.round)
+        heads = bins.count_in(self.tile) if bins else self._runs
+        state.uniforms |= self.lists.begin(batch.triangles, heads, own_entries(state))
         clear_marks(state.device, self.tile.strips, Mark.LISTED)
-        set_up(state, self.lists, batch, sieve, variant["CELL_PIXELS"])
-        cover(state, self.lists, batch.round)
+        if bins:
+            bin_points(state, batch, bins, bool(sieve), variant["CELL_PIXELS"])
+        else:
+            set_up(state, self.lists, batch, sieve, variant["CELL_PIXELS"])
+            cover(state, self.lists, batch.round)
         self._listed = None if sieve else wanted

@@ -66,11 +66,17 @@ class Draw:
 
     @property
     def triangle_count(self) -> int:
-        return len(self.indices) * (2 if Flag.STROKE in self.flags else 1)
+        """How many numbers it takes on the device. A point counts as one triangle, and a segment as two."""
+        if Flag.EVERY_VERTEX in self.flags:
+            return len(self.geometry.vertices)
+        return len(self.indices) * (2 if Flag.SEGMENTS in self.flags else 1)
 
     @property
     def vertex_count(self) -> int:
-        return 4 * len(self.indices) if Flag.STROKE in self.flags else len(self.geometry.vertices)
+        """How many places on the screen are kept for it. Those of points are worked out where they are needed."""
+        if Flag.STROKE in self.flags:
+            return 4 * len(self.indices) * (Flag.SEGMENTS in self.flags)
+        return len(self.geometry.vertices)
 
 
 @dataclass(frozen=True)
@@ -150,30 +156,35 @@ def _draws(geometry: Geometry, material: Material, style: Style) -> Iterator[Dra
             yield Draw(
                 geometry,
                 geometry.topology.outline,
-                Flag.STROKE | blended,
+                Flag.STROKE | Flag.SEGMENTS | blended,
                 linear_rgba(material.line_color),
                 material.line_width / 2,
             )
     if len(geometry.topology.segments):
-        yield _strokes(geometry, geometry.topology.segments, material.line_width, material, style)
+        yield _strokes(geometry, Flag.SEGMENTS, material, style)
     if len(geometry.dots):
-        dots = _strokes(geometry, geometry.dots, material.point_size, material, style)
-        if (
-            style.lit
-            and not material.unlit
-            and geometry.normals is not None
-            and geometry.normals[geometry.points].any()
-        ):
-            flags = dots.flags | Flag.LIT | _when(any(material.emissive), Flag.EMISSIVE)
-            dots = replace(dots, flags=flags, emissive=_emissive(material))
-        yield dots
+        yield _strokes(geometry, Flag.POINTS | _when(geometry.is_cloud, Flag.EVERY_VERTEX), material, style)
 
 
-def _strokes(geometry: Geometry, segments: Array, width: float, material: Material, style: Style) -> Draw:
+def _strokes(geometry: Geometry, kind: Flag, material: Material, style: Style) -> Draw:
     flags, cutoff = _transparency(geometry, material, None, style)
     flags |= _when(geometry.colors is not None, Flag.COLORS) | _when(geometry.normals is not None, Flag.NORMALS)
-    color = linear_rgba(material.color)
-    return Draw(geometry, segments, Flag.STROKE | flags, color, width / 2, geometry.normals, cutoff=cutoff)
+    if Flag.POINTS in kind:
+        segments, width = geometry.dots, material.point_size
+        if style.lit and not material.unlit and geometry.has_lit_points:
+            flags |= Flag.LIT | _when(any(material.emissive), Flag.EMISSIVE)
+    else:
+        segments, width = geometry.topology.segments, material.line_width
+    return Draw(
+        geometry,
+        segments,
+        Flag.STROKE | kind | flags,
+        linear_rgba(material.color),
+        width / 2,
+        geometry.normals,
+        emissive=_emissive(material),
+        cutoff=cutoff,
+    )
 
 
 def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:

@@ -10,7 +10,10 @@ from ..scene.texture import Slot
 class Flag(enum.IntFlag):
     """The ways in which a draw differs from a plain unlit surface. The shaders know them by the same names."""
 
-    STROKE = enum.auto()  # segments drawn at a width in pixels, not faces
+    STROKE = enum.auto()  # drawn at a width in pixels, and so one of the next two
+    SEGMENTS = enum.auto()
+    POINTS = enum.auto()
+    EVERY_VERTEX = enum.auto()  # each is a point, so they need no indices
     ONE_SIDED = enum.auto()
     LIT = enum.auto()
     NORMALS = enum.auto()
@@ -46,6 +49,10 @@ class Flag(enum.IntFlag):
     def words(self) -> tuple[int, int]:
         """The same bits as two GLSL ints: those of the draw itself, and those of its slots."""
         return int(self) & 0xFFFFFFFF, int(self) >> 32
+
+
+KINDS = Flag.STROKE | Flag.SEGMENTS | Flag.POINTS | Flag.EVERY_VERTEX
+"""The flags that it takes to load a triangle."""
 
 
 def any_and_all(flags: Collection[Flag]) -> tuple[Flag, Flag]:

@@ -39,7 +39,7 @@ class Topology:
     @cached_property
     def dots(self) -> Array:
         """The points, as segments of no length."""
-        return np.stack([self.points, self.points], axis=1)
+        return np.broadcast_to(self.points[:, None], (len(self.points), 2))
 
     @cached_property
     def quads(self) -> Array | None:
@@ -76,6 +76,15 @@ class Geometry:
         if not np.isnan(self.vertices.min(initial=0)):
             return self.topology.dots
         return self.topology.dots[~np.isnan(self.vertices.sum(axis=1))[self.points]]
+
+    @cached_property
+    def is_cloud(self) -> bool:
+        """Whether the points are just the vertices, in their order."""
+        return len(self.points) == len(self.vertices) and bool((self.points[1:] > self.points[:-1]).all())
+
+    @cached_property
+    def has_lit_points(self) -> bool:
+        return self.normals is not None and bool((self.normals if self.is_cloud else self.normals[self.points]).any())
 
     @cached_property
     def smooth_normals(self) -> Array:

@@ -18,7 +18,9 @@ class PassState:
 
     def __init__(self, render_pass: RenderPass, screens: list[Array], shadows: Sequence[Array] = ()) -> None:
         self.render_pass, self.screens, self.shadows = render_pass, screens, shadows
-        self.starts = np.cumsum([0, *(draw.triangle_count for draw in render_pass.draws.draws)])
+        # A point is a segment of no length here, which checks the shorter path that the shaders have for it.
+        counts = (len(draw.indices) * (1 + (Flag.STROKE in draw.flags)) for draw in render_pass.draws.draws)
+        self.starts = np.cumsum([0, *counts])
         self.first_stroke = self.starts[render_pass.draws.face_draws]
         self._textures: dict[Sampler, Texture] = {}
 
@@ -42,7 +44,7 @@ class PassState:
         draw, screen = self.render_pass.draws.draws[number], self.screens[number]
         if Flag.STROKE in draw.flags:
             corners = 4 * (local[:, None] // 2) + np.array([(0, 1, 2), (0, 2, 3)])[local % 2]
-            vertices, faces = draw.indices.ravel()[corners // 2], np.full(len(local), -1)
+            vertices, faces = draw.indices[corners // 4, corners // 2 % 2], np.full(len(local), -1)
         else:
             corners = vertices = draw.indices[local]
             faces = (

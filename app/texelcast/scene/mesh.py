@@ -77,6 +77,7 @@ class Mesh(Immutable):
         dots = None if points is None else numbers("points", points, (None,))[:, None]
         self.points = Polygons.of("points", dots, 1, count).corners
         limits.check("triangles", self._triangle_count, limits.TRIANGLES)
+        limits.check("points", len(self.points), limits.POINTS)
         if colors is not None and face_colors is not None:
             raise ArgumentError("give colors or face_colors, not both")
         self.face_colors = None if face_colors is None else _colors(face_colors, len(self._faces), "face_colors")
@@ -167,8 +168,8 @@ class Mesh(Immutable):
 
     @cached_property
     def _triangle_count(self) -> int:
-        """Triangles to draw. A line segment or a point takes two."""
-        segments = len(self._lines.corners) - len(self._lines) + len(self.points)
+        """Triangles to draw. A line segment takes two."""
+        segments = len(self._lines.corners) - len(self._lines)
         return len(self._faces.corners) - 2 * len(self._faces) + 2 * segments
 
 

@@ -131,7 +131,7 @@ def _joints_below(top: int, nodes: list[Node], depths: list[int], matrices: Arra
 
 def check_hierarchy(root: Node) -> None:
     """Refuses cycles, and hierarchies beyond the limits. Shared nodes are counted without being expanded."""
-    totals: dict[Node, tuple[int, int, int]] = {}
+    totals: dict[Node, tuple[int, int, int, int]] = {}
     above: set[Node] = set()
     waiting = [(root, False)]
     while waiting:
@@ -145,11 +145,14 @@ def check_hierarchy(root: Node) -> None:
             above.add(node)
             waiting += [(node, True), *((child, False) for child in node.children)]
             continue
-        count, triangles, depth = 1, node.mesh._triangle_count if node.mesh else 0, 0
-        for more_nodes, more_triangles, levels in map(totals.__getitem__, node.children):
-            count, triangles, depth = count + more_nodes, triangles + more_triangles, max(depth, levels + 1)
+        count, depth = 1, 0
+        triangles, points = (node.mesh._triangle_count, len(node.mesh.points)) if node.mesh else (0, 0)
+        for more_nodes, more_triangles, more_points, levels in map(totals.__getitem__, node.children):
+            count, depth = count + more_nodes, max(depth, levels + 1)
+            triangles, points = triangles + more_triangles, points + more_points
         limits.check("nodes", count, limits.NODES)
-        totals[node] = count, triangles, depth
-    _, triangles, depth = totals[root]
+        totals[node] = count, triangles, points, depth
+    _, triangles, points, depth = totals[root]
     limits.check("triangles, with every instance counted,", triangles, limits.TRIANGLES)
+    limits.check("points, with every instance counted,", points, limits.POINTS)
     limits.check("levels of nesting", depth, limits.NESTING)

@@ -1,6 +1,6 @@
 """Runs cover.comp over the jobs that the set-up makes."""
 
-from ...plan.flags import Flag
+from ...plan.flags import KINDS, Flag
 from ..lists import Lists
 from ..tables import Round
 from .state import PassState
@@ -33,10 +33,10 @@ def jobs_and_cost(state: PassState, lists: Lists, round: Round) -> tuple[int, in
 
 def cover(state: PassState, lists: Lists, round: Round) -> None:
     if Flag.HOLES in round.flags:
-        flags = Flag.STROKE | Flag.TRANSLUCENT | FINDING_HOLES
+        flags = KINDS | Flag.TRANSLUCENT | FINDING_HOLES
         texturing = state.tables.texturing | {"FILTERS": ("nearest", "trilinear")}
     else:
-        flags, texturing = Flag.STROKE, {"MAPPINGS": ("projective",), "FILTERS": ("nearest",)}
+        flags, texturing = KINDS, {}
     outlines = "arcs" if state.render_pass.poses.optics else "spans"
     kernel = state.kernel(
         "cover", flags, round, OUTLINES=f"visibility/{outlines}.glsl", OWN_ENTRIES=own_entries(state), **texturing

@@ -6,6 +6,7 @@ from ...plan.flags import Flag
 from ...plan.tiles import Tile
 from ..glsl import Mark
 from .compact import run_on_marked
+from .points import Bins
 from .setup import Batch, tie_sweep_groups
 from .state import PassState
 
@@ -13,6 +14,8 @@ NEAREST_UNIT, LEADERS_UNIT, SUMMARIES_UNIT, PREVIOUS_UNIT, PREVIOUS_LEADERS_UNIT
 
 MOST_TURNS = 50_000
 """Of the loops over one list, which llvmpipe would end at 65,535. A batch that makes a longer list is split."""
+
+_PLANES = Flag.STROKE | Flag.SEGMENTS | Flag.POINTS
 
 
 def cell_pixels(state: PassState, layer: int) -> int:
@@ -46,13 +49,16 @@ def bind_layer(state: PassState, layer: int, cell_pixels: int, batched: bool) ->
 def resolve(state: PassState, tile: Tile, batch: Batch, entries: int, variant: dict[str, Any]) -> None:
     strokes = bool(batch.round.reach)
     meets_others = variant["PEELING"] or (strokes and variant["RESUMING"])
-    kernel = state.kernel(
-        "resolve", Flag.STROKE, None if meets_others else batch.round, STROKES=strokes, **_walking(state), **variant
-    )
+    bins = Bins.of(state, batch.round)
+    variant = variant | _walking(state) | {"STROKES": strokes, "LISTS": "visibility/lists.glsl"}
+    if bins:
+        variant |= {"LISTS": "points/bins.glsl", "DISCS": batch.round.radius > 1, "ONE_DRAW": state.has_one_draw}
+    kernel = state.kernel("resolve", _PLANES, None if meets_others else batch.round, **variant)
     uniforms = state.uniforms | {
         "stroke_reach": batch.round.reach or state.tables.rounds[-1].reach,
         "this_round": batch.round.number,
         "tie_sweep_groups": tie_sweep_groups(state),
+        **(bins._asdict() if bins else {}),
     }
     mean_list = entries // (tile.strips * 2 * state.render_pass.samples)
     cost = 3 * mean_list + 8 * variant["CELL_PIXELS"] * state.render_pass.stored_samples
@@ -61,7 +67,7 @@ def resolve(state: PassState, tile: Tile, batch: Batch, entries: int, variant: d
 
 def settle(state: PassState, tile: Tile, variant: dict[str, Any]) -> None:
     used = {name: variant[name] for name in ("PEELING", "KEEPS_LEADERS")}
-    kernel = state.kernel("settle", Flag.STROKE, **_walking(state), **used)
+    kernel = state.kernel("settle", _PLANES, **_walking(state), **used)
     uniforms = state.uniforms | {"stroke_reach": state.tables.rounds[-1].reach}
     run_on_marked(kernel, Mark.CLOSE_CALL, tile.strips, 64 * state.render_pass.stored_samples, 32, uniforms)
 
@@ -71,5 +77,5 @@ def _walking(state: PassState) -> dict[str, Any]:
     return {
         "LONGEST_LIST": MOST_TURNS // (state.render_pass.stored_samples + 2),
         "CLIPPED": bool(poses.optics and poses.clipped),
-        "ONE_DRAW": False,  # they read no draw, so this would only make another variant
+        "ONE_DRAW": False,  # lists need no draw, so this would only make another variant
     }

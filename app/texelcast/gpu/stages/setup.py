@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from ...plan.flags import Flag
+from ...plan.flags import KINDS, Flag
 from ..lists import BATCH, Lists
 from ..tables import Round
 from .cover import JOB_RUNS, jobs_and_cost, own_entries
@@ -26,7 +26,7 @@ def tie_sweep_groups(state: PassState) -> int:
 
 
 def set_up(state: PassState, lists: Lists, batch: Batch, sieve: Sieve | None, cell_pixels: int) -> None:
-    flags = Flag.STROKE | Flag.ONE_SIDED | Flag.TRANSLUCENT
+    flags = KINDS | Flag.ONE_SIDED | Flag.TRANSLUCENT
     variant = {"SIEVING": bool(sieve), "CELL_PIXELS": cell_pixels if sieve else 1, "JOB_RUNS": JOB_RUNS}
     variant["OWN_ENTRIES"] = own_entries(state)
     jobs, job_cost = jobs_and_cost(state, lists, batch.round)

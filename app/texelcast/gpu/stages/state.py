@@ -31,6 +31,7 @@ class PassState:
                 "nearness_range": render_pass.poses.nearness_range,
             }
         )
+        self.has_one_draw = len(render_pass.draws.draws) == 1
         self._lens: dict[str, Any] = {}
         if optics := render_pass.poses.optics:
             self.uniforms["lenses"], self._lens = lens_records(optics), lens_variant(optics) | {"BENT": True}
@@ -47,5 +48,5 @@ class PassState:
     def kernel(self, stage: str, flags: int, among: Round | None = None, **variant: Any) -> Kernel:
         """The stage as it is compiled for those of the flags that the draws have: all draws, or one round's."""
         common = {"PARALLEL": self.render_pass.poses.parallel, "SAMPLES": self.render_pass.samples, "STEPS": 1}
-        common["ONE_DRAW"] = len(self.render_pass.draws.draws) == 1
+        common["ONE_DRAW"] = self.has_one_draw
         return self.device.kernel(stage, **(common | self._lens | self.tables.flags(flags, among) | variant))

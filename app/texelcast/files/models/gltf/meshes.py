@@ -23,7 +23,7 @@ def claimed_size(document: Document, primitive: schema.Primitive) -> tuple[int, 
     """The vertices and triangles that a primitive would have, from its accessors' counts alone."""
     vertices = document.count(primitive.attributes["POSITION"]) if "POSITION" in primitive.attributes else 0
     corners = vertices if primitive.indices is None else document.count(primitive.indices)
-    return vertices, {TRIANGLES: corners // 3, POINTS: 2 * corners}.get(primitive.mode, corners)
+    return vertices, {TRIANGLES: corners // 3, POINTS: 0}.get(primitive.mode, corners)
 
 
 class Arrays:
