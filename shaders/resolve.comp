@@ -80,14 +80,16 @@ bool go_through(Walk walk) {
 
 // Stores the holders, marks the pixels that have any, and returns the least key.
 int finish(ivec2 first, bool is_new) {
-    uint shown = 0u;
+    uint shown = 0u, word = 0u;
     int farthest = FOREMOST;
     for (int x = 0; x < CELL_PIXELS; x++)
         for (int i = 0; i < STORED_SAMPLES; i++) {
             Holder holder = holders[x][i];
             ivec2 pixel = first + ivec2(x, 0), place = sample_xy(pixel, i);
             bool held = holder.rank != NOBODY && pixel.x < tile.z;  // a point may stick out
-            if (held || is_new) imageStore(nearest, place, uvec4(held ? uint(holder.rank) : NO_TRIANGLE));
+            uint entry = held ? uint(holder.rank) : NO_TRIANGLE;
+            word = !NARROW ? entry : (i & 1) == 0 ? entry & 0xFFFFu : word | entry << 16;
+            if (NARROW ? (i & 1) == 1 || i == CENTRE : held || is_new) imageStore(nearest, place, uvec4(word));
             if (PEELING && holder.rank < 0) imageStore(leaders, place, uvec4(peeled[x][i].leader.triangle));
             shown |= held ? groups_of(pixel, 1) : 0u;
             farthest = min(farthest, holder.key);

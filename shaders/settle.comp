@@ -11,7 +11,7 @@ void main() {
     if (!listed_cell(item / STORED_SAMPLES, 1, pixel)) return;
     ivec2 place = sample_xy(pixel, i);
     Ray ray = ray_at(pixel, sample_offset(i));
-    uint holder = imageLoad(nearest, place).x;
+    uint holder = entry_at(pixel, i);
     bool is_tied = KEEPS_LEADERS && (holder & TIED) != 0u;
     Fragment leader = load_fragment(is_tied ? imageLoad(leaders, place).x : holder, ray);
     Peeled last;
@@ -31,6 +31,7 @@ void main() {
     if (walk.address != END_OF_LIST) report(LIST_TOO_LONG);
 
     if (best == to_beat) return;
-    imageStore(nearest, place, uvec4(best));
+    if (NARROW) imageAtomicXor(nearest, place, (holder ^ uint(triangle_in(best))) << 16 * (i & 1));
+    else imageStore(nearest, place, uvec4(best));
     if (KEEPS_LEADERS) imageStore(leaders, place, uvec4(leader.triangle));
 }

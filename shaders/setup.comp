@@ -61,7 +61,7 @@ Outline set_up_bent(Draw draw, int triangle, Triangle t) {
     float scale = 1.0 / max(max(t.a.w, t.b.w), t.c.w);
     vec3 A = t.a.xyz * (t.a.w * scale), N = cross(t.b.xyz * (t.b.w * scale) - A, t.c.xyz * (t.c.w * scale) - A);
     if (!stroke) store_bent(triangle, N * (scale / dot(N, A)), from_behind);
-    if (has(draw, POINTS)) store_point(triangle, t.a.xyz * t.a.w, 0u);
+    if (has(draw, POINTS)) store_point(triangle, t.a.xyz * t.a.w, 0);
     int width = pixels.z - pixels.x - max(min(gap.y, pixels.z) - max(gap.x, pixels.x), 0);
     // No point is less far along the first corner's direction than the nearest corner is.
     float least = min(t.a.w, min(t.b.w * dot(t.a.xyz, t.b.xyz), t.c.w * dot(t.a.xyz, t.c.xyz)));

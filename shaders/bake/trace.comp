@@ -43,8 +43,10 @@ bool meets_face(Probe ray, int face) {
     Triangle t = load_triangle(draw, draw.first_triangle + (floatBitsToInt(AB.w) & 0xFFFFFFF));
     Surface s;
     s.weights = vec3(1.0 - uv.x - uv.y, uv);
-    s.hit = Hit(corner_uv(draw, t, -sign(facing)) * s.weights, mat2(0), 0.0, true);
-    return !(has(draw, HOLES) && is_hole(draw, t, s));
+    s.winding = -sign(facing);
+    s.corners = load_corners(draw, t);
+    s.hit = Hit(corner_uv(draw, t, s) * s.weights, mat2(0), 0.0, true);
+    return !(has(draw, HOLES) && is_hole(draw, s));
 }
 
 // The box that follows once this one is done with: the sibling of the first that is a left child, going up.

@@ -3,21 +3,10 @@
 
 uniform mat4 rays_to_world;
 
-// The mesh's normals, blended, and turned to the face's front if they disagree with its winding.
-vec3 blended_normal(Draw draw, Triangle t, Surface s, vec3 of_face) {
-    mat3 corners = mat3(corner_values(draw.normals, t));
-    if (dot(corners * vec3(1), of_face) < -0.1) corners = -corners;  // but not for rounding, where they lie in the face
-    for (int i = 0; i < 3; i++)
-        if (corners[i] == vec3(0)) corners[i] = of_face;  // a crease
-    vec3 blend = corners * s.weights;
-    return dot(blend, blend) > 1e-12 ? blend : of_face;
-}
-
 // In the mesh's space, and of any length. It is zero for a stroke that has none.
-vec3 own_normal(Draw draw, Triangle t, Surface s) {
-    vec3 of_face = has(draw, STROKE) ? vec3(0) : face_normal(corner_values(draw.positions, t));
-    if (has(draw, POINTS)) return has(draw, NORMALS) ? geometry_floats(draw.normals + t.vertices.x).xyz : vec3(0);
-    return has(draw, NORMALS) ? blended_normal(draw, t, s, of_face) : of_face;
+vec3 own_normal(Draw draw, Surface s) {
+    vec3 blend = has(draw, POINTS) ? s.corners.normals[0] : s.corners.normals * s.weights;
+    return has(draw, NORMALS) && dot(blend, blend) > 1e-12 ? blend : s.corners.face_normal;
 }
 
 // Columns: what a normal texture's red, green and blue stand for. Red points to the texture's right, and green to its

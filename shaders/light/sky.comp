@@ -2,11 +2,11 @@
 #include "filter/anisotropic.glsl"
 #include "light/environment.glsl"
 #include "light/tone.glsl"
+#include "shading/results.glsl"
 #include "shared/color.glsl"
 #include "shared/dispatch.glsl"
 #include "shared/ray.glsl"
 
-layout(rgba8, binding = 5) writeonly uniform image2D color;
 layout(rgba8, binding = 6) writeonly uniform image2D backdrop;
 uniform mat4 rays_to_world;
 
@@ -25,6 +25,6 @@ void main() {
         vec4 light = filter_anisotropic(panorama(), (spot.point + 0.5 * WHOLE_SPHERE) * per_radian, slope);
         shown = encoded(vec4(min(developed(light.rgb * (panorama_gain / TEXEL_GAIN)), 1.0), 1));
     }
-    imageStore(color, pixel, shown);
+    put_color(pixel, shown);
     imageStore(backdrop, pixel, shown);
 }

@@ -9,8 +9,8 @@
 // The pixels that it touches, as pixels_of gives them; none if it cannot show.
 ivec4 pixels_of_point(Draw draw, Triangle t) {
     Surface s;
-    s.weights = vec3(1, 0, 0);
-    bool shows = t.a.z == 1.0 && t.a.w >= near && !(has(draw, HOLES) && is_hole(draw, t, s));
+    s.corners = load_corners(draw, t);
+    bool shows = t.a.z == 1.0 && t.a.w >= near && !(has(draw, HOLES) && is_hole(draw, s));
     vec4 whole = vec4(tile.xy, tile.xy + tile.zw), square = t.a.xyxy + NUDGE + vec2(-draw.radius, draw.radius).xxyy;
     return shows ? pixels_of(clamp(square, whole.xyxy, whole.zwzw)) : ivec4(0);
 }
@@ -38,7 +38,7 @@ void main() {
     if (is_empty(pixels) || SIEVING && !may_matter(pixels, nearness, false)) return;
 
     ivec2 bin = pixels.xy - tile.xy >> bin_bits;
-    uint next = atomicExchange(heads[bin_at(bin)], uint(point));
+    int next = make_head(bin_at(bin), point);
     store_point(point, vec3(t.a.xy + NUDGE, nearness), next);
-    if (int(next) == END_OF_LIST) mark_around(bin);
+    if (next == END_OF_LIST) mark_around(bin);
 }

@@ -19,7 +19,7 @@ struct Walk {
 // At the end of one bin's list, goes on to the next. The lowest row comes first, since it is not yet in the cache,
 // and so all of a vector's lanes wait for it together.
 void move_on(inout Walk walk) {
-    int bit = max(findMSB(walk.bins), 0), head = int(heads[bin_at(walk.corner + ivec2(bit & 7, bit >> 3))]);
+    int bit = max(findMSB(walk.bins), 0), head = head_of(bin_at(walk.corner + ivec2(bit & 7, bit >> 3)));
     if (walk.address != END_OF_LIST || walk.bins == 0u) return;
     walk.address = head;
     walk.bins ^= 1u << bit;
@@ -29,7 +29,7 @@ Walk start_walk(ivec2 first, int pixels) {
     Walk walk = Walk(END_OF_LIST, max(first - overhang, 0) >> bin_bits, 0u);
     ivec2 last = (min(first + ivec2(pixels - 1, 0), tile.zw - 1) >> bin_bits) - walk.corner, at = ivec2(0);
     if (last.x >= 0) do {
-        if (int(heads[bin_at(walk.corner + at)]) != END_OF_LIST) walk.bins |= 1u << 8 * at.y + at.x;
+        if (head_of(bin_at(walk.corner + at)) != END_OF_LIST) walk.bins |= 1u << 8 * at.y + at.x;
         at = at.x < last.x ? ivec2(at.x + 1, at.y) : ivec2(0, at.y + 1);
     } while (at.y <= last.y);
     move_on(walk);

@@ -4,7 +4,7 @@
 #include "light/tone.glsl"
 
 mat3x2 uv_of_slot(Draw draw, Triangle t, Surface s, int slot) {
-    return has(draw, OWN_UV, slot) ? mat3x2(corner_values(draw.own_uv[slot], t)) : corner_uv(draw, t, s.winding);
+    return has(draw, OWN_UV, slot) ? mat3x2(corner_values(draw.own_uv[slot], t)) : corner_uv(draw, t, s);
 }
 
 // What the texture in a slot shows; white if the slot is empty.
@@ -20,7 +20,7 @@ vec4 texture_at(Draw draw, Triangle t, Surface s, int slot) {
 }
 
 Look look_at(Draw draw, Triangle t, Surface s, Ray ray, vec3 color) {
-    vec3 normal = own_normal(draw, t, s);
+    vec3 normal = own_normal(draw, s);
     if (has(draw, TEXTURED, SLOT_NORMAL)) {
         vec3 bump = (2.0 * texture_at(draw, t, s, SLOT_NORMAL).xyz - 1.0) * vec3(draw.normal_scale, draw.normal_scale, 1);
         normal = tangent_frame(draw, t, s, normalize(normal), uv_of_slot(draw, t, s, SLOT_NORMAL)) * bump;
@@ -36,13 +36,13 @@ Look look_at(Draw draw, Triangle t, Surface s, Ray ray, vec3 color) {
 vec3 lit(Draw draw, Triangle t, Surface s, Ray ray, vec3 color) {
     vec3 position = mat3(rays_to_world) * point_at(ray, s), to_eye = -normalize(mat3(rays_to_world) * ray.direction);
     Look look = look_at(draw, t, s, ray, color);
-    vec3 of_face = has(draw, STROKE) ? look.normal : face_normal(corner_values(draw.positions, t)) * pose_of(draw).to_normals;
+    vec3 of_face = has(draw, STROKE) ? look.normal : s.corners.face_normal * pose_of(draw).to_normals;
     return light_from(look, has(draw, SHINY), position, to_eye, of_face);
 }
 
 // Premultiplied and linear.
 vec4 color_at(Draw draw, Triangle t, Surface s, Ray ray) {
-    vec4 tint = tint_at(draw, t, s), base = texture_at(draw, t, s, SLOT_BASE);
+    vec4 tint = tint_at(draw, s), base = texture_at(draw, t, s, SLOT_BASE);
     bool translucent = has(draw, TRANSLUCENT);
     vec3 light = (translucent || has(draw, HOLES) ? straight(base).rgb : base.rgb) * tint.rgb;
     if (has(draw, LIT)) light = lit(draw, t, s, ray, light);

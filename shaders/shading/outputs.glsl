@@ -1,19 +1,8 @@
 // Writes the data outputs.
 #include "light/normal.glsl"
+#include "shading/results.glsl"
 
-// They lie one after another. Each has a bit in OUTPUTS, and its first word in output_at.
-layout(std430, binding = 2) writeonly buffer Data { uint data[]; };
-uniform int output_at[OUTPUT_COUNT];
 uniform mat3 rays_to_view;
-
-bool wants(int name) {
-    return (OUTPUTS & 1 << name) != 0;
-}
-
-void put(int name, int index, int channels, uvec3 value) {
-    if (wants(name))
-        for (int i = 0; i < channels; i++) data[output_at[name] + channels * index + i] = value[i];
-}
 
 void put_data(ivec2 pixel, Draw draw, int triangle, Triangle t, Surface s, Ray ray) {
     int index = pixel.y * tile.z + pixel.x;
@@ -23,7 +12,7 @@ void put_data(ivec2 pixel, Draw draw, int triangle, Triangle t, Surface s, Ray r
     put(OUTPUT_DEPTH, index, 1, floatBitsToUint(point.zzz));
     put(OUTPUT_DISTANCE, index, 1, floatBitsToUint(vec3(distance)));
     put(OUTPUT_UV, index, 2, floatBitsToUint(s.hit.uv.xyy));
-    put(OUTPUT_NORMAL, index, 3, floatBitsToUint(as_seen(draw, s, ray, own_normal(draw, t, s))));
+    put(OUTPUT_NORMAL, index, 3, floatBitsToUint(as_seen(draw, s, ray, own_normal(draw, s))));
     put(OUTPUT_POSITION, index, 3, floatBitsToUint(position.xyz));
     put(OUTPUT_BARYCENTRICS, index, 3, floatBitsToUint(s.weights));
     put(OUTPUT_FACE_ID, index, 1, uvec3(t.face));

@@ -12,12 +12,12 @@ Samples load_samples(ivec2 pixel) {
     Samples samples;
     samples.waiting = 0;
     for (int i = 0; i < SAMPLES; i++) {
-        samples.triangles[i] = triangle_in(imageLoad(nearest, sample_xy(pixel, i)).x);
+        samples.triangles[i] = triangle_in(entry_at(pixel, i));
         samples.light[i] = 1.0;
         if (samples.triangles[i] != int(NO_TRIANGLE)) samples.waiting |= 1 << i;
     }
     samples.central = samples.triangles[0];
-    if (SAMPLES > 1) samples.central = triangle_in(imageLoad(nearest, sample_xy(pixel, CENTRE)).x);
+    if (SAMPLES > 1) samples.central = triangle_in(entry_at(pixel, CENTRE));
     return samples;
 }
 

@@ -2,7 +2,7 @@
 #include "mapping/parallel.glsl"
 #include "mapping/projective.glsl"
 #include "shared/color.glsl"
-#include "shared/screen.glsl"
+#include "shared/corners.glsl"
 #include "shared/texels.glsl"
 #include "mapping/*"  // those in use, and `map_with` to choose among them
 #include "filter/*"   // likewise, with `filter_with`
@@ -14,23 +14,12 @@ struct Surface {
     float winding;  // on the screen, with y down: +1 for clockwise
     Hit inside;     // the triangle's own u and v
     Hit hit;        // the texture coordinates
+    Corners corners;
 };
 
 // In ray space.
 vec3 point_at(Ray ray, Surface s) {
     return PARALLEL ? vec3(ray.p, s.z) : ray.direction * s.z;
-}
-
-mat3x4 corner_values(int array, Triangle t) {
-    ivec3 at = array + t.vertices;
-    return mat3x4(geometry_floats(at.x), geometry_floats(at.y), geometry_floats(at.z));
-}
-
-vec3 face_normal(mat3x4 positions) {
-    vec3 AB = positions[1].xyz - positions[0].xyz, AC = positions[2].xyz - positions[0].xyz;
-    vec3 size = max(abs(AB), abs(AC));
-    float scale = 1.0 / max(max(size.x, size.y), size.z);  // keeps a huge or tiny face's area in range
-    return normalize(cross(AB * scale, AC * scale));
 }
 
 // Upright axes in the face's plane, turned so that the texture is not mirrored from where it is seen.
@@ -43,11 +32,11 @@ mat2x4 axes_for_face(Draw draw, vec3 N) {
     return mat2x4(U, dot(U, offset), V, dot(V, offset)) * draw.axes[0].x;
 }
 
-mat3x2 corner_uv(Draw draw, Triangle t, float winding) {
-    if (has(draw, UV_FROM_MESH)) return mat3x2(corner_values(draw.uv, t));
+mat3x2 corner_uv(Draw draw, Triangle t, Surface s) {
+    if (has(draw, UV_FROM_MESH)) return s.corners.uv;
     if (!has(draw, UV_FROM_AXES) && !has(draw, UV_FROM_FACE)) return mat3x2(0);
     mat3x4 positions = corner_values(draw.positions, t);  // each has w = 1
-    mat2x4 axes = has(draw, UV_FROM_AXES) ? draw.axes : axes_for_face(draw, -winding * face_normal(positions));
+    mat2x4 axes = has(draw, UV_FROM_AXES) ? draw.axes : axes_for_face(draw, -s.winding * s.corners.face_normal);
     return transpose(axes) * positions;
 }
 
@@ -91,10 +80,10 @@ float extent_of(Triangle t, Face face) {
     return max(extent.x, extent.y);
 }
 
-Surface surface_at(Draw draw, Triangle t, Ray ray) {
+Surface surface_at(Draw draw, Triangle t, Corners corners, Ray ray) {
     if (has(draw, POINTS)) {
         Hit nothing = Hit(vec2(0), mat2(0), 0.0, false);
-        return Surface(vec3(1, 0, 0), BENT ? seen_along(ray, t.a.xyz * t.a.w).z : t.a.w, 0.0, 1.0, nothing, nothing);
+        return Surface(vec3(1, 0, 0), BENT ? seen_along(ray, t.a.xyz * t.a.w).z : t.a.w, 0.0, 1.0, nothing, nothing, corners);
     }
     float farthest = max(max(t.a.w, t.b.w), t.c.w), per_z = 1.0 / farthest;
     Face face;
@@ -104,6 +93,7 @@ Surface surface_at(Draw draw, Triangle t, Ray ray) {
     face.parallel = PARALLEL;
 
     Surface s;
+    s.corners = corners;
     if (PARALLEL) {
         Frame own = frame_through(face.A, face.B, face.C, vec2(0, 0), vec2(1, 0), vec2(0, 1));
         s.inside = parallel(own, vec2(0));
@@ -128,7 +118,7 @@ Surface surface_at(Draw draw, Triangle t, Ray ray) {
     s.extent = extent_of(t, face);
     s.z = clamp(s.z, min(min(depths.x, depths.y), depths.z), max(max(depths.x, depths.y), depths.z));
 
-    mat3x2 T = corner_uv(draw, t, s.winding);
+    mat3x2 T = corner_uv(draw, t, s);
     face.Ta = T[0];
     face.Tb = T[1];
     face.Tc = T[2];
@@ -161,14 +151,8 @@ vec4 look_up(Draw draw, int slot, int filtering, vec2 uv, mat2 slope) {
     return vec4(clamp(value.rgb, 0.0, alpha), alpha);
 }
 
-vec4 stored_color(Draw draw, int index) {
-    return imageLoad(colors, heap_xy(draw.colors + index));
-}
-
 // The material's colour times the vertices' or the face's, with straight alpha.
-vec4 tint_at(Draw draw, Triangle t, Surface s) {
-    if (has(draw, FACE_COLORS)) return draw.color * stored_color(draw, t.face);
-    if (!has(draw, COLORS)) return draw.color;
-    vec4 a = stored_color(draw, t.vertices.x), b = stored_color(draw, t.vertices.y), c = stored_color(draw, t.vertices.z);
-    return draw.color * (has(draw, POINTS) ? a : mat3x4(a, b, c) * s.weights);
+vec4 tint_at(Draw draw, Surface s) {
+    if (!has(draw, COLORS) && !has(draw, FACE_COLORS)) return draw.color;
+    return has(draw, FACE_COLORS) || has(draw, POINTS) ? s.corners.colors[0] : s.corners.colors * s.weights;
 }

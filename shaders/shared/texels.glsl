@@ -2,21 +2,26 @@
 #include "filter/texture.glsl"
 #include "shared/heap.glsl"
 
-layout(rgba16f, binding = 2) readonly uniform image2D texels;
-layout(rgba16f, binding = 2) writeonly uniform image2D new_texels;
+layout(rg32ui, binding = 2) readonly uniform uimage2D texels;
+layout(rg32ui, binding = 2) writeonly uniform uimage2D new_texels;
 uniform ivec2 source_size;  // of the texture whose levels are being made
 
-// Stored times this, so that dark and nearly clear texels stay above the half floats that a GPU may flush to zero.
-const float TEXEL_GAIN = 1024.0;
+// Texels are never negative, so a half float's bits need only be shifted into a float, which is quicker than the
+// driver's conversion. The least value is then 2, so texels are read and written times this, which leaves that as
+// good as nothing, and has room for 63 times white.
+const float TEXEL_GAIN = 67108864.0;
+const uint HALF_BITS = 0x7FFFu << 13, TWO = 0x40000000u;
 
 ivec2 texel_xy(Texture level, ivec2 xy) {
     return heap_xy(level.start + xy.y * level.size.x + xy.x);
 }
 
 vec4 texel(Texture level, ivec2 xy) {
-    return imageLoad(texels, texel_xy(level, xy));
+    uvec2 words = imageLoad(texels, texel_xy(level, xy)).xy;
+    return uintBitsToFloat(uvec4(words.x << 13, words.x >> 3, words.y << 13, words.y >> 3) & HALF_BITS | TWO);
 }
 
 void store_texel(Texture level, ivec2 xy, vec4 value) {
-    imageStore(new_texels, texel_xy(level, xy), value);
+    uvec4 halves = (floatBitsToUint(clamp(value, 2.0, 63.0 * TEXEL_GAIN)) & HALF_BITS) >> 13;
+    imageStore(new_texels, texel_xy(level, xy), uvec4(halves.xz | halves.yw << 16, 0, 0));
 }

@@ -1,6 +1,6 @@
 // A triangle under a bent lens: the cone of directions in which it lies, and a box around its picture.
 #include "lens/optics.glsl"
-#include "shared/screen.glsl"
+#include "shared/triangle.glsl"
 
 // The plane through the eye and an edge. It is worked out from the same end whichever way round the edge runs, so
 // two faces that share the edge get exactly opposite planes.

@@ -3,8 +3,8 @@
 #include "visibility/planes.glsl"
 #include "visibility/runs.glsl"
 
-bool is_hole(Draw draw, Triangle t, Surface s) {
-    float alpha = has(draw, HOLES_BY_TEXTURE) ? 1.0 : tint_at(draw, t, s).a;
+bool is_hole(Draw draw, Surface s) {
+    float alpha = has(draw, HOLES_BY_TEXTURE) ? 1.0 : tint_at(draw, s).a;
     if (has(draw, TEXTURED, SLOT_BASE)) {
         // A cut-out has a sharp edge. A blended face must stay wherever its filter could still find some alpha.
         int filtering = filter_of(draw, SLOT_BASE) == FILTER_NEAREST ? FILTER_NEAREST : FILTER_TRILINEAR;
@@ -34,13 +34,14 @@ bool is_beyond_cap(Draw draw, int triangle, DepthPlane plane, Ray ray) {
 // lanes busy, where a loop over pixels and samples would leave most idle.
 uvec2 without_holes(Draw draw, int triangle, Triangle t, DepthPlane plane, ivec2 first, uvec2 samples) {
     bool has_caps = BENT ? has(draw, STROKE) : has(draw, SEGMENTS) && draw.radius > 1.0;
+    Corners corners = load_corners(draw, t);
     uvec2 untested = samples;
     if ((has_caps || has(draw, HOLES)) && untested != uvec2(0)) do {
         int bit = untested.x != 0u ? findLSB(untested.x) : 32 + findLSB(untested.y);
         int x = bit & RUN_PIXELS - 1, i = bit >> findMSB(RUN_PIXELS);
         Ray ray = ray_at(first + ivec2(x, 0), sample_offset(i));
         bool gone = has_caps && is_beyond_cap(draw, triangle, plane, ray)
-                 || has(draw, HOLES) && is_hole(draw, t, surface_at(draw, t, ray));
+                 || has(draw, HOLES) && is_hole(draw, surface_at(draw, t, corners, ray));
         untested ^= as_samples(1u << x, i);
         if (gone) samples ^= as_samples(1u << x, i);
     } while (untested != uvec2(0));

@@ -14,9 +14,9 @@ int run_at(ivec2 pixel) {
 
 // Returns whether it is the list's first.
 bool push_entry(ivec2 pixel, int address, int triangle, uvec2 samples) {
-    uint next = atomicExchange(heads[run_at(pixel)], uint(address));
+    int next = make_head(run_at(pixel), address);
     imageStore(new_entries, heap_xy(address), uvec4(triangle, next, samples));
-    return int(next) == END_OF_LIST;
+    return next == END_OF_LIST;
 }
 
 // The way of some pixels, side by side in one run, through its list.
@@ -26,7 +26,7 @@ struct Walk {
 };
 
 Walk start_walk(ivec2 first, int pixels) {
-    return Walk(int(heads[run_at(first)]), first.x & RUN_PIXELS - 1);
+    return Walk(head_of(run_at(first)), first.x & RUN_PIXELS - 1);
 }
 
 struct Entry {

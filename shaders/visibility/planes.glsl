@@ -1,5 +1,5 @@
 // A triangle's nearness over the screen, measured from a pixel close to it so that float32 loses nothing.
-#include "shared/screen.glsl"
+#include "shared/triangle.glsl"
 
 uniform int first_stroke;  // triangles from this number on belong to strokes
 
@@ -34,7 +34,7 @@ void store_bent(int triangle, vec3 value, bool from_behind) {
 
 // A stroke has no back, so among strokes that bit tells a point. Its cell has its place on the screen and its nearness,
 // or under a bent lens its place in ray space. The last word is for points/bins.glsl.
-void store_point(int point, vec3 place, uint next) {
+void store_point(int point, vec3 place, int next) {
     imageStore(frame, heap_xy(planes_at + point), uvec4(floatBitsToUint(place) | uvec3(1, 0, 0), next));
 }
 

@@ -1,8 +1,8 @@
-// A run is as many pixels of a row as have a bit for each of their samples in one word. A second word has a bit for
-// each of their centres. Runs start at multiples of their length, counted from the tile's left side.
+// A run is as many pixels of a row as have a bit for each of their samples in one word, but 16 at most. A second word
+// has a bit for each of their centres. Runs start at multiples of their length, counted from the tile's left side.
 #include "shared/screen.glsl"
 
-const int RUN_PIXELS = 32 / SAMPLES;
+const int RUN_PIXELS = min(32 / SAMPLES, 16);
 
 int run_start(int x) {
     return tile.x + (x - tile.x & -RUN_PIXELS);
@@ -14,7 +14,7 @@ uvec2 as_samples(uint pixels, int i) {
 }
 
 uint lowest_bits(int count) {
-    return count >= 32 && RUN_PIXELS == 32 ? ~0u : (1u << clamp(count, 0, min(RUN_PIXELS, 31))) - 1u;
+    return (1u << clamp(count, 0, RUN_PIXELS)) - 1u;
 }
 
 // A bit for each pixel in a range that is counted from the run's start.

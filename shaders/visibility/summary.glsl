@@ -2,22 +2,27 @@
 // batch can then drop, before it covers them, the triangles that would change nothing.
 #include "visibility/planes.glsl"
 
-layout(rgba32f, binding = 6) uniform image2D summaries;
+layout(r32ui, binding = 7) uniform uimage2D summaries;
 uniform int this_round;  // from 1; faces are a round, and so are the strokes of each width
 
 struct Summary {
     int round;        // of the last batch that was here, or 0
-    int farthest;     // the least key that a triangle of that round has to beat
+    int farthest;     // the least key that a triangle of that round has to beat, rounded down to leave a byte free
     bool close_call;  // whether some sample here may hold a tie
 };
 
+ivec2 summary_xy(ivec2 cell) {
+    return heap_xy(cell.y * (strips_across() * (64 / CELL_PIXELS)) + cell.x);
+}
+
 Summary load_summary(ivec2 cell) {
-    vec4 stored = imageLoad(summaries, cell);
-    return Summary(int(stored.x), int(stored.y), stored.z != 0.0);
+    int word = int(imageLoad(summaries, summary_xy(cell)).x);
+    return Summary(word & 0x7F, word & ~0xFF, (word & 0x80) != 0);
 }
 
 void store_summary(ivec2 cell, Summary summary) {
-    imageStore(summaries, cell, vec4(summary.round, summary.farthest, summary.close_call, 0));
+    int word = summary.farthest & ~0xFF | int(summary.close_call) << 7 | min(summary.round, 0x7F);
+    imageStore(summaries, summary_xy(cell), uvec4(word));
 }
 
 const int MOST_CELLS = 64;  // a triangle that touches more is too dear to test

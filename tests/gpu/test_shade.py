@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import texelcast as tc
 from texelcast import limits
+from texelcast.gpu import backend as pipeline
 from texelcast.values import choices
 
 from ..helpers import DATA, UNIT_UV, difference, flat, interior, noise, rectangle
@@ -200,10 +201,8 @@ def test_beyond_the_last_layer_the_opaque_surface_still_shows(backend):
 
 
 def test_200_materials_of_different_sizes_are_shaded_in_one_pass(random, monkeypatch):
-    from texelcast.gpu.stages.shade import Shading
-
-    passes, shade = [], Shading.shade
-    monkeypatch.setattr(Shading, "shade", lambda *arguments: passes.append(shade(*arguments)))
+    passes, shade = [], pipeline.shade
+    monkeypatch.setattr(pipeline, "shade", lambda *arguments: passes.append(shade(*arguments)))
     colors = random.integers(0, 256, (200, 3), np.uint8)
     nodes = [
         rectangle(x, 0, x + 1, 1, texture=np.tile(color, (1 + x % 17, 1 + x, 1))) for x, color in enumerate(colors)

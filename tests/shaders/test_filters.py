@@ -25,7 +25,7 @@ def test_filters_and_mip_levels_match_their_twins(run_glsl, device, random, name
     modes = np.array(list(np.ndindex(3, 3))).repeat(count // 9, axis=0)
 
     def upload():
-        pool = Pool(device, "f2")
+        pool = Pool(device, 2)
         assert admit_textures(pool, [texture])[0][texture][2] == 0
         pool.heap.bind(TEXELS_UNIT)
 

@@ -13,12 +13,13 @@ from ..values.arrays import Array
 from ..values.choices import Output
 from .device import Device
 from .lists import Lists
+from .results import Results, pixel_bytes
 from .stages.bake import Gathering, trace
 from .stages.compact import any_was_marked
 from .stages.cover import MOST_SAMPLES, MOST_WIDTH
 from .stages.light import SHADOWS_UNIT, ShadowMaps, keep_shadow
 from .stages.rays import MOST_RAYS, find_rays
-from .stages.shade import Shading, data_words
+from .stages.shade import lay_backdrop, shade
 from .stages.state import PassState
 from .stages.transform import transform
 from .stages.warp import warp
@@ -34,9 +35,7 @@ class GpuBackend:
     def __init__(self, device: Device) -> None:
         self.device = device
         self.name = device.name
-        self._pools, self._maps, self._lists = device.call(
-            lambda: (Pools.on(device), Pool(device, "u4"), Lists(device))
-        )
+        self._pools, self._maps, self._lists = device.call(lambda: (Pools.on(device), Pool(device), Lists(device)))
         self._tables: dict[str, Tables] = {}
 
     @property
@@ -62,15 +61,14 @@ class GpuBackend:
             state = None
             while waiting:
                 totals = itertools.accumulate(tile.width * tile.height for _, tile, _ in waiting)
-                taken, shadings = waiting[: max(sum(total <= TOGETHER for total in totals), 1)], []
+                taken, queued = waiting[: max(sum(total <= TOGETHER for total in totals), 1)], []
                 for place, (render_pass, tile, _) in enumerate(taken):
                     if not state or state.render_pass is not render_pass:
                         state = self._begin(render_pass, window, "color" if "color" in render_pass.outputs else "data")
-                    shadings.append(self._shaded(state, tile, place))
-                    shadings[-1].send()
+                    queued.append(self._shaded(state, tile, place))
                 with self.device.confirming("drawing"):
-                    for shading, (_, tile, arrays) in zip(shadings, taken, strict=True):
-                        shading.read_into({output: array[tile.within(window)] for output, array in arrays.items()})
+                    for drawn, (_, tile, arrays) in zip(queued, taken, strict=True):
+                        drawn.read_into({output: array[tile.within(window)] for output, array in arrays.items()})
                 if self._sufficed():
                     del waiting[: len(taken)]
                 else:
@@ -112,11 +110,12 @@ class GpuBackend:
         window = Tile(0, 0, *render_pass.size)
         state = self._begin(render_pass, window, name)
         for tile in self._tiles(render_pass, window):
-            shading = self._shaded(state, tile)
+            results = self._shaded(state, tile)
             while not self._sufficed():
-                shading = self._shaded(state := self._begin(render_pass, window, name), tile)
-            if shading.color:
-                yield tile, shading.color
+                results = self._shaded(state := self._begin(render_pass, window, name), tile)
+            canvas = state.canvas("color", state.buffer_size)
+            canvas.take(results.buffer, tile.size)
+            yield tile, canvas
 
     def _sufficed(self) -> bool:
         """Whether the lists had room for all that was drawn since the last call. If not, it has to be drawn again."""
@@ -127,7 +126,7 @@ class GpuBackend:
     def _tiles(self, render_pass: RenderPass, window: Tile) -> list[Tile]:
         most_pixels = min(
             MOST_SAMPLES // render_pass.stored_samples,
-            self.device.block_bytes // (4 * data_words(render_pass.outputs) + 1),
+            self.device.block_bytes // (pixel_bytes(render_pass.outputs) + 1),
             MOST_RAYS if render_pass.poses.optics else MOST_SAMPLES,
         )
         return window.split(MOST_WIDTH[render_pass.samples], most_pixels)
@@ -164,13 +163,14 @@ class GpuBackend:
             maps.made_for = passes
         maps.bind(SHADOWS_UNIT)
 
-    def _shaded(self, state: PassState, tile: Tile, place: int = 0) -> Shading:
+    def _shaded(self, state: PassState, tile: Tile, place: int = 0) -> Results:
         """Queues all the work of a tile. Only blending has to wait, after each layer, to learn if there is another."""
-        visibility, shading = self._enter(state, tile), Shading(state, tile, place)
+        visibility, results = self._enter(state, tile), Results(state, tile, place)
+        lay_backdrop(state, results)
         for layer in range(state.render_pass.layers if state.render_pass.draws.draws else 0):
             if layer and not any_was_marked(self.device):
                 break
             state.uniforms["first_layer"] = layer == 0
             visibility.find(layer)
-            shading.shade()
-        return shading
+            shade(state, results, visibility.is_narrow)
+        return results

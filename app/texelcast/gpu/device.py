@@ -85,7 +85,7 @@ class Device:
         self.heap_bytes = 6140 << 18  # just under the 1.5 GiB that llvmpipe refuses
         self.kernels: dict[Any, Kernel] = {}
         self.lost = False
-        self._queued = self._checks = 0
+        self._queued = self._checks = self._zeros = 0
         self._flush = context.flusher(gl)
         self._kept: dict[str, tuple[Any, Any]] = {}
 
@@ -205,10 +205,22 @@ class Device:
         if name in self._kept:
             self._kept.pop(name)[1].release()
 
+    def zeros(self, size: int) -> moderngl.Buffer:
+        """A buffer of at least that many. Clearing by a copy from it spares an upload."""
+        buffer = self.keep_buffer("zeros", size)
+        if size > self._zeros:
+            buffer.write(bytes(size))
+            self._zeros = size
+        return buffer
+
+    def keep_at_least(self, name: str, size: int, make: Callable[[int], Result]) -> Result:
+        """Like `keep`, for a resource that is made again only to be larger."""
+        size = max(size, self._kept[name][0]) if name in self._kept else size
+        return self.keep(name, size, lambda: make(size))
+
     def keep_buffer(self, name: str, size: int) -> moderngl.Buffer:
         """The buffer that has this name, with at least that many bytes."""
-        size = max(size, self._kept[name][0]) if name in self._kept else size
-        return self.keep(name, size, lambda: self.buffer(size))
+        return self.keep_at_least(name, size, self.buffer)
 
 
 def is_software(name: str) -> bool:

@@ -90,6 +90,7 @@ _CONSTANTS: dict[str, Any] = {
     # What a variant need not state.
     **dict.fromkeys(("ANY_FLAGS", "ALL_FLAGS", "ANY_SLOTS", "ALL_SLOTS"), 0),
     "SAMPLES": 1,
+    "NARROW": False,
     "PARALLEL": False,
     "BENT": False,
     "LENS": 0,
@@ -161,7 +162,7 @@ def with_heaps_fetched(source: str) -> str:
 
     OpenGL 4.3 promises a shader only eight images and storage blocks together, and samplers do not count.
     """
-    declaration = r"layout\((?:rgba\w+|r32\w+), binding = (\d+)\) readonly uniform (u?)image2D (\w+);"
+    declaration = r"layout\((?:r\w*32\w+), binding = (\d+)\) readonly uniform (u?)image2D (\w+);"
     for unit, kind, name in re.findall(declaration, source):
         fetch = f"{kind}vec4 fetch_{name}(ivec2 xy) {{ return texelFetch({name}, xy, 0); }}"
         sampler = f"layout(binding = {SAMPLER_UNITS + int(unit)}) uniform {kind}sampler2D {name}; {fetch}"

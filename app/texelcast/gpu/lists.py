@@ -10,8 +10,8 @@ from .device import EMPTY_LAUNCH, Device
 from .glsl import Trouble
 from .storage import Heap
 
-JOBS_BINDING, HEADS_BINDING, REPORT_BINDING = 0, 4, 5
-NEW_ENTRIES_UNIT, ENTRIES_UNIT = 4, 10
+JOBS_BINDING, REPORT_BINDING = 0, 5
+NEW_ENTRIES_UNIT, HEADS_UNIT, ENTRIES_UNIT = 4, 6, 10
 
 BATCH = 1 << 20
 """The most triangles that are covered in one go."""
@@ -65,14 +65,17 @@ class Lists:
         self.jobs = device.keep_buffer("jobs", len(_JOBS_HEAD) + 8 * (capacity // own_entries))
         self.jobs.write(_JOBS_HEAD)
         self.jobs.bind_to_storage_buffer(JOBS_BINDING)
-        heads = device.keep_buffer("heads", 4 * lists)
-        heads.write(bytes(4 * lists))
-        heads.bind_to_storage_buffer(HEADS_BINDING)
+        self._heads = Heap.zeroed(device, "heads", lists)
         self.report.bind_to_storage_buffer(REPORT_BINDING)
         entries = device.keep("entries", capacity, lambda: Heap(device, capacity))
         entries.bind(NEW_ENTRIES_UNIT)
         entries.bind(ENTRIES_UNIT)
+        self.bind()
         return {"entry_capacity": capacity, "batch": (len(self._unchecked) - 1) % _REPORTED}
+
+    def bind(self) -> None:
+        """Blending uses the same unit in between."""
+        self._heads.bind(HEADS_UNIT)
 
     def sufficed(self) -> bool:
         """Reads the report on the batches since the last call. If they have to be drawn again, makes ready for that."""

@@ -37,6 +37,12 @@ class Heap:
         heap.write(0, cells)
         return heap
 
+    @staticmethod
+    def zeroed(device: Device, name: str, words: int) -> "Heap":
+        heap, rows = device.keep_at_least(name, words, lambda cells: Heap(device, cells, 1)), rows_for(words)
+        heap.texture.write(device.zeros(4 * HEAP_WIDTH * rows), viewport=(0, 0, HEAP_WIDTH, rows))
+        return heap
+
     def bind(self, unit: int) -> None:
         _bind(self.texture, unit, self._is_software)
 
@@ -86,9 +92,9 @@ class Pool:
 
     SPARE = 1 << 22
 
-    def __init__(self, device: Device, dtype: str) -> None:
-        self.device, self.dtype = device, dtype
-        self.heap = Heap(device, 1, 4, dtype)
+    def __init__(self, device: Device, channels: int = 4, dtype: str = "u4") -> None:
+        self.device, self._format = device, (channels, dtype)
+        self.heap = Heap(device, 1, channels, dtype)
         self.generation = 0
         self._used = 0
         self._tenants: dict[int, tuple[weakref.ref[Any], int]] = {}  # by address, each with its cells
@@ -96,7 +102,7 @@ class Pool:
 
     @property
     def most_cells(self) -> int:
-        return self.device.heap_bytes // (4 * int(self.dtype[-1]))
+        return self.device.heap_bytes // (4 * self._format[0])
 
     def address(self, owner: Any, kind: str) -> int | None:
         reference, address = self._addresses.get((id(owner), kind), (None, None))
@@ -135,14 +141,14 @@ class Pool:
         self._used = 0
         self.generation += 1
         self.heap.release()
-        self.heap = Heap(self.device, 1, 4, self.dtype)  # what is left if the allocation fails
-        larger = Heap(self.device, max(cells, min(cells + spare, self.most_cells)), 4, self.dtype)
+        self.heap = Heap(self.device, 1, *self._format)  # what is left if the allocation fails
+        larger = Heap(self.device, max(cells, min(cells + spare, self.most_cells)), *self._format)
         self.heap.release()
         self.heap = larger
 
 
 class Canvas:
-    """A texture that can be cleared and read back."""
+    """A texture that can be drawn into and read back."""
 
     def __init__(self, device: Device, size: Size, channels: int = 4, dtype: str = "f1") -> None:
         self.texture = device.texture(size, channels, dtype)
@@ -156,9 +162,6 @@ class Canvas:
     def bind(self, unit: int) -> None:
         _bind(self.texture, unit, self._is_software)
 
-    def clear(self, color: Sequence[float] = (0, 0, 0, 0)) -> None:
-        self._framebuffer.clear(*color, viewport=self.texture.size)  # or a window's scissor would apply
-
     def write(self, pixels: Array) -> None:
         self.texture.write(np.ascontiguousarray(pixels), viewport=(0, 0, pixels.shape[1], pixels.shape[0]))
 
@@ -170,9 +173,9 @@ class Canvas:
         if pixels is not target:
             target[...] = pixels
 
-    def send(self, size: Size, buffer: moderngl.Buffer) -> None:
-        """Queues a copy of the top-left corner into a buffer, and does not wait for it."""
-        self._framebuffer.read_into(buffer, (0, 0, *size), self.texture.components, dtype=self.texture.dtype)
+    def take(self, buffer: moderngl.Buffer, size: Size) -> None:
+        """Fills the top-left corner from the start of a buffer."""
+        self.texture.write(buffer, viewport=(0, 0, *size))
 
     def release(self) -> None:
         self._framebuffer.release()

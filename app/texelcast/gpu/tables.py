@@ -30,7 +30,7 @@ class Pools(NamedTuple):
 
     @staticmethod
     def on(device: Device) -> "Pools":
-        return Pools(Pool(device, "u4"), Pool(device, "f4"), Pool(device, "f2"))
+        return Pools(Pool(device), Pool(device, 4, "f4"), Pool(device, 2))
 
     def home_of(self, upload: Upload) -> Pool:
         return self.colors if upload.kind == "colors" else self.meshes
@@ -71,6 +71,9 @@ class Tables:
         records["first_vertex"], records["first_triangle"] = vertex_starts[:-1], triangle_starts[:-1]
         self._poses = glsl.records().blank("Pose", len(records))
         self.vertex_starts, self.triangle_starts = vertex_starts.tolist(), triangle_starts.tolist()
+
+        self.triangle_count = int(records["triangle_count"].sum())
+        self.most_samplers = max((len(draw.samplers) for draw in draws.distinct), default=0)
 
         lengths = {
             "draws_at": records.nbytes // 16,

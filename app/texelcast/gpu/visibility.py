@@ -6,7 +6,7 @@ from .device import EMPTY_LAUNCH
 from .glsl import Mark
 from .lists import Lists
 from .stages.compact import clear_marks
-from .stages.cover import cover, own_entries
+from .stages.cover import cover, own_entries, runs_in
 from .stages.points import Bins, bin_points
 from .stages.resolve import bind_layer, cell_pixels, resolve, settle
 from .stages.setup import Batch, Sieve, set_up
@@ -19,24 +19,34 @@ LIKELY_DEPTH = 6
 
 
 class Visibility:
+    """What is visible in one tile, layer by layer.
+
+    Attributes:
+        is_narrow: the constant NARROW of shared/screen.glsl.
+    """
+
     def __init__(self, state: PassState, lists: Lists, tile: Tile) -> None:
         self.state, self.lists, self.tile = state, lists, tile
-        self._runs = tile.strips * 2 * state.render_pass.samples
+        self._runs = runs_in(state, tile)
         self._listed: tuple[Batch, bool] | None = None  # what the lists hold in full, and whether only its opaque part
         self._whole = [
             Batch(round, triangles) for round in state.tables.rounds for triangles in lists.batches(round.triangles)
         ]
+        self._batches, render_pass = self._by_sides(), state.render_pass
+        is_plain = len(self._batches) == 1 and render_pass.layers == 1  # so that no entry needs its flags
+        self.is_narrow = is_plain and render_pass.samples > 1 and state.tables.triangle_starts[-1] <= 1 << 16
         most = max((len(batch.triangles) for batch in self._whole if not Bins.of(state, batch.round)), default=0)
         lists.expect(LIKELY_DEPTH * self._runs + (own_entries(state) + 1) * most)
 
     def find(self, layer: int) -> None:
         """Leaves this layer's triangles in the visibility buffer, and marks the pixels that have any."""
-        state, batches = self.state, self._batches()
+        state, batches = self.state, self._batches
         batched, layered = len(batches) > 1, state.render_pass.layers > 1
         variant = {"BATCHED": batched, "PEELING": layer > 0, "CELL_PIXELS": cell_pixels(state, layer)}
+        variant["NARROW"] = self.is_narrow
         state.uniforms["opaque_only"] = 0 < layer == state.render_pass.layers - 1
         clear_marks(state.device, self.tile.strips, Mark.SHOWN, Mark.CLOSE_CALL)
-        bind_layer(state, layer, variant["CELL_PIXELS"], batched)
+        bind_layer(state, layer, 64 * self.tile.strips // variant["CELL_PIXELS"], batched)
         if batched:
             self.lists.report.write(EMPTY_LAUNCH)
 
@@ -49,7 +59,7 @@ class Visibility:
                 self._list(batch, variant, sieve="ties" if batched else None)
                 settle(state, self.tile, variant | {"KEEPS_LEADERS": batched or layered})
 
-    def _batches(self) -> list[Batch]:
+    def _by_sides(self) -> list[Batch]:
         faces = [batch for batch in self._whole if not batch.round.reach]
         one_sided = all(Flag.ONE_SIDED in batch.round.common_flags for batch in faces)
         if one_sided or self.state.render_pass.layers > 1 or sum(len(batch.triangles) for batch in faces) < MANY_FACES:
@@ -61,6 +71,7 @@ class Visibility:
         """Fills the lists, unless they hold just that already. So layers and ties need not cover a lone batch again."""
         state, wanted = self.state, (batch, self.state.uniforms["opaque_only"])
         if self._listed == wanted:
+            self.lists.bind()
             return
         bins = Bins.of(state, batch.round)
         heads = bins.count_in(self.tile) if bins else self._runs

@@ -96,6 +96,11 @@ class RenderPass:
         return {name: np.empty(LAYOUTS[name].shape(size), LAYOUTS[name].dtype) for name in self.outputs}
 
     @property
+    def has_backdrop(self) -> bool:
+        """Whether the background differs from pixel to pixel."""
+        return self.shows_sky or self.background.ndim > 1
+
+    @property
     def stored_samples(self) -> int:
         """How many triangles a pixel remembers: one for each sample, and one for its centre if that is not a sample."""
         return self.samples + (self.samples > 1)

@@ -12,7 +12,7 @@ def clear_marks(device: Device, strips: int, *kinds: Mark) -> None:
     """Makes ready for a stage that marks the pixels which a later one has to visit."""
     marks = device.keep_buffer("marks", 4 * strips * len(Mark))
     for kind in kinds:
-        marks.write(bytes(4 * strips), 4 * strips * kind)
+        device.gl.copy_buffer(marks, device.zeros(4 * strips), 4 * strips, write_offset=4 * strips * kind)
     marks.bind_to_storage_buffer(MARKS_BINDING)
 
 

@@ -1,6 +1,7 @@
 """Runs cover.comp over the jobs that the set-up makes."""
 
 from ...plan.flags import KINDS, Flag
+from ...plan.tiles import Tile
 from ..lists import Lists
 from ..tables import Round
 from .state import PassState
@@ -18,6 +19,11 @@ _MAPPING = Flag.UV_FROM_MESH | Flag.UV_FROM_AXES | Flag.UV_FROM_FACE | Flag.CURV
 FINDING_HOLES = (
     _MAPPING | Flag.HOLES | Flag.HOLES_BY_TEXTURE | Flag.COLORS | Flag.FACE_COLORS | Flag.TEXTURED | Flag.PIXELATED
 )
+
+
+def runs_in(state: PassState, tile: Tile) -> int:
+    """How many runs of visibility/runs.glsl there are in the tile's strips."""
+    return tile.strips * max(2 * state.render_pass.samples, 4)
 
 
 def own_entries(state: PassState) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 from ...plan.passes import RenderPass
 from ...plan.tiles import Tile
 from ...values import choices
+from ...values.arrays import Array
 from ..glsl import bits
 from ..storage import Canvas, Heap
 from .state import PassState
@@ -26,12 +27,13 @@ def keep_shadow(state: PassState, maps: ShadowMaps, number: int, tile: Tile) -> 
     kernel.run(0, tile.width * tile.height, map_at=number * width * height, map_width=width, **state.uniforms)
 
 
-def draw_sky(state: PassState, tile: Tile, color: Canvas, backdrop: Canvas, color_unit: int) -> None:
-    color.texture.bind_to_image(color_unit)
+def draw_sky(state: PassState, tile: Tile, backdrop: Canvas, output_at: Array) -> None:
+    """Into the backdrop, and the colour of the results that are bound."""
     backdrop.texture.bind_to_image(BACKDROP_UNIT)
     variant, uniforms = lighting(state)
-    kernel = state.kernel("light/sky", 0, NEUTRAL=variant["NEUTRAL"], WRAPS=bits(choices.WarpWrap, ("repeat", "clamp")))
-    kernel.run(0, tile.width * tile.height, cost=160, **state.uniforms, **uniforms)
+    constants = {"WRAPS": bits(choices.WarpWrap, ("repeat", "clamp")), "OUTPUTS": bits(choices.Output, ["color"])}
+    kernel = state.kernel("light/sky", 0, None, NEUTRAL=variant["NEUTRAL"], **constants)
+    kernel.run(0, tile.width * tile.height, cost=160, output_at=output_at, **state.uniforms, **uniforms)
 
 
 def lighting(state: PassState) -> tuple[dict[str, Any], dict[str, Any]]:

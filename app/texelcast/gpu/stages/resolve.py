@@ -5,12 +5,14 @@ from typing import Any
 from ...plan.flags import Flag
 from ...plan.tiles import Tile
 from ..glsl import Mark
+from ..storage import Heap
 from .compact import run_on_marked
+from .cover import runs_in
 from .points import Bins
 from .setup import Batch, tie_sweep_groups
 from .state import PassState
 
-NEAREST_UNIT, LEADERS_UNIT, SUMMARIES_UNIT, PREVIOUS_UNIT, PREVIOUS_LEADERS_UNIT = 3, 5, 6, 12, 13
+NEAREST_UNIT, LEADERS_UNIT, SUMMARIES_UNIT, PREVIOUS_UNIT, PREVIOUS_LEADERS_UNIT = 3, 5, 7, 12, 13
 
 MOST_TURNS = 50_000
 """Of the loops over one list, which llvmpipe would end at 65,535. A batch that makes a longer list is split."""
@@ -20,14 +22,14 @@ _PLANES = Flag.STROKE | Flag.SEGMENTS | Flag.POINTS
 
 def cell_pixels(state: PassState, layer: int) -> int:
     """How many pixels an invocation of resolve takes: one on a GPU, and on a CPU as many as its code can bear."""
-    render_pass, run = state.render_pass, 16 // state.render_pass.samples
+    render_pass, pixels = state.render_pass, 16 // state.render_pass.samples
     if not state.device.is_software:
         return 1
     is_heavy = layer > 0 or (render_pass.poses.optics and Flag.STROKE in render_pass.draws.flags)
-    return max(run // 2, 1) if is_heavy else run
+    return max(pixels // 2, 1) if is_heavy else pixels
 
 
-def bind_layer(state: PassState, layer: int, cell_pixels: int, batched: bool) -> None:
+def bind_layer(state: PassState, layer: int, cells: int, batched: bool) -> None:
     def bind(name: str, layer: int, unit: int) -> None:
         purpose = f"{name} {layer % 2} of {state.render_pass.stored_samples}"
         state.canvas(purpose, state.visibility_size, 1, "u4").bind(unit)
@@ -39,11 +41,7 @@ def bind_layer(state: PassState, layer: int, cell_pixels: int, batched: bool) ->
         bind("nearest", layer - 1, PREVIOUS_UNIT)
         bind("leaders", layer - 1, PREVIOUS_LEADERS_UNIT)
     if batched:
-        width, height = state.visibility_size
-        size = width // state.render_pass.stored_samples // cell_pixels, height
-        summaries = state.canvas(f"summaries of {cell_pixels} of {state.render_pass.stored_samples}", size, 4, "f4")
-        summaries.clear()
-        summaries.bind(SUMMARIES_UNIT)
+        Heap.zeroed(state.device, "summaries", cells).bind(SUMMARIES_UNIT)
 
 
 def resolve(state: PassState, tile: Tile, batch: Batch, entries: int, variant: dict[str, Any]) -> None:
@@ -60,13 +58,13 @@ def resolve(state: PassState, tile: Tile, batch: Batch, entries: int, variant: d
         "tie_sweep_groups": tie_sweep_groups(state),
         **(bins._asdict() if bins else {}),
     }
-    mean_list = entries // (tile.strips * 2 * state.render_pass.samples)
+    mean_list = entries // runs_in(state, tile)
     cost = 3 * mean_list + 8 * variant["CELL_PIXELS"] * state.render_pass.stored_samples
     run_on_marked(kernel, Mark.LISTED, tile.strips, 64 // variant["CELL_PIXELS"], cost, uniforms)
 
 
 def settle(state: PassState, tile: Tile, variant: dict[str, Any]) -> None:
-    used = {name: variant[name] for name in ("PEELING", "KEEPS_LEADERS")}
+    used = {name: variant[name] for name in ("PEELING", "KEEPS_LEADERS", "NARROW")}
     kernel = state.kernel("settle", _PLANES, **_walking(state), **used)
     uniforms = state.uniforms | {"stroke_reach": state.tables.rounds[-1].reach}
     run_on_marked(kernel, Mark.CLOSE_CALL, tile.strips, 64 * state.render_pass.stored_samples, 32, uniforms)

@@ -39,7 +39,7 @@ class PassState:
     @property
     def visibility_size(self) -> Size:
         """The size of an image with a texel for each stored sample of each pixel, in whole runs."""
-        return -(-self.buffer_size[0] // 32) * 32 * self.render_pass.stored_samples, self.buffer_size[1]
+        return -(-self.buffer_size[0] // 16) * 16 * self.render_pass.stored_samples, self.buffer_size[1]
 
     def canvas(self, purpose: str, size: Size, channels: int = 4, dtype: str = "f1") -> Canvas:
         """Passes of different names take turns in every frame, so each keeps canvases of its own."""

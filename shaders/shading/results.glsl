@@ -1,0 +1,19 @@
+// The outputs of a tile, in the buffer that is read back.
+#include "shared/strips.glsl"
+
+// They lie one after another. Each has a bit in OUTPUTS, and its first word in output_at.
+layout(std430, binding = 2) writeonly buffer Data { uint data[]; };
+uniform int output_at[OUTPUT_COUNT];
+
+bool wants(int name) {
+    return (OUTPUTS & 1 << name) != 0;
+}
+
+void put(int name, int index, int channels, uvec3 value) {
+    if (wants(name))
+        for (int i = 0; i < channels; i++) data[output_at[name] + channels * index + i] = value[i];
+}
+
+void put_color(ivec2 pixel, vec4 stored) {
+    put(OUTPUT_COLOR, pixel.y * tile.z + pixel.x, 1, uvec3(packUnorm4x8(stored)));
+}
