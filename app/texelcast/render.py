@@ -1,21 +1,28 @@
 """Scenes to arrays."""
 
+import math
 from collections import ChainMap
-from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, suppress
+from itertools import islice
 from typing import Any, Self, Unpack
 
 from .backends import Backends, Engine
+from .errors import TexelcastError
 from .frame import Frame
 from .plan.light.lights import Lights
-from .plan.options import HEADLIGHT, KeywordOptions, RenderOptions, lists_options
-from .plan.planner import Planner
+from .plan.options import DEFAULTS, HEADLIGHT, KeywordOptions, LeadingOptions, RenderOptions, lists_options
+from .plan.planner import Plan, Planner
+from .plan.snapshot import Snapshot
 from .plan.tiles import Tile
 from .scene.camera import Camera
 from .scene.node import Node
 from .scene.trimesh_objects import as_node
-from .values.arrays import Size
+from .values.arrays import Array, Size
 from .values.choices import Backend, Output, Samples, Wireframe
+
+MOST_AHEAD, MOST_PIXELS_AHEAD = 16, 1 << 22
+"""The most frames, and the most pixels, that `render_views` draws in one go."""
 
 
 class Renderer:
@@ -77,17 +84,64 @@ class Renderer:
             backend: "gpu", or "reference" for the numpy twins of the shaders, which are slow but need no OpenGL.
         """
         given: RenderOptions = {"samples": samples, "lighting": lighting, "wireframe": wireframe, **options}
-        with self._backends.use(backend) as engine:
-            plan = self._planner.plan(scene, camera, size, outputs, given, engine.draw)
-            arrays = ChainMap(*engine.draw(plan.passes, Tile(0, 0, *plan.size)))
-        return Frame(
-            {name: arrays[name] for name in plan.outputs}, plan.placed.nodes, plan.camera, plan.size, plan.placed.meshes
-        )
+        return self._frames(scene, [camera], given, size, outputs, backend)[0]
 
     def render_views(self, scene: Node, cameras: Iterable[Camera], **options: Any) -> Iterator[Frame]:
-        """Yields a frame for each camera, with one upload of the scene. Takes the options of `render`."""
+        """Yields a frame for each camera, with one upload of the scene. Takes the options of `render`.
+
+        If the cameras are in a list or a tuple, several frames are drawn in one go, which is quicker. Each frame still
+        shows the scene as it is when that frame is asked for.
+        """
         node = as_node(scene)
+        if isinstance(cameras, list | tuple):
+            return self._views(node, cameras, options)
         return (self.render(node, camera, **options) for camera in cameras)
+
+    def _views(self, node: Node, cameras: Sequence[Camera], options: dict[str, Any]) -> Iterator[Frame]:
+        """Draws twice as far ahead each time, so a caller who stops, or changes the scene, wastes little."""
+        own = {name: options.pop(name) for name in ("size", "outputs", "backend") if name in options}
+        given: Any = {name: DEFAULTS[name] for name in LeadingOptions.__annotations__} | options
+        done, ahead = 0, 1
+        while done < len(cameras):
+            span = slice(done, done + ahead)
+            before = Snapshot(node, cameras[span], own, given)
+            for frame in self._frames(node, cameras[span], given, **own):
+                yield frame
+                done += 1
+                if not before.is_like(Snapshot(node, cameras[span], own, given)):
+                    ahead = 1
+                    break
+            else:
+                ahead = min(2 * ahead, MOST_AHEAD)
+
+    def _frames(
+        self,
+        scene: Node,
+        cameras: Sequence[Camera | None],
+        options: RenderOptions,
+        size: Size | None = None,
+        outputs: Iterable[Output] | Output = ("color",),
+        backend: Backend = "gpu",
+    ) -> list[Frame]:
+        """The frames of the first camera, and of as many after it as can be drawn in the same go."""
+        with self._backends.use(backend) as engine:
+            first = self._planner.plan(scene, cameras[0], size, outputs, options, engine.draw)
+            plans = [first]
+            with suppress(TexelcastError):  # it comes again when that camera's turn does
+                for camera in cameras[1 : MOST_PIXELS_AHEAD // math.prod(first.size)]:
+                    plan = self._planner.plan(
+                        scene, camera, size, first.outputs, options, engine.draw, (), first.placed
+                    )
+                    if plan.size != first.size:
+                        break
+                    plans.append(plan)
+            drawn = iter(engine.draw([each for plan in plans for each in plan.passes], Tile(0, 0, *first.size)))
+        return [_frame_of(plan, ChainMap(*islice(drawn, len(plan.passes)))) for plan in plans]
+
+
+def _frame_of(plan: Plan, arrays: Mapping[Output, Array]) -> Frame:
+    outputs = {name: arrays[name] for name in plan.outputs}
+    return Frame(outputs, list(plan.placed.nodes), plan.camera, plan.size, plan.placed.meshes)
 
 
 def engine_of(renderer: Renderer | None, backend: Backend) -> AbstractContextManager[Engine]:

@@ -132,3 +132,8 @@ def test_blending_waits_once_more_for_each_layer(waits):
     panes = [tc.Node(tc.shapes.quad(), tc.Material(color=(1, 0, 0, 0.5)), translation=(0, 0, z)) for z in (0, 0.1, 0.2)]
     assert tc.render(tc.Scene(panes), CAMERA, SIZE).color[..., 3].max() == 223
     assert len(waits) == 1 + 4  # the fourth layer is the one that turns out to be empty
+
+
+def test_views_that_are_drawn_in_one_go_wait_once(waits):
+    assert len(list(tc.render_views(thicket(), [CAMERA] * 15, size=SIZE))) == 15
+    assert len(waits) == 4  # for 1, 2, 4 and 8 of them

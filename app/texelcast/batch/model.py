@@ -154,10 +154,12 @@ def _write_views(
     cameras = seeded_views(
         scene, recipe.views, recipe.seed, recipe.elevation_range, recipe.size, recipe.fov, recipe.projection
     )
-    views = {}
-    for index in (index for index in range(recipe.views) if index not in present):
-        camera = with_lens(cameras[index], recipe.lens, recipe.distortion)
-        frame, files = renderer.render(scene, camera, recipe.size, **recipe.render), _files_of(index, recipe)
+    views, missing = {}, [index for index in range(recipe.views) if index not in present]
+    chosen = [with_lens(cameras[index], recipe.lens, recipe.distortion) for index in missing]
+    for index, frame in zip(
+        missing, renderer.render_views(scene, chosen, size=recipe.size, **recipe.render), strict=True
+    ):
+        files = _files_of(index, recipe)
         for name, outputs in files.items():
             arrays = {output: frame.outputs[output] for output in outputs}
             write_outputs(folder / name, arrays, frame.camera, frame.nodes, recipe.depth_scale)

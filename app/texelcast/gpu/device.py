@@ -57,15 +57,16 @@ class Kernel:
         self.device.gl.memory_barrier()
 
     def _set(self, uniforms: dict[str, Any]) -> None:
-        for name, value in uniforms.items():
-            if name not in self._uniforms:  # this variant does not use it
-                continue
-            uniform = self._uniforms[name]
+        for name in self._uniforms.keys() & uniforms.keys():  # this variant need not use them all
+            value = uniforms[name]
             if isinstance(value, np.ndarray):
-                # A driver may drop an array's unused tail.
-                uniform.write(value.tobytes()[: uniform.array_length * uniform.element_size])
-            elif self._values.get(name) != value:
-                uniform.value = self._values[name] = value
+                value = value.tobytes()
+            if self._values.get(name) != value:
+                self._values[name], uniform = value, self._uniforms[name]
+                if isinstance(value, bytes):  # a driver may drop an array's unused tail
+                    uniform.write(value[: uniform.array_length * uniform.element_size])
+                else:
+                    uniform.value = value
 
 
 class Device:
@@ -121,9 +122,10 @@ class Device:
         return glsl.with_uniforms_read_first(source) if self.is_software else glsl.with_heaps_fetched(source)
 
     def kernel(self, stage: str, **variant: Any) -> Kernel:
-        variant = {"STEPS": self.steps, "GROUP_SIZE": self.group_size} | variant
-        key = (stage, *variant.items())
-        kernel = self.kernels.pop(key, None) or Kernel(self, stage, glsl.assemble(glsl.read(f"{stage}.comp"), variant))
+        key = stage, self.steps, *variant, *variant.values()
+        if not (kernel := self.kernels.pop(key, None)):
+            variant = {"STEPS": self.steps, "GROUP_SIZE": self.group_size} | variant
+            kernel = Kernel(self, stage, glsl.assemble(glsl.read(f"{stage}.comp"), variant))
         self.kernels[key] = kernel  # now the most recently used
         if len(self.kernels) > MOST_KERNELS:
             self.kernels.pop(next(iter(self.kernels))).program.release()

@@ -59,7 +59,8 @@ def filter_cost(names: Iterable[str], area_budget: float) -> int:
 
 def bits(kind: Any, names: Iterable[str]) -> int:
     """A mask with the bit of each named option set."""
-    return sum(1 << choices.options(kind).index(name) for name in set(names))
+    options = choices.options(kind)
+    return sum(1 << options.index(name) for name in set(names))
 
 
 def _numbered(prefix: str, kind: Any) -> dict[str, int]:

@@ -112,8 +112,7 @@ class Tables:
     def flags(self, relevant: int, among: Round | None = None) -> dict[str, int]:
         """The constants for `has`. A stage names the flags that it reads, so that others make no new variant of it."""
         draws = among or self.draws
-        words = *(draws.flags & relevant).words, *(draws.common_flags & relevant).words
-        return dict(zip(("ANY_FLAGS", "ANY_SLOTS", "ALL_FLAGS", "ALL_SLOTS"), words, strict=True))
+        return _flag_constants(draws.flags, draws.common_flags, relevant)
 
     @functools.cached_property
     def rounds(self) -> list[Round]:
@@ -140,6 +139,12 @@ class Tables:
             "FILTERS": tuple(sorted({sampler.filter for sampler in samplers})) or ("nearest",),
             "WRAPS": bits(choices.WarpWrap, wraps) or 1,
         }
+
+
+@functools.lru_cache(1024)
+def _flag_constants(of_any: Flag, of_all: Flag, relevant: int) -> dict[str, int]:
+    words = *(of_any & relevant).words, *(of_all & relevant).words
+    return dict(zip(("ANY_FLAGS", "ANY_SLOTS", "ALL_FLAGS", "ALL_SLOTS"), words, strict=True))
 
 
 def _cells(records: Array) -> Array:

@@ -1,6 +1,7 @@
 """One pass over a scene, in the form that both backends take."""
 
 import math
+import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -40,28 +41,22 @@ class Poses:
     @staticmethod
     def of(draws: DrawList, placed: Placement, camera: Camera, size: Size) -> "Poses":
         lens = to_ray_space(camera, size)
-        models = np.concatenate([placed.matrices, np.tile(np.eye(4), (len(draws.extras), 1, 1))])[draws.object_ids]
+        models, to_normals, mirrored = _models_of(draws, placed)
         to_rays = lens[:3] @ models
         to_rays[:, :, 3] += np.einsum("nij,nj->ni", to_rays[:, :, :3], draws.origins)
         if not np.abs(to_rays).max(initial=0) <= FLOAT32_MAX:
             raise ArgumentError("the scene's size, times the camera's focal length, is beyond float32's range")
 
-        # Cofactors turn normals as the inverse transpose does, and exist for a flattened node too.
-        linear = models[:, :3, :3] / np.abs(models[:, :3, :3]).max(axis=(1, 2), keepdims=True, initial=1e-300)
-        after, last = linear[:, [1, 2, 0]], linear[:, [2, 0, 1]]
-        cofactors = after[..., [1, 2, 0]] * last[..., [2, 0, 1]] - after[..., [2, 0, 1]] * last[..., [1, 2, 0]]
-        mirrored = np.where((linear[:, 0] * cofactors[:, 0]).sum(axis=1) < 0, -1.0, 1.0)
-
-        parallel = camera.projection == "parallel"
+        parallel, to_world = camera.projection == "parallel", np.linalg.inv(lens)
         reach = (np.abs(to_rays[:, 2, :3]).sum(axis=1) * draws.extents + np.abs(to_rays[:, 2, 3])).max(initial=1e-20)
         # Depth is a float, so the near plane costs no precision. It only has to keep divisions by z in range.
         near = (camera.near or 0) if parallel else max(camera.near or 0, 1e-9 * reach)
         return Poses(
             to_rays,
-            cofactors * mirrored[:, None, None],
+            to_normals,
             mirrored * np.sign(np.linalg.det(lens)),
-            np.linalg.inv(lens),
-            camera.view @ np.linalg.inv(lens),
+            to_world,
+            camera.view @ to_world,
             optics_of(camera, size) if is_bent(camera) else None,
             parallel,
             near,
@@ -74,6 +69,22 @@ class Poses:
     def nearness_range(self) -> tuple[float, float]:
         """The far and near planes as nearness, which is 1/z in perspective and −z in parallel projection."""
         return (max(-self.far, -3e38), -self.near) if self.parallel else (1 / self.far, 1 / self.near)
+
+
+def _models_of(draws: DrawList, placed: Placement) -> tuple[Array, Array, Array]:
+    """Each draw's matrix, its matrix for normals, and −1 if it mirrors. They are kept while only the camera moves."""
+    if not (draws in _models and np.array_equal(_models[draws][0], placed.matrices)):
+        models = np.concatenate([placed.matrices, np.tile(np.eye(4), (len(draws.extras), 1, 1))])[draws.object_ids]
+        # Cofactors turn normals as the inverse transpose does, and exist for a flattened node too.
+        linear = models[:, :3, :3] / np.abs(models[:, :3, :3]).max(axis=(1, 2), keepdims=True, initial=1e-300)
+        after, last = linear[:, [1, 2, 0]], linear[:, [2, 0, 1]]
+        cofactors = after[..., [1, 2, 0]] * last[..., [2, 0, 1]] - after[..., [2, 0, 1]] * last[..., [1, 2, 0]]
+        mirrored = np.where((linear[:, 0] * cofactors[:, 0]).sum(axis=1) < 0, -1.0, 1.0)
+        _models[draws] = placed.matrices, (models, cofactors * mirrored[:, None, None], mirrored)
+    return _models[draws][1]
+
+
+_models: weakref.WeakKeyDictionary[DrawList, tuple[Array, tuple[Array, Array, Array]]] = weakref.WeakKeyDictionary()
 
 
 @dataclass(frozen=True)

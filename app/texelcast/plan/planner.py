@@ -65,10 +65,11 @@ class Planner:
         options: RenderOptions | None = None,
         draw: Drawing | None = None,
         guides: Sequence[tuple[Mesh, Material]] = (),
+        placed: Placement | None = None,
     ) -> Plan:
         """The studio's ground is made from pictures of the scene, so without `draw` there is none.
 
-        `guides` are drawn with the colour, but are no part of the scene.
+        `guides` are drawn with the colour, but are no part of the scene. `placed` spares placing the nodes again.
         """
         root = as_node(root)
         scene = root if isinstance(root, Scene) else None
@@ -80,7 +81,7 @@ class Planner:
         size = frame_size(root, size, backdrop, camera)
         names, samples = output_names(outputs), choose("samples", options["samples"], Samples)
         camera = camera_of(root, camera, size)
-        placed = placed_now(root)
+        placed = placed or placed_now(root)
         if camera.projection == "parallel" and camera.near is None and is_cut_off(placed, camera, size):
             warn(
                 "the parallel camera cuts off what lies behind it, at z < 0; to see all of it, give the camera a "
@@ -101,7 +102,7 @@ class Planner:
                     size,
                     names if draws.serves_data else ("color",),
                     samples,
-                    Illumination.of(lights, camera.view, poses.to_world[:3, 3], maps) if lights else None,
+                    Illumination.of(lights, poses.to_world[:3, 3], maps) if lights else None,
                     backdrop,
                     _environment(lights, background, up),
                     is_sky(background),

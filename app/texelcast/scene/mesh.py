@@ -12,7 +12,7 @@ from ..errors import ArgumentError
 from ..values.arguments import as_array, numbers
 from ..values.arrays import Array, frozen
 from ..values.image import check_integer_range, rescaled
-from ..values.immutable import Immutable, remembered
+from ..values.immutable import Immutable, remembered, unchecked
 from ..values.polygons import Polygons, fan, strip
 from .texture import Slot
 
@@ -123,8 +123,8 @@ class Mesh(Immutable):
         if changes.keys() - {"vertices", "normals"} or len(vertices) != len(self.vertices):
             return super().replace(**changes)
         self._check_gaps(vertices)
-        twin, normals = object.__new__(type(self)), changes.get("normals", self.normals)
-        vars(twin).update(vars(self), vertices=vertices, normals=_attribute("normals", normals, vertices.shape))
+        normals = _attribute("normals", changes.get("normals", self.normals), vertices.shape)
+        twin = unchecked(self, vertices=vertices, normals=normals)
         if len(self._faces) != len(self.triangles):  # a polygon that has become concave may need another split
             triangles = self._faces.triangulate(vertices)
             vars(twin)["triangles"] = self.triangles if np.array_equal(triangles, self.triangles) else triangles

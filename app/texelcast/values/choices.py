@@ -4,7 +4,7 @@ The name of a mapping, filter or lens is also the name of its GLSL file and of i
 """
 
 from numbers import Integral
-from typing import Any, Literal, TypeVar, get_args
+from typing import Any, Literal, TypeVar
 
 from ..errors import ArgumentError, suggestion
 
@@ -45,7 +45,7 @@ Choice = TypeVar("Choice")
 
 
 def options(kind: Any) -> tuple[Any, ...]:
-    return get_args(kind)
+    return kind.__args__
 
 
 def choose(name: str, value: Choice, kind: Any) -> Choice:

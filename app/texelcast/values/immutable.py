@@ -36,6 +36,13 @@ def arguments_of(value: Immutable) -> dict[str, Any]:
     return value._arguments()
 
 
+def unchecked(value: Owner, **changes: Any) -> Owner:
+    """Like `replace`, but quick, for values that are known to be in order."""
+    twin = object.__new__(type(value))
+    vars(twin).update(vars(value), **changes)
+    return twin
+
+
 def remembered(derive: Callable[[Owner], Result]) -> Callable[[Owner], Result]:
     """Keeps each result for as long as its argument lives. The result must not refer to the argument."""
     results: weakref.WeakKeyDictionary[Owner, Result] = weakref.WeakKeyDictionary()

@@ -32,9 +32,11 @@ class PassState:
             }
         )
         self.has_one_draw = len(render_pass.draws.draws) == 1
-        self._lens: dict[str, Any] = {}
+        self._variant = {"PARALLEL": render_pass.poses.parallel, "SAMPLES": render_pass.samples, "STEPS": 1}
+        self._variant["ONE_DRAW"] = self.has_one_draw
         if optics := render_pass.poses.optics:
-            self.uniforms["lenses"], self._lens = lens_records(optics), lens_variant(optics) | {"BENT": True}
+            self.uniforms["lenses"] = lens_records(optics)
+            self._variant |= lens_variant(optics) | {"BENT": True}
 
     @property
     def visibility_size(self) -> Size:
@@ -47,6 +49,4 @@ class PassState:
 
     def kernel(self, stage: str, flags: int, among: Round | None = None, **variant: Any) -> Kernel:
         """The stage as it is compiled for those of the flags that the draws have: all draws, or one round's."""
-        common = {"PARALLEL": self.render_pass.poses.parallel, "SAMPLES": self.render_pass.samples, "STEPS": 1}
-        common["ONE_DRAW"] = self.has_one_draw
-        return self.device.kernel(stage, **(common | self._lens | self.tables.flags(flags, among) | variant))
+        return self.device.kernel(stage, **(self._variant | self.tables.flags(flags, among) | variant))

@@ -1,5 +1,6 @@
 """Lights in the form that shading takes."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from ...scene.placement import Placement
 from ...values.arrays import Array, unit
 from ...values.choices import Lighting, Up, choose
 from ...values.color import to_linear
+from ...values.immutable import unchecked
 from .shadows import ShadowMap
 from .studio import studio_lights
 
@@ -37,6 +39,7 @@ class Setup:
     ambient: Array
     beams: tuple[Beam, ...]
     environment: EnvironmentLight | None
+    sheen: Array
 
     @staticmethod
     def of(lighting: Lights, placed: Placement, view: Array, up: Up) -> "Setup | None":
@@ -51,11 +54,14 @@ class Setup:
             warn("the scene has no lights of its own, so the headlight is used")
             parts = names = ["headlight"]
         lights = [light for part in parts for light in (_named(part, placed, up) if part in names else [part])]
-        beams = [_in_world(light, view) for light in lights if isinstance(light, Beam)]
+        to_world = np.linalg.inv(view[:3, :3])
+        beams = [_in_world(light, to_world) for light in lights if isinstance(light, Beam)]
         limits.check("directional, point and spot lights", len(beams), limits.LIGHTS)
         ambient = sum((_color(light) for light in lights if isinstance(light, AmbientLight)), np.zeros(3))
         environment = next((light for light in lights[::-1] if isinstance(light, EnvironmentLight)), None)
-        return Setup(tuple(names), ambient, tuple(beams), environment)
+        sheen = to_world @ SHEEN
+        sheen *= math.hypot(*SHEEN) / math.hypot(*sheen)
+        return Setup(tuple(names), ambient, tuple(beams), environment, sheen * ("headlight" in names))
 
 
 @dataclass(frozen=True)
@@ -71,11 +77,12 @@ class Illumination:
     shadows: Sequence[ShadowMap] = ()  # one for each light, or none
 
     @staticmethod
-    def of(setup: Setup, view: Array, origin: Array, shadows: Sequence[ShadowMap]) -> "Illumination":
+    def of(setup: Setup, origin: Array, shadows: Sequence[ShadowMap]) -> "Illumination":
         """Positions are counted from `origin`, which is close to the eye, so that float32 will do."""
         rows = np.reshape([_rows(light, origin) for light in setup.beams], (-1, 3, 4)).swapaxes(0, 1)
-        sheen = unit(np.linalg.solve(view[:3, :3], SHEEN)) * np.linalg.norm(SHEEN) * ("headlight" in setup.names)
-        return Illumination(setup.ambient, sheen, rows[0], rows[1], rows[2], setup.environment is not None, shadows)
+        return Illumination(
+            setup.ambient, setup.sheen, rows[0], rows[1], rows[2], setup.environment is not None, shadows
+        )
 
 
 def _named(name: Lighting, placed: Placement, up: Up) -> Sequence[Light]:
@@ -88,19 +95,25 @@ def _named(name: Lighting, placed: Placement, up: Up) -> Sequence[Light]:
     return [light for light in lights if light not in beams[limits.LIGHTS :]]
 
 
-def _in_world(light: Beam, view: Array) -> Beam:
+def _in_world(light: Beam, to_world: Array) -> Beam:
     if isinstance(light, DirectionalLight) and light.follow_camera:
-        return DirectionalLight(np.linalg.solve(view[:3, :3], light.direction), light.color, light.intensity)
+        return unchecked(light, direction=tuple((to_world @ light.direction).tolist()), follow_camera=False)
     return light
 
 
 def _color(light: Beam | AmbientLight) -> Array:
-    return to_linear(np.array(light.color)) * light.intensity
+    return _linear(light.color) * light.intensity
+
+
+@functools.lru_cache(64)
+def _linear(color: tuple[float, ...]) -> Array:
+    return to_linear(np.array(color))
 
 
 def _rows(light: Beam, origin: Array) -> list[tuple[float, ...]]:
     if isinstance(light, DirectionalLight):
-        return [(*-unit(np.array(light.direction)), 0), (*_color(light), 0), (0, 0, 0, 1)]
+        length = math.hypot(*light.direction)
+        return [(*(-part / length for part in light.direction), 0), (*_color(light).tolist(), 0), (0, 0, 0, 1)]
     cone = np.array([0, 0, 0, 1.0])
     if isinstance(light, SpotLight):
         inner, outer = (math.cos(math.radians(angle)) for angle in (light.inner, light.outer))
