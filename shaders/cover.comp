@@ -22,11 +22,12 @@ bool make_room(int job_count, int runs_left) {
 void main() {
     int item = this_item(), job_count = min(int(covering.count & 0x7FFFFFFFu), job_capacity());
     if (item >= job_count) return;
-    int triangle = jobs[item].x, y = jobs[item].y & 0xFFFF, bottom = y + (jobs[item].y >> 16);
+    Job job = load_job(item);
+    int triangle = job.triangle, y = job.pixels.y;
     Draw draw = draw_of_triangle(triangle);
     Triangle t = load_triangle(draw, triangle);
     DepthPlane plane = load_plane(triangle);
-    Edges edges = edges_of(draw, t, plane);
+    Edges edges = edges_of(job, draw, t, plane);
 
     free_entry = 1 + OWN_ENTRIES * item;
     end_entry = free_entry + OWN_ENTRIES;
@@ -43,6 +44,6 @@ void main() {
                     mark(MARK_LISTED, pixel, groups_of(pixel, RUN_PIXELS));
             }
         } while (has_room && (x = next) < row.end);
-    } while (has_room && ++y < bottom);
+    } while (has_room && ++y < job.pixels.w);
     if (!has_room) report(OUT_OF_ROOM);
 }

@@ -12,10 +12,11 @@ uniform bool takes_fronts, takes_backs, for_ties;
 // Where a triangle lies.
 struct Outline {
     ivec4 pixels;   // empty if it cannot show
+    ivec2 gap;
     float width;    // of its rows, which for a sliver is far less than that of its box
     float nearest;  // no point of it has a greater nearness
 };
-const Outline NOWHERE = Outline(ivec4(0), 0.0, 0.0);
+const Outline NOWHERE = Outline(ivec4(0), ivec2(0), 0.0, 0.0);
 
 // Turns the corners round until the farthest is first. It has the steadiest place on the screen.
 Triangle farthest_first(Triangle t) {
@@ -49,14 +50,14 @@ Outline set_up_straight(Draw draw, int triangle, Triangle given) {
     float height = max(max(abs(AB.y), abs(AC.y)), abs(AB.y - AC.y)), width = float(pixels.z - pixels.x);
     if (t.b.z == 1.0 && t.c.z == 1.0) width = min(abs(area) / height, width);
     vec2 rise = max(gradient * (bounds.xy - anchor), gradient * (bounds.zw - anchor));
-    return Outline(pixels, width, has(draw, STROKE) ? load_plane(triangle).range.y : level + rise.x + rise.y);
+    return Outline(pixels, ivec2(0), width, has(draw, STROKE) ? load_plane(triangle).range.y : level + rise.x + rise.y);
 }
 
 Outline set_up_bent(Draw draw, int triangle, Triangle t) {
     bool stroke = has(draw, STROKE), from_behind = volume_of(t) * pose_of(draw).handedness > 0.0;
+    if (stroke ? has(draw, SEGMENTS) && (triangle & 1) == 1 : !(abs(volume_of(t)) > 0.0) || is_culled(draw, from_behind)) return NOWHERE;
     ivec2 gap;
     ivec4 pixels = pixels_of_cone(t, cone_of(t), stroke ? draw.radius : 0.0, gap);
-    if (stroke ? has(draw, SEGMENTS) && (triangle & 1) == 1 : !(abs(volume_of(t)) > 0.0) || is_culled(draw, from_behind)) return NOWHERE;
 
     float scale = 1.0 / max(max(t.a.w, t.b.w), t.c.w);
     vec3 A = t.a.xyz * (t.a.w * scale), N = cross(t.b.xyz * (t.b.w * scale) - A, t.c.xyz * (t.c.w * scale) - A);
@@ -65,7 +66,7 @@ Outline set_up_bent(Draw draw, int triangle, Triangle t) {
     int width = pixels.z - pixels.x - max(min(gap.y, pixels.z) - max(gap.x, pixels.x), 0);
     // No point is less far along the first corner's direction than the nearest corner is.
     float least = min(t.a.w, min(t.b.w * dot(t.a.xyz, t.b.xyz), t.c.w * dot(t.a.xyz, t.c.xyz)));
-    return Outline(pixels, float(width), stroke ? 3e38 : 1.001 / max(least, 1e-38));
+    return Outline(pixels, clamp(gap, 0, 0xFFFF), float(width), stroke ? 3e38 : 1.001 / max(least, 1e-38));
 }
 
 // A large triangle is cut into bands of rows, so that no invocation runs long, and all take about as long.
@@ -78,7 +79,7 @@ void add_jobs(int triangle, Outline outline) {
     if (place >= end) return;
     if (groups_for(end) > groups_for(place)) atomicMax(covering.groups[0], groups_for(end));
     do {
-        jobs[place] = ivec2(triangle, y | min(rows, bottom - y) << 16);
+        store_job(int(place), Job(triangle, ivec4(outline.pixels.x, y, outline.pixels.z, min(y + rows, bottom)), outline.gap));
         y += rows;
     } while (++place < end);
 }

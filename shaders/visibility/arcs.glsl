@@ -1,6 +1,7 @@
 // Where a triangle lies along a row of samples under a bent lens, which makes arcs of its edges. It stands in for
 // spans.glsl. A sample is inside if its own ray is inside the triangle's cone.
 #include "visibility/cones.glsl"
+#include "visibility/jobs.glsl"
 #include "visibility/planes.glsl"
 #include "visibility/runs.glsl"
 
@@ -11,12 +12,8 @@ struct Edges {
     ivec2 gap;
 };
 
-Edges edges_of(Draw draw, Triangle t, DepthPlane plane) {
-    Edges edges;
-    edges.cone = cone_of(t);
-    edges.radius = has(draw, STROKE) ? draw.radius : 0.0;
-    edges.pixels = pixels_of_cone(t, edges.cone, edges.radius, edges.gap);
-    return edges;
+Edges edges_of(Job job, Draw draw, Triangle t, DepthPlane plane) {
+    return Edges(cone_of(t), has(draw, STROKE) ? draw.radius : 0.0, job.pixels, job.gap);
 }
 
 struct Row {

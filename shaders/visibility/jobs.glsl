@@ -4,10 +4,36 @@
 layout(std430, binding = 0) buffer Jobs {
     Launch covering;
     uint extra_entries;  // taken so far, beyond those that the jobs own
-    ivec2 jobs[];        // the triangle, and then its first row | the rows << 16
+    int jobs[];
 };
 uniform int entry_capacity;
 
 int job_capacity() {
     return entry_capacity / OWN_ENTRIES - 1;
+}
+
+struct Job {
+    int triangle;
+    ivec4 pixels;  // as pixels_of gives them. The columns are kept only under a bent lens, where they are dear to find.
+    ivec2 gap;     // see cones.glsl
+};
+const int JOB_WORDS = BENT ? 4 : 2;
+
+int packed_range(ivec2 range) {
+    return range.x | range.y << 16;
+}
+
+ivec2 range_in(int word) {
+    return ivec2(word, word >> 16) & 0xFFFF;
+}
+
+void store_job(int place, Job job) {
+    ivec4 words = ivec4(job.triangle, packed_range(job.pixels.yw), packed_range(job.pixels.xz), packed_range(job.gap));
+    for (int i = 0; i < JOB_WORDS; i++) jobs[JOB_WORDS * place + i] = words[i];
+}
+
+Job load_job(int place) {
+    ivec4 words = ivec4(0);
+    for (int i = 0; i < JOB_WORDS; i++) words[i] = jobs[JOB_WORDS * place + i];
+    return Job(words.x, ivec4(range_in(words.z), range_in(words.y)).xzyw, range_in(words.w));
 }

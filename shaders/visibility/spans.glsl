@@ -2,6 +2,7 @@
 //
 // All that is worked out for an edge depends on its two ends alone, and not on their order. So two faces that share
 // an edge get the very same numbers for it, and every sample goes to exactly one of them.
+#include "visibility/jobs.glsl"
 #include "visibility/planes.glsl"
 #include "visibility/runs.glsl"
 
@@ -21,7 +22,7 @@ bool is_base(vec4 a, vec4 b) {
     return a.z != b.z ? a.z > b.z : reach_a != reach_b ? reach_a < reach_b : a.y < b.y;
 }
 
-Edges edges_of(Draw draw, Triangle t, DepthPlane plane) {
+Edges edges_of(Job job, Draw draw, Triangle t, DepthPlane plane) {
     vec4 corners[3] = vec4[](t.a, t.b, t.c);
     Edges edges;
     for (int i = 0; i < 3; i++) {

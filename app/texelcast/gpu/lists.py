@@ -56,13 +56,13 @@ class Lists:
         if entries > self.capacity:  # with some to spare, so that a scene that creeps up seldom allocates
             self.capacity = min(max(entries, LEAST_ENTRIES, self.capacity * 5 // 4), self._most_entries)
 
-    def begin(self, triangles: range, lists: int, own_entries: int) -> dict[str, int]:
+    def begin(self, triangles: range, lists: int, own_entries: int, job_bytes: int) -> dict[str, int]:
         """Empties the lists for a batch, and returns the uniforms of the stages that use them."""
         device, capacity = self.device, self.capacity
         if not self._unchecked:
             self.report.write(bytes(4 * _REPORTED), len(EMPTY_LAUNCH))
         self._unchecked.append(triangles)
-        self.jobs = device.keep_buffer("jobs", len(_JOBS_HEAD) + 8 * (capacity // own_entries))
+        self.jobs = device.keep_buffer("jobs", len(_JOBS_HEAD) + job_bytes * (capacity // own_entries))
         self.jobs.write(_JOBS_HEAD)
         self.jobs.bind_to_storage_buffer(JOBS_BINDING)
         self._heads = Heap.zeroed(device, "heads", lists)

@@ -75,7 +75,8 @@ class Visibility:
             return
         bins = Bins.of(state, batch.round)
         heads = bins.count_in(self.tile) if bins else self._runs
-        state.uniforms |= self.lists.begin(batch.triangles, heads, own_entries(state))
+        job_bytes = 16 if state.render_pass.poses.optics else 8
+        state.uniforms |= self.lists.begin(batch.triangles, heads, own_entries(state), job_bytes)
         clear_marks(state.device, self.tile.strips, Mark.LISTED)
         if bins:
             bin_points(state, batch, bins, bool(sieve), variant["CELL_PIXELS"])

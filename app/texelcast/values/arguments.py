@@ -56,7 +56,8 @@ def coordinates(value: ArrayLike, axes: int) -> Array:
 
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
-    result = float(numbers(name, value, ()))
+    is_plain = type(value) in (int, float) and -FLOAT32_MAX <= value <= FLOAT32_MAX  # numpy would take far longer
+    result = float(value if is_plain else numbers(name, value, ()))
     if not low <= result <= high:
         bounds = f"at least {low:g}" if high == math.inf else f"between {low:g} and {high:g}"
         raise ArgumentError(f"{name} must be {bounds}, not {result:g}")
