@@ -1,13 +1,24 @@
 // Between stages: lists the strips that have marks of one kind, so that the next stage skips the rest.
 #include "shared/marks.glsl"
 #include "shared/worklist.glsl"
+#include "visibility/heads.glsl"
 
 uniform int kind;
+
+// Cover makes no marks, since the runs that have a list tell as much.
+uint groups_with_lists(int strip) {
+    uint groups = 0u;
+    for (int run = 0; run < RUNS_PER_STRIP; run++) {
+        int pixels = 64 / max(RUNS_PER_STRIP, 1);
+        groups |= head_of(RUNS_PER_STRIP * strip + run) != END_OF_LIST ? groups_of(ivec2(run * pixels, 0), pixels) : 0u;
+    }
+    return groups;
+}
 
 void main() {
     int strip = this_item();
     if (strip >= end_item) return;
-    uint groups = marks[kind * end_item + strip];
+    uint groups = RUNS_PER_STRIP > 0 ? groups_with_lists(strip) : marks[kind * end_item + strip];
     if (groups == 0u) return;
     uint place = atomicAdd(busy.count, 1u);
     busy_strips[place] = strip << 8 | int(groups);

@@ -1,6 +1,5 @@
 // Stage 3: finds the samples that lie inside each triangle. A job walks its rows, and adds the triangle to the list of
 // each run of pixels in which it holds any.
-#include "shared/marks.glsl"
 #include "visibility/holes.glsl"
 #include "visibility/jobs.glsl"
 #include "visibility/lists.glsl"
@@ -20,7 +19,7 @@ bool make_room(int job_count, int runs_left) {
 }
 
 void main() {
-    int item = this_item(), job_count = min(int(covering.count & 0x7FFFFFFFu), job_capacity());
+    int item = this_item(), job_count = int(min(covering.count, uint(job_capacity())));
     if (item >= job_count) return;
     Job job = load_job(item);
     int triangle = job.triangle, y = job.pixels.y;
@@ -40,10 +39,9 @@ void main() {
             uvec2 samples = without_holes(draw, triangle, t, plane, pixel, samples_inside(edges, row, x, next));
             if (samples != uvec2(0)) {
                 has_room = make_room(job_count, (row.end - x >> findMSB(RUN_PIXELS)) + 1);
-                if (has_room && push_entry(pixel, free_entry++, triangle, samples))
-                    mark(MARK_LISTED, pixel, groups_of(pixel, RUN_PIXELS));
+                if (has_room) push_entry(pixel, free_entry++, triangle, samples);
             }
         } while (has_room && (x = next) < row.end);
     } while (has_room && ++y < job.pixels.w);
-    if (!has_room) report(OUT_OF_ROOM);
+    if (!has_room || covering.count > uint(job_count)) report(OUT_OF_ROOM);
 }

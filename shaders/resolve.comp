@@ -7,7 +7,7 @@
 #include "visibility/summary.glsl"
 #include LISTS  // visibility/lists.glsl, or points/bins.glsl
 
-uniform int tie_sweep_groups;
+uniform int tie_groups;
 
 // What holds a sample so far. The higher key wins, and of two that are equal, the lower rank.
 struct Holder {
@@ -111,6 +111,6 @@ void main() {
     int farthest = finish(first, before.round == 0);
 
     mark(MARK_CLOSE_CALL, first, close_call ? groups_of(first, CELL_PIXELS) : 0u);
-    if (BATCHED && close_call) tie_sweep.groups[0] = uint(tie_sweep_groups);
+    if (close_call) for_ties.groups[0] = uint(tie_groups);
     if (BATCHED) store_summary(cell, Summary(this_round, farthest, before.close_call || close_call));
 }

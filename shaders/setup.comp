@@ -3,11 +3,10 @@
 #include "visibility/cones.glsl"
 #include "visibility/jobs.glsl"
 #include "visibility/planes.glsl"
-#include "visibility/report.glsl"
 #include "visibility/runs.glsl"
 #include "visibility/summary.glsl"
 
-uniform bool takes_fronts, takes_backs, for_ties;
+uniform bool takes_fronts, takes_backs, seeks_ties;
 
 // Where a triangle lies.
 struct Outline {
@@ -75,8 +74,7 @@ void add_jobs(int triangle, Outline outline) {
     int y = outline.pixels.y, bottom = outline.pixels.w;
     uint count = uint((float(bottom - y) - 0.5) / float(rows)) + 1u, capacity = uint(job_capacity());
     uint place = atomicAdd(covering.count, count), end = min(place + count, capacity);
-    if (place + count > capacity) report(OUT_OF_ROOM);
-    if (place >= end) return;
+    if (place >= end) return;  // cover reports it
     if (groups_for(end) > groups_for(place)) atomicMax(covering.groups[0], groups_for(end));
     do {
         store_job(int(place), Job(triangle, ivec4(outline.pixels.x, y, outline.pixels.z, min(y + rows, bottom)), outline.gap));
@@ -91,6 +89,6 @@ void main() {
     if (!is_in_batch(draw, triangle)) return;
     Triangle t = load_triangle(draw, triangle);
     Outline outline = BENT ? set_up_bent(draw, triangle, t) : set_up_straight(draw, triangle, t);
-    if (!is_empty(outline.pixels) && (!SIEVING || may_matter(outline.pixels, outline.nearest, for_ties)))
+    if (!is_empty(outline.pixels) && (!SIEVING || may_matter(outline.pixels, outline.nearest, seeks_ties)))
         add_jobs(triangle, outline);
 }

@@ -12,11 +12,9 @@ int run_at(ivec2 pixel) {
     return pixel.y * (strips_across() * (64 / RUN_PIXELS)) + (pixel.x >> findMSB(RUN_PIXELS));
 }
 
-// Returns whether it is the list's first.
-bool push_entry(ivec2 pixel, int address, int triangle, uvec2 samples) {
+void push_entry(ivec2 pixel, int address, int triangle, uvec2 samples) {
     int next = make_head(run_at(pixel), address);
     imageStore(new_entries, heap_xy(address), uvec4(triangle, next, samples));
-    return next == END_OF_LIST;
 }
 
 // The way of some pixels, side by side in one run, through its list.

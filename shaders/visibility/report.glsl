@@ -2,8 +2,8 @@
 #include "shared/dispatch.glsl"
 
 layout(std430, binding = 5) buffer Report {
-    Launch tie_sweep;  // of the set-up, for ties between batches; no groups unless there was a close call
-    uint troubles[];   // for each batch: OUT_OF_ROOM, LIST_TOO_LONG
+    Launch for_ties;  // of the work that only ties need; it has no groups unless there was a close call
+    uint troubles[];  // for each batch: OUT_OF_ROOM, LIST_TOO_LONG
 };
 uniform int batch;
 

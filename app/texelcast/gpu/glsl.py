@@ -25,7 +25,7 @@ class Mark(enum.IntEnum):
 
     SHOWN = 0
     CLOSE_CALL = 1
-    LISTED = 2
+    BINNED = 2
 
 
 class Trouble(enum.IntFlag):

@@ -47,17 +47,16 @@ class Visibility:
         state.uniforms["opaque_only"] = 0 < layer == state.render_pass.layers - 1
         clear_marks(state.device, self.tile.strips, Mark.SHOWN, Mark.CLOSE_CALL)
         bind_layer(state, layer, 64 * self.tile.strips // variant["CELL_PIXELS"], batched)
-        if batched:
-            self.lists.report.write(EMPTY_LAUNCH)
+        self.lists.report.write(EMPTY_LAUNCH)
 
         for number, batch in enumerate(batches):
             # A later layer reads this one wherever it has a list, so when blending, no list may be left out.
             self._list(batch, variant, sieve="hidden" if number and not layered else None)
-            resolve(state, self.tile, batch, self.lists.capacity, variant | {"RESUMING": number > 0})
+            resolve(state, self.tile, self.lists, batch, variant | {"RESUMING": number > 0})
         for batch in self._whole:
             if not batch.round.reach:
                 self._list(batch, variant, sieve="ties" if batched else None)
-                settle(state, self.tile, variant | {"KEEPS_LEADERS": batched or layered})
+                settle(state, self.tile, self.lists, variant | {"KEEPS_LEADERS": batched or layered})
 
     def _by_sides(self) -> list[Batch]:
         faces = [batch for batch in self._whole if not batch.round.reach]
@@ -77,8 +76,8 @@ class Visibility:
         heads = bins.count_in(self.tile) if bins else self._runs
         job_bytes = 16 if state.render_pass.poses.optics else 8
         state.uniforms |= self.lists.begin(batch.triangles, heads, own_entries(state), job_bytes)
-        clear_marks(state.device, self.tile.strips, Mark.LISTED)
         if bins:
+            clear_marks(state.device, self.tile.strips, Mark.BINNED)
             bin_points(state, batch, bins, bool(sieve), variant["CELL_PIXELS"])
         else:
             set_up(state, self.lists, batch, sieve, variant["CELL_PIXELS"])

@@ -1,11 +1,19 @@
 """Runs compact.comp, and then a stage over the strips that it lists."""
 
-from typing import Any
+from typing import Any, NamedTuple
+
+import moderngl
 
 from ..device import EMPTY_LAUNCH, Device, Kernel
 from ..glsl import Mark
 
 MARKS_BINDING, WORKLIST_BINDING = 1, 3
+
+
+class Runs(NamedTuple):
+    """In place of marks: the runs of pixels that cover has made a list for."""
+
+    per_strip: int
 
 
 def clear_marks(device: Device, strips: int, *kinds: Mark) -> None:
@@ -17,14 +25,22 @@ def clear_marks(device: Device, strips: int, *kinds: Mark) -> None:
 
 
 def run_on_marked(
-    kernel: Kernel, kind: Mark, strips: int, items_per_strip: int, cost: int, uniforms: dict[str, Any]
+    kernel: Kernel,
+    marks: Mark | Runs,
+    strips: int,
+    items_per_strip: int,
+    cost: int,
+    uniforms: dict[str, Any],
+    launch: moderngl.Buffer | None = None,
 ) -> None:
+    """With a `launch`, even the listing is done only if that has groups."""
     device = kernel.device
     worklist = device.keep_buffer("worklist", len(EMPTY_LAUNCH) + 4 * strips)
     worklist.write(EMPTY_LAUNCH)
     worklist.bind_to_storage_buffer(WORKLIST_BINDING)
+    runs, kind = (marks.per_strip, 0) if isinstance(marks, Runs) else (0, int(marks))
     shape = device.launch_shape(strips, items_per_strip, cost)
-    device.kernel("compact").run(0, strips, kind=int(kind), launch_shape=shape)
+    device.kernel("compact", RUNS_PER_STRIP=runs).run(0, strips, launch=launch, kind=kind, launch_shape=shape)
     kernel.run(0, strips * items_per_strip, cost=cost, launch=worklist, **uniforms)
 
 

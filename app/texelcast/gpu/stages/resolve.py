@@ -5,11 +5,12 @@ from typing import Any
 from ...plan.flags import Flag
 from ...plan.tiles import Tile
 from ..glsl import Mark
+from ..lists import BATCH, Lists
 from ..storage import Heap
-from .compact import run_on_marked
+from .compact import Runs, run_on_marked
 from .cover import runs_in
 from .points import Bins
-from .setup import Batch, tie_sweep_groups
+from .setup import Batch
 from .state import PassState
 
 NEAREST_UNIT, LEADERS_UNIT, SUMMARIES_UNIT, PREVIOUS_UNIT, PREVIOUS_LEADERS_UNIT = 3, 5, 7, 12, 13
@@ -44,7 +45,7 @@ def bind_layer(state: PassState, layer: int, cells: int, batched: bool) -> None:
         Heap.zeroed(state.device, "summaries", cells).bind(SUMMARIES_UNIT)
 
 
-def resolve(state: PassState, tile: Tile, batch: Batch, entries: int, variant: dict[str, Any]) -> None:
+def resolve(state: PassState, tile: Tile, lists: Lists, batch: Batch, variant: dict[str, Any]) -> None:
     strokes = bool(batch.round.reach)
     meets_others = variant["PEELING"] or (strokes and variant["RESUMING"])
     bins = Bins.of(state, batch.round)
@@ -55,19 +56,23 @@ def resolve(state: PassState, tile: Tile, batch: Batch, entries: int, variant: d
     uniforms = state.uniforms | {
         "stroke_reach": batch.round.reach or state.tables.rounds[-1].reach,
         "this_round": batch.round.number,
-        "tie_sweep_groups": tie_sweep_groups(state),
+        "tie_groups": -(-max(tile.strips, min(BATCH, state.tables.triangle_starts[-1])) // state.device.group_size),
         **(bins._asdict() if bins else {}),
     }
-    mean_list = entries // runs_in(state, tile)
+    runs = runs_in(state, tile)
+    mean_list = lists.capacity // runs
     cost = 3 * mean_list + 8 * variant["CELL_PIXELS"] * state.render_pass.stored_samples
-    run_on_marked(kernel, Mark.LISTED, tile.strips, 64 // variant["CELL_PIXELS"], cost, uniforms)
+    marks = Mark.BINNED if bins else Runs(runs // tile.strips)
+    run_on_marked(kernel, marks, tile.strips, 64 // variant["CELL_PIXELS"], cost, uniforms)
 
 
-def settle(state: PassState, tile: Tile, variant: dict[str, Any]) -> None:
+def settle(state: PassState, tile: Tile, lists: Lists, variant: dict[str, Any]) -> None:
     used = {name: variant[name] for name in ("PEELING", "KEEPS_LEADERS", "NARROW")}
     kernel = state.kernel("settle", _PLANES, **_walking(state), **used)
     uniforms = state.uniforms | {"stroke_reach": state.tables.rounds[-1].reach}
-    run_on_marked(kernel, Mark.CLOSE_CALL, tile.strips, 64 * state.render_pass.stored_samples, 32, uniforms)
+    run_on_marked(
+        kernel, Mark.CLOSE_CALL, tile.strips, 64 * state.render_pass.stored_samples, 32, uniforms, lists.report
+    )
 
 
 def _walking(state: PassState) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from ...plan.flags import KINDS, Flag
-from ..lists import BATCH, Lists
+from ..lists import Lists
 from ..tables import Round
 from .cover import JOB_RUNS, jobs_and_cost, own_entries
 from .state import PassState
@@ -20,11 +20,6 @@ class Batch(NamedTuple):
     side: str = "both"  # or "fronts", or "backs"
 
 
-def tie_sweep_groups(state: PassState) -> int:
-    """Enough groups to set up any batch."""
-    return -(-min(BATCH, state.tables.triangle_starts[-1]) // state.device.group_size)
-
-
 def set_up(state: PassState, lists: Lists, batch: Batch, sieve: Sieve | None, cell_pixels: int) -> None:
     flags = KINDS | Flag.ONE_SIDED | Flag.TRANSLUCENT
     variant = {"SIEVING": bool(sieve), "CELL_PIXELS": cell_pixels if sieve else 1, "JOB_RUNS": JOB_RUNS}
@@ -38,7 +33,7 @@ def set_up(state: PassState, lists: Lists, batch: Batch, sieve: Sieve | None, ce
         launch_shape=state.device.launch_shape(jobs, 1, job_cost),
         takes_fronts=batch.side != "backs",
         takes_backs=batch.side != "fronts",
-        for_ties=sieve == "ties",
+        seeks_ties=sieve == "ties",
         this_round=batch.round.number,
         **state.uniforms,
     )
