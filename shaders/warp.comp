@@ -60,7 +60,7 @@ float rounded(float share) {
     return share > 1.0 - WHOLE ? 1.0 : share > WHOLE ? share : 0.0;
 }
 
-bool on_edge;
+bool on_edge = false;
 
 // The share of the pixel that lies in the box from (0, 0) to `extent`. Without blending, its centre decides.
 float coverage(Hit hit, vec2 extent) {
@@ -141,17 +141,16 @@ vec4 warped(ivec2 pixel) {
 }
 
 void main() {
-    int item = this_item(), groups = (1 << STEPS) - 1;
+    int item = this_item(), steps = (1 << STEPS) - 1;
     if (item >= end_item) return;
-    ivec2 first = strip_start(item / ITEMS_PER_STRIP) + ivec2(item % ITEMS_PER_STRIP, 0);
-    if (EDGES) groups = listed_pixels(item, first);
-    uint edges = 0u;
-    if (groups != 0) do {
-        ivec2 pixel = first + ivec2(8 * findLSB(groups), 0);
-        on_edge = false;
+    // In the first pass an invocation's pixels lie side by side. A vector's lanes are then spread over the whole
+    // strip, and their misses of the cache overlap.
+    ivec2 first = strip_start(item / ITEMS_PER_STRIP) + ivec2(item % ITEMS_PER_STRIP * STEPS, 0);
+    if (EDGES) steps = listed_pixels(item, first);
+    if (steps != 0) do {
+        ivec2 pixel = first + ivec2((EDGES ? 8 : 1) * findLSB(steps), 0);
         if (pixel.x < tile.z) imageStore(result, pixel, warped(pixel));
-        if (on_edge) edges |= groups_of(pixel, 1);
-    } while ((groups &= groups - 1) != 0);
-    if (!EDGES) mark(MARK_SHOWN, first, edges);
+    } while ((steps &= steps - 1) != 0);
+    if (!EDGES && on_edge) mark(MARK_SHOWN, first, groups_of(first, 1));
     if (wanted_mips && !MIPS) mips_wanted = 1u;
 }
