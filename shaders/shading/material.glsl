@@ -4,14 +4,12 @@
 #include "light/tone.glsl"
 
 mat3x2 uv_of_slot(Draw draw, Triangle t, Surface s, int slot) {
-    return has(draw, OWN_UV, slot) ? mat3x2(corner_values(draw.own_uv[slot], t)) : corner_uv(draw, t, s);
+    return slot_has(draw, slot, OWN_UV) ? mat3x2(corner_values(draw.own_uv[slot], t)) : corner_uv(draw, t, s);
 }
 
-// What the texture in a slot shows; white if the slot is empty.
-vec4 texture_at(Draw draw, Triangle t, Surface s, int slot) {
-    if (!has(draw, TEXTURED, slot)) return vec4(1);
+vec4 filtered_slot(Draw draw, Triangle t, Surface s, int slot) {
     Hit hit = s.hit;
-    if (has(draw, OWN_UV, slot)) {
+    if (slot_has(draw, slot, OWN_UV)) {
         mat3x2 corners = uv_of_slot(draw, t, s, slot);
         hit.uv = corners * s.weights;
         hit.slope = mat2(corners[1] - corners[0], corners[2] - corners[0]) * s.inside.slope;
@@ -19,15 +17,18 @@ vec4 texture_at(Draw draw, Triangle t, Surface s, int slot) {
     return look_up(draw, slot, filter_of(draw, slot), hit.uv, hit.slope);
 }
 
+// What the texture in a slot shows; white if the slot is empty. It is a macro for the same reason as `has`.
+#define texture_at(draw, t, s, slot) (slot_has(draw, slot, TEXTURED) ? filtered_slot(draw, t, s, slot) : vec4(1))
+
 Look look_at(Draw draw, Triangle t, Surface s, Ray ray, vec3 color) {
     vec3 normal = own_normal(draw, s);
-    if (has(draw, TEXTURED, SLOT_NORMAL)) {
+    if (slot_has(draw, SLOT_NORMAL, TEXTURED)) {
         vec3 bump = (2.0 * texture_at(draw, t, s, SLOT_NORMAL).xyz - 1.0) * vec3(draw.normal_scale, draw.normal_scale, 1);
         normal = tangent_frame(draw, t, s, normalize(normal), uv_of_slot(draw, t, s, SLOT_NORMAL)) * bump;
     }
     vec3 packed_values = texture_at(draw, t, s, SLOT_METALLIC_ROUGHNESS).rgb;
     float occlusion = has(draw, PACKED_OCCLUSION) ? packed_values.r : texture_at(draw, t, s, SLOT_OCCLUSION).r;
-    if (has(draw, PACKED_OCCLUSION) || has(draw, TEXTURED, SLOT_OCCLUSION))
+    if (has(draw, PACKED_OCCLUSION) || slot_has(draw, SLOT_OCCLUSION, TEXTURED))
         occlusion = mix(1.0, occlusion, draw.occlusion_strength);
     return Look(color, draw.metallic * packed_values.b, draw.roughness * packed_values.g, occlusion,
                 as_seen(draw, s, ray, normal));

@@ -75,16 +75,11 @@ bool owns(Draw draw, int triangle) {
     return triangle >= draw.first_triangle && triangle < draw.first_triangle + draw.triangle_count;
 }
 
-// A flag that no draw has, or that all have, is a constant, and the other branch compiles away.
-bool has(Draw draw, int flag) {
-    return (ALL_FLAGS & flag) != 0 || (ANY_FLAGS & flag) != 0 && (draw.flags & flag) != 0;
-}
-
-// TEXTURED or OWN_UV, for a texture slot.
-bool has(Draw draw, int flag, int slot) {
-    int bit = flag << 2 * slot;
-    return (ALL_SLOTS & bit) != 0 || (ANY_SLOTS & bit) != 0 && (draw.slot_flags & bit) != 0;
-}
+// A flag that no draw has, or that all have, is a constant, and the other branch compiles away. These are macros, so
+// that this happens before the compiler has spent time on that branch.
+#define is_set(flags, flag, all, any) ((all & (flag)) != 0 ? true : (any & (flag)) == 0 ? false : (flags & (flag)) != 0)
+#define has(draw, flag) is_set(draw.flags, flag, ALL_FLAGS, ANY_FLAGS)
+#define slot_has(draw, slot, flag) is_set(draw.slot_flags, flag << 2 * slot, ALL_SLOTS, ANY_SLOTS)
 
 Texture texture_of(Draw draw, int slot) {
     Sampler stored = draw.samplers[slot];

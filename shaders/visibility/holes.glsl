@@ -5,7 +5,7 @@
 
 bool is_hole(Draw draw, Surface s) {
     float alpha = has(draw, HOLES_BY_TEXTURE) ? 1.0 : tint_at(draw, s).a;
-    if (has(draw, TEXTURED, SLOT_BASE)) {
+    if (slot_has(draw, SLOT_BASE, TEXTURED)) {
         // A cut-out has a sharp edge. A blended face must stay wherever its filter could still find some alpha.
         int filtering = filter_of(draw, SLOT_BASE) == FILTER_NEAREST ? FILTER_NEAREST : FILTER_TRILINEAR;
         mat2 slope = has(draw, TRANSLUCENT) ? s.hit.slope : mat2(0);
