@@ -36,10 +36,12 @@ void main() {
         int x = run_start(row.first), next;
         if (row.first < row.end) do {
             ivec2 pixel = ivec2(x, y) - tile.xy;
-            uvec2 samples = without_holes(draw, triangle, t, plane, pixel, samples_inside(edges, row, x, next));
-            if (samples != uvec2(0)) {
+            uvec2 samples = samples_inside(edges, row, x, next);
+            if (samples != uvec2(0)) {  // a run of nothing but holes takes an entry too, so that the room bounds the work
                 has_room = make_room(job_count, (row.end - x >> findMSB(RUN_PIXELS)) + 1);
-                if (has_room) push_entry(pixel, free_entry++, triangle, samples);
+                samples = without_holes(draw, triangle, t, plane, pixel, samples);
+                if (has_room && samples != uvec2(0)) push_entry(pixel, free_entry, triangle, samples);
+                free_entry++;
             }
         } while (has_room && (x = next) < row.end);
     } while (has_room && ++y < job.pixels.w);

@@ -2,6 +2,7 @@
 #include "visibility/batch.glsl"
 #include "visibility/cones.glsl"
 #include "visibility/jobs.glsl"
+#include "visibility/outline.glsl"
 #include "visibility/planes.glsl"
 #include "visibility/runs.glsl"
 #include "visibility/summary.glsl"

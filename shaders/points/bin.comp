@@ -22,7 +22,7 @@ void mark_around(ivec2 bin) {
     ivec2 at = ivec2(left, first.y);
     do {
         int end = min(at.x | 63, right) + 1;
-        mark(MARK_LISTED, at, groups_of(at, end - at.x) & ~marks[marks_at(MARK_LISTED, at)]);
+        mark(MARK_BINNED, at, groups_of(at, end - at.x) & ~marks[marks_at(MARK_BINNED, at)]);
         at = end <= right ? ivec2(end, at.y) : ivec2(left, at.y + 1);
     } while (at.y <= last.y);
 }

@@ -15,7 +15,7 @@ int job_capacity() {
 struct Job {
     int triangle;
     ivec4 pixels;  // as pixels_of gives them. The columns are kept only under a bent lens, where they are dear to find.
-    ivec2 gap;     // see cones.glsl
+    ivec2 gap;     // see outline.glsl
 };
 const int JOB_WORDS = BENT ? 4 : 2;
 

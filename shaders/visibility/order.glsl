@@ -54,6 +54,6 @@ uint tie_entry(Fragment me, Fragment leader) {
 
 // Whether it lies between the near and far planes. A lens that is only distorted still clips by z.
 bool is_in_range(Fragment me, Ray ray) {
-    float nearness = me.nearness / (BENT && LENS == LENS_PINHOLE ? ray.direction.z : 1.0);
+    float nearness = me.nearness / (CLIPS_BY_Z ? ray.direction.z : 1.0);
     return BENT && !CLIPPED || nearness >= nearness_range.x && nearness <= nearness_range.y;
 }

@@ -137,3 +137,9 @@ def test_blending_waits_once_more_for_each_layer(waits):
 def test_views_that_are_drawn_in_one_go_wait_once(waits):
     assert len(list(tc.render_views(thicket(), [CAMERA] * 15, size=SIZE))) == 15
     assert len(waits) == 4  # for 1, 2, 4 and 8 of them
+
+
+def test_no_room_for_even_one_triangle_is_an_error(monkeypatch):
+    monkeypatch.setattr(lists, "MOST_ENTRIES", 64)
+    with tc.Renderer() as renderer, pytest.raises(tc.TexelcastError, match="no room"):
+        renderer.render(tc.Node(tc.shapes.quad()), size=SIZE)

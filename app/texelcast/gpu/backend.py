@@ -1,9 +1,10 @@
 """The pipeline from end to end: transform, find what is visible, shade, and read back."""
 
 import functools
-import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
+
+import moderngl
 
 from ..plan.bake_job import Sites, TraceJob, View
 from ..plan.passes import RenderPass
@@ -13,7 +14,7 @@ from ..values.arrays import Array
 from ..values.choices import Output
 from .device import Device
 from .lists import Lists
-from .results import Results, pixel_bytes
+from .results import Results, Shelf, pixel_bytes
 from .stages.bake import Gathering, trace
 from .stages.compact import any_was_marked
 from .stages.cover import MOST_SAMPLES, MOST_WIDTH
@@ -26,9 +27,6 @@ from .stages.warp import warp
 from .storage import Canvas, Pool
 from .tables import Pools, Tables
 from .visibility import Visibility
-
-TOGETHER = 1 << 22
-"""Tiles are queued until they have this many pixels, and only then read back."""
 
 
 class GpuBackend:
@@ -58,14 +56,14 @@ class GpuBackend:
         ]
 
         def work() -> None:
-            state = None
-            while waiting:
-                totals = itertools.accumulate(tile.width * tile.height for _, tile, _ in waiting)
-                taken, queued = waiting[: max(sum(total <= TOGETHER for total in totals), 1)], []
+            size = max(_bytes_of(render_pass, tile) for render_pass, tile, _ in waiting)
+            shelf, state = Shelf.kept(self.device, _name_of(passes[0]), size), None
+            while taken := waiting[: shelf.room]:
+                queued = []
                 for place, (render_pass, tile, _) in enumerate(taken):
                     if not state or state.render_pass is not render_pass:
-                        state = self._begin(render_pass, window, "color" if "color" in render_pass.outputs else "data")
-                    queued.append(self._shaded(state, tile, place))
+                        state = self._begin(render_pass, window, _name_of(render_pass))
+                    queued.append(self._shaded(state, tile, shelf.buffer(place)))
                 with self.device.confirming("drawing"):
                     for drawn, (_, tile, arrays) in zip(queued, taken, strict=True):
                         drawn.read_into({output: array[tile.within(window)] for output, array in arrays.items()})
@@ -109,10 +107,11 @@ class GpuBackend:
         """Each tile's colour, left on the device for a window to show."""
         window = Tile(0, 0, *render_pass.size)
         state = self._begin(render_pass, window, name)
+        buffer = self.device.keep_buffer("shown results", _bytes_of(render_pass, state.largest))
         for tile in self._tiles(render_pass, window):
-            results = self._shaded(state, tile)
+            results = self._shaded(state, tile, buffer)
             while not self._sufficed():
-                results = self._shaded(state := self._begin(render_pass, window, name), tile)
+                results = self._shaded(state := self._begin(render_pass, window, name), tile, buffer)
             canvas = state.canvas("color", state.buffer_size)
             canvas.take(results.buffer, tile.size)
             yield tile, canvas
@@ -163,9 +162,9 @@ class GpuBackend:
             maps.made_for = passes
         maps.bind(SHADOWS_UNIT)
 
-    def _shaded(self, state: PassState, tile: Tile, place: int = 0) -> Results:
+    def _shaded(self, state: PassState, tile: Tile, buffer: moderngl.Buffer) -> Results:
         """Queues all the work of a tile. Only blending has to wait, after each layer, to learn if there is another."""
-        visibility, results = self._enter(state, tile), Results(state, tile, place)
+        visibility, results = self._enter(state, tile), Results(state, tile, buffer)
         lay_backdrop(state, results)
         for layer in range(state.render_pass.layers if state.render_pass.draws.draws else 0):
             if layer and not any_was_marked(self.device):
@@ -174,3 +173,11 @@ class GpuBackend:
             visibility.find(layer)
             shade(state, results, visibility.is_narrow)
         return results
+
+
+def _name_of(render_pass: RenderPass) -> str:
+    return "color" if "color" in render_pass.outputs else "data"
+
+
+def _bytes_of(render_pass: RenderPass, tile: Tile) -> int:
+    return pixel_bytes(render_pass.outputs) * tile.width * tile.height

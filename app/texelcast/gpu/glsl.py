@@ -97,7 +97,6 @@ _CONSTANTS: dict[str, Any] = {
     "LENS": 0,
     "LENSES": ("pinhole",),
     "DISTORTED": False,
-    "CLIPPED": False,
     "MAPPINGS": ("projective",),
     "FILTERS": ("nearest",),
     "WRAPS": 1,

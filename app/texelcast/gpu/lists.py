@@ -6,6 +6,7 @@ So a frame is drawn on a guess. If its report tells of trouble, it is drawn agai
 
 import numpy as np
 
+from ..errors import DeviceError
 from .device import EMPTY_LAUNCH, Device
 from .glsl import Trouble
 from .storage import Heap
@@ -86,10 +87,15 @@ class Lists:
             if self._frames % MEMORY == 0:
                 self._crowded.clear()
             return True
-        troubles = np.resize(np.frombuffer(report, np.uint32), len(batches))
+        troubles, before = (
+            np.resize(np.frombuffer(report, np.uint32), len(batches)),
+            (self.capacity, len(self._crowded)),
+        )
         if (troubles & Trouble.OUT_OF_ROOM).any() and self.capacity < self._most_entries:
             self.expect(3 * self.capacity)
             troubles &= np.uint32(Trouble.LIST_TOO_LONG)
         self._crowded |= {batch for batch, trouble in zip(batches, troubles, strict=True) if trouble and len(batch) > 1}
+        if before == (self.capacity, len(self._crowded)):
+            raise DeviceError(f"{self.device.name} has no room for even one triangle of this frame; try a smaller size")
         self._frames = 0
         return False

@@ -13,6 +13,7 @@ from .device import Device
 from .stages.state import PassState
 
 RESULTS_BINDING = 2
+SHELF_BYTES, MOST_PLACES = 1 << 23, 32
 
 
 def pixel_bytes(outputs: tuple[Output, ...]) -> int:
@@ -26,17 +27,39 @@ def _starts(outputs: tuple[Output, ...], pixels: int) -> tuple[dict[Output, int]
     return starts, np.array([starts.get(name, 0) // 4 for name in LAYOUTS], np.int32), pixels * pixel_bytes(outputs)
 
 
-class Results:
-    """They begin empty, and only the pixels that are covered get written again.
+class Shelf:
+    """Buffers for the tiles that are under way together. Each has its own, so one is read while the next is drawn.
 
-    Tiles that are under way together each have a `place` of their own, so that one is read while the next is drawn.
+    Attributes:
+        room: for how many tiles. It is at least two, so that the passes of one frame go together.
     """
 
-    def __init__(self, state: PassState, tile: Tile, place: int) -> None:
-        device, render_pass, pixels = state.device, state.render_pass, state.buffer_size[0] * state.buffer_size[1]
-        self.tile = tile
-        self.starts, self.output_at, size = _starts(render_pass.outputs, pixels)
-        self.buffer = device.keep_buffer(f"results {place}", size)
+    def __init__(self, device: Device, size: int) -> None:
+        self._device, self._size = device, size
+        self._buffers = [device.buffer(size) for _ in range(min(SHELF_BYTES // size, MOST_PLACES))]
+        self.room = max(len(self._buffers), 2)
+
+    @staticmethod
+    def kept(device: Device, name: str, size: int) -> "Shelf":
+        return device.keep(f"{name} results", size, lambda: Shelf(device, size))
+
+    def buffer(self, place: int) -> moderngl.Buffer:
+        if place == len(self._buffers):
+            self._buffers.append(self._device.buffer(self._size))
+        return self._buffers[place]
+
+    def release(self) -> None:
+        for buffer in self._buffers:
+            buffer.release()
+
+
+class Results:
+    """They begin empty, and only the pixels that are covered get written again."""
+
+    def __init__(self, state: PassState, tile: Tile, buffer: moderngl.Buffer) -> None:
+        device, render_pass, pixels = state.device, state.render_pass, state.largest.width * state.largest.height
+        self.tile, self.buffer = tile, buffer
+        self.starts, self.output_at, _ = _starts(render_pass.outputs, pixels)
         plain = render_pass.background.tobytes() if render_pass.background.ndim == 1 else bytes(4)
         empty = device.keep(
             f"{state.name} empty results",

@@ -15,9 +15,10 @@ from .shared.screen import bounds_of
 from .shared.surface import surface_at
 from .state import PassState
 from .visibility.arcs import samples_in_cone
-from .visibility.cones import cone_of, pixels_of_cone
+from .visibility.cones import cone_of
 from .visibility.holes import is_beyond_cap, is_hole
 from .visibility.order import FROM_BEHIND, Fragments
+from .visibility.outline import pixels_of_cone
 from .visibility.planes import BentPlanes, nearness_at
 from .visibility.spans import Edges, edges_of, span_of
 

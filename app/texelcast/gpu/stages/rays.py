@@ -20,6 +20,8 @@ def find_rays(state: PassState, optics: Optics, tile: Tile) -> None:
     table = state.device.keep(f"{state.name} rays", cells, lambda: RayTable(state.device, cells, 4, "f4"))
     if table.made_for != (optics, tile):
         table.bind(NEW_RAYS_UNIT)
-        state.kernel("rays", 0, SAMPLES=1, ONE_DRAW=False).run(0, tile.width * tile.height, **state.uniforms)
+        state.kernel("rays", 0, None, SAMPLES=1, ONE_DRAW=False, **state.lens).run(
+            0, tile.width * tile.height, **state.uniforms
+        )
         table.made_for = optics, tile
     table.bind(RAYS_UNIT)

@@ -80,5 +80,6 @@ def _walking(state: PassState) -> dict[str, Any]:
     return {
         "LONGEST_LIST": MOST_TURNS // (state.render_pass.stored_samples + 2),
         "CLIPPED": bool(poses.optics and poses.clipped),
+        "CLIPS_BY_Z": bool(poses.optics and poses.clipped and poses.optics.lens == "pinhole"),
         "ONE_DRAW": False,  # lists need no draw, so this would only make another variant
     }

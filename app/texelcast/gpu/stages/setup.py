@@ -25,7 +25,7 @@ def set_up(state: PassState, lists: Lists, batch: Batch, sieve: Sieve | None, ce
     variant = {"SIEVING": bool(sieve), "CELL_PIXELS": cell_pixels if sieve else 1, "JOB_RUNS": JOB_RUNS}
     variant["OWN_ENTRIES"] = own_entries(state)
     jobs, job_cost = jobs_and_cost(state, lists, batch.round)
-    state.kernel("setup", flags, batch.round, **variant).run(
+    state.kernel("setup", flags, batch.round, **variant, **state.lens).run(
         batch.triangles.start,
         batch.triangles.stop,
         cost=COST,

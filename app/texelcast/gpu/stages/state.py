@@ -17,10 +17,12 @@ class PassState:
     Attributes:
         buffer_size: the size that buffers are made for: that of the largest tile, in whole groups of eight pixels.
         uniforms: offered to every stage; each takes those that it has.
+        lens: the constants for the few stages that need to know which lens it is. The others go by its rays.
     """
 
     def __init__(self, device: Device, render_pass: RenderPass, tables: Tables, largest: Tile, name: str) -> None:
         self.device, self.render_pass, self.tables, self.name = device, render_pass, tables, name
+        self.largest = largest
         self.buffer_size: Size = (-(-largest.width // 8) * 8, largest.height)
         self.uniforms: dict[str, Any] = (
             tables.sections
@@ -34,9 +36,10 @@ class PassState:
         self.has_one_draw = len(render_pass.draws.draws) == 1
         self._variant = {"PARALLEL": render_pass.poses.parallel, "SAMPLES": render_pass.samples, "STEPS": 1}
         self._variant["ONE_DRAW"] = self.has_one_draw
+        self.lens = lens_variant(render_pass.poses.optics) if render_pass.poses.optics else {}
         if optics := render_pass.poses.optics:
             self.uniforms["lenses"] = lens_records(optics)
-            self._variant |= lens_variant(optics) | {"BENT": True}
+            self._variant["BENT"] = True
 
     @property
     def visibility_size(self) -> Size:
