@@ -8,6 +8,7 @@ from . import baking, light, pictures, processes, scenes, stages, warps, window
 BENCHMARKS = [
     *(
         scenes.defaults,
+        scenes.views,
         scenes.tori,
         scenes.others,
         scenes.lenses,

@@ -94,29 +94,37 @@ class ShinyPyrender(Pyrender):
 
 
 class DrawCall:
-    """The driver's own rasteriser and trilinear filter: one sample, back faces culled, colour and metric depth."""
+    """The driver's own rasteriser and trilinear filter: no light, back faces culled, colour and metric depth."""
 
     VERTEX = """#version 330
-        uniform mat4 to_clip; in vec3 position; in vec2 uv; out vec3 carried;
-        void main() { gl_Position = to_clip * vec4(position, 1); carried = vec3(uv, gl_Position.w); }"""
+        uniform mat4 to_clip; in vec3 position, value; out vec4 carried;
+        void main() { gl_Position = to_clip * vec4(position, 1); carried = vec4(value, gl_Position.w); }"""
     FRAGMENT = """#version 330
-        uniform sampler2D image; in vec3 carried;
+        uniform sampler2D image; in vec4 carried;
         layout(location = 0) out vec4 color; layout(location = 1) out float depth;
-        void main() { color = texture(image, carried.xy); depth = carried.z; }"""
+        void main() { color = COLOR; depth = carried.w; }"""
 
-    def __init__(self, mesh, texture, size):
-        self.size = size
+    def __init__(self, mesh, texture, size, samples=1):
+        self.size, is_cloud = size, len(mesh.points) > 0
         self.gl = gl = moderngl.create_context(standalone=True, backend="egl")
         with gl:
-            self.program = gl.program(vertex_shader=self.VERTEX, fragment_shader=self.FRAGMENT)
-            vertices = gl.buffer(np.hstack([mesh.vertices, mesh.uv]).astype(np.float32))
-            content = [(vertices, "3f 2f", "position", "uv")]
-            self.array = gl.vertex_array(self.program, content, gl.buffer(mesh.triangles))
+            fragment = self.FRAGMENT.replace(
+                "COLOR", "vec4(carried.xyz, 1)" if is_cloud else "texture(image, carried.xy)"
+            )
+            self.program = gl.program(vertex_shader=self.VERTEX, fragment_shader=fragment)
+            values = mesh.colors[:, :3] if is_cloud else np.pad(mesh.uv, ((0, 0), (0, 1)))
+            content = [(gl.buffer(np.hstack([mesh.vertices, values]).astype(np.float32)), "3f 3f", "position", "value")]
+            indices, mode = (None, gl.POINTS) if is_cloud else (gl.buffer(mesh.triangles), gl.TRIANGLES)
+            self.array, gl.point_size = gl.vertex_array(self.program, content, indices, mode=mode), 2
             image = gl.texture(texture.shape[1::-1], 3, texture)
             image.build_mipmaps()
             image.use(0)
             self.targets = gl.texture(size, 4), gl.texture(size, 1, dtype="f4")
-            self.framebuffer = gl.framebuffer(self.targets, gl.depth_renderbuffer(size))
+            self.framebuffer = self.resolved = gl.framebuffer(self.targets, gl.depth_renderbuffer(size))
+            if samples > 1:
+                many = gl.renderbuffer(size, 4, samples), gl.renderbuffer(size, 1, samples, "f4")
+                self.framebuffer = gl.framebuffer(many, gl.depth_renderbuffer(size, samples))
+                self.resolved = gl.framebuffer(self.targets)
             self.framebuffer.use()
             gl.enable(gl.DEPTH_TEST | gl.CULL_FACE)
             gl.front_face = "cw"  # y is flipped, so that the rows come out top first
@@ -131,6 +139,8 @@ class DrawCall:
             self.program["to_clip"].write((lens @ camera.view).T.astype(np.float32).tobytes())
             self.framebuffer.clear()
             self.array.render()
+            if self.resolved is not self.framebuffer:
+                self.gl.copy_framebuffer(self.resolved, self.framebuffer)
             for target, result in zip(self.targets, results, strict=True):
                 target.read_into(result)
         return results

@@ -9,6 +9,7 @@ import texelcast as tc
 from .measure import medians, ratio, require_alike, table
 from .peers import DrawCall, Pyrender, ShinyPyrender, UsualPyrender
 from .subjects import TORUS_QUADS, corridor, orbit, photo, torus
+from .viewers import VIEWERS, Viewer
 
 
 def material(texture):
@@ -60,23 +61,62 @@ def usual_scenes():
     }
 
 
-def defaults():
-    texture, rows = photo(1024), []
-    for name, (mesh, size, camera, target) in usual_scenes().items():
-        node, peer = tc.Node(mesh, tc.Material(texture, point_size=2)), UsualPyrender(mesh, texture, size)
-        contenders = {
-            "ours": lambda step, node=node, camera=camera, size=size: tc.render(
-                node, camera(step), size, ("color", "depth")
-            ),
-            "theirs": lambda step, peer=peer, camera=camera: peer.render(camera(step)),
-        }
-        ours, theirs = contenders["ours"](0).depth, contenders["theirs"](0)[1]
-        if np.mean(np.abs(ours - theirs) <= 0.03 * ours) < (0.6 if len(mesh.points) else 0.9):  # the lights differ
-            raise SystemExit(f"{name}: the depths differ")
-        times = medians(contenders, 100 if size[0] < 300 else 11)
-        rows.append([name, *times.values(), ratio(times["theirs"] / times["ours"], target)])
+def _require_same_depth(what, ours, theirs, mesh):
+    """The lights differ, so colours cannot be compared."""
+    if np.mean(np.abs(ours - theirs) <= 0.03 * ours) < (0.6 if len(mesh.points) else 0.9):
+        raise SystemExit(f"{what}: the depths differ")
+
+
+def _usual_row(name, mesh, size, camera, target, texture):
+    node = tc.Node(mesh, tc.Material(texture, point_size=2))
+    peers = {"pyrender": UsualPyrender(mesh, texture, size), "draw call": DrawCall(mesh, texture, size, samples=4)}
+
+    def ours(step):
+        return tc.render(node, camera(step), size, ("color", "depth"))
+
+    def against(rivals, rounds, warm_up):
+        theirs = {key: lambda step, peer=peer: peer.render(camera(step)) for key, peer in rivals.items()}
+        times = medians({"ours": ours, **theirs}, rounds * (5 if size[0] < 300 else 1), warm_up)
+        return times, {key: times[key] / times["ours"] for key in rivals}
+
+    depth = ours(0).depth
+    for key, peer in peers.items():
+        _require_same_depth(f"{name}, {key}", depth, peer.render(camera(0))[1], mesh)
+    times, speeds = against({"pyrender": peers["pyrender"]}, 21, 2)
+    for key, (peer, covered) in Viewer.of_all_that_work(camera(0), mesh, texture, size).items():
+        if np.mean(covered == (depth > 0)) < (0.75 if len(mesh.points) else 0.97):
+            raise SystemExit(f"{name}, {key}: the outlines differ")
+        peers[key] = peer
+    _, others = against({key: peer for key, peer in peers.items() if key != "pyrender"}, 3, 0)
+    for peer in peers.values():
         peer.close()
-    table("With each library's defaults", ["Scene", "texelcast, ms", "pyrender, ms", "Our speed / theirs"], rows)
+    more = (ratio(others[key]) if key in others else "" for key in (*VIEWERS, "draw call"))
+    return [name, *times.values(), ratio(speeds["pyrender"], target), *more]
+
+
+def defaults():
+    texture = photo(1024)
+    rows = [_usual_row(name, *scene, texture) for name, scene in usual_scenes().items()]
+    speeds = (f"Speed / {name}" for name in ("pyrender", *VIEWERS, "draw call"))
+    table("With each library's defaults", ["Scene", "texelcast, ms", "pyrender, ms", *speeds], rows)
+
+
+def views(count=64):
+    (mesh, size, camera, _), texture = next(iter(usual_scenes().values())), photo(1024)
+    node, peer = tc.Node(mesh, tc.Material(texture)), UsualPyrender(mesh, texture, size)
+    cameras, options = [camera(step) for step in range(count)], {"size": size, "outputs": ("color", "depth")}
+    contenders = {
+        "`render_views`": lambda _: list(tc.render_views(node, cameras, **options)),
+        "`render`": lambda _: [tc.render(node, each, **options) for each in cameras],
+        "pyrender": lambda _: [peer.render(each) for each in cameras],
+    }
+    _require_same_depth("views", contenders["`render_views`"](0)[-1].depth, peer.render(cameras[-1])[1], mesh)
+    times = medians(contenders, 9, 1)
+    peer.close()
+    rows = [
+        [name, ms / count, ratio(times["pyrender"] / ms, 3 if "views" in name else None)] for name, ms in times.items()
+    ]
+    table(f"{count} views at 256×256", ["Call", "ms a view", "Speed / pyrender"], rows)
 
 
 def tori():
