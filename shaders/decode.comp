@@ -11,5 +11,6 @@ void main() {
     if (index >= end_item) return;
     vec4 raw = texelFetch(pixels, heap_xy(index), 0);
     vec4 stored = channels == 1 ? vec4(raw.rrr, 1) : channels == 2 ? raw.rrrg : raw;
-    store_texel(texture_from(ivec2(end_item, 1), start, ivec2(0)), ivec2(index, 0), (IS_COLOR ? decoded(stored) : stored) * TEXEL_GAIN);
+    ivec2 xy = ivec2(index % source_size.x, index / source_size.x);
+    store_texel(texture_from(source_size, start, ivec2(0)), xy, (IS_COLOR ? decoded(stored) : stored) * TEXEL_GAIN);
 }

@@ -3,7 +3,7 @@
 
 struct Texture {
     ivec2 size;
-    int start;   // where its texels begin, row after row
+    int start;   // where its texels begin
     ivec2 wrap;
     vec2 per_size;
 };

@@ -12,8 +12,10 @@ uniform ivec2 source_size;  // of the texture whose levels are being made
 const float TEXEL_GAIN = 67108864.0;
 const uint HALF_BITS = 0x7FFFu << 13, TWO = 0x40000000u;
 
+// A level lies in bands of eight rows, and each band column by column, so that texels which are near are stored near.
 ivec2 texel_xy(Texture level, ivec2 xy) {
-    return heap_xy(level.start + xy.y * level.size.x + xy.x);
+    int top = xy.y & ~7, rows = min(level.size.y - top, 8);
+    return heap_xy(level.start + top * level.size.x + xy.x * rows + (xy.y - top));
 }
 
 vec4 texel(Texture level, ivec2 xy) {

@@ -75,7 +75,9 @@ def _upload(device: Device, texture: Texture) -> Upload:
         height, width, channels = texture.pixels.shape
         Heap.holding(device, "texture upload", texture.pixels).texture.use(0)
         heap.bind(TEXELS_UNIT)
-        device.kernel("decode", IS_COLOR=texture.is_color).run(0, width * height, channels=channels, start=start)
+        device.kernel("decode", IS_COLOR=texture.is_color).run(
+            0, width * height, channels=channels, start=start, source_size=texture.size
+        )
         build_levels(device, texture.size, start, STORAGE="shared/texels.glsl")
 
     return Upload(texture, "texels", pyramid_cells(texture.size), write)
