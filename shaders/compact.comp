@@ -3,15 +3,14 @@
 #include "shared/worklist.glsl"
 #include "visibility/heads.glsl"
 
-uniform int kind;
+uniform int kind;  // unless there are RUNS_PER_STRIP
 
 // Cover makes no marks, since the runs that have a list tell as much.
 uint groups_with_lists(int strip) {
+    const int PIXELS = 64 / max(RUNS_PER_STRIP, 1);
     uint groups = 0u;
-    for (int run = 0; run < RUNS_PER_STRIP; run++) {
-        int pixels = 64 / max(RUNS_PER_STRIP, 1);
-        groups |= head_of(RUNS_PER_STRIP * strip + run) != END_OF_LIST ? groups_of(ivec2(run * pixels, 0), pixels) : 0u;
-    }
+    for (int run = 0; run < RUNS_PER_STRIP; run++)
+        groups |= head_of(RUNS_PER_STRIP * strip + run) != END_OF_LIST ? groups_of(ivec2(run * PIXELS, 0), PIXELS) : 0u;
     return groups;
 }
 

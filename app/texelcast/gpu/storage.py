@@ -135,7 +135,7 @@ class Pool:
     def _start_afresh(self, cells: int) -> None:
         # Scenes that take turns should fit side by side, so there is room to spare for all that is still alive.
         alive = sum(size for reference, size in self._tenants.values() if reference() is not None)
-        spare = min(cells + alive, self.SPARE)
+        spare = min(min(cells, self.SPARE // 8) + alive, self.SPARE)
         self._tenants.clear()
         self._addresses.clear()
         self._used = 0

@@ -36,7 +36,7 @@ class Visibility:
         is_plain = len(self._batches) == 1 and render_pass.layers == 1  # so that no entry needs its flags
         self.is_narrow = is_plain and render_pass.samples > 1 and state.tables.triangle_starts[-1] <= 1 << 16
         most = max((len(batch.triangles) for batch in self._whole if not Bins.of(state, batch.round)), default=0)
-        lists.expect(LIKELY_DEPTH * self._runs + (own_entries(state) + 1) * most)
+        lists.expect(max(LIKELY_DEPTH * self._runs, 2 * self._runs + own_entries(state) * most // 2))  # half face away
 
     def find(self, layer: int) -> None:
         """Leaves this layer's triangles in the visibility buffer, and marks the pixels that have any."""
@@ -51,7 +51,8 @@ class Visibility:
 
         for number, batch in enumerate(batches):
             # A later layer reads this one wherever it has a list, so when blending, no list may be left out.
-            self._list(batch, variant, sieve="hidden" if number and not layered else None)
+            is_likely_hidden = number and not layered and (batch.side == "backs" or batch.round.reach)
+            self._list(batch, variant, sieve="hidden" if is_likely_hidden else None)
             resolve(state, self.tile, self.lists, batch, variant | {"RESUMING": number > 0})
         for batch in self._whole:
             if not batch.round.reach:
