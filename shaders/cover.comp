@@ -6,16 +6,18 @@
 #include "visibility/report.glsl"
 #include OUTLINES  // visibility/spans.glsl, or visibility/arcs.glsl under a lens that bends straight lines
 
-int free_entry, end_entry;  // those that this invocation may fill
+int free_link, end_link;  // those that this invocation may fill
 
-// Returns whether there is room for one more entry. It takes several at a time, since all jobs share one counter.
+// Returns whether there is room for one more link. Past those that a job owns, it takes several at a time, since all
+// jobs share one counter.
 bool make_room(int job_count, int runs_left) {
-    if (free_entry == end_entry) {
-        int count = clamp(runs_left, OWN_ENTRIES, 16);
-        free_entry = 1 + OWN_ENTRIES * job_count + int(min(atomicAdd(extra_entries, uint(count)), uint(entry_capacity)));
-        end_entry = free_entry + count;
+    if (free_link == end_link) {
+        int count = clamp(runs_left, OWN_LINKS, 16);
+        uint taken = min(atomicAdd(extra_links, uint(count)), uint(link_capacity));
+        free_link = 1 + OWN_LINKS * job_count + int(taken);
+        end_link = free_link + count;
     }
-    return end_entry <= entry_capacity;
+    return end_link <= link_capacity;
 }
 
 void main() {
@@ -28,8 +30,8 @@ void main() {
     DepthPlane plane = load_plane(triangle);
     Edges edges = edges_of(job, draw, t, plane);
 
-    free_entry = 1 + OWN_ENTRIES * item;
-    end_entry = free_entry + OWN_ENTRIES;
+    free_link = 1 + OWN_LINKS * item;
+    end_link = free_link + OWN_LINKS;
     bool has_room = true;
     do {
         Row row = row_of(edges, y);
@@ -37,11 +39,11 @@ void main() {
         if (row.first < row.end) do {
             ivec2 pixel = ivec2(x, y) - tile.xy;
             uvec2 samples = samples_inside(edges, row, x, next);
-            if (samples != uvec2(0)) {  // a run of nothing but holes takes an entry too, so that the room bounds the work
+            if (samples != uvec2(0)) {  // even if they are all holes it takes a link, so the room bounds the work
                 has_room = make_room(job_count, (row.end - x >> findMSB(RUN_PIXELS)) + 1);
                 samples = without_holes(draw, triangle, t, plane, pixel, samples);
-                if (has_room && samples != uvec2(0)) push_entry(pixel, free_entry, triangle, samples);
-                free_entry++;
+                if (has_room && samples != uvec2(0)) push_link(pixel, free_link, triangle, samples);
+                free_link++;
             }
         } while (has_room && (x = next) < row.end);
     } while (has_room && ++y < job.pixels.w);

@@ -13,7 +13,8 @@ vec3 shares(int i, int from, int to) {
 void main() {
     int index = this_item();
     if (index >= end_item) return;
-    Texture image = texture_from(source_size, start, ivec2(0)), fine = mip(image, level - 1), coarse = mip(image, level);
+    Texture image = texture_from(source_size, start, ivec2(0));
+    Texture fine = mip(image, level - 1), coarse = mip(image, level);
     ivec2 xy = ivec2(index % coarse.size.x, index / coarse.size.x);
     vec3 across = shares(xy.x, fine.size.x, coarse.size.x), down = shares(xy.y, fine.size.y, coarse.size.y);
     vec4 sum = vec4(0);

@@ -15,7 +15,8 @@ struct Holder {
     int rank;  // as a signed number, a TIED entry comes before all others
 };
 const int NOBODY = 0x7FFFFFFF;
-const int FOREMOST = 0x7F800000, EMPTY = -FOREMOST, ABSENT = -0x7FFFFFFF;  // keys
+// The keys of a TIED entry, of a sample that nothing holds, and of a triangle where it does not show.
+const int FOREMOST = 0x7F800000, EMPTY = -FOREMOST, ABSENT = -0x7FFFFFFF;
 
 Holder holder_of(uint entry, Fragment me) {
     return Holder(PEELING && (entry & TIED) != 0u ? FOREMOST : key_of(me.nearness), int(entry));
@@ -29,11 +30,11 @@ Holder resumed(uint entry, Ray ray) {
     return gives_way ? Holder(max(key_of(giving_way(them)), EMPTY), NOBODY) : holder_of(entry, them);
 }
 
-// Returns by how much the loser lost if it has the better rank, and otherwise a huge number. If that is within a tie,
-// it is a close call. Wherever a face should win a tie there is one, in whatever order the challenges come.
+// If the loser has the better rank, this returns by how much it lost, and otherwise a huge number. A loss that is
+// within a tie is a close call. Wherever a face should win a tie there is one, in whatever order the challenges come.
 uint challenge(inout Holder holder, Holder me) {
     int outranks = me.rank < holder.rank ? 1 : 0, key = me.key + outranks;
-    uint margin = uint(holder.key - key ^ outranks - 1);
+    uint margin = uint((holder.key - key) ^ (outranks - 1));  // turned round, if the holder has the better rank
     holder.rank = key > holder.key ? me.rank : holder.rank;
     holder.key = max(holder.key, me.key);
     return margin;
@@ -63,13 +64,13 @@ bool go_through(Walk walk) {
     uint closest = ~0u;
     int steps = 0;
     if (walk.address != END_OF_LIST) do {
-        Entry entry = next_entry(walk);
+        Link link = next_link(walk);
         for (int x = 0; x < CELL_PIXELS; x++)
             for (int i = 0; i < STORED_SAMPLES; i++) {
                 Ray ray = sample_rays[x][i];
-                Fragment me = fragment_of(entry.triangle, entry.plane, ray);
+                Fragment me = fragment_of(link.triangle, link.plane, ray);
                 uint mine = PEELING ? entry_after(peeled[x][i], me) : uint(me.rank);
-                bool shows = holds(entry, x, i, ray) && is_in_range(me, ray) && (!PEELING || mine != NO_TRIANGLE);
+                bool shows = holds(link, x, i, ray) && is_in_range(me, ray) && (!PEELING || mine != NO_TRIANGLE);
                 int key = shows ? holder_of(mine, me).key : ABSENT;
                 closest = min(closest, challenge(holders[x][i], Holder(key, int(mine))));
             }

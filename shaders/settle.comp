@@ -22,15 +22,17 @@ void main() {
     int steps = 0;
     if (holder == NO_TRIANGLE || walk.address == END_OF_LIST) return;
     do {
-        Entry entry = next_entry(walk);
-        Fragment me = fragment_of(entry.triangle, entry.plane, ray);
-        bool shows = holds(entry, 0, i, ray) && is_in_range(me, ray) && (!PEELING || entry_after(last, me) == uint(me.rank));
+        Link link = next_link(walk);
+        Fragment me = fragment_of(link.triangle, link.plane, ray);
+        bool shows = holds(link, 0, i, ray) && is_in_range(me, ray);
+        if (PEELING) shows = shows && entry_after(last, me) == uint(me.rank);
         uint tie = tie_entry(me, leader);
         if (shows && tie != NO_TRIANGLE) best = min(best, tie);
     } while (walk.address != END_OF_LIST && ++steps < LONGEST_LIST);
     if (walk.address != END_OF_LIST) report(LIST_TOO_LONG);
 
     if (best == to_beat) return;
+    // Another invocation has the other half of a narrow word.
     if (NARROW) imageAtomicXor(nearest, place, (holder ^ uint(triangle_in(best))) << 16 * (i & 1));
     else imageStore(nearest, place, uvec4(best));
     if (KEEPS_LEADERS) imageStore(leaders, place, uvec4(leader.triangle));

@@ -12,7 +12,7 @@ uniform bool takes_fronts, takes_backs, seeks_ties;
 // Where a triangle lies.
 struct Outline {
     ivec4 pixels;   // empty if it cannot show
-    ivec2 gap;
+    ivec2 gap;      // see outline.glsl
     float width;    // of its rows, which for a sliver is far less than that of its box
     float nearest;  // no point of it has a greater nearness
 };
@@ -55,7 +55,8 @@ Outline set_up_straight(Draw draw, int triangle, Triangle given) {
 
 Outline set_up_bent(Draw draw, int triangle, Triangle t) {
     bool stroke = has(draw, STROKE), from_behind = volume_of(t) * pose_of(draw).handedness > 0.0;
-    if (stroke ? has(draw, SEGMENTS) && (triangle & 1) == 1 : !(abs(volume_of(t)) > 0.0) || is_culled(draw, from_behind)) return NOWHERE;
+    if (has(draw, SEGMENTS) && (triangle & 1) == 1) return NOWHERE;  // the first of its two stands for all of it
+    if (!stroke && !(abs(volume_of(t)) > 0.0) || is_culled(draw, from_behind)) return NOWHERE;
     ivec2 gap;
     ivec4 pixels = pixels_of_cone(t, cone_of(t), stroke ? draw.radius : 0.0, gap);
 
@@ -78,7 +79,8 @@ void add_jobs(int triangle, Outline outline) {
     if (place >= end) return;  // cover reports it
     if (groups_for(end) > groups_for(place)) atomicMax(covering.groups[0], groups_for(end));
     do {
-        store_job(int(place), Job(triangle, ivec4(outline.pixels.x, y, outline.pixels.z, min(y + rows, bottom)), outline.gap));
+        ivec4 band = ivec4(outline.pixels.x, y, outline.pixels.z, min(y + rows, bottom));
+        store_job(int(place), Job(triangle, band, outline.gap));
         y += rows;
     } while (++place < end);
 }

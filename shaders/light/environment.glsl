@@ -17,7 +17,8 @@ Texture panorama() {
 Texture blurred_copy(int n) {
     int width = max(min(panorama_at.x, BLUR_WIDTH) >> max(n - 1, 0), 32);
     if (n == 0) return mip(panorama(), max(findMSB(panorama_at.x) - findMSB(4 * BLUR_WIDTH), 0));
-    return texture_from(ivec2(width, width / 2), panorama_at.w + (n - 1) * BLUR_WIDTH * BLUR_WIDTH / 2, panorama().wrap);
+    int start = panorama_at.w + (n - 1) * BLUR_WIDTH * BLUR_WIDTH / 2;
+    return texture_from(ivec2(width, width / 2), start, panorama().wrap);
 }
 
 // Where a direction of the panorama's own space lies in it, from 0 to 1.

@@ -1,6 +1,7 @@
 // Ends a pass from the point of view of a light, or of a photograph: keeps the nearness of what it meets at each texel.
 #include "shared/dispatch.glsl"
 #include "shared/marks.glsl"
+#include "shared/nearest.glsl"
 #include "visibility/planes.glsl"
 
 layout(r32f, binding = 5) writeonly uniform image2D new_shadows;

@@ -1,5 +1,5 @@
-// Points need no entries. Each is its own link in the list of one bin: that of the first pixel that it touches. A cell
-// of pixels finds its points in the few bins at it, above it and to its left. This stands in for lists.glsl.
+// Each point is a link in the list of just one bin: that of the first pixel that it touches. A cell of pixels finds
+// its points in the few bins at it, above it and to its left. This stands in for visibility/lists.glsl.
 #include "visibility/heads.glsl"
 #include "visibility/planes.glsl"
 
@@ -36,24 +36,24 @@ Walk start_walk(ivec2 first, int pixels) {
     return walk;
 }
 
-struct Entry {
+struct Link {
     int triangle;
     DepthPlane plane;
     vec2 centre;
     float radius;
 };
 
-Entry next_entry(inout Walk walk) {
+Link next_link(inout Walk walk) {
     int point = walk.address;
-    uvec4 cell = imageLoad(frame, heap_xy(planes_at + point));
-    walk.address = int(cell.w);
+    uvec4 record = imageLoad(frame, heap_xy(planes_at + point));
+    walk.address = int(record.w);
     move_on(walk);
-    return Entry(point, plane_of_point(cell), uintBitsToFloat(cell.xy), draw_of_triangle(point).radius);
+    return Link(point, plane_of_point(record), uintBitsToFloat(record.xy), draw_of_triangle(point).radius);
 }
 
 // A point is a disc, or if it is no more than two pixels wide, a square.
-bool holds(Entry entry, int pixel, int i, Ray ray) {
-    vec2 off = ray.p - entry.centre;
-    if (DISCS) return dot(off, off) <= entry.radius * entry.radius;
-    return all(greaterThanEqual(off, vec2(-entry.radius))) && all(lessThan(off, vec2(entry.radius)));
+bool holds(Link link, int pixel, int i, Ray ray) {
+    vec2 off = ray.p - link.centre;
+    if (DISCS) return dot(off, off) <= link.radius * link.radius;
+    return all(greaterThanEqual(off, vec2(-link.radius))) && all(lessThan(off, vec2(link.radius)));
 }

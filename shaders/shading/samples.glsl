@@ -1,4 +1,5 @@
 // Shares a pixel out among the triangles that hold its samples, so that each is shaded only once.
+#include "shared/nearest.glsl"
 #include "shared/surface.glsl"
 
 struct Samples {

@@ -5,7 +5,7 @@
 
 layout(local_size_x = GROUP_SIZE) in;
 
-// Long work is cut into several dispatches, which take its groups of items in turn, so that all are about as long.
+// Long work is cut into several dispatches. They take its groups of items in turn, so that all are about as long.
 uniform int first_item, end_item, group_stride;
 
 int this_item() {

@@ -3,13 +3,13 @@
 
 layout(std430, binding = 0) buffer Jobs {
     Launch covering;
-    uint extra_entries;  // taken so far, beyond those that the jobs own
+    uint extra_links;  // taken so far, beyond those that the jobs own
     int jobs[];
 };
-uniform int entry_capacity;
+uniform int link_capacity;
 
 int job_capacity() {
-    return entry_capacity / OWN_ENTRIES - 1;
+    return link_capacity / OWN_LINKS - 1;
 }
 
 struct Job {

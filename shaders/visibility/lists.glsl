@@ -3,23 +3,23 @@
 #include "visibility/planes.glsl"
 #include "visibility/runs.glsl"
 
-// An entry is a triangle, the address of the next entry, and two words of samples.
-layout(rgba32ui, binding = 4) writeonly uniform uimage2D new_entries;
-layout(rgba32ui, binding = 10) readonly uniform uimage2D entries;
+// A link is a triangle, the address of the next link, and two words of samples.
+layout(rgba32ui, binding = 4) writeonly uniform uimage2D new_links;
+layout(rgba32ui, binding = 10) readonly uniform uimage2D links;
 
 // The pixel is counted from the tile's corner.
 int run_at(ivec2 pixel) {
     return pixel.y * (strips_across() * (64 / RUN_PIXELS)) + (pixel.x >> findMSB(RUN_PIXELS));
 }
 
-void push_entry(ivec2 pixel, int address, int triangle, uvec2 samples) {
+void push_link(ivec2 pixel, int address, int triangle, uvec2 samples) {
     int next = make_head(run_at(pixel), address);
-    imageStore(new_entries, heap_xy(address), uvec4(triangle, next, samples));
+    imageStore(new_links, heap_xy(address), uvec4(triangle, next, samples));
 }
 
 // The way of some pixels, side by side in one run, through its list.
 struct Walk {
-    int address;  // of the next entry
+    int address;  // of the next link
     int offset;   // of the first pixel in the run
 };
 
@@ -27,19 +27,19 @@ Walk start_walk(ivec2 first, int pixels) {
     return Walk(head_of(run_at(first)), first.x & RUN_PIXELS - 1);
 }
 
-struct Entry {
+struct Link {
     int triangle;
     DepthPlane plane;
     uvec2 samples;
 };
 
-Entry next_entry(inout Walk walk) {
-    uvec4 cell = imageLoad(entries, heap_xy(walk.address));
-    walk.address = int(cell.y);
-    return Entry(int(cell.x), load_plane(int(cell.x)), cell.zw >> walk.offset);
+Link next_link(inout Walk walk) {
+    uvec4 record = imageLoad(links, heap_xy(walk.address));
+    walk.address = int(record.y);
+    return Link(int(record.x), load_plane(int(record.x)), record.zw >> walk.offset);
 }
 
 // The pixel is counted from the walk's first.
-bool holds(Entry entry, int pixel, int i, Ray ray) {
-    return (entry.samples & as_samples(1u << pixel, i)) != uvec2(0);
+bool holds(Link link, int pixel, int i, Ray ray) {
+    return (link.samples & as_samples(1u << pixel, i)) != uvec2(0);
 }

@@ -3,6 +3,7 @@
 // Rounding makes coplanar faces take turns at being nearer. But "about as near" is no order: with three faces, the
 // winner would depend on which came first. So the nearest is found first, and is the sample's leader. Of the faces
 // that are tied with the leader, the best in rank then takes its place.
+#include "shared/nearest.glsl"
 #include "visibility/planes.glsl"
 
 uniform float stroke_reach;  // pixels from the middle of a stroke to its side

@@ -19,7 +19,8 @@ Peeled load_peeled(ivec2 place, Ray ray) {
 // What a triangle would write to the sample; NO_TRIANGLE if it has had its turn. Faces that are tied with the last
 // layer's leader follow by rank, before all that lie behind it.
 uint entry_after(Peeled last, Fragment me) {
-    uint tie = tie_entry(me, last.leader), last_tie = (last.entry & TIED) != 0u ? last.entry : TIED | uint(last.leader.rank);
+    uint tie = tie_entry(me, last.leader);
+    uint last_tie = (last.entry & TIED) != 0u ? last.entry : TIED | uint(last.leader.rank);
     if (last.entry == NO_TRIANGLE) return NO_TRIANGLE;
     if (tie != NO_TRIANGLE) return tie > last_tie ? tie : NO_TRIANGLE;
     return me.triangle == last.leader.triangle || in_front(me, last.leader) ? NO_TRIANGLE : uint(me.rank);

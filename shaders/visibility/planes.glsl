@@ -8,7 +8,7 @@ struct DepthPlane {
     float level;
     ivec2 anchor;
     bool from_behind;  // whether the triangle is seen from its back
-    vec2 range;        // of a stroke's two ends, beyond which its caps are level
+    vec2 range;        // of a segment's two ends, beyond which its caps are level
     mat2x3 bent;       // in place of all that: a face's nearness as a product with the ray, or a stroke's two ends
 };
 
@@ -40,8 +40,8 @@ void store_point(int point, vec3 place, int next) {
 
 const vec2 ANY_NEARNESS = vec2(-3e38, 3e38);
 
-DepthPlane plane_of_point(uvec4 cell) {
-    vec3 place = uintBitsToFloat(cell.xyz);
+DepthPlane plane_of_point(uvec4 record) {
+    vec3 place = uintBitsToFloat(record.xyz);
     return DepthPlane(vec2(0), place.z, ivec2(0), false, ANY_NEARNESS, mat2x3(place, place));
 }
 
@@ -53,7 +53,8 @@ DepthPlane load_plane(int triangle) {
     uvec4 other = imageLoad(frame, heap_xy(planes_at + (triangle ^ 1))), record = odd ? other : own;
     vec3 first = uintBitsToFloat(uvec3(record.x & ~1u, record.yz)), second = uintBitsToFloat(odd ? own.xyz : other.xyz);
     ivec2 anchor = ivec2(record.w & 0xFFFFu, record.w >> 16);
-    return DepthPlane(first.xy, first.z, anchor, (record.x & 1u) != 0u, paired ? second.yz : ANY_NEARNESS, mat2x3(first, second));
+    vec2 range = paired ? second.yz : ANY_NEARNESS;
+    return DepthPlane(first.xy, first.z, anchor, (record.x & 1u) != 0u, range, mat2x3(first, second));
 }
 
 float nearness_at(int triangle, DepthPlane plane, Ray ray) {

@@ -34,7 +34,8 @@ bool may_matter(ivec4 pixels, float nearest, bool in_ties) {
     bool matters = (cells.z - cells.x + 1) * (cells.w - cells.y + 1) > MOST_CELLS;
     if (!matters) do {
         Summary there = load_summary(cell);
-        matters = in_ties ? there.close_call : there.round != this_round || there.farthest - 2 * TIE_IN_KEYS <= key_of(nearest);
+        bool is_hidden = there.round == this_round && there.farthest - 2 * TIE_IN_KEYS > key_of(nearest);
+        matters = in_ties ? there.close_call : !is_hidden;
         cell = cell.x < cells.z ? ivec2(cell.x + 1, cell.y) : ivec2(cells.x, cell.y + 1);
     } while (!matters && cell.y <= cells.w);
     return matters;

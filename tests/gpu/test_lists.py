@@ -44,16 +44,16 @@ def test_batches_change_no_pixel(monkeypatch, alpha, camera):
     assert_same(tc.render(thicket(alpha), camera, SIZE, OUTPUTS), whole)
 
 
-@pytest.mark.parametrize("most_entries", [1 << 24, 4000])
-def test_a_frame_that_runs_out_of_room_is_drawn_again_with_its_shadows(monkeypatch, most_entries):
+@pytest.mark.parametrize("most_links", [1 << 24, 4000])
+def test_a_frame_that_runs_out_of_room_is_drawn_again_with_its_shadows(monkeypatch, most_links):
     options = {"lighting": tc.DirectionalLight((-1, -1, -1)), "shadows": True, "shadow_size": 256}
     expected = tc.render(thicket(), CAMERA, SIZE, OUTPUTS, **options)
-    monkeypatch.setattr(lists, "LEAST_ENTRIES", 64)
-    monkeypatch.setattr(lists, "MOST_ENTRIES", most_entries)
+    monkeypatch.setattr(lists, "LEAST_LINKS", 64)
+    monkeypatch.setattr(lists, "MOST_LINKS", most_links)
     monkeypatch.setattr(visibility, "LIKELY_DEPTH", 0)
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
         assert_same(renderer.render(thicket(), CAMERA, SIZE, OUTPUTS, **options), expected)
-        assert bool(engine._lists._crowded) == (most_entries == 4000)
+        assert bool(engine._lists._crowded) == (most_links == 4000)
 
 
 def test_a_batch_that_makes_too_long_a_list_is_split(monkeypatch):
@@ -140,6 +140,6 @@ def test_views_that_are_drawn_in_one_go_wait_once(waits):
 
 
 def test_no_room_for_even_one_triangle_is_an_error(monkeypatch):
-    monkeypatch.setattr(lists, "MOST_ENTRIES", 64)
+    monkeypatch.setattr(lists, "MOST_LINKS", 64)
     with tc.Renderer() as renderer, pytest.raises(tc.TexelcastError, match="no room"):
         renderer.render(tc.Node(tc.shapes.quad()), size=SIZE)

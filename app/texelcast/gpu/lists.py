@@ -1,6 +1,6 @@
 """The memory for the lists of visibility/lists.glsl, and what is done when it does not suffice.
 
-How many entries a batch of triangles makes is known only once it is covered, and asking then would stall the device.
+How many links a batch of triangles makes is known only once it is covered, and asking then would stall the device.
 So a frame is drawn on a guess. If its report tells of trouble, it is drawn again, with more room or smaller batches.
 """
 
@@ -12,13 +12,13 @@ from .glsl import Trouble
 from .storage import Heap
 
 JOBS_BINDING, REPORT_BINDING = 0, 5
-NEW_ENTRIES_UNIT, HEADS_UNIT, ENTRIES_UNIT = 4, 6, 10
+NEW_LINKS_UNIT, HEADS_UNIT, LINKS_UNIT = 4, 6, 10
 
 BATCH = 1 << 20
 """The most triangles that are covered in one go."""
-LEAST_ENTRIES, MOST_ENTRIES = 1 << 18, 1 << 24
+LEAST_LINKS, MOST_LINKS = 1 << 18, 1 << 24
 PIECES = 8
-"""Into how many a batch is split that is crowded: it does not fit in the most entries, or a list of it is too long."""
+"""Into how many a batch is split that is crowded: it does not fit in the most links, or a list of it is too long."""
 MEMORY = 32
 """For how many frames a batch counts as crowded."""
 
@@ -30,7 +30,7 @@ class Lists:
     """The lists of one batch at a time, and the report on all since the last check.
 
     Attributes:
-        capacity: how many entries fit. It only grows.
+        capacity: how many links fit. It only grows.
     """
 
     def __init__(self, device: Device) -> None:
@@ -41,8 +41,8 @@ class Lists:
         self._frames = 0
 
     @property
-    def _most_entries(self) -> int:
-        return min(MOST_ENTRIES, self.device.heap_bytes // 16)
+    def _most_links(self) -> int:
+        return min(MOST_LINKS, self.device.heap_bytes // 16, self.device.block_bytes // 9)  # the last, for the jobs
 
     def batches(self, triangles: range, most: int | None = None) -> list[range]:
         most = most or BATCH
@@ -53,26 +53,26 @@ class Lists:
             for batch in (self.batches(part, -(-len(part) // PIECES)) if part in self._crowded else [part])
         ]
 
-    def expect(self, entries: int) -> None:
-        if entries > self.capacity:  # with some to spare, so that a scene that creeps up seldom allocates
-            self.capacity = min(max(entries, LEAST_ENTRIES, self.capacity * 5 // 4), self._most_entries)
+    def expect(self, links: int) -> None:
+        if links > self.capacity:  # with some to spare, so that a scene that creeps up seldom allocates
+            self.capacity = min(max(links, LEAST_LINKS, self.capacity * 5 // 4), self._most_links)
 
-    def begin(self, triangles: range, lists: int, own_entries: int, job_bytes: int) -> dict[str, int]:
+    def begin(self, triangles: range, lists: int, own_links: int, job_bytes: int) -> dict[str, int]:
         """Empties the lists for a batch, and returns the uniforms of the stages that use them."""
         device, capacity = self.device, self.capacity
         if not self._unchecked:
             self.report.write(bytes(4 * _REPORTED), len(EMPTY_LAUNCH))
         self._unchecked.append(triangles)
-        self.jobs = device.keep_buffer("jobs", len(_JOBS_HEAD) + job_bytes * (capacity // own_entries))
+        self.jobs = device.keep_buffer("jobs", len(_JOBS_HEAD) + job_bytes * (capacity // own_links))
         self.jobs.write(_JOBS_HEAD)
         self.jobs.bind_to_storage_buffer(JOBS_BINDING)
         self._heads = Heap.zeroed(device, "heads", lists)
         self.report.bind_to_storage_buffer(REPORT_BINDING)
-        entries = device.keep("entries", capacity, lambda: Heap(device, capacity))
-        entries.bind(NEW_ENTRIES_UNIT)
-        entries.bind(ENTRIES_UNIT)
+        links = device.keep("links", capacity, lambda: Heap(device, capacity))
+        links.bind(NEW_LINKS_UNIT)
+        links.bind(LINKS_UNIT)
         self.bind()
-        return {"entry_capacity": capacity, "batch": (len(self._unchecked) - 1) % _REPORTED}
+        return {"link_capacity": capacity, "batch": (len(self._unchecked) - 1) % _REPORTED}
 
     def bind(self) -> None:
         """Blending uses the same unit in between."""
@@ -87,11 +87,9 @@ class Lists:
             if self._frames % MEMORY == 0:
                 self._crowded.clear()
             return True
-        troubles, before = (
-            np.resize(np.frombuffer(report, np.uint32), len(batches)),
-            (self.capacity, len(self._crowded)),
-        )
-        if (troubles & Trouble.OUT_OF_ROOM).any() and self.capacity < self._most_entries:
+        troubles = np.resize(np.frombuffer(report, np.uint32), len(batches))
+        before = self.capacity, len(self._crowded)
+        if (troubles & Trouble.OUT_OF_ROOM).any() and self.capacity < self._most_links:
             self.expect(3 * self.capacity)
             troubles &= np.uint32(Trouble.LIST_TOO_LONG)
         self._crowded |= {batch for batch, trouble in zip(batches, troubles, strict=True) if trouble and len(batch) > 1}

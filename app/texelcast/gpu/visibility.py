@@ -6,7 +6,7 @@ from .device import EMPTY_LAUNCH
 from .glsl import Mark
 from .lists import Lists
 from .stages.compact import clear_marks
-from .stages.cover import cover, own_entries, runs_in
+from .stages.cover import cover, own_links, runs_in
 from .stages.points import Bins, bin_points
 from .stages.resolve import bind_layer, cell_pixels, resolve, settle
 from .stages.setup import Batch, Sieve, set_up
@@ -22,7 +22,7 @@ class Visibility:
     """What is visible in one tile, layer by layer.
 
     Attributes:
-        is_narrow: the constant NARROW of shared/screen.glsl.
+        is_narrow: the constant NARROW of shared/nearest.glsl.
     """
 
     def __init__(self, state: PassState, lists: Lists, tile: Tile) -> None:
@@ -36,14 +36,19 @@ class Visibility:
         is_plain = len(self._batches) == 1 and render_pass.layers == 1  # so that no entry needs its flags
         self.is_narrow = is_plain and render_pass.samples > 1 and state.tables.triangle_starts[-1] <= 1 << 16
         most = max((len(batch.triangles) for batch in self._whole if not Bins.of(state, batch.round)), default=0)
-        lists.expect(max(LIKELY_DEPTH * self._runs, 2 * self._runs + own_entries(state) * most // 2))  # half face away
+        likely_jobs = most // 2  # the others face away
+        lists.expect(max(LIKELY_DEPTH * self._runs, 2 * self._runs + own_links(state) * likely_jobs))
 
     def find(self, layer: int) -> None:
         """Leaves this layer's triangles in the visibility buffer, and marks the pixels that have any."""
         state, batches = self.state, self._batches
         batched, layered = len(batches) > 1, state.render_pass.layers > 1
-        variant = {"BATCHED": batched, "PEELING": layer > 0, "CELL_PIXELS": cell_pixels(state, layer)}
-        variant["NARROW"] = self.is_narrow
+        variant = {
+            "BATCHED": batched,
+            "PEELING": layer > 0,
+            "CELL_PIXELS": cell_pixels(state, layer),
+            "NARROW": self.is_narrow,
+        }
         state.uniforms["opaque_only"] = 0 < layer == state.render_pass.layers - 1
         clear_marks(state.device, self.tile.strips, Mark.SHOWN, Mark.CLOSE_CALL)
         bind_layer(state, layer, 64 * self.tile.strips // variant["CELL_PIXELS"], batched)
@@ -64,8 +69,9 @@ class Visibility:
         one_sided = all(Flag.ONE_SIDED in batch.round.common_flags for batch in faces)
         if one_sided or self.state.render_pass.layers > 1 or sum(len(batch.triangles) for batch in faces) < MANY_FACES:
             return self._whole
-        sides = [batch._replace(side=side) for side in ("fronts", "backs") for batch in faces]
-        return [*sides, *self._whole[len(faces) :]]
+        fronts = [batch._replace(side="fronts") for batch in faces]
+        backs = [batch._replace(side="backs") for batch in faces]
+        return [*fronts, *backs, *self._whole[len(faces) :]]
 
     def _list(self, batch: Batch, variant: dict[str, int], sieve: Sieve | None) -> None:
         """Fills the lists, unless they hold just that already. So layers and ties need not cover a lone batch again."""
@@ -76,7 +82,7 @@ class Visibility:
         bins = Bins.of(state, batch.round)
         heads = bins.count_in(self.tile) if bins else self._runs
         job_bytes = 16 if state.render_pass.poses.optics else 8
-        state.uniforms |= self.lists.begin(batch.triangles, heads, own_entries(state), job_bytes)
+        state.uniforms |= self.lists.begin(batch.triangles, heads, own_links(state), job_bytes)
         if bins:
             clear_marks(state.device, self.tile.strips, Mark.BINNED)
             bin_points(state, batch, bins, bool(sieve), variant["CELL_PIXELS"])

@@ -26,15 +26,15 @@ def runs_in(state: PassState, tile: Tile) -> int:
     return tile.strips * max(2 * state.render_pass.samples, 4)
 
 
-def own_entries(state: PassState) -> int:
-    """Each job owns this many entries, which is all that most small triangles need. That spares them an atomic."""
+def own_links(state: PassState) -> int:
+    """Each job owns this many links, which is all that most small triangles need. That spares them an atomic."""
     return 2 if state.render_pass.samples == 1 else 4
 
 
 def jobs_and_cost(state: PassState, lists: Lists, round: Round) -> tuple[int, int]:
-    """The most jobs, and their mean cost at worst: all stop once the entries run out."""
+    """The most jobs, and their mean cost at worst: all stop once the links run out."""
     sample_cost = 32 if Flag.HOLES in round.flags else 4 if state.render_pass.poses.optics else 0
-    return lists.capacity // own_entries(state), 32 + own_entries(state) * (8 + 40 * sample_cost)
+    return lists.capacity // own_links(state), 32 + own_links(state) * (8 + 40 * sample_cost)
 
 
 def cover(state: PassState, lists: Lists, round: Round) -> None:
@@ -45,7 +45,7 @@ def cover(state: PassState, lists: Lists, round: Round) -> None:
         flags, texturing = KINDS, {}
     outlines = "arcs" if state.render_pass.poses.optics else "spans"
     kernel = state.kernel(
-        "cover", flags, round, OUTLINES=f"visibility/{outlines}.glsl", OWN_ENTRIES=own_entries(state), **texturing
+        "cover", flags, round, OUTLINES=f"visibility/{outlines}.glsl", OWN_LINKS=own_links(state), **texturing
     )
     jobs, cost = jobs_and_cost(state, lists, round)
     kernel.run(0, jobs, cost=cost, launch=lists.jobs, **state.uniforms)

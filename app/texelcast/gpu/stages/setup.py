@@ -5,9 +5,10 @@ from typing import Literal, NamedTuple
 from ...plan.flags import KINDS, Flag
 from ..lists import Lists
 from ..tables import Round
-from .cover import JOB_RUNS, jobs_and_cost, own_entries
+from .cover import JOB_RUNS, jobs_and_cost, own_links
 from .state import PassState
 
+Side = Literal["both", "fronts", "backs"]
 Sieve = Literal["hidden", "ties"]
 """What the summaries of earlier batches are used to drop: hidden triangles, or all that can have no part in a tie."""
 
@@ -17,13 +18,17 @@ COST = 128
 class Batch(NamedTuple):
     round: Round
     triangles: range
-    side: str = "both"  # or "fronts", or "backs"
+    side: Side = "both"
 
 
 def set_up(state: PassState, lists: Lists, batch: Batch, sieve: Sieve | None, cell_pixels: int) -> None:
     flags = KINDS | Flag.ONE_SIDED | Flag.TRANSLUCENT
-    variant = {"SIEVING": bool(sieve), "CELL_PIXELS": cell_pixels if sieve else 1, "JOB_RUNS": JOB_RUNS}
-    variant["OWN_ENTRIES"] = own_entries(state)
+    variant = {
+        "SIEVING": bool(sieve),
+        "CELL_PIXELS": cell_pixels if sieve else 1,
+        "JOB_RUNS": JOB_RUNS,
+        "OWN_LINKS": own_links(state),
+    }
     jobs, job_cost = jobs_and_cost(state, lists, batch.round)
     state.kernel("setup", flags, batch.round, **variant, **state.lens).run(
         batch.triangles.start,
