@@ -23,7 +23,10 @@ BENCHMARKS = [
 ]
 
 if __name__ == "__main__":
-    by_name = {benchmark.__name__: benchmark for benchmark in (*BENCHMARKS, baking.large_bake, pictures.pictures)}
+    by_name = {
+        benchmark.__name__: benchmark
+        for benchmark in (*BENCHMARKS, baking.large_bake, scenes.large_cloud, pictures.pictures)
+    }
     if unknown := set(sys.argv[1:]) - by_name.keys():
         sys.exit(f"there is no benchmark {unknown.pop()}; choose from {', '.join(by_name)}")
     with tc.Renderer() as renderer:

@@ -1,6 +1,7 @@
 """Frames per second beside pyrender and a plain draw call."""
 
 import functools
+import resource
 
 import numpy as np
 
@@ -228,3 +229,13 @@ def shiny():
         ["Shadows", "texelcast, ms", "pyrender, ms", "Our speed / theirs"],
         rows,
     )
+
+
+def large_cloud(count=50_000_000):
+    places = np.random.default_rng(0).standard_normal((count, 3), np.float32)
+    places /= np.linalg.norm(places, axis=1, keepdims=True)
+    node = tc.Node(tc.Mesh.from_points(places, colors=np.uint8(127 * places + 128), normals=places))
+    del places
+    (ms,) = medians({0: lambda step: tc.render(node, orbit(step), (1920, 1080), ("color", "depth"))}, 3, 1).values()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+    table("A ball of lit points at 1920×1080", ["Points", "ms", "Peak GB"], [[f"{count:,}", ms, peak]])

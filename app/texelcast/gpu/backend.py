@@ -14,12 +14,12 @@ from ..values.arrays import Array
 from ..values.choices import Output
 from .device import Device
 from .lists import Lists
-from .results import Results, Shelf, pixel_bytes
 from .stages.bake import Gathering, trace
 from .stages.compact import any_was_marked
 from .stages.cover import MOST_SAMPLES, MOST_WIDTH
 from .stages.light import SHADOWS_UNIT, ShadowMaps, keep_shadow
 from .stages.rays import MOST_RAYS, find_rays
+from .stages.results import Results, Shelf, pixel_bytes
 from .stages.shade import lay_backdrop, shade
 from .stages.state import PassState
 from .stages.transform import transform

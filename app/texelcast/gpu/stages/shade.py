@@ -8,9 +8,9 @@ from ...plan.flags import Flag
 from ...values import choices
 from ...values.color import linear_rgba, premultiplied
 from ..glsl import Mark, bits, filter_cost
-from ..results import Results
 from .compact import run_on_marked
 from .light import draw_sky, lighting
+from .results import Results
 from .state import PassState
 
 LIGHT_LEFT_UNIT, GATHERED_UNIT = 6, 7

@@ -5,12 +5,12 @@ import functools
 import moderngl
 import numpy as np
 
-from ..plan.tiles import Tile
-from ..values.arrays import Array
-from ..values.choices import Output
-from ..values.outputs import LAYOUTS
-from .device import Device
-from .stages.state import PassState
+from ...plan.tiles import Tile
+from ...values.arrays import Array
+from ...values.choices import Output
+from ...values.outputs import LAYOUTS
+from ..device import Device
+from .state import PassState
 
 RESULTS_BINDING = 2
 SHELF_BYTES, MOST_PLACES = 1 << 23, 32
