@@ -28,7 +28,7 @@ vec2 place_in_panorama(vec3 d) {
 
 vec3 in_copy(int n, vec2 place) {
     Texture copy = blurred_copy(n);
-    return filter_bilinear(copy, place * vec2(copy.size), mat2(0)).rgb * (panorama_gain / TEXEL_GAIN);
+    return without_gain(filter_bilinear(copy, place * vec2(copy.size), mat2(0))).rgb * panorama_gain;
 }
 
 vec3 radiance_from(vec3 direction, float roughness) {

@@ -144,11 +144,10 @@ vec4 look_up(Draw draw, int slot, int filtering, vec2 uv, mat2 slope) {
         p = floor(p) + 0.5;  // at a texel's centre, every filter gives that texel
         slope = mat2(0);
     }
-    vec4 value = filter_with(filtering, image, p, slope);
-    value *= 1.0 / TEXEL_GAIN;
+    vec4 value = without_gain(filter_with(filtering, image, p, slope));
     // Only those draws keep their textures' alpha. It is clamped because bicubic overshoots.
-    float alpha = (ANY_FLAGS & (TRANSLUCENT | HOLES)) != 0 ? clamp(value.a, 0.0, 1.0) : 1.0;
-    return vec4(clamp(value.rgb, 0.0, alpha), alpha);
+    float alpha = (ANY_FLAGS & (TRANSLUCENT | HOLES)) != 0 ? min(value.a, 1.0) : 1.0;
+    return vec4(min(value.rgb, alpha), alpha);
 }
 
 // The material's colour times the vertices' or the face's, with straight alpha.

@@ -23,6 +23,11 @@ vec4 texel(Texture level, ivec2 xy) {
     return uintBitsToFloat(uvec4(words.x << 13, words.x >> 3, words.y << 13, words.y >> 3) & HALF_BITS | TWO);
 }
 
+// From filtered texels to light. The least value must become exactly 0, or a clear texel would have a colour.
+vec4 without_gain(vec4 filtered) {
+    return mix(filtered * (1.0 / TEXEL_GAIN), vec4(0), lessThan(filtered, vec4(2.001)));
+}
+
 void store_texel(Texture level, ivec2 xy, vec4 value) {
     uvec4 halves = (floatBitsToUint(clamp(value, 2.0, 63.0 * TEXEL_GAIN)) & HALF_BITS) >> 13;
     imageStore(new_texels, texel_xy(level, xy), uvec4(halves.xz | halves.yw << 16, 0, 0));

@@ -279,3 +279,11 @@ def test_a_normal_is_on_the_side_that_is_seen_whatever_the_winding(backend, face
     frame = tc.render(tc.Node(mesh, scale=scale), camera, (3, 3), ("color", "normal"), lighting=light, backend=backend)
     assert_allclose(frame.normal[1, 1], (0, 0.6, 0.8), atol=1e-6)
     assert frame.color[1, 1].tolist() == [255] * 4
+
+
+def test_black_stays_black_where_it_fades_to_nothing():
+    veil = np.zeros((64, 64, 4), np.uint8)
+    veil[28:36, 28:36, 3] = 40
+    floor = tc.Node(tc.shapes.quad(2, 2), tc.Material(veil), rotation=(-80, 0, 0))
+    color = tc.render(floor, tc.Camera.look_at((0, 0, 2), (0, 0, 0)), (64, 64), lighting="none").color
+    assert color[..., 3].any() and not color[..., :3].any()
