@@ -13,7 +13,7 @@ from ..device import Device
 from .state import PassState
 
 RESULTS_BINDING = 2
-SHELF_BYTES, MOST_PLACES = 1 << 23, 32
+SHELF_BYTES, MOST_PLACES, HUGE_BYTES = 1 << 23, 32, 1 << 26
 
 
 def pixel_bytes(outputs: tuple[Output, ...]) -> int:
@@ -31,13 +31,13 @@ class Shelf:
     """Buffers for the tiles that are under way together. Each has its own, so one is read while the next is drawn.
 
     Attributes:
-        room: for how many tiles. It is at least two, so that the passes of one frame go together.
+        room: for how many tiles. Unless they are huge it is two or more, so that a frame's passes go together.
     """
 
     def __init__(self, device: Device, size: int) -> None:
         self._device, self._size = device, size
         self._buffers = [device.buffer(size) for _ in range(min(SHELF_BYTES // size, MOST_PLACES))]
-        self.room = max(len(self._buffers), 2)
+        self.room = max(len(self._buffers), 1 if size > HUGE_BYTES else 2)
 
     @staticmethod
     def kept(device: Device, name: str, size: int) -> "Shelf":
