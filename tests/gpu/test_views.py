@@ -78,3 +78,9 @@ def test_a_bad_camera_raises_only_in_its_turn(scene):
     assert len([next(frames) for _ in range(5)]) == 5
     with pytest.raises(tc.TexelcastError, match="camera"):
         next(frames)
+
+
+def test_a_child_that_is_no_node_is_named(scene):
+    scene.children.append(tc.shapes.cube())
+    with pytest.raises(tc.TexelcastError, match="must be a Node, not Mesh"):
+        next(tc.render_views(scene, [tc.Camera()]))

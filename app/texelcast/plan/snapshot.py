@@ -7,6 +7,7 @@ from typing import Any
 
 from ..scene.node import Node
 from ..scene.scene import Scene
+from ..values.arguments import instance
 from ..values.immutable import Immutable
 
 
@@ -16,6 +17,7 @@ class Snapshot:
     def __init__(self, root: Node, *arguments: Any) -> None:
         self._parts = list(_leaves([*arguments, *((root.background, root.options) if isinstance(root, Scene) else ())]))
         for node in root.walk():
+            instance("a scene or child", node, Node)
             node.local_matrix()  # it keeps the result, which must not pass for a change
             self._parts += [*vars(node).values(), *node.children]
 
