@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from typing import Protocol
 
 from .errors import TexelcastError
-from .plan.bake_job import Sites, TraceJob, View
-from .plan.passes import RenderPass
+from .plan.bake import Sites, TraceJob, View
+from .plan.render.passes import RenderPass
 from .plan.tiles import Tile
-from .plan.warp_job import WarpJob
+from .plan.warp import WarpJob
 from .values.arguments import whole
 from .values.arrays import Array
 from .values.choices import Backend, Output, choose

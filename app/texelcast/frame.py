@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .errors import ArgumentError
-from .plan.interpolation import interpolated
+from .interpolation import interpolated
 from .scene.camera import Camera
 from .scene.mesh import Mesh
 from .scene.node import Node

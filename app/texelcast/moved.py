@@ -7,8 +7,9 @@ NEW_HOMES = {
     "files.image_reader": "files.images.reader",
     "files.image_writer": "files.images.writer",
     "files.video": "files.images.video",
+    "plan.warp_job": "plan.warp",
     "scene.polygons": "values.polygons",
-    "scene.warping": "plan.warp_job",
+    "scene.warping": "plan.warp",
     "warp_map": "warp.map",
 }
 

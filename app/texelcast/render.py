@@ -10,14 +10,14 @@ from typing import Any, Self, Unpack
 from .backends import Backends, Engine
 from .errors import TexelcastError
 from .frame import Frame
-from .plan.light.lights import Lights
-from .plan.options import DEFAULTS, HEADLIGHT, KeywordOptions, LeadingOptions, RenderOptions, lists_options
-from .plan.planner import Plan, Planner
-from .plan.snapshot import Snapshot
+from .plan.render.light.lights import Lights
+from .plan.render.options import DEFAULTS, HEADLIGHT, KeywordOptions, LeadingOptions, RenderOptions, lists_options
+from .plan.render.planner import Plan, Planner
 from .plan.tiles import Tile
 from .scene.camera import Camera
 from .scene.node import Node
 from .scene.trimesh_objects import as_node
+from .snapshot import Snapshot
 from .values.arrays import Array, Size
 from .values.choices import Backend, Output, Samples, Wireframe
 

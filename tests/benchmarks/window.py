@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-from texelcast.plan.options import completed
+from texelcast.plan.render.options import completed
 
 from ..display import virtual_display
 from .measure import medians, ratio, table

@@ -8,7 +8,7 @@ import pytest
 
 import texelcast as tc
 from texelcast.cli import texelcast
-from texelcast.plan.options import DEFAULTS
+from texelcast.plan.render.options import DEFAULTS
 
 from ..helpers import ROOT
 

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from ..errors import ArgumentError, import_extra, warn
-from ..plan.bake_job import Sites, View
-from ..plan.draws import DrawList, Style
-from ..plan.passes import Poses, RenderPass
-from ..plan.planner import objects_of, placed_now
+from ..plan.bake import Sites, View
+from ..plan.render.draw_list import DrawList, objects_of
+from ..plan.render.draws import Style
+from ..plan.render.passes import Poses, RenderPass
 from ..render import Renderer, engine_of
 from ..scene import transform
 from ..scene.camera import Camera, optics_of, to_ray_space
 from ..scene.material import Material
 from ..scene.mesh import Mesh
 from ..scene.node import Node
-from ..scene.placement import Placement
+from ..scene.placement import Placement, placed_now
 from ..scene.scene import Scene
 from ..scene.trimesh_objects import as_node
 from ..values.arguments import image_size, instance

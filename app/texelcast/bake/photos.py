@@ -11,7 +11,7 @@ from ..errors import ArgumentError, warn
 from ..files.images.form import ORIENTATION_TAG
 from ..files.images.reader import decode_image
 from ..files.reading import about, as_path, read_bytes
-from ..plan.bake_job import Content
+from ..plan.bake import Content
 from ..scene.camera import Camera
 from ..values.arrays import Array
 from ..values.image import has_alpha, image_array, rescaled, size_of, with_channels

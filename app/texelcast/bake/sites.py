@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..frame import Frame
-from ..plan.bake_job import Sites
+from ..plan.bake import Sites
 from ..plan.normals import face_normals
 from ..scene import transform
 from ..scene.placement import Placement

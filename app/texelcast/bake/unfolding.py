@@ -8,16 +8,14 @@ import numpy as np
 
 from ..errors import ArgumentError, warn
 from ..frame import Frame
-from ..plan.draws import normals_for
-from ..plan.geometry import geometry_of
+from ..plan.geometry import geometry_of, normals_for
 from ..plan.normals import face_normals
-from ..plan.planner import placed_now
 from ..render import Renderer, shared
 from ..scene import transform
 from ..scene.camera import Camera
 from ..scene.mesh import Mesh, polygons_of
 from ..scene.node import Node
-from ..scene.placement import Placement
+from ..scene.placement import Placement, placed_now
 from ..scene.trimesh_objects import as_node
 from ..values.arguments import image_size
 from ..values.arrays import Array, Size, unit

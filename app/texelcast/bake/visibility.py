@@ -3,16 +3,17 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..plan.bake_job import LEAF, TraceJob
-from ..plan.draws import DrawList, Style
-from ..plan.flags import Flag
-from ..plan.passes import Poses, RenderPass
-from ..plan.planner import camera_of, frame_size, objects_of, placed_now
+from ..plan.bake import LEAF, TraceJob
+from ..plan.render.draw_list import DrawList, objects_of
+from ..plan.render.draws import Style
+from ..plan.render.flags import Flag
+from ..plan.render.passes import Poses, RenderPass
+from ..plan.render.planner import camera_of, frame_size
 from ..render import Renderer, engine_of
 from ..scene import transform
 from ..scene.camera import Camera
 from ..scene.node import Node
-from ..scene.placement import Placement
+from ..scene.placement import Placement, placed_now
 from ..scene.trimesh_objects import as_node
 from ..values.arguments import coordinates
 from ..values.arrays import Array, Size

@@ -10,10 +10,10 @@ from ..errors import ArgumentError, TexelcastError, TexelcastWarning, printable,
 from ..files.cameras.writer import camera_texts
 from ..files.outputs import write_outputs
 from ..files.writing import write_together
-from ..plan.styling import styled
 from ..render import Renderer
 from ..scene.camera import with_lens
 from ..scene.scene import Scene
+from ..scene.styling import styled
 from ..values.choices import Output
 from ..values.outputs import DEPTHS
 from . import manifest

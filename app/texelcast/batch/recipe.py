@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..files.load import load
-from ..plan.options import DEFAULTS
+from ..plan.render.options import DEFAULTS
 from ..scene.scene import Scene
 from ..values.arrays import Size
 from ..values.choices import Lens, Projection, Up

@@ -17,8 +17,8 @@ from ..files.load import demos
 from ..files.reading import PathLike, as_path
 from ..files.sources import MODEL_SUFFIXES
 from ..interrupts import stopping_tidily
-from ..plan.options import KeywordOptions, LeadingOptions, RenderOptions, completed, lists_options
-from ..plan.planner import Planner
+from ..plan.render.options import KeywordOptions, LeadingOptions, RenderOptions, completed, lists_options
+from ..plan.render.planner import Planner
 from ..render import Renderer
 from ..scene.camera import Camera
 from ..scene.framing import FIT_FOV

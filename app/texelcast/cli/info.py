@@ -11,11 +11,11 @@ import click
 from ..errors import printable, warn
 from ..files import load as loading
 from ..files.writing import write_together
-from ..plan.summary import point, summary
 from ..render import Renderer
 from ..scene.material import Material, samplers_of, shine_of
 from ..scene.placement import place
 from ..scene.scene import Scene
+from ..viewer.summary import point, summary
 from . import options
 
 MOST_LISTED = 20

@@ -18,16 +18,17 @@ from ..files.images.writer import FORMATS, write_image
 from ..files.outputs import output_paths, write_outputs
 from ..files.writing import protect, unused_name
 from ..frame import Frame
-from ..plan.planner import frame_size, is_sky, placed_now
-from ..plan.styling import styled
-from ..plan.summary import bounds_of, point
+from ..plan.render.planner import frame_size, is_sky
 from ..render import Renderer
 from ..scene.camera import Camera
+from ..scene.placement import placed_now
 from ..scene.scene import Scene
+from ..scene.styling import styled
 from ..scene.views import turntable
 from ..values.arguments import number
 from ..values.arrays import Size, unit
 from ..values.outputs import DEPTHS
+from ..viewer.summary import bounds_of, point
 from . import options
 from .cameras import camera_files, camera_for, fitting, given, named_cameras, placement, with_options
 from .progress import progress

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import moderngl
 
-from ..plan.bake_job import Sites, TraceJob, View
-from ..plan.passes import RenderPass
+from ..plan.bake import Sites, TraceJob, View
+from ..plan.render.passes import RenderPass
 from ..plan.tiles import Tile
-from ..plan.warp_job import WarpJob
+from ..plan.warp import WarpJob
 from ..values.arrays import Array
 from ..values.choices import Output
 from .device import Device

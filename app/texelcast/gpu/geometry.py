@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..plan.draws import Draw
-from ..plan.flags import Flag
+from ..plan.render.draws import Draw
+from ..plan.render.flags import Flag
 from ..scene.rig import Rig
 from ..scene.texture import Slot
 from ..values.arrays import Array, chunks, unit

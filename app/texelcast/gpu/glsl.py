@@ -8,9 +8,9 @@ from importlib.resources import files
 from typing import Any
 
 from .. import limits
-from ..plan.draws import SMALL_FACE, SPENT_LIGHT, SQUARE_ON_TIE, TIE
-from ..plan.flags import Flag
-from ..plan.light.environment import BLUR_WIDTH, BLURS
+from ..plan.render.flags import Flag
+from ..plan.render.light.environment import BLUR_WIDTH, BLURS
+from ..plan.render.tolerances import SMALL_FACE, SPENT_LIGHT, SQUARE_ON_TIE, TIE
 from ..scene.texture import Slot
 from ..values import choices
 from .records import Records

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..errors import warn
-from ..plan.light.environment import BLUR_WIDTH, BLURS, blur_of
+from ..plan.render.light.environment import BLUR_WIDTH, BLURS, blur_of
 from ..scene.texture import Texture
 from ..values import choices
 from ..values.arrays import Size

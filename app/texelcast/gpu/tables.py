@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..plan.draws import DrawList
-from ..plan.flags import Flag, any_and_all
-from ..plan.passes import Poses
+from ..plan.render.draw_list import DrawList
+from ..plan.render.flags import Flag, any_and_all
+from ..plan.render.passes import Poses
 from ..scene.texture import Slot, Texture
 from ..values import choices
 from ..values.arrays import Array

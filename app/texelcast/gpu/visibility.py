@@ -1,6 +1,6 @@
 """Finds the nearest triangle at every sample of a tile: set up, cover and resolve each batch, and then settle ties."""
 
-from ..plan.flags import Flag
+from ..plan.render.flags import Flag
 from ..plan.tiles import Tile
 from .device import EMPTY_LAUNCH
 from .glsl import Mark

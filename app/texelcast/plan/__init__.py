@@ -1,1 +1,1 @@
-"""What both backends take: draws, passes and warp jobs, and what is derived from a mesh for drawing."""
+"""What both backends take: each job as plain data, made without drawing, and what is derived from a mesh for it."""

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..scene.material import Material
 from ..scene.mesh import Mesh, box_of, origin_of, polygons_of
 from ..scene.texture import Slot
 from ..values.arrays import Array, ranks, unit
@@ -115,3 +116,9 @@ class Geometry:
 @remembered
 def geometry_of(mesh: Mesh) -> Geometry:
     return Geometry(mesh)
+
+
+def normals_for(geometry: Geometry, material: Material) -> Array | None:
+    if geometry.normals is None and material.shading == "smooth":
+        return geometry.smooth_normals
+    return None if material.shading == "flat" else geometry.normals

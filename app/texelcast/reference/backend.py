@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..plan.bake_job import Sites, TraceJob, View
-from ..plan.draws import SPENT_LIGHT
-from ..plan.flags import Flag
-from ..plan.passes import RenderPass
+from ..plan.bake import Sites, TraceJob, View
+from ..plan.render.flags import Flag
+from ..plan.render.passes import RenderPass
+from ..plan.render.tolerances import SPENT_LIGHT
 from ..plan.tiles import Tile
-from ..plan.warp_job import WarpJob
+from ..plan.warp import WarpJob
 from ..values.arrays import CHUNK, Array, chunks
 from ..values.choices import Output
 from ..values.outputs import LAYOUTS

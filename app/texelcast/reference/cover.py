@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..plan.flags import Flag
+from ..plan.render.flags import Flag
 from ..plan.tiles import Tile
 from ..values.arrays import CHUNK, Array, ranks
 from .rays import TileRays

@@ -3,7 +3,7 @@
 import copy
 from dataclasses import replace
 
-from ..plan.passes import RenderPass
+from ..plan.render.passes import RenderPass
 
 
 def deformed(render_pass: RenderPass) -> RenderPass:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..plan.warp_job import FreeMap, Lenses
+from ..plan.warp import FreeMap, Lenses
 from ..values.arrays import Array, chunks
 from .mapping.hit import Hit, columns, determinant, inverse
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..plan.passes import Poses
+from ..plan.render.passes import Poses
 from ..plan.tiles import Tile
 from ..scene.lens.optics import pixel_centres
 from ..values.arrays import Array

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..plan.draws import TIE
+from ..plan.render.tolerances import TIE
 from ..plan.tiles import Tile
 from ..values.arrays import Array
 from .cover import Cover

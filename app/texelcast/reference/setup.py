@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..plan.flags import Flag
+from ..plan.render.flags import Flag
 from ..values.arrays import Array
 from .mapping.hit import columns, cross2, dot
 from .shared.screen import nearness_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..plan.flags import Flag
+from ..plan.render.flags import Flag
 from ..plan.tiles import Tile
 from ..values.arrays import Array
 from .rays import TileRays

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..plan.flags import Flag
-from ..plan.passes import RenderPass
+from ..plan.render.flags import Flag
+from ..plan.render.passes import RenderPass
 from ..scene.texture import Sampler
 from ..values.arrays import Array
 from .decode import decode

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..plan.draws import Draw
-from ..plan.passes import Poses, RenderPass
+from ..plan.render.draws import Draw
+from ..plan.render.passes import Poses, RenderPass
 from ..values.arrays import Array, unit
 from .mapping.hit import dot
 from .shared.screen import NUDGE, nearness_of, on_screen

@@ -1,7 +1,7 @@
 """Stage 1, for faces: each vertex goes from its mesh to the screen."""
 
-from ..plan.draws import Draw
-from ..plan.passes import Poses
+from ..plan.render.draws import Draw
+from ..plan.render.passes import Poses
 from ..scene.transform import apply
 from ..values.arrays import Array
 from .shared.screen import on_screen

@@ -4,17 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..plan.warp_job import (
-    AREA_BUDGET,
-    WHOLE,
-    FreeMap,
-    Geometry,
-    Grids,
-    Homography,
-    WarpJob,
-    cell_corners,
-    cells_by_block,
-)
+from ..plan.warp import AREA_BUDGET, WHOLE, FreeMap, Geometry, Grids, Homography, WarpJob, cell_corners, cells_by_block
 from ..values.arrays import Array, Size, chunks
 from ..values.image import white
 from .dispatch import filter_with

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import limits
 from ..errors import ArgumentError
-from ..values.arguments import instance
+from ..values.arguments import instance, number
 from ..values.arrays import FLOAT32_MAX, Array, chunks, unit
 from ..values.immutable import remembered
 from . import transform
@@ -156,3 +156,7 @@ def check_hierarchy(root: Node) -> None:
     limits.check("triangles, with every instance counted,", triangles, limits.TRIANGLES)
     limits.check("points, with every instance counted,", points, limits.POINTS)
     limits.check("levels of nesting", depth, limits.NESTING)
+
+
+def placed_now(root: Node) -> Placement:
+    return place(root, None if root._time is None else number("time", root._time))

@@ -2,7 +2,7 @@
 
 from typing import Any, Unpack
 
-from ..plan.options import RenderOptions, completed, lists_options
+from ..plan.render.options import RenderOptions, completed, lists_options
 from ..scene.camera import Camera
 from ..scene.node import Node
 from ..values.arrays import Size

@@ -12,14 +12,14 @@ from ..files.images.decoders import format_of
 from ..files.load import load, locate
 from ..files.reading import read_bytes
 from ..files.sources import MODEL_SUFFIXES, Sources
-from ..plan.styling import styled
-from ..plan.summary import summary
 from ..scene.framing import Framing
 from ..scene.placement import place
 from ..scene.scene import Scene, as_scene
+from ..scene.styling import styled
 from ..scene.trimesh_objects import as_node
 from ..values.choices import Up
 from .guides import axes_and_grid, usual_face
+from .summary import summary
 
 
 class Document:

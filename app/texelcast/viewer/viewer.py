@@ -14,8 +14,8 @@ from ..errors import TexelcastError, TexelcastWarning
 from ..files.images.writer import write_image
 from ..files.writing import unused_name
 from ..gpu.backend import GpuBackend
-from ..plan.options import RenderOptions, completed
-from ..plan.planner import Plan, Planner, frame_size, is_sky
+from ..plan.render.options import RenderOptions, completed
+from ..plan.render.planner import Plan, Planner, frame_size, is_sky
 from ..plan.tiles import Tile
 from ..scene.camera import Camera
 from ..scene.framing import Framing

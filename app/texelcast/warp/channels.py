@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import ArgumentError, warn
-from ..plan.warp_job import WarpJob
+from ..plan.warp import WarpJob
 from ..values.arrays import Array
 from ..values.color import rgba
 from ..values.image import check_float_range, has_alpha, relaid, rescaled, white, with_channels

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import ArgumentError, warn
-from ..plan.warp_job import cell_corners
+from ..plan.warp import cell_corners
 from ..values.arguments import image_size, numbers
 from ..values.arrays import Array, Size, unit
 from ..values.choices import WarpMapping

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import ArgumentError, warn
-from ..plan.warp_job import FreeMap, Lenses
+from ..plan.warp import FreeMap, Lenses
 from ..scene.camera import Camera, optics_of
 from ..scene.lens.conventions import FLIP_Y
 from ..values.arguments import as_array, image_size, instance

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import ArgumentError
-from ..plan.warp_job import FreeMap, Geometry, Grids, Homography, Lenses, WarpJob
+from ..plan.warp import FreeMap, Geometry, Grids, Homography, Lenses, WarpJob
 from ..render import Renderer, engine_of
 from ..scene.camera import Camera
 from ..values.arguments import coordinates, image_size, numbers

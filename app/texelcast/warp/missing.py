@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import ArgumentError
-from ..plan.warp_job import WarpJob
+from ..plan.warp import WarpJob
 from ..values.arrays import Array
 from ..values.image import ImageLike, has_alpha, white, with_channels
 from .channels import Run, fill_values, in_dtype, warp_image

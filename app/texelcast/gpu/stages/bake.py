@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ...plan.bake_job import LEAF, PHOTO_BUDGET, STEEPEST, Sites, TraceJob, View
-from ...plan.flags import Flag
+from ...plan.bake import LEAF, PHOTO_BUDGET, STEEPEST, Sites, TraceJob, View
+from ...plan.render.flags import Flag
 from ...values import choices
 from ...values.arrays import Array, chunks
 from .. import mipmap

@@ -1,6 +1,6 @@
 """Runs cover.comp over the jobs that the set-up makes."""
 
-from ...plan.flags import KINDS, Flag
+from ...plan.render.flags import KINDS, Flag
 from ...plan.tiles import Tile
 from ..lists import Lists
 from ..tables import Round

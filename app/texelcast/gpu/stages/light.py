@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...plan.passes import RenderPass
+from ...plan.render.passes import RenderPass
 from ...plan.tiles import Tile
 from ...values import choices
 from ...values.arrays import Array

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...plan.tiles import Tile
-from ...plan.warp_job import FreeMap, Lenses
+from ...plan.warp import FreeMap, Lenses
 from ..lenses import lens_records, lens_variant
 from ..storage import Heap, Pool, Upload
 

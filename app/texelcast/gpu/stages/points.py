@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from ...plan.flags import KINDS, Flag
+from ...plan.render.flags import KINDS, Flag
 from ...plan.tiles import Tile
 from ..tables import Round
 from .setup import Batch

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...plan.flags import Flag
+from ...plan.render.flags import Flag
 from ...plan.tiles import Tile
 from ..glsl import Mark
 from ..lists import BATCH, Lists

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from ...plan.flags import KINDS, Flag
+from ...plan.render.flags import KINDS, Flag
 from ..lists import Lists
 from ..tables import Round
 from .cover import JOB_RUNS, jobs_and_cost, own_links

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from ...plan.flags import Flag
+from ...plan.render.flags import Flag
 from ...values import choices
 from ...values.color import linear_rgba, premultiplied
 from ..glsl import Mark, bits, filter_cost

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...plan.passes import RenderPass
+from ...plan.render.passes import RenderPass
 from ...plan.tiles import Tile
 from ...values.arrays import Size
 from ..device import Device, Kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...plan.flags import Flag
+from ...plan.render.flags import Flag
 from ...values.arrays import Array
 from ..geometry import POSED, uploads
 from ..storage import Heap, rows_for

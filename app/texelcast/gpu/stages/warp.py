@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...plan.tiles import Tile
-from ...plan.warp_job import AREA_BUDGET, WHOLE, Geometry, Grids, Homography, WarpJob, cell_corners, cells_by_block
+from ...plan.warp import AREA_BUDGET, WHOLE, Geometry, Grids, Homography, WarpJob, cell_corners, cells_by_block
 from ...values import choices
 from ...values.arrays import Array
 from .. import mipmap

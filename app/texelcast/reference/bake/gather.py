@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...plan.bake_job import Sites, View
+from ...plan.bake import Sites, View
 from ...scene.transform import apply
 from ...values.arrays import Array
 from ...values.image import size_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...plan.bake_job import View
+from ...plan.bake import View
 from ...values.arrays import Array
 
 

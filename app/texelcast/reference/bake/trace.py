@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...plan.bake_job import LEAF, TraceJob
-from ...plan.flags import Flag
+from ...plan.bake import LEAF, TraceJob
+from ...plan.render.flags import Flag
 from ...values.arrays import Array, chunks
 from ..mapping.hit import Hit, dot
 from ..shared.surface import Surface, corner_uv

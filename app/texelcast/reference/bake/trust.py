@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...plan.bake_job import PHOTO_BUDGET, STEEPEST, View
+from ...plan.bake import PHOTO_BUDGET, STEEPEST, View
 from ...scene.lens.optics import pixel_centres
 from ...values.arrays import Array
 from ...values.color import to_linear

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...plan.light.environment import BLURS, Environment
+from ...plan.render.light.environment import BLURS, Environment
 from ...values.arrays import Array
 from ..filter.bilinear import filter_bilinear
 from .prefilter import blurred_copy, place_in_panorama

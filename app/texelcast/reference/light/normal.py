@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...plan.flags import Flag
-from ...plan.passes import Poses
+from ...plan.render.flags import Flag
+from ...plan.render.passes import Poses
 from ...values.arrays import Array, unit
 from ..mapping.hit import columns, cross2, dot
 from ..shared.draw import Triangles

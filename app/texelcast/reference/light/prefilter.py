@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from ...plan.light.environment import BLUR_WIDTH, BLURS, blur_of
+from ...plan.render.light.environment import BLUR_WIDTH, BLURS, blur_of
 from ...scene import texture
 from ...scene.lens.equirectangular import equirectangular_direction
 from ...scene.lens.optics import pixel_centres

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...plan.light.shadows import ShadowMap
+from ...plan.render.light.shadows import ShadowMap
 from ...scene.transform import apply
 from ...values.arrays import Array, unit
 from ..mapping.hit import dot

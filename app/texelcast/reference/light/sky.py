@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...plan.light.environment import Environment
-from ...plan.passes import RenderPass
+from ...plan.render.light.environment import Environment
+from ...plan.render.passes import RenderPass
 from ...scene.lens.equirectangular import equirectangular_point
 from ...values.arrays import Array, unit
 from ...values.color import to_srgb

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...plan.light.lights import Illumination
+from ...plan.render.light.lights import Illumination
 from ...values.arrays import Array
 from ..mapping.hit import dot
 from ..state import PassState

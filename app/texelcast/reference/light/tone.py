@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...plan.passes import RenderPass
+from ...plan.render.passes import RenderPass
 from ...values.arrays import Array
 from .brdf import mix
 

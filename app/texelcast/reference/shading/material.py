@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...plan.flags import Flag
-from ...plan.light.lights import Illumination
+from ...plan.render.flags import Flag
+from ...plan.render.light.lights import Illumination
 from ...scene.texture import Slot
 from ...values.arrays import Array, unit
 from ..light.brdf import Look, mix

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...plan.draws import SMALL_FACE
-from ...plan.flags import Flag
+from ...plan.render.flags import Flag
+from ...plan.render.tolerances import SMALL_FACE
 from ...values.arrays import Array
 from ..mapping.hit import Hit, dot
 from ..shared.draw import Triangles

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...plan.draws import Draw
-from ...plan.flags import Flag
+from ...plan.render.draws import Draw
+from ...plan.render.flags import Flag
 from ...values.arrays import Array
 
 

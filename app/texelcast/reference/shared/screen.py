@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...plan.passes import Poses, RenderPass
+from ...plan.render.passes import Poses, RenderPass
 from ...plan.tiles import Tile
 from ...values.arrays import Array, unit
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...plan.warp_job import WarpJob
+from ...plan.warp import WarpJob
 from ...values.arrays import Array
 from ...values.color import to_linear, to_srgb
 from ..filter.texture import weighted

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...plan.flags import Flag
-from ...plan.passes import Poses
+from ...plan.render.flags import Flag
+from ...plan.render.passes import Poses
 from ...scene.texture import Slot
 from ...values.arrays import Array, unit
 from ...values.choices import Filter

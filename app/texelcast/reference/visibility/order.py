@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...plan.draws import SQUARE_ON_TIE, TIE
+from ...plan.render.tolerances import SQUARE_ON_TIE, TIE
 from ...values.arrays import Array
 from ..shared.screen import NO_TRIANGLE
 

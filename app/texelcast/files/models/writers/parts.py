@@ -8,14 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from ....errors import ArgumentError, warn
-from ....plan.draws import normals_for
-from ....plan.geometry import geometry_of
+from ....plan.geometry import geometry_of, normals_for
 from ....plan.normals import face_normals
-from ....plan.planner import placed_now
 from ....scene import transform
 from ....scene.material import Material, samplers_of
 from ....scene.mesh import Mesh, polygons_of
 from ....scene.node import Node
+from ....scene.placement import placed_now
 from ....scene.texture import Slot
 from ....values.arrays import Array, ranks, unit
 from ....values.image import rescaled

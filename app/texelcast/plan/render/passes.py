@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .. import limits
-from ..errors import ArgumentError
-from ..scene.camera import Camera, is_bent, optics_of, to_ray_space
-from ..scene.lens.optics import Optics
-from ..scene.placement import Placement
-from ..scene.rig import Pose
-from ..values.arrays import FLOAT32_MAX, Array, Size
-from ..values.choices import Output, ToneMapping
-from ..values.outputs import LAYOUTS
-from .draws import DrawList
+from ... import limits
+from ...errors import ArgumentError
+from ...scene.camera import Camera, is_bent, optics_of, to_ray_space
+from ...scene.lens.optics import Optics
+from ...scene.placement import Placement
+from ...scene.rig import Pose
+from ...values.arrays import FLOAT32_MAX, Array, Size
+from ...values.choices import Output, ToneMapping
+from ...values.outputs import LAYOUTS
+from .draw_list import DrawList
 from .flags import Flag
 from .light.environment import Environment
 from .light.lights import Illumination

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..scene import transform
-from ..scene.camera import Camera, to_ray_space
-from ..scene.mesh import box_of
-from ..scene.placement import Placement
-from ..values.arrays import Array, Size
-from .geometry import geometry_of
+from ...scene import transform
+from ...scene.camera import Camera, to_ray_space
+from ...scene.mesh import box_of
+from ...scene.placement import Placement
+from ...values.arrays import Array, Size
+from ..geometry import geometry_of
 
 
 def is_cut_off(placed: Placement, camera: Camera, size: Size) -> bool:

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ... import limits
-from ...errors import ArgumentError, warn
-from ...scene.light import AmbientLight, Beam, DirectionalLight, EnvironmentLight, Light, SpotLight, moved
-from ...scene.placement import Placement
-from ...values.arrays import Array, unit
-from ...values.choices import Lighting, Up, choose
-from ...values.color import to_linear
-from ...values.immutable import unchecked
+from .... import limits
+from ....errors import ArgumentError, warn
+from ....scene.light import AmbientLight, Beam, DirectionalLight, EnvironmentLight, Light, SpotLight, moved
+from ....scene.placement import Placement
+from ....values.arrays import Array, unit
+from ....values.choices import Lighting, Up, choose
+from ....values.color import to_linear
+from ....values.immutable import unchecked
 from .shadows import ShadowMap
 from .studio import studio_lights
 

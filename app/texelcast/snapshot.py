@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from numbers import Number
 from typing import Any
 
-from ..scene.node import Node
-from ..scene.scene import Scene
-from ..values.arguments import instance
-from ..values.immutable import Immutable
+from .scene.node import Node
+from .scene.scene import Scene
+from .values.arguments import instance
+from .values.immutable import Immutable
 
 
 class Snapshot:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...scene import transform
-from ...scene.camera import Camera
-from ...scene.framing import Framing
-from ...scene.lens.conventions import FLIP_Y
-from ...scene.light import Beam, DirectionalLight, SpotLight
-from ...scene.placement import Placement
-from ...values.arrays import Array, unit
+from ....scene import transform
+from ....scene.camera import Camera
+from ....scene.framing import Framing
+from ....scene.lens.conventions import FLIP_Y
+from ....scene.light import Beam, DirectionalLight, SpotLight
+from ....scene.placement import Placement
+from ....values.arrays import Array, unit
 
 USUAL_SIDE = 1024
 MARGIN = 3  # texels round a map, for the filter's reach

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from ...scene import transform
-from ...scene.lens.conventions import FLIP_Y, FLIP_Z
-from ...scene.light import EnvironmentLight, panorama_of
-from ...scene.texture import Texture
-from ...values.arrays import Array, Size
-from ...values.choices import Up
+from ....scene import transform
+from ....scene.lens.conventions import FLIP_Y, FLIP_Z
+from ....scene.light import EnvironmentLight, panorama_of
+from ....scene.texture import Texture
+from ....values.arrays import Array, Size
+from ....values.choices import Up
 
 BLURS = 7
 BLUR_WIDTH = 256  # of the sharpest copy

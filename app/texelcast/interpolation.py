@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ArgumentError
-from ..scene.mesh import Mesh, polygons_of
-from ..values.arguments import as_array
-from ..values.arrays import CHUNK, Array, chunks
-from ..values.choices import Per, choose
+from .errors import ArgumentError
+from .scene.mesh import Mesh, polygons_of
+from .values.arguments import as_array
+from .values.arrays import CHUNK, Array, chunks
+from .values.choices import Per, choose
 
 
 def interpolated(frame: Any, meshes: Sequence[Mesh], values: Any, per: Per | None) -> Array:

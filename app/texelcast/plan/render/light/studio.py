@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...scene import shapes, transform
-from ...scene.camera import Camera
-from ...scene.light import DirectionalLight, EnvironmentLight, Light
-from ...scene.material import Material
-from ...scene.mesh import Mesh
-from ...values.arrays import Array, unit
-from ...values.choices import Up
+from ....scene import shapes, transform
+from ....scene.camera import Camera
+from ....scene.light import DirectionalLight, EnvironmentLight, Light
+from ....scene.material import Material
+from ....scene.mesh import Mesh
+from ....values.arrays import Array, unit
+from ....values.choices import Up
 
 KEY = np.array([-0.35, 1, 0.55])  # towards the key light, with y up
 GROUND_SIDE = 160

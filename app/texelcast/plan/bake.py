@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..values.arrays import Array
-from .passes import RenderPass
+from .render.passes import RenderPass
 
 LEAF = 4
 """Faces in each of the smallest boxes of a tree."""

@@ -6,24 +6,26 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from ..errors import ArgumentError, warn
-from ..scene.camera import Camera
-from ..scene.light import EnvironmentLight
-from ..scene.material import MATTE, Material
-from ..scene.mesh import Mesh
-from ..scene.node import Node
-from ..scene.placement import Placement, place
-from ..scene.scene import Scene, carried
-from ..scene.texture import Slot
-from ..scene.trimesh_objects import as_node
-from ..values.arguments import as_array, image_size, instance, number, whole
-from ..values.arrays import Array, Size
-from ..values.choices import Filter, Mapping, Output, Samples, ToneMapping, Up, choose, wireframe_style
-from ..values.color import rgba
-from ..values.image import ImageLike, as_rgba8, picture_to_draw, size_of
-from ..values.immutable import arguments_of
-from ..values.outputs import output_names
-from .draws import DrawList, Object, Style
+from ...errors import ArgumentError, warn
+from ...scene.camera import Camera
+from ...scene.light import EnvironmentLight
+from ...scene.material import MATTE, Material
+from ...scene.mesh import Mesh
+from ...scene.node import Node
+from ...scene.placement import Placement, placed_now
+from ...scene.scene import Scene, carried
+from ...scene.texture import Slot
+from ...scene.trimesh_objects import as_node
+from ...values.arguments import as_array, image_size, instance, number, whole
+from ...values.arrays import Array, Size
+from ...values.choices import Filter, Mapping, Output, Samples, ToneMapping, Up, choose, wireframe_style
+from ...values.color import rgba
+from ...values.image import ImageLike, as_rgba8, picture_to_draw, size_of
+from ...values.immutable import arguments_of
+from ...values.outputs import output_names
+from ..tiles import Tile
+from .draw_list import DrawList, objects_of
+from .draws import Style
 from .light.environment import Environment
 from .light.lights import Illumination, Setup
 from .light.shadows import USUAL_SIDE, ShadowMap, hulls_of, shadow_map
@@ -31,7 +33,6 @@ from .light.studio import GROUND_SIDE, ground_under
 from .options import RenderOptions, completed
 from .passes import Poses, RenderPass
 from .sight import is_cut_off
-from .tiles import Tile
 
 DEFAULT_SIZE = (800, 600)
 
@@ -165,19 +166,6 @@ class _Kept(Generic[Result]):
         if not (self._last and self._last[1] == key and placed.stands_as(self._last[0])):
             self._last = placed, key, make()
         return self._last[2]
-
-
-def placed_now(root: Node) -> Placement:
-    return place(root, number("time", root.time) if isinstance(root, Scene) and root.time is not None else None)
-
-
-def objects_of(placed: Placement) -> list[Object]:
-    objects: list[Object] = [
-        (mesh, node.material, None) for mesh, node in zip(placed.meshes, placed.nodes, strict=True)
-    ]
-    for index, (rig, _) in placed.poses.items():
-        objects[index] = *objects[index][:2], rig
-    return objects
 
 
 def is_sky(background: Any) -> bool:

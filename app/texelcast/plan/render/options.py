@@ -8,11 +8,11 @@ import inspect
 from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, get_type_hints
 
-from ..errors import suggestion
-from ..scene.light import EnvironmentLight
-from ..values.choices import Filter, Mapping, Samples, ToneMapping, Wireframe
-from ..values.color import ColorLike
-from ..values.image import ImageLike
+from ...errors import suggestion
+from ...scene.light import EnvironmentLight
+from ...values.choices import Filter, Mapping, Samples, ToneMapping, Wireframe
+from ...values.color import ColorLike
+from ...values.image import ImageLike
 from .light.lights import Lights
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..scene.mesh import box_of
-from ..scene.scene import Scene
+from .mesh import box_of
+from .scene import Scene
 
 
 def styled(scene: Scene, mapping: str | None = None, **changes: Any) -> Scene:

@@ -4,7 +4,7 @@ import enum
 import functools
 from collections.abc import Collection
 
-from ..scene.texture import Slot
+from ...scene.texture import Slot
 
 
 class Flag(enum.IntFlag):

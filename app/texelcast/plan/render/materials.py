@@ -1,145 +1,22 @@
-"""Decides what a pass draws: each node's mesh and material become draws with every choice settled."""
+"""Settles every choice of a material for one mesh, which gives that mesh's draws."""
 
-import collections
-import functools
-import itertools
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .. import limits
-from ..scene.material import Material, samplers_of, shine_of
-from ..scene.mesh import Mesh
-from ..scene.rig import Rig
-from ..scene.texture import Sampler, Slot
-from ..values.arrays import Array
-from ..values.choices import Mapping
-from ..values.color import linear_rgba, to_linear
-from .flags import Flag, any_and_all
-from .geometry import Geometry, geometry_of
-
-INVISIBLE = 1 / 1024
-"""A blended texel with less alpha than this takes up no layer."""
-SPENT_LIGHT = 1 / 4096
-"""A sample that lets less light through than this needs no more layers."""
-TIE = 3e-5
-"""Faces whose depths differ by less than this share count as equally near. Rounding leaves coplanar ones that close."""
-SQUARE_ON_TIE = 4e-7
-"""The same behind a face that is square on to the camera, whose depth is exact to its last few bits."""
-SMALL_FACE = 16.0
-"""A face no wider than this many pixels may be shaded on behalf of its neighbours."""
-FINE_MESH = 200
-"""With fewer triangles than this, faces are seldom that small, and looking for neighbours costs more than it saves."""
+from ...scene.material import Material, samplers_of, shine_of
+from ...scene.texture import Sampler, Slot
+from ...values.arrays import Array
+from ...values.color import linear_rgba, to_linear
+from ..geometry import Geometry, normals_for
+from .draws import Draw, Style
+from .flags import Flag
+from .tolerances import FINE_MESH, INVISIBLE
 
 
-@dataclass(frozen=True, eq=False)
-class Draw:
-    """A mesh's faces, or a set of its segments. Colours are linear, with straight alpha."""
-
-    geometry: Geometry
-    indices: Array  # triangles (n, 3), or segments (n, 2)
-    flags: Flag
-    color: Array
-    radius: float = 0  # half a stroke's width
-    normals: Array | None = None
-    mapping: Mapping = "projective"
-    samplers: dict[Slot, Sampler] = field(default_factory=dict)
-    emissive: tuple[float, ...] = (0, 0, 0)
-    cutoff: float = 0
-    axes: Array | None = None  # (2, 4): from mesh positions to UV; for UV_FROM_FACE, a scale and then an offset
-    metallic: float = 0
-    roughness: float = 1
-    normal_scale: float = 1
-    occlusion_strength: float = 1
-    rig: Rig | None = None
-
-    @functools.cached_property
-    def round(self) -> float:
-        """0 for faces. For strokes, how many pixels of a face's slope they may sink into it and still show.
-
-        Draws are covered in rounds of one value, from low to high, so that no result depends on the order of threads.
-        """
-        return self.radius and 1.1 * 2 ** (math.ceil(2 * math.log2(self.radius)) / 2)
-
-    @property
-    def triangle_count(self) -> int:
-        """How many numbers it takes on the device. A point counts as one triangle, and a segment as two."""
-        if Flag.EVERY_VERTEX in self.flags:
-            return len(self.geometry.vertices)
-        return len(self.indices) * (2 if Flag.SEGMENTS in self.flags else 1)
-
-    @property
-    def vertex_count(self) -> int:
-        """How many places on the screen are kept for it. Those of points are worked out where they are needed."""
-        if Flag.STROKE in self.flags:
-            return 4 * len(self.indices) * (Flag.SEGMENTS in self.flags)
-        return len(self.geometry.vertices)
-
-
-@dataclass(frozen=True)
-class Style:
-    """What a render says about all materials at once."""
-
-    lit: bool
-    overrides: tuple[tuple[str, Any], ...] = ()  # arguments of Material
-    for_data: bool = False  # no outlines and no blending: the one surface that the data outputs describe
-    for_shadows: bool = False  # only faces, from both sides, and only where they are more solid than clear
-
-
-Object = tuple[Mesh, Material, Rig | None]
-
-
-class DrawList:
-    """The draws of a list of objects, with all faces before all strokes. It outlives frames in which nodes only move.
-
-    Attributes:
-        rigged: the draws that deform, each with its object.
-        object_ids: for each draw, the object that it belongs to.
-        flags, common_flags: those of any draw, and those of every draw.
-        rounds: for each of `Draw.round` that occurs, its value and the range of its draws.
-        face_draws: how many draws come before the strokes.
-        serves_data: whether the nearest surface is the one that the data outputs describe.
-    """
-
-    def __init__(self, objects: Sequence[Object], style: Style, extras: Sequence[tuple[Mesh, Material]] = ()) -> None:
-        """`extras` are drawn as they are, whatever the style overrides. They are numbered after the objects."""
-        self.objects, self.style, self.extras = objects, style, extras
-        changes = dict(style.overrides)
-        styled = {old: old.replace(**changes) if changes else old for old in {material for _, material, _ in objects}}
-        draws_of = functools.cache(lambda mesh, material: list(_draws(geometry_of(mesh), styled[material], style)))
-        styled |= {material: material for _, material in extras}
-        entries = [
-            (_rigged(draw, mesh, rig) if rig else draw, number)
-            for number, (mesh, material, rig) in enumerate([*objects, *((*pair, None) for pair in extras)])
-            for draw in draws_of(mesh, material)
-        ]
-        entries.sort(key=lambda entry: entry[0].round)
-        self.draws = [draw for draw, _ in entries]
-        self.distinct = list(dict.fromkeys(self.draws))
-        self.rigged = [(draw, number) for draw, number in entries if draw.rig]
-        self.object_ids = np.array([number for _, number in entries], int)
-        self.origins = np.reshape([draw.geometry.origin for draw in self.draws], (-1, 3))
-        self.extents = np.array([draw.geometry.extent for draw in self.draws])
-        self.flags, self.common_flags = any_and_all({draw.flags for draw in self.distinct})
-        counts = collections.Counter(draw.round for draw in self.draws)
-        self.rounds = list(zip(counts, itertools.pairwise([0, *itertools.accumulate(counts.values())]), strict=True))
-        self.face_draws = counts[0]
-        outlined = any(material.wireframe != "off" for material in styled.values())
-        self.serves_data = style.for_data or not (outlined or Flag.TRANSLUCENT in self.flags)
-        limits.check("vertices to draw", sum(draw.vertex_count for draw in self.draws), limits.VERTICES)
-
-
-def _rigged(draw: Draw, mesh: Mesh, rig: Rig) -> Draw:
-    """A draw of its own, since no other node can share its posed vertices."""
-    geometry = geometry_of(mesh)
-    draw = replace(draw, rig=rig if draw.geometry is geometry else rig.take(geometry.faces.corners))
-    return draw if mesh.normals is not None else replace(draw, normals=None, flags=draw.flags.without(Flag.NORMALS))
-
-
-def _draws(geometry: Geometry, material: Material, style: Style) -> Iterator[Draw]:
+def draws_of(geometry: Geometry, material: Material, style: Style) -> Iterator[Draw]:
     if style.for_shadows:
         if len(geometry.triangles) and material.wireframe != "all":
             mode = "opaque" if material.alpha_mode == "opaque" else "cutout"
@@ -248,12 +125,6 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
         normal_scale=material.normal_scale,
         occlusion_strength=material.occlusion_strength,
     )
-
-
-def normals_for(geometry: Geometry, material: Material) -> Array | None:
-    if geometry.normals is None and material.shading == "smooth":
-        return geometry.smooth_normals
-    return None if material.shading == "flat" else geometry.normals
 
 
 def _emissive(material: Material) -> tuple[float, ...]:

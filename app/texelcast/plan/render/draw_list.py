@@ -1,0 +1,77 @@
+"""All that one pass draws, in the order in which it is covered."""
+
+import collections
+import functools
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ... import limits
+from ...scene.material import Material
+from ...scene.mesh import Mesh
+from ...scene.placement import Placement
+from ...scene.rig import Rig
+from ..geometry import geometry_of
+from .draws import Draw, Style
+from .flags import Flag, any_and_all
+from .materials import draws_of
+
+Object = tuple[Mesh, Material, Rig | None]
+
+
+class DrawList:
+    """The draws of a list of objects, with all faces before all strokes. It outlives frames in which nodes only move.
+
+    Attributes:
+        rigged: the draws that deform, each with its object.
+        object_ids: for each draw, the object that it belongs to.
+        flags, common_flags: those of any draw, and those of every draw.
+        rounds: for each of `Draw.round` that occurs, its value and the range of its draws.
+        face_draws: how many draws come before the strokes.
+        serves_data: whether the nearest surface is the one that the data outputs describe.
+    """
+
+    def __init__(self, objects: Sequence[Object], style: Style, extras: Sequence[tuple[Mesh, Material]] = ()) -> None:
+        """`extras` are drawn as they are, whatever the style overrides. They are numbered after the objects."""
+        self.objects, self.style, self.extras = objects, style, extras
+        changes = dict(style.overrides)
+        styled = {old: old.replace(**changes) if changes else old for old in {material for _, material, _ in objects}}
+        drawn = functools.cache(lambda mesh, material: list(draws_of(geometry_of(mesh), styled[material], style)))
+        styled |= {material: material for _, material in extras}
+        entries = [
+            (_rigged(draw, mesh, rig) if rig else draw, number)
+            for number, (mesh, material, rig) in enumerate([*objects, *((*pair, None) for pair in extras)])
+            for draw in drawn(mesh, material)
+        ]
+        entries.sort(key=lambda entry: entry[0].round)
+        self.draws = [draw for draw, _ in entries]
+        self.distinct = list(dict.fromkeys(self.draws))
+        self.rigged = [(draw, number) for draw, number in entries if draw.rig]
+        self.object_ids = np.array([number for _, number in entries], int)
+        self.origins = np.reshape([draw.geometry.origin for draw in self.draws], (-1, 3))
+        self.extents = np.array([draw.geometry.extent for draw in self.draws])
+        self.flags, self.common_flags = any_and_all({draw.flags for draw in self.distinct})
+        counts = collections.Counter(draw.round for draw in self.draws)
+        self.rounds = list(zip(counts, itertools.pairwise([0, *itertools.accumulate(counts.values())]), strict=True))
+        self.face_draws = counts[0]
+        outlined = any(material.wireframe != "off" for material in styled.values())
+        self.serves_data = style.for_data or not (outlined or Flag.TRANSLUCENT in self.flags)
+        limits.check("vertices to draw", sum(draw.vertex_count for draw in self.draws), limits.VERTICES)
+
+
+def _rigged(draw: Draw, mesh: Mesh, rig: Rig) -> Draw:
+    """A draw of its own, since no other node can share its posed vertices."""
+    geometry = geometry_of(mesh)
+    draw = replace(draw, rig=rig if draw.geometry is geometry else rig.take(geometry.faces.corners))
+    return draw if mesh.normals is not None else replace(draw, normals=None, flags=draw.flags.without(Flag.NORMALS))
+
+
+def objects_of(placed: Placement) -> list[Object]:
+    objects: list[Object] = [
+        (mesh, node.material, None) for mesh, node in zip(placed.meshes, placed.nodes, strict=True)
+    ]
+    for index, (rig, _) in placed.poses.items():
+        objects[index] = *objects[index][:2], rig
+    return objects

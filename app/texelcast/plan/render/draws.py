@@ -1,0 +1,67 @@
+"""A draw: one node's faces, lines or points, with every choice of its material settled."""
+
+import functools
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...scene.rig import Rig
+from ...scene.texture import Sampler, Slot
+from ...values.arrays import Array
+from ...values.choices import Mapping
+from ..geometry import Geometry
+from .flags import Flag
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """A mesh's faces, or a set of its segments. Colours are linear, with straight alpha."""
+
+    geometry: Geometry
+    indices: Array  # triangles (n, 3), or segments (n, 2)
+    flags: Flag
+    color: Array
+    radius: float = 0  # half a stroke's width
+    normals: Array | None = None
+    mapping: Mapping = "projective"
+    samplers: dict[Slot, Sampler] = field(default_factory=dict)
+    emissive: tuple[float, ...] = (0, 0, 0)
+    cutoff: float = 0
+    axes: Array | None = None  # (2, 4): from mesh positions to UV; for UV_FROM_FACE, a scale and then an offset
+    metallic: float = 0
+    roughness: float = 1
+    normal_scale: float = 1
+    occlusion_strength: float = 1
+    rig: Rig | None = None
+
+    @functools.cached_property
+    def round(self) -> float:
+        """0 for faces. For strokes, how many pixels of a face's slope they may sink into it and still show.
+
+        Draws are covered in rounds of one value, from low to high, so that no result depends on the order of threads.
+        """
+        return self.radius and 1.1 * 2 ** (math.ceil(2 * math.log2(self.radius)) / 2)
+
+    @property
+    def triangle_count(self) -> int:
+        """How many numbers it takes on the device. A point counts as one triangle, and a segment as two."""
+        if Flag.EVERY_VERTEX in self.flags:
+            return len(self.geometry.vertices)
+        return len(self.indices) * (2 if Flag.SEGMENTS in self.flags else 1)
+
+    @property
+    def vertex_count(self) -> int:
+        """How many places on the screen are kept for it. Those of points are worked out where they are needed."""
+        if Flag.STROKE in self.flags:
+            return 4 * len(self.indices) * (Flag.SEGMENTS in self.flags)
+        return len(self.geometry.vertices)
+
+
+@dataclass(frozen=True)
+class Style:
+    """What a render says about all materials at once."""
+
+    lit: bool
+    overrides: tuple[tuple[str, Any], ...] = ()  # arguments of Material
+    for_data: bool = False  # no outlines and no blending: the one surface that the data outputs describe
+    for_shadows: bool = False  # only faces, from both sides, and only where they are more solid than clear

@@ -1,0 +1,24 @@
+"""The thresholds of drawing, which the shaders and their twins share."""
+
+INVISIBLE = 1 / 1024
+"""A blended texel with less alpha than this takes up no layer."""
+
+
+SPENT_LIGHT = 1 / 4096
+"""A sample that lets less light through than this needs no more layers."""
+
+
+TIE = 3e-5
+"""Faces whose depths differ by less than this share count as equally near. Rounding leaves coplanar ones that close."""
+
+
+SQUARE_ON_TIE = 4e-7
+"""The same behind a face that is square on to the camera, whose depth is exact to its last few bits."""
+
+
+SMALL_FACE = 16.0
+"""A face no wider than this many pixels may be shaded on behalf of its neighbours."""
+
+
+FINE_MESH = 200
+"""With fewer triangles than this, faces are seldom that small, and looking for neighbours costs more than it saves."""
