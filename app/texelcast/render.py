@@ -1,6 +1,7 @@
 """Scenes to arrays."""
 
 import math
+import weakref
 from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
@@ -11,10 +12,15 @@ from .backends import Backends, Engine
 from .errors import TexelcastError
 from .frame import Frame
 from .plan.render.light.lights import Lights
+from .plan.render.light.studio import GROUND_SIZE
 from .plan.render.options import DEFAULTS, HEADLIGHT, KeywordOptions, LeadingOptions, RenderOptions, lists_options
-from .plan.render.planner import Plan, Planner
+from .plan.render.passes import RenderPass
+from .plan.render.planner import Extras, GroundPlan, Planner
+from .plan.render.shot import Shot
 from .plan.tiles import Tile
 from .scene.camera import Camera
+from .scene.material import Material
+from .scene.mesh import Mesh
 from .scene.node import Node
 from .scene.trimesh_objects import as_node
 from .snapshot import Snapshot
@@ -125,23 +131,37 @@ class Renderer:
     ) -> list[Frame]:
         """The frames of the first camera, and of as many after it as can be drawn in the same go."""
         with self._backends.use(backend) as engine:
-            first = self._planner.plan(scene, cameras[0], size, outputs, options, engine.draw)
-            plans = [first]
+            first = Shot.of(scene, cameras[0], size=size, outputs=outputs, options=options)
+            plans = [(first, passes_of(first, self._planner, engine))]
             with suppress(TexelcastError):  # it comes again when that camera's turn does
                 for camera in cameras[1 : MOST_PIXELS_AHEAD // math.prod(first.size)]:
-                    plan = self._planner.plan(
-                        scene, camera, size, first.outputs, options, engine.draw, (), first.placed
+                    shot = Shot.of(
+                        scene, camera, size=size, outputs=first.outputs, options=options, placed=first.placed
                     )
-                    if plan.size != first.size:
+                    if shot.size != first.size:
                         break
-                    plans.append(plan)
-            drawn = iter(engine.draw([each for plan in plans for each in plan.passes], Tile(0, 0, *first.size)))
-        return [_frame_of(plan, ChainMap(*islice(drawn, len(plan.passes)))) for plan in plans]
+                    plans.append((shot, passes_of(shot, self._planner, engine)))
+            drawn = iter(engine.draw([each for _, passes in plans for each in passes], Tile(0, 0, *first.size)))
+        return [_frame_of(shot, ChainMap(*islice(drawn, len(passes)))) for shot, passes in plans]
 
 
-def _frame_of(plan: Plan, arrays: Mapping[Output, Array]) -> Frame:
-    outputs = {name: arrays[name] for name in plan.outputs}
-    return Frame(outputs, list(plan.placed.nodes), plan.camera, plan.size, plan.placed.meshes)
+def passes_of(shot: Shot, planner: Planner, engine: Engine, guides: Extras = ()) -> list[RenderPass]:
+    """The studio's ground is made from pictures of the scene, so those are drawn before the frame is planned."""
+    if not (plan := planner.plan_ground(shot)):
+        return planner.plan(shot, guides)
+    if plan not in _sheets:
+        _sheets[plan] = plan.ground.sheet(
+            [each["depth"] for each in engine.draw(plan.passes, Tile(0, 0, *GROUND_SIZE))]
+        )
+    return planner.plan(shot, (_sheets[plan], *guides))
+
+
+_sheets: weakref.WeakKeyDictionary[GroundPlan, tuple[Mesh, Material]] = weakref.WeakKeyDictionary()
+
+
+def _frame_of(shot: Shot, arrays: Mapping[Output, Array]) -> Frame:
+    outputs = {name: arrays[name] for name in shot.outputs}
+    return Frame(outputs, list(shot.placed.nodes), shot.camera, shot.size, shot.placed.meshes)
 
 
 def engine_of(renderer: Renderer | None, backend: Backend) -> AbstractContextManager[Engine]:

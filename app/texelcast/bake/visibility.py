@@ -8,7 +8,7 @@ from ..plan.render.draw_list import DrawList, objects_of
 from ..plan.render.draws import Style
 from ..plan.render.flags import Flag
 from ..plan.render.passes import Poses, RenderPass
-from ..plan.render.planner import camera_of, frame_size
+from ..plan.render.shot import camera_of, frame_size
 from ..render import Renderer, engine_of
 from ..scene import transform
 from ..scene.camera import Camera

@@ -18,7 +18,7 @@ from ..files.reading import PathLike, as_path
 from ..files.sources import MODEL_SUFFIXES
 from ..interrupts import stopping_tidily
 from ..plan.render.options import KeywordOptions, LeadingOptions, RenderOptions, completed, lists_options
-from ..plan.render.planner import Planner
+from ..plan.render.shot import Shot
 from ..render import Renderer
 from ..scene.camera import Camera
 from ..scene.framing import FIT_FOV
@@ -103,7 +103,7 @@ def batch(
     if jobs is not None and scheduler is not None:
         raise ArgumentError("give jobs or scheduler, not both")
     with warnings.catch_warnings(action="ignore", category=TexelcastWarning):  # those would be about an empty scene
-        checked = Planner().plan(Scene(), None, size, outputs, options)  # a bad option fails once, and first
+        checked = Shot.of(Scene(), size=size, outputs=outputs, options=options)  # a bad option fails once, and first
     Material(**(material or {}))
     optics = Camera(1, projection=projection, lens=lens, distortion=distortion)
     recipe = Recipe(

@@ -10,7 +10,7 @@ from ..errors import ArgumentError
 from ..files.images.decoders import IMAGE_SUFFIXES
 from ..files.sources import Sources
 from ..plan.render.options import DEFAULTS, Option, RenderOptions, Usual, completed, described
-from ..plan.render.planner import is_sky
+from ..plan.render.shot import is_sky
 from ..scene.light import EnvironmentLight
 from ..values import choices
 from .spelling import COLOR, NUMBERS, OUTPUTS, SIZE, color_in

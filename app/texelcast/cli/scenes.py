@@ -18,7 +18,7 @@ from ..files.images.writer import FORMATS, write_image
 from ..files.outputs import output_paths, write_outputs
 from ..files.writing import protect, unused_name
 from ..frame import Frame
-from ..plan.render.planner import frame_size, is_sky
+from ..plan.render.shot import frame_size, is_sky
 from ..render import Renderer
 from ..scene.camera import Camera
 from ..scene.placement import placed_now

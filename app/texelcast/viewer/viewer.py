@@ -15,8 +15,11 @@ from ..files.images.writer import write_image
 from ..files.writing import unused_name
 from ..gpu.backend import GpuBackend
 from ..plan.render.options import RenderOptions, completed
-from ..plan.render.planner import Plan, Planner, frame_size, is_sky
+from ..plan.render.passes import RenderPass
+from ..plan.render.planner import Planner
+from ..plan.render.shot import Shot, frame_size, is_sky
 from ..plan.tiles import Tile
+from ..render import passes_of
 from ..scene.camera import Camera
 from ..scene.framing import Framing
 from ..scene.scene import Scene, carried
@@ -57,7 +60,8 @@ def view(document: Document, camera_for: CameraFor, size: Size | None, options: 
     own = max(round(own[0] / shrink), 1), max(round(own[1] / shrink), 1)
     enlarged = SMALL_SCENE_ZOOM if scene.size and max(own) <= 400 else 1
     size = image_size((own[0] * enlarged, own[1] * enlarged) if size is None else size)
-    Planner().plan(scene, camera_for(scene, scene.size or size), size, "color", options)  # bad arguments open no window
+    # Bad arguments open no window.
+    Planner().plan(Shot.of(scene, camera_for(scene, scene.size or size), size=size, options=options))
     with open_window(f"texelcast: {scene.name or 'scene'}", size) as window:
         Viewer(window, document, camera_for, scene.size or size, options).run()
 
@@ -176,7 +180,9 @@ class Viewer:
             return own, pixel, (size[0] - own[0] * pixel) // 2, (size[1] - own[1] * pixel) // 2
         return (-(-size[0] // pixel), -(-size[1] // pixel)), pixel, 0, 0
 
-    def _plan(self, side: int, size: Size, samples: Samples, outputs: tuple[Output, ...] = ("color",)) -> Plan:
+    def _plan(
+        self, side: int, size: Size, samples: Samples, outputs: tuple[Output, ...] = ("color",)
+    ) -> tuple[Shot, list[RenderPass]]:
         scene, settings = self.document.scene, self.controls.sides[side]
         if settings.wireframe == "overlay" or (settings.wireframe is None and self.document.has_overlay):
             width = outline_width(self.document.usual_face * self.controls.orbit.pixels_per_unit(size[1]))
@@ -204,13 +210,14 @@ class Viewer:
         ridden = np.linalg.inv(self.controls.orbit.start.view) @ carried(moment, self.controls.orbit.start).view
         camera = camera.replace(view=camera.view @ ridden)
         with warnings.catch_warnings(action="ignore", category=TexelcastWarning):  # the first plan has given them
-            return self.planners[side].plan(moment, camera, size, outputs, options, self.backend.draw, guides)
+            shot = Shot.of(moment, camera, size=size, outputs=outputs, options=options)
+            return shot, passes_of(shot, self.planners[side], self.backend, guides)
 
     def _draw_side(self, side: int, level: Level, size: Size) -> None:
         drawn, pixel, x, y = self._layout(size, level.pixel)
         cut = round(self.controls.divider * size[0]) if len(self.controls.sides) > 1 else size[0]
         clip = Tile(cut, 0, size[0] - cut, size[1]) if side else Tile(0, 0, cut, size[1])
-        (render_pass,) = self._plan(side, drawn, level.samples).passes
+        _, (render_pass,) = self._plan(side, drawn, level.samples)
         for tile, canvas in self.backend.draw_on_device(render_pass, f"side {side}"):
             place = Tile(x + tile.x * pixel, y + tile.y * pixel, tile.width * pixel, tile.height * pixel)
             self.window.presenter.show(canvas, tile.size, place, clip)
@@ -222,8 +229,8 @@ class Viewer:
         x, y = (int((at - start) // pixel) for at, start in zip(self.controls.cursor, (left, top), strict=True))
         if not (0 <= x < drawn[0] and 0 <= y < drawn[1]):
             return None
-        plan = self._plan(self.controls.side_at(self.controls.cursor[0], size), drawn, 1, inspector.OUTPUTS)
-        return inspector.inspect((x, y), self.backend.draw(plan.passes, Tile(x, y, 1, 1))[0], plan.placed.nodes)
+        shot, passes = self._plan(self.controls.side_at(self.controls.cursor[0], size), drawn, 1, inspector.OUTPUTS)
+        return inspector.inspect((x, y), self.backend.draw(passes, Tile(x, y, 1, 1))[0], shot.placed.nodes)
 
     def _screenshot(self, size: Size) -> None:
         pixels, path = np.empty((size[1], size[0], 3), np.uint8), unused_name(Path("texelcast.png"))

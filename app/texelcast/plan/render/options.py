@@ -1,7 +1,7 @@
 """The options of a render, each stated once.
 
 An option that is added to `KeywordOptions` shows in the signature and docstring of `render`, `batch` and `show`, and
-becomes a flag of each command that draws. What is left is to use it in the planner.
+becomes a flag of each command that draws. What is left is to use it in shot.py.
 """
 
 import inspect

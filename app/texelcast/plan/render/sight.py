@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...errors import warn
 from ...scene import transform
 from ...scene.camera import Camera, to_ray_space
 from ...scene.mesh import box_of
@@ -10,7 +11,15 @@ from ...values.arrays import Array, Size
 from ..geometry import geometry_of
 
 
-def is_cut_off(placed: Placement, camera: Camera, size: Size) -> bool:
+def check_sight(placed: Placement, camera: Camera, size: Size) -> None:
+    if camera.projection == "parallel" and camera.near is None and _is_cut_off(placed, camera, size):
+        warn(
+            "the parallel camera cuts off what lies behind it, at z < 0; to see all of it, give the camera a "
+            "negative near, such as near=-1e6, or to keep the cut, near=0"
+        )
+
+
+def _is_cut_off(placed: Placement, camera: Camera, size: Size) -> bool:
     """Whether something that would be in a parallel camera's picture lies behind it."""
     matrices = to_ray_space(camera, size) @ placed.matrices
     boxes = np.reshape([box_of(mesh) for mesh in placed.meshes], (-1, 2, 3))

@@ -1,7 +1,8 @@
 """The studio: a generated environment, a key light, and a ground that shows only the shadow that falls on it."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,6 +16,12 @@ from ....values.choices import Up
 
 KEY = np.array([-0.35, 1, 0.55])  # towards the key light, with y up
 GROUND_SIDE = 160
+GROUND_SIZE = GROUND_SIDE, GROUND_SIDE
+_LEAN = KEY[[0, 2]] / KEY[1]
+_SHADOWS = (  # the room's and the key light's: its lean in x and z, its spread, its darkness, and its reach
+    ((0, 0), 0.3, 0.62, 0.25),
+    (_LEAN, 0.09, 0.3, 1.5),
+)
 _SOFTBOXES = (  # the way towards each, its half angle in degrees, and its light
     (KEY, 20, (3.2, 3.1, 2.9)),
     ((1, 0.3, 0.45), 19, (1.7, 1.8, 2.0)),
@@ -39,29 +46,43 @@ def studio_lights(up: Up) -> tuple[Light, ...]:
     return _room(), DirectionalLight(-KEY @ transform.upright(up)[:3, :3], intensity=0.27)
 
 
-def ground_under(hull: Array, up: Up, depths: Callable[[Camera], Array]) -> tuple[Mesh, Material]:
-    """A black sheet whose alpha is the shadow. `depths` draws the scene through a camera that has a size."""
-    upright = transform.upright(up)
-    points = transform.apply(upright, hull)
-    low, high = points.min(axis=0), points.max(axis=0)
-    size, lean = (high - low).max() or 1, KEY[[0, 2]] / KEY[1]
-    feet = np.concatenate([points[:, [0, 2]], points[:, [0, 2]] - lean * (points[:, 1:2] - low[1])])
-    (x, z), floor = (feet.min(axis=0) + feet.max(axis=0)) / 2, low[1] - 1e-3 * size
-    width = np.ptp(feet, axis=0).max() + 0.7 * size
+@dataclass(frozen=True)
+class Ground:
+    """A black sheet under a scene, whose alpha is the shadow. Its middle is in the frame where y is up."""
 
-    clear = np.ones((GROUND_SIDE, GROUND_SIDE))
-    for (along_x, along_z), spread, darkness, reach in (((0, 0), 0.3, 0.62, 0.25), (lean, 0.09, 0.3, 1.5)):
-        # From below, each texel looks up along the light, and its depth is the height of what shades it.
-        view = np.array([(1, -along_x, 0, 0), (0, along_z, -1, 0), (0, 1, 0, 0), (0, 0, 0, 1)])
-        view = view @ transform.translation((-x, -floor, -z)) @ upright
-        heights = depths(Camera(view=view, projection="parallel", height=width, near=0, size=clear.shape[::-1])) / size
-        clear *= 1 - darkness * _softened(heights, spread, reach, GROUND_SIDE * size / width)
-    rim = np.interp(np.abs(np.linspace(-1, 1, GROUND_SIDE)), (0.85, 1), (1, 0))
-    texture = np.dstack([0 * clear, (1 - clear) * rim * rim[:, None]])
-    sheet = shapes.quad(width, width)
-    place = upright.T @ transform.translation((x, floor, z)) @ transform.rotation((-90, 0, 0))
-    material = Material(texture, filter="bilinear", wrap="clamp", double_sided=False, unlit=True)
-    return sheet.replace(vertices=transform.apply(place, sheet.vertices), normals=None), material
+    upright: Array
+    middle: Array
+    width: float
+    scene_size: float
+
+    @staticmethod
+    def under(hull: Array, up: Up) -> "Ground":
+        upright = transform.upright(up)
+        points = transform.apply(upright, hull)
+        low, high = points.min(axis=0), points.max(axis=0)
+        size = (high - low).max() or 1
+        feet = np.concatenate([points[:, [0, 2]], points[:, [0, 2]] - _LEAN * (points[:, 1:2] - low[1])])
+        x, z = (feet.min(axis=0) + feet.max(axis=0)) / 2
+        return Ground(upright, np.array([x, low[1] - 1e-3 * size, z]), np.ptp(feet, axis=0).max() + 0.7 * size, size)
+
+    @property
+    def cameras(self) -> list[Camera]:
+        """One for each shadow. Each texel looks up along the light, so its depth is the height of what shades it."""
+        shears = ([(1, -x, 0, 0), (0, z, -1, 0), (0, 1, 0, 0), (0, 0, 0, 1)] for (x, z), *_ in _SHADOWS)
+        views = (np.array(shear) @ transform.translation(-self.middle) @ self.upright for shear in shears)
+        return [Camera(view=view, projection="parallel", height=self.width, near=0, size=GROUND_SIZE) for view in views]
+
+    def sheet(self, depths: Sequence[Array]) -> tuple[Mesh, Material]:
+        """From the scene's depths as those cameras see them."""
+        clear, texels = np.ones(GROUND_SIZE), GROUND_SIDE * self.scene_size / self.width
+        for heights, (_, spread, darkness, reach) in zip(depths, _SHADOWS, strict=True):
+            clear *= 1 - darkness * _softened(heights / self.scene_size, spread, reach, texels)
+        rim = np.interp(np.abs(np.linspace(-1, 1, GROUND_SIDE)), (0.85, 1), (1, 0))
+        texture = np.dstack([0 * clear, (1 - clear) * rim * rim[:, None]])
+        quad = shapes.quad(self.width, self.width)
+        place = self.upright.T @ transform.translation(self.middle) @ transform.rotation((-90, 0, 0))
+        material = Material(texture, filter="bilinear", wrap="clamp", double_sided=False, unlit=True)
+        return quad.replace(vertices=transform.apply(place, quad.vertices), normals=None), material
 
 
 def _softened(heights: Array, spread: float, reach: float, texels: float) -> Array:

@@ -1,0 +1,150 @@
+"""What a frame is to show: the caller's arguments, checked, and completed from the scene."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...errors import ArgumentError, warn
+from ...scene.camera import Camera
+from ...scene.light import EnvironmentLight
+from ...scene.material import MATTE
+from ...scene.node import Node
+from ...scene.placement import Placement, placed_now
+from ...scene.scene import Scene, carried
+from ...scene.texture import Slot
+from ...scene.trimesh_objects import as_node
+from ...values.arguments import as_array, image_size, instance, number, whole
+from ...values.arrays import Array, Size
+from ...values.choices import Filter, Mapping, Output, Samples, ToneMapping, Up, choose, wireframe_style
+from ...values.color import rgba
+from ...values.image import ImageLike, as_rgba8, picture_to_draw, size_of
+from ...values.outputs import output_names
+from .light.environment import Environment
+from .light.lights import Setup
+from .light.shadows import USUAL_SIDE
+from .options import RenderOptions, completed
+from .sight import check_sight
+
+DEFAULT_SIZE = (800, 600)
+
+
+@dataclass(frozen=True)
+class Shot:
+    placed: Placement
+    camera: Camera
+    size: Size
+    outputs: tuple[Output, ...]
+    samples: Samples
+    up: Up
+    overrides: tuple[tuple[str, Any], ...]  # arguments of Material, for every material
+    lights: Setup | None
+    shadow_side: int | None  # of a shadow map, if there are shadows
+    background: Array  # RGBA: (4,), or (height, width, 4)
+    environment: Environment | None
+    shows_sky: bool
+    exposure: float  # a factor
+    tone_mapping: ToneMapping
+
+    @staticmethod
+    def of(
+        scene: Node,
+        camera: Camera | None = None,
+        *,
+        size: Size | None = None,
+        outputs: Iterable[Output] | Output = ("color",),
+        options: RenderOptions | None = None,
+        placed: Placement | None = None,
+    ) -> "Shot":
+        """`placed` spares placing the nodes again."""
+        root = as_node(scene)
+        options = completed(options or {}, getattr(root, "options", ()))
+        background = getattr(root, "background", None) if options["background"] is None else options["background"]
+        backdrop = _background(None if is_sky(background) else background)
+        if camera is not None:
+            instance("camera", camera, Camera)
+        size, names = frame_size(root, size, backdrop, camera), output_names(outputs)
+        camera, placed = camera_of(root, camera, size), placed or placed_now(root)
+        up = choose("up", root.up, Up) if isinstance(root, Scene) else "y"
+        check_sight(placed, camera, size)
+        lights, has_color = Setup.of(options["lighting"], placed, camera.view, up), "color" in names
+        return Shot(
+            placed,
+            camera,
+            size,
+            names,
+            choose("samples", options["samples"], Samples),
+            up,
+            _overrides(options),
+            lights,
+            _shadow_side(options, lights) if has_color else None,
+            backdrop,
+            _environment(lights, background, up) if has_color else None,
+            is_sky(background),
+            2 ** number("exposure", options["exposure"] or 0, -64, 64) if has_color else 1,
+            _tone_mapping(options, lights) if has_color else "none",
+        )
+
+
+def _shadow_side(options: RenderOptions, lights: Setup | None) -> int | None:
+    side = whole("shadow_size", options["shadow_size"] or USUAL_SIDE, 16, 4096)
+    if options["shadows"] and not (lights and lights.beams):
+        warn("no shadows are drawn, since only directional, point and spot lights cast them")
+    return side if options["shadows"] and lights and lights.beams else None
+
+
+def is_sky(background: Any) -> bool:
+    return isinstance(background, EnvironmentLight) or (isinstance(background, str) and background == "environment")
+
+
+def camera_of(root: Node, camera: Camera | None, size: Size) -> Camera:
+    camera = camera or getattr(root, "camera", None) or Camera.fit(root, size)
+    instance("camera", camera, Camera)
+    return carried(root, camera) if isinstance(root, Scene) else camera
+
+
+def _environment(lights: Setup | None, background: Any, up: Up) -> Environment | None:
+    lighting = lights.environment if lights else None
+    light = background if isinstance(background, EnvironmentLight) else lighting
+    if is_sky(background) and (light is None or lighting not in (None, light)):
+        raise ArgumentError("an environment as the background must be the very one that is among the lights")
+    return Environment.of(light, up) if light else None
+
+
+def _tone_mapping(options: RenderOptions, lights: Setup | None) -> ToneMapping:
+    usual: ToneMapping = "neutral" if lights and "studio" in lights.names else "none"
+    return choose("tone_mapping", options["tone_mapping"] or usual, ToneMapping)
+
+
+def frame_size(root: Node, size: Size | None, background: Any = None, camera: Camera | None = None) -> Size:
+    """The size asked for, or else that of a background image, the camera's, the scene's, or the default."""
+    own = size_of(background) if isinstance(background, np.ndarray) and background.ndim > 1 else None
+    camera = camera or getattr(root, "camera", None)
+    usual = own or getattr(camera, "size", None) or getattr(root, "size", None) or DEFAULT_SIZE
+    result = image_size(usual if size is None else size)
+    if own not in (None, result):
+        raise ArgumentError(f"the background image is {own}, but size is {result}; leave size out to use the image's")
+    return result
+
+
+def _background(value: ImageLike | None) -> Array:
+    if value is None:
+        return np.zeros(4, np.uint8)
+    has_rows = isinstance(value, list | tuple) and not all(map(np.isscalar, value))
+    if has_rows or hasattr(value, "getbands") or as_array("background", value).ndim > 1:
+        return as_rgba8(picture_to_draw("background", value))
+    return np.rint(np.multiply(rgba("background", value), 255)).astype(np.uint8)
+
+
+def _overrides(options: RenderOptions) -> tuple[tuple[str, Any], ...]:
+    wireframe, mapping, filter = options["wireframe"], options["mapping"], options["filter"]
+    changes = {
+        "wireframe": wireframe and wireframe_style(wireframe),
+        "mapping": mapping and choose("mapping", mapping, Mapping),
+        "filter": filter and choose("filter", filter, Filter),
+    }
+    chosen: dict[str, Any] = {name: value for name, value in changes.items() if value}
+    if filter:
+        chosen = {f"{slot.prefix}filter": None for slot in Slot} | chosen | {"pixelated": False}
+    return tuple((chosen | (MATTE if options["matte"] else {})).items())
