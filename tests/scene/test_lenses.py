@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import texelcast as tc
-from texelcast.scene.camera import optics_of
+from texelcast.scene.lens.projecting import optics_of
 
 from ..helpers import FLAT, LENSES, rectangle
 from .test_camera import SHIFT, SIZE, TURN, K

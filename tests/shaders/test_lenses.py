@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from texelcast.gpu.lenses import lens_records, lens_variant
-from texelcast.scene.camera import optics_of
+from texelcast.scene.lens.projecting import optics_of
 
 from ..helpers import LENSES
 

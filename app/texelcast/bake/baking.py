@@ -13,7 +13,8 @@ from ..plan.render.draws import Style
 from ..plan.render.passes import Poses, RenderPass
 from ..render import Renderer, engine_of
 from ..scene import transform
-from ..scene.camera import Camera, optics_of, to_ray_space
+from ..scene.camera import Camera
+from ..scene.lens.projecting import optics_of, to_ray_space
 from ..scene.material import Material
 from ..scene.mesh import Mesh
 from ..scene.node import Node

@@ -11,7 +11,7 @@ from ..files.cameras.writer import camera_texts
 from ..files.outputs import write_outputs
 from ..files.writing import write_together
 from ..render import Renderer
-from ..scene.camera import with_lens
+from ..scene.lens.changes import with_lens
 from ..scene.scene import Scene
 from ..scene.styling import styled
 from ..values.choices import Output

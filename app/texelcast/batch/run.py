@@ -20,8 +20,7 @@ from ..interrupts import stopping_tidily
 from ..plan.render.options import KeywordOptions, LeadingOptions, RenderOptions, completed, lists_options
 from ..plan.render.shot import Shot
 from ..render import Renderer
-from ..scene.camera import Camera
-from ..scene.framing import FIT_FOV
+from ..scene.camera import FIT_FOV, Camera
 from ..scene.material import Material
 from ..scene.scene import Scene
 from ..values.arguments import field_of_view, positive, whole

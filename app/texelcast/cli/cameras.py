@@ -7,8 +7,9 @@ import click
 
 from ..errors import ArgumentError, suggestion, warn
 from ..files.cameras.reader import camera_file, read_cameras
-from ..scene.camera import Camera, reprojected, with_lens
+from ..scene.camera import Camera
 from ..scene.framing import Framing
+from ..scene.lens.changes import reprojected, with_lens
 from ..scene.scene import Scene
 from ..scene.transform import up_vector
 from ..values.arrays import Size

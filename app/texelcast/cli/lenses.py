@@ -11,7 +11,9 @@ from ..files.images.form import focal_in
 from ..files.writing import protect
 from ..render import Renderer
 from ..scene import transform
-from ..scene.camera import Camera, is_bent, with_lens
+from ..scene.camera import Camera
+from ..scene.lens.changes import with_lens
+from ..scene.lens.projecting import is_bent
 from ..values import choices
 from ..values.arrays import Size
 from ..values.image import size_of

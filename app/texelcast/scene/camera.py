@@ -1,28 +1,31 @@
 """Cameras: from the world to pixels, and back."""
 
 import math
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import ArgumentError
-from ..values.arguments import Degrees, as_array, coordinates, field_of_view, image_size, number, numbers, positive
-from ..values.arrays import CHUNK, Array, Size, chunks, unit
+from ..values.arguments import as_array, coordinates, field_of_view, image_size, number, numbers, positive
+from ..values.arrays import Array, Size, unit
 from ..values.choices import Keep, Lens, Projection, choose
 from ..values.image import size_of
 from ..values.immutable import Immutable
 from . import transform
-from .framing import FIT_FOV, Framing
 from .lens import conventions
+from .lens.changes import reprojected
 from .lens.conventions import FLIP_Y, FLIP_Z, coefficients
-from .lens.fisheye import fisheye_radius
-from .lens.optics import Optics, pixel_centres
+from .lens.optics import pixel_centres
+from .lens.projecting import is_bent, optics_of, to_ray_space, view_rays
 from .lens.undistorting import pinhole_for
-from .node import Node, duration_of
-from .trimesh_objects import as_node
+
+if TYPE_CHECKING:
+    from .node import Node
 
 DEFAULT_FOV, FISHEYE_FOV = 45.0, 180.0
+FIT_FOV = 30.0
+"""A fitted camera stands close, so it takes a longer lens than others, to keep shapes from looking swollen."""
 
 _SCALES = ("focal", "fov", "height")
 
@@ -117,7 +120,7 @@ class Camera(Immutable):
         if not sight.any():
             raise ArgumentError("eye and target are the same point")
         view = np.eye(4)
-        view[:3, :3] = Framing.axes(unit(sight), numbers("up", up, (3,)))
+        view[:3, :3] = transform.axes_along(unit(sight), numbers("up", up, (3,)))
         view[:3, 3] = -view[:3, :3] @ position
         return reprojected(
             cls(fov=fov, view=view, lens=lens, distortion=distortion, size=size),
@@ -193,7 +196,7 @@ class Camera(Immutable):
     @classmethod
     def fit(
         cls,
-        scene: Node,
+        scene: "Node",
         size: Size = (800, 600),
         *,
         azimuth: float | None = None,
@@ -215,16 +218,9 @@ class Camera(Immutable):
             tight: if False, stand far enough back for every direction and moment, so that all views have one scale.
                 That is the default for a moving scene that is set to a time.
         """
-        scene = as_node(scene)
-        if tight is None:
-            tight = scene._time is None or not duration_of(scene)
-        framing = Framing.of(scene, in_motion=not tight)
-        usual_azimuth, usual_elevation = framing.usual_angles()
-        back = framing.direction_from(
-            usual_azimuth if azimuth is None else number("azimuth", azimuth),
-            usual_elevation if elevation is None else number("elevation", elevation),
-        )
-        return framed(framing, back, image_size(size), field_of_view(fov), projection, tight)
+        from .framing import fitted  # framing builds on this module
+
+        return fitted(scene, image_size(size), azimuth, elevation, field_of_view(fov), projection, tight)
 
     def undistorted(self, keep: Keep = "valid", size: Size | None = None) -> "Camera":
         """The plain pinhole at the same place, as the target for `reproject`.
@@ -276,106 +272,12 @@ class Camera(Immutable):
         z, size = np.where(z == 0, np.nan, z)[..., None], size_of(z)
         if self.projection == "parallel":
             return transform.apply(np.linalg.inv(to_ray_space(self, size)), np.dstack([pixel_centres(size), z]))
-        rays = _view_rays(self, size)
+        rays = view_rays(self, size)
         return transform.apply(np.linalg.inv(self.view), rays * (z if distance else z / rays[..., 2:]))
 
     def rays(self, size: Size | None = None) -> Array:
         """(height, width, 3) float64: each pixel's unit direction in the world; NaN where the lens sees nothing."""
-        return unit(_view_rays(self, size) @ np.linalg.inv(self.view[:3, :3]).T)
-
-
-def framed(framing: Framing, back: Array, size: Size, fov: float, projection: Projection, tight: bool) -> Camera:
-    up = framing.axes_from(back)[1]
-    slopes = math.tan(math.radians(fov) / 2) * np.array([size[0] / size[1], 1])
-    if choose("projection", projection, Projection) == "parallel":
-        target, half_height = framing.parallel_view(back, size[0] / size[1], tight)
-        view = Camera.look_at(target + 3 * framing.radius * back, target, up=up).view
-        return Camera(height=2 * half_height, view=view, projection="parallel")
-    eye = framing.eye(back, slopes, tight)
-    return Camera.look_at(eye, eye - back * framing.radius, fov, up=up)
-
-
-def is_bent(camera: Camera) -> bool:
-    """Whether its lens bends straight lines."""
-    return camera.lens != "pinhole" or any(camera.distortion or ())
-
-
-def optics_of(camera: Camera, size: Size | None) -> Optics:
-    if size is None and camera.size is None:
-        raise ArgumentError("this camera has no size of its own, so give size=(width, height)")
-    size = image_size(camera.size if size is None else size)
-    if camera.lens == "equirectangular":
-        return Optics(camera.lens, (), (size[0] / math.tau, size[1] / math.pi), (size[0] / 2, size[1] / 2), 0, size)
-    own, half = camera.size or size, math.radians(camera.fov or 0) / 2
-    radius = math.tan(half)
-    if camera.lens == "fisheye" and camera.fov:
-        lens = Optics(camera.lens, camera.distortion or (), (1, 1), (0, 0), 0, size)
-        radius = fisheye_radius(lens.k, np.array(min(half, lens.limit) if lens.k.any() else half))[0].item()
-    focal = camera.focal or own[1] / (camera.height or 2 * radius)
-    (fx, fy), (cx, cy) = (
-        focal if isinstance(focal, tuple) else (focal, focal),
-        camera.center or (own[0] / 2, own[1] / 2),
-    )
-    x, y = size[0] / own[0], size[1] / own[1]
-    return Optics(camera.lens, camera.distortion or (), (fx * x, fy * y), (cx * x, cy * y), camera.skew * x, size)
-
-
-def _view_rays(camera: Camera, size: Size | None) -> Array:
-    optics = optics_of(camera, size)
-    pixels = pixel_centres(optics.size)
-    if is_bent(camera):
-        rows = chunks(len(pixels), max(CHUNK // 8 // optics.size[0], 1))
-        return np.concatenate([optics.rays_through(pixels[part]).direction for part in rows]) * (1, -1, 1)
-    plane = (pixels - optics.center) @ np.linalg.inv(optics.to_pixels).T * (camera.projection == "perspective")
-    return unit(np.dstack([plane * (1, -1), np.ones(plane.shape[:2])]))
-
-
-def to_ray_space(camera: Camera, size: Size | None) -> Array:
-    """From the world to ray space: (px·z, py·z, z) in perspective, and (px, py, z) in parallel projection.
-
-    Under a lens that bends lines, no matrix gives the pixel, and ray space is view space with y pointing down.
-    """
-    matrix = np.eye(4)
-    if not is_bent(camera):
-        optics = optics_of(camera, size)
-        matrix[:2, :2], matrix[:2, 2 if camera.projection == "perspective" else 3] = optics.to_pixels, optics.center
-    return matrix @ FLIP_Y @ camera.view
-
-
-def resized(camera: Camera, old: Size, new: Size) -> Camera:
-    """The camera for another size of image, showing as much from top to bottom."""
-    old = camera.size or old
-    factor = new[1] / old[1]
-    focal = None if camera.focal is None else np.multiply(camera.focal, factor)
-    center = (
-        None if camera.center is None else (np.subtract(camera.center, np.divide(old, 2))) * factor + np.divide(new, 2)
-    )
-    return camera.replace(focal=focal, center=center, skew=camera.skew * factor, size=None)
-
-
-def reprojected(camera: Camera, projection: Projection, distance: float) -> Camera:
-    """The camera under another projection, in which things at that distance keep their size."""
-    if choose("projection", projection, Projection) == camera.projection:
-        return camera
-    if is_bent(camera):
-        raise ArgumentError("a parallel camera has no lens or distortion")
-    if camera.focal is not None:
-        factor = 1 / distance if projection == "parallel" else distance
-        focal = np.multiply(camera.focal, factor)
-        return camera.replace(projection=projection, focal=focal, skew=camera.skew * factor, near=None)
-    if camera.height is not None:
-        fov = Degrees(min(math.degrees(2 * math.atan(camera.height / 2 / distance)), 170))
-        return camera.replace(projection=projection, height=None, fov=fov, near=None)
-    height = 2 * distance * math.tan(math.radians(camera.fov or 0) / 2)
-    return camera.replace(projection=projection, fov=None, height=height)
-
-
-def with_lens(
-    camera: Camera, lens: Lens | None = None, distortion: ArrayLike | None = None, fov: float | None = None
-) -> Camera:
-    """The camera with those of the three that are given."""
-    changes = {"lens": lens, "distortion": distortion, "fov": fov}
-    return camera.replace(**{name: value for name, value in changes.items() if value is not None})
+        return unit(view_rays(self, size) @ np.linalg.inv(self.view[:3, :3]).T)
 
 
 def _focal(value: ArrayLike) -> float | tuple[float, float]:

@@ -6,18 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..values.arrays import Array, unit
+from ..values.arguments import number
+from ..values.arrays import Array, Size
+from ..values.choices import Projection, choose
+from .camera import Camera
 from .node import Node, duration_of
 from .placement import place
-from .transform import upright
+from .transform import axes_along, upright
+from .trimesh_objects import as_node
 
 FILL = 0.9
 """The share of the image's width or height that a fitted scene takes."""
 MOMENTS = 25
 """How many times a moving scene is sampled to find the room that it needs."""
 OBLIQUE = (30.0, 25.0)
-FIT_FOV = 30.0
-"""A fitted camera stands close, so it takes a longer lens than others, to keep shapes from looking swollen."""
 
 
 @dataclass(frozen=True)
@@ -49,13 +51,6 @@ class Framing:
         radius = radius or max(1.0, 1e-6 * np.abs(center).max())
         return Framing(center, points - center, radius, upright(root._up)[:3, :3], placements[0].front)
 
-    @staticmethod
-    def axes(forward: Array, up: Array | tuple[float, float, float] = (0, 1, 0)) -> Array:
-        """(3, 3): the right, up and forward of a camera. Looking straight along `up`, the top is towards −z."""
-        sideways = (np.cross(forward, unit(np.asarray(hint, float))) for hint in (up, (0, 0, -1), (0, 1, 0)))
-        right = unit(next(side for side in sideways if np.linalg.norm(side) > 1e-9))
-        return np.array([right, np.cross(right, forward), forward])
-
     def pivot(self, view: Array) -> Array:
         """The point of view space to turn the scene about: its middle, or else some point that is in view."""
         x, y, z = point = view[:3, :3] @ self.center + view[:3, 3]
@@ -67,7 +62,7 @@ class Framing:
         return np.array([math.sin(around) * math.cos(up), math.sin(up), math.cos(around) * math.cos(up)]) @ self.upright
 
     def axes_from(self, back: Array) -> Array:
-        return self.axes(self.upright @ -back) @ self.upright
+        return axes_along(self.upright @ -back) @ self.upright
 
     def usual_angles(self) -> tuple[float, float]:
         """The azimuth and elevation that show the most: a flat thing's front, and anything else obliquely."""
@@ -113,3 +108,36 @@ class Framing:
         if not tight or not extent.any():
             return self.center, self.radius / min(aspect, 1) / FILL
         return self.center + (seen.min(axis=0) + extent) @ axes[:2], max(extent[0] / aspect, extent[1]) / FILL
+
+
+def fitted(
+    scene: Node,
+    size: Size,
+    azimuth: float | None,
+    elevation: float | None,
+    fov: float,
+    projection: Projection,
+    tight: bool | None,
+) -> Camera:
+    """As `Camera.fit` describes it."""
+    scene = as_node(scene)
+    if tight is None:
+        tight = scene._time is None or not duration_of(scene)
+    framing = Framing.of(scene, in_motion=not tight)
+    usual_azimuth, usual_elevation = framing.usual_angles()
+    back = framing.direction_from(
+        usual_azimuth if azimuth is None else number("azimuth", azimuth),
+        usual_elevation if elevation is None else number("elevation", elevation),
+    )
+    return framed(framing, back, size, fov, projection, tight)
+
+
+def framed(framing: Framing, back: Array, size: Size, fov: float, projection: Projection, tight: bool) -> Camera:
+    up = framing.axes_from(back)[1]
+    slopes = math.tan(math.radians(fov) / 2) * np.array([size[0] / size[1], 1])
+    if choose("projection", projection, Projection) == "parallel":
+        target, half_height = framing.parallel_view(back, size[0] / size[1], tight)
+        view = Camera.look_at(target + 3 * framing.radius * back, target, up=up).view
+        return Camera(height=2 * half_height, view=view, projection="parallel")
+    eye = framing.eye(back, slopes, tight)
+    return Camera.look_at(eye, eye - back * framing.radius, fov, up=up)

@@ -15,7 +15,7 @@ from pyrr import matrix44
 
 from ..errors import ArgumentError
 from ..values.arguments import numbers, triple
-from ..values.arrays import Array, Triple, frozen
+from ..values.arrays import Array, Triple, frozen, unit
 from ..values.choices import RotationOrder, Up, choose
 
 __all__ = ["apply", "rotation", "scale", "translation"]
@@ -61,6 +61,13 @@ def upright(up: Up) -> Array:
 
 def up_vector(up: Up) -> Array:
     return upright(up)[1, :3]
+
+
+def axes_along(forward: Array, up: Array | Triple = (0, 1, 0)) -> Array:
+    """(3, 3): the right, up and forward of a camera. Looking straight along `up`, the top is towards −z."""
+    sideways = (np.cross(forward, unit(np.asarray(hint, float))) for hint in (up, (0, 0, -1), (0, 1, 0)))
+    right = unit(next(side for side in sideways if np.linalg.norm(side) > 1e-9))
+    return np.array([right, np.cross(right, forward), forward])
 
 
 def from_quaternion(xyzw: ArrayLike) -> Array:

@@ -6,8 +6,8 @@ from .. import limits
 from ..values.arguments import field_of_view, image_size, number, whole
 from ..values.arrays import Size
 from ..values.choices import Projection
-from .camera import Camera, framed
-from .framing import FIT_FOV, Framing
+from .camera import FIT_FOV, Camera
+from .framing import Framing, framed
 from .node import Node
 from .trimesh_objects import as_node
 

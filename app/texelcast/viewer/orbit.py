@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from ..scene import transform
-from ..scene.camera import FISHEYE_FOV, Camera, is_bent, optics_of, reprojected, resized
+from ..scene.camera import FISHEYE_FOV, Camera
 from ..scene.framing import Framing
+from ..scene.lens.changes import reprojected, resized
+from ..scene.lens.projecting import is_bent, optics_of
 from ..values.arrays import Size, unit
 from ..values.choices import Lens, Projection
 

@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 
 from ..errors import ArgumentError, warn
 from ..plan.warp import FreeMap, Lenses
-from ..scene.camera import Camera, optics_of
+from ..scene.camera import Camera
 from ..scene.lens.conventions import FLIP_Y
+from ..scene.lens.projecting import optics_of
 from ..values.arguments import as_array, image_size, instance
 from ..values.arrays import Size, frozen
 from ..values.image import size_of

@@ -10,8 +10,9 @@ import numpy as np
 from ... import limits
 from ...errors import ArgumentError
 from ...scene import transform
-from ...scene.camera import Camera, optics_of
+from ...scene.camera import Camera
 from ...scene.lens.conventions import FLIP_Y
+from ...scene.lens.projecting import optics_of
 from ...values.arguments import numbers
 from ..reading import about, decode, read_bytes, text_of
 

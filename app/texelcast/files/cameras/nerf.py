@@ -9,8 +9,9 @@ import numpy as np
 import pydantic
 
 from ...errors import ArgumentError, warn
-from ...scene.camera import Camera, optics_of
+from ...scene.camera import Camera
 from ...scene.lens.conventions import FLIP_Z
+from ...scene.lens.projecting import optics_of
 from ...values.arguments import number
 from ...values.choices import Lens
 from ..reading import about

@@ -9,8 +9,9 @@ import numpy as np
 
 from ... import limits
 from ...errors import ArgumentError
-from ...scene.camera import Camera, is_bent, optics_of, to_ray_space
+from ...scene.camera import Camera
 from ...scene.lens.optics import Optics
+from ...scene.lens.projecting import is_bent, optics_of, to_ray_space
 from ...scene.placement import Placement
 from ...scene.rig import Pose
 from ...values.arrays import FLOAT32_MAX, Array, Size

@@ -4,7 +4,8 @@ import numpy as np
 
 from ...errors import warn
 from ...scene import transform
-from ...scene.camera import Camera, to_ray_space
+from ...scene.camera import Camera
+from ...scene.lens.projecting import to_ray_space
 from ...scene.mesh import box_of
 from ...scene.placement import Placement
 from ...values.arrays import Array, Size

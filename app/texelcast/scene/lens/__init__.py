@@ -1,4 +1,6 @@
-"""Lenses: from a direction to a pixel, and back. These are also the twins of shaders/lens.
+"""Lenses: from a direction to a pixel, and back.
+
+The modules that are named for a lens, and `optics`, are also the twins of shaders/lens.
 
 Directions are in OpenCV's axes: x to the right, y down and z forward. Each lens maps them onto a plane, which the focal
 length and the principal point then take to pixels.

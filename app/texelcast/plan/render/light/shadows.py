@@ -7,7 +7,6 @@ import numpy as np
 
 from ....scene import transform
 from ....scene.camera import Camera
-from ....scene.framing import Framing
 from ....scene.lens.conventions import FLIP_Y
 from ....scene.light import Beam, DirectionalLight, SpotLight
 from ....scene.placement import Placement
@@ -37,7 +36,7 @@ class ShadowMap:
 def shadow_map(light: Beam, hulls: list[Array], side: int) -> ShadowMap:
     """A map that spans whatever could cast a shadow, however the camera moves. `hulls` span the scene's meshes."""
     if isinstance(light, DirectionalLight):
-        axes = Framing.axes(unit(np.array(light.direction)))
+        axes = transform.axes_along(unit(np.array(light.direction)))
         seen = _casters(hulls, np.array([*-axes[2], 0])) @ axes.T
         low, high = seen.min(axis=0), seen.max(axis=0)
         scale = (side - 2 * MARGIN) / (1.03 * (high - low)[:2].max() or 1)  # a hull may miss the mesh by a little
@@ -52,7 +51,7 @@ def shadow_map(light: Beam, hulls: list[Array], side: int) -> ShadowMap:
     half = side / 2 - MARGIN
     if angle > math.atan(WIDEST):
         return ShadowMap(_frame(np.eye(3), np.array(light.position), 1 / reach), half, side, False, 6)
-    frame = _frame(Framing.axes(forward), np.array(light.position), 1 / reach)
+    frame = _frame(transform.axes_along(forward), np.array(light.position), 1 / reach)
     return ShadowMap(frame, half / math.tan(angle), side, False)
 
 

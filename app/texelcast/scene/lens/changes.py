@@ -1,0 +1,54 @@
+"""A camera for another size, projection or lens, which shows about the same."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...errors import ArgumentError
+from ...values.arguments import Degrees
+from ...values.arrays import Size
+from ...values.choices import Lens, Projection, choose
+from .projecting import is_bent
+
+if TYPE_CHECKING:
+    from ..camera import Camera
+
+
+def resized(camera: Camera, old: Size, new: Size) -> Camera:
+    """The camera for another size of image, showing as much from top to bottom."""
+    old = camera.size or old
+    factor = new[1] / old[1]
+    focal = None if camera.focal is None else np.multiply(camera.focal, factor)
+    center = (
+        None if camera.center is None else (np.subtract(camera.center, np.divide(old, 2))) * factor + np.divide(new, 2)
+    )
+    return camera.replace(focal=focal, center=center, skew=camera.skew * factor, size=None)
+
+
+def reprojected(camera: Camera, projection: Projection, distance: float) -> Camera:
+    """The camera under another projection, in which things at that distance keep their size."""
+    if choose("projection", projection, Projection) == camera.projection:
+        return camera
+    if is_bent(camera):
+        raise ArgumentError("a parallel camera has no lens or distortion")
+    if camera.focal is not None:
+        factor = 1 / distance if projection == "parallel" else distance
+        focal = np.multiply(camera.focal, factor)
+        return camera.replace(projection=projection, focal=focal, skew=camera.skew * factor, near=None)
+    if camera.height is not None:
+        fov = Degrees(min(math.degrees(2 * math.atan(camera.height / 2 / distance)), 170))
+        return camera.replace(projection=projection, height=None, fov=fov, near=None)
+    height = 2 * distance * math.tan(math.radians(camera.fov or 0) / 2)
+    return camera.replace(projection=projection, fov=None, height=height)
+
+
+def with_lens(
+    camera: Camera, lens: Lens | None = None, distortion: ArrayLike | None = None, fov: float | None = None
+) -> Camera:
+    """The camera with those of the three that are given."""
+    changes = {"lens": lens, "distortion": distortion, "fov": fov}
+    return camera.replace(**{name: value for name, value in changes.items() if value is not None})
