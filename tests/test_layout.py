@@ -1,20 +1,28 @@
 """The shape of the project itself."""
 
-import fnmatch
+import shutil
 import tomllib
+import zipfile
 from pathlib import Path
 
-from .helpers import ROOT
+from .helpers import ROOT, run
 
 
-def test_every_file_of_the_product_is_packaged():
-    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-    patterns = ["*.py", *settings["package-data"]["*"]]
-    for package, folder in settings["package-dir"].items():
-        for path in (ROOT / folder).rglob("*.*"):
-            if "__pycache__" not in path.parts:
-                assert ".".join([package, *path.parent.relative_to(ROOT / folder).parts]) in settings["packages"], path
-                assert any(fnmatch.fnmatch(path.name, pattern) for pattern in patterns), path
+def test_every_file_of_the_product_is_in_the_wheel(tmp_path):
+    homes = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["package-dir"]
+    for folder in homes.values():
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, tmp_path)
+    wanted = {
+        f"{package.replace('.', '/')}/{path.relative_to(tmp_path / folder).as_posix()}"
+        for package, folder in homes.items()
+        for path in (tmp_path / folder).rglob("*.*")
+    }
+    done = run("-c", "from setuptools import build_meta; build_meta.build_wheel('dist')", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    with zipfile.ZipFile(next(tmp_path.glob("dist/*.whl"))) as wheel:
+        assert {name for name in wheel.namelist() if ".dist-info" not in name} == wanted
 
 
 def test_no_folder_is_overgrown():
