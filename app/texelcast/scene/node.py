@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
+from .. import limits
 from ..errors import ArgumentError
 from ..values.arguments import instance, positive, triple
 from ..values.arrays import Array, Triple, frozen
@@ -16,6 +17,7 @@ from .keyframes import Keyframes
 from .light import Light
 from .material import Material
 from .mesh import Mesh
+from .placement import placed_now
 from .rig import Rig
 
 DEFAULT_MATERIAL = Material()
@@ -98,6 +100,12 @@ class Node:
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r} with {self.mesh or 'no mesh'} and {len(self.children)} children>"
 
+    def _repr_png_(self) -> bytes | None:
+        """Lets a notebook show the node."""
+        from ..render import preview
+
+        return preview(self)
+
     def local_matrix(self, time: float | None = None) -> Array:
         """The (4, 4) transform into the parent's space: at rest, or at a time in seconds."""
         if time is not None and self._moves:
@@ -141,6 +149,13 @@ class Node:
                 yield node
                 waiting.extend(reversed(node.children))
 
+    def bounds(self) -> Array:
+        """(2, 3) float64: the least and the greatest corner of the box around all that this node draws.
+
+        The node's own transform counts, and so does a scene's time. They are NaN if it draws nothing.
+        """
+        return placed_now(self).bounds()
+
     def find(self, name: str) -> "Node | None":
         """The first node of that name, at or below this one."""
         return next((node for node in self.walk() if node.name == name), None)
@@ -152,6 +167,9 @@ class Node:
         for twin in twins.values():
             twin.material, twin.children = materials[twin.material], [twins[child] for child in twin.children]
         return twins[self]  # type: ignore[return-value]
+
+    def _check(self) -> None:
+        check_hierarchy(self)
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
@@ -230,3 +248,32 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "period": positive,
     **dict.fromkeys(("rotation", "translation", "pivot", "spin", "swing"), triple),
 }
+
+
+def check_hierarchy(root: Node) -> None:
+    """Refuses cycles, and hierarchies beyond the limits. Shared nodes are counted without being expanded."""
+    totals: dict[Node, tuple[int, int, int, int]] = {}
+    above: set[Node] = set()
+    waiting = [(root, False)]
+    while waiting:
+        node, children_done = waiting.pop()
+        instance("a scene or child", node, Node)
+        if node in totals:
+            continue
+        if node.children and not children_done:
+            if node in above:
+                raise ArgumentError(f"the nodes form a cycle: {node!r} is below itself")
+            above.add(node)
+            waiting += [(node, True), *((child, False) for child in node.children)]
+            continue
+        count, depth = 1, 0
+        triangles, points = (node.mesh._triangle_count, len(node.mesh.points)) if node.mesh else (0, 0)
+        for more_nodes, more_triangles, more_points, levels in map(totals.__getitem__, node.children):
+            count, depth = count + more_nodes, max(depth, levels + 1)
+            triangles, points = triangles + more_triangles, points + more_points
+        limits.check("nodes", count, limits.NODES)
+        totals[node] = count, triangles, points, depth
+    _, triangles, points, depth = totals[root]
+    limits.check("triangles, with every instance counted,", triangles, limits.TRIANGLES)
+    limits.check("points, with every instance counted,", points, limits.POINTS)
+    limits.check("levels of nesting", depth, limits.NESTING)

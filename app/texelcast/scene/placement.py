@@ -1,22 +1,26 @@
 """Flattens a hierarchy into the list of its meshes' nodes, each with its matrix into the world."""
 
+from __future__ import annotations
+
 import functools
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import limits
 from ..errors import ArgumentError
-from ..values.arguments import instance, number
+from ..values.arguments import number
 from ..values.arrays import FLOAT32_MAX, Array, chunks, unit
 from ..values.immutable import remembered
 from . import transform
 from .light import Light
 from .mesh import Mesh, origin_of
-from .node import Node
 from .rig import Pose, Rig
+
+if TYPE_CHECKING:
+    from .node import Node
 
 _DIRECTIONS = unit(np.array([step for step in itertools.product(range(-2, 3), repeat=3) if step > (0, 0, 0)], float))
 
@@ -44,6 +48,16 @@ class Placement:
                 rig, pose = self.poses[index]
                 yield transform.apply(matrix, rig.bounds(pose) if quickly else _outermost(rig.deform(pose)[0]))
 
+    def bounds(self) -> Array:
+        """(2, 3): the box of what is drawn; NaN if nothing is. Unlike a hull, it is exact for a turned mesh too."""
+        corners = [np.full((1, 3), np.nan)]
+        for index, matrix in enumerate(self.matrices):
+            points = _drawn_vertices(self.posed(index))
+            for part in chunks(len(points)):
+                moved = transform.apply(matrix, points[part])
+                corners.append(np.array([moved.min(axis=0), moved.max(axis=0)]))
+        return np.array([extreme.reduce(np.concatenate(corners)) for extreme in (np.fmin, np.fmax)])
+
     def posed(self, index: int) -> Mesh:
         """A node's mesh as it is now."""
         mesh = self.meshes[index]
@@ -52,7 +66,7 @@ class Placement:
         vertices, normals, _ = self.poses[index][0].deform(self.poses[index][1])
         return mesh.replace(vertices=vertices, normals=None if mesh.normals is None else normals)
 
-    def stands_as(self, other: "Placement") -> bool:
+    def stands_as(self, other: Placement) -> bool:
         """Whether the same meshes are in the same places and poses."""
         if (self.meshes, self.poses.keys()) != (other.meshes, other.poses.keys()):
             return False
@@ -73,10 +87,14 @@ class Placement:
 @remembered
 def _extremes(mesh: Mesh) -> Array:
     """A few vertices that span nearly the whole convex hull of what is drawn."""
+    return _outermost(_drawn_vertices(mesh), origin_of(mesh))
+
+
+def _drawn_vertices(mesh: Mesh) -> Array:
     used = np.zeros(len(mesh.vertices), bool)
     for indices in (mesh._faces.corners, mesh._lines.corners, mesh.points):
         used[indices] = True
-    return _outermost(mesh.vertices[used & ~np.isnan(mesh.vertices.sum(axis=1))], origin_of(mesh))
+    return mesh.vertices[used & ~np.isnan(mesh.vertices.sum(axis=1))]
 
 
 def _outermost(points: Array, origin: Array | float = 0) -> Array:
@@ -88,7 +106,7 @@ def _outermost(points: Array, origin: Array | float = 0) -> Array:
 
 
 def place(root: Node, time: float | None = None) -> Placement:
-    check_hierarchy(root)
+    root._check()
     nodes: list[Node] = []
     parents, depths = [], []
     waiting = [(root, 0, 0)]
@@ -127,35 +145,6 @@ def _joints_below(top: int, nodes: list[Node], depths: list[int], matrices: Arra
     below = list(itertools.takewhile(lambda index: depths[index] > depths[top], range(top + 1, len(nodes))))
     back = np.linalg.inv(matrices[top]) if np.linalg.det(matrices[top]) else np.zeros((4, 4))
     return {nodes[index]._bone: back @ matrices[index] for index in reversed(below) if nodes[index]._bone}
-
-
-def check_hierarchy(root: Node) -> None:
-    """Refuses cycles, and hierarchies beyond the limits. Shared nodes are counted without being expanded."""
-    totals: dict[Node, tuple[int, int, int, int]] = {}
-    above: set[Node] = set()
-    waiting = [(root, False)]
-    while waiting:
-        node, children_done = waiting.pop()
-        instance("a scene or child", node, Node)
-        if node in totals:
-            continue
-        if node.children and not children_done:
-            if node in above:
-                raise ArgumentError(f"the nodes form a cycle: {node!r} is below itself")
-            above.add(node)
-            waiting += [(node, True), *((child, False) for child in node.children)]
-            continue
-        count, depth = 1, 0
-        triangles, points = (node.mesh._triangle_count, len(node.mesh.points)) if node.mesh else (0, 0)
-        for more_nodes, more_triangles, more_points, levels in map(totals.__getitem__, node.children):
-            count, depth = count + more_nodes, max(depth, levels + 1)
-            triangles, points = triangles + more_triangles, points + more_points
-        limits.check("nodes", count, limits.NODES)
-        totals[node] = count, triangles, points, depth
-    _, triangles, points, depth = totals[root]
-    limits.check("triangles, with every instance counted,", triangles, limits.TRIANGLES)
-    limits.check("points, with every instance counted,", points, limits.POINTS)
-    limits.check("levels of nesting", depth, limits.NESTING)
 
 
 def placed_now(root: Node) -> Placement:
