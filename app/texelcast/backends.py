@@ -41,6 +41,13 @@ class Backends:
         self._closer = weakref.finalize(self, _close, self._open)
         _all.add(self)
 
+    @property
+    def state(self) -> str:
+        """In words, and without opening anything."""
+        if not self._closer.alive:
+            return "that is closed"
+        return f"on {self._open['gpu'].name}" if "gpu" in self._open else "whose device is not open yet"
+
     @contextmanager
     def use(self, name: Backend) -> Iterator[Engine]:
         with self._lock:

@@ -1,19 +1,28 @@
 """Scenes to arrays."""
 
+import inspect
 import math
 import weakref
 from collections import ChainMap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from itertools import islice
 from typing import Any, Self, Unpack
 
 from .backends import Backends, Engine
-from .errors import TexelcastError
+from .errors import DeviceError, TexelcastError, warn
 from .frame import Frame
 from .plan.render.light.lights import Lights
 from .plan.render.light.studio import GROUND_SIZE
-from .plan.render.options import DEFAULTS, HEADLIGHT, KeywordOptions, LeadingOptions, RenderOptions, lists_options
+from .plan.render.options import (
+    DEFAULTS,
+    HEADLIGHT,
+    Function,
+    KeywordOptions,
+    LeadingOptions,
+    RenderOptions,
+    lists_options,
+)
 from .plan.render.passes import RenderPass
 from .plan.render.planner import Extras, GroundPlan, Planner
 from .plan.render.shot import Shot
@@ -24,11 +33,15 @@ from .scene.mesh import Mesh
 from .scene.node import Node
 from .scene.trimesh_objects import as_node
 from .snapshot import Snapshot
+from .values.arguments import instance
 from .values.arrays import Array, Size
 from .values.choices import Backend, Output, Samples, Wireframe
 
 MOST_AHEAD, MOST_PIXELS_AHEAD = 16, 1 << 22
 """The most frames, and the most pixels, that `render_views` draws in one go."""
+
+
+PREVIEW_SIZE = (480, 360)
 
 
 class Renderer:
@@ -45,8 +58,10 @@ class Renderer:
         self._planner = Planner()
 
     def __reduce__(self) -> Any:
-        # `render` is a method of the shared renderer, and people hand it to process pools.
         return "shared" if self is shared else (Renderer, (self._backends.device,))
+
+    def __repr__(self) -> str:
+        return f"<Renderer {self._backends.state}>"
 
     def __enter__(self) -> Self:
         return self
@@ -92,16 +107,18 @@ class Renderer:
         given: RenderOptions = {"samples": samples, "lighting": lighting, "wireframe": wireframe, **options}
         return self._frames(scene, [camera], given, size, outputs, backend)[0]
 
-    def render_views(self, scene: Node, cameras: Iterable[Camera], **options: Any) -> Iterator[Frame]:
-        """Yields a frame for each camera, with one upload of the scene. Takes the options of `render`.
+    def render_views(
+        self, scene: Node, cameras: Iterable[Camera], size: Size | None = None, **options: Any
+    ) -> Iterator[Frame]:
+        """Yields a frame for each camera, with one upload of the scene. The other arguments are those of `render`.
 
         If the cameras are in a list or a tuple, several frames are drawn in one go, which is quicker. Each frame still
         shows the scene as it is when that frame is asked for.
         """
         node = as_node(scene)
         if isinstance(cameras, list | tuple):
-            return self._views(node, cameras, options)
-        return (self.render(node, camera, **options) for camera in cameras)
+            return self._views(node, cameras, options | {"size": size})
+        return (self.render(node, camera, size, **options) for camera in cameras)
 
     def _views(self, node: Node, cameras: Sequence[Camera], options: dict[str, Any]) -> Iterator[Frame]:
         """Draws twice as far ahead each time, so a caller who stops, or changes the scene, wastes little."""
@@ -166,11 +183,71 @@ def _frame_of(shot: Shot, arrays: Mapping[Output, Array]) -> Frame:
 
 def engine_of(renderer: Renderer | None, backend: Backend) -> AbstractContextManager[Engine]:
     """A backend of that renderer, or of the shared one, for this thread alone until the block ends."""
-    return (renderer or shared)._backends.use(backend)
+    return _chosen(renderer)._backends.use(backend)
+
+
+def _chosen(renderer: Renderer | None) -> Renderer:
+    instance("renderer", shared if renderer is None else renderer, Renderer)
+    return renderer or shared
+
+
+def _described_like(method: Callable[..., Any], addition: str) -> Callable[[Function], Function]:
+    def apply(function: Function) -> Function:
+        function.__doc__ = f"{inspect.getdoc(method)}\n{addition}"
+        return function
+
+    return apply
+
+
+_ON_RENDERER = "    renderer: the `Renderer` that does the work; by default, one that the module's functions share."
+
+
+@_described_like(Renderer.render, _ON_RENDERER)
+@lists_options(RenderOptions, before="renderer")
+def render(
+    scene: Node,
+    camera: Camera | None = None,
+    size: Size | None = None,
+    outputs: Iterable[Output] | Output = ("color",),
+    samples: Samples = 4,
+    lighting: Lights = HEADLIGHT,
+    wireframe: bool | Wireframe = False,
+    backend: Backend = "gpu",
+    *,
+    renderer: Renderer | None = None,
+    **options: Unpack[KeywordOptions],
+) -> Frame:
+    arguments = scene, camera, size, outputs, samples, lighting, wireframe, backend
+    return Renderer.render(_chosen(renderer), *arguments, **options)
+
+
+@_described_like(Renderer.render_views, f"\nArgs:\n{_ON_RENDERER}")
+def render_views(
+    scene: Node,
+    cameras: Iterable[Camera],
+    size: Size | None = None,
+    *,
+    renderer: Renderer | None = None,
+    **options: Any,
+) -> Iterator[Frame]:
+    return Renderer.render_views(_chosen(renderer), scene, cameras, size, **options)
+
+
+def preview(node: Node) -> bytes | None:
+    """A PNG for a notebook. None, which makes it show the text, if there is nothing to draw or nothing to draw with."""
+    if not any(each.mesh for each in node.walk()):
+        return None
+    own = getattr(getattr(node, "camera", None), "size", None) or getattr(node, "size", None) or PREVIEW_SIZE
+    shrink = max(max(own) / 1024, 1)
+    try:
+        return render(node, size=(math.ceil(own[0] / shrink), math.ceil(own[1] / shrink)))._repr_png_()
+    except DeviceError as error:
+        warn(f"no picture can be shown: {error}")
+        return None
 
 
 shared = Renderer()
-"""Serves `render`, `warp` and `rectify`."""
+"""Serves the module's own functions."""
 
-render = shared.render
-render_views = shared.render_views
+# Released pickles hold those two functions as methods of the shared renderer.
+vars(shared).update(render=render, render_views=render_views)

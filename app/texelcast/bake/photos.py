@@ -2,7 +2,7 @@
 
 import itertools
 import os
-from collections.abc import Iterable, Iterator, Sequence, Sized
+from collections.abc import Iterable, Iterator, Sized
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..files.images.reader import decode_image
 from ..files.reading import about, as_path, read_bytes
 from ..plan.bake import Content
 from ..scene.camera import Camera
+from ..values.arguments import instance
 from ..values.arrays import Array
 from ..values.image import has_alpha, image_array, rescaled, size_of, with_channels
 
@@ -27,13 +28,17 @@ class Photos:
     """
 
     def __init__(
-        self, photos: Iterable[Any], cameras: Sequence[Camera], labels: bool | None, alpha: bool | None
+        self, photos: Any, cameras: Iterable[Camera] | Camera, labels: bool | None, alpha: bool | None
     ) -> None:
+        cameras = list(cameras) if isinstance(cameras, Iterable) else [cameras]
+        for camera in cameras:
+            instance("each of cameras", camera, Camera)
+        photos = [photos] if len(cameras) == 1 and _is_one(photos) else photos
         if isinstance(photos, str | os.PathLike) or not isinstance(photos, Iterable):
             raise ArgumentError("photos must be a list or an iterator of images or paths, one for each camera")
         if isinstance(photos, Sized) and len(photos) != len(cameras):
             raise ArgumentError(f"there are {len(photos)} photos, but {len(cameras)} cameras")
-        self._photos, self._cameras, self._labels, self._alpha = photos, cameras, labels, alpha
+        self._photos, self.cameras, self._labels, self._alpha = photos, cameras, labels, alpha
         self.content: Content = "color"
         self.first = np.empty((0, 0, 0))
         self._numbers: dict[bytes, int] = {}
@@ -41,10 +46,10 @@ class Photos:
 
     def __iter__(self) -> Iterator[tuple[Camera, Array, Array | None]]:
         """Each camera, with its photograph's values and mask."""
-        for number, (photo, camera) in enumerate(itertools.zip_longest(self._photos, self._cameras, fillvalue=_NONE)):
+        for number, (photo, camera) in enumerate(itertools.zip_longest(self._photos, self.cameras, fillvalue=_NONE)):
             if photo is _NONE or not isinstance(camera, Camera):
                 count = number if photo is _NONE else f"more than {number}"
-                raise ArgumentError(f"there are {count} photos, but {len(self._cameras)} cameras")
+                raise ArgumentError(f"there are {count} photos, but {len(self.cameras)} cameras")
             is_path = isinstance(photo, str | os.PathLike)
             name = str(photo) if is_path else f"photos[{number}]"
             pixels = with_channels(_read(photo, camera) if is_path else image_array(name, photo))
@@ -88,6 +93,13 @@ class Photos:
         """(n, channels) for those numbers (n,), with zeros for 0."""
         table = np.frombuffer(b"".join(self._numbers), self.first.dtype).reshape(-1, self.first.shape[2])
         return np.pad(table, ((1, 0), (0, 0)))[numbers.astype(np.int32)]
+
+
+def _is_one(photos: Any) -> bool:
+    """Whether it is an image or a path, and not a collection of just one."""
+    if hasattr(photos, "shape"):
+        return len(photos.shape) == 2 or photos.shape[0] != 1
+    return isinstance(photos, str | os.PathLike) or hasattr(photos, "getbands")
 
 
 def _has_shape_of(camera: Camera, pixels: Array) -> bool:

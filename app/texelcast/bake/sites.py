@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..frame import Frame
+from ..errors import ArgumentError
 from ..plan.bake import Sites
 from ..plan.normals import face_normals
 from ..scene import transform
 from ..scene.placement import Placement
 from ..values.arrays import Array, chunks, unit
-from .unfolding import Atlas
+from .unfolding import Atlas, Drawing
 
 
 def surface_of(placed: Placement) -> tuple[Array, Array, Array]:
@@ -26,9 +26,13 @@ def surface_of(placed: Placement) -> tuple[Array, Array, Array]:
     )
 
 
-def texel_sites(atlas: Atlas, frame: Frame) -> tuple[Sites, Array]:
-    """With (height, width) bool, for the texels that they stand for. `frame` is the atlas's own."""
+def texel_sites(atlas: Atlas, draw: Drawing) -> tuple[Sites, Array]:
+    """With (height, width) bool, for the texels that they stand for."""
+    frame = draw(atlas, ["triangle_id", "barycentrics", *(("object_id",) if len(atlas.meshes) > 1 else ())])
     (vertices, triangles, mirrors), covered = surface_of(atlas.placed), frame.triangle_id >= 0
+    atlas.check(int(np.count_nonzero(covered)))
+    if not covered.any():
+        raise ArgumentError("the texture coordinates cover no texel; bake(..., unwrap=True) or --unwrap makes new ones")
     origin = (vertices.min(axis=0) + vertices.max(axis=0)) / 2
     corners, flat = (vertices - origin).astype(np.float32)[triangles], np.concatenate(atlas.texels)[triangles]
     sides, (ab, ac) = corners[:, 1:] - corners[:, :1], (flat[:, 1:] - flat[:, :1]).swapaxes(0, 1)

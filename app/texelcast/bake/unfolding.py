@@ -1,6 +1,6 @@
 """Draws a model in its texture's space, by laying its faces out where their coordinates put them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -94,6 +94,10 @@ class Atlas:
                 f"the texture coordinates {fault}, so {1 - covered / area:.0%} of their area has no texels of its own; "
                 "bake(..., unwrap=True) or --unwrap makes new ones"
             )
+
+
+Drawing = Callable[[Atlas, list[Output]], Frame]
+"""`Atlas.draw`, with its backend and renderer given."""
 
 
 def _laid_out(mesh: Mesh, texels: Array, size: Size) -> tuple[Mesh, Array]:

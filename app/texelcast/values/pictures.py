@@ -20,6 +20,19 @@ def picture_of(output: Output, values: Array) -> Array:
     return picture
 
 
+def picture_of_values(values: Array) -> Array:
+    """Any (h, w[, channels]) as a picture: labels are hues, and of features the first three are stretched."""
+    channels = values.reshape(*values.shape[:2], -1)[..., :3]
+    if values.dtype in (np.uint8, np.uint16) and values.shape[2:] == (3,):
+        return values
+    rows = np.nan_to_num(channels.reshape(-1, channels.shape[2]).astype(float))
+    if values.dtype.kind != "f":
+        rows = _colors("object_id", rows.sum(axis=1, keepdims=True))
+    elif not 0 <= rows.min() <= rows.max() <= 1:
+        rows = _stretched(rows)
+    return np.rint(255 * rows[:, np.arange(3) % rows.shape[1]]).astype(np.uint8).reshape(*values.shape[:2], 3)
+
+
 def _colors(output: Output, values: Array) -> Array:
     if output in DEPTHS:
         return 1 - 0.85 * _stretched(values)
