@@ -25,6 +25,7 @@ from .scene.node import Node
 from .scene.scene import Scene
 from .scene.transform import MatrixStack
 from .scene.views import turntable
+from .values.showing import hide_annotations
 from .version import __version__
 from .viewer import show
 from .warp.functions import rectify, remap, reproject, warp, warp_perspective
@@ -76,3 +77,4 @@ __all__ = [
 
 
 serve_old_names()
+hide_annotations(globals()[name] for name in __all__)

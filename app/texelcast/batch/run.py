@@ -47,6 +47,9 @@ class BatchResult:
     skipped: list[Path] = field(default_factory=list)
     failed: dict[Path, str] = field(default_factory=dict)
 
+    def __repr__(self) -> str:
+        return f"<BatchResult: {len(self.rendered)} rendered, {len(self.skipped)} skipped, {len(self.failed)} failed>"
+
 
 @lists_options(KeywordOptions, before="material")
 @lists_options(LeadingOptions, before="backend")

@@ -12,8 +12,7 @@ from .. import limits
 from ..errors import ArgumentError, each_warning_once, file_error, suggestion
 from ..scene import shapes
 from ..scene.material import Material
-from ..scene.node import Node
-from ..scene.placement import check_hierarchy
+from ..scene.node import Node, check_hierarchy
 from ..scene.scene import Scene
 from ..scene.trimesh_objects import as_node, is_trimesh
 from ..values.choices import Up, choose

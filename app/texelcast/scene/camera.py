@@ -12,6 +12,7 @@ from ..values.arrays import Array, Size, unit
 from ..values.choices import Keep, Lens, Projection, choose
 from ..values.image import size_of
 from ..values.immutable import Immutable
+from ..values.showing import brief
 from . import transform
 from .lens import conventions
 from .lens.changes import reprojected
@@ -221,6 +222,10 @@ class Camera(Immutable):
         from .framing import fitted  # framing builds on this module
 
         return fitted(scene, image_size(size), azimuth, elevation, field_of_view(fov), projection, tight)
+
+    def _shown(self) -> dict[str, str]:
+        shown = ({} if self.fov is None else {"fov": brief(self.fov)}) | super()._shown()
+        return shown | ({"view": f"<from {brief(tuple(self.position.round(9).tolist()))}>"} if "view" in shown else {})
 
     def undistorted(self, keep: Keep = "valid", size: Size | None = None) -> "Camera":
         """The plain pinhole at the same place, as the target for `reproject`.

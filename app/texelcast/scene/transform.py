@@ -17,6 +17,7 @@ from ..errors import ArgumentError
 from ..values.arguments import numbers, triple
 from ..values.arrays import Array, Triple, frozen, unit
 from ..values.choices import RotationOrder, Up, choose
+from ..values.showing import brief
 
 __all__ = ["apply", "rotation", "scale", "translation"]
 
@@ -138,6 +139,9 @@ class MatrixStack:
 
     def __init__(self) -> None:
         self.matrix = IDENTITY
+
+    def __repr__(self) -> str:
+        return f"<MatrixStack at {brief(tuple(self.matrix[:3, 3].round(9).tolist()))}>"
 
     @contextmanager
     def push(self) -> Iterator["MatrixStack"]:

@@ -6,7 +6,10 @@ import weakref
 from collections.abc import Callable
 from typing import Any, Self, TypeVar
 
+import numpy as np
+
 from ..errors import ArgumentError
+from .showing import brief
 
 Owner = TypeVar("Owner", bound="Immutable")
 Result = TypeVar("Result")
@@ -27,9 +30,25 @@ class Immutable:
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _parameters(type(self).__init__)}
 
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={text}' for name, text in self._shown().items())})"
+
+    def _shown(self) -> dict[str, str]:
+        """The arguments that differ from their defaults, in brief."""
+        required = [name for name, each in _parameters(type(self).__init__).items() if each.default is each.empty]
+        own = self._arguments()
+        usual = type(self)(**{name: own[name] for name in required})._arguments()
+        return {name: brief(own[name]) for name in own if name in required or not is_same(own[name], usual[name])}
+
     def __reduce__(self) -> tuple[Any, ...]:
         # Going through the constructor freezes the arrays again, which unpickling alone would not.
         return functools.partial(type(self), **self._arguments()), ()
+
+
+def is_same(one: Any, other: Any) -> bool:
+    """Of two values of an argument, which may be arrays."""
+    has_array = isinstance(one, np.ndarray) or isinstance(other, np.ndarray)
+    return one is other or bool(np.array_equal(one, other) if has_array else one == other)
 
 
 def arguments_of(value: Immutable) -> dict[str, Any]:
@@ -57,5 +76,5 @@ def remembered(derive: Callable[[Owner], Result]) -> Callable[[Owner], Result]:
 
 
 @functools.cache
-def _parameters(constructor: Any) -> list[str]:
-    return list(inspect.signature(constructor).parameters)[1:]
+def _parameters(constructor: Any) -> dict[str, inspect.Parameter]:
+    return dict(list(inspect.signature(constructor).parameters.items())[1:])

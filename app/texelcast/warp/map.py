@@ -43,6 +43,10 @@ class WarpMap:
         self.residuals: Array | None = None
         self.source_size, self.size, self.offset = source_size, size, offset
 
+    def __repr__(self) -> str:
+        how = {Homography: "a homography", Grids: "a bilinear grid", FreeMap: "a free map", Lenses: "two lenses"}
+        return "<WarpMap from {}x{} to {}x{} by {}>".format(*self.source_size, *self.size, how[type(self._geometry)])
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"residuals": None} | state)  # the first release's pickles have none
 
