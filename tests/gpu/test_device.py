@@ -15,8 +15,8 @@ from texelcast.batch.cluster import device_for
 from texelcast.errors import DeviceError
 from texelcast.gpu import backend as pipeline
 from texelcast.gpu.device import Kernel
+from texelcast.gpu.drivers.thread import ContextThread
 from texelcast.gpu.storage import Heap
-from texelcast.gpu.thread import ContextThread
 
 from ..helpers import DATA, flat, noise, python, rectangle, texelcast
 
@@ -233,7 +233,7 @@ def test_on_windows_an_idle_context_answers_its_windows_messages(monkeypatch):
     waiting, answered = [], threading.Event()
     user32 = mock.Mock(PeekMessageW=lambda *_: waiting and waiting.pop(), DispatchMessageW=lambda _: answered.set())
     monkeypatch.setattr(ctypes, "windll", mock.Mock(user32=user32), raising=False)
-    monkeypatch.setattr("texelcast.gpu.thread.OWNS_A_WINDOW", True)
+    monkeypatch.setattr("texelcast.gpu.drivers.thread.OWNS_A_WINDOW", True)
     thread = ContextThread()
     assert thread.call(lambda: 7) == 7
     waiting.append("a broadcast")

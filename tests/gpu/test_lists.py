@@ -6,9 +6,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import texelcast as tc
-from texelcast.gpu import lists, visibility
 from texelcast.gpu.device import Kernel
-from texelcast.gpu.stages import resolve
+from texelcast.gpu.render import lists, resolve, visibility
 
 from ..helpers import LENSES, difference, noise
 

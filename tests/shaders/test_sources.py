@@ -53,7 +53,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
     monkeypatch.setattr(device, "Kernel", Recorder)
     monkeypatch.setattr(device, "MOST_KERNELS", 1000)
     monkeypatch.setattr("texelcast.gpu.backend.any_was_marked", lambda _: True)  # as if every pass had work
-    monkeypatch.setattr("texelcast.gpu.stages.warp.any", lambda _: True, raising=False)
+    monkeypatch.setattr("texelcast.gpu.warp.warp.any", lambda _: True, raising=False)
     quad, grid = [(0, 0), (7, 1), (8, 8), (1, 6)], np.indices((3, 3)).T * 2.5
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
         for steps, samples, projection in zip(
@@ -79,7 +79,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
             with warnings.catch_warnings(action="ignore"):  # nothing runs, so nothing is seen
                 photo = noise(*(camera.size or (8, 8))[::-1], dtype=dtype)
                 tc.bake(tc.Node(tc.Mesh(np.eye(3), [[0, 1, 2]])), [photo], [camera], renderer=renderer)
-        with mock.patch("texelcast.gpu.stages.bake.chunks", lambda _: ()):
+        with mock.patch("texelcast.gpu.bake.trace.chunks", lambda _: ()):
             tc.visible(busy_scene(), tc.Camera(), [(0, 0, 1)], renderer=renderer)
         kinds = itertools.cycle([(np.uint8, 4), (np.uint16, 2), (np.float32, 3), (np.float32, 4), (np.uint8, 1)])
         for name, wrap in itertools.product(choices.options(choices.Filter), choices.options(choices.WarpWrap)):

@@ -6,9 +6,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import texelcast as tc
-from texelcast.gpu.stages import locate
-from texelcast.gpu.stages import warp as warp_stage
 from texelcast.gpu.storage import Heap
+from texelcast.gpu.warp import locate
+from texelcast.gpu.warp import warp as warp_stage
 
 from ..benchmarks.measure import psnr
 from ..benchmarks.subjects import checks, photo, text

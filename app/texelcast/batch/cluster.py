@@ -100,8 +100,8 @@ def _renderer(rank: int, device: int | None, backend: str) -> Renderer:
     """The worker's one renderer."""
     if backend != "gpu":
         return Renderer()
-    from ..gpu.context import chosen_device
     from ..gpu.device import list_devices
+    from ..gpu.drivers.context import chosen_device
 
     device = chosen_device(device)
     renderer = Renderer(device_for(rank, list_devices()) if device is None else device)

@@ -12,21 +12,22 @@ from ..plan.tiles import Tile
 from ..plan.warp import WarpJob
 from ..values.arrays import Array
 from ..values.choices import Output
+from .bake.gather import Gathering
+from .bake.trace import trace
+from .compact import any_was_marked
 from .device import Device
-from .lists import Lists
-from .stages.bake import Gathering, trace
-from .stages.compact import any_was_marked
-from .stages.cover import MOST_SAMPLES, MOST_WIDTH
-from .stages.light import SHADOWS_UNIT, ShadowMaps, keep_shadow
-from .stages.rays import MOST_RAYS, find_rays
-from .stages.results import Results, Shelf, pixel_bytes
-from .stages.shade import lay_backdrop, shade
-from .stages.state import PassState
-from .stages.transform import transform
-from .stages.warp import warp
+from .render.cover import MOST_SAMPLES, MOST_WIDTH
+from .render.light import SHADOWS_UNIT, ShadowMaps, keep_shadow
+from .render.lists import Lists
+from .render.rays import MOST_RAYS, find_rays
+from .render.results import Results, Shelf, pixel_bytes
+from .render.shade import lay_backdrop, shade
+from .render.state import PassState
+from .render.tables import Pools, Tables
+from .render.transform import transform
+from .render.visibility import Visibility
 from .storage import Canvas, Pool
-from .tables import Pools, Tables
-from .visibility import Visibility
+from .warp.warp import warp
 
 
 class GpuBackend:

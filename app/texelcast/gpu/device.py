@@ -9,8 +9,9 @@ import numpy as np
 
 from ..errors import DeviceError
 from ..values.arrays import Size
-from . import context, glsl
-from .thread import ContextThread, claim_process, forked_after_use
+from . import glsl
+from .drivers import context
+from .drivers.thread import ContextThread, claim_process, forked_after_use
 
 Result = TypeVar("Result")
 

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ..errors import DeviceError, printable
-from ..gpu.context import remedy
 from ..gpu.device import Device
-from ..gpu.present import Presenter
-from ..gpu.thread import claim_process
+from ..gpu.drivers.context import remedy
+from ..gpu.drivers.thread import claim_process
 from ..values.arrays import Size
 from .events import Button, Drop, Event, Exposed, Key, Move, Scroll
+from .present import Presenter
 
 _NAMED_KEYS = ("left", "right", "up", "down", "space", "escape", "enter", "tab")
 _BUTTONS: tuple[Literal["left", "right", "middle"], ...] = ("left", "right", "middle")

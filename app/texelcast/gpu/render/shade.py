@@ -7,8 +7,8 @@ import numpy as np
 from ...plan.render.flags import Flag
 from ...values import choices
 from ...values.color import linear_rgba, premultiplied
+from ..compact import run_on_marked
 from ..glsl import Mark, bits, filter_cost
-from .compact import run_on_marked
 from .light import draw_sky, lighting
 from .results import Results
 from .state import PassState

@@ -6,10 +6,10 @@ So a frame is drawn on a guess. If its report tells of trouble, it is drawn agai
 
 import numpy as np
 
-from ..errors import DeviceError
-from .device import EMPTY_LAUNCH, Device
-from .glsl import Trouble
-from .storage import Heap
+from ...errors import DeviceError
+from ..device import EMPTY_LAUNCH, Device
+from ..glsl import Trouble
+from ..storage import Heap
 
 JOBS_BINDING, REPORT_BINDING = 0, 5
 NEW_LINKS_UNIT, HEADS_UNIT, LINKS_UNIT = 4, 6, 10

@@ -8,7 +8,7 @@ from typing import Any
 
 import moderngl
 
-from ..errors import ArgumentError, DeviceError
+from ...errors import ArgumentError, DeviceError
 
 DEVICE_VARIABLE = "TEXELCAST_DEVICE"
 MOST_DEVICES = 32

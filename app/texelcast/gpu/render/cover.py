@@ -2,9 +2,9 @@
 
 from ...plan.render.flags import KINDS, Flag
 from ...plan.tiles import Tile
-from ..lists import Lists
-from ..tables import Round
+from .lists import Lists
 from .state import PassState
+from .tables import Round
 
 MOST_SAMPLES = 1 << 25
 MOST_WIDTH = {1: 4096, 4: 2048, 16: 512}

@@ -5,17 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..plan.render.draw_list import DrawList
-from ..plan.render.flags import Flag, any_and_all
-from ..plan.render.passes import Poses
-from ..scene.texture import Slot, Texture
-from ..values import choices
-from ..values.arrays import Array
-from . import geometry, glsl
-from .device import Device
-from .glsl import RUN, bits
-from .mipmap import TEXELS_UNIT, admit_textures
-from .storage import Heap, Pool, Upload, rows_for
+from ...plan.render.draw_list import DrawList
+from ...plan.render.flags import Flag, any_and_all
+from ...plan.render.passes import Poses
+from ...scene.texture import Slot, Texture
+from ...values import choices
+from ...values.arrays import Array
+from .. import glsl
+from ..device import Device
+from ..glsl import RUN, bits
+from ..mipmap import TEXELS_UNIT, admit_textures
+from ..storage import Heap, Pool, Upload, rows_for
+from . import geometry
 
 GEOMETRY_UNIT, FRAME_UNIT, COLORS_UNIT = 0, 1, 11
 _SHINE = ("metallic", "roughness", "normal_scale", "occlusion_strength")

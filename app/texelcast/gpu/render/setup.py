@@ -3,10 +3,10 @@
 from typing import Literal, NamedTuple
 
 from ...plan.render.flags import KINDS, Flag
-from ..lists import Lists
-from ..tables import Round
 from .cover import JOB_RUNS, jobs_and_cost, own_links
+from .lists import Lists
 from .state import PassState
+from .tables import Round
 
 Side = Literal["both", "fronts", "backs"]
 Sieve = Literal["hidden", "ties"]

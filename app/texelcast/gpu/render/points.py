@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from ...plan.render.flags import KINDS, Flag
 from ...plan.tiles import Tile
-from ..tables import Round
 from .setup import Batch
 from .state import PassState
+from .tables import Round
 
 
 class Bins(NamedTuple):

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import moderngl
 
-from ..device import EMPTY_LAUNCH, Device, Kernel
-from ..glsl import Mark
+from .device import EMPTY_LAUNCH, Device, Kernel
+from .glsl import Mark
 
 MARKS_BINDING, WORKLIST_BINDING = 1, 3
 

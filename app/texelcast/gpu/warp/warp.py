@@ -9,10 +9,10 @@ from ...plan.warp import AREA_BUDGET, WHOLE, Geometry, Grids, Homography, WarpJo
 from ...values import choices
 from ...values.arrays import Array
 from .. import mipmap
+from ..compact import clear_marks, run_on_marked
 from ..device import Device
 from ..glsl import Mark, bits, filter_cost
 from ..storage import PIXEL_TYPES, Canvas, Heap, Pool
-from .compact import clear_marks, run_on_marked
 from .locate import locate
 
 GRID_UNIT, RESULT_UNIT = 0, 5

@@ -1,16 +1,16 @@
 """Finds the nearest triangle at every sample of a tile: set up, cover and resolve each batch, and then settle ties."""
 
-from ..plan.render.flags import Flag
-from ..plan.tiles import Tile
-from .device import EMPTY_LAUNCH
-from .glsl import Mark
+from ...plan.render.flags import Flag
+from ...plan.tiles import Tile
+from ..compact import clear_marks
+from ..device import EMPTY_LAUNCH
+from ..glsl import Mark
+from .cover import cover, own_links, runs_in
 from .lists import Lists
-from .stages.compact import clear_marks
-from .stages.cover import cover, own_links, runs_in
-from .stages.points import Bins, bin_points
-from .stages.resolve import bind_layer, cell_pixels, resolve, settle
-from .stages.setup import Batch, Sieve, set_up
-from .stages.state import PassState
+from .points import Bins, bin_points
+from .resolve import bind_layer, cell_pixels, resolve, settle
+from .setup import Batch, Sieve, set_up
+from .state import PassState
 
 MANY_FACES = 30_000
 """From this many on, it pays to cover the fronts of faces first, and then only those backs that they do not hide."""

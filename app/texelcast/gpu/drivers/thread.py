@@ -14,7 +14,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from ..errors import DeviceError
+from ...errors import DeviceError
 
 Result = TypeVar("Result")
 

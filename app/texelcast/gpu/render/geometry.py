@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..plan.render.draws import Draw
-from ..plan.render.flags import Flag
-from ..scene.rig import Rig
-from ..scene.texture import Slot
-from ..values.arrays import Array, chunks, unit
-from ..values.color import linear_rgba
-from .storage import Heap, Upload
+from ...plan.render.draws import Draw
+from ...plan.render.flags import Flag
+from ...scene.rig import Rig
+from ...scene.texture import Slot
+from ...values.arrays import Array, chunks, unit
+from ...values.color import linear_rgba
+from ..storage import Heap, Upload
 
 POSED = ("positions", "normals", "tangents")
 

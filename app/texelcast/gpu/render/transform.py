@@ -4,8 +4,8 @@ import numpy as np
 
 from ...plan.render.flags import Flag
 from ...values.arrays import Array
-from ..geometry import POSED, uploads
 from ..storage import Heap, rows_for
+from .geometry import POSED, uploads
 from .state import PassState
 
 POSE_UNIT = 4

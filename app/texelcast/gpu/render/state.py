@@ -8,7 +8,7 @@ from ...values.arrays import Size
 from ..device import Device, Kernel
 from ..lenses import lens_records, lens_variant
 from ..storage import Canvas
-from ..tables import Round, Tables
+from .tables import Round, Tables
 
 
 class PassState:

@@ -2,11 +2,11 @@
 
 import moderngl
 
+from ..gpu import glsl
+from ..gpu.device import Device
+from ..gpu.storage import Canvas
 from ..plan.tiles import Tile
 from ..values.arrays import Array, Size
-from . import glsl
-from .device import Device
-from .storage import Canvas
 
 
 class Presenter:

@@ -4,11 +4,11 @@ from typing import Any
 
 from ...plan.render.flags import Flag
 from ...plan.tiles import Tile
+from ..compact import Runs, run_on_marked
 from ..glsl import Mark
-from ..lists import BATCH, Lists
 from ..storage import Heap
-from .compact import Runs, run_on_marked
 from .cover import runs_in
+from .lists import BATCH, Lists
 from .points import Bins
 from .setup import Batch
 from .state import PassState

@@ -1,0 +1,1 @@
+"""The stages that go back from images to surfaces."""

@@ -1,1 +1,0 @@
-"""A module for each compute shader, which binds what it needs and dispatches it."""
