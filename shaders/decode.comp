@@ -3,7 +3,7 @@
 #include "shared/dispatch.glsl"
 #include "shared/texels.glsl"
 
-layout(binding = 0) uniform sampler2D pixels;
+uniform sampler2D pixels;
 uniform int channels, start;
 
 void main() {

@@ -2,8 +2,8 @@
 #include "shared/dispatch.glsl"
 #include "shared/heap.glsl"
 
-layout(rgba32ui, binding = 0) uniform uimage2D geometry;
-layout(rgba32f, binding = 4) readonly uniform image2D pose;  // each target in use and its weight; then joints' rows
+layout(rgba32ui) uniform uimage2D geometry;
+READ_FLOATS(rgba32f) pose;  // each target in use and its weight; then joints' rows
 
 // The rig has a block of `count` cells for each of: positions, normals, tangents, joints and weights for every four
 // influences, and moves and turns for every target.
@@ -16,7 +16,7 @@ vec4 from_rig(int block) {
 
 mat3x4 joint(float number) {
     int at = pose_at + targets + 3 * int(number);
-    return mat3x4(imageLoad(pose, heap_xy(at)), imageLoad(pose, heap_xy(at + 1)), imageLoad(pose, heap_xy(at + 2)));
+    return mat3x4(fetch(pose, heap_xy(at)), fetch(pose, heap_xy(at + 1)), fetch(pose, heap_xy(at + 2)));
 }
 
 void put(int address, vec3 value, float last) {
@@ -31,7 +31,7 @@ void main() {
     if (this_item() >= end_item) return;
     vec4 position = from_rig(0), normal = from_rig(1), tangent = from_rig(2);
     for (int i = 0; i < targets; i++) {
-        vec2 target = imageLoad(pose, heap_xy(pose_at + i)).xy;
+        vec2 target = fetch(pose, heap_xy(pose_at + i)).xy;
         int block = 3 + influences / 2 + 2 * int(target.x);
         position += target.y * from_rig(block);
         normal += target.y * from_rig(block + 1);

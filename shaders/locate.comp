@@ -5,10 +5,10 @@
 #include "shared/heap.glsl"
 #include "shared/strips.glsl"
 
-layout(rgba32ui, binding = 0) writeonly uniform uimage2D table;
+layout(rgba32ui) writeonly uniform uimage2D table;
 uniform int table_at;
 
-layout(binding = 1) uniform sampler2D map;  // the tile's part of it, with a margin of MAP_MARGIN
+uniform sampler2D map;  // the tile's part of it, with a margin of MAP_MARGIN
 uniform mat3 turn;                          // from the output camera's directions to the source camera's
 
 bool is_known(vec2 v) {

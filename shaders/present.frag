@@ -1,6 +1,6 @@
 // Shows an image in a rectangle of the window, texel for pixel or enlarged in blocks. The window blends it.
 
-layout(binding = 0) uniform sampler2D image;
+uniform sampler2D image;
 uniform vec4 place;  // x, y, width and height in the window, from its top-left corner
 uniform ivec2 size;  // the part of the image that is in use
 uniform float window_height;

@@ -3,7 +3,7 @@
 #include "shared/dispatch.glsl"
 #include "shared/ray.glsl"
 
-layout(rgba32f, binding = 4) writeonly uniform image2D new_rays;
+layout(rgba32f) writeonly uniform image2D new_rays;
 
 float speed_of(mat2x3 slope) {
     return max(length(slope[0]), length(slope[1]));

@@ -15,22 +15,22 @@ const int HOMOGRAPHY = 0, ONE_CELL = 1, MANY_CELLS = 2, TABLE = 3;  // the kinds
 uniform mat3 to_source, to_quad;  // rows of homographies
 
 // For each cell, its corners in the output and in the source. Then the cells near each block of 8×8 pixels.
-layout(rgba32ui, binding = 0) readonly uniform uimage2D grid;
+READ_WORDS(rgba32ui) grid;
 uniform ivec2 grid_shape;
 uniform int table_at;  // in place of a grid, the table that locate.comp made
 
-layout(FORMAT, binding = 5) writeonly uniform image2D result;
-layout(binding = 1) uniform sampler2D onto;
+layout(FORMAT) writeonly uniform image2D result;
+uniform sampler2D onto;
 uniform vec4 fill;
-layout(std430, binding = 0) writeonly buffer Report { uint mips_wanted; };
+layout(std430) writeonly buffer Wishes { uint mips_wanted; };
 
 int grid_int(int address) {
-    return int(imageLoad(grid, heap_xy(address)).x);
+    return int(fetch(grid, heap_xy(address)).x);
 }
 
 mat4x2 grid_corners(int address) {
-    vec4 top = uintBitsToFloat(imageLoad(grid, heap_xy(address)));
-    vec4 bottom = uintBitsToFloat(imageLoad(grid, heap_xy(address + 1)));
+    vec4 top = uintBitsToFloat(fetch(grid, heap_xy(address)));
+    vec4 bottom = uintBitsToFloat(fetch(grid, heap_xy(address + 1)));
     return mat4x2(top.xy, top.zw, bottom.xy, bottom.zw);
 }
 
@@ -81,7 +81,7 @@ float coverage(mat3 rows, vec2 p, vec2 extent) {
 }
 
 Hit from_table(ivec2 pixel) {
-    uvec4 cell = imageLoad(grid, heap_xy(table_at + pixel.y * tile.z + pixel.x));
+    uvec4 cell = fetch(grid, heap_xy(table_at + pixel.y * tile.z + pixel.x));
     bool found = cell.x != ~0u;
     return Hit(found ? uintBitsToFloat(cell.xy) : vec2(0), mat2(unpackHalf2x16(cell.z), unpackHalf2x16(cell.w)), 0.0, found);
 }

@@ -10,14 +10,13 @@
 import ctypes
 import re
 
-import moderngl
 import numpy as np
 
 from texelcast.gpu import device
+from texelcast.gpu.drivers.opengl import GlBuffer, OpenGl
 
 MOST_TURNS = 60_000  # llvmpipe stops at 65,535
 MOST_OUTPUT_RESOURCES = 8
-REPORT_BINDING = 7
 GL_DEBUG_OUTPUT, GL_DEBUG_SEVERITY_NOTIFICATION = 0x92E0, 0x826B
 
 # `a / b` becomes `a / whole(b) * reciprocal(b)`. One of the two is 1, by the type, so integers divide as before.
@@ -33,8 +32,8 @@ PREAMBLE = "".join(
     }}"""
     for real, whole in (("float", "int"), ("vec2", "ivec2"), ("vec3", "ivec3"), ("vec4", "ivec4"))
 )
-PREAMBLE += f"""
-    layout(std430, binding = {REPORT_BINDING}) buffer StrictReport {{ uint strict_overrun; }};
+PREAMBLE += """
+    layout(std430) buffer StrictReport { uint strict_overrun; };
     int strict_turns = 0;
 """
 MAIN = f"""
@@ -78,21 +77,15 @@ def garbage(size):
     return np.full(-(-size // 4), 0x7FFD7E5B, np.uint32).view(np.uint8)[:size]
 
 
-def gl_function(name, result, *arguments):
-    egl = ctypes.CDLL("libEGL.so.1")
-    egl.eglGetProcAddress.restype = ctypes.c_void_p
-    return ctypes.CFUNCTYPE(result, *arguments)(egl.eglGetProcAddress(name.encode()))
-
-
-class StrictDevice(device.Device):
-    def __init__(self, *arguments):
-        super().__init__(*arguments)
-        self.is_software, self.steps = False, 1
+class StrictGl(OpenGl):
+    def __init__(self, gl):
+        super().__init__(gl)
+        self.adapter, self.switches = self.adapter._replace(is_software=False), {"FETCHES_HEAPS": True}
         self.complaints = []
-        self._report = self.gl.buffer(bytes(4), dynamic=True)
-        self._report.bind_to_storage_buffer(REPORT_BINDING)
-        gl_function("glEnable", None, ctypes.c_uint)(GL_DEBUG_OUTPUT)
-        self._debug_log = gl_function(
+        self.report = self.unused_buffer = GlBuffer(gl, 64)  # no stage knows of the report, so it gets this buffer
+        self.report.write(bytes(4))
+        self.function("glEnable", None, ctypes.c_uint)(GL_DEBUG_OUTPUT)
+        self._debug_log = self.function(
             "glGetDebugMessageLog", ctypes.c_uint, ctypes.c_uint, ctypes.c_int, *[ctypes.c_void_p] * 6
         )
 
@@ -100,41 +93,47 @@ class StrictDevice(device.Device):
         version, _, rest = with_counted_loops(with_inexact_division(super().adapted(source))).partition("\n")
         return "\n".join([version, PREAMBLE, rest.replace("void main()", "void strict_main()"), MAIN])
 
-    def kernel(self, stage, **variant):
-        kernel = super().kernel(stage, **variant)
-        images = set(re.findall(r"uniform u?image2D (\w+)", kernel.source)) & set(kernel.program)
-        blocks = {name for name in kernel.program if isinstance(kernel.program[name], moderngl.StorageBlock)}
-        if len(outputs := images | blocks - {"StrictReport"}) > MOST_OUTPUT_RESOURCES:
+    def compile(self, stage, source):
+        program = super().compile(stage, source)
+        if len(outputs := {*program.images, *program.buffers} - {"strictreport"}) > MOST_OUTPUT_RESOURCES:
             self.complaints.append(f"{stage} has too many output resources: {sorted(outputs)}")
-        return kernel
+        return program
 
-    def texture(self, size, channels, dtype):
-        texture = super().texture(size, channels, dtype)
-        texture.write(garbage(size[0] * size[1] * channels * int(dtype[-1])))
-        return texture
+    def image(self, size, channels, dtype):
+        image = super().image(size, channels, dtype)
+        if max(size) <= self.adapter.image_side:
+            image.handle.write(garbage(size[0] * size[1] * channels * np.dtype(dtype).itemsize))
+        return image
 
     def buffer(self, size):
         buffer = super().buffer(size)
         buffer.write(garbage(size))
         return buffer
 
-    def call(self, work):
-        def checked():
-            try:
-                result = work()
-            finally:
-                complaints, self.complaints = self.complaints + list(self._faults()), []
-            if complaints:
-                raise DriverFault("; ".join(complaints))
-            return result
-
-        return super().call(checked)
-
-    def _faults(self):
-        if any(self._report.read()):
-            self._report.write(bytes(4))
+    def faults(self):
+        complaints, self.complaints = self.complaints, []
+        yield from complaints
+        if any(self.report.read(4)):
+            self.report.write(bytes(4))
             yield f"an invocation's loops ran {MOST_TURNS:,} turns"
         text, severity = ctypes.create_string_buffer(4096), ctypes.c_uint()
         while self._debug_log(1, len(text), None, None, None, ctypes.byref(severity), None, text):
             if severity.value != GL_DEBUG_SEVERITY_NOTIFICATION and b"warning" not in text.value:
                 yield text.value.decode()
+
+
+class StrictDevice(device.Device):
+    def __init__(self, driver, *arguments):
+        super().__init__(StrictGl(driver.gl), *arguments)
+
+    def call(self, work):
+        def checked():
+            try:
+                result = work()
+            finally:
+                complaints = list(self.driver.faults())
+            if complaints:
+                raise DriverFault("; ".join(complaints))
+            return result
+
+        return super().call(checked)

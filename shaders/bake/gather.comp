@@ -8,8 +8,8 @@
 
 // For each site, its place and its patch. Then for each patch, the steps along the surface to the next texel across,
 // with the side that is the front, and to the next one down.
-layout(rgba32ui, binding = 0) readonly uniform uimage2D sites;
-layout(rgba32f, binding = 5) uniform image2D sums;  // weighted values, and the weight; or four labels and their votes
+READ_WORDS(rgba32ui) sites;
+layout(rgba32f) uniform image2D sums;  // weighted values, and the weight; or four labels and their votes
 uniform int patches_at, fade_level;
 uniform mat3x4 to_rays;
 uniform float handedness;
@@ -69,14 +69,14 @@ void vote(int site, float label, float weight) {
     imageStore(sums, heap_xy(2 * site + 1), votes);
 }
 
-layout(std430, binding = 0) writeonly buffer Report { uint any_seen; };
+layout(std430) writeonly buffer Seen { uint any_seen; };
 
 void main() {
     int index = this_item();
     if (index >= end_item) return;
-    uvec4 cell = imageLoad(sites, heap_xy(index));
-    vec4 across = uintBitsToFloat(imageLoad(sites, heap_xy(patches_at + 2 * int(cell.w))));
-    vec4 down = uintBitsToFloat(imageLoad(sites, heap_xy(patches_at + 2 * int(cell.w) + 1)));
+    uvec4 cell = fetch(sites, heap_xy(index));
+    vec4 across = uintBitsToFloat(fetch(sites, heap_xy(patches_at + 2 * int(cell.w))));
+    vec4 down = uintBitsToFloat(fetch(sites, heap_xy(patches_at + 2 * int(cell.w) + 1)));
     vec3 q = vec4(uintBitsToFloat(cell.xyz), 1) * to_rays;
     Sighting site = sighting_of(q, mat2x3(vec4(across.xyz, 0) * to_rays, vec4(down.xyz, 0) * to_rays));
     float turn = determinant(site.slope), clipped = BENT && LENS == LENS_PINHOLE ? 1.0 / q.z : site.nearness;

@@ -2,8 +2,8 @@
 #include "filter/texture.glsl"
 #include "shared/heap.glsl"
 
-layout(rgba32f, binding = 2) uniform image2D photo;  // alpha says how far to trust a pixel, and is premultiplied
-layout(r32f, binding = 9) readonly uniform image2D nearness_map;
+layout(rgba32f) uniform image2D photo;  // alpha says how far to trust a pixel, and is premultiplied
+READ_FLOATS(r32f) nearness_map;
 uniform ivec2 source_size, map_size;
 uniform float per_focal;  // of the map
 
@@ -22,7 +22,7 @@ Texture photograph() {
 // Hugely negative where nothing is.
 float nearness_in_map(ivec2 xy) {
     xy = clamp(xy, ivec2(0), map_size - 1);
-    return imageLoad(nearness_map, heap_xy(xy.y * map_size.x + xy.x)).x;
+    return fetch(nearness_map, heap_xy(xy.y * map_size.x + xy.x)).x;
 }
 
 // How much the nearness changes over a depth as large as one pixel of the map.

@@ -5,7 +5,7 @@
 #include "visibility/holes.glsl"
 
 // Two cells for each box; then for each face, a corner and its draw, a side and its number, a side and its front.
-layout(rgba32f, binding = 4) readonly uniform image2D tree;
+READ_FLOATS(rgba32f) tree;
 uniform int leaves;
 
 struct Probe {
@@ -14,12 +14,12 @@ struct Probe {
     vec3 way;      // to the eye
     int box;       // the next to look at; CLEAR or BLOCKED once the ray is done
 };
-layout(std430, binding = 0) buffer Probes { Probe probes[]; };
+layout(std430) buffer Probes { Probe probes[]; };
 
 const int CLEAR = 0, BLOCKED = -1, MOST_BOXES = 1500;  // in one dispatch
 
 vec4 in_tree(int address) {
-    return imageLoad(tree, heap_xy(address));
+    return fetch(tree, heap_xy(address));
 }
 
 bool meets_box(Probe ray, vec3 per_way, int box) {

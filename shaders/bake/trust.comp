@@ -3,7 +3,7 @@
 #include "shared/color.glsl"
 #include "shared/dispatch.glsl"
 
-layout(binding = 0) uniform sampler2D pixels;  // up to three values, and perhaps a mask after them
+uniform sampler2D pixels;  // up to three values, and perhaps a mask after them
 
 // Across any one surface the nearness is about linear, so a bend in it is a step in depth.
 bool is_smooth(ivec2 xy, float here, ivec2 stride) {

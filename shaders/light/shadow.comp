@@ -4,7 +4,7 @@
 #include "shared/nearest.glsl"
 #include "visibility/planes.glsl"
 
-layout(r32f, binding = 5) writeonly uniform image2D new_shadows;
+layout(r32f) writeonly uniform image2D new_shadows;
 uniform int map_at, map_width;
 
 void main() {

@@ -1,7 +1,7 @@
 // How much of a light reaches a point. Each light has a shadow map, or one for each side of a cube around it.
 #include "shared/heap.glsl"
 
-layout(r32f, binding = 9) readonly uniform image2D shadows;
+READ_FLOATS(r32f) shadows;
 uniform mat3x4 shadow_frames[max(LIGHTS, 1)];  // rows: from the world to the light's own space
 uniform ivec4 shadow_maps[max(LIGHTS, 1)];     // the address, the side, the number of maps, and whether it is parallel
 uniform float shadow_focals[max(LIGHTS, 1)];
@@ -39,7 +39,7 @@ float light_reaching(int light, vec3 position, vec3 face_normal) {
     for (int i = 0; i < 16; i++) {
         ivec2 texel = ivec2(corner) + ivec2(i & 3, i >> 2), held = clamp(texel, 0, map.y - 1);
         vec2 off = vec2(texel) + 0.5 - p, weight = max(2.0 - abs(off), 0.0);
-        float theirs = imageLoad(shadows, heap_xy(map.x + held.y * map.y + held.x)).x;
+        float theirs = fetch(shadows, heap_xy(map.x + held.y * map.y + held.x)).x;
         if (texel == held && theirs > level + per_texel * max(dot(lean, off), 0.0)) blocked += weight.x * weight.y;
     }
     return 1.0 - blocked / 16.0;

@@ -7,7 +7,7 @@
 #include "shared/dispatch.glsl"
 #include "shared/ray.glsl"
 
-layout(rgba8, binding = 6) writeonly uniform image2D backdrop;
+layout(rgba8) writeonly uniform image2D backdrop;
 uniform mat4 rays_to_world;
 
 void main() {

@@ -2,8 +2,8 @@
 #include "shading/samples.glsl"
 
 const bool LAYERED = (ANY_FLAGS & TRANSLUCENT) != 0;
-layout(r32f, binding = 6) uniform image2D light_left;
-layout(rgba32f, binding = 7) uniform image2D gathered;
+layout(r32f) uniform image2D light_left;
+layout(rgba32f) uniform image2D gathered;
 uniform bool first_layer;
 
 // Dims the samples by the layers in front, and returns the colour that those gave.

@@ -3,7 +3,7 @@
 #include "shading/material.glsl"
 #include "shading/outputs.glsl"
 
-layout(binding = 0) uniform sampler2D backdrop;
+uniform sampler2D backdrop;
 uniform vec4 background;  // used without a backdrop; premultiplied and linear
 
 struct Pixel {

@@ -21,7 +21,7 @@ vec3 face_normal(mat3x4 positions) {
 }
 
 vec4 stored_color(Draw draw, int index) {
-    return draw.color * imageLoad(colors, heap_xy(draw.colors + index));
+    return draw.color * fetch(colors, heap_xy(draw.colors + index));
 }
 
 // They are turned to the face's front if they disagree with its winding.

@@ -1,16 +1,16 @@
-// The scene on the device. gpu/tables.py writes the records, whose layout it takes from the structs here.
+// The scene on the device. gpu/render/tables.py writes the records, whose layout it takes from the structs here.
 #include "filter/texture.glsl"
 #include "shared/heap.glsl"
 
-layout(rgba32ui, binding = 0) readonly uniform uimage2D geometry;  // meshes, which stay between frames
-layout(rgba32ui, binding = 1) uniform uimage2D frame;              // tables, and what the stages pass on
-layout(rgba32f, binding = 11) readonly uniform image2D colors;     // of their vertices or faces
+READ_WORDS(rgba32ui) geometry;            // meshes, which stay between frames
+layout(rgba32ui) uniform uimage2D frame;  // tables, and what the stages pass on
+READ_FLOATS(rgba32f) colors;               // of their vertices or faces
 
 // Where the sections of `frame` start.
 uniform int draws_at, poses_at, vertex_owners_at, triangle_owners_at, screen_at, planes_at;
 
-ivec4 geometry_ints(int address) { return ivec4(imageLoad(geometry, heap_xy(address))); }
-vec4 geometry_floats(int address) { return uintBitsToFloat(imageLoad(geometry, heap_xy(address))); }
+ivec4 geometry_ints(int address) { return ivec4(fetch(geometry, heap_xy(address))); }
+vec4 geometry_floats(int address) { return uintBitsToFloat(fetch(geometry, heap_xy(address))); }
 ivec4 frame_ints(int address) { return ivec4(imageLoad(frame, heap_xy(address))); }
 vec4 frame_floats(int address) { return uintBitsToFloat(imageLoad(frame, heap_xy(address))); }
 

@@ -1,7 +1,7 @@
 // The groups of pixels that a later stage has to visit.
 #include "shared/strips.glsl"
 
-layout(std430, binding = 1) buffer Marks {
+layout(std430) buffer Marks {
     uint marks[];  // for each kind of mark, and each strip, a bit for each of its groups
 };
 

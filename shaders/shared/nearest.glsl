@@ -2,7 +2,7 @@
 // It is never cleared, and has a meaning only in the groups of pixels that resolve has been to.
 #include "shared/screen.glsl"
 
-layout(r32ui, binding = 3) uniform uimage2D nearest;
+layout(r32ui) uniform uimage2D nearest;
 const uint NO_TRIANGLE = 0u;
 const uint TIED = 1u << 31, FROM_BEHIND = 1u << 30, CROSSING = 1u << 29;  // see visibility/order.glsl
 

@@ -2,7 +2,7 @@
 #include "shared/heap.glsl"
 #include "shared/strips.glsl"
 
-layout(rgba32f, binding = 8) readonly uniform image2D rays;
+READ_FLOATS(rgba32f) rays;
 const int STRIDE = 32;
 
 struct Ray {
@@ -17,8 +17,8 @@ Ray ray_at(ivec2 pixel, vec2 offset) {
     vec2 p = vec2(tile.xy + pixel) + offset;
     if (!BENT) return Ray(p, vec3(PARALLEL ? vec2(0) : p, 1), mat2x3(1), 0.0);
     int address = 3 * (pixel.y * tile.z + min(pixel.x, tile.z - 1));
-    vec4 centre = imageLoad(rays, heap_xy(address));
-    mat2x3 slope = mat2x3(imageLoad(rays, heap_xy(address + 1)).xyz, imageLoad(rays, heap_xy(address + 2)).xyz);
+    vec4 centre = fetch(rays, heap_xy(address));
+    mat2x3 slope = mat2x3(fetch(rays, heap_xy(address + 1)).xyz, fetch(rays, heap_xy(address + 2)).xyz);
     return Ray(p, centre.xyz + slope * (offset - 0.5), slope, centre.w);
 }
 

@@ -3,9 +3,9 @@
 #include "shared/color.glsl"
 #include "shared/heap.glsl"
 
-layout(binding = 0) uniform sampler2D source;
-layout(binding = 2) uniform sampler2D second_channel;  // with SPLIT, for a source too large for one texture
-layout(rgba32f, binding = 2) uniform image2D source_mips;
+uniform sampler2D source;
+uniform sampler2D second_channel;  // with SPLIT, for a source too large for one texture
+layout(rgba32f) uniform image2D source_mips;
 uniform ivec2 source_size;
 
 bool wanted_mips = false;

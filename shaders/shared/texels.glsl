@@ -2,8 +2,8 @@
 #include "filter/texture.glsl"
 #include "shared/heap.glsl"
 
-layout(rg32ui, binding = 2) readonly uniform uimage2D texels;
-layout(rg32ui, binding = 2) writeonly uniform uimage2D new_texels;
+READ_WORDS(rg32ui) texels;
+layout(rg32ui) writeonly uniform uimage2D new_texels;
 uniform ivec2 source_size;  // of the texture whose levels are being made
 
 // Texels are never negative, so a half float's bits need only be shifted into a float, which is quicker than the
@@ -19,7 +19,7 @@ ivec2 texel_xy(Texture level, ivec2 xy) {
 }
 
 vec4 texel(Texture level, ivec2 xy) {
-    uvec2 words = imageLoad(texels, texel_xy(level, xy)).xy;
+    uvec2 words = fetch(texels, texel_xy(level, xy)).xy;
     return uintBitsToFloat(uvec4(words.x << 13, words.x >> 3, words.y << 13, words.y >> 3) & HALF_BITS | TWO);
 }
 

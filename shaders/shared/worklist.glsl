@@ -2,7 +2,7 @@
 #include "shared/dispatch.glsl"
 #include "shared/strips.glsl"
 
-layout(std430, binding = 3) buffer Worklist {
+layout(std430) buffer Worklist {
     Launch busy;
     int busy_strips[];  // each is strip << 8 | marks
 };

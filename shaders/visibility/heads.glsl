@@ -1,7 +1,7 @@
 // Where each linked list begins.
 #include "shared/heap.glsl"
 
-layout(r32ui, binding = 6) uniform uimage2D heads;
+layout(r32ui) uniform uimage2D heads;
 
 const int END_OF_LIST = 0;
 

@@ -1,7 +1,7 @@
 // A job is a triangle that is worth covering, or a band of the rows of a large one.
 #include "shared/dispatch.glsl"
 
-layout(std430, binding = 0) buffer Jobs {
+layout(std430) buffer Jobs {
     Launch covering;
     uint extra_links;  // taken so far, beyond those that the jobs own
     int jobs[];

@@ -4,8 +4,8 @@
 #include "visibility/runs.glsl"
 
 // A link is a triangle, the address of the next link, and two words of samples.
-layout(rgba32ui, binding = 4) writeonly uniform uimage2D new_links;
-layout(rgba32ui, binding = 10) readonly uniform uimage2D links;
+layout(rgba32ui) writeonly uniform uimage2D new_links;
+READ_WORDS(rgba32ui) links;
 
 // The pixel is counted from the tile's corner.
 int run_at(ivec2 pixel) {
@@ -34,7 +34,7 @@ struct Link {
 };
 
 Link next_link(inout Walk walk) {
-    uvec4 record = imageLoad(links, heap_xy(walk.address));
+    uvec4 record = fetch(links, heap_xy(walk.address));
     walk.address = int(record.y);
     return Link(int(record.x), load_plane(int(record.x)), record.zw >> walk.offset);
 }

@@ -1,9 +1,9 @@
 // When blending, each layer takes what comes next after the layer before.
 #include "visibility/order.glsl"
 
-layout(r32ui, binding = 5) uniform uimage2D leaders;  // kept only for a sample whose entry is TIED
-layout(r32ui, binding = 12) readonly uniform uimage2D previous;
-layout(r32ui, binding = 13) readonly uniform uimage2D previous_leaders;
+layout(r32ui) uniform uimage2D leaders;  // kept only for a sample whose entry is TIED
+READ_WORDS(r32ui) previous;
+READ_WORDS(r32ui) previous_leaders;
 
 // A sample in the layer before.
 struct Peeled {
@@ -12,8 +12,8 @@ struct Peeled {
 };
 
 Peeled load_peeled(ivec2 place, Ray ray) {
-    uint entry = imageLoad(previous, place).x;
-    return Peeled(entry, load_fragment((entry & TIED) != 0u ? imageLoad(previous_leaders, place).x : entry, ray));
+    uint entry = fetch(previous, place).x;
+    return Peeled(entry, load_fragment((entry & TIED) != 0u ? fetch(previous_leaders, place).x : entry, ray));
 }
 
 // What a triangle would write to the sample; NO_TRIANGLE if it has had its turn. Faces that are tied with the last

@@ -2,7 +2,7 @@
 // batch can then drop, before it covers them, the triangles that would change nothing.
 #include "visibility/planes.glsl"
 
-layout(r32ui, binding = 7) uniform uimage2D summaries;
+layout(r32ui) uniform uimage2D summaries;
 uniform int this_round;  // from 1; faces are a round, and so are the strokes of each width
 
 struct Summary {
@@ -10,6 +10,10 @@ struct Summary {
     int farthest;     // the least key that a triangle of that round has to beat, rounded down to leave a byte free
     bool close_call;  // whether some sample here may hold a tie
 };
+
+ivec2 cell_of(ivec2 pixel) {
+    return pixel >> ivec2(findMSB(CELL_PIXELS), 0);
+}
 
 ivec2 summary_xy(ivec2 cell) {
     return heap_xy(cell.y * (strips_across() * (64 / CELL_PIXELS)) + cell.x);

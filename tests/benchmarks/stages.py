@@ -23,7 +23,7 @@ def stage_clock():
     def timed(kernel, *arguments, **uniforms):
         start = time.perf_counter()
         run(kernel, *arguments, **uniforms)
-        kernel.device.gl.finish()
+        kernel.device.driver.finish()
         spent[kernel.stage] += time.perf_counter() - start
 
     with mock.patch.object(Kernel, "run", timed):

@@ -164,7 +164,7 @@ def test_10_000_fresh_scenes_leave_memory_flat():
 def test_a_failed_allocation_is_an_error_and_the_device_recovers():
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
         with pytest.raises(tc.TexelcastError, match="while allocating"):
-            engine.device.call(lambda: engine.device.texture((1 << 20, 1 << 20), 4, "f4"))
+            engine.device.call(lambda: engine.device.texture((1 << 20, 1 << 20), 4, np.float32))
         engine.device.heap_bytes = 1 << 20
         with pytest.raises(tc.TexelcastError, match="in one piece"):
             renderer.render(tc.Node(tc.shapes.grid(1, 1, 300, 300)))
@@ -203,7 +203,7 @@ def test_closing_a_renderer_frees_its_memory():
 def test_a_lost_context_is_an_error_and_the_next_frame_gets_a_new_one():
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
         before = busy(renderer)
-        engine.device.call(lambda: engine.device.gl.__exit__(None, None, None))  # every call now does nothing
+        engine.device.call(lambda: engine.device.driver.gl.__exit__(None, None, None))  # every call now does nothing
         with pytest.raises(DeviceError, match="lost its context"):
             busy(renderer)
         assert_same(busy(renderer), before)
@@ -212,7 +212,7 @@ def test_a_lost_context_is_an_error_and_the_next_frame_gets_a_new_one():
 @pytest.mark.once
 def test_work_that_is_dropped_without_a_word_is_noticed(monkeypatch):
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
-        monkeypatch.setattr(engine.device.gl, "copy_buffer", lambda *_, **__: None)
+        monkeypatch.setattr(engine.device.driver.gl, "copy_buffer", lambda *_, **__: None)
         with pytest.raises(DeviceError, match="dropped while warping"):
             tc.warp(noise(4, 4), [(0, 0), (5, 1), (4, 4), (0, 4)], renderer=renderer)
 

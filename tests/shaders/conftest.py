@@ -7,8 +7,8 @@ from texelcast.gpu.device import Device, Kernel
 HARNESS = """
 #include "shared/dispatch.glsl"
 {header}
-layout(std430, binding = 0) buffer Inputs {{ float inputs[]; }};
-layout(std430, binding = 1) buffer Outputs {{ vec4 outputs[]; }};
+layout(std430) buffer Inputs {{ float inputs[]; }};
+layout(std430) buffer Outputs {{ vec4 outputs[]; }};
 int at;
 float next1() {{ return inputs[at++]; }}
 vec2 next2() {{ float x = next1(); return vec2(x, next1()); }}
@@ -36,18 +36,17 @@ def device(driver):
 def run_glsl(device):
     """Runs a few lines that call the shipped GLSL, once for each row of the inputs, and returns (n, 8)."""
 
-    def run(header, body, *columns, before=lambda: None, uniforms=(), **variant):
+    def run(header, body, *columns, before=dict, uniforms=(), **variant):
         rows = np.column_stack([np.reshape(column, (len(column), -1)) for column in columns]).astype(np.float32)
         text = HARNESS.format(header=header, body=body, width=rows.shape[1])
 
         def work():
-            before()
-            inputs, outputs = device.gl.buffer(rows), device.buffer(32 * len(rows))
-            inputs.bind_to_storage_buffer(0)
-            outputs.bind_to_storage_buffer(1)
-            kernel = Kernel(device, "test", glsl.assemble(text, {"GROUP_SIZE": device.group_size} | variant))
-            kernel.run(0, len(rows), **dict(uniforms))
-            return np.frombuffer(outputs.read(), np.float32).reshape(-1, 8)
+            inputs, outputs = device.buffer(rows.nbytes), device.buffer(32 * len(rows))
+            inputs.write(np.ascontiguousarray(rows))
+            constants = {"GROUP_SIZE": device.group_size} | device.driver.switches | variant
+            kernel = Kernel(device, "test", glsl.assemble(text, constants))
+            kernel.run(0, len(rows), inputs=inputs, outputs=outputs, **dict(uniforms), **before())
+            return np.frombuffer(outputs.read(outputs.size), np.float32).reshape(-1, 8)
 
         return device.call(work)
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from texelcast.gpu import glsl
-from texelcast.gpu.mipmap import TEXELS_UNIT, admit_textures
+from texelcast.gpu.mipmap import admit_textures
 from texelcast.gpu.storage import Pool
 from texelcast.reference.decode import decode
 from texelcast.reference.dispatch import filter_with
@@ -27,7 +27,7 @@ def test_filters_and_mip_levels_match_their_twins(run_glsl, device, random, name
     def upload():
         pool = Pool(device, 2)
         assert admit_textures(pool, [texture])[0][texture][2] == 0
-        pool.heap.bind(TEXELS_UNIT)
+        return {"texels": pool.heap.image}
 
     body = f"""
         Texture image = texture_from(ivec2(next2()), 0, ivec2(0)); image.wrap = ivec2(next2());

@@ -45,7 +45,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
     class Recorder:
         def __init__(self, device, stage, source):
             self.device = device
-            sources[device.adapted(source)] = f"{stage.rpartition('/')[2]}.comp"
+            sources[device.driver.adapted(source)] = f"{stage.rpartition('/')[2]}.comp"
 
         def run(self, *arguments, **uniforms):
             pass
@@ -60,6 +60,11 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
             (1, 8, 1), (1, 4, 16), ("parallel", "perspective", "perspective"), strict=True
         ):
             engine.device.steps, engine.device.is_software = steps, steps == 8
+            driver = engine.device.driver
+            driver.adapter, driver.switches = (
+                driver.adapter._replace(is_software=steps == 8),
+                {"FETCHES_HEAPS": steps == 1},
+            )
             for scene in (busy_scene(), tc.Node(tc.shapes.cube()), tc.Node(tc.Mesh.from_points(np.eye(3)))):
                 camera = tc.Camera.fit(scene, projection=projection)
                 renderer.render(scene, camera, (8, 8), ("color", *DATA), samples)

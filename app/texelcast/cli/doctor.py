@@ -18,9 +18,9 @@ def doctor(device: int | None) -> None:
     click.echo(f"texelcast {__version__}")
     for found in list_devices():
         click.echo(f"device {found['index']}: {found['name']}{', a software driver' if found['software'] else ''}")
-        click.echo(f"  OpenGL {found['version']}")
+        click.echo(f"  {found['version']}")
         click.echo(
-            f"  textures to {found['texture_side']:,} a side, storage blocks to {found['block_bytes'] >> 20:,} MiB"
+            f"  textures to {found['image_side']:,} a side, storage blocks to {found['block_bytes'] >> 20:,} MiB"
         )
     with Renderer(device) as renderer:
         click.echo(f"checking {renderer.device_name}; pixels within one level of the reference:")

@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-import moderngl
+import numpy as np
 
 from ..plan.bake import Sites, TraceJob, View
 from ..plan.render.passes import RenderPass
@@ -16,8 +16,9 @@ from .bake.gather import Gathering
 from .bake.trace import trace
 from .compact import any_was_marked
 from .device import Device
+from .drivers.interface import Buffer, Image
 from .render.cover import MOST_SAMPLES, MOST_WIDTH
-from .render.light import SHADOWS_UNIT, ShadowMaps, keep_shadow
+from .render.light import ShadowMaps, keep_shadow
 from .render.lists import Lists
 from .render.rays import MOST_RAYS, find_rays
 from .render.results import Results, Shelf, pixel_bytes
@@ -26,7 +27,7 @@ from .render.state import PassState
 from .render.tables import Pools, Tables
 from .render.transform import transform
 from .render.visibility import Visibility
-from .storage import Canvas, Pool
+from .storage import Pool
 from .warp.warp import warp
 
 
@@ -90,10 +91,10 @@ class GpuBackend:
         """The sites' sums for every three channels, and for each view whether it saw any site."""
 
         def add(view: View) -> bool:
-            self._cast_shadows([view.render_pass])
+            nearness = self._cast_shadows([view.render_pass])
             while not self._sufficed():
-                self._cast_shadows([view.render_pass])
-            seen = gathering.add(view)
+                nearness = self._cast_shadows([view.render_pass])
+            seen = gathering.add(view, nearness)
             self.device.confirm("baking")
             return seen
 
@@ -104,7 +105,7 @@ class GpuBackend:
         finally:
             self.device.call(gathering.release)
 
-    def draw_on_device(self, render_pass: RenderPass, name: str) -> Iterator[tuple[Tile, Canvas]]:
+    def draw_on_device(self, render_pass: RenderPass, name: str) -> Iterator[tuple[Tile, Image]]:
         """Each tile's colour, left on the device for a window to show."""
         window = Tile(0, 0, *render_pass.size)
         state = self._begin(render_pass, window, name)
@@ -113,9 +114,9 @@ class GpuBackend:
             results = self._shaded(state, tile, buffer)
             while not self._sufficed():
                 results = self._shaded(state := self._begin(render_pass, window, name), tile, buffer)
-            canvas = state.canvas("color", state.buffer_size)
-            canvas.take(results.buffer, tile.size)
-            yield tile, canvas
+            image = state.image("color", state.buffer_size)
+            image.copy_from(results.buffer, tile.size)
+            yield tile, image
 
     def _sufficed(self) -> bool:
         """Whether the lists had room for all that was drawn since the last call. If not, it has to be drawn again."""
@@ -133,26 +134,26 @@ class GpuBackend:
 
     def _begin(self, render_pass: RenderPass, window: Tile, name: str) -> PassState:
         """Casts the shadows, uploads what is missing, and transforms the vertices."""
-        if render_pass.shadow_passes:
-            self._cast_shadows(render_pass.shadow_passes)
+        shadows = {"shadows": self._cast_shadows(render_pass.shadow_passes)} if render_pass.shadow_passes else {}
         panorama = render_pass.environment.panorama if render_pass.environment else None
         if name not in self._tables or not self._tables[name].serves(render_pass.draws, panorama):
             self._tables.pop(name, None)
             self._tables[name] = Tables(self.device, f"{name} tables", render_pass.draws, self._pools, panorama)
         state = PassState(self.device, render_pass, self._tables[name], self._tiles(render_pass, window)[0], name)
+        state.inputs |= shadows
         transform(state)
         return state
 
     def _enter(self, state: PassState, tile: Tile) -> Visibility:
-        state.uniforms["tile"] = tile
+        state.inputs["tile"] = tile
         if optics := state.render_pass.poses.optics:
             find_rays(state, optics, tile)
         return Visibility(state, self._lists, tile)
 
-    def _cast_shadows(self, passes: Sequence[RenderPass]) -> None:
-        """Leaves bound the nearness of what each pass meets, be it a light's or a photograph's."""
+    def _cast_shadows(self, passes: Sequence[RenderPass]) -> Image:
+        """A heap with the nearness of what each pass meets, be it a light's or a photograph's."""
         cells = len(passes) * math.prod(passes[0].size)
-        maps = self.device.keep("shadows", cells, lambda: ShadowMaps(self.device, cells, 1, "f4"))
+        maps = self.device.keep("shadows", cells, lambda: ShadowMaps(self.device, cells, 1, np.float32))
         if maps.made_for is not passes:
             maps.made_for = None
             for number, render_pass in enumerate(passes):
@@ -161,16 +162,16 @@ class GpuBackend:
                     self._enter(state, tile).find(0)
                     keep_shadow(state, maps, number, tile)
             maps.made_for = passes
-        maps.bind(SHADOWS_UNIT)
+        return maps.image
 
-    def _shaded(self, state: PassState, tile: Tile, buffer: moderngl.Buffer) -> Results:
+    def _shaded(self, state: PassState, tile: Tile, buffer: Buffer) -> Results:
         """Queues all the work of a tile. Only blending has to wait, after each layer, to learn if there is another."""
         visibility, results = self._enter(state, tile), Results(state, tile, buffer)
         lay_backdrop(state, results)
         for layer in range(state.render_pass.layers if state.render_pass.draws.draws else 0):
             if layer and not any_was_marked(self.device):
                 break
-            state.uniforms["first_layer"] = layer == 0
+            state.inputs["first_layer"] = layer == 0
             visibility.find(layer)
             shade(state, results, visibility.is_narrow)
         return results

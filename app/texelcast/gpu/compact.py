@@ -2,12 +2,9 @@
 
 from typing import Any, NamedTuple
 
-import moderngl
-
 from .device import EMPTY_LAUNCH, Device, Kernel
+from .drivers.interface import Buffer
 from .glsl import Mark
-
-MARKS_BINDING, WORKLIST_BINDING = 1, 3
 
 
 class Runs(NamedTuple):
@@ -16,12 +13,12 @@ class Runs(NamedTuple):
     per_strip: int
 
 
-def clear_marks(device: Device, strips: int, *kinds: Mark) -> None:
-    """Makes ready for a stage that marks the pixels which a later one has to visit."""
+def clear_marks(device: Device, strips: int, *kinds: Mark) -> Buffer:
+    """The buffer for a stage that marks the pixels which a later one has to visit."""
     marks = device.keep_buffer("marks", 4 * strips * len(Mark))
     for kind in kinds:
-        device.gl.copy_buffer(marks, device.zeros(4 * strips), 4 * strips, write_offset=4 * strips * kind)
-    marks.bind_to_storage_buffer(MARKS_BINDING)
+        marks.copy_from(device.zeros(4 * strips), 4 * strips, 4 * strips * kind)
+    return marks
 
 
 def run_on_marked(
@@ -30,18 +27,19 @@ def run_on_marked(
     strips: int,
     items_per_strip: int,
     cost: int,
-    uniforms: dict[str, Any],
-    launch: moderngl.Buffer | None = None,
+    inputs: dict[str, Any],
+    launch: Buffer | None = None,
 ) -> None:
     """With a `launch`, even the listing is done only if that has groups."""
     device = kernel.device
     worklist = device.keep_buffer("worklist", len(EMPTY_LAUNCH) + 4 * strips)
     worklist.write(EMPTY_LAUNCH)
-    worklist.bind_to_storage_buffer(WORKLIST_BINDING)
     runs, kind = (marks.per_strip, 0) if isinstance(marks, Runs) else (0, int(marks))
     shape = device.launch_shape(strips, items_per_strip, cost)
-    device.kernel("compact", RUNS_PER_STRIP=runs).run(0, strips, launch=launch, kind=kind, launch_shape=shape)
-    kernel.run(0, strips * items_per_strip, cost=cost, launch=worklist, **uniforms)
+    sources = {name: inputs[name] for name in ("marks", "heads") if name in inputs}
+    compact = device.kernel("compact", RUNS_PER_STRIP=runs)
+    compact.run(0, strips, launch=launch, worklist=worklist, kind=kind, launch_shape=shape, **sources)
+    kernel.run(0, strips * items_per_strip, cost=cost, launch=worklist, worklist=worklist, **inputs)
 
 
 def any_was_marked(device: Device) -> bool:

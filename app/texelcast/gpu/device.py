@@ -1,16 +1,17 @@
-"""An OpenGL context with its compiled shaders, and allocation that fails loudly."""
+"""A driver with its compiled shaders, the memory that stays between frames, and allocation that fails loudly."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-import moderngl
 import numpy as np
 
 from ..errors import DeviceError
 from ..values.arrays import Size
 from . import glsl
 from .drivers import context
+from .drivers.interface import Buffer, Driver, Image
+from .drivers.opengl import OpenGl
 from .drivers.thread import ContextThread, claim_process, forked_after_use
 
 Result = TypeVar("Result")
@@ -29,45 +30,26 @@ class Kernel:
     """A compute shader that runs over a range of items."""
 
     def __init__(self, device: "Device", stage: str, source: str) -> None:
-        self.device, self.stage, self.source = device, stage, device.adapted(source)
-        try:
-            self.program = device.gl.compute_shader(self.source)
-        except moderngl.Error as error:
-            raise DeviceError(f"{device.name} cannot compile {stage}.comp: {error}") from error
-        self._uniforms = {name.removesuffix("_in"): self.program[name] for name in self.program}
-        self._values: dict[str, Any] = {}
+        self.device, self.stage, self.program = device, stage, device.driver.compile(stage, source)
 
-    def run(
-        self, first: int, end: int, *, cost: int = 32, launch: moderngl.Buffer | None = None, **uniforms: Any
-    ) -> None:
+    def run(self, first: int, end: int, *, cost: int = 32, launch: Buffer | None = None, **inputs: Any) -> None:
         """Runs the items from `first` up to `end`, and makes their writes visible.
 
         Args:
             cost: about the most reads and writes that an item can make. It decides how many dispatches they take.
             launch: a buffer that begins with a Launch of shared/dispatch.glsl. Only the groups that it counts are run.
+            inputs: uniforms, images and buffers, by their names in the shader. This variant need not use them all.
         """
         group, stride = self.device.group_size, self.device.group_stride(end - first, cost)
-        self._set(uniforms)
+        self.program.set(inputs)
         for start in range(first, min(first + stride, end), group):
             self._set({"first_item": start, "end_item": end, "group_stride": stride})
-            if launch:
-                self.program.run_indirect(launch)
-            else:
-                self.program.run(-((start - end) // stride))
+            self.program.dispatch(launch or -((start - end) // stride))
             self.device.count_work((end - first) * cost * group // stride)
-        self.device.gl.memory_barrier()
+        self.device.driver.barrier()
 
     def _set(self, uniforms: dict[str, Any]) -> None:
-        for name in self._uniforms.keys() & uniforms.keys():  # this variant need not use them all
-            value = uniforms[name]
-            if isinstance(value, np.ndarray):
-                value = value.tobytes()
-            if self._values.get(name) != value:
-                self._values[name], uniform = value, self._uniforms[name]
-                if isinstance(value, bytes):  # a driver may drop an array's unused tail
-                    uniform.write(value[: uniform.array_length * uniform.element_size])
-                else:
-                    uniform.value = value
+        self.program.set_uniforms(uniforms)
 
 
 class Device:
@@ -75,27 +57,25 @@ class Device:
 
     Attributes:
         steps: how many pixels of a strip one invocation takes.
-        heap_bytes: the size of the largest texture that is asked of the device.
+        heap_bytes: the size of the largest image that is asked of the device.
     """
 
-    def __init__(self, gl: moderngl.Context, index: int = 0, thread: ContextThread | None = None) -> None:
-        self.gl, self.index, self._thread = gl, index, thread
-        self.name: str = gl.info["GL_RENDERER"]
-        self.is_software = is_software(self.name)
+    def __init__(self, driver: Driver, thread: ContextThread | None = None) -> None:
+        self.driver, self._thread = driver, thread
+        self.name, self.is_software = driver.adapter.name, driver.adapter.is_software
         self.steps, self.group_size = (8, 64) if self.is_software else (1, 64)
-        self.block_bytes: int = min(gl.info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"] % 2**32, 2**28)
+        self.block_bytes = min(driver.adapter.block_bytes, 2**28)
         self.heap_bytes = 6140 << 18  # just under the 1.5 GiB that llvmpipe refuses
         self.kernels: dict[Any, Kernel] = {}
         self.lost = False
         self._queued = self._checks = self._zeros = 0
-        self._flush = context.flusher(gl)
         self._kept: dict[str, tuple[Any, Any]] = {}
 
     @classmethod
     def headless(cls, index: int | None = None) -> "Device":
         thread = ContextThread()
         try:
-            return thread.call(lambda: cls(*context.open_headless(context.chosen_device(index)), thread))
+            return thread.call(lambda: cls(OpenGl(context.open_headless(context.chosen_device(index))[0]), thread))
         except BaseException:
             thread.stop(lambda: None)
             raise
@@ -103,29 +83,25 @@ class Device:
     @staticmethod
     def of_window() -> "Device":
         claim_process()
-        return Device(context.adopt_current())
+        return Device(OpenGl(context.adopt_current()))
 
     def call(self, work: Callable[[], Result]) -> Result:
         """Does the work where this device's context is current."""
         claim_process()
         try:
             return self._thread.call(work) if self._thread else work()
-        except moderngl.Error as error:  # such as a buffer that can no longer be read
+        except self.driver.losses as error:
             raise self._loss(error) from error
 
     def close(self) -> None:
         """Frees the context, and all that it holds. A window's context goes with its window."""
         if self._thread and not forked_after_use():
-            self._thread.stop(lambda: context.release(self.gl))
-
-    def adapted(self, source: str) -> str:
-        """Reading uniforms first, and heaps as images, speeds up a software driver but would cost a GPU."""
-        return glsl.with_uniforms_read_first(source) if self.is_software else glsl.with_heaps_fetched(source)
+            self._thread.stop(self.driver.close)
 
     def kernel(self, stage: str, **variant: Any) -> Kernel:
         key = stage, self.steps, *variant, *variant.values()
         if not (kernel := self.kernels.pop(key, None)):
-            variant = {"STEPS": self.steps, "GROUP_SIZE": self.group_size} | variant
+            variant = {"STEPS": self.steps, "GROUP_SIZE": self.group_size} | self.driver.switches | variant
             kernel = Kernel(self, stage, glsl.assemble(glsl.read(f"{stage}.comp"), variant))
         self.kernels[key] = kernel  # now the most recently used
         if len(self.kernels) > MOST_KERNELS:
@@ -146,7 +122,7 @@ class Device:
     def count_work(self, work: int) -> None:
         self._queued += work
         if self._queued > QUEUED_WORK:
-            self._flush()
+            self.driver.flush()
             self._queued = 0
 
     @contextmanager
@@ -157,11 +133,11 @@ class Device:
         """
         self.check(doing)
         self._queued, self._checks = 0, self._checks + 1
-        token, buffer = self._checks.to_bytes(8), self.keep_buffer("token", 16)
-        buffer.write(token)
-        self.gl.copy_buffer(buffer, buffer, 8, write_offset=8)
+        token, sent, received = self._checks.to_bytes(8), self.keep_buffer("token", 8), self.keep_buffer("echo", 8)
+        sent.write(token)
+        received.copy_from(sent, 8)
         yield
-        if buffer.read(8, offset=8) != token:
+        if received.read(8) != token:
             raise self._loss(f"its work was dropped while {doing}")
 
     def confirm(self, doing: str) -> None:
@@ -174,19 +150,18 @@ class Device:
         return DeviceError(f"{self.name} lost its context ({cause}); the driver may have been reset, so try again")
 
     def check(self, doing: str) -> None:
-        if (error := self.gl.error) in ("GL_CONTEXT_LOST", "GL_UNKNOWN_ERROR"):  # moderngl has no name for the first
-            raise self._loss(f"it reported so while {doing}")
-        if error != "GL_NO_ERROR":
-            cause = "ran out of memory" if error == "GL_OUT_OF_MEMORY" else f"reported {error}"
-            raise DeviceError(f"{self.name} {cause} while {doing}; try a smaller scene or size, or another device")
+        if (trouble := self.driver.trouble()) and trouble.is_loss:
+            raise self._loss(f"{trouble.cause} while {doing}")
+        if trouble:
+            raise DeviceError(
+                f"{self.name} {trouble.cause} while {doing}; try a smaller scene or size, or another device"
+            )
 
-    def texture(self, size: Size, channels: int, dtype: str) -> moderngl.Texture:
-        texture = self._allocated(self.gl.texture(size, channels, dtype=dtype), f"{size[0]}x{size[1]} texels")
-        texture.filter = moderngl.NEAREST, moderngl.NEAREST
-        return texture
+    def texture(self, size: Size, channels: int, dtype: type) -> Image:
+        return self._allocated(self.driver.image(size, channels, dtype), f"{size[0]}x{size[1]} texels")
 
-    def buffer(self, size: int) -> moderngl.Buffer:
-        return self._allocated(self.gl.buffer(reserve=size, dynamic=True), f"{size:,} bytes")
+    def buffer(self, size: int) -> Buffer:
+        return self._allocated(self.driver.buffer(size), f"{size:,} bytes")
 
     def _allocated(self, resource: Result, what: str) -> Result:
         try:
@@ -208,7 +183,7 @@ class Device:
         if name in self._kept:
             self._kept.pop(name)[1].release()
 
-    def zeros(self, size: int) -> moderngl.Buffer:
+    def zeros(self, size: int) -> Buffer:
         """A buffer of at least that many. Clearing by a copy from it spares an upload."""
         buffer = self.keep_buffer("zeros", size)
         if size > self._zeros:
@@ -221,13 +196,12 @@ class Device:
         size = max(size, self._kept[name][0]) if name in self._kept else size
         return self.keep(name, size, lambda: make(size))
 
-    def keep_buffer(self, name: str, size: int) -> moderngl.Buffer:
+    def keep_buffer(self, name: str, size: int) -> Buffer:
         """The buffer that has this name, with at least that many bytes."""
         return self.keep_at_least(name, size, self.buffer)
 
-
-def is_software(name: str) -> bool:
-    return any(word in name.lower() for word in ("llvmpipe", "softpipe", "swiftshader"))
+    def keep_image(self, name: str, size: Size, channels: int = 4, dtype: type = np.uint8) -> Image:
+        return self.keep(name, (size, channels, dtype), lambda: self.texture(size, channels, dtype))
 
 
 def list_devices() -> list[dict[str, Any]]:
@@ -238,16 +212,6 @@ def list_devices() -> list[dict[str, Any]]:
             device = Device.headless(index)
         except DeviceError:
             continue
-        info = device.gl.info  # read while the device was opened
-        found.append(
-            {
-                "index": index,
-                "name": device.name,
-                "software": device.is_software,
-                "version": info["GL_VERSION"],
-                "texture_side": info["GL_MAX_TEXTURE_SIZE"],
-                "block_bytes": device.block_bytes,
-            }
-        )
+        found.append({"index": index, "software": device.is_software, **device.driver.adapter._asdict()})
         device.close()
     return found

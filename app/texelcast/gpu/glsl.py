@@ -16,8 +16,8 @@ from ..values import choices
 from .records import Records
 
 HEAP_WIDTH = 16_384  # the largest texture side that OpenGL 4.3 guarantees
-SAMPLER_UNITS = 8
 RUN = 16
+SWITCHES = ("FETCHES_HEAPS",)
 
 
 class Mark(enum.IntEnum):
@@ -130,44 +130,13 @@ def assemble(text: str, variant: Mapping[str, Any]) -> str:
             return records().loader(name.removeprefix("loader:"))
         return _INCLUDE.sub(include, _chooser(name[:-2], constants) if name.endswith("/*") else read(name))
 
+    # The preprocessor knows no true or false, so a driver's switches are defined or not.
+    constants = {name: value for name, value in constants.items() if value or name not in SWITCHES}
     defines = [
         f"#define {name} {str(value).lower()}" for name, value in constants.items() if not isinstance(value, tuple)
     ]
-    whole = "\n".join(["#version 430 core", *defines, _INCLUDE.sub(include, text)])
+    whole = "\n".join(["#version 430 core", *defines, _INCLUDE.sub(include, '#include "shared/driver.glsl"\n' + text)])
     return re.sub(r"//.*", "", whole)  # some drivers reject anything but ASCII, even in comments
-
-
-def with_uniforms_read_first(source: str) -> str:
-    """Turns each uniform `name` into a global that is set from the uniform `name_in` as `main` begins.
-
-    Inside a branch or a loop, llvmpipe gathers a uniform lane by lane each time it is read, which can take a third
-    of a stage's time. Adding a uniform that is always zero keeps the compiler from undoing the copy.
-    """
-    copies = []
-
-    def declared(match: re.Match[str]) -> str:
-        kind, names = match[1], re.findall(r"(\w+)(\[.*?\])?", match[2])
-        for name, size in names:
-            loop, index = (f"for (int i = 0; i < {name}.length(); i++) ", "[i]") if size else ("", "")
-            change = "!= bool(zero)" if kind == "bool" else "+ zero"
-            copies.append(f"{loop}{name}{index} = {name}_in{index} {change};")
-        return " ".join(f"uniform {kind} {name}_in{size}; {kind} {name}{size};" for name, size in names)
-
-    source = re.sub(r"^uniform (\w+) ([^;]+);", declared, source, flags=re.MULTILINE)
-    return source.replace("void main() {", "\n".join(["uniform int zero;", "void main() {", *copies]))
-
-
-def with_heaps_fetched(source: str) -> str:
-    """Reads each read-only heap with `texelFetch`, from the texture unit SAMPLER_UNITS above its image unit.
-
-    OpenGL 4.3 promises a shader only eight images and storage blocks together, and samplers do not count.
-    """
-    declaration = r"layout\((?:r\w*32\w+), binding = (\d+)\) readonly uniform (u?)image2D (\w+);"
-    for unit, kind, name in re.findall(declaration, source):
-        fetch = f"{kind}vec4 fetch_{name}(ivec2 xy) {{ return texelFetch({name}, xy, 0); }}"
-        sampler = f"layout(binding = {SAMPLER_UNITS + int(unit)}) uniform {kind}sampler2D {name}; {fetch}"
-        source = re.sub(declaration, sampler, source, count=1).replace(f"imageLoad({name}, ", f"fetch_{name}(")
-    return source
 
 
 def _chooser(folder: str, constants: Mapping[str, Any]) -> str:

@@ -12,7 +12,6 @@ from .device import Device
 from .glsl import bits
 from .storage import Heap, Pool, Upload
 
-TEXELS_UNIT = 2
 BLUR_CELLS = BLURS * BLUR_WIDTH**2 // 2
 
 
@@ -31,10 +30,13 @@ def pyramid_cells(size: Size) -> int:
     return level_start(size, level_count(size))
 
 
-def build_levels(device: Device, size: Size, start: int, **variant: Any) -> None:
+def build_levels(device: Device, size: Size, start: int, inputs: dict[str, Any], **variant: Any) -> None:
+    """`inputs` are the images of the STORAGE that the variant names."""
     kernel = device.kernel("mipmap", **variant)
     for level in range(1, level_count(size)):
-        kernel.run(0, max(size[0] >> level, 1) * max(size[1] >> level, 1), source_size=size, start=start, level=level)
+        kernel.run(
+            0, max(size[0] >> level, 1) * max(size[1] >> level, 1), source_size=size, start=start, level=level, **inputs
+        )
 
 
 def admit_textures(
@@ -58,14 +60,25 @@ def admit_textures(
     return places, (*places[panorama], pool.address(stored[panorama], "blurs") or 0) if panorama else (1, 1, 0, 0)
 
 
+def _storage(heap: Heap) -> dict[str, Any]:
+    return {"texels": heap.image, "new_texels": heap.image}
+
+
 def _blurs(pool: Pool, panorama: Texture) -> Upload:
     def write(heap: Heap, start: int) -> None:
-        heap.bind(TEXELS_UNIT)
         place = (*panorama.size, pool.address(panorama, "texels"), start)
         kernel = pool.device.kernel("light/prefilter", WRAPS=bits(choices.WarpWrap, ("repeat", "clamp")))
         for number in range(1, BLURS + 1):
             (width, height), count = blur_of(panorama, number)
-            kernel.run(0, width * height, cost=8 * count, panorama_at=place, copy_number=number, sample_count=count)
+            kernel.run(
+                0,
+                width * height,
+                cost=8 * count,
+                panorama_at=place,
+                copy_number=number,
+                sample_count=count,
+                **_storage(heap),
+            )
 
     return Upload(panorama, "blurs", BLUR_CELLS, write)
 
@@ -73,11 +86,16 @@ def _blurs(pool: Pool, panorama: Texture) -> Upload:
 def _upload(device: Device, texture: Texture) -> Upload:
     def write(heap: Heap, start: int) -> None:
         height, width, channels = texture.pixels.shape
-        Heap.holding(device, "texture upload", texture.pixels).texture.use(0)
-        heap.bind(TEXELS_UNIT)
+        pixels = Heap.holding(device, "texture upload", texture.pixels)
         device.kernel("decode", IS_COLOR=texture.is_color).run(
-            0, width * height, channels=channels, start=start, source_size=texture.size
+            0,
+            width * height,
+            channels=channels,
+            start=start,
+            source_size=texture.size,
+            pixels=pixels,
+            new_texels=heap.image,
         )
-        build_levels(device, texture.size, start, STORAGE="shared/texels.glsl")
+        build_levels(device, texture.size, start, _storage(heap), STORAGE="shared/texels.glsl")
 
     return Upload(texture, "texels", pyramid_cells(texture.size), write)

@@ -1,73 +1,60 @@
-"""The two shapes of device memory: heaps, which are long arrays, and canvases, which are images."""
+"""Heaps, which are long arrays on the device, and pools, whose contents stay between frames."""
 
 import collections
 import weakref
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-import moderngl
 import numpy as np
 
 from ..errors import DeviceError
-from ..values.arrays import Array, Size
+from ..values.arrays import Array
 from .device import Device
-from .glsl import HEAP_WIDTH, SAMPLER_UNITS
-
-PIXEL_TYPES = {np.dtype(np.uint8): "f1", np.dtype(np.uint16): "nu2", np.dtype(np.float32): "f4"}
-"""moderngl's names for the formats that a shader reads as floats, with integers running from 0 to 1."""
+from .drivers.interface import Image
+from .glsl import HEAP_WIDTH
 
 
 class Heap:
-    """An array of cells, kept in the rows of a texture (see shared/heap.glsl)."""
+    """An array of cells, kept in the rows of an image (see shared/heap.glsl)."""
 
-    def __init__(self, device: Device, cells: int, channels: int = 4, dtype: str = "u4") -> None:
-        size = cells * channels * int(dtype[-1])
+    def __init__(self, device: Device, cells: int, channels: int = 4, dtype: type = np.uint32) -> None:
+        size = cells * channels * np.dtype(dtype).itemsize
         if size > device.heap_bytes or cells > HEAP_WIDTH**2:
             raise DeviceError(f"this needs {size >> 20:,} MiB in one piece, which is more than {device.name} holds")
-        self.texture = device.texture((HEAP_WIDTH, rows_for(cells)), channels, dtype)
-        self._is_software = device.is_software
+        self.image = device.texture((HEAP_WIDTH, rows_for(cells)), channels, dtype)
         self.cells = HEAP_WIDTH * rows_for(cells)
 
     @staticmethod
-    def holding(device: Device, name: str, pixels: Array) -> "Heap":
-        """An image (height, width, 1 to 4), uploaded as it is."""
+    def holding(device: Device, name: str, pixels: Array) -> Image:
+        """A heap with the pixels (height, width, 1 to 4) as they are."""
         cells = np.ascontiguousarray(pixels).reshape(-1, pixels.shape[2])
-        shape = cells.shape[1], PIXEL_TYPES[pixels.dtype]
+        shape = cells.shape[1], pixels.dtype.type
         heap = device.keep(name, (rows_for(len(cells)), *shape), lambda: Heap(device, len(cells), *shape))
         heap.write(0, cells)
-        return heap
+        return heap.image
 
     @staticmethod
-    def zeroed(device: Device, name: str, words: int) -> "Heap":
+    def zeroed(device: Device, name: str, words: int) -> Image:
         heap, rows = device.keep_at_least(name, words, lambda cells: Heap(device, cells, 1)), rows_for(words)
-        heap.texture.write(device.zeros(4 * HEAP_WIDTH * rows), viewport=(0, 0, HEAP_WIDTH, rows))
-        return heap
-
-    def bind(self, unit: int) -> None:
-        _bind(self.texture, unit, self._is_software)
+        heap.image.copy_from(device.zeros(4 * HEAP_WIDTH * rows), (HEAP_WIDTH, rows))
+        return heap.image
 
     def write(self, start: int, cells: Array) -> None:
         while len(cells):
             y, x = divmod(start, HEAP_WIDTH)
             width = min(len(cells), HEAP_WIDTH - x)
             height = len(cells) // HEAP_WIDTH if width == HEAP_WIDTH else 1
-            self.texture.write(cells[: width * height], viewport=(x, y, width, height))
+            self.image.write(cells[: width * height].reshape(height, width, -1), x, y)
             start, cells = start + width * height, cells[width * height :]
 
     def read(self) -> Array:
         """All its cells, if they are four floats each."""
-        cells = np.empty((self.cells, 4), np.float32)
-        self.texture.read_into(cells)
-        return cells
+        cells = np.empty((rows_for(self.cells), HEAP_WIDTH, 4), np.float32)
+        self.image.read_into(cells)
+        return cells.reshape(-1, 4)
 
     def release(self) -> None:
-        self.texture.release()
-
-
-def _bind(texture: moderngl.Texture, unit: int, is_software: bool) -> None:
-    if unit < 8 or is_software:  # a GPU need have no more image units, and reads those through samplers
-        texture.bind_to_image(unit)
-    texture.use(SAMPLER_UNITS + unit)
+        self.image.release()
 
 
 def rows_for(cells: int) -> int:
@@ -92,7 +79,7 @@ class Pool:
 
     SPARE = 1 << 22
 
-    def __init__(self, device: Device, channels: int = 4, dtype: str = "u4") -> None:
+    def __init__(self, device: Device, channels: int = 4, dtype: type = np.uint32) -> None:
         self.device, self._format = device, (channels, dtype)
         self.heap = Heap(device, 1, channels, dtype)
         self.generation = 0
@@ -145,38 +132,3 @@ class Pool:
         larger = Heap(self.device, max(cells, min(cells + spare, self.most_cells)), *self._format)
         self.heap.release()
         self.heap = larger
-
-
-class Canvas:
-    """A texture that can be drawn into and read back."""
-
-    def __init__(self, device: Device, size: Size, channels: int = 4, dtype: str = "f1") -> None:
-        self.texture = device.texture(size, channels, dtype)
-        self._framebuffer = device.gl.framebuffer([self.texture])
-        self._is_software = device.is_software
-
-    @staticmethod
-    def kept(device: Device, name: str, size: Size, channels: int = 4, dtype: str = "f1") -> "Canvas":
-        return device.keep(name, (size, channels, dtype), lambda: Canvas(device, size, channels, dtype))
-
-    def bind(self, unit: int) -> None:
-        _bind(self.texture, unit, self._is_software)
-
-    def write(self, pixels: Array) -> None:
-        self.texture.write(np.ascontiguousarray(pixels), viewport=(0, 0, pixels.shape[1], pixels.shape[0]))
-
-    def read_into(self, target: Array) -> None:
-        """Fills (height, width, channels) from the top-left corner."""
-        height, width, channels = target.shape
-        pixels = target if target.flags.c_contiguous else np.empty(target.shape, target.dtype)
-        self._framebuffer.read_into(pixels, (0, 0, width, height), channels, dtype=self.texture.dtype)
-        if pixels is not target:
-            target[...] = pixels
-
-    def take(self, buffer: moderngl.Buffer, size: Size) -> None:
-        """Fills the top-left corner from the start of a buffer."""
-        self.texture.write(buffer, viewport=(0, 0, *size))
-
-    def release(self) -> None:
-        self._framebuffer.release()
-        self.texture.release()

@@ -159,7 +159,7 @@ class Viewer:
         try:
             for side in range(len(self.controls.sides)):
                 self._draw_side(side, level, size)
-            self.window.device.gl.finish()
+            self.window.device.driver.finish()
             seconds = time.monotonic() - started
             self.quality.record(level, seconds)
             if not moving or started - self._timed_at > 0.25:  # any faster, and it could not be read
@@ -218,9 +218,9 @@ class Viewer:
         cut = round(self.controls.divider * size[0]) if len(self.controls.sides) > 1 else size[0]
         clip = Tile(cut, 0, size[0] - cut, size[1]) if side else Tile(0, 0, cut, size[1])
         _, (render_pass,) = self._plan(side, drawn, level.samples)
-        for tile, canvas in self.backend.draw_on_device(render_pass, f"side {side}"):
+        for tile, image in self.backend.draw_on_device(render_pass, f"side {side}"):
             place = Tile(x + tile.x * pixel, y + tile.y * pixel, tile.width * pixel, tile.height * pixel)
-            self.window.presenter.show(canvas, tile.size, place, clip)
+            self.window.presenter.show(image, tile.size, place, clip)
 
     def _inspect(self, size: Size) -> inspector.Finding | None:
         if not (self.controls.inspecting and self.controls.cursor):

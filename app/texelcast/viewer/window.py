@@ -29,7 +29,7 @@ class Window:
     def __init__(self, glfw: Any, handle: Any) -> None:
         self._glfw, self._handle = glfw, handle
         self.device = Device.of_window()
-        self.presenter = Presenter(self.device)
+        self.presenter = Presenter(self.device, self.device.driver.gl)  # type: ignore[attr-defined]
         self._events: list[Event] = [Exposed()]
         self._keys = {
             getattr(glfw, f"KEY_{name.upper()}"): name for name in (*_NAMED_KEYS, *"abcdefghijklmnopqrstuvwxyz")

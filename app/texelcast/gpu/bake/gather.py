@@ -9,11 +9,10 @@ from ...values import choices
 from ...values.arrays import Array, chunks
 from .. import mipmap
 from ..device import Device
+from ..drivers.interface import Image
 from ..glsl import bits
 from ..lenses import lens_records, lens_variant
 from ..storage import Heap
-
-SITES_UNIT, TREE_UNIT, SUMS_UNIT = 0, 4, 5
 
 
 class Gathering:
@@ -31,21 +30,20 @@ class Gathering:
         patches = np.dstack([sites.steps, np.tile(sites.fronts[:, None], 2)])
         self._sites.write(self.count, patches.astype(np.float32).reshape(-1, 4))
 
-    def add(self, view: View) -> bool:
-        """Takes the view's map of nearness as it is bound, and returns whether any site was seen."""
+    def add(self, view: View, nearness_map: Image) -> bool:
+        """Returns whether any site was seen."""
         device, size = self.device, (view.values.shape[1], len(view.values))
-        storage, variant, uniforms = _settings(view)
+        storage, variant, inputs = _settings(view)
         cells, self._cells = mipmap.pyramid_cells(size), 1 + (view.content == "labels")
-        device.keep("photo", cells, lambda: Heap(device, cells, 4, "f4")).bind(mipmap.TEXELS_UNIT)
-        report = device.keep_buffer("seen", 4)
-        report.write(bytes(4))
-        report.bind_to_storage_buffer(0)
-        self._sites.bind(SITES_UNIT)
+        photo = {"photo": device.keep("photo", cells, lambda: Heap(device, cells, 4, np.float32)).image}
+        seen = device.keep_buffer("seen", 4)
+        seen.write(bytes(4))
+        inputs |= photo | {"nearness_map": nearness_map, "sites": self._sites.image, "seen": seen, "source_size": size}
         for group, part in enumerate(chunks(view.values.shape[2], 3)):
             values = view.values[..., part]
-            Heap.holding(
+            pixels = Heap.holding(
                 device, "photo upload", values if view.mask is None else np.dstack([values, view.mask])
-            ).texture.use(0)
+            )
             trust = device.kernel(
                 "bake/trust",
                 VALUES=values.shape[2],
@@ -54,16 +52,17 @@ class Gathering:
                 IS_COLOR=variant["IS_COLOR"],
                 **storage,
             )
-            trust.run(0, size[0] * size[1], source_size=size, **uniforms)
-            mipmap.build_levels(device, size, 0, STORAGE="bake/photo.glsl", **storage)
-            self._sums_of(group).bind(SUMS_UNIT)
+            trust.run(0, size[0] * size[1], pixels=pixels, **inputs)
+            mipmap.build_levels(device, size, 0, photo, STORAGE="bake/photo.glsl", **storage)
             gather = device.kernel("bake/gather", **storage, **variant)
-            gather.run(0, self.count, cost=int(PHOTO_BUDGET), source_size=size, patches_at=self.count, **uniforms)
-        return any(report.read(4))
+            gather.run(
+                0, self.count, cost=int(PHOTO_BUDGET), sums=self._sums_of(group).image, patches_at=self.count, **inputs
+            )
+        return any(seen.read(4))
 
     def _sums_of(self, group: int) -> Heap:
         if group == len(self._sums):
-            self._sums.append(Heap(self.device, self._cells * self.count, 4, "f4"))
+            self._sums.append(Heap(self.device, self._cells * self.count, 4, np.float32))
             for part in chunks(self._cells * self.count):
                 self._sums[-1].write(part.start, np.zeros((part.stop - part.start, 4), np.float32))
         return self._sums[group]

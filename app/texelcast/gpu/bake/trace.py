@@ -9,19 +9,17 @@ from ..render.cover import FINDING_HOLES
 from ..render.state import PassState
 from ..storage import Heap
 
-TREE_UNIT = 4
 _TAG = 1 << 30  # makes an integer's bits those of an ordinary float, which no driver will change
 
 
 def trace(state: PassState, job: TraceJob) -> Array:
     """(n,) bool: whether each ray is blocked."""
     device, blocked = state.device, np.empty(len(job.starts), bool)
-    tree = Heap(device, 2 * len(job.boxes) + 3 * len(job.faces), 4, "f4")
+    tree = Heap(device, 2 * len(job.boxes) + 3 * len(job.faces), 4, np.float32)
     try:
         tree.write(0, np.pad(job.boxes, ((0, 0), (0, 0), (0, 1))).astype(np.float32).reshape(-1, 4))
         notes = np.column_stack([(job.sources | _TAG).astype(np.int32).view(np.float32), job.fronts])
         tree.write(2 * len(job.boxes), np.dstack([job.faces, notes]).astype(np.float32).reshape(-1, 4))
-        tree.bind(TREE_UNIT)
         texturing = state.tables.texturing | {"FILTERS": ("nearest", "trilinear")}
         holes = Flag.HOLES in job.render_pass.draws.flags
         kernel = state.kernel("bake/trace", FINDING_HOLES if holes else 0, None, LEAF=LEAF, **texturing)
@@ -32,10 +30,17 @@ def trace(state: PassState, job: TraceJob) -> Array:
             boxes[:] = 1
             buffer = device.keep_buffer("probes", probes.nbytes)
             buffer.write(probes)
-            buffer.bind_to_storage_buffer(0)
             while (boxes > 0).any():
-                kernel.run(0, len(probes), cost=4096, leaves=len(job.boxes) // 2, **state.uniforms)
-                buffer.read_into(probes, probes.nbytes)
+                kernel.run(
+                    0,
+                    len(probes),
+                    cost=4096,
+                    leaves=len(job.boxes) // 2,
+                    tree=tree.image,
+                    probes=buffer,
+                    **state.inputs,
+                )
+                buffer.read_into(probes)
             blocked[part] = boxes < 0
     finally:
         tree.release()

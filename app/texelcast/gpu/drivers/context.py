@@ -1,9 +1,7 @@
 """Finds and opens OpenGL 4.3 contexts."""
 
-import ctypes
 import os
 import sys
-from collections.abc import Callable
 from typing import Any
 
 import moderngl
@@ -53,17 +51,6 @@ def _on_device(index: int) -> dict[str, Any]:
     library = os.environ.get("GLCONTEXT_LINUX_LIBEGL") or "libEGL.so.1"  # it serves as libGL too
     settings = {"mode": "standalone", "glversion": 430, "libgl": library, "libegl": library}
     return {"context": egl.create_context(device_index=index, **settings)}
-
-
-def release(gl: moderngl.Context) -> None:
-    gl.__exit__(None, None, None)  # a context that is still current is not freed
-    gl.release()
-
-
-def flusher(gl: moderngl.Context) -> Callable[[], None]:
-    """glFlush, which hands the queued work to the GPU without waiting for it. moderngl offers only glFinish."""
-    address = gl.mglo._context.load_opengl_function("glFlush")  # noqa: SLF001
-    return ctypes.CFUNCTYPE(None)(address) if address else gl.finish
 
 
 def adopt_current() -> moderngl.Context:

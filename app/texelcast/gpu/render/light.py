@@ -7,12 +7,9 @@ import numpy as np
 from ...plan.render.passes import RenderPass
 from ...plan.tiles import Tile
 from ...values import choices
-from ...values.arrays import Array
 from ..glsl import bits
-from ..storage import Canvas, Heap
+from ..storage import Heap
 from .state import PassState
-
-NEW_SHADOWS_UNIT, BACKDROP_UNIT, SHADOWS_UNIT = 5, 6, 9
 
 
 class ShadowMaps(Heap):
@@ -22,18 +19,26 @@ class ShadowMaps(Heap):
 def keep_shadow(state: PassState, maps: ShadowMaps, number: int, tile: Tile) -> None:
     """Copies a tile that has just been covered into the map of that number."""
     width, height = state.render_pass.size
-    maps.bind(NEW_SHADOWS_UNIT)
     kernel = state.kernel("light/shadow", 0)
-    kernel.run(0, tile.width * tile.height, map_at=number * width * height, map_width=width, **state.uniforms)
+    kernel.run(
+        0,
+        tile.width * tile.height,
+        map_at=number * width * height,
+        map_width=width,
+        new_shadows=maps.image,
+        **state.inputs,
+    )
 
 
-def draw_sky(state: PassState, tile: Tile, backdrop: Canvas, output_at: Array) -> None:
-    """Into the backdrop, and the colour of the results that are bound."""
-    backdrop.texture.bind_to_image(BACKDROP_UNIT)
+def draw_sky(
+    state: PassState,
+    tile: Tile,
+) -> None:
+    """Into the backdrop, and the colour of the results."""
     variant, uniforms = lighting(state)
     constants = {"WRAPS": bits(choices.WarpWrap, ("repeat", "clamp")), "OUTPUTS": bits(choices.Output, ["color"])}
     kernel = state.kernel("light/sky", 0, None, NEUTRAL=variant["NEUTRAL"], **constants)
-    kernel.run(0, tile.width * tile.height, cost=160, output_at=output_at, **state.uniforms, **uniforms)
+    kernel.run(0, tile.width * tile.height, cost=160, **state.inputs, **uniforms)
 
 
 def lighting(state: PassState) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -4,15 +4,14 @@ How many links a batch of triangles makes is known only once it is covered, and 
 So a frame is drawn on a guess. If its report tells of trouble, it is drawn again, with more room or smaller batches.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ...errors import DeviceError
 from ..device import EMPTY_LAUNCH, Device
 from ..glsl import Trouble
 from ..storage import Heap
-
-JOBS_BINDING, REPORT_BINDING = 0, 5
-NEW_LINKS_UNIT, HEADS_UNIT, LINKS_UNIT = 4, 6, 10
 
 BATCH = 1 << 20
 """The most triangles that are covered in one go."""
@@ -57,26 +56,24 @@ class Lists:
         if links > self.capacity:  # with some to spare, so that a scene that creeps up seldom allocates
             self.capacity = min(max(links, LEAST_LINKS, self.capacity * 5 // 4), self._most_links)
 
-    def begin(self, triangles: range, lists: int, own_links: int, job_bytes: int) -> dict[str, int]:
-        """Empties the lists for a batch, and returns the uniforms of the stages that use them."""
+    def begin(self, triangles: range, lists: int, own_links: int, job_bytes: int) -> dict[str, Any]:
+        """Empties the lists for a batch, and returns the inputs of the stages that use them."""
         device, capacity = self.device, self.capacity
         if not self._unchecked:
             self.report.write(bytes(4 * _REPORTED), len(EMPTY_LAUNCH))
         self._unchecked.append(triangles)
         self.jobs = device.keep_buffer("jobs", len(_JOBS_HEAD) + job_bytes * (capacity // own_links))
         self.jobs.write(_JOBS_HEAD)
-        self.jobs.bind_to_storage_buffer(JOBS_BINDING)
-        self._heads = Heap.zeroed(device, "heads", lists)
-        self.report.bind_to_storage_buffer(REPORT_BINDING)
-        links = device.keep("links", capacity, lambda: Heap(device, capacity))
-        links.bind(NEW_LINKS_UNIT)
-        links.bind(LINKS_UNIT)
-        self.bind()
-        return {"link_capacity": capacity, "batch": (len(self._unchecked) - 1) % _REPORTED}
-
-    def bind(self) -> None:
-        """Blending uses the same unit in between."""
-        self._heads.bind(HEADS_UNIT)
+        links = device.keep("links", capacity, lambda: Heap(device, capacity)).image
+        return {
+            "jobs": self.jobs,
+            "heads": Heap.zeroed(device, "heads", lists),
+            "report": self.report,
+            "links": links,
+            "new_links": links,
+            "link_capacity": capacity,
+            "batch": (len(self._unchecked) - 1) % _REPORTED,
+        }
 
     def sufficed(self) -> bool:
         """Reads the report on the batches since the last call. If they have to be drawn again, makes ready for that."""

@@ -38,5 +38,5 @@ def bin_points(state: PassState, batch: Batch, bins: Bins, sieving: bool, cell_p
         cost=128,
         this_round=batch.round.number,
         **bins._asdict(),
-        **state.uniforms,
+        **state.inputs,
     )

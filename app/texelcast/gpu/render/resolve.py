@@ -2,9 +2,12 @@
 
 from typing import Any
 
+import numpy as np
+
 from ...plan.render.flags import Flag
 from ...plan.tiles import Tile
 from ..compact import Runs, run_on_marked
+from ..drivers.interface import Image
 from ..glsl import Mark
 from ..storage import Heap
 from .cover import runs_in
@@ -12,8 +15,6 @@ from .lists import BATCH, Lists
 from .points import Bins
 from .setup import Batch
 from .state import PassState
-
-NEAREST_UNIT, LEADERS_UNIT, SUMMARIES_UNIT, PREVIOUS_UNIT, PREVIOUS_LEADERS_UNIT = 3, 5, 7, 12, 13
 
 MOST_TURNS = 50_000
 """Of the loops over one list, which llvmpipe would end at 65,535. A batch that makes a longer list is split."""
@@ -30,19 +31,21 @@ def cell_pixels(state: PassState, layer: int) -> int:
     return max(pixels // 2, 1) if is_heavy else pixels
 
 
-def bind_layer(state: PassState, layer: int, cells: int, batched: bool) -> None:
-    def bind(name: str, layer: int, unit: int) -> None:
-        purpose = f"{name} {layer % 2} of {state.render_pass.stored_samples}"
-        state.canvas(purpose, state.visibility_size, 1, "u4").bind(unit)
+def take_layer(state: PassState, layer: int, cells: int, batched: bool) -> None:
+    """Gives the stages this layer's images, and those of the layer before."""
 
-    bind("nearest", layer, NEAREST_UNIT)
+    def image(name: str, layer: int) -> Image:
+        purpose = f"{name} {layer % 2} of {state.render_pass.stored_samples}"
+        return state.image(purpose, state.visibility_size, 1, np.uint32)
+
+    state.inputs["nearest"] = image("nearest", layer)
     if batched or state.render_pass.layers > 1:
-        bind("leaders", layer, LEADERS_UNIT)
+        state.inputs["leaders"] = image("leaders", layer)
     if layer:
-        bind("nearest", layer - 1, PREVIOUS_UNIT)
-        bind("leaders", layer - 1, PREVIOUS_LEADERS_UNIT)
+        state.inputs["previous"] = image("nearest", layer - 1)
+        state.inputs["previous_leaders"] = image("leaders", layer - 1)
     if batched:
-        Heap.zeroed(state.device, "summaries", cells).bind(SUMMARIES_UNIT)
+        state.inputs["summaries"] = Heap.zeroed(state.device, "summaries", cells)
 
 
 def resolve(state: PassState, tile: Tile, lists: Lists, batch: Batch, variant: dict[str, Any]) -> None:
@@ -53,7 +56,7 @@ def resolve(state: PassState, tile: Tile, lists: Lists, batch: Batch, variant: d
     if bins:
         variant |= {"LISTS": "points/bins.glsl", "DISCS": batch.round.radius > 1, "ONE_DRAW": state.has_one_draw}
     kernel = state.kernel("resolve", _PLANES, None if meets_others else batch.round, **variant)
-    uniforms = state.uniforms | {
+    inputs = state.inputs | {
         "stroke_reach": batch.round.reach or state.tables.rounds[-1].reach,
         "this_round": batch.round.number,
         "tie_groups": -(-max(tile.strips, min(BATCH, state.tables.triangle_starts[-1])) // state.device.group_size),
@@ -63,16 +66,14 @@ def resolve(state: PassState, tile: Tile, lists: Lists, batch: Batch, variant: d
     mean_list = lists.capacity // runs
     cost = 3 * mean_list + 8 * variant["CELL_PIXELS"] * state.render_pass.stored_samples
     marks = Mark.BINNED if bins else Runs(runs // tile.strips)
-    run_on_marked(kernel, marks, tile.strips, 64 // variant["CELL_PIXELS"], cost, uniforms)
+    run_on_marked(kernel, marks, tile.strips, 64 // variant["CELL_PIXELS"], cost, inputs)
 
 
 def settle(state: PassState, tile: Tile, lists: Lists, variant: dict[str, Any]) -> None:
     used = {name: variant[name] for name in ("PEELING", "KEEPS_LEADERS", "NARROW")}
     kernel = state.kernel("settle", _PLANES, **_walking(state), **used)
-    uniforms = state.uniforms | {"stroke_reach": state.tables.rounds[-1].reach}
-    run_on_marked(
-        kernel, Mark.CLOSE_CALL, tile.strips, 64 * state.render_pass.stored_samples, 32, uniforms, lists.report
-    )
+    inputs = state.inputs | {"stroke_reach": state.tables.rounds[-1].reach}
+    run_on_marked(kernel, Mark.CLOSE_CALL, tile.strips, 64 * state.render_pass.stored_samples, 32, inputs, lists.report)
 
 
 def _walking(state: PassState) -> dict[str, Any]:

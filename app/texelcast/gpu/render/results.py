@@ -2,7 +2,6 @@
 
 import functools
 
-import moderngl
 import numpy as np
 
 from ...plan.tiles import Tile
@@ -10,9 +9,9 @@ from ...values.arrays import Array
 from ...values.choices import Output
 from ...values.outputs import LAYOUTS
 from ..device import Device
+from ..drivers.interface import Buffer
 from .state import PassState
 
-RESULTS_BINDING = 2
 SHELF_BYTES, MOST_PLACES, HUGE_BYTES = 1 << 23, 32, 1 << 26
 
 
@@ -43,7 +42,7 @@ class Shelf:
     def kept(device: Device, name: str, size: int) -> "Shelf":
         return device.keep(f"{name} results", size, lambda: Shelf(device, size))
 
-    def buffer(self, place: int) -> moderngl.Buffer:
+    def buffer(self, place: int) -> Buffer:
         if place == len(self._buffers):
             self._buffers.append(self._device.buffer(self._size))
         return self._buffers[place]
@@ -56,18 +55,18 @@ class Shelf:
 class Results:
     """They begin empty, and only the pixels that are covered get written again."""
 
-    def __init__(self, state: PassState, tile: Tile, buffer: moderngl.Buffer) -> None:
+    def __init__(self, state: PassState, tile: Tile, buffer: Buffer) -> None:
         device, render_pass, pixels = state.device, state.render_pass, state.largest.width * state.largest.height
         self.tile, self.buffer = tile, buffer
-        self.starts, self.output_at, _ = _starts(render_pass.outputs, pixels)
+        self.starts, output_at, _ = _starts(render_pass.outputs, pixels)
         plain = render_pass.background.tobytes() if render_pass.background.ndim == 1 else bytes(4)
         empty = device.keep(
             f"{state.name} empty results",
             (render_pass.outputs, pixels, plain),
             lambda: _empty(device, render_pass.outputs, pixels, plain),
         )
-        device.gl.copy_buffer(self.buffer, empty)
-        self.buffer.bind_to_storage_buffer(RESULTS_BINDING)
+        buffer.copy_from(empty, empty.size)
+        state.inputs |= {"results": buffer, "output_at": output_at}
 
     def write_color(self, pixels: Array) -> None:
         self.buffer.write(np.ascontiguousarray(pixels), self.starts["color"])
@@ -76,12 +75,12 @@ class Results:
         """Fills arrays of the tile's size."""
         for name, target in targets.items():
             values = target if target.flags.c_contiguous else np.empty(target.shape, target.dtype)
-            self.buffer.read_into(values, values.nbytes, offset=self.starts[name])
+            self.buffer.read_into(values, self.starts[name])
             if values is not target:
                 target[...] = values
 
 
-def _empty(device: Device, outputs: tuple[Output, ...], pixels: int, color: bytes) -> moderngl.Buffer:
+def _empty(device: Device, outputs: tuple[Output, ...], pixels: int, color: bytes) -> Buffer:
     starts, _, size = _starts(outputs, pixels)
     buffer = device.buffer(size)
     for name, start in starts.items():

@@ -40,5 +40,5 @@ def set_up(state: PassState, lists: Lists, batch: Batch, sieve: Sieve | None, ce
         takes_backs=batch.side != "fronts",
         seeks_ties=sieve == "ties",
         this_round=batch.round.number,
-        **state.uniforms,
+        **state.inputs,
     )

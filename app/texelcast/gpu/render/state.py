@@ -2,12 +2,14 @@
 
 from typing import Any
 
+import numpy as np
+
 from ...plan.render.passes import RenderPass
 from ...plan.tiles import Tile
 from ...values.arrays import Size
 from ..device import Device, Kernel
+from ..drivers.interface import Image
 from ..lenses import lens_records, lens_variant
-from ..storage import Canvas
 from .tables import Round, Tables
 
 
@@ -16,7 +18,7 @@ class PassState:
 
     Attributes:
         buffer_size: the size that buffers are made for: that of the largest tile, in whole groups of eight pixels.
-        uniforms: offered to every stage; each takes those that it has.
+        inputs: the uniforms, images and buffers that are offered to every stage; each takes those that it has.
         lens: the constants for the few stages that need to know which lens it is. The others go by its rays.
     """
 
@@ -24,7 +26,7 @@ class PassState:
         self.device, self.render_pass, self.tables, self.name = device, render_pass, tables, name
         self.largest = largest
         self.buffer_size: Size = (-(-largest.width // 8) * 8, largest.height)
-        self.uniforms: dict[str, Any] = (
+        self.inputs: dict[str, Any] = (
             tables.sections
             | tables.pose(render_pass.poses)
             | {
@@ -38,7 +40,7 @@ class PassState:
         self._variant["ONE_DRAW"] = self.has_one_draw
         self.lens = lens_variant(render_pass.poses.optics) if render_pass.poses.optics else {}
         if optics := render_pass.poses.optics:
-            self.uniforms["lenses"] = lens_records(optics)
+            self.inputs["lenses"] = lens_records(optics)
             self._variant["BENT"] = True
 
     @property
@@ -46,9 +48,9 @@ class PassState:
         """The size of an image with a texel for each stored sample of each pixel, in whole runs."""
         return -(-self.buffer_size[0] // 16) * 16 * self.render_pass.stored_samples, self.buffer_size[1]
 
-    def canvas(self, purpose: str, size: Size, channels: int = 4, dtype: str = "f1") -> Canvas:
-        """Passes of different names take turns in every frame, so each keeps canvases of its own."""
-        return Canvas.kept(self.device, f"{self.name} {purpose}", size, channels, dtype)
+    def image(self, purpose: str, size: Size, channels: int = 4, dtype: type = np.uint8) -> Image:
+        """Passes of different names take turns in every frame, so each keeps images of its own."""
+        return self.device.keep_image(f"{self.name} {purpose}", size, channels, dtype)
 
     def kernel(self, stage: str, flags: int, among: Round | None = None, **variant: Any) -> Kernel:
         """The stage as it is compiled for those of the flags that the draws have: all draws, or one round's."""

@@ -14,11 +14,10 @@ from ...values.arrays import Array
 from .. import glsl
 from ..device import Device
 from ..glsl import RUN, bits
-from ..mipmap import TEXELS_UNIT, admit_textures
+from ..mipmap import admit_textures
 from ..storage import Heap, Pool, Upload, rows_for
 from . import geometry
 
-GEOMETRY_UNIT, FRAME_UNIT, COLORS_UNIT = 0, 1, 11
 _SHINE = ("metallic", "roughness", "normal_scale", "occlusion_strength")
 
 
@@ -31,7 +30,7 @@ class Pools(NamedTuple):
 
     @staticmethod
     def on(device: Device) -> "Pools":
-        return Pools(Pool(device), Pool(device, 4, "f4"), Pool(device, 2))
+        return Pools(Pool(device), Pool(device, 4, np.float32), Pool(device, 2))
 
     def home_of(self, upload: Upload) -> Pool:
         return self.colors if upload.kind == "colors" else self.meshes
@@ -99,16 +98,19 @@ class Tables:
         """Of an array in the geometry pool, or −1."""
         return -1 if upload is None else self._pools.meshes.address(upload.owner, upload.kind) or 0
 
-    def pose(self, poses: Poses) -> dict[str, Array]:
-        """Uploads the matrices and binds the heaps for the stages. Returns the first draw's records, as uniforms."""
+    def pose(self, poses: Poses) -> dict[str, Any]:
+        """Uploads the matrices, and returns the inputs of shared/draw.glsl."""
         for name in self._poses.dtype.names or ():
             self._poses[name] = getattr(poses, name)
         self._heap.write(self.sections["poses_at"], _cells(self._poses))
-        self._pools.meshes.heap.bind(GEOMETRY_UNIT)
-        self._pools.colors.heap.bind(COLORS_UNIT)
-        self._pools.texels.heap.bind(TEXELS_UNIT)
-        self._heap.bind(FRAME_UNIT)
-        return {"only_draw": self._first_record, "only_pose": _cells(self._poses[:1])}
+        return {
+            "geometry": self._pools.meshes.heap.image,
+            "colors": self._pools.colors.heap.image,
+            "texels": self._pools.texels.heap.image,
+            "frame": self._heap.image,
+            "only_draw": self._first_record,
+            "only_pose": _cells(self._poses[:1]),
+        }
 
     def flags(self, relevant: int, among: Round | None = None) -> dict[str, int]:
         """The constants for `has`. A stage names the flags that it reads, so that others make no new variant of it."""

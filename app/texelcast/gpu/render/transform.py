@@ -1,5 +1,7 @@
 """Runs deform.comp, transform.comp and stroke.comp."""
 
+from typing import Any
+
 import numpy as np
 
 from ...plan.render.flags import Flag
@@ -7,8 +9,6 @@ from ...values.arrays import Array
 from ..storage import Heap, rows_for
 from .geometry import POSED, uploads
 from .state import PassState
-
-POSE_UNIT = 4
 
 
 def deform(state: PassState) -> None:
@@ -20,12 +20,11 @@ def deform(state: PassState) -> None:
         jobs.append((draw, sum(len(part) for part in parts), len(used)))
         parts += [np.column_stack([used, pose.blend[used], used, used]), joints.reshape(-1, 4)]
     cells = np.concatenate(parts).astype(np.float32)
-    heap = state.device.keep("pose", rows_for(len(cells)), lambda: Heap(state.device, len(cells), 4, "f4"))
+    heap = state.device.keep("pose", rows_for(len(cells)), lambda: Heap(state.device, len(cells), 4, np.float32))
     heap.write(0, cells)
-    heap.bind(POSE_UNIT)
     for draw, start, targets in jobs:
         arrays, (count, influences) = uploads(draw), draw.rig.joints.shape if draw.rig else (0, 0)
-        places = {
+        places: dict[str, Any] = {
             "rig_at": state.tables.address(arrays["rig"]),
             "posed_at": tuple(state.tables.address(arrays.get(name)) for name in POSED),
         }
@@ -37,6 +36,8 @@ def deform(state: PassState) -> None:
             influences=influences,
             pose_at=start,
             targets=targets,
+            pose=heap.image,
+            geometry=state.inputs["geometry"],
             **places,
         )
 
@@ -47,4 +48,4 @@ def transform(state: PassState) -> None:
     starts, faces = state.tables.vertex_starts, state.render_pass.draws.face_draws
     for stage, first, end in (("transform", starts[0], starts[faces]), ("stroke", starts[faces], starts[-1])):
         if first < end:
-            state.kernel(stage, Flag(0), SAMPLES=1).run(first, end, image_size=state.render_pass.size, **state.uniforms)
+            state.kernel(stage, Flag(0), SAMPLES=1).run(first, end, image_size=state.render_pass.size, **state.inputs)

@@ -8,7 +8,7 @@ from ..glsl import Mark
 from .cover import cover, own_links, runs_in
 from .lists import Lists
 from .points import Bins, bin_points
-from .resolve import bind_layer, cell_pixels, resolve, settle
+from .resolve import cell_pixels, resolve, settle, take_layer
 from .setup import Batch, Sieve, set_up
 from .state import PassState
 
@@ -49,9 +49,9 @@ class Visibility:
             "CELL_PIXELS": cell_pixels(state, layer),
             "NARROW": self.is_narrow,
         }
-        state.uniforms["opaque_only"] = 0 < layer == state.render_pass.layers - 1
-        clear_marks(state.device, self.tile.strips, Mark.SHOWN, Mark.CLOSE_CALL)
-        bind_layer(state, layer, 64 * self.tile.strips // variant["CELL_PIXELS"], batched)
+        state.inputs["opaque_only"] = 0 < layer == state.render_pass.layers - 1
+        state.inputs["marks"] = clear_marks(state.device, self.tile.strips, Mark.SHOWN, Mark.CLOSE_CALL)
+        take_layer(state, layer, 64 * self.tile.strips // variant["CELL_PIXELS"], batched)
         self.lists.report.write(EMPTY_LAUNCH)
 
         for number, batch in enumerate(batches):
@@ -75,14 +75,13 @@ class Visibility:
 
     def _list(self, batch: Batch, variant: dict[str, int], sieve: Sieve | None) -> None:
         """Fills the lists, unless they hold just that already. So layers and ties need not cover a lone batch again."""
-        state, wanted = self.state, (batch, self.state.uniforms["opaque_only"])
+        state, wanted = self.state, (batch, self.state.inputs["opaque_only"])
         if self._listed == wanted:
-            self.lists.bind()
             return
         bins = Bins.of(state, batch.round)
         heads = bins.count_in(self.tile) if bins else self._runs
         job_bytes = 16 if state.render_pass.poses.optics else 8
-        state.uniforms |= self.lists.begin(batch.triangles, heads, own_links(state), job_bytes)
+        state.inputs |= self.lists.begin(batch.triangles, heads, own_links(state), job_bytes)
         if bins:
             clear_marks(state.device, self.tile.strips, Mark.BINNED)
             bin_points(state, batch, bins, bool(sieve), variant["CELL_PIXELS"])

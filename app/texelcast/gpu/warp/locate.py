@@ -9,25 +9,23 @@ from ...plan.warp import FreeMap, Lenses
 from ..lenses import lens_records, lens_variant
 from ..storage import Heap, Pool, Upload
 
-TABLE_UNIT, MAP_UNIT = 0, 1
 MAP_MARGIN = 3
 MOST_KEPT = 1 << 24
 """The tables of a warp with more pixels than this are made again for each image, one tile at a time."""
 
 
 def locate(pool: Pool, geometry: FreeMap | Lenses, tile: Tile, tiles: list[Tile]) -> int:
-    """Binds the table of a tile, which is made unless it is still in the pool, and returns its address."""
+    """The address of a tile's table, which is made unless it is still in the pool."""
     kept = tiles if sum(each.width * each.height for each in tiles) <= MOST_KEPT else [tile]
     pool.admit([_upload(pool, geometry, each) for each in kept])
     pool.device.drop("map")
-    pool.heap.bind(TABLE_UNIT)
     return pool.address(geometry, str(tile)) or 0
 
 
 def _upload(pool: Pool, geometry: FreeMap | Lenses, tile: Tile) -> Upload:
     def write(heap: Heap, start: int) -> None:
         variant = {"FREE_MAP": isinstance(geometry, FreeMap), "SOURCE_LENS": 0, "MAP_MARGIN": MAP_MARGIN}
-        uniforms: dict[str, Any] = {}
+        inputs: dict[str, Any] = {}
         if isinstance(geometry, FreeMap):
             x, y = min(tile.x, MAP_MARGIN), min(tile.y, MAP_MARGIN)
             part = geometry.points[
@@ -35,14 +33,15 @@ def _upload(pool: Pool, geometry: FreeMap | Lenses, tile: Tile) -> Upload:
             ]
             padded = np.full((tile.height + 2 * MAP_MARGIN, tile.width + 2 * MAP_MARGIN, 2), np.nan, np.float32)
             padded[MAP_MARGIN - y :, MAP_MARGIN - x :][: part.shape[0], : part.shape[1]] = part
-            Heap.holding(pool.device, "map", padded).texture.use(MAP_UNIT)
+            inputs["map"] = Heap.holding(pool.device, "map", padded)
         else:
             variant |= lens_variant(geometry.output, geometry.source)
-            uniforms = {
+            inputs = {
                 "lenses": lens_records(geometry.output, geometry.source),
                 "turn": geometry.turn.T.astype(np.float32),
             }
-        heap.bind(TABLE_UNIT)
-        pool.device.kernel("locate", **variant).run(0, tile.width * tile.height, tile=tile, table_at=start, **uniforms)
+        pool.device.kernel("locate", **variant).run(
+            0, tile.width * tile.height, tile=tile, table=heap.image, table_at=start, **inputs
+        )
 
     return Upload(geometry, str(tile), tile.width * tile.height, write)

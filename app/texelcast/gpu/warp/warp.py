@@ -11,45 +11,38 @@ from ...values.arrays import Array
 from .. import mipmap
 from ..compact import clear_marks, run_on_marked
 from ..device import Device
+from ..drivers.interface import Image
 from ..glsl import Mark, bits, filter_cost
-from ..storage import PIXEL_TYPES, Canvas, Heap, Pool
+from ..storage import Heap, Pool
 from .locate import locate
 
-GRID_UNIT, RESULT_UNIT = 0, 5
+HOMOGRAPHY, ONE_CELL, MANY_CELLS, TABLE = range(4)
 TILE_SIDE = 2048
 KEPT_BYTES = 1 << 27
 """A source up to this size keeps its texture for the next warp, which then allocates nothing."""
 
-_FORMATS = {"f1": "rgba8", "nu2": "rgba16", "f4": "rgba32f"}
+_FORMATS = {np.uint8: "rgba8", np.uint16: "rgba16", np.float32: "rgba32f"}
 
 
 def warp(maps: Pool, job: WarpJob) -> Array:
     """`maps` keeps the tables of free maps and lenses."""
     device, result = maps.device, job.blank()
     tiles = Tile(0, 0, *job.size).split(TILE_SIDE, (TILE_SIDE + 7) * TILE_SIDE)
-    pixel_type = PIXEL_TYPES[result.dtype]
-    canvas = Canvas.kept(device, "warped", tiles[0].size, 4, pixel_type)
-    canvas.texture.bind_to_image(RESULT_UNIT)
-    wanted_mips = device.keep_buffer("wanted mips", 4)
-    wanted_mips.bind_to_storage_buffer(0)
+    image, wishes = device.keep_image("warped", tiles[0].size, 4, result.dtype.type), device.keep_buffer("wishes", 4)
     split = job.source is not None and job.source.shape[2] == 2 and job.source.nbytes > device.heap_bytes
-    source = _source_variant(job) | {"SPLIT": split}
+    variant = _source_variant(job) | {"SPLIT": split, "MIPS": False}
     try:
-        if job.source is not None:
-            if split:
-                Heap.holding(device, "warp second channel", job.source[..., 1:]).texture.use(2)
-            Heap.holding(device, "warp source", job.source[..., :1] if split else job.source).texture.use(0)
-        has_mips = False
+        inputs = {"result": image, "wishes": wishes} | _upload(device, job.source, split)
         for tile in tiles:
-            wanted_mips.write(bytes(4))
-            geometry = _geometry(maps, job.geometry, tile, tiles)
-            _run(device, job, tile, source | {"MIPS": has_mips}, canvas, *geometry)
+            wishes.write(bytes(4))
+            kind, geometry = _geometry(maps, job.geometry, tile, tiles)
+            _run(device, job, tile, variant | kind, inputs | geometry)
             # Most warps never leave level 0, so the other levels are made only once a pixel has asked for them.
-            if not has_mips and any(wanted_mips.read()):
-                has_mips = True
-                _build_mips(device, job, source | {"MIPS": True})
-                _run(device, job, tile, source | {"MIPS": True}, canvas, *geometry)
-            canvas.read_into(result[tile.region])
+            if not variant["MIPS"] and any(wishes.read(4)):
+                variant["MIPS"] = True
+                inputs["source_mips"] = _build_mips(device, job, variant, inputs)
+                _run(device, job, tile, variant | kind, inputs | geometry)
+            image.read_into(result[tile.region])
         device.confirm("warping")
     finally:
         device.drop("warp mips")
@@ -57,6 +50,13 @@ def warp(maps: Pool, job: WarpJob) -> Array:
         if job.source is not None and job.source.nbytes > KEPT_BYTES:
             device.drop("warp source")
     return result
+
+
+def _upload(device: Device, source: Array | None, split: bool) -> dict[str, Any]:
+    if source is None:
+        return {}
+    second = {"second_channel": Heap.holding(device, "warp second channel", source[..., 1:])} if split else {}
+    return second | {"source": Heap.holding(device, "warp source", source[..., :1] if split else source)}
 
 
 def _source_variant(job: WarpJob) -> dict[str, Any]:
@@ -70,39 +70,32 @@ def _source_variant(job: WarpJob) -> dict[str, Any]:
     }
 
 
-def _build_mips(device: Device, job: WarpJob, variant: dict[str, Any]) -> None:
+def _build_mips(device: Device, job: WarpJob, variant: dict[str, Any], inputs: dict[str, Any]) -> Image:
     cells = mipmap.pyramid_cells(job.source_size) - mipmap.level_start(job.source_size, 1)
-    device.keep("warp mips", cells, lambda: Heap(device, cells, 4, "f4")).bind(mipmap.TEXELS_UNIT)
-    mipmap.build_levels(device, job.source_size, 0, STORAGE="shared/source.glsl", **variant)
+    mips = device.keep("warp mips", cells, lambda: Heap(device, cells, 4, np.float32)).image
+    mipmap.build_levels(
+        device, job.source_size, 0, inputs | {"source_mips": mips}, STORAGE="shared/source.glsl", **variant
+    )
+    return mips
 
 
-def _geometry(maps: Pool, geometry: Geometry, tile: Tile, tiles: list[Tile]) -> tuple[str, dict[str, Any]]:
-    """Its kind, as the shader calls it, and its uniforms."""
+def _geometry(maps: Pool, geometry: Geometry, tile: Tile, tiles: list[Tile]) -> tuple[dict[str, int], dict[str, Any]]:
+    """The constant GEOMETRY, and the inputs of that kind."""
     if isinstance(geometry, Homography):
-        return "HOMOGRAPHY", _homography(geometry, tile)
+        return {"GEOMETRY": HOMOGRAPHY}, _homography(geometry, tile)
     if isinstance(geometry, Grids):
-        return "ONE_CELL" if geometry.shape == (1, 1) else "MANY_CELLS", _grids(maps.device, geometry, tile)
-    return "TABLE", {"table_at": locate(maps, geometry, tile, tiles)}
+        return {"GEOMETRY": ONE_CELL if geometry.shape == (1, 1) else MANY_CELLS}, _grids(maps.device, geometry, tile)
+    return {"GEOMETRY": TABLE}, {"table_at": locate(maps, geometry, tile, tiles), "grid": maps.heap.image}
 
 
-def _run(
-    device: Device,
-    job: WarpJob,
-    tile: Tile,
-    variant: dict[str, Any],
-    canvas: Canvas,
-    kind: str,
-    uniforms: dict[str, Any],
-) -> None:
+def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], inputs: dict[str, Any]) -> None:
+    dtype = np.float32 if job.source is None else job.source.dtype.type
     if job.onto is not None:
-        shape = canvas.texture.size, job.onto.shape[2], canvas.texture.dtype
-        onto = device.keep("onto", shape, lambda: device.texture(*shape))
-        onto.write(np.ascontiguousarray(job.onto[tile.region]), viewport=(0, 0, *tile.size))
-        onto.use(1)
+        inputs["onto"] = device.keep_image("onto", inputs["result"].size, job.onto.shape[2], dtype)
+        inputs["onto"].write(np.ascontiguousarray(job.onto[tile.region]))
     steps = 1 if job.filter == "area" else device.steps
     variant = variant | {
         "STEPS": steps,
-        "GEOMETRY": ("HOMOGRAPHY", "ONE_CELL", "MANY_CELLS", "TABLE").index(kind),
         "FADES_OVER_A_TEXEL": job.fades_over_a_texel,
         "CUT_BY_SOURCE": job.cut_by_source,
         "CUT_BY_QUAD": job.cut_by_quad,
@@ -110,19 +103,19 @@ def _run(
         "BLENDS": job.filter != "nearest",
         "COORDINATES": job.source is None,
         "ONTO": job.onto is not None,
-        "FORMAT": _FORMATS[canvas.texture.dtype],
+        "FORMAT": _FORMATS[dtype],
         "AREA_BUDGET": AREA_BUDGET,
         "WHOLE": WHOLE,
     }
-    uniforms |= {
+    inputs |= {
+        "marks": clear_marks(device, tile.strips, Mark.SHOWN),
         "tile": tile,
         "source_size": job.source_size,
         "fill": (*job.fill, 0, 0, 0)[:4],
     }
-    cost = steps * (filter_cost([job.filter], AREA_BUDGET) + 4 * uniforms.get("most_cells", 1))
-    clear_marks(device, tile.strips, Mark.SHOWN)
-    device.kernel("warp", EDGES=False, **variant).run(0, tile.strips * 64 // steps, cost=cost, **uniforms)
-    run_on_marked(device.kernel("warp", EDGES=True, **variant), Mark.SHOWN, tile.strips, 64 // steps, cost, uniforms)
+    cost = steps * (filter_cost([job.filter], AREA_BUDGET) + 4 * inputs.get("most_cells", 1))
+    device.kernel("warp", EDGES=False, **variant).run(0, tile.strips * 64 // steps, cost=cost, **inputs)
+    run_on_marked(device.kernel("warp", EDGES=True, **variant), Mark.SHOWN, tile.strips, 64 // steps, cost, inputs)
 
 
 def _homography(geometry: Homography, tile: Tile) -> dict[str, Any]:
@@ -149,5 +142,4 @@ def _grids(device: Device, geometry: Grids, tile: Tile) -> dict[str, Any]:
     cells = np.concatenate(parts)
     heap = device.keep("grid", len(cells), lambda: Heap(device, len(cells)))
     heap.write(0, cells)
-    heap.bind(GRID_UNIT)
-    return {"grid_shape": geometry.shape, "most_cells": most_cells}
+    return {"grid": heap.image, "grid_shape": geometry.shape, "most_cells": most_cells}

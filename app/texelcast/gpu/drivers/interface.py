@@ -1,0 +1,138 @@
+"""All that the stages ask of a driver: buffers, images, kernels, dispatch, and reading back.
+
+Work is queued, and is done in the order in which it was asked for. Only reading waits for it.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...values.arrays import Array, Size
+
+
+class Adapter(NamedTuple):
+    """A device as one driver offers it."""
+
+    name: str
+    version: str
+    is_software: bool
+    image_side: int
+    block_bytes: int  # of the largest buffer that a shader can use
+
+
+class Buffer(ABC):
+    """Bytes on the device. Sizes and offsets are multiples of four."""
+
+    size: int
+
+    @abstractmethod
+    def write(self, data: bytes | Array, offset: int = 0) -> None: ...
+
+    @abstractmethod
+    def copy_from(self, source: "Buffer", size: int, offset: int = 0) -> None:
+        """Takes the first bytes of another buffer to an offset in this one."""
+
+    @abstractmethod
+    def read_into(self, target: Array, offset: int = 0) -> None:
+        """Fills a contiguous array."""
+
+    @abstractmethod
+    def release(self) -> None: ...
+
+    def read(self, size: int, offset: int = 0) -> bytes:
+        self.read_into(data := np.empty(size, np.uint8), offset)
+        return data.tobytes()
+
+
+class Image(ABC):
+    """Texels of one to four channels. Shaders read uint8 and uint16 from 0 to 1, and a missing alpha as 1."""
+
+    size: Size
+
+    @abstractmethod
+    def write(self, pixels: Array, x: int = 0, y: int = 0) -> None:
+        """Takes (height, width, channels), contiguous, as the bytes of its own dtype."""
+
+    @abstractmethod
+    def copy_from(self, source: Buffer, size: Size) -> None:
+        """Fills the top-left corner from the start of a buffer."""
+
+    @abstractmethod
+    def read_into(self, target: Array) -> None:
+        """Fills (height, width, channels) from the top-left corner. It may have fewer channels than the image."""
+
+    @abstractmethod
+    def release(self) -> None: ...
+
+
+class Program(ABC):
+    """A compiled compute shader."""
+
+    @abstractmethod
+    def set(self, inputs: Mapping[str, Any]) -> None:
+        """Takes uniforms, images and buffers by their names in the shader, and passes over those that it does not use.
+
+        A buffer goes by its block's name, in lower case. An image or buffer that is left out must not be read.
+        """
+
+    @abstractmethod
+    def set_uniforms(self, values: Mapping[str, Any]) -> None:
+        """Changes some uniforms between dispatches."""
+
+    @abstractmethod
+    def dispatch(self, groups: int | Buffer) -> None:
+        """Runs so many groups, or as many as the first three words of a buffer count."""
+
+    @abstractmethod
+    def release(self) -> None: ...
+
+
+class Trouble(NamedTuple):
+    """What went wrong on the device, as the end of a sentence."""
+
+    cause: str
+    is_loss: bool = False  # whether the device is of no more use
+
+
+class Driver(ABC):
+    """An open device. All its calls must come from the thread that opened it.
+
+    Attributes:
+        switches: the constants of shared/driver.glsl.
+        losses: what its library raises once the device is gone.
+    """
+
+    adapter: Adapter
+    switches: dict[str, Any]
+    losses: tuple[type[Exception], ...]
+
+    @abstractmethod
+    def buffer(self, size: int) -> Buffer: ...
+
+    @abstractmethod
+    def image(self, size: Size, channels: int, dtype: type) -> Image: ...
+
+    @abstractmethod
+    def compile(self, stage: str, source: str) -> Program: ...
+
+    @abstractmethod
+    def barrier(self) -> None:
+        """Makes what has been dispatched visible to all that follows."""
+
+    @abstractmethod
+    def flush(self) -> None:
+        """Hands the queued work to the device, without waiting for it."""
+
+    @abstractmethod
+    def finish(self) -> None:
+        """Waits for the queued work."""
+
+    @abstractmethod
+    def trouble(self) -> Trouble | None:
+        """Since the last call. A failed allocation shows here too."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Frees the device, and all that it holds."""
