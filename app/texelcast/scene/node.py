@@ -126,7 +126,7 @@ class Node:
 
     @property
     def _time(self) -> float | None:
-        """The moment that is shown when this node is the root. Only a Scene has one."""
+        """The moment that this node and those below it show. Only a Scene has one."""
         return None
 
     @property
@@ -140,11 +140,14 @@ class Node:
 
     def walk(self) -> Iterator["Node"]:
         """This node and every node below it, each once, parents first."""
+        return self._walk(lambda node: True)
+
+    def _walk(self, enters: Callable[["Node"], bool]) -> Iterator["Node"]:
         waiting: list[Node] = [self]
         seen = set()
         while waiting:
             node = waiting.pop()
-            if node not in seen:
+            if node not in seen and (node is self or enters(node)):
                 seen.add(node)
                 yield node
                 waiting.extend(reversed(node.children))
@@ -197,8 +200,9 @@ def mark_as_joint(node: Node, mark: int) -> None:
 
 
 def duration_of(root: Node) -> float:
+    """A scene below the root that is set to a time stands still."""
     lengths = [0.0]
-    for node in root.walk():
+    for node in root._walk(lambda node: node._time is None):
         lengths += [360 / abs(rate) for rate in node.spin if rate]
         lengths += [node.period] if any(node.swing) else []
         lengths += [node._keyframes.duration] if node._keyframes else []

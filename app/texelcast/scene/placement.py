@@ -106,20 +106,24 @@ def _outermost(points: Array, origin: Array | float = 0) -> Array:
 
 
 def place(root: Node, time: float | None = None) -> Placement:
+    """At that time, apart from scenes below the root that have a time of their own."""
     root._check()
     nodes: list[Node] = []
-    parents, depths = [], []
-    waiting = [(root, 0, 0)]
+    parents, depths, times = [], [], []
+    waiting = [(root, 0, 0, time)]
     while waiting:
-        node, parent, depth = waiting.pop()
+        node, parent, depth, time = waiting.pop()
+        if depth and node._time is not None:
+            time = number("time", node._time)
         if node.children:
-            waiting.extend((child, len(nodes), depth + 1) for child in reversed(node.children))
+            waiting.extend((child, len(nodes), depth + 1, time) for child in reversed(node.children))
+        times.append(time)
         nodes.append(node)
         parents.append(parent)
         depths.append(depth)
 
     # One matrix product for each level, not for each node.
-    matrices = np.array([node.local_matrix(time) for node in nodes])
+    matrices = np.array([node.local_matrix(time) for node, time in zip(nodes, times, strict=True)])
     by_depth, parent_of = np.argsort(depths, kind="stable"), np.array(parents)
     with np.errstate(over="ignore", invalid="ignore"):
         for start, stop in itertools.pairwise(np.cumsum(np.bincount(depths))):
@@ -134,7 +138,7 @@ def place(root: Node, time: float | None = None) -> Placement:
         if rig := nodes[index]._rig:
             joints = joints_below(parents[index]) if rig.bones else {}
             if joints.keys() >= set(rig.bones):  # a mesh that was taken from its skeleton stays at rest
-                poses[object_id] = rig, rig.pose(np.reshape([joints[bone] for bone in rig.bones], (-1, 4, 4)), time)
+                poses[object_id] = rig, rig.pose(np.reshape([joints[bone] for bone in rig.bones], (-1, 4, 4)), times[index])
     lights = [(node.light, matrices[index]) for index, node in enumerate(nodes) if node.light]
     meshes = [node.mesh for node in nodes if node.mesh]
     return Placement([nodes[index] for index in drawn], meshes, matrices[drawn], poses, lights)

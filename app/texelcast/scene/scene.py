@@ -25,7 +25,8 @@ class Scene(Node):
         background: a colour, used when `render` is given no background.
         size: (width, height) in pixels, used when `render` is given no size. The viewer shows such a scene at that
             size, enlarged in whole pixels.
-        time: seconds into the animation, or None for the rest pose.
+        time: seconds into the animation, or None for the rest pose. A scene keeps its time wherever it is placed, and
+            with None it follows the scene above it.
         name: for `find`.
         up: the axis that points up, such as "z" for most CAD models and scans. It steers fitted cameras, turntables
             and the viewer, and with them the headlight. The coordinates stay as they are.

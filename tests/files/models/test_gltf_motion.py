@@ -99,3 +99,17 @@ def test_a_files_own_lights_ride_on_their_nodes(tmp_path):
     scene = tc.load(gltf.write(tmp_path / "a.glb"))
     same = tc.SpotLight((1, 0, 2), (0, 0, -1), intensity=4, inner=0)
     assert_array_equal(*(tc.render(scene, CAMERA, lighting=each).color for each in ("scene", same)))
+
+
+def test_a_scene_keeps_its_time_wherever_it_is_placed(tmp_path, backend):
+    model = tc.load(rigged(Gltf()).write(tmp_path / "a.glb"), animation="Lean")
+
+    def mask(scene):
+        return tc.render(scene, CAMERA, outputs="depth", backend=backend).depth > 0
+
+    assert (mask(model.at(2)) != mask(model)).sum() > 10
+    assert_array_equal(mask(tc.Node(children=[model.at(2)])), mask(model.at(2)))
+    both = tc.Scene([model.at(0), model.at(2)])
+    assert_array_equal(mask(both.at(1)), mask(model.at(0)) | mask(model.at(2)))
+    assert_array_equal(mask(tc.Scene([model]).at(2)), mask(model.at(2)))
+    assert (both.duration, tc.Scene([model]).duration) == (0, 2)
