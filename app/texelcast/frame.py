@@ -85,7 +85,8 @@ class Frame:
 
         Args:
             values: (n,) or (n, channels). For several nodes, a list with an array for each of `nodes`, or all in one.
-                Those of vertices are blended, and come as floats. Those of faces keep their dtype.
+                Those of vertices are blended, and come as floats. They may also have a row for each vertex of the
+                mesh's file. Those of faces keep their dtype.
             per: "vertex" or "face", if the number of values does not tell.
 
         Returns NaN where nothing is, or in integers −1, or if they have no sign, 0.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import ArgumentError
+from .errors import ArgumentError, warn
 from .scene.mesh import Mesh, polygons_of
 from .values.arguments import as_array
 from .values.arrays import CHUNK, Array, chunks
@@ -15,7 +15,7 @@ from .values.choices import Per, choose
 def interpolated(frame: Any, meshes: Sequence[Mesh], values: Any, per: Per | None) -> Array:
     polygons = [polygons_of(mesh)[0] for mesh in meshes]
     counts = {"vertex": [len(mesh.vertices) for mesh in meshes], "face": list(map(len, polygons))}
-    table, per = _table(values, counts, per)
+    table, per = _table(values, meshes, counts, per)
     width, height = frame.size
     owner = frame.object_id.ravel() if len(meshes) > 1 else np.zeros(width * height, np.int8)
     dtype = table.dtype if per == "face" else np.result_type(table.dtype, np.float32)
@@ -50,7 +50,7 @@ def interpolated(frame: Any, meshes: Sequence[Mesh], values: Any, per: Per | Non
     return result.reshape(height, width, -1)
 
 
-def _table(values: Any, counts: dict[str, list[int]], per: Per | None) -> tuple[Array, Per]:
+def _table(values: Any, meshes: Sequence[Mesh], counts: dict[str, list[int]], per: Per | None) -> tuple[Array, Per]:
     """All the nodes' values as one array (n, channels), and what they belong to."""
     by_node = isinstance(values, list | tuple) and len(values) == len(counts["face"]) and all(map(np.ndim, values))
     parts = [as_array("values", each) for each in (values if by_node else [values])]
@@ -63,6 +63,11 @@ def _table(values: Any, counts: dict[str, list[int]], per: Per | None) -> tuple[
         )
     lengths = list(map(len, parts))
     fits: Any = [kind for kind, own in counts.items() if lengths in (own, [sum(own)])]
+    reordered = None if "vertex" in fits else _in_mesh_order(parts, meshes)
+    if reordered and fits and per is None:
+        warn("the values are taken to belong to the faces, but the file has as many vertices; say which with per=")
+    elif reordered and per != "face":
+        parts, fits = reordered, ["vertex"]
     if per is not None:
         fits = [per] if choose("per", per, Per) in fits else []
     if len(fits) != 1:
@@ -71,3 +76,15 @@ def _table(values: Any, counts: dict[str, list[int]], per: Per | None) -> tuple[
         raise ArgumentError(f"there are {sum(lengths)} values, for {vertices} vertices and {faces} faces{remedy}")
     table = np.concatenate(parts)
     return table if table.ndim == 2 else table[:, None], fits[0]
+
+
+def _in_mesh_order(parts: list[Array], meshes: Sequence[Mesh]) -> list[Array] | None:
+    """From values for the vertices of the meshes' files. One array serves all the meshes that a file was split into."""
+    if len(parts) == 1 and all(mesh.source_count != len(mesh.vertices) for mesh in meshes):
+        parts = parts * len(meshes)
+    pairs = list(zip(parts, meshes, strict=False))
+    if len(parts) != len(meshes) or any(
+        len(part) not in (len(mesh.vertices), mesh.source_count) for part, mesh in pairs
+    ):
+        return None
+    return [part if len(part) == len(mesh.vertices) else part[mesh.source_vertex] for part, mesh in pairs]

@@ -28,7 +28,15 @@ def unwrapped(placed: Placement, size: Size) -> Node:
     nodes = []
     for number, index in enumerate(kept):
         mesh, (rows, triangles, uv) = placed.posed(index), packer[number]
-        fresh = Mesh(mesh.vertices[rows], triangles, uv, None if mesh.normals is None else mesh.normals[rows])
+        normals = None if mesh.normals is None else mesh.normals[rows]
+        fresh = Mesh(
+            mesh.vertices[rows],
+            triangles,
+            uv,
+            normals,
+            source_vertex=mesh.source_vertex[rows],
+            source_count=mesh.source_count,
+        )
         material = Material(shading=placed.nodes[index].material.shading)
         nodes.append(Node(fresh, material, matrix=placed.matrices[index], name=placed.nodes[index].name))
     return Node(children=nodes)

@@ -9,12 +9,15 @@ from numpy.typing import ArrayLike
 
 from .. import limits
 from ..errors import ArgumentError
-from ..values.arguments import as_array, numbers
+from ..values.arguments import as_array, numbers, whole
 from ..values.arrays import Array, frozen
 from ..values.image import check_integer_range, rescaled
 from ..values.immutable import Immutable, remembered, unchecked
 from ..values.polygons import Polygons, fan, strip
 from .texture import Slot
+
+PER_VERTEX = ("vertices", "normals", "colors", "tangents", *(f"{slot.prefix}uv" for slot in Slot))
+"""The arguments of `Mesh` that have a row for each vertex."""
 
 Rows = ArrayLike | Sequence[Sequence[int]] | Polygons
 
@@ -39,6 +42,9 @@ class Mesh(Immutable):
             coordinates of its own.
         tangents: (n, 4) as in glTF, for a normal texture. Without them, they are derived from its coordinates.
         face_colors: one for each face, in place of `colors`, and in the same form.
+        source_vertex: (n,) each vertex's number in the file that it came from, counted from 0. Readers split a vertex
+            at a seam, and leave out those that a mesh does not use. By default, each has its own number.
+        source_count: how many vertices that file has; by default, one more than the highest of those numbers.
 
     Attributes:
         triangles: (t, 3) int32, the faces as they are split for drawing. `Frame.triangle_id` indexes it.
@@ -60,6 +66,8 @@ class Mesh(Immutable):
         occlusion_uv: ArrayLike | None = None,
         tangents: ArrayLike | None = None,
         face_colors: ArrayLike | None = None,
+        source_vertex: ArrayLike | None = None,
+        source_count: int | None = None,
     ) -> None:
         _check_counts(vertices, faces)
         self.vertices = _positions(vertices)
@@ -72,6 +80,7 @@ class Mesh(Immutable):
         self.occlusion_uv = _attribute("occlusion_uv", occlusion_uv, (count, 2))
         self.tangents = _attribute("tangents", tangents, (count, 4))
         self.colors = None if colors is None else _colors(colors, count)
+        self._source = _source(source_vertex, source_count, count)
         self._faces = Polygons.of("faces", faces, 3, count)
         self._lines = Polygons.of("lines", lines, 2, count)
         dots = None if points is None else numbers("points", points, (None,))[:, None]
@@ -118,8 +127,15 @@ class Mesh(Immutable):
         """A copy with the given constructor arguments changed.
 
         If only `vertices` and `normals` change, and not in number, all else is shared, and is not uploaded again.
+        Unless the faces, lines or points change too, an array may have a row for each vertex of the mesh's file.
         """
+        if not changes.keys() & {"faces", "lines", "points", "source_vertex"}:
+            changes |= {name: self._from_source(name, changes[name]) for name in changes.keys() & PER_VERTEX}
         vertices = _positions(changes.get("vertices", self.vertices))
+        if len(vertices) != len(self.vertices):
+            changes = {"source_vertex": None} | changes
+        if "source_vertex" in changes:
+            changes = {"source_count": None} | changes
         if changes.keys() - {"vertices", "normals"} or len(vertices) != len(self.vertices):
             return super().replace(**changes)
         self._check_gaps(vertices)
@@ -140,8 +156,25 @@ class Mesh(Immutable):
         """The polylines as given, in the same form as `faces`."""
         return self._lines.rows()
 
+    @cached_property
+    def source_vertex(self) -> Array:
+        """(n,) int32: each vertex's number in its file."""
+        return self._source[0] if self._source else frozen(np.arange(len(self.vertices), dtype=np.int32))
+
+    @cached_property
+    def source_count(self) -> int:
+        """How many vertices its file has."""
+        return self._source[1] if self._source else len(self.vertices)
+
+    def _from_source(self, name: str, values: Any) -> Any:
+        """If the two counts are equal, the rows are taken in the mesh's own order."""
+        if values is None or self.source_count == len(self.vertices):
+            return values
+        array = as_array(name, values)
+        return array[self.source_vertex] if array.shape[:1] == (self.source_count,) else values
+
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in ("faces", "lines"):
+        if name in ("faces", "lines", "source_vertex", "source_count"):
             getattr(self, name)  # these count as set even before their first use
         super().__setattr__(name, value)
 
@@ -155,16 +188,9 @@ class Mesh(Immutable):
             numbers("vertices", np.where(used[:, None], vertices, 0), (None, 3))
 
     def _arguments(self) -> dict[str, Any]:
-        arrays = (
-            "vertices",
-            "normals",
-            "colors",
-            "points",
-            "tangents",
-            "face_colors",
-            *(f"{slot.prefix}uv" for slot in Slot),
-        )
-        return {name: getattr(self, name) for name in arrays} | {"faces": self._faces, "lines": self._lines}
+        arrays = {name: getattr(self, name) for name in (*PER_VERTEX, "points", "face_colors")}
+        source = dict(zip(("source_vertex", "source_count"), self._source or (None, None), strict=True))
+        return arrays | source | {"faces": self._faces, "lines": self._lines}
 
     @cached_property
     def _triangle_count(self) -> int:
@@ -206,6 +232,16 @@ def _positions(vertices: ArrayLike) -> Array:
     numbers("vertices", np.where(np.isnan(array), 0, array) if has_gaps else vertices, (None, 3), (None, 2))
     array = array.astype(np.float32 if array.dtype == np.float32 else np.float64, copy=False)
     return frozen(array if array.shape[1] == 3 else np.pad(array, ((0, 0), (0, 1))))
+
+
+def _source(rows: ArrayLike | None, total: int | None, count: int) -> tuple[Array, int] | None:
+    """None where the mesh has just its file's vertices, in their order."""
+    if rows is None and total in (None, count):
+        return None
+    given = np.arange(count) if rows is None else numbers("source_vertex", rows, (count,))
+    total = int(given.max(initial=-1)) + 1 if total is None else whole("source_count", total, 0, limits.VERTICES)
+    checked = Polygons.of("source_vertex", given[:, None], 1, total).corners
+    return None if total == count and np.array_equal(checked, np.arange(count)) else (checked, total)
 
 
 def _attribute(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> Array | None:

@@ -138,7 +138,10 @@ def place(root: Node, time: float | None = None) -> Placement:
         if rig := nodes[index]._rig:
             joints = joints_below(parents[index]) if rig.bones else {}
             if joints.keys() >= set(rig.bones):  # a mesh that was taken from its skeleton stays at rest
-                poses[object_id] = rig, rig.pose(np.reshape([joints[bone] for bone in rig.bones], (-1, 4, 4)), times[index])
+                poses[object_id] = (
+                    rig,
+                    rig.pose(np.reshape([joints[bone] for bone in rig.bones], (-1, 4, 4)), times[index]),
+                )
     lights = [(node.light, matrices[index]) for index, node in enumerate(nodes) if node.light]
     meshes = [node.mesh for node in nodes if node.mesh]
     return Placement([nodes[index] for index in drawn], meshes, matrices[drawn], poses, lights)

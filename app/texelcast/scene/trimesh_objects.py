@@ -54,7 +54,8 @@ def _converted(geometry: Any) -> tuple[Mesh, Material]:
     if visual.kind == "face":
         corners = np.arange(faces.size).reshape(-1, 3)
         normals = None if normals is None else normals[faces.ravel()]
-        mesh = Mesh(vertices[faces.ravel()], corners, None, normals, colors=visual.face_colors.repeat(3, axis=0))
+        source: dict[str, Any] = {"source_vertex": faces.ravel(), "source_count": len(vertices)}
+        mesh = Mesh(vertices[faces.ravel()], corners, None, normals, visual.face_colors.repeat(3, axis=0), **source)
     else:
         mesh = Mesh(vertices, faces, None, normals, colors=visual.vertex_colors if visual.kind == "vertex" else None)
     return mesh, (CLAY if mesh.colors is None else Material()).replace(shading="smooth")

@@ -29,6 +29,7 @@ from ..images.reader import decode_texture
 from ..reading import PathLike, decode, plain_bytes
 from ..sources import Sources
 from .blemishes import Blemishes
+from .numbering import source_of, vertex_lists
 
 SECONDS, BYTES_PER_SECOND = 30, 200_000
 _DIFFUSE, _EMISSIVE = 1, 4  # Assimp's numbers for kinds of texture
@@ -51,7 +52,8 @@ def read_with_assimp(data: bytes, path: Path, sources: Sources) -> Scene:
 
     material = functools.cache(lambda index, painted: _material(content["materials"][index], painted, image))
     with Blemishes(path) as blemishes:
-        meshes = [_mesh(given, blemishes) for given in content["meshes"]]
+        lists = vertex_lists(data, path.suffix.lower())
+        meshes = [_mesh(given, lists, blemishes) for given in content["meshes"]]
     parts = [
         (mesh, material(given["material"], mesh.colors is not None))
         for mesh, given in zip(meshes, content["meshes"], strict=True)
@@ -82,7 +84,7 @@ def _imported(data: bytes, suffix: str) -> dict[str, Any]:
         return marshal.loads(result.read_bytes())
 
 
-def _mesh(given: dict[str, Any], blemishes: Blemishes) -> Mesh:
+def _mesh(given: dict[str, Any], lists: list[Array], blemishes: Blemishes) -> Mesh:
     vertices = np.frombuffer(given.get("vertices", b""), np.float32).reshape(-1, 3)
     uv, normals, colors = (
         np.frombuffer(given[name], np.float32).reshape(len(vertices), -1) if name in given else None
@@ -90,6 +92,7 @@ def _mesh(given: dict[str, Any], blemishes: Blemishes) -> Mesh:
     )
     return blemishes.mesh(
         vertices,
+        source=source_of(vertices, lists),
         faces=np.frombuffer(given.get("indices", b""), np.uint32).reshape(-1, 3),
         uv=None if uv is None else np.pad(uv, ((0, 0), (0, 1)))[:, :2] * (1, -1) + (0, 1),
         normals=normals,

@@ -52,8 +52,11 @@ class Blemishes:
         found = self.count(kind, bad, lambda row: f"{place}number {row} is not finite")
         return np.where(bad[:, None], stand_in, values) if found else values
 
-    def mesh(self, vertices: Array, place: str = "", **arguments: Any) -> Mesh:
-        """A Mesh, without vertices that are not finite, and without whatever cannot be drawn from the rest."""
+    def mesh(self, vertices: Array, place: str = "", source: tuple[Array, int] | None = None, **arguments: Any) -> Mesh:
+        """A Mesh, without vertices that are not finite, and without whatever cannot be drawn from the rest.
+
+        `source` has the vertices' numbers in the file, and its count of them, unless they are just the file's.
+        """
         lost = not_finite(vertices)
         joined = any(arguments.get(kind) is not None and len(arguments[kind]) for kind in ("faces", "lines"))
         if lost.any() and arguments.get("points") is not None and not joined:
@@ -73,6 +76,9 @@ class Blemishes:
             arguments[name] = self.finite(kind, arguments[name], name == "colors", place)
             if lost.any() and arguments[name] is not None:
                 arguments[name] = arguments[name][~lost]
+        if source or lost.any():
+            rows, total = source or (np.arange(len(lost)), len(lost))
+            arguments |= {"source_vertex": rows[~lost], "source_count": total}
         return Mesh(vertices[~lost] if lost.any() else vertices, **arguments)
 
     def _sound_rows(self, kind: str, rows: Polygons, least: int, lost: Array, place: str) -> Polygons:

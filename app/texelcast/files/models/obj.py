@@ -45,7 +45,10 @@ def read_obj(data: bytes, path: Path, sources: Sources) -> Scene:
         positions, _, own_normals, colors = (
             each[~lost] if np.shape(each)[:1] == lost.shape else None for each in arrays
         )
-        return Scene([Node(Mesh.from_points(np.asarray(positions), colors=colors, normals=own_normals))])
+        cloud = Mesh.from_points(np.asarray(positions), colors=colors, normals=own_normals)
+        return Scene(
+            [Node(cloud.replace(source_vertex=np.flatnonzero(~lost), source_count=len(lost)) if lost.any() else cloud)]
+        )
 
     change_lines, change_parts = np.array(changes).T
     members = [_grouped(change_parts[np.searchsorted(change_lines, kind.lines) - 1], len(parts)) for kind in kinds]
@@ -121,6 +124,8 @@ def _mesh(
         colors=None if colors is None else colors[position],
         lines=lines,
         points=points.corners,
+        source_vertex=position,
+        source_count=len(vertices),
         **coordinates,
     )
 

@@ -90,7 +90,7 @@ def _with_a_vertex_for_each_corner(
     keep = np.concatenate([np.arange(front), np.where(stray, 0, faces.corners)])
     arrays = {name: None if values is None else values[keep] for name, values in arrays.items()}
     arrays |= {name: np.pad(values, ((front, 0), (0, 0)), constant_values=1) for name, values in own.items()}
-    return arrays, Polygons(np.where(stray, -1, np.arange(front, len(keep))), faces.sides)
+    return arrays | {"source": (keep, count)}, Polygons(np.where(stray, -1, np.arange(front, len(keep))), faces.sides)
 
 
 def _by_texture(names: list[str], numbers: Array | None, faces: Polygons) -> Iterator[tuple[str | None, Polygons]]:

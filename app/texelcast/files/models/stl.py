@@ -38,7 +38,13 @@ def read_stl(data: bytes, path: Path, sources: Sources) -> Scene:
         if blemishes.count("faces", ~sound, lambda facet: f"facet {facet + 1} is not finite"):
             corners, colors = corners[sound.repeat(3)], None if colors is None else colors[sound.repeat(3)]
     firsts, indices = weld(corners if colors is None else np.hstack([corners, colors]))
-    mesh = Mesh(corners[firsts], indices.reshape(-1, 3), colors=None if colors is None else colors[firsts])
+    mesh = Mesh(
+        corners[firsts],
+        indices.reshape(-1, 3),
+        colors=None if colors is None else colors[firsts],
+        source_vertex=np.flatnonzero(sound.repeat(3))[firsts],  # STL lists three for each facet
+        source_count=3 * len(sound),
+    )
     return Scene([Node(mesh, CLAY if colors is None else None)])
 
 

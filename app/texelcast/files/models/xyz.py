@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def read_xyz(data: bytes, path: Path, sources: Sources) -> Scene:
         raise ArgumentError(f"it is not a table of numbers, with a point for decimals: {error!s:.100}") from None
     if table.shape[1] < 3:
         raise ArgumentError(f"it has {table.shape[1]} columns, and needs x, y and z")
-    found: dict[str, Array] = {}
+    found: dict[str, Any] = {}
     for start in range(3 + (table.shape[1] == 7 and not _is_alpha(table[:, 6])), table.shape[1] - 2, 3):
         values = table[:, start : start + 3]
         is_unit = np.abs(np.linalg.norm(values, axis=1) - 1) < 0.01

@@ -12,16 +12,13 @@ from ....plan.geometry import geometry_of, normals_for
 from ....plan.normals import face_normals
 from ....scene import transform
 from ....scene.material import Material, samplers_of
-from ....scene.mesh import Mesh, polygons_of
+from ....scene.mesh import PER_VERTEX, Mesh, polygons_of
 from ....scene.node import Node
 from ....scene.placement import placed_now
-from ....scene.texture import Slot
 from ....values.arrays import Array, ranks, unit
 from ....values.image import rescaled
 from ....values.polygons import Polygons
 from ...images.writer import png_bytes
-
-_PER_VERTEX = ("vertices", "normals", "colors", "tangents", *(f"{slot.prefix}uv" for slot in Slot))
 
 
 @dataclass(frozen=True)
@@ -84,7 +81,7 @@ def _unshared(mesh: Mesh) -> Mesh:
     """With a vertex for each corner of each face, and then those of the lines and points."""
     faces, lines = polygons_of(mesh)
     rows = np.concatenate([faces.corners, lines.corners, mesh.points])
-    arrays = {name: values[rows] for name in _PER_VERTEX if (values := getattr(mesh, name)) is not None}
+    arrays = {name: values[rows] for name in PER_VERTEX if (values := getattr(mesh, name)) is not None}
     own = np.split(np.arange(len(rows)), np.cumsum([len(faces.corners), len(lines.corners)]))
     return mesh.replace(
         faces=Polygons(own[0], faces.sides), lines=Polygons(own[1], lines.sides), points=own[2], **arrays
