@@ -38,7 +38,7 @@ vec3 lit(Draw draw, Triangle t, Surface s, Ray ray, vec3 color) {
     vec3 position = mat3(rays_to_world) * point_at(ray, s), to_eye = -normalize(mat3(rays_to_world) * ray.direction);
     Look look = look_at(draw, t, s, ray, color);
     vec3 of_face = has(draw, STROKE) ? look.normal : s.corners.face_normal * pose_of(draw).to_normals;
-    return light_from(look, has(draw, SHINY), position, to_eye, of_face);
+    return light_from(look, has(draw, SHINY), position, to_eye, dot(of_face, to_eye) < 0.0 ? -of_face : of_face);
 }
 
 // Premultiplied and linear.

@@ -57,6 +57,21 @@ def test_shadows_are_embrees_at_any_scale(kind, scale, shift):
     assert np.any((shaded > 0.3 * lit) & (shaded < 0.9 * lit) & facing)  # soft edges
 
 
+def test_no_light_leaks_into_a_closed_cube(backend, random):
+    cube, inside = tc.Node(tc.shapes.cube(2)), tc.Camera.look_at((0.2, 0.1, 0.3), (0, 0, 0), lens="equirectangular")
+    options = {"shadows": True, "shadow_size": 1024 if backend == "gpu" else 256, "backend": backend}
+    for way in [(0, -1, 0), (-1, -1, -1), *random.normal(size=(20 if backend == "gpu" else 1, 3))]:
+        assert (
+            not tc.render(cube, inside, (240, 120), lighting=tc.DirectionalLight(way), **options).color[..., :3].any()
+        )
+
+
+def test_light_does_not_creep_under_a_wall():
+    floor, wall = tc.Node(tc.shapes.quad(9, 9), rotation=(-90, 0, 0)), tc.Node(tc.shapes.quad(4, 2))
+    behind, light = tc.Camera.look_at((0, 0.2, -0.4), (0, 0, 0)), tc.DirectionalLight((0.1, -1, -1))
+    assert not tc.render(tc.Scene([floor, wall]), behind, (200, 150), lighting=light, shadows=True).color[..., :3].any()
+
+
 def test_cut_outs_and_back_faces_cast_shadows(backend):
     leaf = tc.Material(np.uint8([[(255, 255), (255, 0)]]), filter="nearest", alpha_mode="cutout", double_sided=False)
     scene = tc.Scene(

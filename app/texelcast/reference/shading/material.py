@@ -51,7 +51,8 @@ def lit(state: PassState, lights: Illumination, t: Triangles, s: Surface, ray: R
     poses, look = state.render_pass.poses, look_at(state, t, s, ray, color)
     position, forward = (each @ poses.to_world[:3, :3].T for each in (point_at(ray, s, poses), ray.direction))
     of_face = look.normal if t.has(Flag.STROKE) else face_normal(t.positions()) @ poses.to_normals[t.number].T
-    return light_from(state, lights, look, t.has(Flag.SHINY), position, -unit(forward), of_face)
+    seen_side = np.where((of_face * forward).sum(axis=1, keepdims=True) > 0, -of_face, of_face)
+    return light_from(state, lights, look, t.has(Flag.SHINY), position, -unit(forward), seen_side)
 
 
 def color_at(state: PassState, t: Triangles, s: Surface, ray: Ray) -> Array:
