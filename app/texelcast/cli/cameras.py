@@ -6,13 +6,14 @@ from typing import Any
 import click
 
 from ..errors import ArgumentError, suggestion, warn
-from ..files.cameras.reader import camera_file, read_cameras
+from ..files.cameras.reader import camera_file, cameras_in
 from ..scene.camera import Camera
 from ..scene.framing import Framing
 from ..scene.lens.changes import reprojected, with_lens
 from ..scene.scene import Scene
 from ..scene.transform import up_vector
 from ..values.arrays import Size
+from ..values.choices import Lens
 from .options import together
 from .spelling import VECTOR
 
@@ -36,9 +37,9 @@ def camera_files(values: dict[str, Any]) -> list[Path]:
     return [camera_file(Path(values["camera"]))] if values["camera"] and not values["camera"].isdecimal() else []
 
 
-def picked(path: Path, pick: str | None, usual: str = "") -> list[Camera]:
+def picked(path: Path, pick: str | None, usual: str = "", lens: Lens | None = None) -> list[Camera]:
     """Of a file's cameras: all, or the one of that name or number. With no pick, one that has the usual name."""
-    cameras = read_cameras(path)
+    cameras = cameras_in(camera_file(path), lens)
     if usual and pick is None and any(PurePath(each.name).name == usual for each in cameras):
         pick = usual
     if pick is None and len(cameras) > 1:
@@ -58,7 +59,7 @@ def picked(path: Path, pick: str | None, usual: str = "") -> list[Camera]:
 def named_cameras(values: dict[str, Any], scene: Scene) -> list[Camera]:
     """Those of --camera and --pick, if any."""
     for path in camera_files(values):
-        return picked(path, values["pick"])
+        return picked(path, values["pick"], lens=values["lens"])
     if values["pick"]:
         raise click.UsageError("--pick chooses among the cameras of a file, so it needs --camera")
     if values["camera"] and int(values["camera"]) >= len(scene.cameras):
@@ -93,4 +94,7 @@ def fitting(values: dict[str, Any]) -> dict[str, Any]:
 
 def with_options(camera: Camera, values: dict[str, Any]) -> Camera:
     fov = values["fov"] if camera.projection == "perspective" else None
+    if values["lens"] == "equirectangular" and fov:
+        warn("--fov has no effect on a panorama, apart from where a fitted camera stands")
+        fov = None
     return with_lens(camera, values["lens"], values["distortion"], fov)

@@ -91,7 +91,7 @@ def _usual_size(source: Camera, size: Size, lens: choices.Lens) -> Size:
 def _source(image: Path, pictures: Pictures, values: dict[str, Any]) -> Camera:
     width, height = size_of(pictures.source)
     if values["camera"]:
-        camera = _from_file(values["camera"], values["pick"], pictures, image.name)
+        camera = _from_file(values["camera"], values["pick"], pictures, image.name, values["lens"])
     elif values["fov"] or values["lens"] in LENSES[1:]:
         camera = Camera(lens=values["lens"] or "pinhole")
     elif width == 2 * height and not (values["lens"] or values["distortion"]):
@@ -103,9 +103,11 @@ def _source(image: Path, pictures: Pictures, values: dict[str, Any]) -> Camera:
     return with_lens(camera, values["lens"], values["distortion"], values["fov"])
 
 
-def _from_file(path: Path, pick: str | None, pictures: Pictures, name: str = "") -> Camera:
+def _from_file(
+    path: Path, pick: str | None, pictures: Pictures, name: str = "", lens: choices.Lens | None = None
+) -> Camera:
     protect([] if pictures.values["overwrite"] else [camera_file(path)], [pictures.output])
-    return picked(path, pick, name)[0]
+    return picked(path, pick, name, lens)[0]
 
 
 def _write(pictures: Pictures, source: Camera, target: Camera, size: Size | None, clear_outside: bool) -> None:

@@ -160,3 +160,24 @@ def test_yaml_runs_no_code_and_expands_nothing(tmp_path):
         with pytest.raises(tc.TexelcastError, match=message):
             tc.read_cameras(tmp_path / name)
     assert not (tmp_path / "made").exists()
+
+
+def test_the_lens_and_size_that_a_file_leaves_out(tmp_path):
+    path = tmp_path / "a.yml"
+    path.write_text("camera_matrix: [300, 0, 319.5, 0, 300, 239.5, 0, 0, 1]\ndist_coeffs: [-0.04, 0.02, 0, 0]\n")
+    (camera,) = tc.read_cameras(path, lens="fisheye", size=(640, 480))
+    assert (camera.lens, camera.distortion, camera.size) == ("fisheye", (-0.04, 0.02, 0, 0), (640, 480))
+    path.write_text(path.read_text() + "distortion_model: plumb_bob\nresolution: [640, 480]\n")
+    for name, value in (("lens", "fisheye"), ("size", (64, 48))):
+        with pytest.warns(tc.TexelcastWarning, match=f"so {name}=.* is not used"):
+            (camera,) = tc.read_cameras(path, **{name: value})
+        assert (camera.lens, camera.size) == ("pinhole", (640, 480))
+
+
+def test_a_mask_path_travels_with_its_camera(tmp_path):
+    camera = tc.Camera.from_opengl(np.eye(4), size=(4, 4)).replace(mask_path=tmp_path / "masks/a.png")
+    tc.write_cameras(tmp_path / "transforms.json", camera)
+    assert '"masks/a.png"' in (tmp_path / "transforms.json").read_text()
+    assert tc.read_cameras(tmp_path)[0].mask_path == camera.mask_path
+    with pytest.warns(tc.TexelcastWarning, match="far and mask_path"):
+        tc.write_cameras(tmp_path / "sparse", camera.replace(far=9))

@@ -6,6 +6,7 @@ from typing import Any
 import pydantic
 
 from ...scene.camera import Camera
+from ...values.choices import Lens
 from ..reading import about
 from ..validation import Numbers, validated
 from .photos import find_photo, size_of_photo
@@ -17,12 +18,12 @@ class View(pydantic.BaseModel):
     t: Numbers = pydantic.Field([0.0, 0, 0], alias="cam_t_w2c")
 
 
-def read_bop(path: Path, content: dict[str, Any]) -> list[Camera]:
+def read_bop(path: Path, content: dict[str, Any], lens: Lens) -> list[Camera]:
     """The file has no sizes, so a camera has one only if its image lies beside the file."""
     cameras = []
     for name, entry in content.items():
         with about(path, f"image {name!r}"):
             view = validated(View, entry)
             photo = find_photo(name, path.parent) or find_photo(name, path.parent / "depth")
-            cameras.append(Camera.from_opencv(view.K, view.R, view.t, size=size_of_photo(photo), name=name))
+            cameras.append(Camera.from_opencv(view.K, view.R, view.t, lens=lens, size=size_of_photo(photo), name=name))
     return cameras

@@ -14,7 +14,7 @@ from ...values.choices import Lens
 _MATRIX = ("cameramatrix", "intrinsicmatrix", "k", "m", "mtx")
 _DISTORTION = ("distortioncoefficients", "distcoeffs", "distcoeff", "distortion", "d", "dist")
 _LENSES: dict[str, Lens] = {
-    **dict.fromkeys(("", "plumb_bob", "rational_polynomial", "radtan"), "pinhole"),
+    **dict.fromkeys(("plumb_bob", "rational_polynomial", "radtan"), "pinhole"),
     **dict.fromkeys(("equidistant", "fisheye"), "fisheye"),
 }
 
@@ -28,7 +28,7 @@ class _Loader(yaml.BaseLoader):
         return super().compose_node(parent, index)
 
 
-def read_calibration(text: str) -> list[Camera]:
+def read_calibration(text: str, lens: Lens) -> list[Camera]:
     """One camera at the origin, or the two of OpenCV's stereo calibration."""
     try:  # OpenCV's first line is not YAML
         content = next(yaml.load_all(re.sub(r"\A\s*%YAML.*", "", text).expandtabs(), _Loader), None)
@@ -36,22 +36,26 @@ def read_calibration(text: str) -> list[Camera]:
         raise ArgumentError(f"it is not valid YAML: {' '.join(str(error).split())}") from None
     table = {key.lower().replace("_", ""): value for key, value in content.items()} if isinstance(content, dict) else {}
     if "m2" not in table:
-        return [_camera(table, "", str(table.get("cameraname", "")))]
+        return [_camera(table, lens, "", str(table.get("cameraname", "")))]
     R, t = _numbers(table, "r"), _numbers(table, "t")
-    return [_camera(table, "1", "1"), _camera(table, "2", "2", R=R, t=(0, 0, 0) if t is None else t)]
+    return [_camera(table, lens, "1", "1"), _camera(table, lens, "2", "2", R=R, t=(0, 0, 0) if t is None else t)]
 
 
-def _camera(table: dict[str, Any], ending: str, name: str, **pose: Any) -> Camera:
+def _camera(table: dict[str, Any], lens: Lens, ending: str, name: str, **pose: Any) -> Camera:
     K, distortion = (_numbers(table, *(key + ending for key in keys)) for keys in (_MATRIX, _DISTORTION))
     if K is None:
         raise ArgumentError("it has no camera_matrix")
     model = "fisheye" if table.get("fisheyemodel") == "1" else str(table.get("distortionmodel", ""))
-    if model not in _LENSES:
-        raise ArgumentError(f"distortion_model must be one of {', '.join(filter(None, _LENSES))}, not {model!r:.60}")
+    if model and model not in _LENSES:
+        raise ArgumentError(f"distortion_model must be one of {', '.join(_LENSES)}, not {model!r:.60}")
     width, height = (_numbers(table, f"image{side}", side) for side in ("width", "height"))
-    size: Any = _numbers(table, "imagesize") if width is None or height is None else np.concatenate([width, height])
+    size: Any = (
+        _numbers(table, "imagesize", "resolution")
+        if width is None or height is None
+        else np.concatenate([width, height])
+    )
     size = None if size is None else [int(side) if side % 1 == 0 else side for side in size.tolist()]
-    return Camera.from_opencv(K, distortion=distortion, lens=_LENSES[model], size=size, name=name, **pose)
+    return Camera.from_opencv(K, distortion=distortion, lens=_LENSES.get(model, lens), size=size, name=name, **pose)
 
 
 def _numbers(table: dict[str, Any], *keys: str) -> Array | None:

@@ -1,6 +1,7 @@
 """The transforms.json of NeRF, Instant NGP and nerfstudio: OpenGL's poses, and pixel centres at +0.5."""
 
 import math
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,7 @@ _COEFFICIENTS = {"pinhole": ("k1", "k2", "p1", "p2", "k3"), "fisheye": ("k1", "k
 class Intrinsics(pydantic.BaseModel):
     """Each may stand at the top of the file, or in a frame."""
 
-    camera_model: str = "OPENCV"
+    camera_model: str | None = None
     is_fisheye: bool = False
     w: Number | None = None
     h: Number | None = None
@@ -50,6 +51,7 @@ class Intrinsics(pydantic.BaseModel):
 
 class View(Intrinsics):
     file_path: str = ""
+    mask_path: str | None = None
     transform_matrix: Rows
 
 
@@ -57,7 +59,7 @@ class Transforms(Intrinsics):
     frames: list[View]
 
 
-def read_transforms(path: Path, content: Any) -> list[Camera]:
+def read_transforms(path: Path, content: Any, lens: Lens) -> list[Camera]:
     top, cameras, guessed = validated(Transforms, content), [], False
     shared = {key: value for key, value in top if key != "frames"}
     for index, own in enumerate(top.frames):
@@ -66,17 +68,20 @@ def read_transforms(path: Path, content: Any) -> list[Camera]:
             size = (view.w, view.h) if view.w and view.h else size_of_photo(find_photo(view.file_path, path.parent))
             if not size and view.cx and view.cy:
                 size, guessed = (2 * view.cx, 2 * view.cy), True
-            cameras.append(_camera(view, *(size or USUAL_SIZE)))
+            cameras.append(_camera(view, lens, *(size or USUAL_SIZE)))
+            if view.mask_path:
+                found = find_photo(view.mask_path, path.parent) or path.parent / view.mask_path
+                cameras[-1] = cameras[-1].replace(mask_path=found.absolute())
             guessed = guessed or not size
     if guessed:
         warn(f"{path}: it has no w and h, and its images were not found, so their size is taken as {cameras[-1].size}")
     return cameras
 
 
-def _camera(view: View, width: float, height: float) -> Camera:
-    if view.camera_model not in _LENSES:
+def _camera(view: View, lens: Lens, width: float, height: float) -> Camera:
+    if view.camera_model is not None and view.camera_model not in _LENSES:
         raise ArgumentError(f"camera_model must be one of {', '.join(_LENSES)}, not {view.camera_model!r}")
-    lens = "fisheye" if view.is_fisheye else _LENSES[view.camera_model]
+    lens = "fisheye" if view.is_fisheye else _LENSES.get(view.camera_model or "", lens)
     if (lens, bool(view.k4)) == ("pinhole", True) or (lens == "fisheye" and (view.p1 or view.p2)):
         raise ArgumentError("texelcast's pinhole has no k4 of this kind, and its fisheye no p1 or p2")
     posed = Camera.from_opengl(view.transform_matrix, lens=lens, size=(round(width), round(height)))
@@ -98,12 +103,13 @@ def _focal(side: float, angle: float | None) -> float | None:
     return angle and side / 2 / math.tan(number("a camera angle, in radians,", angle, 1e-9, math.pi) / 2)
 
 
-def transforms_of(cameras: Sequence[Camera]) -> dict[str, Any]:
+def transforms_of(cameras: Sequence[Camera], folder: Path) -> dict[str, Any]:
     """Intrinsics stand at the top if all cameras share them, and otherwise in each frame."""
     lenses = list(map(_intrinsics, cameras))
     shared = {key: value for key, value in lenses[0].items() if all(lens.get(key) == value for lens in lenses)}
     frames = [
         {"file_path": camera.name, "transform_matrix": np.linalg.inv(FLIP_Z @ camera.view).tolist()}
+        | ({"mask_path": Path(os.path.relpath(camera.mask_path, folder)).as_posix()} if camera.mask_path else {})
         | {key: value for key, value in lens.items() if key not in shared}
         for camera, lens in zip(cameras, lenses, strict=True)
     ]

@@ -13,7 +13,7 @@ import pydantic
 from ...errors import ArgumentError
 from ...scene.camera import Camera
 from ...values.arrays import Size
-from ...values.choices import Projection
+from ...values.choices import Lens, Projection
 from ...values.outputs import LAYOUTS
 from ..reading import about
 from ..validation import validated
@@ -29,7 +29,7 @@ def record_of(camera: Camera, size: Size) -> dict[str, Any]:
     return record | {key: value for key, value in unusual.items() if value not in (None, "pinhole", "perspective")}
 
 
-def read_npz(data: bytes, name: str) -> Camera:
+def read_npz(data: bytes, name: str, lens: Lens) -> Camera:
     """The size is that of the outputs, of which only the headers are read."""
     record: dict[str, Any] = {"name": name}
     try:
@@ -47,7 +47,7 @@ def read_npz(data: bytes, name: str) -> Camera:
         raise ArgumentError(f"it is a damaged .npz ({error})") from None
     if "K" not in record:
         raise ArgumentError("it holds no K, R and t")
-    return camera_from_json(record)
+    return camera_from_json(record, lens)
 
 
 class Settings(pydantic.BaseModel):

@@ -34,10 +34,11 @@ class CameraTable(Table):
     t: Annotated[Rows | Vector, expecting("three numbers")] | None = None
 
 
-def camera_from_json(content: Any) -> Camera:
+def camera_from_json(content: Any, lens: choices.Lens = "pinhole") -> Camera:
     """It may also have `width` and `height` for its size, and `fx`, `fy`, `cx` and `cy` for K."""
     if isinstance(content, dict):
         content = {key: value for key, value in content.items() if key not in ("files", "depth_scale")}
+        content = {"lens": lens} | content
         if {"width", "height"} <= content.keys():
             content["size"] = content.pop("width"), content.pop("height")
         if {"fx", "fy", "cx", "cy"} <= content.keys():

@@ -1,10 +1,11 @@
 """Writes cameras for other programs."""
 
 import json
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from ...errors import ArgumentError
+from ...errors import ArgumentError, warn
 from ...scene.camera import Camera
 from ...values.arguments import instance
 from ...values.arrays import Size
@@ -34,8 +35,11 @@ def camera_texts(target: Path, cameras: Iterable[Camera], size: Size | None = No
     listed = [_completed(number, camera, size) for number, camera in enumerate(cameras)]
     if not listed:
         raise ArgumentError("there are no cameras to write")
+    unheld = ("near", "far") if target.suffix.lower() == ".json" else ("near", "far", "mask_path")
+    if lost := [name for name in unheld if any(getattr(camera, name) for camera in listed)]:
+        warn(f"{target}: the format does not hold the cameras' {' and '.join(lost)}")
     if target.suffix.lower() == ".json":
-        return {target: json.dumps(nerf.transforms_of(listed), indent=1) + "\n"}
+        return {target: json.dumps(nerf.transforms_of(listed, target.parent), indent=1) + "\n"}
     if target.suffix.lower() in (".bin", ".yaml", ".yml", ".npz") or (
         target.suffix == ".txt" and target.name not in colmap.FILES
     ):
@@ -50,4 +54,6 @@ def _completed(number: int, camera: Camera, size: Size | None) -> Camera:
         raise ArgumentError(f"camera {number} is parallel or has skew, which neither format holds")
     if not (camera.size or size):
         raise ArgumentError(f"camera {number} has no size, so give size=(width, height)")
+    if re.search("[\ud800-\udc7f\udd00-\udfff]", camera.name):  # the other surrogates stand for a file name's bytes
+        raise ArgumentError(f"camera {number} has the name {camera.name!a}, which is not text")
     return camera.replace(size=camera.size or size, name=" ".join(camera.name.splitlines()) or f"{number:04d}.png")
