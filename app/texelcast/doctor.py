@@ -101,7 +101,9 @@ def _visibility(texture: Array) -> Iterator[tuple[str, Trial]]:
 def _lenses(texture: Array) -> Iterator[tuple[str, Trial]]:
     room, ring = Node(shapes.cube(8), Material(texture)), Node(shapes.torus(0.8, 0.3, 12, 8))
     for name in choices.options(choices.Lens):
-        camera = CAMERA.replace(lens=name, fov=90, distortion=None if name == "equirectangular" else (-0.05, 0, 0, 0))
+        camera = CAMERA.replace(
+            lens=name, **({} if name == "equirectangular" else {"fov": 90, "distortion": (-0.05, 0, 0, 0)})
+        )
         yield f"{name} lens", _color(room, ring, camera=camera, samples=1, filter="bilinear")
 
 

@@ -26,6 +26,7 @@ from .plan.render.options import (
 from .plan.render.passes import RenderPass
 from .plan.render.planner import Extras, GroundPlan, Planner
 from .plan.render.shot import Shot
+from .plan.render.sight import check_rounding
 from .plan.tiles import Tile
 from .scene.camera import Camera
 from .scene.material import Material
@@ -178,6 +179,8 @@ _sheets: weakref.WeakKeyDictionary[GroundPlan, tuple[Mesh, Material]] = weakref.
 
 def _frame_of(shot: Shot, arrays: Mapping[Output, Array]) -> Frame:
     outputs = {name: arrays[name] for name in shot.outputs}
+    if "position" in outputs:
+        check_rounding(outputs["position"], shot.camera, shot.size)
     return Frame(outputs, list(shot.placed.nodes), shot.camera, shot.size, shot.placed.meshes)
 
 

@@ -10,6 +10,7 @@ from ..errors import ArgumentError, warn
 from ..frame import Frame
 from ..plan.geometry import geometry_of, normals_for
 from ..plan.normals import face_normals
+from ..plan.render.sight import warn_of_rounding
 from ..render import Renderer, shared
 from ..scene import transform
 from ..scene.camera import Camera
@@ -126,7 +127,11 @@ def _from_the_model(name: Output, frame: Frame, atlas: Atlas) -> Array:
         return frame.interpolate(ids, per="face")[..., 0]
     if name == "position":
         places = [transform.apply(matrix, mesh.vertices) for mesh, matrix in pairs]
-        return frame.interpolate(places, per="vertex").astype(np.float32)
+        points = frame.interpolate(places, per="vertex")
+        if len(shown := points[frame.object_id >= 0]):
+            texel = np.ptp(shown, axis=0).max() / np.sqrt(len(shown))
+            warn_of_rounding(shown.astype(np.float32), texel or np.inf, "frame.interpolate(vertices)")
+        return points.astype(np.float32)
     flat, smooth = [], []
     for node, (mesh, matrix) in zip(atlas.placed.nodes, pairs, strict=True):
         to_world, normals = np.linalg.pinv(matrix[:3, :3]), normals_for(geometry_of(mesh), node.material)

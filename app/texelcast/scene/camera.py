@@ -1,13 +1,14 @@
 """Cameras: from the world to pixels, and back."""
 
 import math
+import os
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import ArgumentError
-from ..values.arguments import as_array, coordinates, field_of_view, image_size, number, numbers, positive
+from ..errors import ArgumentError, warn
+from ..values.arguments import Degrees, as_array, coordinates, field_of_view, image_size, number, numbers, positive
 from ..values.arrays import Array, Size, unit
 from ..values.choices import Keep, Lens, Projection, choose
 from ..values.image import size_of
@@ -24,7 +25,8 @@ from .lens.undistorting import pinhole_for
 if TYPE_CHECKING:
     from .node import Node
 
-DEFAULT_FOV, FISHEYE_FOV = 45.0, 180.0
+DEFAULT_FOV: float = Degrees(45)
+FISHEYE_FOV: float = Degrees(180)
 FIT_FOV = 30.0
 """A fitted camera stands close, so it takes a longer lens than others, to keep shapes from looking swollen."""
 
@@ -51,6 +53,7 @@ class Camera(Immutable):
         size: (width, height) of the image that `focal` and `center` are for. It is the default for rendering, and at
             any other size the view is scaled as the photograph would be.
         name: such as that of its photograph.
+        mask_path: an image that is black where `bake` is to ignore that photograph.
     """
 
     def __init__(
@@ -69,6 +72,7 @@ class Camera(Immutable):
         distortion: ArrayLike | None = None,
         size: Size | None = None,
         name: str = "",
+        mask_path: str | os.PathLike[str] | None = None,
     ) -> None:
         self.lens = choose("lens", lens, Lens)
         self.distortion = None if distortion is None else coefficients(distortion, lens)
@@ -98,6 +102,20 @@ class Camera(Immutable):
         self.far = None if far is None else number("far", far)
         if self.far is not None and self.far <= (self.near or 0):
             raise ArgumentError(f"far ({self.far:g}) must lie beyond near ({self.near or 0:g})")
+        self.mask_path = None if mask_path is None else _path("mask_path", mask_path)
+        if lens == "equirectangular":
+            self._name_unused(dict.fromkeys(self._unlike_a_panorama(fov), "a panorama shows the whole sphere"))
+
+    def _unlike_a_panorama(self, fov: float | None) -> list[str]:
+        """A K that is the panorama's own, as files and `to_opencv` have it, is in order."""
+        size = self.size or np.multiply(2, self.center or np.nan)
+        usual = {"focal": np.divide(size, (math.tau, math.pi)), "center": np.divide(size, 2)}
+        unlike = [name for name in usual if getattr(self, name) and not np.allclose(getattr(self, name), usual[name])]
+        return (
+            ["fov"] * (fov is not None and not isinstance(fov, Degrees) and fov != 180)
+            + unlike
+            + ["skew"] * bool(self.skew)
+        )
 
     @classmethod
     def look_at(
@@ -186,11 +204,17 @@ class Camera(Immutable):
     def replace(self, **changes: Any) -> Self:
         """A copy with the given constructor arguments changed.
 
-        A new `focal`, `fov` or `height` takes the place of the old one, and a new `lens` drops the old distortion.
+        A new `focal`, `fov` or `height` takes the place of the old one, and a new `lens` drops the old distortion,
+        with a warning.
         """
         if any(changes.get(name) is not None for name in _SCALES):
             changes = dict.fromkeys(_SCALES) | changes
         if changes.get("lens", self.lens) != self.lens:
+            if any(self.distortion or ()) and "distortion" not in changes:
+                warn(
+                    f"the {self.lens} lens's distortion is dropped, since it means something else to another lens; "
+                    "to keep the numbers, give them again as the distortion"
+                )
             changes = {"distortion": None} | changes
         return super().replace(**changes)
 
@@ -290,3 +314,9 @@ def _focal(value: ArrayLike) -> float | tuple[float, float]:
     if lengths.ndim:
         return positive("focal", lengths[0]), positive("focal", lengths[1])
     return positive("focal", lengths)
+
+
+def _path(name: str, value: Any) -> str:
+    if not isinstance(value, str | os.PathLike):
+        raise ArgumentError(f"{name} must be a file's name, not {type(value).__name__}")
+    return os.fsdecode(value)

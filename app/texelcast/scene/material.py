@@ -140,6 +140,8 @@ class Material(Immutable):
         self.line_width = positive("line_width", line_width, limits.STROKE_WIDTH)
         self.line_color = rgba("line_color", line_color)
         self.point_size = positive("point_size", point_size, limits.STROKE_WIDTH)
+        if emissive_texture is not None and not any(self.emissive):
+            self._name_unused({"emissive_texture": 'it multiplies emissive, which is black; give emissive="white"'})
 
     def _fill(self, slot: Slot, image: ImageLike | None, wrap: Any, filter: Any) -> tuple[Array | None, Any, Any]:
         """Fills a slot, and returns its image, wrap and filter as they were checked."""

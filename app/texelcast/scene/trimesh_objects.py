@@ -9,6 +9,7 @@ from ..errors import ArgumentError
 from ..values.arrays import Array
 from ..values.choices import AlphaMode
 from ..values.color import to_srgb
+from ..values.immutable import as_stored
 from ..values.polygons import Polygons
 from .material import CLAY, Material
 from .mesh import Mesh
@@ -85,9 +86,10 @@ def _material(material: Any, has_uv: bool) -> Material:
         # trimesh gives a material that has only an image a dark grey, which nobody asked for.
         return Material(image, material.main_color / 255 if image is None else (1, 1, 1), shading="smooth")
     factor = np.ones(4) if material.baseColorFactor is None else material.baseColorFactor / 255
-    return Material(
-        material.baseColorTexture if has_uv else None,
-        (*to_srgb(factor[:3]).clip(0, 1), factor[3]),
+    return as_stored(
+        Material,
+        texture=material.baseColorTexture if has_uv else None,
+        color=(*to_srgb(factor[:3]).clip(0, 1), factor[3]),
         alpha_mode=_ALPHA_MODES.get(material.alphaMode, "opaque"),
         alpha_cutoff=0.5 if material.alphaCutoff is None else material.alphaCutoff,
         emissive=(0, 0, 0) if material.emissiveFactor is None else to_srgb(material.emissiveFactor).clip(0, 1),

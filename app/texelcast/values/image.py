@@ -84,6 +84,11 @@ def size_of(image: Array) -> Size:
     return image.shape[1], image.shape[0]
 
 
+def has_shape(size: Size, wanted: Size | None) -> bool:
+    """Whether an image of that size could be one of the wanted size, resized."""
+    return not wanted or abs(size[0] - size[1] * wanted[0] / wanted[1]) <= max(0.01 * size[0], 1)
+
+
 def with_channels(image: Array) -> Array:
     return image if image.ndim == 3 else image[..., None]
 

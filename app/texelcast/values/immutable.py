@@ -3,12 +3,13 @@
 import functools
 import inspect
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
+from contextvars import ContextVar
 from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from ..errors import ArgumentError
+from ..errors import ArgumentError, warn
 from .showing import brief
 
 Owner = TypeVar("Owner", bound="Immutable")
@@ -25,7 +26,12 @@ class Immutable:
 
     def replace(self, **changes: Any) -> Self:
         """A copy with the given constructor arguments changed."""
-        return type(self)(**(self._arguments() | changes))
+        return _made(type(self), self._arguments() | changes, changes.keys())
+
+    def _name_unused(self, reasons: Mapping[str, str]) -> None:
+        """Warns of arguments that have no effect. Those that a copy only inherits were named when they were given."""
+        if names := [name for name in reasons if (given := _given.get()) is None or name in given]:
+            warn(f"{' and '.join(names)} {'has' if len(names) == 1 else 'have'} no effect, since {reasons[names[0]]}")
 
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _parameters(type(self).__init__)}
@@ -37,12 +43,28 @@ class Immutable:
         """The arguments that differ from their defaults, in brief."""
         required = [name for name, each in _parameters(type(self).__init__).items() if each.default is each.empty]
         own = self._arguments()
-        usual = type(self)(**{name: own[name] for name in required})._arguments()
+        usual = as_stored(type(self), **{name: own[name] for name in required})._arguments()
         return {name: brief(own[name]) for name in own if name in required or not is_same(own[name], usual[name])}
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Going through the constructor freezes the arrays again, which unpickling alone would not.
-        return functools.partial(type(self), **self._arguments()), ()
+        return _made, (type(self), self._arguments(), ())
+
+
+_given: ContextVar[Collection[str] | None] = ContextVar("given", default=None)
+
+
+def _made(kind: type[Owner], arguments: dict[str, Any], given: Collection[str]) -> Owner:
+    token = _given.set(given)
+    try:
+        return kind(**arguments)
+    finally:
+        _given.reset(token)
+
+
+def as_stored(kind: type[Owner], **arguments: Any) -> Owner:
+    """From a file, whose writer may well have left in it what has no effect."""
+    return _made(kind, arguments, ())
 
 
 def is_same(one: Any, other: Any) -> bool:

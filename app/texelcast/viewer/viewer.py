@@ -273,6 +273,8 @@ class Viewer:
         usual = {"projection": "perspective", "lens": "pinhole"}
         shown = {name: self.controls.own[name] for name in ("mapping", "filter") if is_split}
         shown |= {name: value for name, value in vars(settings).items() if value not in (None, usual.get(name))}
+        if settings.projection == "parallel":  # which has no lens
+            shown.pop("lens", None)
         words = [f"{value} {name}" for name, value in shown.items() if value]
         words += ["paused"] * self.controls.paused + [self._frame_time] if side == 0 else []
         return (("" if side else "H for help", ", ".join(words)),)

@@ -16,7 +16,7 @@ from ...scene.rig import Rig
 from ..geometry import geometry_of
 from .draws import Draw, Style
 from .flags import Flag, any_and_all
-from .materials import draws_of
+from .materials import draws_of, name_unused
 
 Object = tuple[Mesh, Material, Rig | None]
 
@@ -39,6 +39,9 @@ class DrawList:
         changes = dict(style.overrides)
         styled = {old: old.replace(**changes) if changes else old for old in {material for _, material, _ in objects}}
         drawn = functools.cache(lambda mesh, material: list(draws_of(geometry_of(mesh), styled[material], style)))
+        if not (style.for_data or style.for_shadows):
+            for mesh, material in dict.fromkeys(each[:2] for each in objects):
+                name_unused(mesh, material, is_overridden="mapping" in changes)
         styled |= {material: material for _, material in extras}
         entries = [
             (_rigged(draw, mesh, rig) if rig else draw, number)

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ...errors import warn
 from ...scene.material import Material, samplers_of, shine_of
+from ...scene.mesh import Mesh
 from ...scene.texture import Sampler, Slot
 from ...values.arrays import Array
 from ...values.color import linear_rgba, to_linear
@@ -41,6 +43,21 @@ def draws_of(geometry: Geometry, material: Material, style: Style) -> Iterator[D
         yield _strokes(geometry, Flag.SEGMENTS, material, style)
     if len(geometry.dots):
         yield _strokes(geometry, Flag.POINTS | _when(geometry.is_cloud, Flag.EVERY_VERTEX), material, style)
+
+
+def name_unused(mesh: Mesh, material: Material, is_overridden: bool) -> None:
+    """Warns of what a material was given that this mesh has no use for. A render may override its mapping."""
+    is_placed = material.axes is not None or material.tile_size is not None or any(material.origin)
+    if material.texture is not None and len(mesh.vertices) and not len(mesh.triangles):
+        warn("a texture is not drawn on lines or points; give the mesh colors")
+    elif (
+        is_placed
+        and samplers_of(material)
+        and mesh.uv is not None
+        and material.mapping != "plane"
+        and not is_overridden
+    ):
+        warn('origin, axes and tile_size have no effect on a mesh that has uv, unless its mapping is "plane"')
 
 
 def _strokes(geometry: Geometry, kind: Flag, material: Material, style: Style) -> Draw:

@@ -25,7 +25,7 @@ from .light.environment import Environment
 from .light.lights import Setup
 from .light.shadows import USUAL_SIDE
 from .options import RenderOptions, completed
-from .sight import check_sight
+from .sight import check_shape, check_sight
 
 DEFAULT_SIZE = (800, 600)
 
@@ -68,6 +68,8 @@ class Shot:
         camera, placed = camera_of(root, camera, size), placed or placed_now(root)
         up = choose("up", root.up, Up) if isinstance(root, Scene) else "y"
         check_sight(placed, camera, size)
+        if backdrop.ndim > 1:
+            check_shape(camera, size)
         lights, has_color = Setup.of(options["lighting"], placed, camera.view, up), "color" in names
         return Shot(
             placed,
@@ -91,6 +93,8 @@ def _shadow_side(options: RenderOptions, lights: Setup | None) -> int | None:
     side = whole("shadow_size", options["shadow_size"] or USUAL_SIDE, 16, 4096)
     if options["shadows"] and not (lights and lights.beams):
         warn("no shadows are drawn, since only directional, point and spot lights cast them")
+    if options["shadow_size"] and options["shadows"] is None:
+        warn("shadow_size has no effect, since shadows are off; turn them on too")
     return side if options["shadows"] and lights and lights.beams else None
 
 

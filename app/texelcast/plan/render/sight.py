@@ -1,14 +1,15 @@
-"""Notices when a camera misses what it was surely meant to show."""
+"""Notices when a camera misses what it was surely meant to show, or an output cannot hold it."""
 
 import numpy as np
 
 from ...errors import warn
 from ...scene import transform
 from ...scene.camera import Camera
-from ...scene.lens.projecting import to_ray_space
+from ...scene.lens.projecting import optics_of, to_ray_space
 from ...scene.mesh import box_of
 from ...scene.placement import Placement
 from ...values.arrays import Array, Size
+from ...values.image import has_shape
 from ..geometry import geometry_of
 
 
@@ -17,6 +18,31 @@ def check_sight(placed: Placement, camera: Camera, size: Size) -> None:
         warn(
             "the parallel camera cuts off what lies behind it, at z < 0; to see all of it, give the camera a "
             "negative near, such as near=-1e6, or to keep the cut, near=0"
+        )
+
+
+def check_shape(camera: Camera, size: Size) -> None:
+    """Of a background image, whose size the frame takes."""
+    if not has_shape(size, camera.size):
+        warn(f"the background image is {size}, and the camera is for {camera.size}, so its view is stretched to fit")
+
+
+def check_rounding(position: Array, camera: Camera, size: Size) -> None:
+    """Warns if float32 holds the output `position` less exactly than to a pixel, as in map coordinates."""
+    step = max(min(size) // 32, 1)
+    points = position[::step, ::step].reshape(-1, 3)
+    if not len(points := points[~np.isnan(points[:, 0])]):
+        return
+    scale = abs(np.linalg.det(camera.view)) ** (1 / 3)
+    reach = 1 / scale if camera.projection == "parallel" else np.linalg.norm(points - camera.position, axis=1).mean()
+    warn_of_rounding(points, reach / min(optics_of(camera, size).focal), "camera.unproject(frame.depth)")
+
+
+def warn_of_rounding(points: Array, pixel: float, exact_way: str) -> None:
+    if (rounding := float(np.spacing(np.abs(points).max())) / 2) > pixel:
+        warn(
+            f"position is float32, which this far from the origin rounds by up to {rounding:.2g}, and a pixel is only "
+            f"{pixel:.2g} wide; {exact_way} gives the points exactly, as float64"
         )
 
 

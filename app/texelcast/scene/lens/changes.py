@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 def resized(camera: Camera, old: Size, new: Size) -> Camera:
     """The camera for another size of image, showing as much from top to bottom."""
+    if camera.lens == "equirectangular":
+        return camera.replace(size=None)
     old = camera.size or old
     factor = new[1] / old[1]
     focal = None if camera.focal is None else np.multiply(camera.focal, factor)

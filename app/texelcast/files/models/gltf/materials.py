@@ -11,6 +11,7 @@ from ....scene.texture import Slot, Texture
 from ....values.arrays import Array
 from ....values.choices import AlphaMode, Filter, Wrap
 from ....values.color import to_srgb
+from ....values.immutable import as_stored
 from ...images.reader import decode_texture
 from ...reading import about
 from . import schema
@@ -95,7 +96,8 @@ class Materials:
         emissive = np.multiply(item.emissive_factor, item.extensions.strength.emissive_strength)
         strength = max(emissive.max(), 1)
         dark = unlit or (item.emissive_texture and bound[Slot.EMISSIVE].pixels is None)
-        material = Material(
+        material = as_stored(
+            Material,
             double_sided=item.double_sided,
             alpha_mode="blend" if clearness else _ALPHA_MODES[item.alpha_mode],
             alpha_cutoff=item.alpha_cutoff,

@@ -59,6 +59,8 @@ class Setup:
         limits.check("directional, point and spot lights", len(beams), limits.LIGHTS)
         ambient = sum((_color(light) for light in lights if isinstance(light, AmbientLight)), np.zeros(3))
         environment = next((light for light in lights[::-1] if isinstance(light, EnvironmentLight)), None)
+        if len({part for part in parts if isinstance(part, EnvironmentLight)}) > 1:
+            warn("a frame has one EnvironmentLight, so only the last is used")
         sheen = to_world @ SHEEN
         sheen *= math.hypot(*SHEEN) / math.hypot(*sheen)
         return Setup(tuple(names), ambient, tuple(beams), environment, sheen * ("headlight" in names))
