@@ -8,8 +8,7 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from ..errors import ArgumentError, warn
-from ..scene.texture import Texture
-from ..values.arrays import Array
+from ..values.arrays import Array, Size
 from .images.decoders import IMAGE_SUFFIXES
 from .reading import about, read_bytes
 
@@ -27,21 +26,19 @@ class Sources:
 
     def __init__(self) -> None:
         self.paths: dict[Path, None] = {}
-        self._images: dict[tuple[Path, bool], Array] = {}
+        self._images: dict[tuple[Path, bool, Size | None], Array] = {}
 
     def read(self, path: Path) -> bytes:
         self.paths[path.absolute()] = None
         return read_bytes(path)
 
-    def image(self, path: Path, as_stored: bool = False) -> Array:
-        from .images.reader import decode_texture
+    def image(self, path: Path, as_stored: bool = False, calibrated: Size | None = None) -> Array:
+        from .images.originals import texture_pixels
 
-        if (path, as_stored) not in self._images:
+        if (key := (path, as_stored, calibrated)) not in self._images:
             with about(path):
-                self._images[path, as_stored] = Texture.of(
-                    "the image", decode_texture(self.read(path), as_stored)
-                ).pixels
-        return self._images[path, as_stored]
+                self._images[key] = texture_pixels(self.read(path), as_stored, calibrated)
+        return self._images[key]
 
     def light(self, path: Path) -> Array:
         """An image as `EnvironmentLight` takes it."""
@@ -95,7 +92,7 @@ def _entry(folder: Path, name: str) -> Path | None:
     if name == "..":
         return folder / name
     try:
-        matches = sorted(entry for entry in folder.iterdir() if _folded(entry.name) == _folded(name))
+        matches = sorted(entry for entry in folder.iterdir() if folded(entry.name) == folded(name))
     except OSError:
         return None
     if folder / name in matches:
@@ -105,5 +102,5 @@ def _entry(folder: Path, name: str) -> Path | None:
     return matches[0] if matches else None
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()

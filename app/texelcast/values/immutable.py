@@ -44,7 +44,11 @@ class Immutable:
         required = [name for name, each in _parameters(type(self).__init__).items() if each.default is each.empty]
         own = self._arguments()
         usual = as_stored(type(self), **{name: own[name] for name in required})._arguments()
-        return {name: brief(own[name]) for name in own if name in required or not is_same(own[name], usual[name])}
+        return {
+            name: brief(own[name])
+            for name in own
+            if own[name] is not None and (name in required or not is_same(own[name], usual[name]))
+        }
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Going through the constructor freezes the arrays again, which unpickling alone would not.

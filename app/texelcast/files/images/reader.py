@@ -6,9 +6,9 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ...errors import ArgumentError, warn
-from ...values.arrays import Array
+from ...values.arrays import Array, Size
 from ...values.color import to_srgb
-from ...values.image import colors_of, has_alpha, image_array, with_colors
+from ...values.image import colors_of, has_alpha, has_shape, image_array, size_of, with_colors
 from ..reading import PathLike, about, as_path, read_bytes
 from .decoders import decoded
 from .form import ORIENTATION_TAG, Form
@@ -47,16 +47,23 @@ def warn_of_pages(name: PathLike, form: Form) -> None:
         warn(f"{name}: it has {form.pages} pages or frames, and all but the first were left out")
 
 
-def decode_texture(data: bytes, as_stored: bool = False) -> Array:
-    pixels, form = decode_image(data, as_stored)
+def decode_texture(data: bytes, as_stored: bool = False, calibrated: Size | None = None) -> Array:
+    pixels, form = decode_image(data, as_stored, calibrated)
     pixels = pixels if form.alpha else colors_of(pixels)
     return with_colors(pixels, lambda light: to_srgb(light).clip(0, 1)) if form.linear else pixels
 
 
-def decode_image(data: bytes, as_stored: bool = False) -> tuple[Array, Form]:
-    """With `as_stored`, the file's orientation and colour profile are ignored."""
+def decode_image(data: bytes, as_stored: bool = False, calibrated: Size | None = None) -> tuple[Array, Form]:
+    """With `as_stored`, the file's orientation and colour profile are ignored.
+
+    `calibrated` is the size of the photograph's camera. Programs such as COLMAP calibrate the pixels as they are
+    stored, so a photograph that has that shape already is not turned.
+    """
     image = decoded(data)
-    form, orientation = image.form, None if as_stored else image.orientation
+    is_unturned = as_stored or (calibrated and has_shape(size_of(image.pixels), calibrated))
+    form, orientation = image.form, None if is_unturned else image.orientation
+    if is_unturned and form.exif and ORIENTATION_TAG in form.exif:
+        del form.exif[ORIENTATION_TAG]
     pixels = in_srgb(image_array("the image", image.pixels), None if as_stored else image.profile, image.cmyk)
     pixels = _upright(pixels[..., 0] if pixels.shape[2] == 1 else pixels, orientation)
     if form.dpi and orientation in (5, 6, 7, 8):

@@ -25,7 +25,7 @@ from ...scene.scene import Scene
 from ...scene.trimesh_objects import as_node
 from ...values.arrays import Array
 from ...values.choices import Up
-from ..images.reader import decode_texture
+from ..images.originals import texture_pixels
 from ..reading import PathLike, decode, plain_bytes
 from ..sources import Sources
 from .blemishes import Blemishes
@@ -48,7 +48,7 @@ def read_with_assimp(data: bytes, path: Path, sources: Sources) -> Scene:
 
     def image(name: str) -> Array | None:
         stored = embedded.get(_base_name(name))
-        return sources.texture(name, path) if stored is None else decode_texture(stored)
+        return sources.texture(name, path) if stored is None else texture_pixels(stored)
 
     material = functools.cache(lambda index, painted: _material(content["materials"][index], painted, image))
     with Blemishes(path) as blemishes:

@@ -7,12 +7,12 @@ import numpy as np
 
 from ....errors import warn
 from ....scene.material import Material
-from ....scene.texture import Slot, Texture
+from ....scene.texture import Slot
 from ....values.arrays import Array
 from ....values.choices import AlphaMode, Filter, Wrap
 from ....values.color import to_srgb
 from ....values.immutable import as_stored
-from ...images.reader import decode_texture
+from ...images.originals import texture_pixels
 from ...reading import about
 from . import schema
 from .document import Document, embedded, pick
@@ -150,4 +150,4 @@ class Materials:
             data = embedded(image.uri or "") if image.buffer_view is None else bytes(document.view(image.buffer_view))
             if data is None:
                 return document.sources.texture(image.uri or "", document.path, as_stored=True)
-            return Texture.of("the image", decode_texture(data, as_stored=True)).pixels
+            return texture_pixels(data, as_stored=True)

@@ -13,24 +13,20 @@ from ....values.arrays import Array, chunks
 from ....values.image import colors_of, relaid, rescaled
 from ....values.polygons import Polygons
 from ..mtl import CLAMPED, UNLIT
-from .parts import Part, file_for
+from .parts import Part, file_for, stem_beside
 
 
 def obj_files(path: Path, parts: list[Part]) -> dict[Path, bytes]:
     files: dict[Path, bytes] = {}
-    library = path.with_name("_".join(path.stem.split()) + ".mtl")
+    library = path.with_name(f"{stem_beside(path)}.mtl")
     names = {
         material: f"material{number}" for number, material in enumerate(dict.fromkeys(part.material for part in parts))
     }
     text, counts = [f"mtllib {library.name}\n"], np.ones(3, int)
     for number, part in enumerate(parts):
         mesh = part.in_world()
-        if mesh.colors is not None and mesh.colors[:, 3].min() < 1:
-            warn(f"{path}: OBJ holds no alpha for vertices; GLB would keep it")
-        if any(getattr(mesh, f"{slot.prefix}uv") is not None for slot in Slot if slot is not Slot.BASE):
-            warn(f"{path}: OBJ holds one set of texture coordinates; GLB would keep them all")
         text += [
-            f"o {' '.join(part.name.split()) or f'part{number}'}\nusemtl {names[part.material]}\n",
+            f"o {_name(part.name, path) or f'part{number}'}\nusemtl {names[part.material]}\n",
             *_statements(mesh, counts),
         ]
         counts += [len(mesh.vertices) * (each is not None) for each in (mesh.vertices, mesh.uv, mesh.normals)]
@@ -38,6 +34,12 @@ def obj_files(path: Path, parts: list[Part]) -> dict[Path, bytes]:
         f"newmtl {name}\n" + "\n".join(_material(material, path, files)) + "\n" for material, name in names.items()
     ]
     return files | {library: "\n".join(materials).encode(), path: "".join(text).encode()}
+
+
+def _name(name: str, path: Path) -> str:
+    if (line := " ".join(name.split())).endswith("\\"):
+        warn(f"{path}: in OBJ a backslash at the end of a name joins the next line to it, so {name!r} gets a slash")
+    return line[:-1] + "/" if line.endswith("\\") else line
 
 
 def _rows(pattern: str, values: Array) -> Iterator[str]:
@@ -95,5 +97,3 @@ def _material(material: Material, path: Path, files: dict[Path, bytes]) -> Itera
         packed = np.ones((1, 1, 3)) if given is None else rescaled(relaid(colors_of(given), 3, False), np.float32)
         for keyword, channel, factor in (("Pm", 2, shine[0]), ("Pr", 1, shine[1])):
             yield f"{keyword} {factor:g}\nmap_{keyword} {file_for(path, packed[..., [channel]] * factor, files)}"
-    if Slot.OCCLUSION in samplers:
-        warn(f"{path}: OBJ holds no occlusion texture; GLB would keep it")

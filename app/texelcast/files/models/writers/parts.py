@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,9 +16,11 @@ from ....scene.material import Material, samplers_of
 from ....scene.mesh import PER_VERTEX, Mesh, polygons_of
 from ....scene.node import Node
 from ....scene.placement import placed_now
+from ....scene.texture import Slot
 from ....values.arrays import Array, ranks, unit
 from ....values.image import rescaled
 from ....values.polygons import Polygons
+from ...images.originals import original_of
 from ...images.writer import png_bytes
 
 
@@ -42,17 +45,34 @@ class Part:
         return mesh.replace(vertices=moved.astype(np.float32) if exact else moved, faces=faces, normals=normals)
 
 
-def parts_of(root: Node, path: Path) -> list[Part]:
+def parts_of(root: Node, path: Path, upright: bool) -> list[Part]:
     placed = placed_now(root)
+    matrices = transform.upright(getattr(root, "up", "y")) @ placed.matrices if upright else placed.matrices
     plain = functools.cache(lambda mesh, material: _plain(mesh, material, path))
     parts = [
-        Part(node.name, plain(placed.posed(index), node.material), node.material, placed.matrices[index])
+        Part(as_text(node.name, path), plain(placed.posed(index), node.material), node.material, matrices[index])
         for index, node in enumerate(placed.nodes)
         if len(placed.meshes[index].vertices)
     ]
     if not parts:
         raise ArgumentError("there is no mesh to write")
     return parts
+
+
+def as_text(name: str, path: Path) -> str:
+    """A name from a file system may hold bytes that are no text."""
+    text = re.sub("[\0\ud800-\udfff]", "\ufffd", str(name))
+    if text != str(name):
+        warn(f"{path}: the name {name!a} is not text, and is written as {text!a}")
+    return text
+
+
+def is_clear(mesh: Mesh, material: Material) -> bool:
+    """Whether anything would show through it, if its alpha counted."""
+    base = samplers_of(material).get(Slot.BASE)
+    is_tinted = material.color[3] < 1 or (mesh.colors is not None and mesh.colors[:, 3].min() < 1)
+    is_cut_away = material.alpha_mode == "cutout" and material.alpha_cutoff > 1
+    return bool(is_tinted or is_cut_away or (base and base.texture.see_through))
 
 
 def _plain(mesh: Mesh, material: Material, path: Path) -> Mesh:
@@ -98,13 +118,20 @@ def _with_normals(mesh: Mesh, normals: Array) -> Mesh:
     return mesh.replace(normals=np.where(filled.any(axis=1, keepdims=True), filled, (0, 0, 1)))
 
 
-def png_of(pixels: Array) -> bytes:
-    return png_bytes(rescaled(pixels, np.uint8) if pixels.dtype.kind == "f" else pixels)
+def encoded(pixels: Array) -> tuple[bytes, str]:
+    """The file that the pixels came from, or else a new PNG; and "png" or "jpeg"."""
+    data = original_of(pixels) or png_bytes(rescaled(pixels, np.uint8) if pixels.dtype.kind == "f" else pixels)
+    return data, "png" if data.startswith(b"\x89PNG") else "jpeg"
+
+
+def stem_beside(path: Path) -> str:
+    """For files that a model names: one word, which means nothing to a reader."""
+    return re.sub("[\\s\\\\#\ud800-\udfff]+", "_", path.stem.strip())
 
 
 def file_for(path: Path, pixels: Array, files: dict[Path, bytes]) -> str:
     """Adds an image beside the model. Its name has a hash of its content, so it never replaces another picture."""
-    data = png_of(pixels)
-    name = f"{'_'.join(path.stem.split())}-{hashlib.sha256(data).hexdigest()[:8]}.png"
+    data, kind = encoded(pixels)
+    name = f"{stem_beside(path)}-{hashlib.sha256(data).hexdigest()[:8]}.{kind.replace('jpeg', 'jpg')}"
     files[path.with_name(name)] = data
     return name

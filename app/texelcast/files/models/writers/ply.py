@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ....errors import ArgumentError, warn
-from ....scene.material import samplers_of, shine_of
+from ....scene.material import samplers_of
 from ....scene.mesh import polygons_of
 from ....scene.texture import Slot
 from ....values.color import linear_rgba, to_srgb
@@ -20,10 +20,8 @@ def ply_files(path: Path, parts: list[Part]) -> dict[Path, bytes]:
     meshes, bases = [part.in_world() for part in parts], {samplers_of(part.material).get(Slot.BASE) for part in parts}
     if len({base and base.texture for base in bases}) > 1:
         raise ArgumentError("PLY holds one texture for the whole model; use .glb or .obj")
-    if any(
-        shine_of(part.material) or any(part.material.emissive) or len(samplers_of(part.material)) > 1 for part in parts
-    ):
-        warn(f"{path}: PLY holds only the base colour of a material; GLB would keep the rest")
+    if len({(part.material.unlit, base and base.wrap) for part in parts for base in bases}) > 1:
+        warn(f"{path}: PLY holds one wrap for the whole model, and is unlit either wholly or not at all")
     comments = [UNLIT[2:]] * all(part.material.unlit for part in parts)
     if base := bases.pop():
         comments += [
