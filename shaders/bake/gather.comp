@@ -69,7 +69,7 @@ void vote(int site, float label, float weight) {
     imageStore(sums, heap_xy(2 * site + 1), votes);
 }
 
-layout(std430) writeonly buffer Seen { uint any_seen; };
+layout(std430) writeonly buffer Seen { uint any_in_sight, any_seen; };
 
 void main() {
     int index = this_item();
@@ -83,6 +83,7 @@ void main() {
     bool inside = all(greaterThanEqual(site.p, vec2(0))) && all(lessThanEqual(site.p, vec2(map_size)));
     if (!(site.in_view && inside && abs(turn) > 0.0 && clipped >= nearness_range.x && clipped <= nearness_range.y)) return;
     if (is_hidden(site)) return;
+    any_in_sight = 1u;
 
     vec2 scale = vec2(source_size) / vec2(map_size), p = site.p * scale;
     mat2 slope = bounded(mat2(site.slope[0] * scale, site.slope[1] * scale));

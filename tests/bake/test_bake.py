@@ -31,7 +31,7 @@ def test_a_bake_looks_like_its_model_through_any_lens(lens):
     def through(camera):
         if lens in LENSES:
             size = (1200, 600) if lens == "panorama" else np.multiply(LENSES[lens].size, 2)
-            return LENSES[lens].replace(view=camera.view, size=size, fov=60)
+            return LENSES[lens].replace(view=camera.view, size=size, fov=None if lens == "panorama" else 60)
         return camera.replace(projection="parallel", height=3.2) if lens == "parallel" else camera
 
     cameras = list(map(through, CAMERAS))

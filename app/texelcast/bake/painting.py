@@ -58,7 +58,8 @@ def fill_unseen(texture: Array, known: Array, covered: Array, photos: Photos, at
 
 
 def _encoded(light: Array, dtype: np.dtype[Any]) -> Array:
-    return np.rint(to_srgb(light.clip(0, 1)) * white(dtype)).astype(dtype)
+    scaled = to_srgb(light.clip(0, 1)) * white(dtype)
+    return (scaled.clip(0, 1) if dtype.kind == "f" else np.rint(scaled)).astype(dtype)
 
 
 def squeezed(values: Array) -> Array:

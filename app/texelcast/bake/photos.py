@@ -1,82 +1,176 @@
 """Takes photographs as people have them, one at a time."""
 
+import functools
 import itertools
 import os
 from collections.abc import Iterable, Iterator, Sized
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ..errors import ArgumentError, warn
-from ..files.images.form import ORIENTATION_TAG
-from ..files.images.reader import decode_image
+from ..files.images.form import Form
+from ..files.images.reader import decode_image, warn_of_pages
 from ..files.reading import about, as_path, read_bytes
-from ..plan.bake import Content
 from ..scene.camera import Camera
 from ..values.arguments import instance
 from ..values.arrays import Array
-from ..values.image import has_alpha, image_array, rescaled, size_of, with_channels
+from ..values.choices import Content, choose
+from ..values.color import to_srgb
+from ..values.image import has_alpha, has_shape, image_array, picture, rescaled, size_of, with_channels
+from .masks import weights_of
 
+NO_COLORS = (
+    'the model gets no colours. For pictures, say content="color" (--content color), or "light" if they are linear; '
+    'content="data" confirms that they are not'
+)
+_PICTURES = np.uint8, np.uint16
 _NONE = object()
 
 
+class Photo(NamedTuple):
+    name: str
+    pixels: Array  # (height, width, channels)
+    form: Form
+
+
 class Photos:
-    """Pairs photographs with their cameras, and keeps track of what kind of values they hold.
+    """Pairs photographs with their cameras and masks, and keeps track of what kind of values they hold.
 
     Attributes:
+        content: how the values are blended. Light is turned to sRGB first, and so counts as colour.
         first: an empty array with the dtype and the channels of the first one's values.
+        masked: the numbers of those that had any pixel masked.
     """
 
     def __init__(
-        self, photos: Any, cameras: Iterable[Camera] | Camera, labels: bool | None, alpha: bool | None
+        self,
+        photos: Any,
+        cameras: Iterable[Camera] | Camera,
+        masks: Any,
+        content: Content | None,
+        labels: bool | None,
+        alpha: bool | None,
     ) -> None:
-        cameras = list(cameras) if isinstance(cameras, Iterable) else [cameras]
-        for camera in cameras:
+        self.cameras = list(cameras) if isinstance(cameras, Iterable) else [cameras]
+        for camera in self.cameras:
             instance("each of cameras", camera, Camera)
-        photos = [photos] if len(cameras) == 1 and _is_one(photos) else photos
-        if isinstance(photos, str | os.PathLike) or not isinstance(photos, Iterable):
-            raise ArgumentError("photos must be a list or an iterator of images or paths, one for each camera")
-        if isinstance(photos, Sized) and len(photos) != len(cameras):
-            raise ArgumentError(f"there are {len(photos)} photos, but {len(cameras)} cameras")
-        self._photos, self.cameras, self._labels, self._alpha = photos, cameras, labels, alpha
-        self.content: Content = "color"
+        if content is not None and labels not in (None, choose("content", content, Content) == "labels"):
+            raise ArgumentError(f"content={content!r} contradicts labels={labels}")
+        self._photos = self._one_for_each("photos", photos)
+        self._masks = self._one_for_each("masks", [each.mask_path for each in self.cameras] if masks is None else masks)
+        self._said: Content | None = content and choose("content", content, Content)
+        self._labels, self._alpha = labels, alpha
+        self.content: Literal["color", "data", "labels"] = "color"
         self.first = np.empty((0, 0, 0))
+        self.masked: set[int] = set()
         self._numbers: dict[bytes, int] = {}
-        self._resized = False
+        self._warned: set[str] = set()
+
+    def _one_for_each(self, name: str, images: Any) -> Iterator[Any]:
+        """Checks their number at once if it is known, and otherwise as they come."""
+        count = len(self.cameras)
+        images = [images] if count == 1 and _is_one(images) else images
+        if isinstance(images, str | os.PathLike) or not isinstance(images, Iterable):
+            raise ArgumentError(f"{name} must be a list or an iterator of images or paths, one for each camera")
+        if isinstance(images, Sized) and len(images) != count:
+            raise ArgumentError(f"there are {len(images)} {name}, but {count} cameras")
+
+        def counted() -> Iterator[Any]:
+            for number, (image, camera) in enumerate(itertools.zip_longest(images, self.cameras, fillvalue=_NONE)):
+                if image is _NONE or camera is _NONE:
+                    given = number if image is _NONE else f"more than {number}"
+                    raise ArgumentError(f"there are {given} {name}, but {count} cameras")
+                yield image
+
+        return counted()
 
     def __iter__(self) -> Iterator[tuple[Camera, Array, Array | None]]:
         """Each camera, with its photograph's values and mask."""
-        for number, (photo, camera) in enumerate(itertools.zip_longest(self._photos, self.cameras, fillvalue=_NONE)):
-            if photo is _NONE or not isinstance(camera, Camera):
-                count = number if photo is _NONE else f"more than {number}"
-                raise ArgumentError(f"there are {count} photos, but {len(self.cameras)} cameras")
-            is_path = isinstance(photo, str | os.PathLike)
-            name = str(photo) if is_path else f"photos[{number}]"
-            pixels = with_channels(_read(photo, camera) if is_path else image_array(name, photo))
-            if not _has_shape_of(camera, pixels):
-                raise ArgumentError(f"{name} has the size {size_of(pixels)}, but its camera is for {camera.size}")
-            if camera.size not in (None, size_of(pixels)) and not self._resized:
-                self._resized = True
-                warn(f"{name} has the size {size_of(pixels)}, and its camera {camera.size}; it is taken to be resized")
-            yield camera, *self._values(name, pixels, is_first=number == 0)
+        for number, (given, mask, camera) in enumerate(zip(self._photos, self._masks, self.cameras, strict=True)):
+            photo = self._opened(given, f"photos[{number}]", camera)
+            values, alpha = self._values(photo, is_first=number == 0)
+            trusts: list[Any] = [] if mask is None else [weights_of(mask, f"masks[{number}]", size_of(values))]
+            if isinstance(given, np.ma.MaskedArray):
+                trusts.append(~with_channels(np.ma.getmaskarray(given)).any(axis=2, keepdims=True))
+            if self.content == "data":
+                trusts.append(np.isfinite(values).all(axis=2, keepdims=True))
+                values = np.where(trusts[-1], values, 0).astype(np.float32)
+            elif self.content == "labels":
+                values = self._numbered(values)
+            if trusts or self.content != "color":
+                trusts += [
+                    np.ones((*values.shape[:2], 1), np.float32) if alpha is None else rescaled(alpha, np.float32)
+                ]
+                alpha = functools.reduce(np.multiply, trusts)
+            if alpha is not None and not alpha.all():
+                self.masked.add(number)
+            yield camera, values, None if alpha is None else rescaled(alpha, values.dtype)
 
-    def _values(self, name: str, pixels: Array, is_first: bool) -> tuple[Array, Array | None]:
-        is_picture, is_float = pixels.dtype in (np.uint8, np.uint16), pixels.dtype.kind == "f"
-        voted = not (is_picture or is_float) if self._labels is None else self._labels
-        content: Content = "labels" if voted else "color" if is_picture and pixels.shape[2] <= 4 else "features"
-        masked = has_alpha(pixels) and is_picture if self._alpha is None else self._alpha and pixels.shape[2] > 1
-        values, mask = (pixels[..., :-1], pixels[..., -1:]) if masked else (pixels, None)
+    def _opened(self, given: Any, name: str, camera: Camera) -> Photo:
+        if isinstance(given, str | os.PathLike):
+            with about(name := str(given)):
+                pixels, form = decode_image(read_bytes(as_path(given)), calibrated=camera.size)
+            warn_of_pages(name, form)
+        else:
+            pixels, form = image_array(name, given), Form()
+        if not has_shape(size := size_of(pixels), camera.size):
+            raise ArgumentError(f"{name} has the size {size}, but its camera is for {camera.size}")
+        if camera.size not in (None, size):
+            self._warn_once(
+                "size", f"{name} has the size {size}, and its camera {camera.size}; it is taken to be resized"
+            )
+        return Photo(name, with_channels(pixels), form)
+
+    def _values(self, photo: Photo, is_first: bool) -> tuple[Array, Array | None]:
+        """Its values, and its alpha if that is a mask."""
+        name, pixels, _ = photo
+        has_mask = self._has_mask(photo)
+        values, alpha = (pixels[..., :-1], pixels[..., -1:]) if has_mask else (pixels, None)
+        said = self._said or self._guessed(photo, values)
+        content = "color" if said == "light" else said
+        if content == "color":
+            values = self._as_srgb(photo, values, is_light=said == "light" or photo.form.linear)
         if is_first:
             self.content, self.first = content, values[:0, :0].copy()
         if content != self.content or (content != "color" and values.shape[2] != self.first.shape[2]):
             raise ArgumentError(f"{name} has {values.shape[2]} channels of {values.dtype}, unlike the first photo")
-        if content == "color":
-            return values[..., :3], mask
-        trust = np.ones((*pixels.shape[:2], 1), np.float32) if mask is None else rescaled(mask, np.float32)
-        if content == "labels":
-            return self._numbered(values), trust
-        finite = np.isfinite(values).all(axis=2, keepdims=True)
-        return np.where(finite, values, 0).astype(np.float32), trust * finite
+        return values, alpha
+
+    def _has_mask(self, photo: Photo) -> bool:
+        if self._alpha is None:
+            is_picture = self._said in ("color", "light") or (self._said != "data" and photo.pixels.dtype in _PICTURES)
+            return is_picture and has_alpha(photo.pixels) and photo.form.alpha
+        if self._alpha and photo.pixels.shape[2] == 1:
+            self._warn_once("alpha", f"{photo.name} has only one channel, so none is taken for a mask")
+        return self._alpha and photo.pixels.shape[2] > 1
+
+    def _guessed(self, photo: Photo, values: Array) -> Content:
+        is_float = values.dtype.kind == "f"
+        if (not is_float and values.dtype not in _PICTURES) if self._labels is None else self._labels:
+            return "labels"
+        if values.dtype in _PICTURES:
+            return "color" if values.shape[2] in (1, 3) and photo.pixels.shape[2] <= 4 else "data"
+        is_like_a_picture = (
+            is_float and values.shape[2] in (3, 4) and (photo.form.linear or not ((values < 0) | (values > 1)).any())
+        )
+        if is_like_a_picture and not self.first.shape[2]:
+            self._warn_once("floats", f"{photo.name} holds floats, which are taken for data, so {NO_COLORS}")
+        return "data"
+
+    def _as_srgb(self, photo: Photo, values: Array, is_light: bool) -> Array:
+        if values.shape[2] not in (1, 3):
+            raise ArgumentError(f"{photo.name} has {values.shape[2]} channels of values, and a colour has 1 or 3")
+        if not is_light:
+            return picture(photo.name, values)
+        if (light := np.nan_to_num(rescaled(values, np.float32))).max() > 1.01:
+            self._warn_once("bright", f"{photo.name} is brighter than white, which a texture is not, so it is clipped")
+        return to_srgb(light.clip(0, 1)).astype(np.float32)
+
+    def _warn_once(self, topic: str, message: str) -> None:
+        if topic not in self._warned:
+            self._warned.add(topic)
+            warn(message)
 
     def _numbered(self, values: Array) -> Array:
         """Labels of any dtype, even colours, as small numbers from 1, which float32 holds exactly."""
@@ -100,19 +194,3 @@ def _is_one(photos: Any) -> bool:
     if hasattr(photos, "shape"):
         return len(photos.shape) == 2 or photos.shape[0] != 1
     return isinstance(photos, str | os.PathLike) or hasattr(photos, "getbands")
-
-
-def _has_shape_of(camera: Camera, pixels: Array) -> bool:
-    width, height = size_of(pixels)
-    return not camera.size or abs(width - height * camera.size[0] / camera.size[1]) <= max(0.01 * width, 1)
-
-
-def _read(photo: Any, camera: Camera) -> Array:
-    """Calibration programs such as COLMAP ignore EXIF's orientation, so the stored one counts if it fits the camera."""
-    path = as_path(photo)
-    with about(path):
-        pixels, form = decode_image(data := read_bytes(path))
-        if camera.size and form.exif and form.exif.get(ORIENTATION_TAG, 1) != 1:
-            stored = decode_image(data, as_stored=True)[0]
-            return stored if _has_shape_of(camera, stored) else pixels
-    return pixels

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ..plan.bake import Sites, TraceJob, View
+from ..plan.bake import Sight, Sites, TraceJob, View
 from ..plan.render.passes import RenderPass
 from ..plan.tiles import Tile
 from ..plan.warp import WarpJob
@@ -87,10 +87,10 @@ class GpuBackend:
 
         return self.device.call(work)
 
-    def gather(self, sites: Sites, views: Iterable[View]) -> tuple[list[Array], list[bool]]:
-        """The sites' sums for every three channels, and for each view whether it saw any site."""
+    def gather(self, sites: Sites, views: Iterable[View]) -> tuple[list[Array], list[Sight]]:
+        """The sites' sums for every three channels, and what each view saw."""
 
-        def add(view: View) -> bool:
+        def add(view: View) -> Sight:
             nearness = self._cast_shadows([view.render_pass])
             while not self._sufficed():
                 nearness = self._cast_shadows([view.render_pass])

@@ -1,5 +1,6 @@
 """The way back from images to surfaces, in the form that both backends take."""
 
+import enum
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,7 +14,13 @@ STEEPEST = 6.0
 PHOTO_BUDGET = 256.0
 """The pixels that the area filter may add up for one site before it turns to a mip level."""
 
-Content = Literal["color", "features", "labels"]
+
+class Sight(enum.IntEnum):
+    """The most that a view had of any site."""
+
+    NONE = 0
+    MASKED = 1  # in sight, but only in pixels that are masked, or lie on a silhouette
+    SEEN = 2
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,7 @@ class View:
     focal: float  # of that pass
     values: Array  # (height, width, channels) of uint8, uint16 or float32
     mask: Array | None  # (height, width, 1), of the same dtype
-    content: Content
+    content: Literal["color", "data", "labels"]
 
     @property
     def fade_level(self) -> int:

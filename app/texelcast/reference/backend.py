@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..plan.bake import Sites, TraceJob, View
+from ..plan.bake import Sight, Sites, TraceJob, View
 from ..plan.render.flags import Flag
 from ..plan.render.passes import RenderPass
 from ..plan.render.tolerances import SPENT_LIGHT
@@ -46,7 +46,7 @@ class ReferenceBackend:
     def trace(self, job: TraceJob) -> Array:
         return trace(_begin(job.render_pass), job)
 
-    def gather(self, sites: Sites, views: Iterable[View]) -> tuple[list[Array], list[bool]]:
+    def gather(self, sites: Sites, views: Iterable[View]) -> tuple[list[Array], list[Sight]]:
         sums: list[Array] = []
         saw = []
         for view in views:

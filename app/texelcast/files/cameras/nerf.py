@@ -69,9 +69,6 @@ def read_transforms(path: Path, content: Any, lens: Lens) -> list[Camera]:
             if not size and view.cx and view.cy:
                 size, guessed = (2 * view.cx, 2 * view.cy), True
             cameras.append(_camera(view, lens, *(size or USUAL_SIZE)))
-            if view.mask_path:
-                found = find_photo(view.mask_path, path.parent) or path.parent / view.mask_path
-                cameras[-1] = cameras[-1].replace(mask_path=found.absolute())
             guessed = guessed or not size
     if guessed:
         warn(f"{path}: it has no w and h, and its images were not found, so their size is taken as {cameras[-1].size}")
@@ -86,7 +83,7 @@ def _camera(view: View, lens: Lens, width: float, height: float) -> Camera:
         raise ArgumentError("texelcast's pinhole has no k4 of this kind, and its fisheye no p1 or p2")
     posed = Camera.from_opengl(view.transform_matrix, lens=lens, size=(round(width), round(height)))
     if lens == "equirectangular":
-        return posed.replace(name=view.file_path)
+        return posed.replace(name=view.file_path, mask_path=view.mask_path)
     fx, fy = view.fl_x or _focal(width, view.camera_angle_x), view.fl_y or _focal(height, view.camera_angle_y)
     if not (fx or fy):
         raise ArgumentError("it has neither fl_x nor camera_angle_x")
@@ -96,6 +93,7 @@ def _camera(view: View, lens: Lens, width: float, height: float) -> Camera:
         center=(width / 2 if view.cx is None else view.cx, height / 2 if view.cy is None else view.cy),
         distortion=distortion if any(distortion) else None,
         name=view.file_path,
+        mask_path=view.mask_path,
     )
 
 

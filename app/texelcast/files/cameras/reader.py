@@ -12,6 +12,7 @@ from ...values.arguments import image_size
 from ...values.arrays import Size
 from ...values.choices import Lens, choose
 from ..reading import PathLike, about, as_path, as_text, read_bytes, text_of
+from .photos import with_mask_found
 
 _IN_A_FOLDER = (
     *("model.json", "manifest.json"),
@@ -43,7 +44,7 @@ def cameras_in(file: Path, lens: Lens | None) -> list[Camera]:
     with about(file):
         if not (cameras := _read(file, lens or "pinhole")):
             raise ArgumentError("it holds no cameras")
-    return cameras
+    return [with_mask_found(camera, file.parent) for camera in cameras]
 
 
 def camera_file(path: Path) -> Path:

@@ -26,6 +26,7 @@ class CameraTable(Table):
     distortion: Numbers | None = None
     size: Pixels | None = None
     name: StrictStr | None = None
+    mask_path: StrictStr | None = None
     eye: Vector | None = None
     target: Vector | None = None
     up: Vector | None = None

@@ -15,6 +15,7 @@ from ...scene.mesh import Mesh
 from ...scene.node import Node
 from ...scene.scene import Scene
 from ...scene.texture import Slot
+from ..cameras.photos import with_mask_found
 from ..cameras.table import camera_from
 from ..images.decoders import IMAGE_SUFFIXES
 from ..reading import about, text_of
@@ -56,7 +57,9 @@ class _Builder:
     def scene(self) -> Scene:
         up = self.table.up or "y"
         with about(self.path, "camera"):
-            camera = camera_from(self.table.camera, up) if self.table.camera else None
+            camera = (
+                with_mask_found(camera_from(self.table.camera, up), self.path.parent) if self.table.camera else None
+            )
         scene = Scene(
             camera=camera,
             background=self.table.background,

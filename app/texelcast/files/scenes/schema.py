@@ -80,6 +80,8 @@ class MeshTable(Table):
     normal_uv: Rows | None = None
     occlusion_uv: Rows | None = None
     face_colors: Rows | None = None
+    source_vertex: list[StrictInt] | None = None
+    source_count: StrictInt | None = None
     tangents: Rows | None = None
     normals: Rows | None = None
     colors: Rows | None = None

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...plan.bake import PHOTO_BUDGET, STEEPEST, Sites, View
+from ...plan.bake import PHOTO_BUDGET, STEEPEST, Sight, Sites, View
 from ...values import choices
 from ...values.arrays import Array, chunks
 from .. import mipmap
@@ -30,14 +30,13 @@ class Gathering:
         patches = np.dstack([sites.steps, np.tile(sites.fronts[:, None], 2)])
         self._sites.write(self.count, patches.astype(np.float32).reshape(-1, 4))
 
-    def add(self, view: View, nearness_map: Image) -> bool:
-        """Returns whether any site was seen."""
+    def add(self, view: View, nearness_map: Image) -> Sight:
         device, size = self.device, (view.values.shape[1], len(view.values))
         storage, variant, inputs = _settings(view)
         cells, self._cells = mipmap.pyramid_cells(size), 1 + (view.content == "labels")
         photo = {"photo": device.keep("photo", cells, lambda: Heap(device, cells, 4, np.float32)).image}
-        seen = device.keep_buffer("seen", 4)
-        seen.write(bytes(4))
+        seen = device.keep_buffer("seen", 8)
+        seen.write(bytes(8))
         inputs |= photo | {"nearness_map": nearness_map, "sites": self._sites.image, "seen": seen, "source_size": size}
         for group, part in enumerate(chunks(view.values.shape[2], 3)):
             values = view.values[..., part]
@@ -58,7 +57,7 @@ class Gathering:
             gather.run(
                 0, self.count, cost=int(PHOTO_BUDGET), sums=self._sums_of(group).image, patches_at=self.count, **inputs
             )
-        return any(seen.read(4))
+        return Sight(np.frombuffer(seen.read(8), np.uint32).sum())
 
     def _sums_of(self, group: int) -> Heap:
         if group == len(self._sums):

@@ -40,8 +40,7 @@ class DrawList:
         styled = {old: old.replace(**changes) if changes else old for old in {material for _, material, _ in objects}}
         drawn = functools.cache(lambda mesh, material: list(draws_of(geometry_of(mesh), styled[material], style)))
         if not (style.for_data or style.for_shadows):
-            for mesh, material in dict.fromkeys(each[:2] for each in objects):
-                name_unused(mesh, material, is_overridden="mapping" in changes)
+            name_unused({each[:2] for each in objects}, is_overridden="mapping" in changes)
         styled |= {material: material for _, material in extras}
         entries = [
             (_rigged(draw, mesh, rig) if rig else draw, number)

@@ -1,6 +1,6 @@
 """Settles every choice of a material for one mesh, which gives that mesh's draws."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -45,18 +45,16 @@ def draws_of(geometry: Geometry, material: Material, style: Style) -> Iterator[D
         yield _strokes(geometry, Flag.POINTS | _when(geometry.is_cloud, Flag.EVERY_VERTEX), material, style)
 
 
-def name_unused(mesh: Mesh, material: Material, is_overridden: bool) -> None:
-    """Warns of what a material was given that this mesh has no use for. A render may override its mapping."""
-    is_placed = material.axes is not None or material.tile_size is not None or any(material.origin)
-    if material.texture is not None and len(mesh.vertices) and not len(mesh.triangles):
-        warn("a texture is not drawn on lines or points; give the mesh colors")
-    elif (
-        is_placed
-        and samplers_of(material)
-        and mesh.uv is not None
-        and material.mapping != "plane"
-        and not is_overridden
+def name_unused(pairs: Collection[tuple[Mesh, Material]], is_overridden: bool) -> None:
+    """Warns of what materials were given that their meshes have no use for. A render may override the mapping."""
+    on_faces = {material for mesh, material in pairs if len(mesh.triangles)}
+    if any(
+        material.texture is not None and len(mesh.vertices) and material not in on_faces for mesh, material in pairs
     ):
+        warn("a texture is not drawn on lines or points; give the mesh colors")
+    unmapped = {material for mesh, material in pairs if mesh.uv is not None and material.mapping != "plane"}
+    placed = (each for each in unmapped if each.axes is not None or each.tile_size is not None or any(each.origin))
+    if not is_overridden and any(map(samplers_of, placed)):
         warn('origin, axes and tile_size have no effect on a mesh that has uv, unless its mapping is "plane"')
 
 

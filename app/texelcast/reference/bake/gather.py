@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...plan.bake import Sites, View
+from ...plan.bake import Sight, Sites, View
 from ...scene.transform import apply
 from ...values.arrays import Array
 from ...values.image import size_of
@@ -66,7 +66,7 @@ def vote(sums: Array, sites: Array, labels: Array, weights: Array) -> None:
 
 
 @np.errstate(all="ignore")
-def gather(sites: Sites, view: View, nearness: Array, photo: Texture, sums: Array) -> bool:
+def gather(sites: Sites, view: View, nearness: Array, photo: Texture, sums: Array) -> Sight:
     poses, q = view.render_pass.poses, apply(view.to_rays, sites.places)
     site = sighting_of(view, q, view.to_rays[:, :3] @ sites.steps[sites.patches].swapaxes(1, 2))
     turn, (farthest, nearest) = determinant(site.slope), poses.nearness_range
@@ -87,4 +87,4 @@ def gather(sites: Sites, view: View, nearness: Array, photo: Texture, sums: Arra
         vote(sums, seen[kept], np.rint(value[kept, 0] / value[kept, 3]), weight[kept])
     else:
         sums[seen[kept]] += value[kept] * (weight[kept] / value[kept, 3])[:, None]
-    return bool(kept.any())
+    return Sight.SEEN if kept.any() else Sight.MASKED if len(seen) else Sight.NONE
