@@ -17,6 +17,8 @@ from ..values.choices import Lens
 from .options import together
 from .spelling import VECTOR
 
+NOTHING_TO_PICK = "--pick chooses among the cameras of a file, so it needs --camera"
+
 placement = together(
     click.option("--azimuth", type=float, help="Fit the scene from this many degrees round its up axis."),
     click.option("--elevation", type=float, help="Fit the scene from this many degrees above it."),
@@ -61,7 +63,7 @@ def named_cameras(values: dict[str, Any], scene: Scene) -> list[Camera]:
     for path in camera_files(values):
         return picked(path, values["pick"], lens=values["lens"])
     if values["pick"]:
-        raise click.UsageError("--pick chooses among the cameras of a file, so it needs --camera")
+        raise click.UsageError(NOTHING_TO_PICK)
     if values["camera"] and int(values["camera"]) >= len(scene.cameras):
         raise ArgumentError(f"--camera {values['camera']}: the model has {len(scene.cameras)} cameras, counted from 0")
     return [scene.cameras[int(values["camera"])]] if values["camera"] else []

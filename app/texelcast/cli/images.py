@@ -47,7 +47,7 @@ def warp(image: Path, output: Path, onto: Path | None, **values: Any) -> None:
     pictures = Pictures(image, onto, output, values)
     source, beneath = pictures.source, pictures.beneath
     size = values["size"] or (None if beneath is None else size_of(beneath))
-    with Renderer(values["device"]) as renderer:
+    with options.renderer(values) as renderer:
         corners = _points(values, "corners")
         if corners is None:
             canvas = np.full((*(size or size_of(source))[::-1], 3), 64, np.uint8) if beneath is None else beneath
@@ -68,7 +68,7 @@ def rectify(image: Path, output: Path, **values: Any) -> None:
     """Straighten a quad of an image."""
     pictures = Pictures(image, None, output, values)
     source = pictures.source
-    with Renderer(values["device"]) as renderer:
+    with options.renderer(values) as renderer:
         corners = _points(values, "corners")
         if corners is None:
             corners = _picked(values, renderer, source)
@@ -93,6 +93,8 @@ def _aspect(values: dict[str, Any], corners: Array, size: Size, exif: Any) -> fl
 
 def _points(values: dict[str, Any], name: str) -> Array | None:
     grid: Size | None = values["grid"]
+    if grid:
+        options.name_unused("the points of a grid are listed row by row", "sort_corners")
     if values[name] is None:
         if grid and name == "corners":
             raise click.UsageError("--grid needs --corners")

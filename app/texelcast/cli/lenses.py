@@ -9,7 +9,6 @@ import numpy as np
 from ..files.cameras.reader import camera_file
 from ..files.images.form import focal_in
 from ..files.writing import protect
-from ..render import Renderer
 from ..scene import transform
 from ..scene.camera import Camera
 from ..scene.lens.changes import with_lens
@@ -19,7 +18,7 @@ from ..values.arrays import Size
 from ..values.image import size_of
 from ..warp.map import WarpMap
 from . import options
-from .cameras import picked
+from .cameras import NOTHING_TO_PICK, picked
 from .pictures import Pictures, warping
 from .spelling import SIZE
 
@@ -43,8 +42,9 @@ common = options.together(
 @options.choice("--keep", choices.Keep, "Only valid pixels, all of them, or the focal length.", "valid")
 def undistort(image: Path, output: Path, **values: Any) -> None:
     """Straighten the lines that a lens has bent."""
-    pictures = Pictures(image, None, output, values)
-    source = _source(image, pictures, values)
+    known = _known_camera(image, output, values)
+    pictures = Pictures(image, None, output, values, (known.size if known else None, None))
+    source = _source(known, pictures, values)
     if not is_bent(source):
         raise click.UsageError("the camera has no distortion; give --distortion, or --lens fisheye")
     target = source.undistorted(values["keep"], size_of(pictures.source))
@@ -68,14 +68,14 @@ def reproject(image: Path, output: Path, onto: Path | None, **values: Any) -> No
 
     An image that is twice as wide as it is high is taken to be a panorama, unless its lens is given.
     """
-    pictures = Pictures(image, onto, output, values)
-    source, to = _source(image, pictures, values), values["to"]
+    known, to = _known_camera(image, output, values), values["to"]
+    target = None if to in LENSES else _from_file(Path(to), output, values)
+    pictures = Pictures(image, onto, output, values, (known.size if known else None, target.size if target else None))
+    source = _source(known, pictures, values)
     size = values["size"] or (None if pictures.beneath is None else size_of(pictures.beneath))
-    if to in LENSES:
+    if target is None:
         target = Camera(fov=60 if to == "pinhole" else None, view=source.view, lens=to)
         size = size or _usual_size(source, size_of(pictures.source), to)
-    else:
-        target = _from_file(Path(to), None, pictures)
     turn = transform.rotation((-values["pitch"], values["yaw"], -values["roll"]), order="zxy").T
     target = with_lens(target, fov=values["to_fov"]).replace(view=turn @ target.view)
     _write(pictures, source, target, size, clear_outside=source.lens != "equirectangular")
@@ -88,10 +88,10 @@ def _usual_size(source: Camera, size: Size, lens: choices.Lens) -> Size:
     return {"pinhole": (-(-width // 3), -(-width // 4)), "fisheye": (height, height)}.get(lens, size)
 
 
-def _source(image: Path, pictures: Pictures, values: dict[str, Any]) -> Camera:
+def _source(known: Camera | None, pictures: Pictures, values: dict[str, Any]) -> Camera:
     width, height = size_of(pictures.source)
-    if values["camera"]:
-        camera = _from_file(values["camera"], values["pick"], pictures, image.name, values["lens"])
+    if known:
+        camera = known
     elif values["fov"] or values["lens"] in LENSES[1:]:
         camera = Camera(lens=values["lens"] or "pinhole")
     elif width == 2 * height and not (values["lens"] or values["distortion"]):
@@ -103,13 +103,24 @@ def _source(image: Path, pictures: Pictures, values: dict[str, Any]) -> Camera:
     return with_lens(camera, values["lens"], values["distortion"], values["fov"])
 
 
+def _known_camera(image: Path, output: Path, values: dict[str, Any]) -> Camera | None:
+    if values["pick"] and not values["camera"]:
+        raise click.UsageError(NOTHING_TO_PICK)
+    return values["camera"] and _from_file(values["camera"], output, values, values["pick"], image.name, values["lens"])
+
+
 def _from_file(
-    path: Path, pick: str | None, pictures: Pictures, name: str = "", lens: choices.Lens | None = None
+    path: Path,
+    output: Path,
+    values: dict[str, Any],
+    pick: str | None = None,
+    name: str = "",
+    lens: choices.Lens | None = None,
 ) -> Camera:
-    protect([] if pictures.values["overwrite"] else [camera_file(path)], [pictures.output])
+    protect([] if values["overwrite"] else [camera_file(path)], [output])
     return picked(path, pick, name, lens)[0]
 
 
 def _write(pictures: Pictures, source: Camera, target: Camera, size: Size | None, clear_outside: bool) -> None:
-    with Renderer(pictures.values["device"]) as renderer:
+    with options.renderer(pictures.values) as renderer:
         pictures.write(WarpMap.reproject(size_of(pictures.source), source, target, size), renderer, clear_outside)

@@ -5,13 +5,18 @@ from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 import click
+from click.core import ParameterSource
 
-from ..errors import ArgumentError
+from ..errors import ArgumentError, warn
 from ..files.images.decoders import IMAGE_SUFFIXES
 from ..files.sources import Sources
 from ..plan.render.options import DEFAULTS, Option, RenderOptions, Usual, completed, described
 from ..plan.render.shot import is_sky
+from ..render import Renderer
+from ..scene.camera import Camera
 from ..scene.light import EnvironmentLight
+from ..scene.scene import Scene
+from ..scene.styling import unusable
 from ..values import choices
 from .spelling import COLOR, NUMBERS, OUTPUTS, SIZE, color_in
 
@@ -39,8 +44,24 @@ def output(help: str) -> Decorator:
     return click.option("-o", "--output", type=PATH, required=True, help=help)
 
 
+def name_unused(reason: str, *names: str) -> None:
+    """Warns of those of these options that the user gave."""
+    context = click.get_current_context()
+    given = [each for each in context.command.params if each.name in names]
+    if flags := [
+        each.opts[-1] for each in given if context.get_parameter_source(each.name or "") is ParameterSource.COMMANDLINE
+    ]:
+        warn(f"{' and '.join(flags)} {'has' if len(flags) == 1 else 'have'} no effect, since {reason}")
+
+
+def renderer(values: dict[str, Any]) -> Renderer:
+    if values.get("backend") == "reference":
+        name_unused("the reference backend uses no device", "device")
+    return Renderer(values["device"])
+
+
 _GROUPS = {
-    "Camera": "camera pick azimuth elevation eye target projection fov lens distortion up",
+    "Camera": "camera cameras pick azimuth elevation eye target projection fov lens distortion up upright",
     "New camera": "to to_fov yaw pitch roll keep",
     "Light": "lighting environment shadows shadow_size exposure tone_mapping matte",
     "Surfaces": "texture color mapping tile_size filter wrap shading double_sided fill alpha linear_light",
@@ -77,6 +98,13 @@ class Command(click.Command):
 overwrite = click.option("--overwrite", is_flag=True, help="Allow the output to replace one of the inputs.")
 device = click.option("--device", type=click.IntRange(0), metavar="N", help="A number from `texelcast doctor`.")
 engine = together(choice("--backend", choices.Backend, "The reference needs no OpenGL, and is slow.", "gpu"), device)
+alpha = click.option(
+    "--alpha/--no-alpha",
+    default=None,
+    help="Whether the last of 2 or 4 channels is alpha.  [default: as the file says]",
+)
+animation = click.option("--animation", metavar="NAME|N", help="Which of a glTF file's clips to play.")
+up = choice("--up", choices.Up, "The model's up axis.  [default: the file's own, or y]")
 outputs = together(
     click.option(
         "--outputs",
@@ -117,7 +145,7 @@ look = together(
     click.option(
         "--environment", type=PATH, metavar="IMAGE", help="Light the scene with this panorama, such as an HDR."
     ),
-    click.option("--animation", metavar="NAME|N", help="Which of a glTF file's clips to play."),
+    animation,
     click.option("--tile-size", type=float, help="Mesh units to one copy of the texture, for the plane mapping."),
     choice("--wrap", choices.Wrap, "For every material."),
     click.option(
@@ -127,7 +155,7 @@ look = together(
     click.option("--line-width", type=float, help="In pixels."),
     click.option("--line-color", type=COLOR, help="Of the wireframe."),
     click.option("--point-size", type=float, help="In pixels."),
-    choice("--up", choices.Up, "The model's up axis.  [default: the file's own, or y]"),
+    up,
     choice("--projection", choices.Projection, "[default: the camera's own, or perspective]"),
     lens,
 )
@@ -152,6 +180,7 @@ class Look:
         self.render: Any = completed({name: values[name] for name in DEFAULTS if values[name] is not None})
         self.material = {name: values[name] for name in _MATERIAL if values[name] is not None}
         self.files: list[Path] = []
+        self._photo: Path | None = None
         if "texture" in self.material:
             self.files.append(values["texture"])
             self.material["texture"] = Sources().image(values["texture"])
@@ -168,5 +197,16 @@ class Look:
         except ArgumentError as error:
             if Path(text).suffix.lower() not in IMAGE_SUFFIXES and not Path(text).exists():
                 raise click.BadParameter(str(error), param_hint="--background") from None
-        self.files.append(Path(text))
-        return Sources().image(Path(text))
+        self._photo = Path(text)
+        self.files.append(self._photo)
+        return Sources().image(self._photo)
+
+    def meet(self, camera: Camera) -> None:
+        """Turns a background photograph as that camera has it."""
+        if self._photo and camera.size:
+            self.render["background"] = Sources().image(self._photo, calibrated=camera.size)
+
+    def name_unused(self, scene: Scene, has_keys: bool = False) -> None:
+        """Warns of the options that this scene gives nothing to work on. A viewer's keys can still add outlines."""
+        for name, reason in unusable(scene, has_keys or self.render["wireframe"]).items():
+            name_unused(reason, name)

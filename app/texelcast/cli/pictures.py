@@ -15,9 +15,9 @@ from ..files.reading import about, read_bytes
 from ..files.writing import protect
 from ..render import Renderer
 from ..values import choices
-from ..values.arrays import Array
+from ..values.arrays import Array, Size
 from ..values.color import linear_rgba, rgba, to_linear, to_srgb
-from ..values.image import relaid, white, with_channels, with_colors
+from ..values.image import has_alpha, relaid, white, with_channels, with_colors
 from ..warp.map import WarpMap
 from . import options
 from .spelling import numbers_in
@@ -26,11 +26,7 @@ warping = options.together(
     options.choice("--filter", choices.Filter, "Use nearest for masks.", "area"),
     options.choice("--wrap", choices.WarpWrap, "What lies outside the image.", "fill"),
     click.option("--fill", metavar="COLOR|NUMBER", help="[default: transparent, or zero for masks, scans and data]"),
-    click.option(
-        "--alpha/--no-alpha",
-        default=None,
-        help="Whether the last of 2 or 4 channels is alpha.  [default: as the file says]",
-    ),
+    options.alpha,
     click.option("--linear-light", is_flag=True, help="Decode sRGB before filtering."),
     click.option("--quality", type=click.IntRange(1, 100), help="Of JPEG and WebP.  [default: 95, and lossless]"),
     options.engine,
@@ -41,14 +37,22 @@ warping = options.together(
 class Pictures:
     """The image to warp, and perhaps one to lay it over, whose form the result then takes."""
 
-    def __init__(self, image: Path, onto: Path | None, output: Path, values: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        image: Path,
+        onto: Path | None,
+        output: Path,
+        values: dict[str, Any],
+        calibrated: tuple[Size | None, Size | None] = (None, None),
+    ) -> None:
+        """`calibrated` has the sizes of the two images' cameras."""
         self.output, self.values, self.kind = output, values, format_for(output)
         protect([] if values["overwrite"] else filter(None, (image, onto)), [output])
-        self.source, self.form = _read(image)
+        self.source, self.form = _read(image, calibrated[0])
         self.alpha = values["alpha"] if self.form.alpha or values["alpha"] else False
         self.beneath, self.exif = None, self.form.exif
         if onto is not None:
-            was_linear, (self.beneath, self.form) = self.form.linear, _read(onto)
+            was_linear, (self.beneath, self.form) = self.form.linear, _read(onto, calibrated[1])
             if was_linear != self.form.linear:
                 self.source = with_colors(
                     self.source, (lambda light: to_srgb(light).clip(0, 1)) if was_linear else to_linear
@@ -56,6 +60,10 @@ class Pictures:
             self.form = replace(self.form, palette=None, bilevel=False)
 
     def write(self, geometry: WarpMap, renderer: Renderer, clear_outside: bool = False) -> None:
+        if self.beneath is not None or self.values["wrap"] != "fill":
+            options.name_unused("--onto or --wrap says what lies outside the image", "fill")
+        if not has_alpha(self.source):
+            options.name_unused("the image has neither 2 nor 4 channels", *["alpha"] * bool(self.values["alpha"]))
         values, source, form, fill = self.values, self.source, self.form, self._fill()
         as_mask = (
             values["filter"] == "nearest" and self.kind.indexed and not isinstance(fill, str) and np.size(fill) == 1
@@ -97,8 +105,8 @@ class Pictures:
         return (light if channels > 2 else np.array([light[:3].mean(), light[3]]))[:channels]
 
 
-def _read(path: Path) -> tuple[Array, Form]:
+def _read(path: Path, calibrated: Size | None) -> tuple[Array, Form]:
     with about(path):
-        pixels, form = decode_image(read_bytes(path))
+        pixels, form = decode_image(read_bytes(path), calibrated=calibrated)
     warn_of_pages(path, form)
     return pixels, form

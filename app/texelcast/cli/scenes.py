@@ -1,10 +1,10 @@
 """The commands that draw one scene."""
 
 import functools
-import re
 import warnings
 from collections.abc import Iterator
-from pathlib import Path, PureWindowsPath
+from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
 import click
@@ -13,6 +13,7 @@ import numpy as np
 from .. import limits
 from ..errors import file_error, printable, suggestion, warn
 from ..files import load as loading
+from ..files.cameras.keeping import keeping_photos
 from ..files.images import video
 from ..files.images.writer import FORMATS, write_image
 from ..files.outputs import output_paths, write_outputs
@@ -30,14 +31,13 @@ from ..values.arrays import Size, unit
 from ..values.outputs import DEPTHS
 from ..viewer.summary import bounds_of, point
 from . import options
-from .cameras import camera_files, camera_for, fitting, given, named_cameras, placement, with_options
+from .cameras import camera_files, camera_for, fitting, given, named_cameras, picked, placement, with_options
+from .naming import frame_paths, is_pattern
 from .progress import progress
 
 SUFFIXES = (*FORMATS, ".npz", ".mp4")
 TURNTABLE_SECONDS = 4
 _OWN_CAMERA = "a turntable places its own camera; steer it with --azimuth and --elevation"
-_NUMBER_FIELD = re.compile(r"%0?(\d?)d")
-_NAME_FIELD = "{name}"
 
 
 @click.command(cls=options.Command, epilog="\b\nExample:\n  texelcast view model.obj --texture skin.png")
@@ -55,6 +55,7 @@ def view(scene: str, **values: Any) -> None:
     document = Document(
         scene, lambda loaded: styled(loaded, values["mapping"], **look.material), values["up"], values["animation"]
     )
+    look.name_unused(document.scene, has_keys=True)
     named = functools.cache(lambda shown: next(iter(named_cameras(values, shown)), None))
     open_viewer(
         document, lambda shown, size: camera_for(values, shown, size, named(shown)), values["size"], look.render
@@ -91,12 +92,16 @@ def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
         loading.load(scene[0], up=values["up"], animation=values["animation"]), values["mapping"], **look.material
     )
     loaded.time = values["time"]
-    numbered = _NUMBER_FIELD.search(output.name) or _NAME_FIELD in output.name
+    numbered = is_pattern(output)
     animated = values["turntable"] or values["frames"] or numbered or suffix in (".gif", ".mp4")
     if animated and camera_files(values) and not values["frames"]:
         values["pick"] = values["pick"] or "all"
     named = named_cameras(values, loaded)
     animated = animated or len(named) > 1
+    if named:
+        look.meet(named[0])
+    look.name_unused(loaded)
+    _name_unused(loaded, bool(animated), values)
     size = frame_size(loaded, values["size"], look.render["background"], named[0] if named else None)
     if values["depth_scale"] and (not set(DEPTHS) & set(values["outputs"]) or suffix not in (".png", ".tif", ".tiff")):
         raise click.UsageError("--depth-scale is for --outputs depth or distance, in PNG or TIFF files")
@@ -113,25 +118,44 @@ def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
         cameras = [camera_for(values, loaded, size, each) for each in named] or [camera_for(values, loaded, size)]
     else:
         cameras = _moving_cameras(loaded, size, values, *named)
-    paths = _frame_paths(output, cameras) if animated and not as_video else [output]
+    paths = frame_paths(output, cameras) if animated and not as_video else [output]
     written = paths if as_video else [each for path in paths for each in output_paths(path, values["outputs"]).values()]
     protect([] if values["overwrite"] else [*loaded.files, *look.files, *camera_files(values)], written)
 
     frames = _frames(loaded, cameras, size if as_video else values["size"], look.render, values)
-    if as_video:
-        video.write_video(output, (frame.picture(values["outputs"][0]) for frame in frames), values["fps"])
-    else:
-        for frame, path in zip(frames, paths, strict=True):
-            write_outputs(path, frame.outputs, frame.camera, frame.nodes, values["depth_scale"])
+    with ExitStack() as stack:
+        for file in camera_files(values):
+            stack.enter_context(
+                keeping_photos(file, _all_in(file, values), written, lambda text: click.echo(printable(text)))
+            )
+        if as_video:
+            video.write_video(output, (frame.picture(values["outputs"][0]) for frame in frames), values["fps"])
+        else:
+            for frame, path in zip(frames, paths, strict=True):
+                write_outputs(path, frame.outputs, frame.camera, frame.nodes, values["depth_scale"])
     names = list(map(str, dict.fromkeys(written)))
     click.echo(printable(f"wrote {names[0]} to {names[-1]}" if len(paths) > 1 else f"wrote {', '.join(names)}"))
+
+
+def _all_in(file: Path, values: dict[str, Any]) -> list[Camera]:
+    with warnings.catch_warnings(action="ignore"):  # picking among them has given those
+        return picked(file, "all", lens=values["lens"])
+
+
+def _name_unused(scene: Scene, animated: bool, values: dict[str, Any]) -> None:
+    if not scene.duration:
+        options.name_unused("the scene does not move", "time")
+    elif not animated and values["time"] is None:
+        options.name_unused("a single picture shows the rest pose, unless it has a --time", "animation")
+    if not animated:
+        options.name_unused("there is only one frame", "fps")
 
 
 def _frames(
     scene: Scene, cameras: list[Camera], size: Size | None, settings: dict[str, Any], values: dict[str, Any]
 ) -> Iterator[Frame]:
     empty = False
-    with Renderer(values["device"]) as renderer:
+    with options.renderer(values) as renderer:
         for index, camera in enumerate(progress(cameras, len(cameras), "frame")):
             moment = scene if len(cameras) == 1 else scene.at((scene.time or 0) + index / values["fps"])
             own = frame_size(scene, size, settings["background"], camera)
@@ -169,20 +193,6 @@ def _moving_cameras(scene: Scene, size: Size, values: dict[str, Any], named: Cam
         around = turntable(scene, count, size, **given(values, "azimuth", "elevation"), **fitting(values))
         return [with_options(camera, values) for camera in around]
     return [camera_for(values, scene.at(0), size, named)] * count
-
-
-def _frame_paths(pattern: Path, cameras: list[Camera]) -> list[Path]:
-    if _NAME_FIELD not in pattern.name:
-        return [_frame_path(pattern, index) for index in range(len(cameras))]
-    stems = [PureWindowsPath(camera.name).stem for camera in cameras]
-    if len(set(stems) - {""}) < len(stems):
-        raise click.UsageError(f"{_NAME_FIELD} needs cameras that each have a name of their own; use %04d")
-    return [pattern.with_name(pattern.name.replace(_NAME_FIELD, stem)) for stem in stems]
-
-
-def _frame_path(pattern: Path, index: int) -> Path:
-    name, found = _NUMBER_FIELD.subn(lambda field: str(index).zfill(int(field[1] or 0)), pattern.name)
-    return pattern.with_name(name) if found else pattern.with_stem(f"{pattern.stem}_{index:04d}")
 
 
 def show_cube() -> None:
