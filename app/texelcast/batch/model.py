@@ -13,7 +13,7 @@ from ..files.writing import write_together
 from ..render import Renderer
 from ..scene.lens.changes import with_lens
 from ..scene.scene import Scene
-from ..scene.styling import styled
+from ..scene.styling import styled, unusable
 from ..values.choices import Output
 from ..values.outputs import DEPTHS
 from . import manifest
@@ -65,9 +65,7 @@ def _render(renderer: Renderer, source: Path, folder: Path, recipe: Recipe, caug
         if record and not continued:  # from here on, the old record would lie about the files
             manifest.write_record(folder, record := fresh | {"earlier": _left_over(record, recipe)})
         shading = record.get("shading", 1) if views else manifest.SHADING
-        views |= _write_views(
-            renderer, styled(scene, recipe.render["mapping"], **recipe.material), folder, recipe, views
-        )
+        views |= _write_views(renderer, _styled(scene, recipe), folder, recipe, views)
         messages = list(dict.fromkeys(str(each.message) for each in caught if each.category is TexelcastWarning))
         record = fresh | {
             "warnings": messages,
@@ -87,6 +85,14 @@ def _render(renderer: Renderer, source: Path, folder: Path, recipe: Recipe, caug
     if recipe.prune:
         manifest.remove_views(folder, keep=outputs)
     return Outcome(source, "skipped" if complete else "rendered", tuple(record["warnings"]))
+
+
+def _styled(scene: Scene, recipe: Recipe) -> Scene:
+    scene = styled(scene, recipe.render["mapping"], **recipe.material)
+    for name, reason in unusable(scene, recipe.render["wireframe"]).items():
+        if (recipe.render | recipe.material).get(name) is not None:
+            warn(f"{name} has no effect on {scene.name}, since {reason}")
+    return scene
 
 
 def replaces_unlike_files(folder: Path, recipe: Recipe) -> bool:

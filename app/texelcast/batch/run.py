@@ -26,6 +26,7 @@ from ..scene.scene import Scene
 from ..values.arguments import field_of_view, positive, whole
 from ..values.arrays import Size
 from ..values.choices import Backend, Lens, Output, Projection, Up, choose
+from ..values.outputs import DEPTHS
 from . import manifest
 from .folders import folders_for
 from .model import Outcome, render_model, replaces_unlike_files
@@ -107,6 +108,10 @@ def batch(
     with warnings.catch_warnings(action="ignore", category=TexelcastWarning):  # those would be about an empty scene
         checked = Shot.of(Scene(), size=size, outputs=outputs, options=options)  # a bad option fails once, and first
     Material(**(material or {}))
+    if device is not None and backend == "reference":
+        warn("device has no effect, since the reference backend uses none")
+    if depth_scale is not None and not set(DEPTHS) & set(checked.outputs):
+        warn("depth_scale has no effect, since the outputs have neither depth nor distance")
     optics = Camera(1, projection=projection, lens=lens, distortion=distortion)
     recipe = Recipe(
         whole("views", views, 1, limits.FRAMES),
