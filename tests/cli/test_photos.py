@@ -59,7 +59,7 @@ def test_a_batch_is_baked_in_its_pose_and_apart_from_other_models(command):
     gltf["nodes"][2]["translation"] = [0, 0, 6]  # at rest, far from where the clip starts
     gltf.write(Path("moving.glb"))
     tc.save("other.glb", tc.Node(tc.shapes.cube(), tc.Material(color="blue")))
-    command("batch moving.glb -o set --animation Lean --lighting none --size 256 --views 3")
+    command("batch moving.glb -o set --animation Lean --double-sided --lighting none --size 256 --views 3")
     command("batch other.glb -o set --size 64 --views 5")
     (folder,) = Path("set").glob("moving-*")
     posed = tc.load("moving.glb", animation="Lean").at(0).bounds()
