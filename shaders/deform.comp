@@ -2,7 +2,8 @@
 #include "shared/dispatch.glsl"
 #include "shared/heap.glsl"
 
-layout(rgba32ui) uniform uimage2D geometry;
+layout(rgba32ui) writeonly uniform uimage2D geometry;
+READ_WORDS(rgba32ui) rigs;
 READ_FLOATS(rgba32f) pose;  // each target in use and its weight; then joints' rows
 
 // The rig has a block of `count` cells for each of: positions, normals, tangents, joints and weights for every four
@@ -11,7 +12,7 @@ uniform int rig_at, count, influences, pose_at, targets;
 uniform ivec3 posed_at;  // of the positions, the normals and the tangents; −1 if they are not wanted
 
 vec4 from_rig(int block) {
-    return uintBitsToFloat(imageLoad(geometry, heap_xy(rig_at + block * count + this_item())));
+    return uintBitsToFloat(fetch(rigs, heap_xy(rig_at + block * count + this_item())));
 }
 
 mat3x4 joint(float number) {

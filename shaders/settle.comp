@@ -32,8 +32,9 @@ void main() {
     if (walk.address != END_OF_LIST) report(LIST_TOO_LONG);
 
     if (best == to_beat) return;
-    // Another invocation has the other half of a narrow word.
+#ifdef HAS_IMAGE_ATOMICS  // without them nothing is narrow, since another invocation has the word's other half
     if (NARROW) imageAtomicXor(nearest, place, (holder ^ uint(triangle_in(best))) << 16 * (i & 1));
-    else imageStore(nearest, place, uvec4(best));
+#endif
+    if (!NARROW) imageStore(nearest, place, uvec4(best));
     if (KEEPS_LEADERS) imageStore(leaders, place, uvec4(leader.triangle));
 }

@@ -50,7 +50,8 @@ Outline set_up_straight(Draw draw, int triangle, Triangle given) {
     float height = max(max(abs(AB.y), abs(AC.y)), abs(AB.y - AC.y)), width = float(pixels.z - pixels.x);
     if (t.b.z == 1.0 && t.c.z == 1.0) width = min(abs(area) / height, width);
     vec2 rise = max(gradient * (bounds.xy - anchor), gradient * (bounds.zw - anchor));
-    return Outline(pixels, ivec2(0), width, has(draw, STROKE) ? load_plane(triangle).range.y : level + rise.x + rise.y);
+    float nearest_end = min(max(max(nearness_of(t.a), nearness_of(t.b)), nearness_of(t.c)), nearness_range.y);
+    return Outline(pixels, ivec2(0), width, has(draw, STROKE) ? nearest_end : level + rise.x + rise.y);
 }
 
 Outline set_up_bent(Draw draw, int triangle, Triangle t) {

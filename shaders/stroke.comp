@@ -43,7 +43,7 @@ void main() {
     ivec4 segment = geometry_ints(draw.indices + (local >> 2));
     vec3 a = in_ray_space(draw, segment.x), b = in_ray_space(draw, segment.y);
     if (BENT) {  // the segment's picture is a curve, so its ends are kept as they are, and each sample measures to it
-        imageStore(frame, heap_xy(screen_at + vertex), floatBitsToUint(on_screen(corner < 2 ? a : b)));
+        store_screen_vertex(vertex, on_screen(corner < 2 ? a : b));
         if (corner < 2) store_bent(draw.first_triangle + 2 * (local >> 2) + corner, corner == 0 ? a : b, false);
         return;
     }
@@ -64,5 +64,5 @@ void main() {
     vec2 along = draw.radius * (end_on ? vec2(1, 0) : normalize(run)), across = vec2(-along.y, along.x);
     vec4 result = corner < 2 ? start : end;
     result.xy += (corner < 2 ? -along : along) + (corner == 1 || corner == 2 ? across : -across) + NUDGE;
-    imageStore(frame, heap_xy(screen_at + vertex), floatBitsToUint(visible ? result : vec4(0, 0, 1, 1)));
+    store_screen_vertex(vertex, visible ? result : vec4(0, 0, 1, 1));
 }

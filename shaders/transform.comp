@@ -8,5 +8,5 @@ void main() {
     Draw draw = draw_of_vertex(vertex);
     int local = vertex - draw.first_vertex;
     if (local >= draw.vertex_count) return;
-    imageStore(frame, heap_xy(screen_at + vertex), floatBitsToUint(on_screen(in_ray_space(draw, local))));
+    store_screen_vertex(vertex, on_screen(in_ray_space(draw, local)));
 }

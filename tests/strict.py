@@ -80,7 +80,7 @@ def garbage(size):
 class StrictGl(OpenGl):
     def __init__(self, gl):
         super().__init__(gl)
-        self.adapter, self.switches = self.adapter._replace(is_software=False), {"FETCHES_HEAPS": True}
+        self.adapter, self.switches = self.adapter._replace(is_software=False), self.switches | {"FETCHES_HEAPS": True}
         self.complaints = []
         self.report = self.unused_buffer = GlBuffer(gl, 64)  # no stage knows of the report, so it gets this buffer
         self.report.write(bytes(4))

@@ -9,8 +9,10 @@
 // For each site, its place and its patch. Then for each patch, the steps along the surface to the next texel across,
 // with the side that is the front, and to the next one down.
 READ_WORDS(rgba32ui) sites;
-layout(rgba32f) uniform image2D sums;  // weighted values, and the weight; or four labels and their votes
-uniform int patches_at, fade_level;
+
+// For the sites from first_site on: weighted values, and the weight; or four labels, and then their votes.
+layout(std430) buffer Sums { vec4 sums[]; };
+uniform int first_site, patches_at, fade_level;
 uniform mat3x4 to_rays;
 uniform float handedness;
 uniform vec2 nearness_range;
@@ -59,14 +61,14 @@ float weight_of(Ellipse footprint, bool from_behind, vec2 p) {
 
 // Four candidates are kept, and a fifth takes over from the weakest (Metwally, Agrawal and El Abbadi, 2005).
 void vote(int site, float label, float weight) {
-    vec4 labels = imageLoad(sums, heap_xy(2 * site)), votes = imageLoad(sums, heap_xy(2 * site + 1));
+    vec4 labels = sums[2 * site], votes = sums[2 * site + 1];
     int chosen = 0;
     for (int i = 1; i < 4; i++)
         if (labels[chosen] != label && (labels[i] == label || votes[i] < votes[chosen])) chosen = i;
     labels[chosen] = label;
     votes[chosen] += weight;
-    imageStore(sums, heap_xy(2 * site), labels);
-    imageStore(sums, heap_xy(2 * site + 1), votes);
+    sums[2 * site] = labels;
+    sums[2 * site + 1] = votes;
 }
 
 layout(std430) writeonly buffer Seen { uint any_in_sight, any_seen; };
@@ -95,7 +97,7 @@ void main() {
     if (!(value.a > 0.05)) return;
 
     float weight = max(value.a * weight_of(footprint, turn * across.w * handedness > 0.0, p), 1e-30);
-    if (VOTING) vote(index, round(value.r / value.a), weight);
-    else imageStore(sums, heap_xy(index), imageLoad(sums, heap_xy(index)) + value * (weight / value.a));
+    if (VOTING) vote(index - first_site, round(value.r / value.a), weight);
+    else sums[index - first_site] += value * (weight / value.a);
     any_seen = 1u;
 }

@@ -2,17 +2,18 @@
 #include "filter/texture.glsl"
 #include "shared/heap.glsl"
 
-layout(rgba32f) uniform image2D photo;  // alpha says how far to trust a pixel, and is premultiplied
+READ_FLOATS(rgba32f) photo;  // alpha says how far to trust a pixel, and is premultiplied
+layout(rgba32f) writeonly uniform image2D new_photo;
 READ_FLOATS(r32f) nearness_map;
 uniform ivec2 source_size, map_size;
 uniform float per_focal;  // of the map
 
 vec4 texel(Texture level, ivec2 xy) {
-    return imageLoad(photo, heap_xy(level.start + xy.y * level.size.x + xy.x));
+    return fetch(photo, heap_xy(level.start + xy.y * level.size.x + xy.x));
 }
 
 void store_texel(Texture level, ivec2 xy, vec4 value) {
-    imageStore(photo, heap_xy(level.start + xy.y * level.size.x + xy.x), value);
+    imageStore(new_photo, edited_xy(level.start + xy.y * level.size.x + xy.x), value);
 }
 
 Texture photograph() {

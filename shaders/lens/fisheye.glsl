@@ -11,9 +11,9 @@ vec2 fisheye_radius(vec4 k, float angle) {
 Spot fisheye_point(Lens lens, vec3 d) {
     float off_axis = max(length(d.xy), 1e-12);
     vec2 outwards = d.xy / off_axis, radius = fisheye_radius(lens.k[0], angle_of(off_axis, d.z));
-    mat3x2 along = outerProduct(outwards * radius.y, vec3(outwards * d.z, -off_axis));
-    mat3x2 sideways = (mat3x2(1) - outerProduct(outwards, vec3(outwards, 0))) * (radius.x / off_axis);
-    return Spot(outwards * radius.x, along + sideways);
+    mat2 radial = outerProduct(outwards, outwards);
+    mat2 across = radial * (radius.y * d.z) + (mat2(1) - radial) * (radius.x / off_axis);  // outwards, and sideways
+    return Spot(outwards * radius.x, mat3x2(across[0], across[1], -outwards * (radius.y * off_axis)));
 }
 
 vec3 fisheye_direction(Lens lens, vec2 point) {

@@ -19,7 +19,7 @@ struct Walk {
 // At the end of one bin's list, goes on to the next. The lowest row comes first, since it is not yet in the cache,
 // and so all of a vector's lanes wait for it together.
 void move_on(inout Walk walk) {
-    int bit = max(findMSB(walk.bins), 0), head = head_of(bin_at(walk.corner + ivec2(bit & 7, bit >> 3)));
+    int bit = max(findMSB(int(walk.bins)), 0), head = head_of(walk.bins == 0u ? 0 : bin_at(walk.corner + ivec2(bit & 7, bit >> 3)));
     if (walk.address != END_OF_LIST || walk.bins == 0u) return;
     walk.address = head;
     walk.bins ^= 1u << bit;
@@ -45,7 +45,7 @@ struct Link {
 
 Link next_link(inout Walk walk) {
     int point = walk.address;
-    uvec4 record = imageLoad(frame, heap_xy(planes_at + point));
+    uvec4 record = fetch(planes, heap_xy(point));
     walk.address = int(record.w);
     move_on(walk);
     return Link(point, plane_of_point(record), uintBitsToFloat(record.xy), draw_of_triangle(point).radius);

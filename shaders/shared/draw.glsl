@@ -2,17 +2,16 @@
 #include "filter/texture.glsl"
 #include "shared/heap.glsl"
 
-READ_WORDS(rgba32ui) geometry;            // meshes, which stay between frames
-layout(rgba32ui) uniform uimage2D frame;  // tables, and what the stages pass on
-READ_FLOATS(rgba32f) colors;               // of their vertices or faces
+READ_WORDS(rgba32ui) geometry;  // meshes, which stay between frames
+READ_FLOATS(rgba32f) colors;    // of their vertices or faces
+READ_WORDS(rgba32ui) tables;    // of this pass
 
-// Where the sections of `frame` start.
-uniform int draws_at, poses_at, vertex_owners_at, triangle_owners_at, screen_at, planes_at;
+// Where the sections of `tables` start.
+uniform int draws_at, poses_at, vertex_owners_at, triangle_owners_at;
 
 ivec4 geometry_ints(int address) { return ivec4(fetch(geometry, heap_xy(address))); }
 vec4 geometry_floats(int address) { return uintBitsToFloat(fetch(geometry, heap_xy(address))); }
-ivec4 frame_ints(int address) { return ivec4(imageLoad(frame, heap_xy(address))); }
-vec4 frame_floats(int address) { return uintBitsToFloat(imageLoad(frame, heap_xy(address))); }
+ivec4 table_ints(int address) { return ivec4(fetch(tables, heap_xy(address))); }
 
 struct Sampler {
     ivec2 size;
@@ -49,11 +48,11 @@ struct Pose {
 uniform ivec4 only_draw[DRAW_CELLS], only_pose[POSE_CELLS];
 
 ivec4 draw_cell(int index, int cell) {
-    return ONE_DRAW ? only_draw[cell] : frame_ints(draws_at + DRAW_CELLS * index + cell);
+    return ONE_DRAW ? only_draw[cell] : table_ints(draws_at + DRAW_CELLS * index + cell);
 }
 
 ivec4 pose_cell(int index, int cell) {
-    return ONE_DRAW ? only_pose[cell] : frame_ints(poses_at + POSE_CELLS * index + cell);
+    return ONE_DRAW ? only_pose[cell] : table_ints(poses_at + POSE_CELLS * index + cell);
 }
 
 #include "loader:Draw"  // load_draw and load_pose, which gpu/records.py writes from the structs
@@ -61,7 +60,7 @@ ivec4 pose_cell(int index, int cell) {
 
 // Each draw's vertices and triangles start on a multiple of RUN, and a table names the draw that owns each run.
 Draw draw_of_run(int address) {
-    int number = frame_ints(address).x;
+    int number = table_ints(address).x;
     Draw draw = load_draw(number);
     draw.number = number;  // known already, which spares a load
     return draw;

@@ -7,6 +7,12 @@
 uniform vec2 nearness_range;  // of the far plane, and of the near plane
 uniform float near;
 
+READ_WORDS(rgba32ui) screen;  // a cell for each vertex of the pass
+layout(rgba32ui) writeonly uniform uimage2D new_screen;
+
+vec4 screen_vertex(int vertex) { return uintBitsToFloat(fetch(screen, heap_xy(vertex))); }
+void store_screen_vertex(int vertex, vec4 place) { imageStore(new_screen, heap_xy(vertex), floatBitsToUint(place)); }
+
 // A screen vertex is (x, y, w, s), and the point in ray space is (x, y, w) · s. In front of the near plane w is 1,
 // (x, y) is the pixel and s is z. Behind it the vertex stays homogeneous, so faces need no cutting.
 // In parallel projection it is (x, y, 1, z). Under a bent lens it is a direction and a distance.

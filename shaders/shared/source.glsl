@@ -5,7 +5,8 @@
 
 uniform sampler2D source;
 uniform sampler2D second_channel;  // with SPLIT, for a source too large for one texture
-layout(rgba32f) uniform image2D source_mips;
+READ_FLOATS(rgba32f) source_mips;
+layout(rgba32f) writeonly uniform image2D new_source_mips;
 uniform ivec2 source_size;
 
 bool wanted_mips = false;
@@ -31,13 +32,13 @@ Texture source_texture() {
     return texture_from(source_size, 0, ivec2(WRAP_ACROSS, WRAP_DOWN));
 }
 
-ivec2 mip_xy(Texture level, ivec2 xy) {
-    return heap_xy(level.start - mip(source_texture(), 1).start + xy.y * level.size.x + xy.x);
+int mip_at(Texture level, ivec2 xy) {
+    return level.start - mip(source_texture(), 1).start + xy.y * level.size.x + xy.x;
 }
 
 vec4 texel(Texture level, ivec2 xy) {
     wanted_mips = wanted_mips || level.start != 0;
-    if (MIPS && level.start != 0) return imageLoad(source_mips, mip_xy(level, xy));
+    if (MIPS && level.start != 0) return fetch(source_mips, heap_xy(mip_at(level, xy)));
     ivec2 place = heap_xy(xy.y * level.size.x + xy.x);
     vec4 stored = texelFetch(source, place, 0);
     if (SPLIT) stored.g = texelFetch(second_channel, place, 0).r;
@@ -45,5 +46,5 @@ vec4 texel(Texture level, ivec2 xy) {
 }
 
 void store_texel(Texture level, ivec2 xy, vec4 value) {
-    imageStore(source_mips, mip_xy(level, xy), value);
+    imageStore(new_source_mips, edited_xy(mip_at(level, xy)), value);
 }

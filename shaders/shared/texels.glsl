@@ -13,13 +13,13 @@ const float TEXEL_GAIN = 67108864.0;
 const uint HALF_BITS = 0x7FFFu << 13, TWO = 0x40000000u;
 
 // A level lies in bands of eight rows, and each band column by column, so that texels which are near are stored near.
-ivec2 texel_xy(Texture level, ivec2 xy) {
+int texel_at(Texture level, ivec2 xy) {
     int top = xy.y & ~7, rows = min(level.size.y - top, 8);
-    return heap_xy(level.start + top * level.size.x + xy.x * rows + (xy.y - top));
+    return level.start + top * level.size.x + xy.x * rows + (xy.y - top);
 }
 
 vec4 texel(Texture level, ivec2 xy) {
-    uvec2 words = fetch(texels, texel_xy(level, xy)).xy;
+    uvec2 words = fetch(texels, heap_xy(texel_at(level, xy))).xy;
     return uintBitsToFloat(uvec4(words.x << 13, words.x >> 3, words.y << 13, words.y >> 3) & HALF_BITS | TWO);
 }
 
@@ -30,5 +30,5 @@ vec4 without_gain(vec4 filtered) {
 
 void store_texel(Texture level, ivec2 xy, vec4 value) {
     uvec4 halves = (floatBitsToUint(clamp(value, 2.0, 63.0 * TEXEL_GAIN)) & HALF_BITS) >> 13;
-    imageStore(new_texels, texel_xy(level, xy), uvec4(halves.xz | halves.yw << 16, 0, 0));
+    imageStore(new_texels, edited_xy(texel_at(level, xy)), uvec4(halves.xz | halves.yw << 16, 0, 0));
 }

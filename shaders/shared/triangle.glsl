@@ -25,8 +25,8 @@ Triangle load_triangle(Draw draw, int triangle) {
         corners = 4 * (local >> 1) + (second ? ivec3(0, 2, 3) : ivec3(0, 1, 2));
         record = ivec4(second ? record.xyy : record.xxy, -1);
     }
-    corners += screen_at + draw.first_vertex;
-    return Triangle(record.xyz, record.w, frame_floats(corners.x), frame_floats(corners.y), frame_floats(corners.z));
+    corners += draw.first_vertex;
+    return Triangle(record.xyz, record.w, screen_vertex(corners.x), screen_vertex(corners.y), screen_vertex(corners.z));
 }
 
 // The part of the tile that a triangle can touch, as (left, top, right, bottom) in pixels of the image.

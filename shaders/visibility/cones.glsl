@@ -20,6 +20,6 @@ float volume_of(Triangle t) {
 
 // Columns: the three planes, facing inwards, none longer than 1.
 mat3 cone_of(Triangle t) {
-    mat3 planes = mat3(edge_plane(t.a.xyz, t.b.xyz), edge_plane(t.b.xyz, t.c.xyz), edge_plane(t.c.xyz, t.a.xyz));
-    return volume_of(t) < 0.0 ? -planes : planes;
+    mat3 sides = mat3(edge_plane(t.a.xyz, t.b.xyz), edge_plane(t.b.xyz, t.c.xyz), edge_plane(t.c.xyz, t.a.xyz));
+    return volume_of(t) < 0.0 ? -sides : sides;
 }

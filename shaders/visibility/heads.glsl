@@ -1,15 +1,14 @@
-// Where each linked list begins.
-#include "shared/heap.glsl"
+// Where each linked list begins. These are in a buffer, since WebGPU has no atomics on images.
 
-layout(r32ui) uniform uimage2D heads;
+layout(std430) buffer Heads { uint heads[]; };
 
 const int END_OF_LIST = 0;
 
 int head_of(int list) {
-    return int(imageLoad(heads, heap_xy(list)).x);
+    return int(heads[list]);
 }
 
 // Returns the head before it.
 int make_head(int list, int address) {
-    return int(imageAtomicExchange(heads, heap_xy(list), uint(address)));
+    return int(atomicExchange(heads[list], uint(address)));
 }

@@ -22,9 +22,9 @@ bool is_beyond_cap(Draw draw, int triangle, DepthPlane plane, Ray ray) {
         bool is_speck = draw.radius <= 1.0 && plane.bent[0] == plane.bent[1];
         return !(point.z > 0.0 && (is_speck ? max(off.x, off.y) : length(off)) <= draw.radius);
     }
-    int corners = screen_at + draw.first_vertex + 4 * ((triangle - draw.first_triangle) >> 1);
-    vec2 first = frame_floats(corners).xy, across = frame_floats(corners + 1).xy - first;
-    vec2 along = frame_floats(corners + 3).xy - first, offset = ray.p - (first + 0.5 * (along + across));
+    int corners = draw.first_vertex + 4 * ((triangle - draw.first_triangle) >> 1);
+    vec2 first = screen_vertex(corners).xy, across = screen_vertex(corners + 1).xy - first;
+    vec2 along = screen_vertex(corners + 3).xy - first, offset = ray.p - (first + 0.5 * (along + across));
     vec2 beyond = vec2(max(abs(dot(offset, normalize(along))) - (0.5 * length(along) - draw.radius), 0.0),
                        dot(offset, normalize(across)));
     return beyond.x > 0.0 && length(beyond) > draw.radius;
@@ -37,7 +37,7 @@ uvec2 without_holes(Draw draw, int triangle, Triangle t, DepthPlane plane, ivec2
     Corners corners = load_corners(draw, t);
     uvec2 untested = samples;
     if ((has_caps || has(draw, HOLES)) && untested != uvec2(0)) do {
-        int bit = untested.x != 0u ? findLSB(untested.x) : 32 + findLSB(untested.y);
+        int bit = untested.x != 0u ? findLSB(int(untested.x)) : 32 + findLSB(int(untested.y));
         int x = bit & RUN_PIXELS - 1, i = bit >> findMSB(RUN_PIXELS);
         Ray ray = ray_at(first + ivec2(x, 0), sample_offset(i));
         bool gone = has_caps && is_beyond_cap(draw, triangle, plane, ray)

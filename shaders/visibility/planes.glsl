@@ -1,6 +1,8 @@
 // A triangle's nearness over the screen, measured from a pixel close to it so that float32 loses nothing.
 #include "shared/triangle.glsl"
 
+READ_WORDS(rgba32ui) planes;  // a cell for each triangle of the pass
+layout(rgba32ui) writeonly uniform uimage2D new_planes;
 uniform int first_stroke;  // triangles from this number on belong to strokes
 
 struct DepthPlane {
@@ -19,23 +21,23 @@ bool is_stroke(int triangle) {
 // The side takes the last bit of the gradient, so that a plane is one load.
 void store_plane(int triangle, vec2 gradient, float level, vec2 anchor, bool from_behind) {
     uvec4 record = uvec4(floatBitsToUint(vec3(gradient, level)), uint(anchor.x) | uint(anchor.y) << 16);
-    imageStore(frame, heap_xy(planes_at + triangle), uvec4(record.x & ~1u | uint(from_behind), record.yzw));
+    imageStore(new_planes, heap_xy(triangle), uvec4(record.x & ~1u | uint(from_behind), record.yzw));
 }
 
 // A segment's two triangles share the first one's plane, and the second one's cell holds the range.
 void store_range(int segment, vec2 range) {
-    imageStore(frame, heap_xy(planes_at + segment + 1), floatBitsToUint(vec4(0, range, 0)));
+    imageStore(new_planes, heap_xy(segment + 1), floatBitsToUint(vec4(0, range, 0)));
 }
 
 void store_bent(int triangle, vec3 value, bool from_behind) {
     uvec3 bits = floatBitsToUint(value);
-    imageStore(frame, heap_xy(planes_at + triangle), uvec4(bits.x & ~1u | uint(from_behind), bits.yz, 0));
+    imageStore(new_planes, heap_xy(triangle), uvec4(bits.x & ~1u | uint(from_behind), bits.yz, 0));
 }
 
 // A stroke has no back, so among strokes that bit tells a point. Its cell has its place on the screen and its nearness,
 // or under a bent lens its place in ray space. The last word is for points/bins.glsl.
 void store_point(int point, vec3 place, int next) {
-    imageStore(frame, heap_xy(planes_at + point), uvec4(floatBitsToUint(place) | uvec3(1, 0, 0), next));
+    imageStore(new_planes, heap_xy(point), uvec4(floatBitsToUint(place) | uvec3(1, 0, 0), next));
 }
 
 const vec2 ANY_NEARNESS = vec2(-3e38, 3e38);
@@ -46,11 +48,11 @@ DepthPlane plane_of_point(uvec4 record) {
 }
 
 DepthPlane load_plane(int triangle) {
-    uvec4 own = imageLoad(frame, heap_xy(planes_at + triangle));
+    uvec4 own = fetch(planes, heap_xy(triangle));
     if ((ALL_FLAGS & POINTS) != 0 || (ANY_FLAGS & POINTS) != 0 && is_stroke(triangle) && (own.x & 1u) != 0u)
         return plane_of_point(own);
     bool paired = (ANY_FLAGS & SEGMENTS) != 0 && is_stroke(triangle), odd = paired && (triangle & 1) == 1;
-    uvec4 other = imageLoad(frame, heap_xy(planes_at + (triangle ^ 1))), record = odd ? other : own;
+    uvec4 other = fetch(planes, heap_xy(triangle ^ 1)), record = odd ? other : own;
     vec3 first = uintBitsToFloat(uvec3(record.x & ~1u, record.yz)), second = uintBitsToFloat(odd ? own.xyz : other.xyz);
     ivec2 anchor = ivec2(record.w & 0xFFFFu, record.w >> 16);
     vec2 range = paired ? second.yz : ANY_NEARNESS;

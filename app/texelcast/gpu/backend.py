@@ -138,7 +138,7 @@ class GpuBackend:
         panorama = render_pass.environment.panorama if render_pass.environment else None
         if name not in self._tables or not self._tables[name].serves(render_pass.draws, panorama):
             self._tables.pop(name, None)
-            self._tables[name] = Tables(self.device, f"{name} tables", render_pass.draws, self._pools, panorama)
+            self._tables[name] = Tables(self.device, name, render_pass.draws, self._pools, panorama)
         state = PassState(self.device, render_pass, self._tables[name], self._tiles(render_pass, window)[0], name)
         state.inputs |= shadows
         transform(state)

@@ -17,7 +17,7 @@ from .records import Records
 
 HEAP_WIDTH = 16_384  # the largest texture side that OpenGL 4.3 guarantees
 RUN = 16
-SWITCHES = ("FETCHES_HEAPS",)
+SWITCHES = ("FETCHES_HEAPS", "HAS_IMAGE_ATOMICS", "REGROUPS", "VULKAN_DIALECT")
 
 
 class Mark(enum.IntEnum):

@@ -30,13 +30,15 @@ def pyramid_cells(size: Size) -> int:
     return level_start(size, level_count(size))
 
 
-def build_levels(device: Device, size: Size, start: int, inputs: dict[str, Any], **variant: Any) -> None:
-    """`inputs` are the images of the STORAGE that the variant names."""
+def build_levels(
+    device: Device, size: Size, start: int, heap: Heap, name: str, variant: dict[str, Any], **inputs: Any
+) -> None:
+    """`heap` has that name in the variant's STORAGE, and level 0 begins at `start`, or would if the heap held it."""
     kernel = device.kernel("mipmap", **variant)
     for level in range(1, level_count(size)):
-        kernel.run(
-            0, max(size[0] >> level, 1) * max(size[1] >> level, 1), source_size=size, start=start, level=level, **inputs
-        )
+        first, count = start + level_start(size, level), max(size[0] >> level, 1) * max(size[1] >> level, 1)
+        with heap.editing(name, first, first + count) as storage:
+            kernel.run(0, count, source_size=size, start=max(start, 0), level=level, **inputs | storage)
 
 
 def admit_textures(
@@ -60,25 +62,22 @@ def admit_textures(
     return places, (*places[panorama], pool.address(stored[panorama], "blurs") or 0) if panorama else (1, 1, 0, 0)
 
 
-def _storage(heap: Heap) -> dict[str, Any]:
-    return {"texels": heap.image, "new_texels": heap.image}
-
-
 def _blurs(pool: Pool, panorama: Texture) -> Upload:
     def write(heap: Heap, start: int) -> None:
         place = (*panorama.size, pool.address(panorama, "texels"), start)
         kernel = pool.device.kernel("light/prefilter", WRAPS=bits(choices.WarpWrap, ("repeat", "clamp")))
         for number in range(1, BLURS + 1):
             (width, height), count = blur_of(panorama, number)
-            kernel.run(
-                0,
-                width * height,
-                cost=8 * count,
-                panorama_at=place,
-                copy_number=number,
-                sample_count=count,
-                **_storage(heap),
-            )
+            with heap.editing("texels", start, start + BLUR_CELLS) as storage:
+                kernel.run(
+                    0,
+                    width * height,
+                    cost=8 * count,
+                    panorama_at=place,
+                    copy_number=number,
+                    sample_count=count,
+                    **storage,
+                )
 
     return Upload(panorama, "blurs", BLUR_CELLS, write)
 
@@ -96,6 +95,6 @@ def _upload(device: Device, texture: Texture) -> Upload:
             pixels=pixels,
             new_texels=heap.image,
         )
-        build_levels(device, texture.size, start, _storage(heap), STORAGE="shared/texels.glsl")
+        build_levels(device, texture.size, start, heap, "texels", {"STORAGE": "shared/texels.glsl"})
 
     return Upload(texture, "texels", pyramid_cells(texture.size), write)

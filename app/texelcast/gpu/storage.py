@@ -2,7 +2,8 @@
 
 import collections
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,11 +48,11 @@ class Heap:
             self.image.write(cells[: width * height].reshape(height, width, -1), x, y)
             start, cells = start + width * height, cells[width * height :]
 
-    def read(self) -> Array:
-        """All its cells, if they are four floats each."""
-        cells = np.empty((rows_for(self.cells), HEAP_WIDTH, 4), np.float32)
-        self.image.read_into(cells)
-        return cells.reshape(-1, 4)
+    @contextmanager
+    def editing(self, name: str, start: int, end: int) -> Iterator[dict[str, Any]]:
+        """The inputs for a stage that reads this heap as `name`, and writes those cells of it as `new_name`."""
+        with self.image.editing(range(start // HEAP_WIDTH, rows_for(end))) as (target, row):
+            yield {name: self.image, f"new_{name}": target, "first_edited_row": row}
 
     def release(self) -> None:
         self.image.release()

@@ -1,5 +1,6 @@
 """Runs bake/trust.comp and bake/gather.comp."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -9,19 +10,21 @@ from ...values import choices
 from ...values.arrays import Array, chunks
 from .. import mipmap
 from ..device import Device
-from ..drivers.interface import Image
+from ..drivers.interface import Buffer, Image
 from ..glsl import bits
 from ..lenses import lens_records, lens_variant
 from ..storage import Heap
 
+SITES_IN_A_BUFFER = 1 << 21
+
 
 class Gathering:
-    """The sites on the device, and their sums: a heap of those for every three channels."""
+    """The sites on the device, and their sums: for every three channels, a buffer for each part of the sites."""
 
     def __init__(self, device: Device, sites: Sites) -> None:
         self.device, self.count = device, len(sites.places)
-        self._sums: list[Heap] = []
-        self._cells = 1
+        self._sums: list[list[Buffer]] = []
+        self._cells, self._parts = 1, list(chunks(self.count, SITES_IN_A_BUFFER))
         self._sites = Heap(device, self.count + 2 * len(sites.steps))
         for part in chunks(self.count):
             self._sites.write(
@@ -34,10 +37,16 @@ class Gathering:
         device, size = self.device, (view.values.shape[1], len(view.values))
         storage, variant, inputs = _settings(view)
         cells, self._cells = mipmap.pyramid_cells(size), 1 + (view.content == "labels")
-        photo = {"photo": device.keep("photo", cells, lambda: Heap(device, cells, 4, np.float32)).image}
+        photo = device.keep("photo", cells, lambda: Heap(device, cells, 4, np.float32))
         seen = device.keep_buffer("seen", 8)
         seen.write(bytes(8))
-        inputs |= photo | {"nearness_map": nearness_map, "sites": self._sites.image, "seen": seen, "source_size": size}
+        inputs |= {
+            "photo": photo.image,
+            "nearness_map": nearness_map,
+            "sites": self._sites.image,
+            "seen": seen,
+            "source_size": size,
+        }
         for group, part in enumerate(chunks(view.values.shape[2], 3)):
             values = view.values[..., part]
             pixels = Heap.holding(
@@ -51,24 +60,29 @@ class Gathering:
                 IS_COLOR=variant["IS_COLOR"],
                 **storage,
             )
-            trust.run(0, size[0] * size[1], pixels=pixels, **inputs)
-            mipmap.build_levels(device, size, 0, photo, STORAGE="bake/photo.glsl", **storage)
+            trust.run(0, size[0] * size[1], pixels=pixels, new_photo=photo.image, **inputs)
+            mipmap.build_levels(device, size, 0, photo, "photo", storage | {"STORAGE": "bake/photo.glsl"})
             gather = device.kernel("bake/gather", **storage, **variant)
-            gather.run(
-                0, self.count, cost=int(PHOTO_BUDGET), sums=self._sums_of(group).image, patches_at=self.count, **inputs
-            )
+            for sites, sums in zip(self._parts, self._sums_of(group), strict=True):
+                own: dict[str, Any] = {"sums": sums, "first_site": sites.start, "patches_at": self.count}
+                gather.run(sites.start, sites.stop, cost=int(PHOTO_BUDGET), **own, **inputs)
         return Sight(np.frombuffer(seen.read(8), np.uint32).sum())
 
-    def _sums_of(self, group: int) -> Heap:
+    def _sums_of(self, group: int) -> list[Buffer]:
         if group == len(self._sums):
-            self._sums.append(Heap(self.device, self._cells * self.count, 4, np.float32))
-            for part in chunks(self._cells * self.count):
-                self._sums[-1].write(part.start, np.zeros((part.stop - part.start, 4), np.float32))
+            self._sums.append([])
+            for size in (16 * self._cells * (part.stop - part.start) for part in self._parts):
+                self._sums[group].append(self.device.buffer(size))
+                self._sums[group][-1].write(bytes(size))
         return self._sums[group]
 
     def sums(self) -> list[Array]:
         self._release_inputs()
-        return [heap.read()[: self._cells * self.count].reshape(self.count, -1) for heap in self._sums]
+        results = [np.empty((self.count, 4 * self._cells), np.float32) for _ in self._sums]
+        for result, buffers in zip(results, self._sums, strict=True):
+            for part, buffer in zip(self._parts, buffers, strict=True):
+                buffer.read_into(result[part])
+        return results
 
     def _release_inputs(self) -> None:
         self._sites.release()
@@ -77,8 +91,8 @@ class Gathering:
 
     def release(self) -> None:
         self._release_inputs()
-        for heap in self._sums:
-            heap.release()
+        for buffer in itertools.chain(*self._sums):
+            buffer.release()
 
 
 def _settings(view: View) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:

@@ -4,7 +4,8 @@ Work is queued, and is done in the order in which it was asked for. Only reading
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,6 +63,11 @@ class Image(ABC):
     @abstractmethod
     def read_into(self, target: Array) -> None:
         """Fills (height, width, channels) from the top-left corner. It may have fewer channels than the image."""
+
+    @contextmanager
+    def editing(self, rows: range) -> Iterator[tuple["Image", int]]:
+        """For a dispatch that writes to those rows while it reads others: the image to write to, and its first row."""
+        yield self, 0
 
     @abstractmethod
     def release(self) -> None: ...

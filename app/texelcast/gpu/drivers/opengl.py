@@ -125,7 +125,7 @@ class OpenGl(Driver):
         self.adapter = Adapter(
             info["GL_RENDERER"], f"OpenGL {info['GL_VERSION']}", is_software, info["GL_MAX_TEXTURE_SIZE"], block_bytes
         )
-        self.switches = {"FETCHES_HEAPS": not is_software}
+        self.switches = {"FETCHES_HEAPS": not is_software, "HAS_IMAGE_ATOMICS": True}
         # moderngl has no glFlush, and cannot give a unit to an image of integers.
         self._flush = self.function("glFlush", None)
         self.set_unit = self.function("glProgramUniform1i", None, ctypes.c_uint, ctypes.c_int, ctypes.c_int)

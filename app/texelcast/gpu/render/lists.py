@@ -64,10 +64,12 @@ class Lists:
         self._unchecked.append(triangles)
         self.jobs = device.keep_buffer("jobs", len(_JOBS_HEAD) + job_bytes * (capacity // own_links))
         self.jobs.write(_JOBS_HEAD)
+        heads = device.keep_buffer("heads", 4 * lists)
+        heads.copy_from(device.zeros(4 * lists), 4 * lists)
         links = device.keep("links", capacity, lambda: Heap(device, capacity)).image
         return {
             "jobs": self.jobs,
-            "heads": Heap.zeroed(device, "heads", lists),
+            "heads": heads,
             "report": self.report,
             "links": links,
             "new_links": links,

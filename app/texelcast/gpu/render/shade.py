@@ -33,7 +33,9 @@ def shade(state: PassState, results: Results, is_narrow: bool) -> None:
     render_pass, tile, texturing = state.render_pass, results.tile, state.tables.texturing
     if render_pass.layers > 1:
         state.inputs["light_left"] = state.image("light left", state.visibility_size, 1, np.float32)
-        state.inputs["gathered"] = state.image("gathered", state.buffer_size, 4, np.float32)
+        state.inputs["gathered"] = state.image(
+            "gathered", (4 * state.buffer_size[0], state.buffer_size[1]), 1, np.float32
+        )
     variant, inputs = lighting(state)
     steps = 1 if "area" in texturing["FILTERS"] else state.device.steps  # its loops are long enough for one pixel
     inputs |= state.inputs | {

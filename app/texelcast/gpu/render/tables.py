@@ -22,18 +22,22 @@ _SHINE = ("metallic", "roughness", "normal_scale", "occlusion_strength")
 
 
 class Pools(NamedTuple):
-    """Colours are kept apart from the other arrays of meshes, because the largest clouds fill a heap without them."""
+    """Colours are kept apart from the other arrays of meshes, because the largest clouds fill a heap without them.
+
+    So are rigs, which deform.comp reads while it writes to the meshes.
+    """
 
     meshes: Pool
     colors: Pool
+    rigs: Pool
     texels: Pool
 
     @staticmethod
     def on(device: Device) -> "Pools":
-        return Pools(Pool(device), Pool(device, 4, np.float32), Pool(device, 2))
+        return Pools(Pool(device), Pool(device, 4, np.float32), Pool(device), Pool(device, 2))
 
     def home_of(self, upload: Upload) -> Pool:
-        return self.colors if upload.kind == "colors" else self.meshes
+        return {"colors": self.colors, "rig": self.rigs}.get(upload.kind, self.meshes)
 
     @property
     def generations(self) -> list[int]:
@@ -80,13 +84,18 @@ class Tables:
             "poses_at": self._poses.nbytes // 16,
             "vertex_owners_at": len(vertex_owners),
             "triangle_owners_at": len(triangle_owners),
-            "screen_at": vertex_starts[-1],
-            "planes_at": triangle_starts[-1],
         }
         *starts, cells = np.cumsum([0, *lengths.values()]).tolist()
         self._first_record = _cells(records[:1])
         self.sections = dict(zip(lengths, starts, strict=True))
-        self._heap = device.keep(name, rows_for(cells), lambda: Heap(device, cells))
+        self._heap, self._screen, self._planes = (
+            device.keep(f"{name} {part}", rows_for(count), functools.partial(Heap, device, count))
+            for part, count in (
+                ("tables", cells),
+                ("screen", self.vertex_starts[-1]),
+                ("planes", self.triangle_starts[-1]),
+            )
+        )
         self._heap.write(self.sections["draws_at"], _cells(records))
         self._heap.write(self.sections["vertex_owners_at"], vertex_owners)
         self._heap.write(self.sections["triangle_owners_at"], triangle_owners)
@@ -95,11 +104,11 @@ class Tables:
         return draws is self.draws and panorama is self._panorama and self._generations == self._pools.generations
 
     def address(self, upload: Upload | None) -> int:
-        """Of an array in the geometry pool, or −1."""
-        return -1 if upload is None else self._pools.meshes.address(upload.owner, upload.kind) or 0
+        """Of an array in its pool, or −1."""
+        return -1 if upload is None else self._pools.home_of(upload).address(upload.owner, upload.kind) or 0
 
     def pose(self, poses: Poses) -> dict[str, Any]:
-        """Uploads the matrices, and returns the inputs of shared/draw.glsl."""
+        """Uploads the matrices, and returns what the stages read of the scene."""
         for name in self._poses.dtype.names or ():
             self._poses[name] = getattr(poses, name)
         self._heap.write(self.sections["poses_at"], _cells(self._poses))
@@ -107,7 +116,10 @@ class Tables:
             "geometry": self._pools.meshes.heap.image,
             "colors": self._pools.colors.heap.image,
             "texels": self._pools.texels.heap.image,
-            "frame": self._heap.image,
+            "rigs": self._pools.rigs.heap.image,
+            "tables": self._heap.image,
+            **dict.fromkeys(("screen", "new_screen"), self._screen.image),
+            **dict.fromkeys(("planes", "new_planes"), self._planes.image),
             "only_draw": self._first_record,
             "only_pose": _cells(self._poses[:1]),
         }
@@ -164,7 +176,7 @@ def _numbering(counts: Array) -> tuple[Array, Array]:
 
 def _records(draws: DrawList, pools: Pools, images: dict[Texture, tuple[int, int, int]]) -> Array:
     arrays = {draw: geometry.uploads(draw) for draw in draws.distinct}
-    for pool in (pools.meshes, pools.colors):
+    for pool in (pools.meshes, pools.colors, pools.rigs):
         pool.admit([each for found in arrays.values() for each in found.values() if pools.home_of(each) is pool])
 
     records = glsl.records().blank("Draw", len(draws.distinct))

@@ -38,6 +38,7 @@ def deform(state: PassState) -> None:
             targets=targets,
             pose=heap.image,
             geometry=state.inputs["geometry"],
+            rigs=state.inputs["rigs"],
             **places,
         )
 

@@ -34,7 +34,8 @@ class Visibility:
         ]
         self._batches, render_pass = self._by_sides(), state.render_pass
         is_plain = len(self._batches) == 1 and render_pass.layers == 1  # so that no entry needs its flags
-        self.is_narrow = is_plain and render_pass.samples > 1 and state.tables.triangle_starts[-1] <= 1 << 16
+        can_narrow = render_pass.samples > 1 and state.device.driver.switches.get("HAS_IMAGE_ATOMICS", False)
+        self.is_narrow = is_plain and can_narrow and state.tables.triangle_starts[-1] <= 1 << 16
         most = max((len(batch.triangles) for batch in self._whole if not Bins.of(state, batch.round)), default=0)
         likely_jobs = most // 2  # the others face away
         lists.expect(max(LIKELY_DEPTH * self._runs, 2 * self._runs + own_links(state) * likely_jobs))

@@ -71,12 +71,12 @@ def _source_variant(job: WarpJob) -> dict[str, Any]:
 
 
 def _build_mips(device: Device, job: WarpJob, variant: dict[str, Any], inputs: dict[str, Any]) -> Image:
-    cells = mipmap.pyramid_cells(job.source_size) - mipmap.level_start(job.source_size, 1)
-    mips = device.keep("warp mips", cells, lambda: Heap(device, cells, 4, np.float32)).image
-    mipmap.build_levels(
-        device, job.source_size, 0, inputs | {"source_mips": mips}, STORAGE="shared/source.glsl", **variant
-    )
-    return mips
+    skipped = mipmap.level_start(job.source_size, 1)  # level 0 is the source itself
+    cells = mipmap.pyramid_cells(job.source_size) - skipped
+    mips = device.keep("warp mips", cells, lambda: Heap(device, cells, 4, np.float32))
+    variant = variant | {"STORAGE": "shared/source.glsl"}
+    mipmap.build_levels(device, job.source_size, -skipped, mips, "source_mips", variant, **inputs)
+    return mips.image
 
 
 def _geometry(maps: Pool, geometry: Geometry, tile: Tile, tiles: list[Tile]) -> tuple[dict[str, int], dict[str, Any]]:
