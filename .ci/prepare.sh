@@ -23,7 +23,7 @@ install_packages() {
     fi
 }
 
-# With "window", also what a window needs. With "tests", also what drives and checks one.
+# With "window", also what a window needs. With "tests", also what drives and checks one. With "all", also Vulkan.
 system_packages() {
     [[ $(uname) == Linux ]] || return 0
     local missing=()
@@ -37,7 +37,11 @@ system_packages() {
         has_library libGL.so.1 || missing+=(libgl1)
         has_library libGLX_mesa || has_library libGLX_nvidia || missing+=(libglx-mesa0)
     fi
-    if [[ $1 == tests ]]; then
+    if [[ $1 == all ]]; then
+        has_library libvulkan.so.1 || missing+=(libvulkan1)
+        has_library libvulkan_lvp || missing+=(mesa-vulkan-drivers)
+    fi
+    if [[ $1 == tests || $1 == all ]]; then
         command -v Xvfb >/dev/null || missing+=(xvfb)
         command -v xdotool >/dev/null || missing+=(xdotool)
         command -v glslangValidator >/dev/null || missing+=(glslang-tools)
@@ -45,12 +49,22 @@ system_packages() {
     install_packages ${missing[@]+"${missing[@]}"}
 }
 
+# With no root and no system driver, the extra that brings one.
+driver_extra() {
+    [[ $(uname) == Linux ]] || return 0
+    system_packages "" 2>/dev/null || { [[ $(uname -m) == x86_64 ]] && echo software || echo webgpu; }
+}
+
 make_venv() {
     local python
     for python in "${PYTHON:-python3}" python3.14 python3.13 python3.12 python3.11; do
         if "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
-            "$python" -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
-            "$python" -m venv --clear "$root/.venv"
+            if "$python" -c 'import ensurepip' 2>/dev/null || install_packages python3-venv; then
+                "$python" -m venv --clear "$root/.venv"
+            else  # without root, a pip from outside the venv can still fill it
+                "$python" -m venv --clear --without-pip "$root/.venv"
+                "$python" -m pip --python "$bin/python" install --quiet pip >&2
+            fi
             return
         fi
     done

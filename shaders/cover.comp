@@ -20,6 +20,12 @@ bool make_room(int job_count, int runs_left) {
     return end_link <= link_capacity;
 }
 
+// A job that stops short counts the links that it would still have taken. The last to do so knows what all need.
+void ask_for_room(int job_count, int links_left) {
+    uint extra = atomicAdd(extra_links, uint(links_left)) + uint(links_left);
+    report_need((float(OWN_LINKS * job_count) + float(extra)) * float(covering.count) / float(job_count));
+}
+
 void main() {
     int item = this_item(), job_count = int(min(covering.count, uint(job_capacity())));
     if (item >= job_count) return;
@@ -33,9 +39,11 @@ void main() {
     free_link = 1 + OWN_LINKS * item;
     end_link = free_link + OWN_LINKS;
     bool has_room = true;
+    int row_runs = 0;
     do {
         Row row = row_of(edges, y);
         int x = run_start(row.first), next;
+        row_runs = max(row.end - x >> findMSB(RUN_PIXELS), 0) + 1;
         if (row.first < row.end) do {
             ivec2 pixel = ivec2(x, y) - tile.xy;
             uvec2 samples = samples_inside(edges, row, x, next);
@@ -47,5 +55,5 @@ void main() {
             }
         } while (has_room && (x = next) < row.end);
     } while (has_room && ++y < job.pixels.w);
-    if (!has_room || covering.count > uint(job_count)) report(OUT_OF_ROOM);
+    if (!has_room || covering.count > uint(job_count)) ask_for_room(job_count, (job.pixels.w - y) * row_runs);
 }

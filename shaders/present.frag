@@ -1,3 +1,4 @@
+#version 330 core
 // Shows an image in a rectangle of the window, texel for pixel or enlarged in blocks. The window blends it.
 
 uniform sampler2D image;

@@ -29,7 +29,7 @@ void main() {
         uint tie = tie_entry(me, leader);
         if (shows && tie != NO_TRIANGLE) best = min(best, tie);
     } while (walk.address != END_OF_LIST && ++steps < LONGEST_LIST);
-    if (walk.address != END_OF_LIST) report(LIST_TOO_LONG);
+    if (walk.address != END_OF_LIST) report_long_list();
 
     if (best == to_beat) return;
 #ifdef HAS_IMAGE_ATOMICS  // without them nothing is narrow, since another invocation has the word's other half

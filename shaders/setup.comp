@@ -38,7 +38,7 @@ Outline set_up_straight(Draw draw, int triangle, Triangle given) {
     bool from_behind = area * pose_of(draw).handedness > 0.0;
     vec4 bounds = bounds_of(t);
     ivec4 pixels = pixels_of(bounds);
-    if (!(abs(area) > 0.0) || is_culled(draw, from_behind) || is_empty(pixels)) return NOWHERE;
+    if (!is_above(abs(area), 0.0) || is_culled(draw, from_behind) || is_empty(pixels)) return NOWHERE;
 
     float level = nearness_of(t.a);
     float rise_b = nearness_of(t.b) - level * t.b.z, rise_c = nearness_of(t.c) - level * t.c.z;
@@ -57,7 +57,7 @@ Outline set_up_straight(Draw draw, int triangle, Triangle given) {
 Outline set_up_bent(Draw draw, int triangle, Triangle t) {
     bool stroke = has(draw, STROKE), from_behind = volume_of(t) * pose_of(draw).handedness > 0.0;
     if (has(draw, SEGMENTS) && (triangle & 1) == 1) return NOWHERE;  // the first of its two stands for all of it
-    if (!stroke && !(abs(volume_of(t)) > 0.0) || is_culled(draw, from_behind)) return NOWHERE;
+    if (!stroke && !is_above(abs(volume_of(t)), 0.0) || is_culled(draw, from_behind)) return NOWHERE;
     ivec2 gap;
     ivec4 pixels = pixels_of_cone(t, cone_of(t), stroke ? draw.radius : 0.0, gap);
 

@@ -56,7 +56,7 @@ void main() {
 
     vec4 start = end_on_screen(a), end = end_on_screen(b);
     vec2 run = end.xy - start.xy;
-    bool end_on = !(dot(run, run) > 1e-8);
+    bool end_on = !is_above(dot(run, run), 1e-8);
     if (end_on) start.w = end.w = min(start.w, end.w);
     if (corner == 0)
         store_depth(draw.first_triangle + local / 2, start.w < end.w ? start : end, start.w < end.w ? end : start);

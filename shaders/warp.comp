@@ -22,7 +22,7 @@ uniform int table_at;  // in place of a grid, the table that locate.comp made
 layout(FORMAT) writeonly uniform image2D result;
 uniform sampler2D onto;
 uniform vec4 fill;
-layout(std430) writeonly buffer Wishes { uint mips_wanted; };
+layout(std430) buffer Wishes { uint mips_wanted; };
 
 int grid_int(int address) {
     return int(fetch(grid, heap_xy(address)).x);
@@ -57,7 +57,7 @@ int cell_at(vec2 p, out float area) {
 }
 
 float rounded(float share) {
-    return share > 1.0 - WHOLE ? 1.0 : share > WHOLE ? share : 0.0;
+    return !is_above(share, WHOLE) ? 0.0 : share > 1.0 - WHOLE ? 1.0 : share;
 }
 
 bool on_edge = false;
@@ -136,7 +136,7 @@ vec4 warped(ivec2 pixel) {
     if (ONTO && hidden == 0.0) return beneath;
     vec4 blend = covered * value + weighted(1.0 - hidden, from_stored(beneath));
     // NaN cannot be mixed in by degrees, so the larger share of the pixel wins.
-    if (!FINITE_TEXELS && covered >= 0.5) blend = mix(blend, value, isnan(beneath));
+    if (!FINITE_TEXELS && covered >= 0.5) blend = mix(blend, value, is_nan(beneath));
     return to_stored(blend);
 }
 

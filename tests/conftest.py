@@ -1,4 +1,6 @@
+import collections
 import os
+import shutil
 
 import numpy as np
 import pytest
@@ -10,9 +12,15 @@ from texelcast.render import shared
 from .display import virtual_display
 from .strict import StrictDevice
 
-STRICT_FOLDERS = ("bake", "gpu", "shaders", "warp")
+DRIVER_FOLDERS = ("bake", "gpu", "shaders", "warp")
+ALWAYS, WITH_ALL = ("plain", "strict"), ("webgpu", "software")
 
-for _variable in ("DISPLAY", "WAYLAND_DISPLAY", "TEXELCAST_DEVICE"):  # no test may open a window on a real screen
+for _variable in (
+    "DISPLAY",
+    "WAYLAND_DISPLAY",
+    "TEXELCAST_DEVICE",
+    "TEXELCAST_DRIVER",
+):  # no test may open a window on a real screen
     os.environ.pop(_variable, None)
 
 
@@ -33,30 +41,60 @@ def display():
 
 
 @pytest.fixture(scope="session")
-def strict_backends():
-    backends = Backends()
+def backends_by_driver():
+    backends = collections.defaultdict(Backends)
     yield backends
-    backends.close()
+    for each in backends.values():
+        each.close()
 
 
 @pytest.fixture(autouse=True)
 def driver(request, monkeypatch):
-    """Under "strict", the shared renderer and every new one get the device of strict.py."""
+    """The shared renderer and every new one get this driver. "plain" is the machine's own."""
     name = getattr(request, "param", "plain")
     if name == "strict":
         monkeypatch.setattr(Device, "headless", StrictDevice.headless)
-        monkeypatch.setattr(shared, "_backends", request.getfixturevalue("strict_backends"))
+    elif name != "plain":
+        monkeypatch.setenv("TEXELCAST_DRIVER", name)
+    if name != "plain":
+        monkeypatch.setattr(shared, "_backends", request.getfixturevalue("backends_by_driver")[name])
     return name
 
 
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="Also run the heavy tests, and those on the other drivers.")
+    parser.addoption("--portable", action="store_true", help="Leave out what needs Linux or the system's OpenGL.")
+
+
 def pytest_generate_tests(metafunc):
-    if metafunc.definition.path.parent.name in STRICT_FOLDERS and not metafunc.definition.get_closest_marker("once"):
-        metafunc.parametrize("driver", ["plain", "strict"], indirect=True)
+    marked = {mark.name for mark in metafunc.definition.iter_markers()}
+    if metafunc.definition.path.parent.name in DRIVER_FOLDERS and "once" not in marked:
+        names = ALWAYS + WITH_ALL * metafunc.config.getoption("all")
+        unfit = {"strict"} if "own_process" in marked or metafunc.config.getoption("portable") else set()
+        unfit |= {"webgpu"} if "opengl" in marked else set()
+        metafunc.parametrize("driver", [name for name in names if name not in unfit], indirect=True)
 
 
-def pytest_collection_modifyitems(items):
-    def needs_no_driver(item):
+def pytest_collection_modifyitems(config, items):
+    def is_wanted(item):
         chosen = item.callspec.params if hasattr(item, "callspec") else {}
-        return (chosen.get("driver"), chosen.get("backend")) == ("strict", "reference")
+        if chosen.get("backend") == "reference" and chosen.get("driver", "plain") != "plain":
+            return False
+        if config.getoption("portable") and any(map(item.get_closest_marker, ("once", "opengl"))):
+            return False
+        needs_more = item.get_closest_marker("heavy") or any(map(item.get_closest_marker, missing))
+        return config.getoption("all") or not (needs_more or ("display" in item.fixturenames and "Xvfb" in missing))
 
-    items[:] = [item for item in items if not needs_no_driver(item)]
+    missing = missing_programs()
+    items[:] = filter(is_wanted, items)
+
+
+def missing_programs():
+    """Those that only root can install. Without --all, the tests that need them are left out."""
+    needs = {"Xvfb": ("Xvfb", "xdotool"), "glslang": ("glslangValidator",)}
+    return [name for name, programs in needs.items() if not all(map(shutil.which, programs))]
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if (missing := missing_programs()) and not config.getoption("all"):
+        terminalreporter.write_line(f"The tests that need {' and '.join(missing)} were left out.", yellow=True)

@@ -3,6 +3,9 @@
 - New memory holds garbage.
 - The shaders take the shape that they have on a GPU.
 - A division is a product with a reciprocal that is off by one unit in the last place.
+- Sines and cosines are off by the 2⁻¹¹ that Vulkan allows.
+- As on Metal, `precise` means nothing, and the compiler may assume that nothing is NaN. A step of a `precise`
+  statement that Metal could fuse or regroup with another is an error.
 - Anything that the driver's debug output complains of is an error.
 - So is an invocation whose loops come near llvmpipe's silent cap, and a shader with more outputs than OpenGL promises.
 """
@@ -33,6 +36,11 @@ PREAMBLE = "".join(
     for real, whole in (("float", "int"), ("vec2", "ivec2"), ("vec3", "ivec3"), ("vec4", "ivec4"))
 )
 PREAMBLE += """
+    #define strict_off(x) (0.000488 * (2.0 * fract(977.0 * (x)) - 1.0))
+    #define strict_sin(x) (sin(x) + strict_off(x))
+    #define strict_cos(x) (cos(x) - strict_off(x))
+    #define strict_tan(x) (strict_sin(x) / strict_cos(x))
+    #define strict_isnan(x) false
     layout(std430) buffer StrictReport { uint strict_overrun; };
     int strict_turns = 0;
 """
@@ -72,15 +80,36 @@ def with_counted_loops(source):
     return re.sub(r"\b(for \([^;]*;[^;]*;)", r"\1 strict_turns++,", source)
 
 
+def with_fast_math(source):
+    opposite = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+    source = re.sub(r"!\(([^()&|]+) ([<>]=?) ([^()&|]+)\)", lambda m: f"({m[1]} {opposite[m[2]]} {m[3]})", source)
+    return re.sub(r"\b(sin|cos|tan|isnan)\(", r"strict_\1(", re.sub(r"\bprecise ", "", source))
+
+
+def loose_steps(source):
+    """The parts of `precise` statements that have two operations with no `pinned` between them."""
+    for statement in re.findall(r"\bprecise [^=;]+=([^;]+);", source):
+        statement = f"pinned({re.sub(r'(geometry_floats|max)[(][^()]*[)]', 'x', statement)})"
+        while (start := statement.rfind("pinned(")) >= 0:
+            end = operand_end(statement, start)
+            if len(re.findall(r" [-+*/] ", statement[start:end])) > 1:
+                yield statement[start:end]
+            statement = f"{statement[:start]}x{statement[end:]}"
+
+
 def garbage(size):
     """NaN as floats, and far out of range as integers."""
     return np.full(-(-size // 4), 0x7FFD7E5B, np.uint32).view(np.uint8)[:size]
 
 
 class StrictGl(OpenGl):
-    def __init__(self, gl):
-        super().__init__(gl)
-        self.adapter, self.switches = self.adapter._replace(is_software=False), self.switches | {"FETCHES_HEAPS": True}
+    def __init__(self, plain):
+        super().__init__(gl := plain.gl)
+        self.close = plain.close
+        self.adapter, self.switches = (
+            self.adapter._replace(is_software=False),
+            self.switches | {"FETCHES_HEAPS": True, "REGROUPS": True},
+        )
         self.complaints = []
         self.report = self.unused_buffer = GlBuffer(gl, 64)  # no stage knows of the report, so it gets this buffer
         self.report.write(bytes(4))
@@ -90,13 +119,16 @@ class StrictGl(OpenGl):
         )
 
     def adapted(self, source):
-        version, _, rest = with_counted_loops(with_inexact_division(super().adapted(source))).partition("\n")
+        version, _, rest = with_counted_loops(with_inexact_division(with_fast_math(super().adapted(source)))).partition(
+            "\n"
+        )
         return "\n".join([version, PREAMBLE, rest.replace("void main()", "void strict_main()"), MAIN])
 
     def compile(self, stage, source):
         program = super().compile(stage, source)
         if len(outputs := {*program.images, *program.buffers} - {"strictreport"}) > MOST_OUTPUT_RESOURCES:
             self.complaints.append(f"{stage} has too many output resources: {sorted(outputs)}")
+        self.complaints += [f"{stage} leaves {step} to be regrouped" for step in loose_steps(source)]
         return program
 
     def image(self, size, channels, dtype):
@@ -124,7 +156,7 @@ class StrictGl(OpenGl):
 
 class StrictDevice(device.Device):
     def __init__(self, driver, *arguments):
-        super().__init__(StrictGl(driver.gl), *arguments)
+        super().__init__(StrictGl(driver), *arguments)
 
     def call(self, work):
         def checked():

@@ -14,13 +14,14 @@ from .plan.tiles import Tile
 from .plan.warp import WarpJob
 from .values.arguments import whole
 from .values.arrays import Array
-from .values.choices import Backend, Output, choose
+from .values.choices import Backend, Driver, Output, choose
 
 
 class Engine(Protocol):
     """What the GPU backend and the reference backend both do."""
 
     name: str
+    driver: str
 
     @property
     def lost(self) -> bool: ...
@@ -34,7 +35,8 @@ class Engine(Protocol):
 class Backends:
     """The backends of one renderer. They close with it, when it is collected, or at exit."""
 
-    def __init__(self, device: int | None = None) -> None:
+    def __init__(self, device: int | None = None, driver: Driver = "auto") -> None:
+        self.driver = choose("driver", driver, Driver)
         self.device = None if device is None else whole("device", device, 0)
         self._open: dict[Backend, Engine] = {}
         self._lock = threading.RLock()
@@ -46,7 +48,11 @@ class Backends:
         """In words, and without opening anything."""
         if not self._closer.alive:
             return "that is closed"
-        return f"on {self._open['gpu'].name}" if "gpu" in self._open else "whose device is not open yet"
+        return (
+            f"on {self._open['gpu'].name}, by {self._open['gpu'].driver}"
+            if "gpu" in self._open
+            else "whose device is not open yet"
+        )
 
     @contextmanager
     def use(self, name: Backend) -> Iterator[Engine]:
@@ -56,7 +62,7 @@ class Backends:
             if choose("backend", name, Backend) in self._open and self._open[name].lost:
                 self._open.pop(name).close()
             if name not in self._open:
-                self._open[name] = _start(name, self.device)
+                self._open[name] = _start(name, self.device, self.driver)
             try:
                 yield self._open[name]
             except MemoryError as error:
@@ -67,7 +73,7 @@ class Backends:
             self._closer()
 
 
-def _start(name: Backend, device: int | None) -> Engine:
+def _start(name: Backend, device: int | None, driver: Driver) -> Engine:
     if name == "reference":
         from .reference.backend import ReferenceBackend
 
@@ -75,7 +81,7 @@ def _start(name: Backend, device: int | None) -> Engine:
     from .gpu.backend import GpuBackend
     from .gpu.device import Device
 
-    return GpuBackend(Device.headless(device))
+    return GpuBackend(Device.headless(device, driver))
 
 
 def _close(engines: dict[Backend, Engine]) -> None:

@@ -13,10 +13,11 @@ from .scene.camera import Camera
 from .scene.light import DirectionalLight, EnvironmentLight, PointLight, SpotLight
 from .scene.material import Material
 from .scene.mesh import Mesh
-from .scene.node import Node
+from .scene.node import Node, bind, mark_as_joint
+from .scene.rig import Rig
 from .scene.scene import Scene
 from .values import choices
-from .values.arrays import Array
+from .values.arrays import Array, unit
 from .values.outputs import LAYOUTS
 from .warp import remap, reproject, warp
 
@@ -95,7 +96,35 @@ def _visibility(texture: Array) -> Iterator[tuple[str, Trial]]:
     strokes = Node(Mesh(corners[:60], colors=colors[:60], lines=[range(20)], points=range(20, 60)))
     yield "lines and points", _color(strokes)
     yield "a cloud", _color(Node(Mesh.from_points(corners, colors=colors), Material(point_size=2)))
+    yield (
+        "fronts before backs",
+        _color(
+            Node(shapes.torus(0.8, 0.3, 160, 100), ring.material, rotation=(40, 0, 10)), samples=1, filter="nearest"
+        ),
+    )
+    yield "skins and morph targets", _color(_bent(shapes.sphere(0.6, 12, 8)))
     yield "data outputs", _data(ring, strokes)
+
+
+def _bent(mesh: Mesh) -> Node:
+    """The mesh, swollen by a target, with its upper part following a joint."""
+    joint, count = Node(rotation=(0, 0, 40), translation=(0.3, 0, 0)), len(mesh.vertices)
+    vertices, share = mesh.vertices.astype(float), np.clip(mesh.vertices[:, 1] + 0.5, 0, 1)
+    joints, weights = np.tile([0, 1, 1, 1], (count, 1)), np.column_stack([share, 1 - share, np.zeros((count, 2))])
+    targets = np.array([[vertices, np.zeros((count, 3))]])
+    rig = Rig(
+        vertices,
+        unit(vertices),
+        np.zeros((count, 4)),
+        joints,
+        weights,
+        targets,
+        (0,),
+        np.eye(4)[None],
+        np.array([0.3]),
+    )
+    mark_as_joint(joint, 0)
+    return Node(children=[joint, bind(Node(mesh), rig)])
 
 
 def _lenses(texture: Array) -> Iterator[tuple[str, Trial]]:

@@ -27,7 +27,7 @@ class FileError(TexelcastError):
 
 
 class DeviceError(TexelcastError):
-    """There is no usable OpenGL device or display, or the device cannot do the work."""
+    """There is no usable device or display, or the device cannot do the work."""
 
 
 class TexelcastWarning(UserWarning):
@@ -78,6 +78,9 @@ def import_extra(module: str, extra: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        # pip finds the extras of a package that is installed already, wherever it came from.
-        line = f'{shlex.quote(sys.executable)} -m pip install "texelcast[{extra}]"'
-        raise TexelcastError(f"{purpose} needs the {extra!r} extra. Run: {line}") from error
+        raise TexelcastError(f"{purpose} needs the {extra!r} extra. Run: {install_line(extra)}") from error
+
+
+def install_line(extra: str) -> str:
+    """pip finds the extras of a package that is installed already, wherever it came from."""
+    return f'{shlex.quote(sys.executable)} -m pip install "texelcast[{extra}]"'

@@ -1,5 +1,6 @@
 """Scenes to arrays."""
 
+import functools
 import inspect
 import math
 import weakref
@@ -36,7 +37,7 @@ from .scene.trimesh_objects import as_node
 from .snapshot import Snapshot
 from .values.arguments import instance
 from .values.arrays import Array, Size
-from .values.choices import Backend, Output, Samples, Wireframe
+from .values.choices import Backend, Driver, Output, Samples, Wireframe
 
 MOST_AHEAD, MOST_PIXELS_AHEAD = 16, 1 << 22
 """The most frames, and the most pixels, that `render_views` draws in one go."""
@@ -51,15 +52,21 @@ class Renderer:
     The device opens on first use, and closes with `close` or at the end of a `with` block.
 
     Args:
-        device: a number from `texelcast doctor`. By default TEXELCAST_DEVICE, or else the first device that works.
+        device: a number from `texelcast doctor`. By default TEXELCAST_DEVICE, or else the first GPU that works.
+        driver: "opengl"; "webgpu" for Metal, Direct3D 12 or Vulkan; or "software" for an OpenGL from a wheel. By
+            default TEXELCAST_DRIVER, or else the best there is: a real GPU before a software one, and OpenGL first.
     """
 
-    def __init__(self, device: int | None = None) -> None:
-        self._backends = Backends(device)
+    def __init__(self, device: int | None = None, *, driver: Driver = "auto") -> None:
+        self._backends = Backends(device, driver)
         self._planner = Planner()
 
     def __reduce__(self) -> Any:
-        return "shared" if self is shared else (Renderer, (self._backends.device,))
+        return (
+            "shared"
+            if self is shared
+            else (functools.partial(Renderer, driver=self._backends.driver), (self._backends.device,))
+        )
 
     def __repr__(self) -> str:
         return f"<Renderer {self._backends.state}>"
@@ -80,6 +87,12 @@ class Renderer:
         """What the driver calls the device."""
         with self._backends.use("gpu") as engine:
             return engine.name
+
+    @property
+    def driver(self) -> str:
+        """The driver in use: "opengl", "webgpu" or "software"."""
+        with self._backends.use("gpu") as engine:
+            return engine.driver
 
     @lists_options(RenderOptions)
     def render(
@@ -103,7 +116,7 @@ class Renderer:
                 or 800×600.
             outputs: any of "color", "depth", "uv", "normal", "position", "barycentrics", "face_id", "triangle_id",
                 "object_id", "vertex_id" and "distance". `Frame` gives their shapes.
-            backend: "gpu", or "reference" for the numpy twins of the shaders, which are slow but need no OpenGL.
+            backend: "gpu", or "reference" for the numpy twins of the shaders, which are slow but need no driver.
         """
         given: RenderOptions = {"samples": samples, "lighting": lighting, "wireframe": wireframe, **options}
         return self._frames(scene, [camera], given, size, outputs, backend)[0]

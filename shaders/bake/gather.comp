@@ -47,7 +47,7 @@ bool is_hidden(Sighting site) {
         vec2 step = vec2(i & 1, i >> 1), off = corner + step + 0.5 - site.p, weight = 1.0 - abs(off);
         if (nearness_in_map(ivec2(corner + step)) > level + max(dot(lean, off), 0.0)) hidden += weight.x * weight.y;
     }
-    return !(hidden < 0.25);
+    return !is_above(0.25 - hidden, 0.0);
 }
 
 // Views count by the pixels that they have for a texel in its worst direction, and by how squarely they face it.
@@ -71,7 +71,7 @@ void vote(int site, float label, float weight) {
     sums[2 * site + 1] = votes;
 }
 
-layout(std430) writeonly buffer Seen { uint any_in_sight, any_seen; };
+layout(std430) buffer Seen { uint any_in_sight, any_seen; };
 
 void main() {
     int index = this_item();
@@ -83,7 +83,7 @@ void main() {
     Sighting site = sighting_of(q, mat2x3(vec4(across.xyz, 0) * to_rays, vec4(down.xyz, 0) * to_rays));
     float turn = determinant(site.slope), clipped = BENT && LENS == LENS_PINHOLE ? 1.0 / q.z : site.nearness;
     bool inside = all(greaterThanEqual(site.p, vec2(0))) && all(lessThanEqual(site.p, vec2(map_size)));
-    if (!(site.in_view && inside && abs(turn) > 0.0 && clipped >= nearness_range.x && clipped <= nearness_range.y)) return;
+    if (!(site.in_view && inside && is_above(abs(turn), 0.0) && clipped >= nearness_range.x && clipped <= nearness_range.y)) return;
     if (is_hidden(site)) return;
     any_in_sight = 1u;
 
@@ -94,7 +94,7 @@ void main() {
     if (VOTING) value = texel(photograph(), wrapped(photograph(), floor(p)));
     else if (IS_COLOR) value = filter_bicubic(photograph(), p, slope);  // it blurs least, if all its pixels are sound
     if (!VOTING && (!IS_COLOR || footprint.major > 1.5 || abs(value.a - 1.0) > 1e-3)) value = filter_area(photograph(), p, slope);
-    if (!(value.a > 0.05)) return;
+    if (!is_above(value.a, 0.05)) return;
 
     float weight = max(value.a * weight_of(footprint, turn * across.w * handedness > 0.0, p), 1e-30);
     if (VOTING) vote(index - first_site, round(value.r / value.a), weight);

@@ -58,5 +58,6 @@ ivec2 wrapped_after(Texture level, vec2 xy, ivec2 here) {
 
 // A weight of 0 gives 0 even for a texel that is NaN, so missing data spreads no further than it must.
 vec4 weighted(float weight, vec4 value) {
-    return FINITE_TEXELS || weight != 0.0 ? weight * value : vec4(0);
+    if (FINITE_TEXELS) return weight * value;
+    return weight != 0.0 ? pinned(weight * value) : vec4(0);
 }

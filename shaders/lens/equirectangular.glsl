@@ -9,7 +9,8 @@ Spot on_sphere(vec3 d) {
 }
 
 vec3 from_sphere(vec2 point) {
-    return vec3(sin(point.x) * cos(point.y), sin(point.y), cos(point.x) * cos(point.y));
+    vec2 longitude = on_circle(point.x), latitude = on_circle(point.y);
+    return vec3(longitude.y * latitude.x, latitude.y, longitude.x * latitude.x);
 }
 
 Spot equirectangular_point(Lens lens, vec3 d) { return on_sphere(d); }

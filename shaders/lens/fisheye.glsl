@@ -26,5 +26,5 @@ vec3 fisheye_direction(Lens lens, vec2 point) {
         vec2 radius = fisheye_radius(lens.k[0], angle);
         angle = clamp(angle - (radius.x - wanted) / radius.y, 0.0, lens.limit);
     }
-    return vec3(point * (sin(angle) / wanted), cos(angle));
+    return vec3(point * (sine(angle) / wanted), cosine(angle));
 }

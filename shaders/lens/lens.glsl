@@ -1,5 +1,6 @@
 // What every lens has. Directions are of length 1, with x to the right, y down and z forward. A lens maps them onto
 // a plane, which the focal length and the principal point take to pixels.
+#include "lens/angles.glsl"
 
 struct Lens {
     mat3x4 k;  // OpenCV's coefficients of distortion, in its order
@@ -18,9 +19,3 @@ struct Spot {
 };
 
 const int HALVINGS = 12, NEWTON_STEPS = 4;
-
-// The built-in atan may be off by 10⁻⁵, which is a hundredth of a pixel. One step of Newton's method mends that.
-float angle_of(float y, float x) {
-    float angle = atan(y, x), c = cos(angle), s = sin(angle);
-    return angle + (y * c - x * s) / max(x * c + y * s, 1e-20);
-}

@@ -11,7 +11,7 @@ ivec4 lens_cell(int index, int cell) {
 #include "loader:Lens"
 
 bool sees(Lens lens, vec3 d) {
-    return lens.period > 0.0 || d.z >= cos(lens.limit);
+    return lens.period > 0.0 || d.z >= cosine(lens.limit);
 }
 
 Spot pixel_of(int kind, Lens lens, vec3 d) {

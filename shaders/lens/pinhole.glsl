@@ -28,11 +28,11 @@ vec3 pinhole_direction(Lens lens, vec2 point) {
     if (!DISTORTED) return normalize(vec3(point, 1));
     float wanted = max(length(point), 1e-20), angle = 0.5 * lens.limit, stride = angle;
     for (int i = 0; i < HALVINGS; i++) {
-        float r = tan(angle);
+        float r = tangent(angle);
         stride *= 0.5;
         angle += r * radial_factor(lens.k, r * r).x < wanted ? stride : -stride;
     }
-    vec2 q = point * (tan(angle) / wanted);
+    vec2 q = point * (tangent(angle) / wanted);
     for (int i = 0; i < NEWTON_STEPS; i++) {
         mat2 slope;
         vec2 miss = distorted(lens.k, q, slope) - point;

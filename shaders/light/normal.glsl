@@ -6,7 +6,7 @@ uniform mat4 rays_to_world;
 // In the mesh's space, and of any length. It is zero for a stroke that has none.
 vec3 own_normal(Draw draw, Surface s) {
     vec3 blend = has(draw, POINTS) ? s.corners.normals[0] : s.corners.normals * s.weights;
-    return has(draw, NORMALS) && dot(blend, blend) > 1e-12 ? blend : s.corners.face_normal;
+    return has(draw, NORMALS) && is_above(dot(blend, blend), 1e-12) ? blend : s.corners.face_normal;
 }
 
 // Columns: what a normal texture's red, green and blue stand for. Red points to the texture's right, and green to its
@@ -31,5 +31,5 @@ vec3 as_seen(Draw draw, Surface s, Ray ray, vec3 normal) {
     normal = normal * pose_of(draw).to_normals;
     vec3 to_eye = -(mat3(rays_to_world) * ray.direction);
     bool from_behind = has(draw, STROKE) ? dot(normal, to_eye) < 0.0 : s.winding * pose_of(draw).handedness > 0.0;
-    return normalize(dot(normal, normal) > 1e-30 ? (from_behind ? -normal : normal) : to_eye);
+    return normalize(is_above(dot(normal, normal), 1e-30) ? (from_behind ? -normal : normal) : to_eye);
 }

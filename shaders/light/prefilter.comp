@@ -12,7 +12,7 @@ void main() {
     Texture copy = blurred_copy(copy_number);
     ivec2 xy = ivec2(index % copy.size.x, index / copy.size.x);
     vec2 angles = ((vec2(xy) + 0.5) / vec2(copy.size) - 0.5) * WHOLE_SPHERE;
-    vec3 N = from_sphere(angles), T = vec3(cos(angles.x), 0, -sin(angles.x));
+    vec3 N = from_sphere(angles), T = vec3(cosine(angles.x), 0, -sine(angles.x));
 
     // Only this share of the lobe's half vectors reflect to above the horizon.
     float roughness = float(copy_number) / float(BLURS), alpha = roughness * roughness;
@@ -20,7 +20,7 @@ void main() {
     vec4 sum = vec4(0);
     for (int i = 0; i < min(sample_count, 1024); i++) {
         float u = share * (float(i) + 0.5) / float(sample_count), around = 2.39996323 * float(i);  // the golden angle
-        vec3 H = normalize(N + alpha * sqrt(u / (1.0 - u)) * (cos(around) * T + sin(around) * cross(N, T)));
+        vec3 H = normalize(N + alpha * sqrt(u / (1.0 - u)) * (cosine(around) * T + sine(around) * cross(N, T)));
         vec3 L = reflect(-N, H);
         float gap = sqrt(4.0 * share / (float(sample_count) * D_GGX(N, H, alpha)));  // radians
         vec2 size = vec2(panorama().size);

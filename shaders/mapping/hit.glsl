@@ -19,13 +19,8 @@ struct Face {
 
 const vec3 CENTRAL_RAY = vec3(0, 0, 1);
 
-// `precise` keeps out fused multiply-adds, so that swapping s and t gives exactly the opposite number.
+// With no fused multiply-add, swapping s and t gives exactly the opposite number.
 float cross2(vec2 s, vec2 t) {
-    precise float area = s.x * t.y - s.y * t.x;
-    return area;
-}
-
-// By the bits, since a compiler may assume that no comparison meets NaN.
-bool is_finite(vec4 values) {
-    return all(notEqual(floatBitsToUint(values) & 0x7F800000u, uvec4(0x7F800000u)));
+    precise float area = pinned(s.x * t.y) - pinned(s.y * t.x);
+    return pinned(area);
 }

@@ -2,7 +2,7 @@
 #include "shared/strips.glsl"
 
 // They lie one after another. Each has a bit in OUTPUTS, and its first word in output_at.
-layout(std430) writeonly buffer Results { uint data[]; };
+layout(std430) buffer Results { uint data[]; };
 uniform int output_at[OUTPUT_COUNT];
 
 bool wants(int name) {

@@ -95,5 +95,5 @@ int filter_of(Draw draw, int slot) {
 
 vec3 in_ray_space(Draw draw, int vertex) {
     precise vec3 point = vec4(geometry_floats(draw.positions + vertex).xyz, 1) * pose_of(draw).to_rays;
-    return point;
+    return pinned(point);
 }

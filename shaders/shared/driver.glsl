@@ -2,6 +2,13 @@
 //
 // Images and buffers have no numbers here. The host binds each by its name, and a buffer by its block's.
 
+// In Vulkan's GLSL, which WebGPU is compiled from, an image that needs no sampler has a type of its own.
+#ifdef VULKAN_DIALECT
+#extension GL_EXT_samplerless_texture_functions : require
+#define sampler2D texture2D
+#define usampler2D utexture2D
+#endif
+
 // How a heap or an image that a stage only reads is declared, and read. llvmpipe runs `imageLoad` fastest. A GPU need
 // offer only eight images and storage blocks together, and samplers do not count. Neither way filters anything.
 #ifdef FETCHES_HEAPS
@@ -13,3 +20,30 @@
 #define READ_WORDS(format) layout(format) readonly uniform uimage2D
 #define fetch(image, xy) imageLoad(image, xy)
 #endif
+
+// `precise` asks for each operation to be rounded as it is written. But WebGPU drops the word, and Metal's compiler
+// fuses products, regroups sums, and assumes that nothing is NaN. None of that can reach across a value that has gone
+// through a uniform, so wherever the last bit matters, each step is also `pinned`.
+uniform uint no_bits;
+#ifdef REGROUPS
+#define pinned(value) uintBitsToFloat(floatBitsToUint(value) ^ no_bits)
+#else
+#define pinned(value) (value)
+#endif
+
+// NaN is told by its bits, since a compiler may assume that no comparison meets one.
+bool is_finite(vec4 values) {
+    return all(notEqual(floatBitsToUint(pinned(values)) & 0x7F800000u, uvec4(0x7F800000u)));
+}
+
+bvec4 is_nan(vec4 values) {
+    return greaterThan(floatBitsToUint(pinned(values)) & 0x7FFFFFFFu, uvec4(0x7F800000u));
+}
+
+// False for NaN.
+bool is_above(float value, float bound) {
+#ifdef REGROUPS
+    if (is_nan(vec4(value)).x) return false;
+#endif
+    return value > bound;
+}

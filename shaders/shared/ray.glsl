@@ -12,6 +12,12 @@ struct Ray {
     float speed;     // no ray in the next STRIDE pixels turns by more than this for each pixel
 };
 
+// Spelled out, so that every stage gets the very same ray for a sample.
+vec3 turned(vec3 direction, mat2x3 slope, vec2 step) {
+    precise vec3 turn = pinned(pinned(slope[0] * step.x) + pinned(slope[1] * step.y));
+    return direction + turn;
+}
+
 // The pixel is counted from the tile's corner. Within one pixel, the ray's slope is as good as the lens itself.
 Ray ray_at(ivec2 pixel, vec2 offset) {
     vec2 p = vec2(tile.xy + pixel) + offset;
@@ -19,7 +25,7 @@ Ray ray_at(ivec2 pixel, vec2 offset) {
     int address = 3 * (pixel.y * tile.z + min(pixel.x, tile.z - 1));
     vec4 centre = fetch(rays, heap_xy(address));
     mat2x3 slope = mat2x3(fetch(rays, heap_xy(address + 1)).xyz, fetch(rays, heap_xy(address + 2)).xyz);
-    return Ray(p, centre.xyz + slope * (offset - 0.5), slope, centre.w);
+    return Ray(p, turned(centre.xyz, slope, offset - 0.5), slope, centre.w);
 }
 
 // Close to one ray, any lens is a pinhole. This gives a point in that pinhole's ray space, with the ray at (0, 0),

@@ -104,7 +104,7 @@ Surface surface_at(Draw draw, Triangle t, Corners corners, Ray ray) {
         s.winding = own.volume < 0.0 ? -1.0 : 1.0;
     }
     // Rounding can leave a sliver edge on, or put the answer far outside it. Any point of it will do then.
-    if (!s.inside.found || !(abs(s.inside.uv.x) + abs(s.inside.uv.y) < 2.0))
+    if (!s.inside.found || !is_above(2.0 - abs(s.inside.uv.x) - abs(s.inside.uv.y), 0.0))
         s.inside = Hit(vec2(1.0 / 3.0), mat2(0), (face.A.z + face.B.z + face.C.z) / 3.0, false);
     s.z = s.inside.z * (PARALLEL ? 1.0 : farthest);
     if (has(draw, SEGMENTS)) {

@@ -27,18 +27,22 @@ Row row_of(Edges edges, int y) {
 // Rays are moved by this much of a pixel, so that even in a symmetric scene none goes exactly through a corner.
 const vec2 ASIDE = vec2(1.0 / 512.0, 1.0 / 811.0);
 
-// The bits of one pixel's samples. Products are spelled out, so that opposite planes give exactly opposite numbers.
+// The product with each plane, spelled out, so that opposite planes give exactly opposite numbers.
+vec3 sides_of(mat3 by_axis, vec3 v) {
+    precise vec3 sides = pinned(pinned(by_axis[0] * v.x) + pinned(by_axis[1] * v.y)) + pinned(by_axis[2] * v.z);
+    return pinned(sides);
+}
+
+// The bits of one pixel's samples.
 uvec2 samples_in_cone(mat3 cone, Ray ray) {
     mat3 m = transpose(cone);
-    precise vec3 centre = m[0] * ray.direction.x + m[1] * ray.direction.y + m[2] * ray.direction.z;
-    precise vec3 by_x = m[0] * ray.slope[0].x + m[1] * ray.slope[0].y + m[2] * ray.slope[0].z;
-    precise vec3 by_y = m[0] * ray.slope[1].x + m[1] * ray.slope[1].y + m[2] * ray.slope[1].z;
+    vec3 centre = sides_of(m, ray.direction), by_x = sides_of(m, ray.slope[0]), by_y = sides_of(m, ray.slope[1]);
     // A ray that is exactly in a plane goes to the face to its right, or below it.
     vec3 least = mix(vec3(1e-30), vec3(0), greaterThan(mix(by_x, by_y, equal(by_x, vec3(0))), vec3(0)));
     uvec2 bits = uvec2(0);
     for (int i = 0; i < STORED_SAMPLES; i++) {
         vec2 offset = sample_offset(i) - 0.5 + ASIDE;
-        precise vec3 sides = centre + (by_x * offset.x + by_y * offset.y);
+        precise vec3 sides = pinned(centre + pinned(pinned(by_x * offset.x) + pinned(by_y * offset.y)));
         if (all(greaterThanEqual(sides, least))) bits |= as_samples(1u, i);
     }
     return bits;

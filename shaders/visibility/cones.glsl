@@ -6,10 +6,10 @@
 vec3 edge_plane(vec3 a, vec3 b) {
     bool turned = a.x != b.x ? a.x > b.x : a.y != b.y ? a.y > b.y : a.z > b.z;
     vec3 from = turned ? b : a, to = turned ? a : b;
-    precise vec3 along = to - from;  // far more exact than from × to
-    precise vec3 normal = from.yzx * along.zxy - from.zxy * along.yzx;
-    precise float size = abs(normal.x) + abs(normal.y) + abs(normal.z);
-    precise vec3 scaled = normal * (1.0 / max(size, 1e-30));
+    precise vec3 along = pinned(to - from);  // far more exact than from × to
+    precise vec3 normal = pinned(pinned(from.yzx * along.zxy) - pinned(from.zxy * along.yzx));
+    precise float size = pinned(abs(normal.x) + abs(normal.y)) + abs(normal.z);
+    precise vec3 scaled = pinned(normal * pinned(1.0 / max(size, 1e-30)));
     return turned ? -scaled : scaled;
 }
 

@@ -20,7 +20,7 @@ bool is_beyond_cap(Draw draw, int triangle, DepthPlane plane, Ray ray) {
         vec3 point = nearest_on_segment(ray, plane.bent[0], plane.bent[1]).xyz;
         vec2 off = abs(point.xy / point.z + NUDGE);
         bool is_speck = draw.radius <= 1.0 && plane.bent[0] == plane.bent[1];
-        return !(point.z > 0.0 && (is_speck ? max(off.x, off.y) : length(off)) <= draw.radius);
+        return !is_above(point.z, 0.0) || !is_finite(off.xyxy) || (is_speck ? max(off.x, off.y) : length(off)) > draw.radius;
     }
     int corners = draw.first_vertex + 4 * ((triangle - draw.first_triangle) >> 1);
     vec2 first = screen_vertex(corners).xy, across = screen_vertex(corners + 1).xy - first;

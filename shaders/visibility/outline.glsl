@@ -4,8 +4,8 @@
 
 // A direction outside the lens's field is moved onto the field's rim, so that every point of an outline has a pixel.
 vec2 pixel_or_rim(Lens lens, vec3 d, vec2 beside) {
-    float rim = cos(lens.field);
-    if (lens.period == 0.0 && d.z < rim) d = vec3(d.xy * (sin(lens.field) / max(length(d.xy), 1e-20)), rim);
+    float rim = cosine(lens.field);
+    if (lens.period == 0.0 && d.z < rim) d = vec3(d.xy * (sine(lens.field) / max(length(d.xy), 1e-20)), rim);
     vec2 pixel = pixel_of(LENS, lens, d).point;
     if (LENS == LENS_EQUIRECTANGULAR) pixel.x -= lens.period * round((pixel.x - beside.x) / lens.period);
     return pixel;
@@ -24,7 +24,7 @@ vec4 box_around_outline(Lens lens, Triangle t, float longest) {
         vec3 corner = edge == 0 ? t.b.xyz : edge == 1 ? t.c.xyz : t.a.xyz;
         // Towards the corner, by an even share of the angle that is left.
         float left = float(pieces * (edge + 1) - piece), angle = 2.0 * asin(min(0.5 * distance(start, corner), 1.0));
-        vec3 end = normalize(start * sin(angle - angle / left) + corner * (sin(angle / left) + 1e-9));
+        vec3 end = normalize(start * sine(angle - angle / left) + corner * (sine(angle / left) + 1e-9));
         vec2 middle = pixel_or_rim(lens, normalize(start + end), last), next = pixel_or_rim(lens, end, middle);
         vec2 margin = 2.0 * abs(middle - 0.5 * (last + next)) + 0.1 * distance(start, end) * distance(last, next);
         margin += 0.02;  // for rounding

@@ -61,9 +61,11 @@ DepthPlane load_plane(int triangle) {
 
 float nearness_at(int triangle, DepthPlane plane, Ray ray) {
     if (BENT && is_stroke(triangle)) return 1.0 / nearest_on_segment(ray, plane.bent[0], plane.bent[1]).z;
-    precise vec3 terms = BENT ? plane.bent[0] * ray.direction
-                              : vec3(plane.gradient * (ray.p - vec2(plane.anchor)), plane.level);
-    precise float nearness = terms.z + terms.x + terms.y;
+    // Resolve, settle and the next layer must all get the very same number.
+    vec3 factors = BENT ? plane.bent[0] : vec3(plane.gradient, plane.level);
+    vec3 place = BENT ? pinned(ray.direction) : vec3(pinned(pinned(ray.p) - vec2(plane.anchor)), 1);
+    precise vec3 terms = pinned(factors * place);
+    precise float nearness = pinned(pinned(terms.z + terms.x) + terms.y);
     return (ANY_FLAGS & SEGMENTS) != 0 && !BENT ? clamp(nearness, plane.range.x, plane.range.y) : nearness;
 }
 

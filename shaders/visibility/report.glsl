@@ -3,10 +3,16 @@
 
 layout(std430) buffer Report {
     Launch for_ties;  // of the work that only ties need; it has no groups unless there was a close call
-    uint troubles[];  // for each batch: OUT_OF_ROOM, LIST_TOO_LONG
+    uint troubles[];  // for each batch: about how many links it needs, if they did not fit; and LIST_TOO_LONG
 };
 uniform int batch;
 
-void report(int trouble) {
-    atomicOr(troubles[batch], uint(trouble));
+const uint LIST_TOO_LONG = 1u << 31;
+
+void report_need(float links) {
+    atomicMax(troubles[batch], uint(clamp(links, 1.0, 2e9)));
+}
+
+void report_long_list() {
+    atomicOr(troubles[batch], LIST_TOO_LONG);
 }

@@ -28,8 +28,8 @@ Edges edges_of(Job job, Draw draw, Triangle t, DepthPlane plane) {
     for (int i = 0; i < 3; i++) {
         vec4 from = corners[i], to = corners[(i + 1) % 3];
         vec4 base = is_base(from, to) ? from : to, other = is_base(from, to) ? to : from;
-        precise vec2 along = other.xy - base.xy * other.z;
-        precise float lean = along.x / along.y;
+        precise vec2 along = pinned(other.xy - pinned(base.xy * other.z));
+        precise float lean = pinned(along.x / along.y);
         edges.x[i] = from.x;
         edges.y[i] = from.y;
         edges.w[i] = from.z;
@@ -46,11 +46,11 @@ Edges edges_of(Job job, Draw draw, Triangle t, DepthPlane plane) {
 
 // The range [left, right) of x in which the triangle holds the row at y. It is empty if left >= right.
 vec2 span_of(Edges edges, float y) {
-    precise vec3 offset = edges.y - y * edges.w;
-    precise vec3 x = edges.base_x + (y - edges.base_y) * edges.lean;
-    precise vec3 w_at_crossing = abs(offset.yzx) * edges.w + abs(offset) * edges.w.yzx;
+    precise vec3 offset = pinned(edges.y - pinned(y * edges.w));
+    precise vec3 x = pinned(edges.base_x + pinned(pinned(y - edges.base_y) * edges.lean));
+    precise vec3 w_at_crossing = pinned(abs(offset.yzx) * edges.w) + pinned(abs(offset) * edges.w.yzx);
     // The edges that meet at a corner must meet exactly, however the division for their lean was rounded.
-    bvec3 on_row = equal(abs(offset) + (1.0 - edges.w), vec3(0));
+    bvec3 on_row = equal(abs(offset) + pinned(1.0 - edges.w), vec3(0));
     x = mix(mix(x, edges.x, on_row), edges.x.yzx, on_row.yzx);
     // An edge that crosses the row behind the eye leaves that end of the span open.
     x = mix(vec3(edges.infinity), mix(vec3(edges.infinity), x, edges.has_line), greaterThan(w_at_crossing, vec3(0)));
@@ -72,7 +72,7 @@ Row row_of(Edges edges, int y) {
     row.end = edges.pixels.x;
     for (int i = 0; i < STORED_SAMPLES; i++) {
         vec2 offset = sample_offset(i);
-        vec2 range = clamp(span_of(edges, float(y) + offset.y), edges.bounds.x, edges.bounds.z);
+        vec2 range = clamp(span_of(edges, pinned(float(y) + offset.y)), edges.bounds.x, edges.bounds.z);
         ivec2 span = ivec2(ceil(range - offset.x));
         row.spans[i] = span;
         row.first = min(row.first, span.x < span.y ? span.x : row.first);

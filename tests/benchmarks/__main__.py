@@ -3,7 +3,7 @@ import sys
 
 import texelcast as tc
 
-from . import baking, light, pictures, processes, scenes, stages, warps, window
+from . import baking, drivers, light, pictures, processes, scenes, stages, warps, window
 
 BENCHMARKS = [
     *(
@@ -14,6 +14,7 @@ BENCHMARKS = [
         scenes.lenses,
         scenes.shiny,
         light.environment,
+        drivers.drivers,
         window.viewer,
         warps.shrinking,
         warps.plain,

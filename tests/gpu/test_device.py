@@ -15,7 +15,8 @@ from texelcast.batch.cluster import device_for
 from texelcast.errors import DeviceError
 from texelcast.gpu import backend as pipeline
 from texelcast.gpu.device import Kernel
-from texelcast.gpu.drivers.thread import ContextThread
+from texelcast.gpu.drivers.interface import Adapter
+from texelcast.gpu.drivers.thread import DeviceThread
 from texelcast.gpu.storage import Heap
 
 from ..helpers import DATA, flat, noise, python, rectangle, texelcast
@@ -125,7 +126,7 @@ def test_the_callers_context_stays_current_and_exit_is_clean():
     assert python(code) == "b'mine' True\n"
 
 
-@pytest.mark.once
+@pytest.mark.own_process
 def test_a_forked_child_raises_at_once_and_spawn_works(tmp_path):
     (tmp_path / "work.py").write_text(
         "import texelcast as tc\ndef draw(scene): return tc.render(scene, size=(8, 8)).color.sum()"
@@ -147,15 +148,17 @@ def test_a_forked_child_raises_at_once_and_spawn_works(tmp_path):
     assert "'spawn'" in python(code, cwd=tmp_path, timeout=60)
 
 
-@pytest.mark.once
-def test_10_000_fresh_scenes_leave_memory_flat():
-    code = """
+@pytest.mark.heavy
+@pytest.mark.own_process
+def test_fresh_scenes_leave_memory_flat(driver):
+    count = 10_000 if driver == "plain" else 4000
+    code = f"""
         import psutil
         random, camera, sizes = np.random.default_rng(0), tc.Camera(focal=4), []
-        for number in range(10_000):
+        for number in range({count}):
             mesh = tc.Mesh(random.random((300, 3)) + 1, [[0, 1, 2]], random.random((300, 2)))
             tc.render(tc.Node(mesh, tc.Material(random.integers(0, 256, (2, 256, 3)))), camera, (8, 8), samples=1)
-            sizes += [psutil.Process().memory_info().rss] if number in (1000, 9999) else []
+            sizes += [psutil.Process().memory_info().rss] if number in (1000, {count - 1}) else []
         print(sizes[1] - sizes[0])
     """
     assert int(python(code, timeout=400)) < 8 << 20
@@ -181,12 +184,12 @@ def test_choosing_a_device(tmp_path):
         busy(tc.Renderer(31))
     for value, complaint in (("31", "device 31"), ("best", "TEXELCAST_DEVICE must be")):
         assert complaint in texelcast("render", "cube", "-o", tmp_path / "a.png", TEXELCAST_DEVICE=value).stderr
-    devices = [{"index": index, "software": index == 2} for index in range(3)]
+    devices = {number: Adapter("", "", number == 2, 1, 1) for number in range(3)}
     assert [device_for(rank, devices) for rank in range(4)] == [0, 1, 0, 1]
-    assert device_for(5, devices[2:]) == 2
+    assert device_for(5, {2: devices[2]}) == 2
 
 
-@pytest.mark.once
+@pytest.mark.own_process
 def test_closing_a_renderer_frees_its_memory():
     code = """
         import psutil
@@ -234,7 +237,7 @@ def test_on_windows_an_idle_context_answers_its_windows_messages(monkeypatch):
     user32 = mock.Mock(PeekMessageW=lambda *_: waiting and waiting.pop(), DispatchMessageW=lambda _: answered.set())
     monkeypatch.setattr(ctypes, "windll", mock.Mock(user32=user32), raising=False)
     monkeypatch.setattr("texelcast.gpu.drivers.thread.OWNS_A_WINDOW", True)
-    thread = ContextThread()
+    thread = DeviceThread()
     assert thread.call(lambda: 7) == 7
     waiting.append("a broadcast")
     assert answered.wait(30)

@@ -38,6 +38,7 @@ def busy_scene():
 
 
 @pytest.mark.once
+@pytest.mark.glslang
 def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
     """llvmpipe forgives some things that other drivers do not. Every constant takes each of its values here."""
     sources = {}
@@ -96,7 +97,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
         for source, target in itertools.pairwise(LENSES.values()):
             tc.reproject(noise(*source.size[::-1]), source, target, (8, 8), renderer=renderer)
         tc.WarpMap.warp((8, 8), quad).coordinates(renderer=renderer)
-    sources |= {glsl.assemble(glsl.read(name), {}): name for name in ("present.vert", "present.frag")}
+    sources |= {re.sub("//.*", "", glsl.read(name)): name for name in ("present.vert", "present.frag")}
     assert set(sources.values()) == {path.name for path in SHADERS.rglob("*.*") if path.suffix in STAGES}
 
     for number, (source, name) in enumerate(sources.items()):

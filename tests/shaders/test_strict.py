@@ -5,7 +5,9 @@ import contextlib
 import numpy as np
 import pytest
 
-from ..strict import DriverFault
+from ..strict import DriverFault, loose_steps
+
+pytestmark = pytest.mark.opengl
 
 
 def fault(driver, message):
@@ -36,3 +38,22 @@ def test_new_memory_holds_garbage(device, driver):
         lambda: device.buffer(1 << 20).read(1 << 20) + device.texture((512, 512), 1, np.float32).handle.read()
     )
     assert np.isnan(np.frombuffer(stored, np.float32)).all() == (driver == "strict")
+
+
+def test_built_in_sines_are_inexact_and_ours_are_not(run_glsl, driver):
+    angles = np.linspace(-7, 7, 999, dtype=np.float32)
+    body = "float a = next1(); first = vec4(cos(a), sin(a), on_circle(a));"
+    errors = run_glsl('#include "lens/angles.glsl"', body, angles)[:, :4]
+    errors = np.abs(errors - np.column_stack([np.cos(angles), np.sin(angles)] * 2)).max(axis=0)
+    assert (errors[:2] > 4e-4).all() == (driver == "strict") and (errors[2:] < 3e-7).all()
+
+
+def test_only_our_own_tests_for_nan_survive(run_glsl, driver):
+    body = "float x = next1(); first = vec4(isnan(x), is_nan(vec4(x)).x, is_above(x, 0.0), is_finite(vec4(x)));"
+    assert run_glsl("", body, [np.nan])[0, :4].tolist() == [driver != "strict", 1, 0, 0]
+
+
+def test_a_step_that_could_be_regrouped_is_caught(run_glsl, driver):
+    assert not list(loose_steps("precise float y = pinned(pinned(a * b) + c) - d;"))
+    with fault(driver, "regrouped"):
+        run_glsl("", "float x = next1(); precise float y = pinned(x * x + x) - x; first.x = y;", [1.0])

@@ -222,3 +222,16 @@ def test_picking_corners(start, tmp_path, command):
     assert '--corners "10.1,29.9 80,20 80,80 20,80"' in program.finish("Return")
     expected = tc.warp(image, corners, onto=image) if command == "warp" else tc.rectify(image, corners)
     assert difference(tc.read_image(tmp_path / "b.png"), expected).max() <= 1
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize("name", ["webgpu", "software", "4.1"])
+def test_another_driver_computes_what_the_window_shows(start, tmp_path, name):
+    """Where OpenGL stops at 4.1, as on a Mac, WebGPU is found with no flag."""
+    held = {"MESA_GL_VERSION_OVERRIDE": "4.1", "MESA_GLSL_VERSION_OVERRIDE": "410"}
+    program = start("view", "cube", **held) if name == "4.1" else start("view", "cube", "--driver", name)
+    program.xdotool("key", "space", "r")
+    shows_scene(program, tc.load("cube"))
+    program.xdotool("key", "i", "mousemove", 400, 300, "windowsize", program.window, 700, 560, "sleep", 1, "key", "i")
+    program.shows(tc.render(tc.load("cube"), tc.load("cube").camera, (700, 560)).color[200:400, 290:450], 290, 200)
+    program.finish()

@@ -12,7 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import TexelcastError, import_extra, printable, warn
+from ..gpu.device import list_devices
+from ..gpu.drivers.choice import chosen_device, chosen_driver
+from ..gpu.drivers.interface import Adapter
 from ..render import Renderer
+from ..values.choices import Driver
 from .model import Outcome, render_model
 from .recipe import Recipe
 
@@ -23,10 +27,16 @@ _one_at_a_time = threading.Lock()
 
 
 def render_on_cluster(
-    folders: dict[Path, Path], recipe: Recipe, jobs: int | None, scheduler: str | None, device: int | None
+    folders: dict[Path, Path],
+    recipe: Recipe,
+    jobs: int | None,
+    scheduler: str | None,
+    device: int | None,
+    driver: Driver,
 ) -> Iterator[Outcome]:
     """Yields the outcomes as they come. Only a few models are queued at a time, so memory stays flat."""
     distributed = import_extra("distributed", "cluster", "Rendering on several workers")
+    driver = chosen_driver(driver)  # a worker on another host has not this environment
     with ExitStack() as stack:
         target = scheduler or stack.enter_context(_local_cluster(distributed, jobs or 1))
         try:
@@ -43,7 +53,7 @@ def render_on_cluster(
         def top_up() -> None:
             room = QUEUED_PER_WORKER * max(len(client.nthreads()), 2) - len(running)
             for source in itertools.islice(waiting, max(room, 0)):
-                future = client.submit(_on_worker, source, folders[source], recipe, ranks, device, pure=False)
+                future = client.submit(_on_worker, source, folders[source], recipe, ranks, device, driver, pure=False)
                 running[future] = source
                 finished.add(future)
 
@@ -86,30 +96,32 @@ def _identity(dask_worker: Any) -> tuple[str, str]:
     return dask_worker.ip, str(dask_worker.name)
 
 
-def _on_worker(source: Path, folder: Path, recipe: Recipe, ranks: dict[str, int], device: int | None) -> Outcome:
+def _on_worker(
+    source: Path, folder: Path, recipe: Recipe, ranks: dict[str, int], device: int | None, driver: Driver
+) -> Outcome:
     import distributed
 
     name = str(distributed.get_worker().name)
     with _one_at_a_time:
-        renderer = _renderer(ranks.get(name, zlib.crc32(name.encode())), device, recipe.render["backend"])
+        renderer = _renderer(ranks.get(name, zlib.crc32(name.encode())), device, driver, recipe.render["backend"])
         return render_model(renderer, source, folder, recipe)
 
 
 @functools.lru_cache(maxsize=1)
-def _renderer(rank: int, device: int | None, backend: str) -> Renderer:
+def _renderer(rank: int, device: int | None, driver: Driver, backend: str) -> Renderer:
     """The worker's one renderer."""
     if backend != "gpu":
         return Renderer()
-    from ..gpu.device import list_devices
-    from ..gpu.drivers.context import chosen_device
-
     device = chosen_device(device)
-    renderer = Renderer(device_for(rank, list_devices()) if device is None else device)
-    _ = renderer.device_name  # with no device, the batch stops here, and does not fail model by model
+    renderer = Renderer(device, driver=driver)
+    found: Any = renderer.driver  # with no device, the batch stops here, and does not fail model by model
+    if device is None and len(devices := list_devices(found)) > 1:
+        renderer.close()
+        return Renderer(device_for(rank, devices), driver=found)
     return renderer
 
 
-def device_for(rank: int, devices: list[dict[str, Any]]) -> int | None:
+def device_for(rank: int, devices: dict[int, Adapter]) -> int:
     """Workers take turns over the real GPUs, and use a software driver only if there is none."""
-    usable = [device for device in devices if not device["software"]] or devices
-    return usable[rank % len(usable)]["index"] if usable else None
+    usable = [number for number, adapter in devices.items() if not adapter.is_software] or list(devices)
+    return usable[rank % len(usable)]

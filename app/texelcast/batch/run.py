@@ -25,7 +25,7 @@ from ..scene.material import Material
 from ..scene.scene import Scene
 from ..values.arguments import field_of_view, positive, whole
 from ..values.arrays import Size
-from ..values.choices import Backend, Lens, Output, Projection, Up, choose
+from ..values.choices import Backend, Driver, Lens, Output, Projection, Up, choose
 from ..values.outputs import DEPTHS
 from . import manifest
 from .folders import folders_for
@@ -77,6 +77,7 @@ def batch(
     distortion: ArrayLike | None = None,
     depth_scale: float | None = None,
     animation: int | str | None = None,
+    driver: Driver = "auto",
     **options: Unpack[RenderOptions],
 ) -> BatchResult:
     """Renders seeded views of each model into `folder`, with their K, R and t in manifest.json.
@@ -96,6 +97,7 @@ def batch(
         jobs: start this many workers on this machine (the `cluster` extra).
         scheduler: the address of a Dask scheduler whose workers see the same files (the `cluster` extra).
         device: a number from `texelcast doctor`. By default, workers spread over the devices.
+        driver: as for `Renderer`. Workers use the same.
         progress: report on standard error, with a bar on a terminal and plain lines elsewhere.
         up: the models' up axis, as in `load`.
         prune: remove those earlier views and outputs of these models that this run does not ask for.
@@ -108,8 +110,9 @@ def batch(
     with warnings.catch_warnings(action="ignore", category=TexelcastWarning):  # those would be about an empty scene
         checked = Shot.of(Scene(), size=size, outputs=outputs, options=options)  # a bad option fails once, and first
     Material(**(material or {}))
-    if device is not None and backend == "reference":
-        warn("device has no effect, since the reference backend uses none")
+    for name, is_given in (("device", device is not None), ("driver", choose("driver", driver, Driver) != "auto")):
+        if is_given and backend == "reference":
+            warn(f"{name} has no effect, since the reference backend uses none")
     if depth_scale is not None and not set(DEPTHS) & set(checked.outputs):
         warn("depth_scale has no effect, since the outputs have neither depth nor distance")
     optics = Camera(1, projection=projection, lens=lens, distortion=distortion)
@@ -139,7 +142,7 @@ def batch(
             "shading, and this run replaces them; to keep them, stop it and choose another folder"
         )
     if jobs is None and scheduler is None:
-        renderer = Renderer(device)
+        renderer = Renderer(device, driver=driver)
         if backend == "gpu":
             _ = renderer.device_name  # with no device, the batch stops here, and does not fail model by model
         outcomes = _render_here(folders, recipe, renderer)
@@ -147,7 +150,7 @@ def batch(
         from .cluster import render_on_cluster
 
         outcomes = render_on_cluster(
-            folders, recipe, None if jobs is None else whole("jobs", jobs, 1), scheduler, device
+            folders, recipe, None if jobs is None else whole("jobs", jobs, 1), scheduler, device, driver
         )
 
     with stopping_tidily(), ExitStack() as ending:

@@ -15,6 +15,7 @@ from ..render import Renderer
 from ..scene.material import Material, samplers_of, shine_of
 from ..scene.placement import place
 from ..scene.scene import Scene
+from ..values.choices import Driver
 from ..viewer.summary import point, summary
 from . import options
 
@@ -68,7 +69,7 @@ def demos() -> None:
 @click.command(epilog="\b\nExample:\n  texelcast samples")
 @click.argument("folder", type=options.PATH, default=".")
 @options.device
-def samples(folder: Path, device: int | None) -> None:
+def samples(folder: Path, driver: Driver, device: int | None) -> None:
     """Write the files on which the manual's examples run.
 
     They go into FOLDER, or the current one. No file that is there is replaced.
@@ -77,7 +78,7 @@ def samples(folder: Path, device: int | None) -> None:
 
     click.echo("texelcast: drawing the samples, which takes a few seconds", err=True)
     names: dict[str, None] = {}
-    with Renderer(device) as renderer:
+    with Renderer(device, driver=driver) as renderer:
         for group in made(renderer):
             files = {folder / path: data for path, data in group.items()}
             taken = [

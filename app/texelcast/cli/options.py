@@ -56,8 +56,8 @@ def name_unused(reason: str, *names: str) -> None:
 
 def renderer(values: dict[str, Any]) -> Renderer:
     if values.get("backend") == "reference":
-        name_unused("the reference backend uses no device", "device")
-    return Renderer(values["device"])
+        name_unused("the reference backend uses no device", "device", "driver")
+    return Renderer(values["device"], driver=values["driver"])
 
 
 _GROUPS = {
@@ -67,7 +67,7 @@ _GROUPS = {
     "Surfaces": "texture color mapping tile_size filter wrap shading double_sided fill alpha linear_light",
     "Lines and points": "wireframe line_width line_color point_size",
     "Motion": "animation time turntable frames fps",
-    "Running": "backend device jobs scheduler overwrite help",
+    "Running": "backend driver device jobs scheduler overwrite help",
 }
 
 
@@ -96,8 +96,11 @@ class Command(click.Command):
 
 
 overwrite = click.option("--overwrite", is_flag=True, help="Allow the output to replace one of the inputs.")
-device = click.option("--device", type=click.IntRange(0), metavar="N", help="A number from `texelcast doctor`.")
-engine = together(choice("--backend", choices.Backend, "The reference needs no OpenGL, and is slow.", "gpu"), device)
+driver = choice("--driver", choices.Driver, "What runs the shaders.", "auto")
+device = together(
+    driver, click.option("--device", type=click.IntRange(0), metavar="N", help="A number from `texelcast doctor`.")
+)
+engine = together(choice("--backend", choices.Backend, "The reference needs no driver, and is slow.", "gpu"), device)
 alpha = click.option(
     "--alpha/--no-alpha",
     default=None,

@@ -44,6 +44,7 @@ _OWN_CAMERA = "a turntable places its own camera; steer it with --azimuth and --
 @click.argument("scene")
 @options.look
 @placement
+@options.driver
 def view(scene: str, **values: Any) -> None:
     """Show a model, image, scene file or demo in a window."""
     from ..viewer.document import Document
@@ -58,7 +59,11 @@ def view(scene: str, **values: Any) -> None:
     look.name_unused(document.scene, has_keys=True)
     named = functools.cache(lambda shown: next(iter(named_cameras(values, shown)), None))
     open_viewer(
-        document, lambda shown, size: camera_for(values, shown, size, named(shown)), values["size"], look.render
+        document,
+        lambda shown, size: camera_for(values, shown, size, named(shown)),
+        values["size"],
+        look.render,
+        values["driver"],
     )
 
 

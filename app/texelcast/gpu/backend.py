@@ -34,7 +34,7 @@ from .warp.warp import warp
 class GpuBackend:
     def __init__(self, device: Device) -> None:
         self.device = device
-        self.name = device.name
+        self.name, self.driver = device.name, device.driver.name
         self._pools, self._maps, self._lists = device.call(lambda: (Pools.on(device), Pool(device), Lists(device)))
         self._tables: dict[str, Tables] = {}
 

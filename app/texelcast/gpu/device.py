@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..errors import DeviceError
+from ..values import choices
 from ..values.arrays import Size
 from . import glsl
-from .drivers import context
-from .drivers.interface import Buffer, Driver, Image
-from .drivers.opengl import OpenGl
-from .drivers.thread import ContextThread, claim_process, forked_after_use
+from .drivers.choice import module_of, open_driver
+from .drivers.interface import Adapter, Buffer, Driver, Image, Unavailable
+from .drivers.thread import DeviceThread, claim_process, forked_after_use
 
 Result = TypeVar("Result")
 
@@ -60,7 +60,7 @@ class Device:
         heap_bytes: the size of the largest image that is asked of the device.
     """
 
-    def __init__(self, driver: Driver, thread: ContextThread | None = None) -> None:
+    def __init__(self, driver: Driver, thread: DeviceThread | None = None) -> None:
         self.driver, self._thread = driver, thread
         self.name, self.is_software = driver.adapter.name, driver.adapter.is_software
         self.steps, self.group_size = (8, 64) if self.is_software else (1, 64)
@@ -72,18 +72,13 @@ class Device:
         self._kept: dict[str, tuple[Any, Any]] = {}
 
     @classmethod
-    def headless(cls, index: int | None = None) -> "Device":
-        thread = ContextThread()
+    def headless(cls, number: int | None = None, driver: choices.Driver = "auto") -> "Device":
+        thread = DeviceThread()
         try:
-            return thread.call(lambda: cls(OpenGl(context.open_headless(context.chosen_device(index))[0]), thread))
+            return thread.call(lambda: cls(open_driver(driver, number), thread))
         except BaseException:
             thread.stop(lambda: None)
             raise
-
-    @staticmethod
-    def of_window() -> "Device":
-        claim_process()
-        return Device(OpenGl(context.adopt_current()))
 
     def call(self, work: Callable[[], Result]) -> Result:
         """Does the work where this device's context is current."""
@@ -96,7 +91,12 @@ class Device:
     def close(self) -> None:
         """Frees the context, and all that it holds. A window's context goes with its window."""
         if self._thread and not forked_after_use():
-            self._thread.stop(self.driver.close)
+            self._thread.stop(self._release)
+
+    def _release(self) -> None:
+        self.kernels.clear()
+        self._kept.clear()
+        self.driver.close()
 
     def kernel(self, stage: str, **variant: Any) -> Kernel:
         key = stage, self.steps, *variant, *variant.values()
@@ -204,14 +204,25 @@ class Device:
         return self.keep(name, (size, channels, dtype), lambda: self.texture(size, channels, dtype))
 
 
-def list_devices() -> list[dict[str, Any]]:
-    """The number, name, version and limits of each device that gives an OpenGL 4.3 context."""
-    found = []
-    for index in range(context.MOST_DEVICES):
-        try:
-            device = Device.headless(index)
-        except DeviceError:
-            continue
-        found.append({"index": index, "software": device.is_software, **device.driver.adapter._asdict()})
-        device.close()
-    return found
+def list_devices(driver: choices.Driver) -> dict[int, Adapter]:
+    """By their numbers, those of one driver that can be opened. If there are none, `Unavailable` says why."""
+
+    def survey() -> dict[int, Adapter]:
+        found, reason = {}, ""
+        for offer in module_of(driver).offers():
+            try:
+                opened = module_of(driver).open_device(offer.number)
+            except Unavailable as error:
+                reason = reason or f"device {offer.number}: {error}"
+            else:
+                found[offer.number] = opened.adapter
+                opened.close()
+        if not found:
+            raise Unavailable(reason)
+        return found
+
+    thread = DeviceThread()
+    try:
+        return thread.call(survey)
+    finally:
+        thread.stop(lambda: None)

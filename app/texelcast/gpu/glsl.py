@@ -28,11 +28,6 @@ class Mark(enum.IntEnum):
     BINNED = 2
 
 
-class Trouble(enum.IntFlag):
-    OUT_OF_ROOM = 1
-    LIST_TOO_LONG = 2
-
-
 _INCLUDE = re.compile(r"^#include (\S+).*$", re.MULTILINE)
 
 # A `*` include stands for the files named by a constant, and functions that choose among them.
@@ -79,7 +74,6 @@ _CONSTANTS: dict[str, Any] = {
     "SPENT_LIGHT": SPENT_LIGHT,
     **{str(flag.name): max(flag.words) for flag in Flag},
     **{f"MARK_{mark.name}": mark.value for mark in Mark},
-    **{str(trouble.name): trouble.value for trouble in Trouble},
     **_numbered("MAPPING", choices.Mapping),
     **_numbered("FILTER", choices.Filter),
     **_numbered("LENS", choices.Lens),

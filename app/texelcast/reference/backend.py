@@ -33,7 +33,7 @@ from .warp import warp
 
 
 class ReferenceBackend:
-    name = "numpy"
+    name = driver = "numpy"
     lost = False
     _shadows: tuple[Sequence[RenderPass], Sequence[Array]] = (), ()
 

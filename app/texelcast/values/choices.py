@@ -40,6 +40,7 @@ Output = Literal[
     "distance",
     "vertex_id",
 ]
+Driver = Literal["auto", "opengl", "webgpu", "software"]
 Backend = Literal["gpu", "reference"]
 
 Choice = TypeVar("Choice")

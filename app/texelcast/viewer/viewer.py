@@ -3,7 +3,8 @@
 import functools
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from ..errors import TexelcastError, TexelcastWarning
 from ..files.images.writer import write_image
 from ..files.writing import unused_name
 from ..gpu.backend import GpuBackend
+from ..gpu.drivers.interface import Image
 from ..plan.render.options import RenderOptions, completed
 from ..plan.render.passes import RenderPass
 from ..plan.render.planner import Planner
@@ -25,7 +27,7 @@ from ..scene.framing import Framing
 from ..scene.scene import Scene, carried
 from ..values.arguments import image_size
 from ..values.arrays import Array, Size
-from ..values.choices import Output, Samples, wireframe_style
+from ..values.choices import Driver, Output, Samples, choose, wireframe_style
 from ..values.color import rgba
 from . import inspector, overlay
 from .controls import HELP, Controls, Settings
@@ -47,7 +49,9 @@ SMALL_SCENE_ZOOM = 3
 LARGEST = (1280, 900)
 
 
-def view(document: Document, camera_for: CameraFor, size: Size | None, options: RenderOptions) -> None:
+def view(
+    document: Document, camera_for: CameraFor, size: Size | None, options: RenderOptions, driver: Driver = "auto"
+) -> None:
     """Shows the document until the window is closed."""
     scene = document.scene
     background: Any = options["background"]
@@ -60,18 +64,27 @@ def view(document: Document, camera_for: CameraFor, size: Size | None, options: 
     own = max(round(own[0] / shrink), 1), max(round(own[1] / shrink), 1)
     enlarged = SMALL_SCENE_ZOOM if scene.size and max(own) <= 400 else 1
     size = image_size((own[0] * enlarged, own[1] * enlarged) if size is None else size)
-    # Bad arguments open no window.
+    driver = choose("driver", driver, Driver)  # bad arguments open no window
     Planner().plan(Shot.of(scene, camera_for(scene, scene.size or size), size=size, options=options))
     with open_window(f"texelcast: {scene.name or 'scene'}", size) as window:
-        Viewer(window, document, camera_for, scene.size or size, options).run()
+        viewer = Viewer(window, document, camera_for, scene.size or size, options, driver)
+        with closing(viewer.backend):
+            viewer.run()
 
 
 class Viewer:
     def __init__(
-        self, window: Window, document: Document, camera_for: CameraFor, size: Size, options: RenderOptions
+        self,
+        window: Window,
+        document: Document,
+        camera_for: CameraFor,
+        size: Size,
+        options: RenderOptions,
+        driver: Driver = "auto",
     ) -> None:
         self.window, self.document, self.camera_for, self.options = window, document, camera_for, options
-        self.backend, self.planners = GpuBackend(window.device), (Planner(), Planner())
+        device, self._shares_context = window.device(driver)
+        self.backend, self.planners = GpuBackend(device), (Planner(), Planner())
         self.quality = Quality(options["samples"])
         self._first_size = size
         orbit, wireframe = self._orbit(), options["wireframe"]
@@ -159,7 +172,7 @@ class Viewer:
         try:
             for side in range(len(self.controls.sides)):
                 self._draw_side(side, level, size)
-            self.window.device.driver.finish()
+            self.window.presenter.gl.finish()
             seconds = time.monotonic() - started
             self.quality.record(level, seconds)
             if not moving or started - self._timed_at > 0.25:  # any faster, and it could not be read
@@ -218,9 +231,15 @@ class Viewer:
         cut = round(self.controls.divider * size[0]) if len(self.controls.sides) > 1 else size[0]
         clip = Tile(cut, 0, size[0] - cut, size[1]) if side else Tile(0, 0, cut, size[1])
         _, (render_pass,) = self._plan(side, drawn, level.samples)
-        for tile, image in self.backend.draw_on_device(render_pass, f"side {side}"):
+        for tile, image in self._tiles_of(render_pass, f"side {side}"):
             place = Tile(x + tile.x * pixel, y + tile.y * pixel, tile.width * pixel, tile.height * pixel)
             self.window.presenter.show(image, tile.size, place, clip)
+
+    def _tiles_of(self, render_pass: RenderPass, name: str) -> Iterable[tuple[Tile, Image]]:
+        if self._shares_context:
+            return self.backend.draw_on_device(render_pass, name)
+        whole = Tile(0, 0, *render_pass.size)
+        return [(whole, self.window.presenter.upload(name, self.backend.draw([render_pass], whole)[0]["color"]))]
 
     def _inspect(self, size: Size) -> inspector.Finding | None:
         if not (self.controls.inspecting and self.controls.cursor):

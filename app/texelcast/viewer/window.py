@@ -1,8 +1,9 @@
-"""A glfw window with an OpenGL 4.3 context."""
+"""A glfw window, and the device that computes what it shows."""
 
 import ctypes
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -10,14 +11,20 @@ from typing import Any, Literal
 
 from ..errors import DeviceError, printable
 from ..gpu.device import Device
-from ..gpu.drivers.context import remedy
+from ..gpu.drivers.choice import chosen_driver
+from ..gpu.drivers.interface import Unavailable
+from ..gpu.drivers.opengl import OpenGl, wrapped
 from ..gpu.drivers.thread import claim_process
+from ..gpu.drivers.triton import shield_triton
 from ..values.arrays import Size
+from ..values.choices import Driver
 from .events import Button, Drop, Event, Exposed, Key, Move, Scroll
 from .present import Presenter
 
 _NAMED_KEYS = ("left", "right", "up", "down", "space", "escape", "enter", "tab")
 _BUTTONS: tuple[Literal["left", "right", "middle"], ...] = ("left", "right", "middle")
+_CONTEXTS = (4, 3, True), (4, 3, False), (3, 3, False)
+"""The versions to try, and whether to be told of a reset. macOS stops at 4.1, which it gives when asked for 3.3."""
 
 
 class NoDisplay(DeviceError):
@@ -28,8 +35,10 @@ class NoDisplay(DeviceError):
 class Window:
     def __init__(self, glfw: Any, handle: Any) -> None:
         self._glfw, self._handle = glfw, handle
-        self.device = Device.of_window()
-        self.presenter = Presenter(self.device, self.device.driver.gl)  # type: ignore[attr-defined]
+        try:
+            self.presenter = Presenter(wrapped(330))
+        except Unavailable as error:
+            raise NoDisplay(error) from error
         self._events: list[Event] = [Exposed()]
         self._keys = {
             getattr(glfw, f"KEY_{name.upper()}"): name for name in (*_NAMED_KEYS, *"abcdefghijklmnopqrstuvwxyz")
@@ -46,6 +55,12 @@ class Window:
             glfw.set_window_iconify_callback,
         ):
             listen(handle, lambda *_: self._events.append(Exposed()))
+
+    def device(self, driver: Driver) -> tuple[Device, bool]:
+        """One to compute frames with, and whether it is the window's own context, whose images need no copy."""
+        if chosen_driver(driver) in ("auto", "opengl") and self.presenter.gl.version_code >= 430:
+            return Device(OpenGl(self.presenter.gl)), True
+        return Device.headless(driver=driver), False
 
     @property
     def size(self) -> Size:
@@ -93,6 +108,9 @@ class Window:
 @contextmanager
 def open_window(title: str, size: Size) -> Iterator[Window]:
     claim_process()
+    shield_triton()
+    if sys.platform == "darwin" and threading.current_thread() is not threading.main_thread():
+        raise NoDisplay("macOS allows windows only on the main thread")
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         raise NoDisplay("neither DISPLAY nor WAYLAND_DISPLAY is set")
     try:
@@ -108,10 +126,10 @@ def open_window(title: str, size: Size) -> Iterator[Window]:
         callers_window = glfw.get_current_context()
         if not callers_window:
             cleanup.enter_context(_without_egl_context())
-        handle = _create(glfw, printable(title), size)
+        handle = next(filter(None, (_create(glfw, printable(title), size, *each) for each in _CONTEXTS)), None)
         if not handle:
-            libraries = "A window also needs libgl1 and libglx-mesa0. " if sys.platform == "linux" else ""
-            raise DeviceError(f"no window with OpenGL 4.3 can be opened ({problems[-1]}). {libraries}{remedy()}")
+            packages = "; on Debian or Ubuntu it needs libgl1, libglx-mesa0 and libgl1-mesa-dri"
+            raise NoDisplay(f"no OpenGL 3.3: {problems[-1]}{packages if sys.platform == 'linux' else ''}")
         cleanup.callback(glfw.poll_events)  # lets the window disappear while the program goes on
         cleanup.callback(glfw.destroy_window, handle)
         cleanup.callback(glfw.make_context_current, callers_window or None)
@@ -120,11 +138,13 @@ def open_window(title: str, size: Size) -> Iterator[Window]:
         yield Window(glfw, handle)
 
 
-def _create(glfw: Any, title: str, size: Size) -> Any:
+def _create(glfw: Any, title: str, size: Size, major: int, minor: int, robust: bool) -> Any:
     glfw.default_window_hints()
     hints = {
-        glfw.CONTEXT_VERSION_MAJOR: 4,
-        glfw.CONTEXT_VERSION_MINOR: 3,
+        glfw.CONTEXT_VERSION_MAJOR: major,
+        glfw.CONTEXT_VERSION_MINOR: minor,
+        glfw.OPENGL_FORWARD_COMPAT: sys.platform == "darwin" or major < 4,
+        glfw.CONTEXT_ROBUSTNESS: glfw.LOSE_CONTEXT_ON_RESET if robust else glfw.NO_ROBUSTNESS,
         glfw.OPENGL_PROFILE: glfw.OPENGL_CORE_PROFILE,
     }
     for hint, value in (hints | {glfw.SCALE_TO_MONITOR: True, glfw.DEPTH_BITS: 0, glfw.STENCIL_BITS: 0}).items():

@@ -23,6 +23,17 @@ class Adapter(NamedTuple):
     block_bytes: int  # of the largest buffer that a shader can use
 
 
+class Offer(NamedTuple):
+    """A device that a driver could try to open."""
+
+    number: int
+    is_software: bool  # as far as can be told before it is open
+
+
+class Unavailable(Exception):
+    """A driver or a device cannot be opened. The message says why, as part of a sentence."""
+
+
 class Buffer(ABC):
     """Bytes on the device. Sizes and offsets are multiples of four."""
 
@@ -51,6 +62,7 @@ class Image(ABC):
     """Texels of one to four channels. Shaders read uint8 and uint16 from 0 to 1, and a missing alpha as 1."""
 
     size: Size
+    format: str  # as GLSL's layout qualifier, for a stage that writes to an image of four channels
 
     @abstractmethod
     def write(self, pixels: Array, x: int = 0, y: int = 0) -> None:
@@ -58,7 +70,7 @@ class Image(ABC):
 
     @abstractmethod
     def copy_from(self, source: Buffer, size: Size) -> None:
-        """Fills the top-left corner from the start of a buffer."""
+        """Fills the top-left corner from the start of a buffer, whose rows WebGPU needs in whole 256 bytes."""
 
     @abstractmethod
     def read_into(self, target: Array) -> None:
@@ -110,6 +122,7 @@ class Driver(ABC):
         losses: what its library raises once the device is gone.
     """
 
+    name: str
     adapter: Adapter
     switches: dict[str, Any]
     losses: tuple[type[Exception], ...]

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...errors import DeviceError
 from ...values.arrays import Array, Size
-from .interface import Adapter, Buffer, Driver, Image, Program, Trouble
+from .interface import Adapter, Buffer, Driver, Image, Program, Trouble, Unavailable
 
 _DTYPES: dict[Any, str] = {np.uint8: "f1", np.uint16: "nu2", np.float32: "f4", np.uint32: "u4"}
 _SAMPLER_TYPES, _IMAGE_TYPES = (0x8B5E, 0x8DD2), (0x904D, 0x9063)  # of floats, and of unsigned integers
@@ -37,6 +37,7 @@ class GlBuffer(Buffer):
 class GlImage(Image):
     def __init__(self, gl: moderngl.Context, size: Size, channels: int, dtype: type) -> None:
         self.size, self.handle = size, gl.texture(size, channels, dtype=_DTYPES[dtype])
+        self.format = {"f1": "rgba8", "nu2": "rgba16"}.get(_DTYPES[dtype], "rgba32f")
         self.handle.filter = moderngl.NEAREST, moderngl.NEAREST
         self._framebuffer: moderngl.Framebuffer | None = None
 
@@ -118,8 +119,8 @@ class GlProgram(Program):
 class OpenGl(Driver):
     losses = (moderngl.Error,)  # such as for a buffer that can no longer be read
 
-    def __init__(self, gl: moderngl.Context) -> None:
-        self.gl, info = gl, gl.info
+    def __init__(self, gl: moderngl.Context, name: str = "opengl") -> None:
+        self.gl, self.name, info = gl, name, gl.info
         is_software = any(word in info["GL_RENDERER"].lower() for word in ("llvmpipe", "softpipe", "swiftshader"))
         block_bytes = info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"] % 2**32
         self.adapter = Adapter(
@@ -128,6 +129,8 @@ class OpenGl(Driver):
         self.switches = {"FETCHES_HEAPS": not is_software, "HAS_IMAGE_ATOMICS": True}
         # moderngl has no glFlush, and cannot give a unit to an image of integers.
         self._flush = self.function("glFlush", None)
+        is_robust = "GL_ARB_robustness" in gl.extensions
+        self._was_reset = self.function("glGetGraphicsResetStatusARB", ctypes.c_uint) if is_robust else lambda: False
         self.set_unit = self.function("glProgramUniform1i", None, ctypes.c_uint, ctypes.c_int, ctypes.c_int)
 
     def function(self, name: str, result: Any, *arguments: Any) -> Callable[..., Any]:
@@ -169,7 +172,8 @@ class OpenGl(Driver):
         self.gl.finish()
 
     def trouble(self) -> Trouble | None:
-        if (error := self.gl.error) in ("GL_CONTEXT_LOST", "GL_UNKNOWN_ERROR"):  # moderngl has no name for the first
+        # moderngl has no name for the first of these errors.
+        if (error := self.gl.error) in ("GL_CONTEXT_LOST", "GL_UNKNOWN_ERROR") or self._was_reset():
             return Trouble("it reported so", is_loss=True)
         if error == "GL_NO_ERROR":
             return None
@@ -178,6 +182,20 @@ class OpenGl(Driver):
     def close(self) -> None:
         self.gl.__exit__(None, None, None)  # a context that is still current is not freed
         self.gl.release()
+
+
+def wrapped(require: int = 430, **settings: Any) -> moderngl.Context:
+    """A moderngl context that is not made the default, which would change what the caller's get_context() returns."""
+    store = moderngl._store  # noqa: SLF001
+    callers, store.default_context = store.default_context, None
+    try:
+        return moderngl.create_context(require=require, **settings)
+    except Exception as error:  # glcontext raises nothing more specific
+        if "context" in settings:
+            settings["context"].release()
+        raise Unavailable(str(error)) from error
+    finally:
+        store.default_context = callers
 
 
 def with_uniforms_read_first(source: str) -> str:

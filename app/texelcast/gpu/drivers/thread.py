@@ -1,4 +1,4 @@
-"""A thread that owns a headless context.
+"""A thread that owns a headless device.
 
 OpenGL sends each call to whichever context is current on the calling thread. Keeping ours on a thread of its own
 means that renderers cannot disturb each other or the caller's context, and that any thread may use them.
@@ -29,22 +29,22 @@ def forked_after_use() -> bool:
 
 
 def claim_process() -> None:
-    """Notes that this process uses OpenGL. In a child forked after that, the driver would hang, so this raises."""
+    """Notes that this process uses a device. In a child forked after that, the driver would hang, so this raises."""
     global _first_user
     if forked_after_use():
         raise DeviceError(
-            "this process was forked after OpenGL was used, and the driver cannot work in it. "
+            "this process was forked after a device was used, and the driver cannot work in it. "
             "Start processes with multiprocessing.get_context('spawn'), or render only after forking"
         )
     _first_user = os.getpid()
 
 
-class ContextThread:
+class DeviceThread:
     def __init__(self) -> None:
         claim_process()
         self._tasks: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = queue.SimpleQueue()
         # A daemon, unlike an executor's thread, still serves the caller's atexit handlers.
-        self._thread = threading.Thread(target=self._serve, name="texelcast-gl", daemon=True)
+        self._thread = threading.Thread(target=self._serve, name="texelcast-device", daemon=True)
         self._thread.start()
 
     def call(self, work: Callable[[], Result]) -> Result:

@@ -10,17 +10,20 @@ import numpy as np
 
 from ...errors import DeviceError
 from ..device import EMPTY_LAUNCH, Device
-from ..glsl import Trouble
 from ..storage import Heap
 
 BATCH = 1 << 20
 """The most triangles that are covered in one go."""
 LEAST_LINKS, MOST_LINKS = 1 << 18, 1 << 24
 PIECES = 8
-"""Into how many a batch is split that is crowded: it does not fit in the most links, or a list of it is too long."""
+"""The fewest into which a crowded batch is split: one that does not fit in the most links, or has too long a list."""
 MEMORY = 32
 """For how many frames a batch counts as crowded."""
 
+SPARE = 1.4
+"""How much more room is made than the report asks for, since that is an estimate."""
+
+_LIST_TOO_LONG = 1 << 31
 _REPORTED = 256  # batches; any more share these places
 _JOBS_HEAD = EMPTY_LAUNCH + bytes(8)
 
@@ -36,7 +39,7 @@ class Lists:
         self.device, self.capacity = device, 0
         self.report = device.buffer(len(EMPTY_LAUNCH) + 4 * _REPORTED)
         self._unchecked: list[range] = []
-        self._crowded: set[range] = set()
+        self._crowded: dict[range, int] = {}  # each with its number of pieces
         self._frames = 0
 
     @property
@@ -49,7 +52,7 @@ class Lists:
         return [
             batch
             for part in parts
-            for batch in (self.batches(part, -(-len(part) // PIECES)) if part in self._crowded else [part])
+            for batch in (self.batches(part, -(-len(part) // self._crowded[part])) if part in self._crowded else [part])
         ]
 
     def expect(self, links: int) -> None:
@@ -86,12 +89,13 @@ class Lists:
             if self._frames % MEMORY == 0:
                 self._crowded.clear()
             return True
-        troubles = np.resize(np.frombuffer(report, np.uint32), len(batches))
-        before = self.capacity, len(self._crowded)
-        if (troubles & Trouble.OUT_OF_ROOM).any() and self.capacity < self._most_links:
-            self.expect(3 * self.capacity)
-            troubles &= np.uint32(Trouble.LIST_TOO_LONG)
-        self._crowded |= {batch for batch, trouble in zip(batches, troubles, strict=True) if trouble and len(batch) > 1}
+        troubles = np.resize(np.frombuffer(report, np.uint32), len(batches)).tolist()
+        needs = [int(SPARE * (trouble & ~_LIST_TOO_LONG)) for trouble in troubles]
+        before, was_full = (self.capacity, len(self._crowded)), self.capacity == self._most_links
+        self.expect(max(*needs, self.capacity + 1) if any(needs) else 0)
+        for batch, trouble, need in zip(batches, troubles, needs, strict=True):
+            if len(batch) > 1 and (trouble & _LIST_TOO_LONG or need > self.capacity or (need and was_full)):
+                self._crowded[batch] = max(PIECES, -(-need // self.capacity))
         if before == (self.capacity, len(self._crowded)):
             raise DeviceError(f"{self.device.name} has no room for even one triangle of this frame; try a smaller size")
         self._frames = 0

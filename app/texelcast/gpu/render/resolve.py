@@ -63,8 +63,7 @@ def resolve(state: PassState, tile: Tile, lists: Lists, batch: Batch, variant: d
         **(bins._asdict() if bins else {}),
     }
     runs = runs_in(state, tile)
-    mean_list = lists.capacity // runs
-    cost = 3 * mean_list + 8 * variant["CELL_PIXELS"] * state.render_pass.stored_samples
+    cost = _walking_cost(state, tile, lists) + 8 * variant["CELL_PIXELS"] * state.render_pass.stored_samples
     marks = Mark.BINNED if bins else Runs(runs // tile.strips)
     run_on_marked(kernel, marks, tile.strips, 64 // variant["CELL_PIXELS"], cost, inputs)
 
@@ -73,7 +72,15 @@ def settle(state: PassState, tile: Tile, lists: Lists, variant: dict[str, Any]) 
     used = {name: variant[name] for name in ("PEELING", "KEEPS_LEADERS", "NARROW")}
     kernel = state.kernel("settle", _PLANES, **_walking(state), **used)
     inputs = state.inputs | {"stroke_reach": state.tables.rounds[-1].reach}
-    run_on_marked(kernel, Mark.CLOSE_CALL, tile.strips, 64 * state.render_pass.stored_samples, 32, inputs, lists.report)
+    cost = _walking_cost(state, tile, lists) + 32
+    run_on_marked(
+        kernel, Mark.CLOSE_CALL, tile.strips, 64 * state.render_pass.stored_samples, cost, inputs, lists.report
+    )
+
+
+def _walking_cost(state: PassState, tile: Tile, lists: Lists) -> int:
+    """Of going through a list of the mean length, when all the links are in use."""
+    return 3 * (lists.capacity // runs_in(state, tile))
 
 
 def _walking(state: PassState) -> dict[str, Any]:

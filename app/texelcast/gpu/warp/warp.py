@@ -21,8 +21,6 @@ TILE_SIDE = 2048
 KEPT_BYTES = 1 << 27
 """A source up to this size keeps its texture for the next warp, which then allocates nothing."""
 
-_FORMATS = {np.uint8: "rgba8", np.uint16: "rgba16", np.float32: "rgba32f"}
-
 
 def warp(maps: Pool, job: WarpJob) -> Array:
     """`maps` keeps the tables of free maps and lenses."""
@@ -103,7 +101,7 @@ def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], inpu
         "BLENDS": job.filter != "nearest",
         "COORDINATES": job.source is None,
         "ONTO": job.onto is not None,
-        "FORMAT": _FORMATS[dtype],
+        "FORMAT": inputs["result"].format,
         "AREA_BUDGET": AREA_BUDGET,
         "WHOLE": WHOLE,
     }

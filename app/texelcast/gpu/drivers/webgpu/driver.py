@@ -1,0 +1,166 @@
+"""A WebGPU device, and its compiled shaders."""
+
+import functools
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import numpy as np
+import wgpu
+
+from ....errors import DeviceError
+from ....values.arrays import Size
+from ..interface import Adapter, Buffer, Driver, Image, Program, Trouble, Unavailable
+from .commands import Commands
+from .glslang import spirv_of
+from .memory import WebBuffer, WebImage
+from .spirv import Module, Resource
+
+Memory = TypeVar("Memory")
+
+CORE_LIMITS = {
+    "max-storage-textures-per-shader-stage": 4,
+    "max-storage-buffers-per-shader-stage": 8,
+    "max-sampled-textures-per-shader-stage": 16,
+    "max-compute-workgroups-per-dimension": 65_535,
+}
+"""What every device offers. Asking for no more has wgpu hold us to that on any."""
+IMAGE_SIDE = 16_384
+
+
+class WebProgram(Program):
+    def __init__(self, driver: "WebGpu", code: bytes) -> None:
+        device, module = driver.commands.device, Module(code)
+        self._driver, self._resources, self._uniforms = driver, module.resources, module.uniforms
+        words = max(int(each.words.max()) + 1 for each in self._uniforms.values())
+        self._block = np.zeros(-(-words // 4) * 4, np.uint32)
+        self._views: dict[type, Any] = {dtype: self._block.view(dtype) for dtype in (np.float32, np.int32)}
+        self._values: dict[str, Any] = {}
+        self._layout = device.create_bind_group_layout(entries=list(map(_layout_of, self._resources)))
+        self._pipeline = device.create_compute_pipeline(
+            layout=device.create_pipeline_layout(bind_group_layouts=[self._layout]),
+            compute={"module": device.create_shader_module(code=module.code), "entry_point": "main"},
+        )
+
+    def set(self, inputs: Mapping[str, Any]) -> None:
+        self._bound = tuple(inputs.get(each.name) for each in self._resources)
+        self.set_uniforms(inputs)
+
+    def set_uniforms(self, values: Mapping[str, Any]) -> None:
+        for name in self._uniforms.keys() & values.keys():
+            value, (words, dtype) = values[name], self._uniforms[name]
+            if isinstance(value, np.ndarray):
+                self._block[words[: value.size]] = np.frombuffer(value.tobytes(), np.uint32)[: len(words)]
+            elif self._values.get(name) != value:
+                self._views[dtype][words] = self._values[name] = value
+
+    def dispatch(self, groups: Any) -> None:
+        commands = self._driver.commands
+        place = commands.stage(self._block.view(np.uint8))
+        if isinstance(groups, Buffer):  # no dispatch may write to the buffer that launches it
+            commands.copying().copy_buffer_to_buffer(groups.handle, 0, self._driver.launch, 0, 12)  # type: ignore[attr-defined]
+        if (key := (self, self._bound)) not in commands.groups:
+            entries = [self._entry(*pair) for pair in zip(self._resources, self._bound, strict=True)]
+            commands.groups[key] = commands.device.create_bind_group(layout=self._layout, entries=entries)
+        work = commands.computing()
+        work.set_pipeline(self._pipeline)
+        work.set_bind_group(0, commands.groups[key], [place])
+        if isinstance(groups, Buffer):
+            work.dispatch_workgroups_indirect(self._driver.launch, 0)
+        else:
+            work.dispatch_workgroups(groups)
+
+    def _entry(self, resource: Resource, given: Any) -> dict[str, Any]:
+        if resource.kind == "uniforms":
+            bound: Any = {"buffer": self._driver.commands.staging, "size": self._block.nbytes}
+        elif resource.kind == "buffer":
+            buffer = given or self._driver.unused(resource)
+            bound = {"buffer": buffer.handle, "size": min(buffer.size, self._driver.adapter.block_bytes)}
+        else:
+            bound = (given or self._driver.unused(resource)).handle
+        return {"binding": resource.binding, "resource": bound}
+
+    def release(self) -> None:
+        self._driver.commands.groups.clear()
+
+
+def _layout_of(resource: Resource) -> dict[str, Any]:
+    kinds: dict[str, Any] = {
+        "uniforms": {"buffer": {"type": "uniform", "has_dynamic_offset": True}},
+        "buffer": {"buffer": {"type": "storage"}},
+        "fetched": {"texture": {"sample_type": "uint" if "uint" in resource.format else "unfilterable-float"}},
+    }
+    stored = {"storage_texture": {"access": resource.kind, "format": resource.format}}
+    return {"binding": resource.binding, "visibility": wgpu.ShaderStage.COMPUTE} | kinds.get(resource.kind, stored)
+
+
+class WebGpu(Driver):
+    name = "webgpu"
+    losses = (wgpu.GPUError,)
+
+    def __init__(self, adapter: Any) -> None:
+        info, limits = adapter.info, adapter.limits
+        if limits["max-texture-dimension-2d"] < IMAGE_SIDE:
+            raise Unavailable(f"its images are less than {IMAGE_SIDE:,} texels wide")
+        try:
+            device = adapter.request_device_sync(required_features=[], required_limits=CORE_LIMITS)
+        except (RuntimeError, wgpu.GPUError) as error:
+            raise Unavailable(" ".join(str(error).split())) from error
+        self.adapter = Adapter(
+            info["device"],
+            f"WebGPU on {info['backend_type']}, {info['description']}".removesuffix(", "),
+            info["adapter_type"] == "CPU",
+            limits["max-texture-dimension-2d"],
+            min(limits["max-storage-buffer-binding-size"], limits["max-buffer-size"]),
+        )
+        self.switches = {"FETCHES_HEAPS": True, "REGROUPS": True, "VULKAN_DIALECT": True}
+        self.commands = Commands(device)
+        self.launch = device.create_buffer(size=12, usage=wgpu.BufferUsage.INDIRECT | wgpu.BufferUsage.COPY_DST)
+        self.unused = functools.cache(self._unused)
+        self._trouble: Trouble | None = None
+
+    def _unused(self, resource: Resource) -> Any:
+        """For what a variant names but never reads."""
+        if resource.kind == "buffer":
+            return self.buffer(64)
+        dtype = np.uint8 if "unorm" in resource.format else np.uint32 if "uint" in resource.format else np.float32
+        return self.image((1, 1), len(resource.format.partition("32")[0][:4]), dtype)
+
+    def buffer(self, size: int) -> Buffer:
+        return self._tried(lambda: WebBuffer(self.commands, size)) or WebBuffer(self.commands, 4)
+
+    def image(self, size: Size, channels: int, dtype: type) -> Image:
+        return self._tried(lambda: WebImage(self.commands, size, channels, dtype)) or self.image((1, 1), 1, np.uint32)
+
+    def _tried(self, allocate: Callable[[], Memory]) -> Memory | None:
+        try:
+            return allocate()
+        except wgpu.GPUError:
+            self._trouble = Trouble("ran out of memory")
+            return None
+
+    def compile(self, stage: str, source: str) -> Program:
+        try:
+            return WebProgram(self, spirv_of(stage, source))
+        except wgpu.GPUError as error:
+            raise DeviceError(f"{self.adapter.name} cannot compile {stage}.comp: {error}") from error
+
+    def barrier(self) -> None:
+        """WebGPU sets its own."""
+
+    def flush(self) -> None:
+        self.commands.submit()
+
+    def finish(self) -> None:
+        self.commands.finish()
+
+    def trouble(self) -> Trouble | None:
+        trouble, self._trouble = self._trouble, None
+        return trouble
+
+    def close(self) -> None:
+        with suppress(wgpu.GPUError):
+            self.commands.finish()
+        self.commands.groups.clear()
+        self.unused.cache_clear()
+        self.commands.device.destroy()
