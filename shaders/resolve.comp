@@ -43,8 +43,8 @@ bool find_nearest(ivec2 first, bool any_light) {
     int steps = 0;
     if (walk.address != END_OF_LIST) do {
         Link link = next_link(walk);
-        for (int x = 0; x < CELL_PIXELS; x++)
-            for (int i = 0; i < STORED_SAMPLES; i++) closest = min(closest, challenge(holders[x][i], challenger(link, x, i)));
+        UNROLLED for (int x = 0; x < CELL_PIXELS; x++)
+            UNROLLED for (int i = 0; i < STORED_SAMPLES; i++) closest = min(closest, challenge(holders[x][i], challenger(link, x, i)));
     } while (walk.address != END_OF_LIST && ++steps < LONGEST_LIST);
     if (walk.address != END_OF_LIST) report_long_list();
     return !STROKES && closest <= uint(TIE_IN_KEYS);

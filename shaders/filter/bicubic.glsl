@@ -9,8 +9,8 @@ vec4 catmull_rom(float t) {
 vec4 filter_bicubic(Texture image, vec2 p, mat2 slope) {
     vec2 corner = floor(p - 0.5), t = p - 0.5 - corner;
     vec4 across = catmull_rom(t.x), down = catmull_rom(t.y), sum = vec4(0);
-    for (int j = 0; j < 4; j++)
-        for (int i = 0; i < 4; i++)
+    UNROLLED for (int j = 0; j < 4; j++)
+        UNROLLED for (int i = 0; i < 4; i++)
             sum += weighted(across[i] * down[j], texel(image, wrapped(image, corner + vec2(i - 1, j - 1))));
     return sum;
 }

@@ -10,8 +10,8 @@ Ray sample_rays[CELL_PIXELS][STORED_SAMPLES];
 // Starts from what earlier batches left, unless the cell is new. Returns whether any light reaches it.
 bool load_cell(ivec2 first, bool is_new) {
     bool any_light = !PEELING;
-    for (int x = 0; x < CELL_PIXELS; x++)
-        for (int i = 0; i < STORED_SAMPLES; i++) {
+    UNROLLED for (int x = 0; x < CELL_PIXELS; x++)
+        UNROLLED for (int i = 0; i < STORED_SAMPLES; i++) {
             ivec2 pixel = first + ivec2(x, 0), place = sample_xy(pixel, i);
             Ray ray = sample_rays[x][i] = ray_at(pixel, sample_offset(i));
             holders[x][i] = resumed(is_new ? NO_TRIANGLE : imageLoad(nearest, place).x, ray);
@@ -35,8 +35,8 @@ bool is_due(int i, bool held, bool is_new) {
 int store_cell(ivec2 first, bool is_new) {
     uint shown = 0u, word = 0u;
     int farthest = FOREMOST;
-    for (int x = 0; x < CELL_PIXELS; x++)
-        for (int i = 0; i < STORED_SAMPLES; i++) {
+    UNROLLED for (int x = 0; x < CELL_PIXELS; x++)
+        UNROLLED for (int i = 0; i < STORED_SAMPLES; i++) {
             Holder holder = holders[x][i];
             ivec2 pixel = first + ivec2(x, 0), place = sample_xy(pixel, i);
             bool held = holder.rank != NOBODY && pixel.x < tile.z;  // a point may stick out

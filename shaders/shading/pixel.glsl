@@ -43,7 +43,7 @@ void add_triangle(inout Pixel pixel, Draw draw, int triangle, Triangle t, Corner
 // In a cloud, most samples have a point of their own, which is quick to shade and slow to fetch. Taking them all
 // without a branch lets those fetches overlap.
 void add_points(inout Pixel pixel) {
-    for (int i = 0; i < STORED_SAMPLES; i++) {
+    UNROLLED for (int i = 0; i < STORED_SAMPLES; i++) {
         int point = i == CENTRE ? pixel.samples.central : pixel.samples.triangles[min(i, SAMPLES - 1)];
         Ray ray = ray_at(pixel.xy, sample_offset(i));
         Draw draw = draw_of_triangle(point);

@@ -12,7 +12,7 @@ struct Samples {
 Samples load_samples(ivec2 pixel) {
     Samples samples;
     samples.waiting = 0;
-    for (int i = 0; i < SAMPLES; i++) {
+    UNROLLED for (int i = 0; i < SAMPLES; i++) {
         samples.triangles[i] = triangle_in(entry_at(pixel, i));
         samples.light[i] = 1.0;
         if (samples.triangles[i] != int(NO_TRIANGLE)) samples.waiting |= 1 << i;
@@ -24,7 +24,7 @@ Samples load_samples(ivec2 pixel) {
 
 int first_waiting(Samples samples) {
     int triangle = int(NO_TRIANGLE);
-    for (int i = SAMPLES - 1; i >= 0; i--)
+    UNROLLED for (int i = SAMPLES - 1; i >= 0; i--)
         if ((samples.waiting & 1 << i) != 0) triangle = samples.triangles[i];
     return triangle;
 }
@@ -32,7 +32,7 @@ int first_waiting(Samples samples) {
 // The middle of a triangle's own samples, which lies inside it.
 vec2 centroid_of(Samples samples, int triangle) {
     vec3 sum = vec3(0);
-    for (int i = 0; i < SAMPLES; i++)
+    UNROLLED for (int i = 0; i < SAMPLES; i++)
         if (samples.triangles[i] == triangle) sum += vec3(sample_offset(i), 1);
     return sum.xy / sum.z;
 }
@@ -62,7 +62,7 @@ float take_sample(inout Samples samples, int i, Draw draw, float alpha) {
 // The same for all the samples that a triangle serves.
 float take_share(inout Samples samples, Draw draw, int triangle, Triangle t, Surface s, float alpha) {
     float share = 0.0;
-    for (int i = 0; i < SAMPLES; i++) {
+    UNROLLED for (int i = 0; i < SAMPLES; i++) {
         bool served = samples.triangles[i] == triangle || stands_for(draw, t, s, samples.triangles[i]);
         if (SAMPLES == 1 || (samples.waiting & 1 << i) != 0 && served) share += take_sample(samples, i, draw, alpha);
     }

@@ -28,7 +28,7 @@ vec4 stored_color(Draw draw, int index) {
 mat3 corner_normals(Draw draw, Triangle t, vec3 of_face) {
     mat3 normals = mat3(corner_values(draw.normals, t));
     if (dot(normals * vec3(1), of_face) < -0.1) normals = -normals;  // but not for rounding, where they lie in the face
-    for (int i = 0; i < 3; i++)
+    UNROLLED for (int i = 0; i < 3; i++)
         if (normals[i] == vec3(0)) normals[i] = of_face;  // a crease
     return normals;
 }

@@ -9,6 +9,14 @@
 #define usampler2D utexture2D
 #endif
 
+// wgpu adds a counter to every loop, after which no driver unrolls it, and the arrays in it leave the registers.
+#ifdef VULKAN_DIALECT
+#extension GL_EXT_control_flow_attributes : require
+#define UNROLLED [[unroll]]
+#else
+#define UNROLLED
+#endif
+
 // How a heap or an image that a stage only reads is declared, and read. llvmpipe runs `imageLoad` fastest. A GPU need
 // offer only eight images and storage blocks together, and samplers do not count. Neither way filters anything.
 #ifdef FETCHES_HEAPS

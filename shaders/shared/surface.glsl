@@ -54,7 +54,7 @@ void add_screen_corners(inout Face face, Draw draw, Triangle t, vec2 p) {
     if (!has(draw, QUADS) || !has(draw, UV_FROM_MESH)) return;
     ivec4 quad = geometry_ints(draw.quads + t.face);
     if (quad.x < 0) return;
-    for (int i = 0; i < 4; i++) {
+    UNROLLED for (int i = 0; i < 4; i++) {
         vec4 vertex = screen_vertex(draw.first_vertex + quad[i]);
         face.on_screen = face.on_screen && vertex.z == 1.0;
         face.corners[i] = vertex.xy - p;

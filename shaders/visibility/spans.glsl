@@ -25,7 +25,7 @@ bool is_base(vec4 a, vec4 b) {
 Edges edges_of(Job job, Draw draw, Triangle t, DepthPlane plane) {
     vec4 corners[3] = vec4[](t.a, t.b, t.c);
     Edges edges;
-    for (int i = 0; i < 3; i++) {
+    UNROLLED for (int i = 0; i < 3; i++) {
         vec4 from = corners[i], to = corners[(i + 1) % 3];
         vec4 base = is_base(from, to) ? from : to, other = is_base(from, to) ? to : from;
         precise vec2 along = pinned(other.xy - pinned(base.xy * other.z));

@@ -193,13 +193,13 @@ def test_choosing_a_device(tmp_path):
 def test_closing_a_renderer_frees_its_memory():
     code = """
         import psutil
-        for _ in range(6):
+        for _ in range(10):
             with tc.Renderer() as renderer:
                 renderer.render(tc.load("cube"), size=(2000, 1500))
             print(psutil.Process().memory_info().rss >> 20)
     """
     sizes = list(map(int, python(code).split()))
-    assert sizes[-1] - sizes[1] < 60  # MB; each renderer holds about 90
+    assert sizes[-1] - sizes[5] < 60  # MB; each renderer holds about 90, and the allocator takes a few to settle
 
 
 @pytest.mark.once

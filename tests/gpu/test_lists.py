@@ -79,7 +79,7 @@ def test_hidden_backs_of_a_fine_mesh_are_not_covered(monkeypatch):
 
 
 @pytest.fixture
-def waits(monkeypatch):
+def waits(driver, monkeypatch):
     """Grows by one whenever the host reads from the device, or waits for it, while work is queued."""
     found, queued = [], []
 
@@ -96,6 +96,13 @@ def waits(monkeypatch):
 
         monkeypatch.setattr(owner, name, watched)
 
+    if driver == "webgpu":
+        from texelcast.gpu.drivers.webgpu import commands, memory
+        from texelcast.gpu.drivers.webgpu.driver import WebProgram
+
+        watch(WebProgram, "dispatch", True)
+        watch(memory.WebBuffer, "copy_from", True)
+        watch(commands.Commands, "read", False)
     watch(moderngl.ComputeShader, "run", True)
     watch(moderngl.ComputeShader, "run_indirect", True)
     watch(moderngl.Context, "copy_buffer", True)

@@ -1,6 +1,5 @@
 """A WebGPU device, and its compiled shaders."""
 
-import functools
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -116,13 +115,16 @@ class WebGpu(Driver):
         self.switches = {"FETCHES_HEAPS": True, "REGROUPS": True, "VULKAN_DIALECT": True}
         self.commands = Commands(device)
         self.launch = device.create_buffer(size=12, usage=wgpu.BufferUsage.INDIRECT | wgpu.BufferUsage.COPY_DST)
-        self.unused = functools.cache(self._unused)
+        self._unused: dict[Resource, Any] = {}
         self._trouble: Trouble | None = None
 
-    def _unused(self, resource: Resource) -> Any:
+    def unused(self, resource: Resource) -> Any:
         """For what a variant names but never reads."""
-        if resource.kind == "buffer":
-            return self.buffer(64)
+        if resource not in self._unused:
+            self._unused[resource] = self.buffer(64) if resource.kind == "buffer" else self._texel(resource)
+        return self._unused[resource]
+
+    def _texel(self, resource: Resource) -> Image:
         dtype = np.uint8 if "unorm" in resource.format else np.uint32 if "uint" in resource.format else np.float32
         return self.image((1, 1), len(resource.format.partition("32")[0][:4]), dtype)
 
@@ -162,5 +164,8 @@ class WebGpu(Driver):
         with suppress(wgpu.GPUError):
             self.commands.finish()
         self.commands.groups.clear()
-        self.unused.cache_clear()
-        self.commands.device.destroy()
+        self._unused.clear()
+        device = self.commands.device
+        device.destroy()
+        for each in (device.queue, device):  # they refer to each other, so their memory would wait for the collector
+            each._release()  # noqa: SLF001

@@ -16,6 +16,7 @@ from ..interface import Unavailable
 
 # -R takes OpenGL's loose uniforms, and gathers them in a block.
 _FLAGS = ("-V", "-R", "--auto-map-bindings", "--target-env", "vulkan1.0", "--stdin", "-S", "comp")
+_PASSES = ("--ssa-rewrite", "--eliminate-dead-branches", "--loop-unroll", "--ccp", "--eliminate-dead-code-aggressive")
 MOST_CACHED = 4000
 
 
@@ -30,6 +31,12 @@ def compiler() -> Path:
     raise Unavailable(f"glslang is not installed; {where}")
 
 
+@functools.cache
+def _optimiser() -> str | None:
+    """It comes with glslang. Without it, loops are not unrolled, which is only slower."""
+    return shutil.which("spirv-opt", path=compiler().parent)
+
+
 def cache_folder() -> Path:
     usual = {"darwin": "~/Library/Caches", "win32": os.environ.get("LOCALAPPDATA", "~")}.get(sys.platform, "~/.cache")
     return Path(os.path.expanduser(os.environ.get("XDG_CACHE_HOME") or usual), "texelcast")  # noqa: PTH111 (it never raises)
@@ -37,7 +44,7 @@ def cache_folder() -> Path:
 
 def spirv_of(stage: str, source: str) -> bytes:
     """A cached file ends in the digest of its code, so a damaged one is never taken."""
-    key = repr((source, _FLAGS, compiler().stat().st_size))
+    key = repr((source, _FLAGS, _PASSES, _optimiser(), compiler().stat().st_size))
     path = cache_folder() / f"{hashlib.sha256(key.encode()).hexdigest()[:40]}.spv"
     with suppress(OSError):
         stored = path.read_bytes()
@@ -56,18 +63,19 @@ def spirv_of(stage: str, source: str) -> bytes:
 def _compiled(stage: str, source: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "stage.spv")
-        beside = str(compiler().parent.with_name("lib"))  # the wheel's program does not know where its libraries are
-        libraries = dict.fromkeys(("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH") if "cmeel" in beside else (), beside)
-        try:
-            done = subprocess.run(
-                [compiler(), *_FLAGS, "-o", output],
-                input=source,
-                capture_output=True,
-                text=True,
-                env=os.environ | libraries,
-            )
-        except OSError as error:
-            raise DeviceError(f"{compiler()} cannot be run: {error}") from error
-        if done.returncode:
-            raise DeviceError(f"glslang cannot compile {stage}.comp: {' '.join((done.stdout + done.stderr).split())}")
+        _run(stage, [compiler(), *_FLAGS, "-o", output], source)
+        if optimiser := _optimiser():
+            _run(stage, [optimiser, *_PASSES, output, "-o", output], "")
         return output.read_bytes()
+
+
+def _run(stage: str, command: list[str | Path], text: str) -> None:
+    beside = str(compiler().parent.with_name("lib"))  # the wheel's programs do not know where their libraries are
+    libraries = dict.fromkeys(("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH") if "cmeel" in beside else (), beside)
+    try:
+        done = subprocess.run(command, input=text, capture_output=True, text=True, env=os.environ | libraries)
+    except OSError as error:
+        raise DeviceError(f"{command[0]} cannot be run: {error}") from error
+    if done.returncode:
+        complaint = " ".join((done.stdout + done.stderr).split())
+        raise DeviceError(f"{Path(command[0]).name} cannot compile {stage}.comp: {complaint}")
