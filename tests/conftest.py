@@ -89,6 +89,10 @@ def pytest_collection_modifyitems(config, items):
     items[:] = filter(is_wanted, items)
 
 
+def pytest_ignore_collect(collection_path, config):
+    return (collection_path.name == "gradients" and not config.getoption("all")) or None
+
+
 def missing_programs():
     """Those that only root can install. Without --all, the tests that need them are left out."""
     needs = {"Xvfb": ("Xvfb", "xdotool"), "glslang": ("glslangValidator",)}
@@ -96,5 +100,7 @@ def missing_programs():
 
 
 def pytest_terminal_summary(terminalreporter, config):
+    if not config.getoption("all"):
+        terminalreporter.write_line("The tests with PyTorch and on the other drivers were left out; --all runs them.")
     if (missing := missing_programs()) and not config.getoption("all"):
         terminalreporter.write_line(f"The tests that need {' and '.join(missing)} were left out.", yellow=True)

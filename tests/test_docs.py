@@ -13,7 +13,7 @@ from texelcast.files.validation import Table
 
 from .helpers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(page):
@@ -27,9 +27,14 @@ def samples(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page) and page.parent.name != "torch"], ids=lambda page: page.stem
+)
 def test_the_examples_run(page, tmp_path, monkeypatch, request):
-    """The README and the guide start in an empty folder, and the other pages among the samples."""
+    """The README and the guide start in an empty folder, and the other pages among the samples.
+
+    Those on PyTorch are run by tests/gradients.
+    """
     monkeypatch.chdir(tmp_path)
     if page.stem not in ("README", "guide"):
         shutil.copytree(request.getfixturevalue("samples"), tmp_path, dirs_exist_ok=True)

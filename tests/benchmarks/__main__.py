@@ -3,7 +3,7 @@ import sys
 
 import texelcast as tc
 
-from . import baking, drivers, light, pictures, processes, scenes, stages, warps, window
+from . import baking, drivers, gradients, light, pictures, processes, scenes, stages, warps, window
 
 BENCHMARKS = [
     *(
@@ -15,6 +15,7 @@ BENCHMARKS = [
         scenes.shiny,
         light.environment,
         drivers.drivers,
+        gradients.gradients,
         window.viewer,
         warps.shrinking,
         warps.plain,

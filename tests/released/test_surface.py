@@ -107,7 +107,7 @@ def test_a_flags_choices_may_only_grow(choices, allowed):
 
 
 def test_everything_public_is_documented():
-    manual = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
+    manual = "".join(path.read_text() for path in (ROOT / "docs").rglob("*.md"))
     for name, thing in public_callables():
         assert inspect.getdoc(thing), name
         assert name.split(".")[-1] in manual, name

@@ -172,7 +172,8 @@ class GpuBackend:
             if layer and not any_was_marked(self.device):
                 break
             state.inputs["first_layer"] = layer == 0
-            visibility.find(layer)
+            for each in range(layer, layer + state.render_pass.peeled + 1):
+                visibility.find(each)
             shade(state, results, visibility.is_narrow)
         return results
 

@@ -95,6 +95,8 @@ def _draw_tile(cover: Cover, tile: Tile) -> dict[Output, Array]:
     state, render_pass, count = cover.state, cover.state.render_pass, tile.width * tile.height
     rays = TileRays(render_pass.poses, tile)
     first = resolve(cover, tile, rays, None, opaque_only=False)
+    for _ in range(render_pass.peeled):
+        first = resolve(cover, tile, rays, first, opaque_only=False)
     nearest = first.shown
     data = {name: np.full((count, LAYOUTS[name].channels), float(LAYOUTS[name].empty)) for name in render_pass.outputs}
     if names := [name for name in render_pass.outputs if name != "color"]:

@@ -39,11 +39,14 @@ def take_layer(state: PassState, layer: int, cells: int, batched: bool) -> None:
         return state.image(purpose, state.visibility_size, 1, np.uint32)
 
     state.inputs["nearest"] = image("nearest", layer)
-    if batched or state.render_pass.layers > 1:
+    if batched or state.render_pass.is_layered:
         state.inputs["leaders"] = image("leaders", layer)
     if layer:
         state.inputs["previous"] = image("nearest", layer - 1)
         state.inputs["previous_leaders"] = image("leaders", layer - 1)
+    else:  # those of the tile before may be the very images that are written now
+        state.inputs.pop("previous", None)
+        state.inputs.pop("previous_leaders", None)
     if batched:
         state.inputs["summaries"] = Heap.zeroed(state.device, "summaries", cells)
 

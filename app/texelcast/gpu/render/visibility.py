@@ -33,7 +33,7 @@ class Visibility:
             Batch(round, triangles) for round in state.tables.rounds for triangles in lists.batches(round.triangles)
         ]
         self._batches, render_pass = self._by_sides(), state.render_pass
-        is_plain = len(self._batches) == 1 and render_pass.layers == 1  # so that no entry needs its flags
+        is_plain = len(self._batches) == 1 and not render_pass.is_layered  # so that no entry needs its flags
         can_narrow = render_pass.samples > 1 and state.device.driver.switches.get("HAS_IMAGE_ATOMICS", False)
         self.is_narrow = is_plain and can_narrow and state.tables.triangle_starts[-1] <= 1 << 16
         most = max((len(batch.triangles) for batch in self._whole if not Bins.of(state, batch.round)), default=0)
@@ -43,7 +43,7 @@ class Visibility:
     def find(self, layer: int) -> None:
         """Leaves this layer's triangles in the visibility buffer, and marks the pixels that have any."""
         state, batches = self.state, self._batches
-        batched, layered = len(batches) > 1, state.render_pass.layers > 1
+        batched, layered = len(batches) > 1, state.render_pass.is_layered
         variant = {
             "BATCHED": batched,
             "PEELING": layer > 0,
@@ -68,7 +68,7 @@ class Visibility:
     def _by_sides(self) -> list[Batch]:
         faces = [batch for batch in self._whole if not batch.round.reach]
         one_sided = all(Flag.ONE_SIDED in batch.round.common_flags for batch in faces)
-        if one_sided or self.state.render_pass.layers > 1 or sum(len(batch.triangles) for batch in faces) < MANY_FACES:
+        if one_sided or self.state.render_pass.is_layered or sum(len(batch.triangles) for batch in faces) < MANY_FACES:
             return self._whole
         fronts = [batch._replace(side="fronts") for batch in faces]
         backs = [batch._replace(side="backs") for batch in faces]

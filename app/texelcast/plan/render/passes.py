@@ -61,7 +61,7 @@ class Poses:
             optics_of(camera, size) if is_bent(camera) else None,
             parallel,
             near,
-            camera.far or math.inf,
+            math.inf if camera.far is None else camera.far,
             bool(camera.near or camera.far),
             [placed.poses[number][1] for _, number in draws.rigged],
         )
@@ -102,6 +102,7 @@ class RenderPass:
     exposure: float = 1  # a factor
     tone_mapping: ToneMapping = "none"
     shadow_passes: Sequence["RenderPass"] = ()  # one for each map. While it is the same list, they are not redrawn.
+    peeled: int = 0  # how many surfaces of an opaque scene are taken away at each pixel, from the front
 
     def blank(self, size: Size) -> dict[Output, Array]:
         """Arrays for the outputs, not yet filled."""
@@ -121,6 +122,11 @@ class RenderPass:
     def layers(self) -> int:
         """Passes from front to back. Of several, the last takes only opaque faces, so that those are never lost."""
         return limits.LAYERS + 1 if Flag.TRANSLUCENT in self.draws.flags else 1
+
+    @property
+    def is_layered(self) -> bool:
+        """Whether anything behind the nearest surface is looked for."""
+        return self.layers > 1 or self.peeled > 0
 
     @property
     def area_budget(self) -> float:

@@ -1,0 +1,13 @@
+"""Rendering with gradients, for PyTorch.
+
+Which triangle a pixel shows has no gradient, and the compute shaders find it. All that follows is smooth, and is
+written in torch operations, so it serves tensors on any device.
+"""
+
+from ..errors import import_extra
+
+import_extra("torch", "torch", "Rendering with gradients")
+
+from .render import Image, render  # noqa: E402
+
+__all__ = ["Image", "render"]

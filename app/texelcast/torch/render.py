@@ -1,0 +1,202 @@
+"""Draws a mesh through texelcast's cameras, with gradients."""
+
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ..errors import ArgumentError, warn
+from ..plan.render.shot import frame_size
+from ..render import Renderer
+from ..scene.camera import Camera
+from ..scene.lens.projecting import is_bent, optics_of, to_ray_space
+from ..scene.mesh import Mesh
+from ..scene.scene import Scene
+from ..values.arguments import instance
+from ..values.arrays import Size
+from ..values.choices import choose
+from .antialias import antialias
+from .mipmaps import Pyramid, levels_of
+from .rays import Grid, Rays, bent_rays
+from .surface import Hits, blend, blend_slopes
+from .tensors import Covered, as_numpy, floats
+from .texture import Boundary, FilterMode, Sampler
+from .topology import Topology, topology_of
+from .visibility import seen
+
+Filter = Literal["nearest", "bilinear", "trilinear", "anisotropic"]
+Wrap = Literal["repeat", "clamp"]
+_MODES: dict[str, FilterMode] = {
+    "nearest": "nearest",
+    "bilinear": "linear",
+    "trilinear": "linear-mipmap-linear",
+    "anisotropic": "anisotropic",
+}
+_BOUNDARIES: dict[str, Boundary] = {"repeat": "wrap", "clamp": "clamp"}
+
+
+class Image(NamedTuple):
+    """One image for each camera, with the top row first.
+
+    Attributes:
+        color: (n, height, width, channels), over a background of zeros.
+        mask: (n, height, width): the coverage, from 0 to 1.
+        depth: (n, height, width): as `texelcast.render` gives it. Its gradient is the surface's, not the silhouette's.
+        triangle_id: (n, height, width) int64; −1 where nothing is.
+    """
+
+    color: Tensor
+    mask: Tensor
+    depth: Tensor
+    triangle_id: Tensor
+
+
+def render(
+    vertices: Tensor,
+    triangles: Tensor,
+    cameras: Camera | Iterable[Camera],
+    size: Size | None = None,
+    *,
+    colors: Tensor | None = None,
+    uv: Tensor | None = None,
+    texture: Tensor | None = None,
+    filter: Filter = "trilinear",
+    wrap: Wrap = "repeat",
+    renderer: Renderer | None = None,
+) -> Image:
+    """Draws both sides of every triangle. Gradients reach the vertices, colours, coordinates and texture.
+
+    Nothing is lit or converted. With both colours and a texture the two are multiplied, and with neither all is white.
+
+    Args:
+        vertices: (v, 3) or (n, v, 3), in the world. A triangle with a vertex that is not finite is left out.
+        triangles: (t, 3) integers.
+        cameras: a `Camera` with any lens, or a list of n.
+        size: (width, height). By default the cameras' own, or 800×600.
+        colors: (v, channels) or (n, v, channels) of any values.
+        uv: (v, 2) or (n, v, 2), with (0, 0) at the texture's top-left corner.
+        texture: (height, width, channels).
+        filter: "nearest", "bilinear", "trilinear" or "anisotropic".
+        wrap: "repeat" or "clamp".
+        renderer: the `Renderer` that finds what is visible.
+    """
+    vertices = floats("vertices", vertices, ("v", 3), ("n", "v", 3))
+    count = vertices.shape[-2]
+    topology, sampler = topology_of("triangles", triangles, count), _sampler(texture, filter, wrap, vertices)
+    if sampler and uv is None:
+        raise ArgumentError("a texture needs uv")
+    if uv is not None and not sampler:
+        warn("uv has no effect, since there is no texture")
+    given: dict[str, list[Any]] = {
+        "cameras": list(cameras) if isinstance(cameras, Iterable) else [cameras],
+        "vertices": _rows(vertices),
+        "colors": [None]
+        if colors is None
+        else _rows(floats("colors", colors, (count, "c"), ("n", count, "c")).to(vertices)),
+        "uv": [None] if uv is None else _rows(floats("uv", uv, (count, 2), ("n", count, 2)).to(vertices)),
+    }
+    if sampler and colors is not None and len({colors.shape[-1], sampler.pyramid.table.shape[1]} - {1}) > 1:
+        raise ArgumentError("colors and texture have different numbers of channels, so they cannot be multiplied")
+    size, images = _size(given["cameras"], size), max(map(len, given.values()))
+    for name, values in given.items():
+        if len(values) not in (1, images):
+            raise ArgumentError(f"{name} is for {len(values)} images, where another argument is for {images}")
+    views = zip(*(values * (images // len(values)) for values in given.values()), strict=True)
+    drawn = [
+        _view(camera, points, tints, places, topology, size, sampler, renderer)
+        for camera, points, tints, places in views
+    ]
+    return Image(*map(torch.cat, zip(*drawn, strict=True)))
+
+
+def _rows(values: Tensor) -> list[Any]:
+    return list(values.split(1)) if values.ndim == 3 else [values[None]]
+
+
+def _size(cameras: list[Camera], size: Size | None) -> Size:
+    for camera in cameras:
+        instance("each of cameras", camera, Camera)
+    sizes = {frame_size(Scene(), size, camera=camera) for camera in cameras}
+    if len(sizes) != 1:
+        raise ArgumentError("the cameras have different sizes, so give size" if sizes else "cameras is empty")
+    return sizes.pop()
+
+
+def _sampler(texture: Tensor | None, filter: Filter, wrap: Wrap, like: Tensor) -> Sampler | None:
+    mode, boundary = _MODES[choose("filter", filter, Filter)], _BOUNDARIES[choose("wrap", wrap, Wrap)]
+    if texture is None:
+        return None
+    texture = floats("texture", texture, ("height", "width", "c")).to(like)
+    if not texture.numel():
+        raise ArgumentError("texture is empty")
+    return Sampler(
+        Pyramid([texture, *levels_of(texture, 0 if mode in ("nearest", "linear") else None)]), mode, boundary
+    )
+
+
+def _view(
+    camera: Camera,
+    vertices: Tensor,
+    colors: Tensor | None,
+    uv: Tensor | None,
+    topology: Topology,
+    size: Size,
+    sampler: Sampler | None,
+    renderer: Renderer | None,
+) -> Image:
+    found = seen(_mesh(vertices[0], topology), camera, size, "triangle_id", "depth", renderer=renderer)
+    ids = found["triangle_id"][None]
+    covered, positions = Covered.of(ids, vertices.device), _positions(vertices, camera, size)
+    rays: Rays = bent_rays(optics_of(camera, size)) if is_bent(camera) else Grid(size)
+    hits = Hits(covered, positions, topology, rays)
+
+    def on_surface(values: Tensor) -> Tensor:
+        return blend(covered.corners(values, topology.corners), hits.u, hits.v)
+
+    color = hits.u.new_ones(1 if sampler else 3, len(hits.u)) if colors is None else on_surface(colors)
+    if sampler and uv is not None:
+        corners = covered.corners(uv, topology.corners)
+        slopes = blend_slopes(corners, hits.slopes).unflatten(0, (2, 2))
+        color = color * sampler.sample(torch.zeros_like(covered.pixels), blend(corners, hits.u, hits.v), slopes, None).T
+    image = antialias(covered.spread(torch.cat([color, torch.ones_like(color[:1])])), ids, positions, topology, rays)
+    depth = on_surface(positions[..., 2:3] if camera.projection == "parallel" else positions[..., 3:])
+    return Image(
+        image[..., :-1],
+        _valued(image[..., -1], image[..., -1].detach().clamp(0, 1)),
+        _valued(covered.spread(depth)[..., 0], torch.from_numpy(found["depth"]).to(vertices)),
+        torch.from_numpy(ids).to(vertices.device, torch.long),
+    )
+
+
+def _valued(tensor: Tensor, value: Tensor) -> Tensor:
+    """The value, with the tensor's gradient."""
+    return value + (tensor - tensor.detach())
+
+
+def _mesh(vertices: Tensor, topology: Topology) -> Mesh:
+    points = as_numpy(vertices)
+    if np.isfinite(points).all():
+        return topology.mesh(points)
+    is_finite: Any = np.isfinite(points).all(axis=1)
+    stand_in = np.nan_to_num(points[is_finite.argmax()], posinf=0, neginf=0)
+    return Mesh(
+        np.where(is_finite[:, None], points, stand_in),
+        topology.rows * is_finite[topology.rows].all(axis=1, keepdims=True),
+    )
+
+
+def _positions(vertices: Tensor, camera: Camera, size: Size) -> Tensor:
+    """(1, v, 4), such that (x, y, w) lies along the vertex's ray, and z/w grows with depth."""
+    x, y, z, one = to_ray_space(camera, size)
+    w, depth = (one, z) if camera.projection == "parallel" else (z, -one)
+    if not is_bent(camera):
+        x, y = x * 2 / size[0] - w, y * 2 / size[1] - w
+    # Far from the origin, float32 keeps its digits only if the eye is taken off first.
+    eye = as_numpy(torch.from_numpy(camera.position).to(vertices.dtype))
+    matrix = np.array([x, y, depth, w])
+    matrix[:, 3] += matrix[:, :3] @ eye
+    factors = torch.from_numpy(matrix.T.copy()).to(vertices.dtype).to(vertices.device)
+    with torch.autocast(vertices.device.type, enabled=False):
+        return (vertices - torch.from_numpy(eye).to(vertices.device)) @ factors[:3] + factors[3]

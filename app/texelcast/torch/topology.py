@@ -1,0 +1,95 @@
+"""A list of triangles, with what is worth keeping about it while only the vertices move."""
+
+import collections
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..errors import ArgumentError
+from ..scene.mesh import Mesh
+from ..values.arrays import Array
+from .tensors import integers
+
+NO_EDGE = -1
+
+
+class Topology:
+    """Edge k of triangle t runs from its corner k to the next, and has the number 3·t + k.
+
+    Attributes:
+        rows: (t, 3).
+        corners: the same as (3, t).
+    """
+
+    def __init__(self, rows: Array) -> None:
+        self.bounds = (int(rows.min()), int(rows.max())) if rows.size else (0, -1)
+        self.rows: Array = rows.astype(np.int32 if max(map(abs, self.bounds)) < 1 << 31 else np.int64)
+        self.corners = np.ascontiguousarray(self.rows.T)
+        self._mesh: Mesh | None = None
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def mesh(self, vertices: Array) -> Mesh:
+        """It shares its triangles with the one before, so they stay on the device."""
+        is_alike = self._mesh and len(self._mesh.vertices) == len(vertices)
+        self._mesh = self._mesh.replace(vertices=vertices) if self._mesh and is_alike else Mesh(vertices, self.rows)
+        return self._mesh
+
+    @cached_property
+    def twins(self) -> Array:
+        """For each edge, the same edge in another triangle, or NO_EDGE."""
+        start, end = self.rows.ravel(), np.roll(self.rows, -1, axis=1).ravel()
+        return paired(start, np.where(np.repeat((start != end).reshape(-1, 3).all(axis=1), 3), end, start))
+
+    @cached_property
+    def open_edges(self) -> Array:
+        return np.flatnonzero(self.twins == NO_EDGE)
+
+    @cached_property
+    def neighbours(self) -> Array:
+        """(3, t): the triangle beyond each edge; -1 if there is none, or if it is wound the other way."""
+        starts = self.rows.ravel()
+        return (
+            np.where((self.twins == NO_EDGE) | (starts == starts[self.twins]), -1, self.twins // 3)
+            .reshape(-1, 3)
+            .T.copy()
+        )
+
+
+def next_edge(edge: Array, steps: int = 1) -> Array:
+    """In the same triangle."""
+    return edge - edge % 3 + (edge + steps) % 3
+
+
+def paired(start: Array, end: Array) -> Array:
+    """For each edge, another with the same two ends, or NO_EDGE."""
+    keys, proper = np.minimum(start, end).astype(np.int64) << 32 | np.maximum(start, end), np.flatnonzero(start != end)
+    order = proper[np.argsort(keys[proper], kind="stable")]
+    pairs = np.flatnonzero(keys[order[1:]] == keys[order[:-1]])
+    twins = np.full(len(keys), NO_EDGE)
+    twins[order[pairs + 1]] = order[pairs]
+    twins[order[pairs]] = order[pairs + 1]
+    return twins
+
+
+_recent: collections.deque[Topology] = collections.deque(maxlen=8)
+
+
+def topology_of(name: str, triangles: Any, vertices: int | None = None) -> Topology:
+    """Triangles are known again by their values, since a program may make the tensor anew, or change it in place."""
+    found = _known(integers(name, triangles, ("t", 3)))
+    low, high = found.bounds
+    if low < 0 or (vertices is not None and high >= vertices):
+        among = "" if vertices is None else f", but there are {vertices:,} vertices"
+        raise ArgumentError(f"{name} holds the index {low if low < 0 else high:,}{among}")
+    return found
+
+
+def _known(rows: Array) -> Topology:
+    for each in tuple(_recent):
+        if np.array_equal(each.rows, rows):
+            return each
+    _recent.append(new := Topology(rows))
+    return new

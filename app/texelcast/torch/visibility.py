@@ -1,0 +1,80 @@
+"""Asks the compute shaders which triangle each pixel shows."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..plan.render.planner import Planner
+from ..plan.render.shot import Shot
+from ..plan.tiles import Tile
+from ..render import Renderer, engine_of
+from ..scene.camera import Camera
+from ..scene.mesh import Mesh
+from ..scene.node import Node
+from ..values.arrays import Array, Size
+from ..values.choices import Output
+from .clipping import clipped, is_safe
+from .topology import Topology
+
+_SLACK = 1e-6  # keeps a face that lies right on the near or the far plane
+_SCREEN = Camera(1, projection="parallel", view=np.diag([1.0, -1, 1, 1]), center=(0, 0), near=-2 - _SLACK, far=_SLACK)
+"""It shows the point (x, y, z) at the pixel (x, y). z/w is linear across the screen, as this camera's depth is."""
+
+
+def seen(
+    mesh: Mesh, camera: Camera, size: Size, *outputs: Output, layer: int = 0, renderer: Renderer | None = None
+) -> dict[Output, Array]:
+    with engine_of(renderer, "gpu") as engine:
+        (render_pass,) = Planner().plan(Shot.of(Node(mesh), camera, size=size, outputs=outputs, options={}))
+        return engine.draw([replace(render_pass, peeled=layer)], Tile(0, 0, *size))[0]
+
+
+class ClipSpace:
+    """Triangles whose vertices (v, 4) are in OpenGL's clip space. Row 0 of their image is at y/w = −1."""
+
+    def __init__(self, positions: Array, topology: Topology, part: range, size: Size) -> None:
+        self._size, safe = size, is_safe(positions)
+        self._numbers: Array | None = None
+        if len(part) == len(topology) and safe.all():
+            self._mesh = topology.mesh(self._on_screen(positions))
+            return
+        rows = topology.rows[part.start : part.stop]
+        is_whole = safe[rows].all(axis=1)
+        pieces, sources = clipped(positions[rows[~is_whole]].astype(float))
+        numbers = np.concatenate([np.flatnonzero(is_whole), np.flatnonzero(~is_whole)[sources]]) + part.start
+        faces = np.concatenate([rows[is_whole], len(positions) + np.arange(3 * len(pieces)).reshape(-1, 3)])
+        vertices = np.concatenate([np.where(safe[:, None], positions, (0, 0, 0, 1)), pieces.reshape(-1, 4)])
+        order = np.argsort(numbers, kind="stable")  # of equally near faces, the earlier wins
+        self._mesh, self._numbers = Mesh(self._on_screen(vertices), faces[order]), np.append(numbers[order], -1)
+
+    def _on_screen(self, positions: Array) -> Array:
+        """Depth is counted from the far plane, where perspective crowds it, and where floats are then finest."""
+        x, y, z, w = positions.T
+        return np.stack([(x / w + 1) * (self._size[0] / 2), (y / w + 1) * (self._size[1] / 2), (z - w) / w], axis=1)
+
+    def layer(self, number: int, *more: Output) -> dict[Output, Array]:
+        """The ids in that layer from the front, with any further outputs."""
+        found = seen(self._mesh, _SCREEN, self._size, "triangle_id", *more, layer=number)
+        return found if self._numbers is None else found | {"triangle_id": self._numbers[found["triangle_id"]]}
+
+
+class Peeling:
+    """Gives the ids of each surface in turn. The shaders give coplanar faces a layer each, which here share one."""
+
+    def __init__(self, triangles: ClipSpace) -> None:
+        self._triangles = triangles
+        self._layers: list[dict[Output, Array]] = []
+        self._last: Array = np.array(-np.inf)
+
+    def next_ids(self) -> Array:
+        ids, depths, number = np.array(-1), np.array(np.inf), 0
+        waiting = self._last < np.inf
+        while waiting.any():
+            if number == len(self._layers):
+                self._layers.append(self._triangles.layer(number, "depth"))
+            found, depth = self._layers[number]["triangle_id"], self._layers[number]["depth"]
+            takes = waiting & (found >= 0) & (depth > self._last + _SLACK * np.abs(depth))
+            ids, depths = np.where(takes, found, ids), np.where(takes, depth, depths)
+            waiting, number = waiting & (found >= 0) & ~takes, number + 1
+        self._last = depths
+        return np.broadcast_to(ids, self._layers[0]["depth"].shape)
