@@ -89,7 +89,7 @@ def with_fast_math(source):
 def loose_steps(source):
     """The parts of `precise` statements that have two operations with no `pinned` between them."""
     for statement in re.findall(r"\bprecise [^=;]+=([^;]+);", source):
-        statement = f"pinned({re.sub(r'(geometry_floats|max)[(][^()]*[)]', 'x', statement)})"
+        statement = f"pinned({re.sub(r'(geometry_floats|max)[(][^()]*[)]', 'x', statement)});"
         while (start := statement.rfind("pinned(")) >= 0:
             end = operand_end(statement, start)
             if len(re.findall(r" [-+*/] ", statement[start:end])) > 1:

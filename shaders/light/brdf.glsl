@@ -38,6 +38,17 @@ vec3 reflected(Look look, vec3 V, vec3 L) {
     return NL * mix(dielectric, specular * F_Schlick(look.color, VH), look.metallic);
 }
 
+// The model of glTF's first edition, with the shadowing term of Karis, 2013. Half-metals come out darker in it,
+// and occlusion dims all light.
+vec3 reflected_of_old(Look look, vec3 V, vec3 L) {
+    vec3 N = look.normal, H = normalize(V + L + 1e-6 * N);
+    float NL = max(dot(N, L), 0.0), k = (look.roughness + 1.0) * (look.roughness + 1.0) / 8.0;
+    float alpha = max(look.roughness * look.roughness, 0.002);
+    float specular = PI * D_GGX(N, H, alpha) / (4.0 * mix(NL, 1.0, k) * mix(abs(dot(N, V)), 1.0, k));
+    vec3 F = F_Schlick(mix(vec3(DIELECTRIC), look.color, look.metallic), abs(dot(V, H)));
+    return NL * look.occlusion * mix(look.color * (1.0 - DIELECTRIC) * (1.0 - look.metallic), vec3(specular), F);
+}
+
 // Under even light, the specular lobe reflects F0 · x + y (Karis, 2013). This cubic is our fit, good to 0.025.
 vec2 DFG(float NV, float alpha) {
     float slant = (1.0 - NV) * (1.0 - NV);

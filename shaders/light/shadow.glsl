@@ -2,9 +2,9 @@
 #include "shared/heap.glsl"
 
 READ_FLOATS(r32f) shadows;
-uniform mat3x4 shadow_frames[max(LIGHTS, 1)];  // rows: from the world to the light's own space
-uniform ivec4 shadow_maps[max(LIGHTS, 1)];     // the address, the side, the number of maps, and whether it is parallel
-uniform float shadow_focals[max(LIGHTS, 1)];
+uniform mat3x4 shadow_frames[max(SHADOWS, 1)];  // rows: from the world to the light's own space
+uniform ivec4 shadow_maps[max(SHADOWS, 1)];     // the address, the side, the number of maps, and whether it is parallel
+uniform float shadow_focals[max(SHADOWS, 1)];
 
 // Turns the side of the cube that holds the point to the front, and returns that side's number.
 int turn_to_side(inout vec3 point, inout vec3 normal) {

@@ -23,7 +23,8 @@ void main() {
         vec2 per_radian = vec2(panorama().size) / WHOLE_SPHERE;
         mat2 slope = PARALLEL ? mat2(0) : mat2(per_radian.x, 0, 0, per_radian.y) * spot.slope * turn * ray.slope / length(d);
         vec4 light = filter_anisotropic(panorama(), (spot.point + 0.5 * WHOLE_SPHERE) * per_radian, slope);
-        shown = encoded(vec4(min(developed(without_gain(light).rgb * panorama_gain), 1.0), 1));
+        vec3 color = min(developed(without_gain(light).rgb * panorama_gain), 1.0);
+        shown = GAMMA ? vec4(gamma_encoded(color), 1) : encoded(vec4(color, 1));
     }
     put_color(pixel, shown);
     imageStore(backdrop, pixel, shown);

@@ -19,14 +19,16 @@ vec3 arriving(int i, vec3 position, vec3 face_normal, out vec3 L) {
         float beam = clamp(dot(light_cones[i], vec4(L, 1)), 0.0, 1.0);
         color *= beam * beam * clamp(1.0 - spent * spent * spent * spent, 0.0, 1.0) / (away * away);
     }
-    return SHADOWS ? color * light_reaching(i, position, face_normal) : color;
+    return SHADOWS > 0 && i < SHADOWS ? color * light_reaching(i, position, face_normal) : color;
 }
 
 // A matte surface follows Lambert's law: it takes light by the cosine between its normal and the way to the light.
 vec3 light_from(Look look, bool shiny, vec3 position, vec3 V, vec3 face_normal) {
     vec3 irradiance = ENVIRONMENT ? ambient + irradiance_on(look.normal) : ambient;
     vec3 matte = irradiance * look.occlusion, total = vec3(0), L;
-    if (shiny) {
+    if (GAMMA) {  // which reflects its surroundings as a matte surface does
+        total = look.color * matte;
+    } else if (shiny) {
         vec3 R = lobe_direction(look, V), radiance = ENVIRONMENT ? ambient + radiance_from(R, look.roughness) : ambient;
         float softbox = length(sheen) + dot(R, sheen);
         total = look.occlusion * reflected_surroundings(look, V, radiance + softbox, irradiance + look.metallic * softbox);
@@ -34,7 +36,7 @@ vec3 light_from(Look look, bool shiny, vec3 position, vec3 V, vec3 face_normal) 
     for (int i = 0; i < LIGHTS; i++) {
         vec3 color = arriving(i, position, face_normal, L);
         matte += color * max(dot(look.normal, L), 0.0);
-        if (shiny) total += color * reflected(look, V, L);
+        if (shiny) total += color * (GAMMA ? reflected_of_old(look, V, L) : reflected(look, V, L));
     }
     return shiny ? total : look.color * matte;
 }

@@ -16,3 +16,8 @@ vec3 pbr_neutral(vec3 light) {
 vec3 developed(vec3 light) {
     return NEUTRAL ? pbr_neutral(light * exposure) : light * exposure;
 }
+
+// Under GAMMA, each surface's colour is encoded at once, and all the mixing is done on encoded values.
+vec3 gamma_encoded(vec3 light) {
+    return pow(max(light, 1e-30), vec3(1.0 / 2.2));
+}

@@ -41,13 +41,24 @@ vec3 lit(Draw draw, Triangle t, Surface s, Ray ray, vec3 color) {
     return light_from(look, has(draw, SHINY), position, to_eye, dot(of_face, to_eye) < 0.0 ? -of_face : of_face);
 }
 
-// Premultiplied and linear.
+// What a tint becomes if the corners' colours are blended as they are encoded.
+vec3 encoded_tint(Draw draw, Surface s) {
+    UNROLLED for (int k = 0; k < 3; k++) s.corners.colors[k] = to_srgb(s.corners.colors[k]);
+    draw.color = to_srgb(draw.color);
+    return tint_at(draw, s).rgb;
+}
+
+// Premultiplied, and linear unless GAMMA.
 vec4 color_at(Draw draw, Triangle t, Surface s, Ray ray) {
     vec4 tint = tint_at(draw, s), base = texture_at(draw, t, s, SLOT_BASE);
     bool translucent = has(draw, TRANSLUCENT);
-    vec3 light = (translucent || has(draw, HOLES) ? straight(base).rgb : base.rgb) * tint.rgb;
-    if (has(draw, LIT)) light = lit(draw, t, s, ray, light);
+    vec3 texel = translucent || has(draw, HOLES) ? straight(base).rgb : base.rgb, light = texel * tint.rgb;
+    if (GAMMA && !has(draw, LIT)) light = to_linear(vec4(to_srgb(vec4(texel, 1)).rgb * encoded_tint(draw, s), 1)).rgb;
+    // Older programs multiply by the vertices' colours last, so that those dim the highlights too.
+    vec3 last = GAMMA ? (tint.rgb + 1e-6) / (draw.color.rgb + 1e-6) : vec3(1);
+    if (has(draw, LIT)) light = last * lit(draw, t, s, ray, GAMMA ? texel * draw.color.rgb : light);
     if (has(draw, EMISSIVE)) light += draw.emissive * texture_at(draw, t, s, SLOT_EMISSIVE).rgb;
     if (DEVELOPING && (has(draw, LIT) || UNLIT_FRAME)) light = developed(light);
+    if (GAMMA) light = has(draw, LIT) ? gamma_encoded(light) : to_srgb(vec4(light, 1)).rgb;
     return has(draw, HOLDOUT) ? vec4(0) : vec4(min(light, 1.0), 1) * (translucent ? base.a * tint.a : 1.0);
 }

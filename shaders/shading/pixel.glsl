@@ -59,6 +59,8 @@ void add_points(inout Pixel pixel) {
 void end_pixel(Pixel pixel) {
     if (!wants(OUTPUT_COLOR)) return;
     keep_for_next_layer(pixel.xy, pixel.samples, pixel.sum);
-    vec4 behind = BACKDROP ? decoded(texelFetch(backdrop, pixel.xy, 0)) : background;
-    put_color(pixel.xy, encoded(pixel.sum + behind * (1.0 - pixel.sum.a)));
+    vec4 stored = BACKDROP ? texelFetch(backdrop, pixel.xy, 0) : vec4(0);
+    vec4 behind = !BACKDROP ? background : GAMMA ? premultiplied(stored) : decoded(stored);
+    vec4 whole = pixel.sum + behind * (1.0 - pixel.sum.a);
+    put_color(pixel.xy, GAMMA ? straight(whole) : encoded(whole));
 }

@@ -93,7 +93,7 @@ def folder(tmp_path_factory):
     return folder
 
 
-def first_frame(document, camera_for, size, settings):
+def first_frame(document, camera_for, size, settings, driver):
     frame = tc.render(document.scene, camera_for(document.scene, size), size, backend="reference", **settings)
     tc.write_image("out/window.png", frame.color)
     settings = settings | {"wireframe": True, "backend": "reference"}  # as a key sets it

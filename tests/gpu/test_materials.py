@@ -159,3 +159,16 @@ def test_everything_at_once_agrees_between_backends():
     options = {"lighting": lights, "shadows": True, "shadow_size": 64, "background": "environment"}
     ours, twin = (tc.render(scene, size=(80, 60), backend=each, **options).color for each in ("gpu", "reference"))
     assert np.mean(difference(ours, twin).max(axis=2) > 1) < 0.005
+
+
+def test_the_gamma_look_agrees_between_backends():
+    ball, maps = tc.shapes.sphere(), {f"{name}_texture": noise(4, 4) for name in ("occlusion", "metallic_roughness")}
+    tinted = ball.replace(colors=ball.vertices / 2.5 + 0.5)
+    dots = tc.Mesh.from_points(1.3 * ball.vertices[::40], normals=ball.vertices[::40])
+    scene = tc.Scene(
+        [tc.Node(tinted, tc.Material(noise(8, 8), "orange", **maps)), tc.Node(dots, tc.Material(metallic=1))]
+    )
+    sky = tc.EnvironmentLight(noise(8, 16))
+    options = {"size": (64, 48), "tone_mapping": "gamma", "lighting": [sky, "headlight"], "background": sky}
+    ours, reference = (tc.render(scene, backend=each, **options).color for each in ("gpu", "reference"))
+    assert (difference(ours, reference) <= 1).mean() > 0.995

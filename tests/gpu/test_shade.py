@@ -287,3 +287,15 @@ def test_black_stays_black_where_it_fades_to_nothing():
     floor = tc.Node(tc.shapes.quad(2, 2), tc.Material(veil), rotation=(-80, 0, 0))
     color = tc.render(floor, tc.Camera.look_at((0, 0, 2), (0, 0, 0)), (64, 64), lighting="none").color
     assert color[..., 3].any() and not color[..., :3].any()
+
+
+def test_gamma_encodes_first_and_mixes_afterwards(backend):
+    def middle(node, **options):
+        return flat(node, size=(9, 1), tone_mapping="gamma", backend=backend, **options).color[0, 4].tolist()
+
+    dim = middle(rectangle(0, 0, 9, 1), lighting=tc.AmbientLight(intensity=0.01))
+    assert dim == [31, 31, 31, 255]  # 255 · 0.01 ^ (1 / 2.2)
+    for white in ("white", np.full((1, 9), 255, np.uint8)):
+        assert middle(rectangle(0, 0, 9, 1, color=(0.2, 0, 0, 0.25)), background=white) == [204, 191, 191, 255]
+    ramp = tc.Mesh([(0, 0), (9, 0), (9, 1), (0, 1)], [[0, 1, 2, 3]], colors=np.outer([0, 0.8, 0.8, 0], np.ones(3)))
+    assert middle(tc.Node(ramp)) == [102, 102, 102, 255]

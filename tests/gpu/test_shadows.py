@@ -113,3 +113,17 @@ def test_lights_that_cannot_do_what_is_asked_warn():
         tc.render(tc.Node(), size=(4, 4), lighting=tc.AmbientLight(), shadows=True)
     with pytest.warns(tc.TexelcastWarning, match="no lights of its own"):
         tc.render(tc.Node(), size=(4, 4), lighting="scene")
+
+
+def test_only_the_listed_lights_cast_shadows(backend):
+    red, blue = (tc.DirectionalLight((x, 0, -1), color) for x, color in ((1, "red"), (-1, "blue")))
+    scene = tc.Scene([tc.Node(tc.shapes.quad(6, 6)), tc.Node(tc.shapes.quad(), translation=(0, 0, 1))])
+    camera = tc.Camera.look_at((0, 0, 5), (0, 0, 0))
+    none, some, every = (
+        tc.render(scene, camera, (48, 48), lighting=[red, blue], shadows=each, shadow_size=64, backend=backend).color
+        for each in (False, [blue], True)
+    )
+    assert (some[..., 0] == none[..., 0]).all() and (some[..., 2] == every[..., 2]).all()
+    assert (some != none).any() and (some != every).any()
+    with pytest.raises(tc.TexelcastError, match="shadows may list only"):
+        tc.render(scene, lighting=red, shadows=[blue])

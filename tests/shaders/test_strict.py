@@ -25,7 +25,7 @@ def test_division_is_inexact_for_floats_alone(run_glsl, driver):
 
 def test_a_loop_that_nan_keeps_going_is_caught(run_glsl, driver):
     with fault(driver, "loops ran"):
-        run_glsl("", "float end = next1(); do { first.x += 1.0; } while (!(first.x >= end));", [np.nan])
+        run_glsl("", "float end = next1(); do { first.x += 1.0; } while (first.x != end);", [np.nan])
 
 
 def test_debug_output_is_an_error(device, driver):

@@ -12,6 +12,7 @@ from ..plan.tiles import Tile
 from ..plan.warp import WarpJob
 from ..values.arrays import CHUNK, Array, chunks
 from ..values.choices import Output
+from ..values.color import premultiplied
 from ..values.outputs import LAYOUTS
 from .bake.gather import gather
 from .bake.trace import trace
@@ -23,7 +24,7 @@ from .rays import TileRays
 from .resolve import resolve
 from .shade import shade
 from .shading.outputs import data_at
-from .shared.color import decoded, encoded
+from .shared.color import decoded, encoded, straight
 from .shared.screen import NO_TRIANGLE, pixels_of
 from .state import PassState
 from .stroke import stroke
@@ -133,5 +134,6 @@ def _color(cover: Cover, tile: Tile, rays: TileRays, found: Layer) -> Array:
         background = sky(
             render_pass, render_pass.environment, rays.ray_at(pixels_of(tile, np.arange(len(total))) + 0.5)
         )
-    color = encoded(total + decoded(background / 255) * (1 - total[:, 3:]))
+    decode, encode = (premultiplied, straight) if render_pass.tone_mapping == "gamma" else (decoded, encoded)
+    color = encode(total + decode(background / 255) * (1 - total[:, 3:]))
     return np.where(touched, np.rint(255 * color.clip(0, 1)), background)

@@ -37,7 +37,7 @@ def draw_sky(
     """Into the backdrop, and the colour of the results."""
     variant, uniforms = lighting(state)
     constants = {"WRAPS": bits(choices.WarpWrap, ("repeat", "clamp")), "OUTPUTS": bits(choices.Output, ["color"])}
-    kernel = state.kernel("light/sky", 0, None, NEUTRAL=variant["NEUTRAL"], **constants)
+    kernel = state.kernel("light/sky", 0, None, NEUTRAL=variant["NEUTRAL"], GAMMA=variant["GAMMA"], **constants)
     kernel.run(0, tile.width * tile.height, cost=160, **state.inputs, **uniforms)
 
 
@@ -47,9 +47,10 @@ def lighting(state: PassState) -> tuple[dict[str, Any], dict[str, Any]]:
     variant = {
         "LIGHTS": len(lights.colors) if lights else 0,
         "PLACED_LIGHTS": bool(lights and lights.places[:, 3].any()),
-        "SHADOWS": bool(lights and lights.shadows),
+        "SHADOWS": len(lights.shadows) if lights else 0,
         "ENVIRONMENT": bool(lights and lights.has_environment),
         "NEUTRAL": render_pass.tone_mapping == "neutral",
+        "GAMMA": render_pass.tone_mapping == "gamma",
         "DEVELOPING": render_pass.tone_mapping != "none" or render_pass.exposure != 1,
         "UNLIT_FRAME": lights is None,
     }

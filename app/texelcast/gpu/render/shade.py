@@ -43,7 +43,7 @@ def shade(state: PassState, results: Results, is_narrow: bool) -> None:
         "large_faces": tile.width * tile.height >= LARGE_FACE * state.tables.triangle_count,
     }
     if not render_pass.has_backdrop:
-        inputs["background"] = _as_light(render_pass.background.tobytes())
+        inputs["background"] = _as_light(render_pass.background.tobytes(), variant["GAMMA"])
     kernel = state.kernel(
         "shade",
         ~int(Flag.ONE_SIDED),
@@ -61,5 +61,6 @@ def shade(state: PassState, results: Results, is_narrow: bool) -> None:
 
 
 @functools.lru_cache(16)
-def _as_light(color: bytes) -> tuple[float, ...]:
-    return tuple(premultiplied(linear_rgba(np.frombuffer(color, np.uint8) / 255)))
+def _as_light(color: bytes, stays_encoded: bool) -> tuple[float, ...]:
+    stored = np.frombuffer(color, np.uint8) / 255
+    return tuple(premultiplied(stored if stays_encoded else linear_rgba(stored)))

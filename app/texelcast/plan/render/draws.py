@@ -65,3 +65,4 @@ class Style:
     overrides: tuple[tuple[str, Any], ...] = ()  # arguments of Material
     for_data: bool = False  # no outlines and no blending: the one surface that the data outputs describe
     for_shadows: bool = False  # only faces, from both sides, and only where they are more solid than clear
+    shiny_points: bool = False  # whether lit points follow metallic and roughness, as faces do

@@ -61,10 +61,11 @@ def name_unused(pairs: Collection[tuple[Mesh, Material]], is_overridden: bool) -
 def _strokes(geometry: Geometry, kind: Flag, material: Material, style: Style) -> Draw:
     flags, cutoff = _transparency(geometry, material, None, style)
     flags |= _when(geometry.colors is not None, Flag.COLORS) | _when(geometry.normals is not None, Flag.NORMALS)
+    shine = shine_of(material) if style.shiny_points else None
     if Flag.POINTS in kind:
         segments, width = geometry.dots, material.point_size
         if style.lit and not material.unlit and geometry.has_lit_points:
-            flags |= Flag.LIT | _when(any(material.emissive), Flag.EMISSIVE)
+            flags |= Flag.LIT | _when(any(material.emissive), Flag.EMISSIVE) | _when(bool(shine), Flag.SHINY)
     else:
         segments, width = geometry.topology.segments, material.line_width
     return Draw(
@@ -76,6 +77,8 @@ def _strokes(geometry: Geometry, kind: Flag, material: Material, style: Style) -
         geometry.normals,
         emissive=_emissive(material),
         cutoff=cutoff,
+        metallic=shine[0] if shine else 0,
+        roughness=shine[1] if shine else 1,
     )
 
 

@@ -5,11 +5,11 @@ becomes a flag of each command that draws. What is left is to use it in shot.py.
 """
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, get_type_hints
 
 from ...errors import suggestion
-from ...scene.light import EnvironmentLight
+from ...scene.light import Beam, EnvironmentLight
 from ...values.choices import Filter, Mapping, Samples, ToneMapping, Wireframe
 from ...values.color import ColorLike
 from ...values.image import ImageLike
@@ -72,8 +72,12 @@ class KeywordOptions(TypedDict, total=False):
     mapping: Annotated[Mapping | None, Option(None, "replaces that of every material.", "For every material.")]
     filter: Annotated[Filter | None, Option(None, "replaces that of every material.", "For every material.")]
     shadows: Annotated[
-        bool | None,
-        Option(None, "whether lights cast shadows. In the studio, one also falls on the ground.", "Cast shadows."),
+        bool | Sequence[Beam] | None,
+        Option(
+            None,
+            "whether lights cast shadows, or a list of those that do. In the studio, one also falls on the ground.",
+            "Cast shadows.",
+        ),
     ]
     shadow_size: Annotated[
         int | None,
@@ -84,7 +88,8 @@ class KeywordOptions(TypedDict, total=False):
         ToneMapping | None,
         Option(
             None,
-            '"neutral" for Khronos\'s PBR Neutral, which the studio has by default, or "none".',
+            '"neutral" for Khronos\'s PBR Neutral, which the studio has by default; "none"; or "gamma" to '
+            "shade as pyrender does, with a plain gamma of 2.2, and colours mixed as they are encoded.",
             "[default: none, or neutral in the studio]",
         ),
     ]

@@ -62,7 +62,11 @@ class Planner:
 
     def _color_pass(self, shot: Shot, extras: Extras) -> RenderPass:
         maps, shadow_passes = self._shadows_of(shot)
-        draws = self._draw_list(shot, Style(shot.lights is not None, shot.overrides), tuple(extras))
+        draws = self._draw_list(
+            shot,
+            Style(shot.lights is not None, shot.overrides, shiny_points=shot.tone_mapping == "gamma"),
+            tuple(extras),
+        )
         poses = Poses.of(draws, shot.placed, shot.camera, shot.size)
         return RenderPass(
             draws,
@@ -84,7 +88,7 @@ class Planner:
         placed, side = shot.placed, shot.shadow_side
         if not (side and shot.lights and placed.nodes):
             return (), ()
-        casters, beams = self._casters(shot), shot.lights.beams
+        casters, beams = self._casters(shot), shot.lights.beams[: shot.lights.casting]
 
         def cast() -> tuple[list[ShadowMap], list[RenderPass]]:
             hulls = hulls_of(placed)

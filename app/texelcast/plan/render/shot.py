@@ -70,7 +70,7 @@ class Shot:
         check_sight(placed, camera, size)
         if backdrop.ndim > 1:
             check_shape(camera, size)
-        lights, has_color = Setup.of(options["lighting"], placed, camera.view, up), "color" in names
+        lights, has_color = Setup.of(options["lighting"], placed, camera.view, up, options["shadows"]), "color" in names
         return Shot(
             placed,
             camera,

@@ -62,6 +62,14 @@ def reflected(look: Look, V: Array, L: Array) -> Array:
     return NL * mix(dielectric, specular * F_Schlick(look.color, VH), look.metallic)
 
 
+def reflected_of_old(look: Look, V: Array, L: Array) -> Array:
+    N, H = look.normal, unit(V + L + 1e-6 * look.normal)
+    NL, k, alpha = cosine(N, L).clip(0), (look.roughness + 1) ** 2 / 8, np.maximum(look.roughness**2, 0.002)
+    specular = np.pi * D_GGX(N, H, alpha) / (4 * mix(NL, 1, k) * mix(np.abs(cosine(N, V)), 1, k))
+    F = F_Schlick(mix(DIELECTRIC, look.color, look.metallic), np.abs(cosine(V, H)))
+    return NL * look.occlusion * mix(look.color * (1 - DIELECTRIC) * (1 - look.metallic), specular, F)
+
+
 def DFG(NV: Array, alpha: Array) -> Array:
     """(2, n, 1)."""
     powers = np.arange(4)

@@ -10,7 +10,7 @@ from ...values.color import to_srgb
 from ..filter.anisotropic import filter_anisotropic
 from ..shared.ray import Ray
 from .prefilter import WHOLE_SPHERE, sharp
-from .tone import developed
+from .tone import developed, gamma_encoded
 
 
 def sky(render_pass: RenderPass, environment: Environment, ray: Ray) -> Array:
@@ -23,5 +23,6 @@ def sky(render_pass: RenderPass, environment: Environment, ray: Ray) -> Array:
     light = filter_anisotropic(
         panorama, (point + WHOLE_SPHERE / 2) * per_radian, slope * (not render_pass.poses.parallel)
     )
-    result[seen, :3], result[seen, 3] = to_srgb(developed(light * environment.gain, render_pass).clip(0, 1)), 1
+    encode = gamma_encoded if render_pass.tone_mapping == "gamma" else to_srgb
+    result[seen, :3], result[seen, 3] = encode(developed(light * environment.gain, render_pass).clip(0, 1)), 1
     return np.rint(255 * result)

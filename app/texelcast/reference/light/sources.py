@@ -6,7 +6,7 @@ from ...plan.render.light.lights import Illumination
 from ...values.arrays import Array
 from ..mapping.hit import dot
 from ..state import PassState
-from .brdf import Look, lobe_direction, reflected, reflected_surroundings
+from .brdf import Look, lobe_direction, reflected, reflected_of_old, reflected_surroundings
 from .environment import irradiance_on, radiance_from
 from .shadow import light_reaching
 
@@ -28,7 +28,9 @@ def light_from(
     environment = state.render_pass.environment if lights.has_environment else None
     irradiance = lights.ambient + (irradiance_on(environment, look.normal) if environment else 0)
     total = look.color * irradiance * look.occlusion
-    if shiny:
+    is_old = state.render_pass.tone_mapping == "gamma"
+    reflect = reflected_of_old if is_old else reflected
+    if shiny and not is_old:
         R = lobe_direction(look, V)
         radiance = lights.ambient + (radiance_from(environment, R, look.roughness) if environment else 0)
         softbox = np.linalg.norm(lights.sheen) + R @ lights.sheen[:, None]
@@ -37,8 +39,8 @@ def light_from(
         )
     for i in range(len(lights.colors)):
         color, L = arriving(lights, i, position)
-        if lights.shadows:
+        if i < len(lights.shadows):
             world = position + state.render_pass.poses.to_world[:3, 3]
             color = color * light_reaching(lights.shadows[i], state.shadows[i], world, face_normal)[:, None]
-        total = total + color * (reflected(look, V, L) if shiny else look.color * dot(look.normal, L).clip(0)[:, None])
+        total = total + color * (reflect(look, V, L) if shiny else look.color * dot(look.normal, L).clip(0)[:, None])
     return total

@@ -20,3 +20,7 @@ def pbr_neutral(light: Array) -> Array:
 def developed(light: Array, render_pass: RenderPass) -> Array:
     exposed = light * render_pass.exposure
     return pbr_neutral(exposed) if render_pass.tone_mapping == "neutral" else exposed
+
+
+def gamma_encoded(light: Array) -> Array:
+    return np.maximum(light, 0) ** (1 / 2.2)

@@ -6,10 +6,11 @@ from ...plan.render.flags import Flag
 from ...plan.render.light.lights import Illumination
 from ...scene.texture import Slot
 from ...values.arrays import Array, unit
+from ...values.color import linear_rgba, to_linear, to_srgb
 from ..light.brdf import Look, mix
 from ..light.normal import as_seen, own_normal, tangent_frame
 from ..light.sources import light_from
-from ..light.tone import developed
+from ..light.tone import developed, gamma_encoded
 from ..shared.color import straight
 from ..shared.draw import Triangles
 from ..shared.ray import Ray
@@ -55,13 +56,27 @@ def lit(state: PassState, lights: Illumination, t: Triangles, s: Surface, ray: R
     return light_from(state, lights, look, t.has(Flag.SHINY), position, -unit(forward), seen_side)
 
 
+def encoded_tint(t: Triangles, s: Surface) -> Array:
+    if t.has(Flag.COLORS):
+        return s.blend(to_srgb(t.draw.color * linear_rgba(t.corner_values(t.draw.geometry.colors))))
+    return to_srgb(tint_at(t, s))
+
+
 def color_at(state: PassState, t: Triangles, s: Surface, ray: Ray) -> Array:
     lights, translucent = state.render_pass.lights, t.has(Flag.TRANSLUCENT)
     tint, base = tint_at(t, s), texture_at(state, t, s, Slot.BASE)
-    color = (straight(base) if translucent or t.has(Flag.HOLES) else base) * tint
-    light = lit(state, lights, t, s, ray, color[:, :3]) if t.has(Flag.LIT) and lights else color[:, :3]
+    texel = straight(base) if translucent or t.has(Flag.HOLES) else base
+    color, is_gamma = texel * tint, state.render_pass.tone_mapping == "gamma"
+    if is_gamma and not t.has(Flag.LIT):
+        color[:, :3] = to_linear(to_srgb(texel) * encoded_tint(t, s))[:, :3]
+    light = color[:, :3]
+    if t.has(Flag.LIT) and lights:
+        last = ((tint + 1e-6) / (t.draw.color + 1e-6))[:, :3] if is_gamma else 1
+        light = last * lit(state, lights, t, s, ray, (texel * t.draw.color)[:, :3] if is_gamma else light)
     light = light + t.draw.emissive * texture_at(state, t, s, Slot.EMISSIVE)[:, :3]
     if t.has(Flag.LIT) or not lights:
         light = developed(light, state.render_pass)
+    if is_gamma:
+        light = gamma_encoded(light) if t.has(Flag.LIT) else to_srgb(light)
     alpha = color[:, 3:] if translucent else np.ones((len(color), 1))
     return np.hstack([np.minimum(light, 1) * alpha, alpha]) * (not t.has(Flag.HOLDOUT))

@@ -40,9 +40,10 @@ class Setup:
     beams: tuple[Beam, ...]
     environment: EnvironmentLight | None
     sheen: Array
+    casting: int  # how many of the beams, from the first, may cast shadows
 
     @staticmethod
-    def of(lighting: Lights, placed: Placement, view: Array, up: Up) -> "Setup | None":
+    def of(lighting: Lights, placed: Placement, view: Array, up: Up, shadows: Any = True) -> "Setup | None":
         """None stands for no lighting."""
         parts: Any = list(lighting) if isinstance(lighting, Sequence) and not isinstance(lighting, str) else [lighting]
         if not all(isinstance(part, str | Light) for part in parts):
@@ -55,7 +56,11 @@ class Setup:
             parts = names = ["headlight"]
         lights = [light for part in parts for light in (_named(part, placed, up) if part in names else [part])]
         to_world = np.linalg.inv(view[:3, :3])
-        beams = [_in_world(light, to_world) for light in lights if isinstance(light, Beam)]
+        given = [light for light in lights if isinstance(light, Beam)]
+        casting = list(shadows) if isinstance(shadows, list | tuple) else given
+        if not all(light in given for light in casting):
+            raise ArgumentError("shadows may list only directional, point and spot lights that are in lighting")
+        beams = [_in_world(light, to_world) for light in sorted(given, key=lambda light: light not in casting)]
         limits.check("directional, point and spot lights", len(beams), limits.LIGHTS)
         ambient = sum((_color(light) for light in lights if isinstance(light, AmbientLight)), np.zeros(3))
         environment = next((light for light in lights[::-1] if isinstance(light, EnvironmentLight)), None)
@@ -63,7 +68,14 @@ class Setup:
             warn("a frame has one EnvironmentLight, so only the last is used")
         sheen = to_world @ SHEEN
         sheen *= math.hypot(*SHEEN) / math.hypot(*sheen)
-        return Setup(tuple(names), ambient, tuple(beams), environment, sheen * ("headlight" in names))
+        return Setup(
+            tuple(names),
+            ambient,
+            tuple(beams),
+            environment,
+            sheen * ("headlight" in names),
+            sum(light in casting for light in given),
+        )
 
 
 @dataclass(frozen=True)
@@ -76,7 +88,7 @@ class Illumination:
     colors: Array  # (n, 4)
     cones: Array  # (n, 4)
     has_environment: bool
-    shadows: Sequence[ShadowMap] = ()  # one for each light, or none
+    shadows: Sequence[ShadowMap] = ()  # for the first so many lights
 
     @staticmethod
     def of(setup: Setup, origin: Array, shadows: Sequence[ShadowMap]) -> "Illumination":
