@@ -3,7 +3,7 @@ import sys
 
 import texelcast as tc
 
-from . import baking, drivers, gradients, light, pictures, processes, scenes, stages, warps, window
+from . import adapters, baking, drivers, light, pictures, processes, scenes, stages, warps, window
 
 BENCHMARKS = [
     *(
@@ -15,7 +15,8 @@ BENCHMARKS = [
         scenes.shiny,
         light.environment,
         drivers.drivers,
-        gradients.gradients,
+        adapters.gradients,
+        adapters.pyrender_adapter,
         window.viewer,
         warps.shrinking,
         warps.plain,

@@ -1,10 +1,13 @@
-"""One step of a fit, forwards and backwards, beside a plain frame of the same mesh."""
+"""Other libraries' interfaces, beside a plain frame of the same mesh."""
+
+import functools
 
 import numpy as np
 
 import texelcast as tc
+import texelcast.compat.pyrender as pr
 
-from .measure import medians, table
+from .measure import medians, require_alike, table
 from .subjects import orbit, photo
 
 
@@ -38,6 +41,7 @@ def steps_of(mesh, side):
 
 
 def gradients():
+    """One step of a fit, forwards and backwards."""
     rows = []
     for quads, side in (((60, 50), 256), ((320, 160), 512)):
         mesh = tc.shapes.torus(1, 0.45, *quads)
@@ -52,5 +56,59 @@ def gradients():
     table(
         "A step with gradients, in ms and as a multiple of a frame",
         ["Torus", "`tc.render`", "Colours", "A texture", "Colours, batch of 8"],
+        rows,
+    )
+
+
+def bodies(mesh, size):
+    vertices, normals, faces = mesh.vertices.astype(np.float32), mesh.normals, mesh.triangles
+    skin = pr.MetallicRoughnessMaterial(metallicFactor=0, baseColorFactor=(1.0, 1.0, 1.0, 1.0))
+    scene, pose = pr.Scene(ambient_light=(0.2, 0.2, 0.2)), np.linalg.inv(np.diag([1, 1, -1, 1]) @ orbit(0).view)
+    scene.add(pr.PerspectiveCamera(np.pi / 4), pose=pose)
+    scene.add(pr.DirectionalLight(intensity=2), pose=pose)
+    holder = scene.add(pr.Mesh([pr.Primitive(vertices, normals, indices=faces, material=skin)]))
+    node = tc.Node(tc.Mesh(vertices, faces, normals=normals), tc.Material(metallic=0, roughness=1, double_sided=False))
+    look = {
+        "lighting": [tc.AmbientLight(), tc.DirectionalLight(-pose[:3, 2], intensity=2 / np.pi)],
+        "background": "white",
+    }
+
+    def own(number, anew=False):
+        if anew:
+            node.mesh = tc.Mesh(vertices * (1 + number / 999), faces, normals=normals)
+        return tc.render(node, orbit(0), size, ("color", "depth"), **look).color[..., :3]
+
+    def adapter(number, anew=False):
+        if anew:
+            holder.mesh = pr.Mesh([pr.Primitive(vertices * (1 + number / 999), normals, indices=faces, material=skin)])
+        return pr.OffscreenRenderer(*size).render(scene)[0]
+
+    require_alike("the adapter", own(0), adapter(0), 35)
+    return own, adapter
+
+
+def pyrender_adapter():
+    rows = []
+    for quads, size in (((100, 70), (640, 480)), ((320, 160), (1920, 1080))):
+        mesh = tc.shapes.torus(1, 0.45, *quads)
+        for anew in (False, True):
+            # Each runs on its own for a while, since taking turns would upload the scene anew for every frame.
+            turns = [
+                [medians({"": functools.partial(each, anew=anew)}, 5, 1)[""] for each in bodies(mesh, size)]
+                for _ in range(7)
+            ]
+            own, adapter = np.median(turns, axis=0).tolist()
+            rows.append(
+                [
+                    f"{len(mesh.triangles):,} triangles, {size[0]}×{size[1]}",
+                    "Made anew" if anew else "Still",
+                    own,
+                    adapter,
+                    f"{adapter / own:.2f}",
+                ]
+            )
+    table(
+        "pyrender's interface, with a new OffscreenRenderer for each frame",
+        ["Scene", "Mesh", "`tc.render`, ms", "Adapter, ms", "Multiple"],
         rows,
     )

@@ -235,3 +235,15 @@ def test_another_driver_computes_what_the_window_shows(start, tmp_path, name):
     program.xdotool("key", "i", "mousemove", 400, 300, "windowsize", program.window, 700, 560, "sleep", 1, "key", "i")
     program.shows(tc.render(tc.load("cube"), tc.load("cube").camera, (700, 560)).color[200:400, 290:450], 290, 200)
     program.finish()
+
+
+def test_pyrenders_viewer_opens_a_window(start):
+    code = """if True:
+        import trimesh, texelcast.compat.pyrender as pyrender
+        scene = pyrender.Scene(bg_color=(0, 0, 255))
+        scene.add(pyrender.Mesh.from_trimesh(trimesh.creation.icosphere()))
+        pyrender.Viewer(scene, use_raymond_lighting=True)
+    """
+    program = start("-c", code)
+    eventually(lambda: program.screen()[400, 20].tolist() == [0, 0, 255] and 120 < program.screen()[240, 320, 0] < 170)
+    program.finish()

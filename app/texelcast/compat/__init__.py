@@ -10,7 +10,7 @@ from ..errors import warn
 
 __all__ = ["install"]
 
-_LIBRARIES = ("nvdiffrast",)
+_LIBRARIES = ("nvdiffrast", "pyrender")
 
 
 class _Aliases:
@@ -32,7 +32,7 @@ class _Aliases:
 
 
 def install() -> None:
-    """From now on, `import nvdiffrast.torch` gives texelcast's adapter, even if that library is installed."""
+    """From now on, `import nvdiffrast.torch` and `import pyrender` give our adapters, even if those are installed."""
     if any(isinstance(finder, _Aliases) for finder in sys.meta_path):
         return
     for library in _LIBRARIES:

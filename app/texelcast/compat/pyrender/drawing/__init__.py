@@ -1,0 +1,1 @@
+"""From pyrender's objects to texelcast's. What has not changed is not converted again."""

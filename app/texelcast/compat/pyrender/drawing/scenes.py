@@ -1,0 +1,120 @@
+"""A whole scene under some flags: its nodes, its lights and its camera."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .... import AmbientLight, Camera, DirectionalLight, Material, Mesh, Node, PointLight, SpotLight, limits
+from ....errors import warn
+from ....scene.light import Beam
+from ....values.arrays import Array, Size
+from .. import light as their_lights
+from .. import node as their_nodes
+from ..constants import GLTF, RenderFlags
+from ..primitive import Primitive
+from ..scene import Scene
+from .keeping import kept
+from .materials import material_of, strongest
+from .meshes import facing, mesh_of, normal_lines, outlines
+
+_NORMALS = Material(color=(0.1, 0.1, 1), line_width=1)
+_SHADOW_FLAGS = {
+    DirectionalLight: RenderFlags.SHADOWS_DIRECTIONAL,
+    PointLight: RenderFlags.SHADOWS_POINT,
+    SpotLight: RenderFlags.SHADOWS_SPOT,
+}
+
+
+def camera_of(scene: Scene, size: Size) -> Camera:
+    if not (node := scene.main_camera_node):
+        raise ValueError("the scene has no camera")
+    projection, pose = (
+        np.asarray(node.camera.get_projection_matrix(width=size[0], height=size[1])),
+        scene.get_pose(node),
+    )
+    state = size, projection.tobytes(), pose.tobytes()
+    return kept(node.camera, "camera", state, lambda: Camera.from_matrices(np.linalg.inv(pose), projection, size=size))
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """With no camera, nothing is made that holds only for one viewpoint."""
+
+    scene: Scene
+    flags: int
+    point_size: float
+    camera: Camera | None = None
+
+    def nodes(self, only: Mapping[their_nodes.Node, Any] | None = None) -> Iterator[tuple[their_nodes.Node, Node]]:
+        """Ours, each with the one that it stands for."""
+        for node, pose in self.scene._poses():
+            if node.mesh and node.mesh.is_visible and (only is None or node in only):
+                for primitive in node.mesh.primitives:
+                    for number, matrix in enumerate([pose] if primitive.poses is None else pose @ primitive.poses):
+                        for mesh, material in self._parts(primitive, matrix, number):
+                            yield node, Node(mesh, material, matrix=matrix)
+
+    def _parts(self, source: Primitive, matrix: Array, number: int) -> Iterator[tuple[Mesh, Material]]:
+        flags, has_faces = self.flags, source.mode >= GLTF.TRIANGLES
+        is_flat = bool(flags & (RenderFlags.FLAT | RenderFlags.SEG | RenderFlags.DEPTH_ONLY))
+        is_culled = not (source.material.doubleSided or flags & RenderFlags.SKIP_CULL_FACES)
+        is_wire = (
+            source.material.wireframe != bool(flags & RenderFlags.FLIP_WIREFRAME) or flags & RenderFlags.ALL_WIREFRAME
+        )
+        is_wire = has_faces and is_wire and not flags & RenderFlags.ALL_SOLID
+        mesh = shown = mesh_of(source, is_flat)
+        if is_wire:
+            shown = outlines(source, mesh, self._eye(matrix) if is_culled else None, number)
+        elif not is_flat and mesh.normals is None and (eye := self._eye(matrix)) is not None:
+            shown = facing(source, mesh, eye, number)
+        sizes = {"line_width": 1, "point_size": self.point_size}
+        yield shown, material_of(source.material, is_flat, shown.uv is not None, double_sided=not is_culled, **sizes)
+        for flag in (RenderFlags.VERTEX_NORMALS, RenderFlags.FACE_NORMALS):
+            if flags & flag and not flags & (RenderFlags.SEG | RenderFlags.DEPTH_ONLY):
+                yield normal_lines(source, mesh, flag == RenderFlags.FACE_NORMALS), _NORMALS
+
+    def _eye(self, matrix: Array) -> Array | None:
+        """Homogeneous, in a mesh's own space."""
+        if not self.camera:
+            return None
+        eye = (0, 0, -1, 0) if self.camera.projection == "parallel" else (0, 0, 0, 1)
+        return np.linalg.pinv(self.camera.view @ matrix) @ eye
+
+    def look(self) -> dict[str, Any]:
+        """Options for `render` or `show`."""
+        if self.flags & RenderFlags.FLAT:
+            return {"lighting": "none", "tone_mapping": "gamma"}
+        beams = [_beam(node, pose) for node, pose in self.scene._poses() if node.light]
+        if len(beams) > limits.LIGHTS:
+            warn(f"the scene has {len(beams)} lights, and only the strongest {limits.LIGHTS} are used")
+            beams = sorted(beams, key=lambda beam: -beam.intensity)[: limits.LIGHTS]
+        color = self.scene.ambient_light
+        ambient = kept(self.scene, "ambient", color.tobytes(), lambda: AmbientLight(*strongest(color)))
+        casting = [beam for beam in beams if self.flags & _SHADOW_FLAGS[type(beam)]]
+        return {"lighting": [ambient, *beams], "shadows": casting, "tone_mapping": "gamma"}
+
+
+def _beam(node: their_nodes.Node, pose: Array) -> Beam:
+    light = node.light
+
+    def make() -> Beam:
+        color, intensity = strongest(light.color * light.intensity / math.pi)
+        if isinstance(light, their_lights.SpotLight):
+            inner, outer = (min(math.degrees(angle), 90) for angle in (light.innerConeAngle, light.outerConeAngle))
+            return SpotLight(
+                pose[:3, 3],
+                -pose[:3, 2],
+                color,
+                intensity,
+                range=light.range,
+                inner=min(inner, outer),
+                outer=max(outer, 1e-6),
+            )
+        if isinstance(light, their_lights.PointLight):
+            return PointLight(pose[:3, 3], color, intensity, range=light.range)
+        return DirectionalLight(-pose[:3, 2], color, intensity)
+
+    return kept(node, "light", (light._stamp, light.color.tobytes(), pose.tobytes()), make)
