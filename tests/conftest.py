@@ -13,7 +13,7 @@ from .display import virtual_display
 from .strict import StrictDevice
 
 DRIVER_FOLDERS = ("bake", "gpu", "shaders", "warp")
-ALWAYS, WITH_ALL = ("plain", "strict"), ("webgpu", "software")
+ALWAYS, WITH_ALL = ("plain",), ("strict", "webgpu", "software")
 
 for _variable in (
     "DISPLAY",

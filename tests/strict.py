@@ -1,4 +1,4 @@
-"""Makes llvmpipe as unforgiving as a GPU. conftest.py runs the tests of shaders, pipeline and warps under it too.
+"""Makes llvmpipe as unforgiving as a GPU. With --all, conftest.py runs the tests that draw under it too.
 
 - New memory holds garbage.
 - The shaders take the shape that they have on a GPU.

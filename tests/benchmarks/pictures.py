@@ -18,8 +18,7 @@ from texelcast.values.pictures import picture_of
 
 from ..display import virtual_display
 from ..test_docs import examples
-from .subjects import checks, text
-from .truth import supersampled
+from .subjects import checks, supersampled, text
 from .warps import QUADS, SHRINKERS, SIDE, SIZE, opencv
 
 FOLDER = Path(__file__).parents[2] / "docs/pictures"

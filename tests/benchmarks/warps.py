@@ -8,8 +8,7 @@ from PIL import Image
 import texelcast as tc
 
 from .measure import medians, psnr, ratio, require_alike, table
-from .subjects import checks, photo, text
-from .truth import matrix_onto, supersampled
+from .subjects import checks, matrix_onto, photo, supersampled, text
 
 SIDE, SIZE = 1536, (400, 304)
 QUADS = (

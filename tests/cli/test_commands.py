@@ -193,9 +193,11 @@ def test_back_faces_can_be_culled(command):
 
 def test_with_no_driver_the_message_says_what_to_install_and_the_reference_still_works(tmp_path):
     no_driver = {"__EGL_VENDOR_LIBRARY_FILENAMES": str(tmp_path / "none.json"), "cwd": tmp_path}
+    no_driver |= {"VK_ICD_FILENAMES": str(tmp_path / "none.json"), "MESA_GL_VERSION_OVERRIDE": "3.3"}
     for words in (["doctor"], ["render", "cube", "-o", "a.png"], ["batch", "cube", "-o", "out"]):
         done = texelcast(*words, **no_driver)
-        assert done.returncode == 1 and "apt-get install" in done.stderr and len(done.stderr.splitlines()) == 1
+        assert done.returncode == 1 and len(done.stderr.splitlines()) == 1
+        assert 0 < done.stderr.find("pip install") < done.stderr.find("apt-get install")
     assert (
         texelcast("render", "cube", "-o", "a.png", "--size", "32", "--backend", "reference", **no_driver).returncode
         == 0

@@ -71,7 +71,7 @@ def test_the_argument_beats_the_variable_and_a_number_stays_opengls(monkeypatch)
 
 def test_with_no_driver_the_pip_line_comes_first_and_every_reason_follows(monkeypatch):
     pretend(monkeypatch, opengl=["broken"])
-    with pytest.raises(DeviceError, match=r"available\. Run: \S*pip install.*it is broken.*software is.*webgpu is"):
+    with pytest.raises(DeviceError, match=r"available\. Run: \S+ -m pip install.*it is broken.*software is.*webgpu is"):
         choice.open_driver("auto", None)
 
 
@@ -90,7 +90,7 @@ def test_a_stack_of_coplanar_quads_is_drawn_twice_at_most_and_settle_declares_it
     costs, verdicts, run, sufficed = [], [], Kernel.run, Lists.sufficed
 
     def recorded(kernel, *items, **inputs):
-        costs.extend([inputs["cost"]] * (kernel.stage == "settle"))
+        costs.extend([inputs.get("cost")] * (kernel.stage == "settle"))
         run(kernel, *items, **inputs)
 
     monkeypatch.setattr(Kernel, "run", recorded)

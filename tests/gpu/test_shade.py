@@ -291,7 +291,7 @@ def test_black_stays_black_where_it_fades_to_nothing():
 
 def test_gamma_encodes_first_and_mixes_afterwards(backend):
     def middle(node, **options):
-        return flat(node, size=(9, 1), tone_mapping="gamma", backend=backend, **options).color[0, 4].tolist()
+        return flat(node, size=(9, 1), samples=1, tone_mapping="gamma", backend=backend, **options).color[0, 4].tolist()
 
     dim = middle(rectangle(0, 0, 9, 1), lighting=tc.AmbientLight(intensity=0.01))
     assert dim == [31, 31, 31, 255]  # 255 · 0.01 ^ (1 / 2.2)

@@ -134,7 +134,7 @@ def render_flag(name: str, kind: Any, option: Option) -> Decorator:
         return choice(
             flag, named[0], option.help, None if isinstance(option.default, Usual) else option.default or None
         )
-    if kind == bool | None:
+    if get_args(kind)[:1] == (bool,):
         return click.option(f"{flag}/--no-{flag[2:]}", default=None, help=option.help)
     number = next((each for each in (int, float) if kind == each | None), None)
     return click.option(flag, type=number, metavar=_METAVARS.get(name), default=option.default, help=option.help)
