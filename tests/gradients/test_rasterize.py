@@ -76,6 +76,7 @@ def test_gradients_match_finite_differences():
 
     assert smooth(pos, values)[0].any()
     assert torch.autograd.gradcheck(smooth, (pos, values.requires_grad_()), fast_mode=True)
+    assert torch.autograd.gradcheck(lambda pos: smooth(pos, values)[0], pos, fast_mode=True)  # a shorter way back
     assert not dr.rasterize(CONTEXT, pos, faces, (5, 6), grad_db=False)[1].requires_grad
 
 

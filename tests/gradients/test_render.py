@@ -49,6 +49,9 @@ def test_gradients_match_finite_differences(name):
         return tt.render(vertices, mesh.triangles, CAMERAS[name], (24, 18), colors=colors, uv=uv, texture=texture).color
 
     assert torch.autograd.gradcheck(color, inputs, eps=1e-8, fast_mode=True)
+    assert torch.autograd.gradcheck(
+        lambda each: color(each, None, inputs[2], None), inputs[0], eps=1e-8, fast_mode=True
+    )
 
 
 def test_depth_has_the_surfaces_gradient():

@@ -114,8 +114,8 @@ def test_under_a_fisheye_and_across_a_panoramas_seam(count):
     disc = slope_at(1.0, lambda r: tt.render(r * vertices + torch.tensor([0, 0, 2.0]), faces, fisheye).mask.sum())
     assert disc == pytest.approx(2 * math.pi * 60**2 * angle * rate, rel=0.02)
 
-    panorama = tc.Camera(lens="equirectangular", size=(256, 128))
-    steradians = torch.sin((torch.arange(128) + 0.5) * math.pi / 128)[:, None] * (math.pi / 128) ** 2
+    panorama = tc.Camera(lens="equirectangular", size=(512, 256))  # so that the ball is as large as the others
+    steradians = torch.sin((torch.arange(256) + 0.5) * math.pi / 256)[:, None] * (math.pi / 256) ** 2
     cap = slope_at(
         1.0, lambda r: (tt.render(r * vertices - torch.tensor([0, 0, 2.0]), faces, panorama).mask * steradians).sum()
     )

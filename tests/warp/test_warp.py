@@ -9,8 +9,7 @@ from texelcast.values import choices
 from texelcast.warp import channels as warp_channels
 
 from ..benchmarks.measure import psnr
-from ..benchmarks.subjects import checks, photo
-from ..benchmarks.truth import supersampled
+from ..benchmarks.subjects import checks, photo, supersampled
 from ..helpers import difference, noise
 
 FILTERS = choices.options(choices.Filter)

@@ -117,9 +117,9 @@ class _Batch:
         covered = Covered.of(np.stack(ids), self.positions.device)
         hits = Hits(covered, self.positions, self.topology, Grid(self.size))
         numbers = torch.from_numpy(covered.triangles + 1).to(hits.u)
-        rast = covered.spread(torch.stack([hits.u, hits.v, hits.depth_over_w(), numbers]))
-        with torch.set_grad_enabled(self.grad_db and torch.is_grad_enabled()):
-            return rast, covered.spread(hits.slopes) if self.output_db else rast.new_zeros(*covered.shape, 0)
+        rast = covered.spread(torch.stack([hits.u, hits.v, hits.depth_over_w, numbers]))
+        slopes = hits.slopes if self.grad_db else hits.slopes.detach()
+        return rast, covered.spread(slopes) if self.output_db else rast.new_zeros(*covered.shape, 0)
 
 
 def rasterize(

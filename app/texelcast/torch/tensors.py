@@ -71,12 +71,15 @@ class Covered(NamedTuple):
         pixels = np.flatnonzero(ids >= 0)
         return Covered(ids.shape, torch.from_numpy(pixels).to(device), ids.take(pixels))
 
+    def rows(self, values: Tensor, triangles: Array) -> Tensor:
+        """(3, k): where each of the triangle's corners lies among values (1 or n, vertices, c)."""
+        index = torch.from_numpy(triangles.take(self.triangles, axis=1)).to(self.pixels)
+        return index + self.pixels // math.prod(self.shape[1:]) * values.shape[1] if len(values) > 1 else index
+
     def corners(self, values: Tensor, triangles: Array) -> list[Tensor]:
-        """Of values (1 or n, vertices, c), the (c, k) at each of the triangle's three corners."""
-        table, index = columns(values), torch.from_numpy(triangles.take(self.triangles, axis=1)).to(self.pixels)
-        if len(values) > 1:
-            index += self.pixels // math.prod(self.shape[1:]) * values.shape[1]
-        return [take(table, corner) for corner in index]
+        """The (c, k) at each of the three."""
+        table = columns(values)
+        return [take(table, corner) for corner in self.rows(values, triangles)]
 
     def read(self, images: Tensor, channels: int) -> Tensor:
         """(channels, k): the first channels of (n, height, width, c) at these pixels."""

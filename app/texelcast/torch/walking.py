@@ -13,6 +13,7 @@ from .rays import Rays
 from .topology import NO_EDGE, Topology, next_edge, paired
 
 MOST_STEPS = 1024
+_GRAIN = 2.0**-20  # of the coordinates' size. Places that are closer differ only by rounding.
 _UNRELATED = np.sqrt([2, 3, 5])  # so that one number tells a place
 
 
@@ -54,8 +55,10 @@ class Walker:
         """Joins the open edges that lie on each other. Vertices at one place then go by the number of one of them."""
         edges, vertices = self.topology.open_edges, self.topology.rows.ravel()
         ends = vertices[np.stack([edges, next_edge(edges)])]
+        places = self.points.take(ends.ravel(), axis=1)
+        grain = _GRAIN * 2.0 ** np.frexp(np.nanmax(np.abs(places), initial=0))[1]
         _, first, place = np.unique(
-            dot(_UNRELATED, self.points.take(ends.ravel(), axis=1)),
+            dot(_UNRELATED, np.rint(places / grain)),
             return_index=True,
             return_inverse=True,
             equal_nan=False,
