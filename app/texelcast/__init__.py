@@ -30,6 +30,7 @@ from .version import __version__
 from .viewer import show
 from .warp.functions import rectify, remap, reproject, warp, warp_perspective
 from .warp.map import WarpMap
+from .warp.stitching import stitch
 
 __all__ = [
     "AmbientLight",
@@ -65,6 +66,7 @@ __all__ = [
     "save",
     "shapes",
     "show",
+    "stitch",
     "transform",
     "turntable",
     "visible",

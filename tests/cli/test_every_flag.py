@@ -30,6 +30,7 @@ USUAL = {
     "rectify": f"images/0000.png {CORNERS} -o out/a.png",
     "undistort": "images/0000.png --fov 60 --distortion -0.2,0,0,0 -o out/a.png",
     "reproject": "images/0000.png --fov 60 --to-fov 70 -o out/a.png",
+    "stitch": "images/0000.png images/0001.png --fov 250 -o out/a.png",
     "bake": "ring.glb --cameras transforms.json --size 16 -o out/a.glb",
     "samples": "out",
     "doctor": "",

@@ -18,6 +18,7 @@ from .images import rectify, warp
 from .info import demos, info, samples
 from .lenses import reproject, undistort
 from .scenes import render, show_cube, view
+from .stitch import stitch
 
 EXAMPLE = """\b
 Examples:
@@ -38,7 +39,7 @@ class Commands(click.Group):
 
 @click.group(
     cls=Commands,
-    commands=[view, render, warp, rectify, undistort, reproject, bake, batch, info, samples, demos, doctor],
+    commands=[view, render, warp, rectify, undistort, reproject, stitch, bake, batch, info, samples, demos, doctor],
     invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     epilog=EXAMPLE,

@@ -23,6 +23,8 @@ from .pictures import Pictures, warping
 from .spelling import SIZE
 
 LENSES = choices.options(choices.Lens)
+CUBE_FACES = {"front": (0, 0), "right": (90, 0), "back": (180, 0), "left": (-90, 0), "up": (0, 90), "down": (0, -90)}
+"""Each with its yaw and pitch."""
 
 common = options.together(
     click.argument("image", type=options.PATH),
@@ -57,7 +59,7 @@ def undistort(image: Path, output: Path, **values: Any) -> None:
     epilog="\b\nExample:\n  texelcast reproject panorama.jpg --to pinhole --to-fov 70 --yaw 90 -o east.png",
 )
 @common
-@click.option("--to", metavar="LENS|PATH", default="pinhole", show_default=True, help="A lens, or a camera's file.")
+@click.option("--to", metavar="LENS|PATH", default="pinhole", show_default=True, help="A lens, cube, or a camera file.")
 @click.option("--to-fov", type=float, help="The result's vertical field of view.  [default: 60, or 180 for a fisheye]")
 @click.option("--yaw", type=float, default=0.0, help="Turn this many degrees to the right.")
 @click.option("--pitch", type=float, default=0.0, help="Then tilt this many degrees up.")
@@ -67,18 +69,37 @@ def reproject(image: Path, output: Path, onto: Path | None, **values: Any) -> No
     """Show an image as another lens would see it from the same place.
 
     An image that is twice as wide as it is high is taken to be a panorama, unless its lens is given.
+    With --to cube, it writes six faces, whose names end in _front, _right, _back, _left, _up and _down.
     """
     known, to = _known_camera(image, output, values), values["to"]
-    target = None if to in LENSES else _from_file(Path(to), output, values)
+    target = None if to in (*LENSES, "cube") else _from_file(Path(to), output, values)
     pictures = Pictures(image, onto, output, values, (known.size if known else None, target.size if target else None))
     source = _source(known, pictures, values)
     size = values["size"] or (None if pictures.beneath is None else size_of(pictures.beneath))
+    if to == "cube":
+        _write_cube(pictures, source, image, size or (max(len(pictures.source) // 2, 1),) * 2)
+        return
     if target is None:
         target = Camera(fov=60 if to == "pinhole" else None, view=source.view, lens=to)
         size = size or _usual_size(source, size_of(pictures.source), to)
-    turn = transform.rotation((-values["pitch"], values["yaw"], -values["roll"]), order="zxy").T
-    target = with_lens(target, fov=values["to_fov"]).replace(view=turn @ target.view)
+    target = turned(with_lens(target, fov=values["to_fov"]), values["yaw"], values["pitch"], values["roll"])
     _write(pictures, source, target, size, clear_outside=source.lens != "equirectangular")
+
+
+def turned(camera: Camera, yaw: float, pitch: float = 0, roll: float = 0) -> Camera:
+    return camera.replace(view=transform.rotation((-pitch, yaw, -roll), order="zxy").T @ camera.view)
+
+
+def _write_cube(pictures: Pictures, source: Camera, image: Path, size: Size) -> None:
+    values, output = pictures.values, pictures.output
+    front = turned(Camera(fov=values["to_fov"] or 90, view=source.view), values["yaw"], values["pitch"], values["roll"])
+    paths = {face: output.with_stem(f"{output.stem}_{face}") for face in CUBE_FACES}
+    protect([] if values["overwrite"] else [image], paths.values())
+    with options.renderer(values) as renderer:
+        for face, angles in CUBE_FACES.items():
+            pictures.output = paths[face]
+            geometry = WarpMap.reproject(size_of(pictures.source), source, turned(front, *angles), size)
+            pictures.write(geometry, renderer, clear_outside=source.lens != "equirectangular")
 
 
 def _usual_size(source: Camera, size: Size, lens: choices.Lens) -> Size:

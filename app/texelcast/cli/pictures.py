@@ -48,11 +48,11 @@ class Pictures:
         """`calibrated` has the sizes of the two images' cameras."""
         self.output, self.values, self.kind = output, values, format_for(output)
         protect([] if values["overwrite"] else filter(None, (image, onto)), [output])
-        self.source, self.form = _read(image, calibrated[0])
+        self.source, self.form = read_picture(image, calibrated[0])
         self.alpha = values["alpha"] if self.form.alpha or values["alpha"] else False
         self.beneath, self.exif = None, self.form.exif
         if onto is not None:
-            was_linear, (self.beneath, self.form) = self.form.linear, _read(onto, calibrated[1])
+            was_linear, (self.beneath, self.form) = self.form.linear, read_picture(onto, calibrated[1])
             if was_linear != self.form.linear:
                 self.source = with_colors(
                     self.source, (lambda light: to_srgb(light).clip(0, 1)) if was_linear else to_linear
@@ -105,7 +105,7 @@ class Pictures:
         return (light if channels > 2 else np.array([light[:3].mean(), light[3]]))[:channels]
 
 
-def _read(path: Path, calibrated: Size | None) -> tuple[Array, Form]:
+def read_picture(path: Path, calibrated: Size | None) -> tuple[Array, Form]:
     with about(path):
         pixels, form = decode_image(read_bytes(path), calibrated=calibrated)
     warn_of_pages(path, form)

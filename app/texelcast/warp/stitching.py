@@ -1,0 +1,131 @@
+"""Joins the images of cameras that stand at one place."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ..errors import ArgumentError, TexelcastWarning
+from ..render import Renderer
+from ..scene.camera import Camera
+from ..scene.lens.optics import pixel_centres
+from ..scene.lens.projecting import optics_of
+from ..values.arguments import instance
+from ..values.arrays import Array, Size
+from ..values.choices import Backend
+from ..values.color import to_linear, to_srgb
+from ..values.image import ImageLike, colors_of, has_alpha, picture, rescaled, size_of, with_channels
+from .levelling import gains_of
+from .map import WarpMap
+
+SURVEY_SIZE = (256, 128)
+"""Of the panorama in which the images' exposures are compared."""
+RIM = 2.5
+"""Pixels inside a fisheye's circle that may have the black around it mixed in."""
+REACH = 1.0
+"""Pixels beyond its edge that an image still covers, so that rounding leaves no gap between two that only touch."""
+
+
+def stitch(
+    images: Iterable[ImageLike],
+    cameras: Iterable[Camera],
+    target: Camera,
+    size: Size | None = None,
+    *,
+    level: bool = True,
+    backend: Backend = "gpu",
+    renderer: Renderer | None = None,
+) -> Array:
+    """What `target` would see, from the images of cameras at its place. Where none sees anything, it is zero.
+
+    Each is shrunk with the area filter, and fades out towards its edges. The result has the first image's dtype.
+
+    Args:
+        images: (height, width[, 1 to 4]), all with the same channels. Integers are sRGB, and floats are linear light.
+        cameras: one for each image, with any lens.
+        target: any camera, such as `Camera(lens="equirectangular")`.
+        size: (width, height) of the result. By default the target's own, or else about as fine as the first image.
+        level: even out exposure and white balance where the images overlap, keeping their average.
+        backend, renderer: as for `warp`.
+    """
+    pictures, lenses = [picture("each of images", image) for image in images], list(cameras)
+    if not pictures or len(pictures) != len(lenses):
+        raise ArgumentError(f"there must be a camera for each image, not {len(lenses)} for {len(pictures)}")
+    if len({with_channels(each).shape[2] for each in pictures}) > 1:
+        raise ArgumentError("the images must all have the same number of channels")
+    for camera in (*lenses, target):
+        instance("each camera", camera, Camera)
+    parts = [_Part(*pair, {"backend": backend, "renderer": renderer}) for pair in zip(pictures, lenses, strict=True)]
+    size = size or target.size or _usual_size(parts[0], target)
+    gains = np.ones((len(parts), 1))
+    if level and len(parts) > 1:
+        with warnings.catch_warnings(action="ignore", category=TexelcastWarning):  # they come again below
+            survey = Camera(lens="equirectangular", view=target.view)
+            gains = gains_of(
+                *map(np.array, zip(*(part.seen_by(survey, SURVEY_SIZE, -RIM)[:2] for part in parts), strict=True))
+            )
+
+    total: Any = 0
+    weights: Any = 0
+    coverage: Any = 0
+    for part, gain in zip(parts, gains, strict=True):
+        light, weight, alpha = part.seen_by(target, size)
+        total, weights = total + light * gain.astype(np.float32) * weight[..., None], weights + weight
+        coverage = np.maximum(coverage, alpha)
+    return _like(pictures[0], total / np.maximum(weights, 1e-30)[..., None], coverage)
+
+
+class _Part:
+    def __init__(self, image: Array, camera: Camera, engine: dict[str, Any]) -> None:
+        self.image, self.camera, self.engine = image, camera, engine
+        self.optics = optics_of(camera, size_of(image))
+        self.radius = self._circle() if camera.lens == "fisheye" else np.inf
+
+    def _circle(self) -> float:
+        """The radius of the largest circle that fits, if all is black beyond it, as in a circular fisheye's picture."""
+        step, (x, y), (width, height) = max(len(self.image) // 128, 1), self.optics.center, self.optics.size
+        radius, some = min(x, y, width - x, height - y), colors_of(self.image[::step, ::step]).max(axis=2)
+        away = np.linalg.norm(np.indices(some.shape)[::-1].transpose(1, 2, 0) * step + 0.5 - (x, y), axis=2)
+        inside, outside = some[away < radius], some[away > 1.05 * radius]
+        is_circular = inside.size and outside.size and np.quantile(outside, 0.9) <= 0.15 * np.median(inside)
+        return radius if is_circular else np.inf
+
+    def _light(self) -> Array:
+        """With the colours just inside its circle drawn outwards, so that no filter meets the black."""
+        pixels = with_channels(self.image)
+        if self.radius < np.inf:
+            offsets = pixel_centres(self.optics.size) - self.optics.center
+            shrink = np.minimum(
+                max(self.radius - RIM, 0) / np.linalg.norm(offsets, axis=2, keepdims=True).clip(1e-9), 1
+            )
+            pixels = pixels[*(offsets * shrink + self.optics.center).astype(int).transpose(2, 0, 1)[::-1]]
+        light = np.array(rescaled(pixels, np.float32))
+        if pixels.dtype.kind != "f":
+            colors_of(light)[...] = to_linear(colors_of(light))
+        return light
+
+    def seen_by(self, target: Camera, size: Size, reach: float = REACH) -> tuple[Array, Array, Array]:
+        """Its light, its weight and its alpha at each of the target's pixels."""
+        geometry = WarpMap.reproject(self.optics.size, self.camera, target, size)
+        light, points = geometry.apply(self._light(), wrap="clamp", **self.engine), geometry.coordinates(**self.engine)
+        margins = np.minimum(points, self.optics.size - points)
+        depth = np.minimum(margins.min(axis=2), self.radius - np.linalg.norm(points - self.optics.center, axis=2))
+        share = (
+            np.ones(depth.shape) if self.optics.period else np.nan_to_num(depth + reach).clip(0) / min(self.optics.size)
+        )
+        alpha = (light[..., -1] if has_alpha(light) else 1) * (share > 0)
+        return np.nan_to_num(colors_of(light)), (share**2 * alpha).astype(np.float32), alpha
+
+
+def _usual_size(first: _Part, target: Camera) -> Size:
+    if target.lens != "equirectangular":
+        return first.optics.size
+    height = max(round(np.pi * min(first.optics.focal)), 1)
+    return 2 * height, height
+
+
+def _like(image: Array, light: Array, coverage: Array) -> Array:
+    colors = light if image.dtype.kind == "f" else to_srgb(light.clip(0, 1))
+    result = rescaled(np.dstack([colors, coverage]) if has_alpha(with_channels(image)) else colors, image.dtype)
+    return result if image.ndim == 3 else result[..., 0]
