@@ -104,7 +104,9 @@ Hit locate(vec2 p, out float covered) {
         if (CUT_BY_QUAD) by_quad = coverage(to_quad, p, vec2(1));
     } else if (GEOMETRY == TABLE) {
         hit = from_table(ivec2(p));
-        if (CUT_BY_SOURCE) by_source = coverage(with_area(hit), vec2(source_size));
+        Hit footprint = with_area(hit);
+        if (WRAP_ACROSS == WRAP_REPEAT) footprint.uv.x = 0.5 * float(source_size.x);  // a band has no left or right edge
+        if (CUT_BY_SOURCE) by_source = coverage(footprint, vec2(source_size));
     } else {
         float area;
         int cell = cell_at(p, area), address = 4 * max(cell, 0);

@@ -44,6 +44,7 @@ UNUSUAL = {
     **dict.fromkeys(("photos", "masks"), "other"),
     "output": "out/b.png",
     "size": "9x7",
+    **dict.fromkeys(("span", "to_span"), "-90,90,-30,30"),
     "grid": "2x2",
     "aspect": "3",
     "distortion": "0.4,0,0,0",

@@ -12,7 +12,8 @@ from ..files.writing import protect
 from ..scene import transform
 from ..scene.camera import Camera
 from ..scene.lens.changes import with_lens
-from ..scene.lens.projecting import is_bent
+from ..scene.lens.projecting import is_bent, span_of
+from ..scene.lens.span import WHOLE, extent_of, panorama_size
 from ..values import choices
 from ..values.arrays import Size
 from ..values.image import size_of
@@ -20,7 +21,7 @@ from ..warp.map import WarpMap
 from . import options
 from .cameras import NOTHING_TO_PICK, picked
 from .pictures import Pictures, warping
-from .spelling import SIZE
+from .spelling import SIZE, SPAN
 
 LENSES = choices.options(choices.Lens)
 CUBE_FACES = {"front": (0, 0), "right": (90, 0), "back": (180, 0), "left": (-90, 0), "up": (0, 90), "down": (0, -90)}
@@ -61,6 +62,8 @@ def undistort(image: Path, output: Path, **values: Any) -> None:
 @common
 @click.option("--to", metavar="LENS|PATH", default="pinhole", show_default=True, help="A lens, cube, or a camera file.")
 @click.option("--to-fov", type=float, help="The result's vertical field of view.  [default: 60, or 180 for a fisheye]")
+@click.option("--span", type=SPAN, help="The degrees that the image shows, if it is a part of a panorama.")
+@click.option("--to-span", type=SPAN, help="The degrees that the result shows, if it is a panorama.")
 @click.option("--yaw", type=float, default=0.0, help="Turn this many degrees to the right.")
 @click.option("--pitch", type=float, default=0.0, help="Then tilt this many degrees up.")
 @click.option("--roll", type=float, default=0.0, help="Then lean this many degrees to the right.")
@@ -68,7 +71,7 @@ def undistort(image: Path, output: Path, **values: Any) -> None:
 def reproject(image: Path, output: Path, onto: Path | None, **values: Any) -> None:
     """Show an image as another lens would see it from the same place.
 
-    An image that is twice as wide as it is high is taken to be a panorama, unless its lens is given.
+    Unless its lens is given, an image is a panorama if its XMP says so, or if it is twice as wide as it is high.
     With --to cube, it writes six faces, whose names end in _front, _right, _back, _left, _up and _down.
     """
     known, to = _known_camera(image, output, values), values["to"]
@@ -77,13 +80,18 @@ def reproject(image: Path, output: Path, onto: Path | None, **values: Any) -> No
     source = _source(known, pictures, values)
     size = values["size"] or (None if pictures.beneath is None else size_of(pictures.beneath))
     if to == "cube":
-        _write_cube(pictures, source, image, size or (max(len(pictures.source) // 2, 1),) * 2)
+        options.name_unused("a cube's faces are no panoramas", "to_span")
+        _write_cube(
+            pictures, source, image, size or (max(_whole_size(source, size_of(pictures.source))[1] // 2, 1),) * 2
+        )
         return
     if target is None:
-        target = Camera(fov=60 if to == "pinhole" else None, view=source.view, lens=to)
-        size = size or _usual_size(source, size_of(pictures.source), to)
+        target = Camera(fov=60 if to == "pinhole" else None, view=source.view, lens=to, span=values["to_span"])
+        size = size or _usual_size(source, size_of(pictures.source), target)
+    elif values["to_span"]:
+        target = target.replace(span=values["to_span"])
     target = turned(with_lens(target, fov=values["to_fov"]), values["yaw"], values["pitch"], values["roll"])
-    _write(pictures, source, target, size, clear_outside=source.lens != "equirectangular")
+    _write(pictures, source, target, size, clear_outside=span_of(source) != WHOLE)
 
 
 def turned(camera: Camera, yaw: float, pitch: float = 0, roll: float = 0) -> Camera:
@@ -99,14 +107,21 @@ def _write_cube(pictures: Pictures, source: Camera, image: Path, size: Size) -> 
         for face, angles in CUBE_FACES.items():
             pictures.output = paths[face]
             geometry = WarpMap.reproject(size_of(pictures.source), source, turned(front, *angles), size)
-            pictures.write(geometry, renderer, clear_outside=source.lens != "equirectangular")
+            pictures.write(geometry, renderer, clear_outside=span_of(source) != WHOLE)
 
 
-def _usual_size(source: Camera, size: Size, lens: choices.Lens) -> Size:
-    width, height = size
+def _whole_size(source: Camera, size: Size) -> Size:
+    """Of a panorama, that of the whole sphere at the same scale."""
+    width, height = np.rint(size * (extent_of(WHOLE) / extent_of(span_of(source)))).astype(int).tolist()
+    return width, height
+
+
+def _usual_size(source: Camera, size: Size, target: Camera) -> Size:
+    width, height = _whole_size(source, size)
     if source.lens != "equirectangular":
-        return (2 * width, width) if lens == "equirectangular" else size
-    return {"pinhole": (-(-width // 3), -(-width // 4)), "fisheye": (height, height)}.get(lens, size)
+        return panorama_size(target.span, 2 * width) if span_of(target) else size
+    same = panorama_size(target.span, width) if target.span else (width, height)
+    return {"pinhole": (-(-width // 3), -(-width // 4)), "fisheye": (height, height)}.get(target.lens, same)
 
 
 def _source(known: Camera | None, pictures: Pictures, values: dict[str, Any]) -> Camera:
@@ -115,13 +130,17 @@ def _source(known: Camera | None, pictures: Pictures, values: dict[str, Any]) ->
         camera = known
     elif values["fov"] or values["lens"] in LENSES[1:]:
         camera = Camera(lens=values["lens"] or "pinhole")
-    elif width == 2 * height and not (values["lens"] or values["distortion"]):
+    elif ((pictures.span or values.get("span")) and not (values["lens"] or values["distortion"])) or (
+        width == 2 * height and not (values["lens"] or values["distortion"])
+    ):
         camera = Camera(lens="equirectangular")
     elif focal := focal_in(pictures.exif, (width, height)):
         camera = Camera(focal)
     else:
         raise click.UsageError("say how the image was taken, with --camera, or with --fov and perhaps --lens")
-    return with_lens(camera, values["lens"], values["distortion"], values["fov"])
+    camera = with_lens(camera, values["lens"], values["distortion"], values["fov"])
+    span = values.get("span") or camera.span or (span_of(camera) and pictures.span)
+    return camera.replace(span=span) if span else camera
 
 
 def _known_camera(image: Path, output: Path, values: dict[str, Any]) -> Camera | None:
@@ -144,4 +163,6 @@ def _from_file(
 
 def _write(pictures: Pictures, source: Camera, target: Camera, size: Size | None, clear_outside: bool) -> None:
     with options.renderer(pictures.values) as renderer:
-        pictures.write(WarpMap.reproject(size_of(pictures.source), source, target, size), renderer, clear_outside)
+        pictures.write(
+            WarpMap.reproject(size_of(pictures.source), source, target, size), renderer, clear_outside, span_of(target)
+        )

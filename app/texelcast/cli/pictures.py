@@ -9,11 +9,13 @@ import numpy as np
 
 from ..errors import printable
 from ..files.images.form import Form
+from ..files.images.photo_sphere import span_in
 from ..files.images.reader import decode_image, palette_indices, warn_of_pages
 from ..files.images.writer import format_for, write_in_form
 from ..files.reading import about, read_bytes
 from ..files.writing import protect
 from ..render import Renderer
+from ..scene.lens.span import Span
 from ..values import choices
 from ..values.arrays import Array, Size
 from ..values.color import linear_rgba, rgba, to_linear, to_srgb
@@ -50,7 +52,7 @@ class Pictures:
         protect([] if values["overwrite"] else filter(None, (image, onto)), [output])
         self.source, self.form = read_picture(image, calibrated[0])
         self.alpha = values["alpha"] if self.form.alpha or values["alpha"] else False
-        self.beneath, self.exif = None, self.form.exif
+        self.beneath, self.exif, self.span = None, self.form.exif, self.form.span
         if onto is not None:
             was_linear, (self.beneath, self.form) = self.form.linear, read_picture(onto, calibrated[1])
             if was_linear != self.form.linear:
@@ -59,7 +61,10 @@ class Pictures:
                 )
             self.form = replace(self.form, palette=None, bilevel=False)
 
-    def write(self, geometry: WarpMap, renderer: Renderer, clear_outside: bool = False) -> None:
+    def write(
+        self, geometry: WarpMap, renderer: Renderer, clear_outside: bool = False, span: Span | None = None
+    ) -> None:
+        """`span` is that of the result, if it is a panorama."""
         if self.beneath is not None or self.values["wrap"] != "fill":
             options.name_unused("--onto or --wrap says what lies outside the image", "fill")
         if not has_alpha(self.source):
@@ -68,7 +73,8 @@ class Pictures:
         as_mask = (
             values["filter"] == "nearest" and self.kind.indexed and not isinstance(fill, str) and np.size(fill) == 1
         )
-        form = replace(form, alpha=self.alpha is not False, palette=form.palette if as_mask else None)
+        span = span or (None if self.beneath is None else form.span)
+        form = replace(form, span=span, alpha=self.alpha is not False, palette=form.palette if as_mask else None)
         if form.palette:
             source = palette_indices(form)
         added_alpha = clear_outside and not form.palette and self._takes_alpha()
@@ -107,6 +113,6 @@ class Pictures:
 
 def read_picture(path: Path, calibrated: Size | None) -> tuple[Array, Form]:
     with about(path):
-        pixels, form = decode_image(read_bytes(path), calibrated=calibrated)
+        pixels, form = decode_image(data := read_bytes(path), calibrated=calibrated)
     warn_of_pages(path, form)
-    return pixels, form
+    return pixels, replace(form, span=span_in(data))

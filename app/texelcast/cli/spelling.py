@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from ..errors import ArgumentError
+from ..scene.lens.span import checked_span
 from ..values.arguments import image_size, positive
 from ..values.arrays import Size
 from ..values.color import Color, rgba
@@ -86,5 +87,6 @@ COLOR = Spelled("COLOR", color_in)
 POINTS = Spelled('"x,y x,y x,y x,y"', numbers_in)
 NUMBERS = Spelled("K1,K2,...", numbers_in)
 VECTOR = Spelled("X,Y,Z", lambda text: numbers_in(text, 3))
+SPAN = Spelled("W,E,S,N", lambda text: checked_span([(found := numbers_in(text, 4))[:2], found[2:]]))
 RANGE = Spelled("LOW,HIGH", lambda text: tuple(numbers_in(text, 2)))
 OUTPUTS = Spelled("NAME,...", lambda text: output_names(re.findall(r"[^\s,;]+", text)))

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from ..scene.camera import Camera
+from ..scene.lens.projecting import span_of
 from ..scene.node import Node
 from ..values.arrays import Array
 from ..values.choices import Output
-from ..values.image import size_of
+from ..values.image import image_array, size_of
 from ..values.outputs import DEPTHS
 from ..values.pictures import picture_of
-from .images.writer import format_for, write_image
+from .images.form import Form
+from .images.writer import format_for, write_image, write_in_form
 from .writing import replacing
 
 
@@ -47,4 +49,5 @@ def write_outputs(
         if depth_scale is not None and name in DEPTHS:
             write_image(target, values, depth_scale=depth_scale)
         else:
-            write_image(target, values if lossless else picture_of(name, values))
+            picture = values if lossless else picture_of(name, values)
+            write_in_form(target, image_array(name, picture), Form(span=span_of(camera)))

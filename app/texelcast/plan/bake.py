@@ -66,4 +66,4 @@ class View:
 
     @property
     def goes_round(self) -> bool:
-        return bool(self.render_pass.poses.optics and self.render_pass.poses.optics.period)
+        return bool(self.render_pass.poses.optics and self.render_pass.poses.optics.goes_round)

@@ -106,9 +106,10 @@ class WarpJob:
 
     @property
     def wraps(self) -> tuple[WarpWrap, WarpWrap]:
-        """Across and down. A panorama has no outside."""
-        is_panorama = isinstance(self.geometry, Lenses) and self.geometry.source.period
-        return ("repeat", "clamp") if is_panorama else (self.wrap, self.wrap)
+        """Across and down. A whole panorama has no outside, and a band of one has it only above and below."""
+        if not (isinstance(self.geometry, Lenses) and self.geometry.source.goes_round):
+            return self.wrap, self.wrap
+        return "repeat", "clamp" if self.geometry.source.span[1] == (-90, 90) else self.wrap
 
     @property
     def fades_over_a_texel(self) -> bool:
@@ -123,7 +124,7 @@ class WarpJob:
             and ((self.geometry.source >= 0) & (self.geometry.source <= self.source_size)).all()
         ):
             return False
-        return self.wraps[0] == "fill"
+        return self.wraps[1] == "fill"
 
     def blank(self) -> Array:
         channels, dtype = (

@@ -75,10 +75,14 @@ class Cover:
         optics = self.state.render_pass.poses.optics
         assert optics
         cones, boxes = cone_of(self.corners[triangles]), pixels_of_cone(optics, self.corners[triangles], radius)
+        if optics.period and not optics.goes_round:
+            turns = np.floor(boxes[0][:, 0] / optics.period) * optics.period
+            boxes[0][:, 0], boxes[1][:, 0] = boxes[0][:, 0] - turns, boxes[1][:, 0] - turns
+            boxes[0][boxes[1][:, 0] > optics.period, 0] = 0
         low, high = (np.ceil(bound - offset).clip(-1e6, 1e6).astype(int) for bound in boxes)
         left, right = (
             (low[:, 0], np.minimum(high[:, 0], low[:, 0] + optics.size[0]))
-            if optics.period
+            if optics.goes_round
             else (low[:, 0].clip(0), high[:, 0].clip(max=optics.size[0]))
         )
         for owner, y in _expanded(low[:, 1].clip(tile.y), high[:, 1].clip(max=tile.y + tile.height)):

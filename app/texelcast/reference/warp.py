@@ -113,7 +113,8 @@ def locate(job: WarpJob, p: Array) -> tuple[Hit, Array]:
             flat = np.abs(determinant(hit.slope))[:, None, None] < 1e-6
             sides = np.where(flat, np.eye(2) * np.maximum(2 * reach_of(hit.slope), 1e-3)[:, None], hit.slope)
             sides = np.broadcast_to(np.eye(2), sides.shape) if job.fades_over_a_texel else sides
-            shares.append(np.nan_to_num(coverage(hit._replace(slope=sides), job.source_size, blends)))
+            uv = np.where([job.wraps[0] == "repeat", False], job.source_size[0] / 2, hit.uv)  # as for a band
+            shares.append(np.nan_to_num(coverage(hit._replace(uv=uv, slope=sides), job.source_size, blends)))
     else:
         hit, area = through_grids(geometry, p, job.cut_by_quad)
         if job.cut_by_source:

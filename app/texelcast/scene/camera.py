@@ -20,6 +20,7 @@ from .lens.changes import reprojected
 from .lens.conventions import FLIP_Y, FLIP_Z, coefficients
 from .lens.optics import pixel_centres
 from .lens.projecting import is_bent, optics_of, to_ray_space, view_rays
+from .lens.span import checked_span, extent_of, intrinsics_of
 from .lens.undistorting import pinhole_for
 
 if TYPE_CHECKING:
@@ -48,12 +49,13 @@ class Camera(Immutable):
         skew: pixels to the right for each unit of y/z downwards, as in OpenCV's K[0, 1].
         near: nothing nearer than this z is drawn. By default, everything in front of the camera is.
         far: nothing further than this z is drawn. For a fisheye or a panorama, both are distances from the eye.
-        lens: "pinhole", "fisheye" or "equirectangular". The last always shows the whole sphere, with +z at its middle.
+        lens: "pinhole", "fisheye" or "equirectangular". The last is a panorama, with +z at the angles (0, 0).
         distortion: OpenCV's coefficients: 4, 5, 8 or 12 for a pinhole, and 4 for a fisheye.
         size: (width, height) of the image that `focal` and `center` are for. It is the default for rendering, and at
             any other size the view is scaled as the photograph would be.
         name: such as that of its photograph.
         mask_path: an image that is black where `bake` is to ignore that photograph.
+        span: ((west, east), (south, north)): the degrees that a panorama shows. By default it is the whole sphere.
     """
 
     def __init__(
@@ -73,6 +75,7 @@ class Camera(Immutable):
         size: Size | None = None,
         name: str = "",
         mask_path: str | os.PathLike[str] | None = None,
+        span: ArrayLike | None = None,
     ) -> None:
         self.lens = choose("lens", lens, Lens)
         self.distortion = None if distortion is None else coefficients(distortion, lens)
@@ -103,13 +106,18 @@ class Camera(Immutable):
         if self.far is not None and self.far <= (self.near or 0):
             raise ArgumentError(f"far ({self.far:g}) must lie beyond near ({self.near or 0:g})")
         self.mask_path = None if mask_path is None else _path("mask_path", mask_path)
+        self.span = None if span is None else checked_span(span)
         if lens == "equirectangular":
-            self._name_unused(dict.fromkeys(self._unlike_a_panorama(fov), "a panorama shows the whole sphere"))
+            reason = "a panorama shows its span" if self.span else "a panorama shows the whole sphere"
+            self._name_unused(dict.fromkeys(self._unlike_a_panorama(fov), reason))
+        elif self.span:
+            self._name_unused({"span": 'only the lens "equirectangular" has one'})
 
     def _unlike_a_panorama(self, fov: float | None) -> list[str]:
         """A K that is the panorama's own, as files and `to_opencv` have it, is in order."""
-        size = self.size or np.multiply(2, self.center or np.nan)
-        usual = {"focal": np.divide(size, (math.tau, math.pi)), "center": np.divide(size, 2)}
+        by_focal = np.radians(extent_of(self.span)) * (self.focal or np.nan)
+        size = self.size or (by_focal if self.span else np.multiply(2, self.center or np.nan))
+        usual = dict(zip(("focal", "center"), intrinsics_of(self.span, size), strict=True))
         unlike = [name for name in usual if getattr(self, name) and not np.allclose(getattr(self, name), usual[name])]
         return (
             ["fov"] * (fov is not None and not isinstance(fov, Degrees) and fov != 180)

@@ -81,7 +81,7 @@ class Bent:
     """Of a lens that bends straight lines. Close to one ray, it is a pinhole that looks along that ray."""
 
     def __init__(self, optics: Optics) -> None:
-        self.size, self.wraps = optics.size, bool(optics.period)
+        self.size, self.wraps = optics.size, optics.goes_round
         rays = optics.rays_through(pixel_centres(optics.size).reshape(-1, 2))
         self._directions, self._slopes = rays.direction.T.copy(), rays.slope.T.copy()
         frames = np.concatenate([optics.pixels_of(rays.direction)[1], rays.direction[:, None]], axis=1)

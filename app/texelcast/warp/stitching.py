@@ -11,6 +11,7 @@ from ..render import Renderer
 from ..scene.camera import Camera
 from ..scene.lens.optics import pixel_centres
 from ..scene.lens.projecting import optics_of
+from ..scene.lens.span import panorama_size
 from ..values.arguments import instance
 from ..values.arrays import Array, Size
 from ..values.choices import Backend
@@ -110,10 +111,10 @@ class _Part:
         geometry = WarpMap.reproject(self.optics.size, self.camera, target, size)
         light, points = geometry.apply(self._light(), wrap="clamp", **self.engine), geometry.coordinates(**self.engine)
         margins = np.minimum(points, self.optics.size - points)
+        if self.optics.goes_round:
+            margins[..., 0] = len(self.image)
         depth = np.minimum(margins.min(axis=2), self.radius - np.linalg.norm(points - self.optics.center, axis=2))
-        share = (
-            np.ones(depth.shape) if self.optics.period else np.nan_to_num(depth + reach).clip(0) / min(self.optics.size)
-        )
+        share = np.nan_to_num(depth + reach).clip(0) / min(self.optics.size)
         alpha = (light[..., -1] if has_alpha(light) else 1) * (share > 0)
         return np.nan_to_num(colors_of(light)), (share**2 * alpha).astype(np.float32), alpha
 
@@ -121,8 +122,7 @@ class _Part:
 def _usual_size(first: _Part, target: Camera) -> Size:
     if target.lens != "equirectangular":
         return first.optics.size
-    height = max(round(np.pi * min(first.optics.focal)), 1)
-    return 2 * height, height
+    return panorama_size(target.span, 2 * max(round(np.pi * min(first.optics.focal)), 1))
 
 
 def _like(image: Array, light: Array, coverage: Array) -> Array:

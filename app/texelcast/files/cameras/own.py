@@ -19,7 +19,7 @@ from ..reading import about
 from ..validation import validated
 from .table import camera_from_json
 
-_KEYS = ("K", "R", "t", "lens", "distortion", "projection")
+_KEYS = ("K", "R", "t", "lens", "distortion", "projection", "span")
 
 
 def record_of(camera: Camera, size: Size) -> dict[str, Any]:

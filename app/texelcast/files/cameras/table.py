@@ -27,6 +27,7 @@ class CameraTable(Table):
     size: Pixels | None = None
     name: StrictStr | None = None
     mask_path: StrictStr | None = None
+    span: Rows | None = None
     eye: Vector | None = None
     target: Vector | None = None
     up: Vector | None = None
@@ -56,6 +57,8 @@ def camera_from(table: CameraTable, up: Up = "y") -> Camera:
         if table.K is None:
             raise ArgumentError("R and t need K")
         optics = {key: lens.pop(key) for key in ("distortion", "lens") if key in lens}
+        if table.span and optics.get("lens") == "equirectangular":  # whose K only repeats the span
+            return Camera.from_opencv(table.K, table.R, table.t or (0, 0, 0)).replace(**lens | optics)
         return Camera.from_opencv(table.K, table.R, table.t or (0, 0, 0), **optics).replace(**lens)
     if not given & set(aim):
         return Camera(**lens)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ...errors import ArgumentError, warn
 from ...scene.camera import Camera
+from ...scene.lens.span import WHOLE
 from ...values.arguments import instance
 from ...values.arrays import Size
 from ..reading import PathLike, about, as_path
@@ -52,6 +53,8 @@ def _completed(number: int, camera: Camera, size: Size | None) -> Camera:
     instance("each camera", camera, Camera)
     if camera.projection == "parallel" or camera.skew:
         raise ArgumentError(f"camera {number} is parallel or has skew, which neither format holds")
+    if camera.lens == "equirectangular" and camera.span not in (None, WHOLE):
+        raise ArgumentError(f"camera {number} shows only a part of the sphere, which neither format holds")
     if not (camera.size or size):
         raise ArgumentError(f"camera {number} has no size, so give size=(width, height)")
     if re.search("[\ud800-\udc7f\udd00-\udfff]", camera.name):  # the other surrogates stand for a file name's bytes

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...errors import warn
+from ...scene.lens.span import Span
 from ...values.arrays import Size
 
 
@@ -21,6 +22,7 @@ class Form:
         compression: a TIFF's, by its number.
         palette: a Pillow image of mode "P", whose pixels are indices.
         exif: a Pillow `Exif`.
+        span: what it shows of the sphere, if it is a panorama.
     """
 
     linear: bool = False
@@ -31,6 +33,7 @@ class Form:
     compression: int | None = None
     palette: Any = None
     exif: Any = None
+    span: Span | None = None
 
 
 ORIENTATION_TAG, EXIF_IFD, GPS_IFD = 274, 0x8769, 0x8825

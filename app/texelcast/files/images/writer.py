@@ -19,6 +19,7 @@ from ...values.image import (
     image_array,
     picture,
     rescaled,
+    size_of,
     white,
     with_channels,
     with_colors,
@@ -26,6 +27,7 @@ from ...values.image import (
 from ..reading import PathLike, as_path
 from ..writing import replacing
 from .form import TEXT_TAGS, Form, lasting_exif
+from .photo_sphere import packet_for
 
 
 class Format(NamedTuple):
@@ -49,6 +51,7 @@ FORMATS = {
     ".gif": Format("GIF", indexed=True),
     ".exr": Format("EXR"),
 }
+_TIFF_XMP = 700
 _TIFF_COMPRESSIONS = {1: "raw", 3: "group3", 4: "group4", 5: "tiff_lzw", 8: "tiff_adobe_deflate", 32773: "packbits"}
 """Those that are kept, by their numbers, with Pillow's names. JPEG is kept too, where it can be."""
 _TIFF_JPEG, _TIFF_DEFLATE, _TIFF_FAX = 7, 8, (3, 4)
@@ -110,16 +113,17 @@ def write_in_form(path: Path, array: Array, form: Form, quality: int | None = No
     if kind.name not in ("TIFF", "EXR") and not form.palette:
         pixels = _fitted(path, pixels, kind)
     exif = b"" if form.exif is None else lasting_exif(form.exif)
-    options |= {name: value for name, value in (("dpi", form.dpi), ("exif", exif)) if value}
+    xmp = packet_for(form.span, size_of(pixels)) if form.span else b""
+    options |= {name: value for name, value in (("dpi", form.dpi), ("exif", exif), ("xmp", xmp)) if value}
     with replacing(path) as stream:
         if kind.indexed and (form.palette or form.bilevel):
             _write_indexed(stream, pixels[..., 0], form, options | {"format": kind.name})
         elif kind.name == "TIFF":
-            _write_tiff(stream, pixels, form, quality)
+            _write_tiff(stream, pixels, form, quality, xmp)
         elif kind.name == "EXR":
             _write_exr(path, stream, pixels)
         elif kind.name == "PNG":
-            stream.write(png_bytes(pixels, form.dpi, exif))
+            stream.write(png_bytes(pixels, form.dpi, exif, xmp))
         else:
             save_with_pillow(stream, pillow_image(pixels), format=kind.name, **options)
 
@@ -152,13 +156,14 @@ def _text_tags(form: Form) -> dict[int, str]:
     return {tag: text for tag, text in tags.items() if isinstance(text, str) and text.isascii()}
 
 
-def png_bytes(pixels: Array, dpi: tuple[float, float] | None = None, exif: bytes = b"") -> bytes:
+def png_bytes(pixels: Array, dpi: tuple[float, float] | None = None, exif: bytes = b"", xmp: bytes = b"") -> bytes:
     import imagecodecs
 
     # It insists on the usual strides even along an axis of length 1, which only a reshape is sure to give.
     data = bytes(imagecodecs.png_encode(pixels.ravel().reshape(pixels.shape), level=4))
     chunks = [b"pHYs" + struct.pack(">IIB", *(min(round(dots / 0.0254), 2**31 - 1) for dots in dpi), 1)] if dpi else []
     chunks += [b"eXIf" + exif.removeprefix(b"Exif\0\0")] if exif else []
+    chunks += [b"iTXtXML:com.adobe.xmp" + bytes(5) + xmp] if xmp else []
     notes = ((len(chunk) - 4).to_bytes(4) + chunk + zlib.crc32(chunk).to_bytes(4) for chunk in chunks)
     return b"".join([data[:33], *notes, data[33:]])  # after the header
 
@@ -204,7 +209,7 @@ def _fitted(path: Path, pixels: Array, kind: Format) -> Array:
     return pixels if kind.alpha else over_white(pixels)
 
 
-def _write_tiff(stream: BinaryIO, pixels: Array, form: Form, quality: int | None) -> None:
+def _write_tiff(stream: BinaryIO, pixels: Array, form: Form, quality: int | None, xmp: bytes) -> None:
     import tifffile
 
     channels = pixels.shape[2]
@@ -219,7 +224,8 @@ def _write_tiff(stream: BinaryIO, pixels: Array, form: Form, quality: int | None
         compression=form.compression if kept else _TIFF_DEFLATE,
         compressionargs={"level": quality or 95} if as_jpeg else None,
         resolution=form.dpi,
-        extratags=[(tag, "s", 0, text, True) for tag, text in _text_tags(form).items()],
+        extratags=[(tag, "s", 0, text, True) for tag, text in _text_tags(form).items()]
+        + [(_TIFF_XMP, "B", len(xmp), xmp, True)] * bool(xmp),
         metadata=None,
     )
 

@@ -10,6 +10,7 @@ import numpy as np
 from ...values.arrays import Array, Size
 from ...values.choices import Lens
 from . import equirectangular, fisheye, pinhole
+from .span import WHOLE, Span
 
 COEFFICIENTS = 12
 _MODULES = {"pinhole": pinhole, "fisheye": fisheye, "equirectangular": equirectangular}
@@ -28,6 +29,7 @@ class Optics:
     center: tuple[float, ...]
     skew: float
     size: Size
+    span: Span = WHOLE  # of a panorama
 
     @property
     def k(self) -> Array:
@@ -40,7 +42,12 @@ class Optics:
     @property
     def period(self) -> float:
         """The pixels after which a row comes round to itself, or 0."""
-        return self.size[0] * (self.lens == "equirectangular")
+        return self.size[0] * (360 / (self.span[0][1] - self.span[0][0])) * (self.lens == "equirectangular")
+
+    @property
+    def goes_round(self) -> bool:
+        """Whether the last column lies beside the first."""
+        return self.period == self.size[0]
 
     @property
     def limit(self) -> float:

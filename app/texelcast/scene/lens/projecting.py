@@ -13,6 +13,7 @@ from ...values.arrays import CHUNK, Array, Size, chunks, unit
 from .conventions import FLIP_Y
 from .fisheye import fisheye_radius
 from .optics import Optics, pixel_centres
+from .span import WHOLE, Span, intrinsics_of
 
 if TYPE_CHECKING:
     from ..camera import Camera
@@ -28,7 +29,8 @@ def optics_of(camera: Camera, size: Size | None) -> Optics:
         raise ArgumentError("this camera has no size of its own, so give size=(width, height)")
     size = image_size(camera.size if size is None else size)
     if camera.lens == "equirectangular":
-        return Optics(camera.lens, (), (size[0] / math.tau, size[1] / math.pi), (size[0] / 2, size[1] / 2), 0, size)
+        per_radian, ahead = (tuple(each.tolist()) for each in intrinsics_of(camera.span, size))
+        return Optics(camera.lens, (), per_radian, ahead, 0, size, camera.span or WHOLE)
     own, half = camera.size or size, math.radians(camera.fov or 0) / 2
     radius = math.tan(half)
     if camera.lens == "fisheye" and camera.fov:
@@ -63,3 +65,8 @@ def to_ray_space(camera: Camera, size: Size | None) -> Array:
         optics = optics_of(camera, size)
         matrix[:2, :2], matrix[:2, 2 if camera.projection == "perspective" else 3] = optics.to_pixels, optics.center
     return matrix @ FLIP_Y @ camera.view
+
+
+def span_of(camera: Camera) -> Span | None:
+    """None unless it takes a panorama."""
+    return camera.span or WHOLE if camera.lens == "equirectangular" else None
