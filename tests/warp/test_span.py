@@ -88,5 +88,6 @@ def test_it_is_stored_with_renders_and_refused_where_it_would_be_lost(tmp_path, 
     assert tc.read_cameras("a.npz")[0].span == span == span_in((tmp_path / "a.png").read_bytes())
     with pytest.raises(tc.TexelcastError, match="only a part of the sphere"):
         tc.write_cameras("transforms.json", cropped(span))
+    assert cropped(span).replace(lens="fisheye").span is None
     with pytest.raises(tc.TexelcastError, match="each rising"):
         WHOLE.replace(span=((60, -150), (-90, 30)))

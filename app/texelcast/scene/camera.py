@@ -212,8 +212,8 @@ class Camera(Immutable):
     def replace(self, **changes: Any) -> Self:
         """A copy with the given constructor arguments changed.
 
-        A new `focal`, `fov` or `height` takes the place of the old one, and a new `lens` drops the old distortion,
-        with a warning.
+        A new `focal`, `fov` or `height` takes the place of the old one, and a new `lens` drops the old span, and
+        the old distortion with a warning.
         """
         if any(changes.get(name) is not None for name in _SCALES):
             changes = dict.fromkeys(_SCALES) | changes
@@ -223,7 +223,7 @@ class Camera(Immutable):
                     f"the {self.lens} lens's distortion is dropped, since it means something else to another lens; "
                     "to keep the numbers, give them again as the distortion"
                 )
-            changes = {"distortion": None} | changes
+            changes = {"distortion": None, "span": None} | changes
         return super().replace(**changes)
 
     @classmethod
