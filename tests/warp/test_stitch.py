@@ -46,6 +46,8 @@ def test_alpha_masks_an_image_and_marks_what_none_sees():
     clear, solid = (np.full((64, 64, 4), color, np.uint8) for color in ((255, 0, 0, 0), (0, 99, 0, 255)))
     whole = tc.stitch([clear, solid], [CUBE[0]] * 2, SPHERE)
     assert whole[32, 64].tolist() == [0, 99, 0, 255] and not whole[32, 0].any()
+    with pytest.warns(tc.TexelcastWarning, match="mask_path"):
+        tc.stitch([solid], [CUBE[0].replace(mask_path="mask.png")], SPHERE)
     with pytest.raises(tc.TexelcastError, match="a camera for each image, not 6 for 1"):
         tc.stitch([solid], CUBE, SPHERE)
 

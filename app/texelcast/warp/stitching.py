@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ArgumentError, TexelcastWarning
+from ..errors import ArgumentError, TexelcastWarning, warn
 from ..render import Renderer
 from ..scene.camera import Camera
 from ..scene.lens.optics import pixel_centres
@@ -57,6 +57,8 @@ def stitch(
         raise ArgumentError("the images must all have the same number of channels")
     for camera in (*lenses, target):
         instance("each camera", camera, Camera)
+    if any(camera.mask_path for camera in lenses):
+        warn("stitching does not read the cameras' mask_path; make the images transparent there instead")
     parts = [_Part(*pair, {"backend": backend, "renderer": renderer}) for pair in zip(pictures, lenses, strict=True)]
     size = size or target.size or _usual_size(parts[0], target)
     gains = np.ones((len(parts), 1))
