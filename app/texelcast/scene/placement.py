@@ -99,10 +99,15 @@ def _drawn_vertices(mesh: Mesh) -> Array:
 
 def _outermost(points: Array, origin: Array | float = 0) -> Array:
     while len(points) > 2 * len(_DIRECTIONS):
-        reaches = ((part, _DIRECTIONS @ (points[part] - origin).T) for part in chunks(len(points), 1 << 14))
+        reaches = ((part, _reaches(points[part] - origin)) for part in chunks(len(points), 1 << 14))
         picks = [part.start + pick(reach, axis=1) for part, reach in reaches for pick in (np.argmin, np.argmax)]
         points = points[np.unique(picks)]
     return points.astype(float)
+
+
+def _reaches(points: Array) -> Array:
+    """In small products. A large one wakes the threads of BLAS, which then spin, and take cores from the drawing."""
+    return np.hstack([_DIRECTIONS @ points[part].T for part in chunks(len(points), 1 << 10)])
 
 
 def place(root: Node, time: float | None = None) -> Placement:
