@@ -86,6 +86,8 @@ class ReferenceBackend:
 
 
 def _begin(render_pass: RenderPass, shadows: Sequence[Array] = ()) -> PassState:
+    if render_pass.on_screen is not None:
+        return PassState(render_pass, [render_pass.on_screen.astype(float)], shadows)
     render_pass = deformed(render_pass)
     screens = [
         stroke(draw, to_rays, render_pass) if Flag.STROKE in draw.flags else transform(draw, to_rays, render_pass.poses)

@@ -24,7 +24,7 @@ from .surface import Hits, blend, blend_slopes
 from .tensors import Covered, as_numpy, floats
 from .texture import Boundary, FilterMode, Sampler
 from .topology import Topology, topology_of
-from .visibility import seen
+from .visibility import planned, seen
 
 Filter = Literal["nearest", "bilinear", "trilinear", "anisotropic"]
 Wrap = Literal["repeat", "clamp"]
@@ -146,7 +146,7 @@ def _view(
     sampler: Sampler | None,
     renderer: Renderer | None,
 ) -> Image:
-    found = seen(_mesh(vertices[0], topology), camera, size, "triangle_id", "depth", renderer=renderer)
+    found = seen(planned(_mesh(vertices[0], topology), camera, size, "triangle_id", "depth"), renderer)
     ids = found["triangle_id"][None]
     covered, positions = Covered.of(ids, vertices.device), _positions(vertices, camera, size)
     rays: Rays = bent_rays(optics_of(camera, size)) if is_bent(camera) else Grid(size)

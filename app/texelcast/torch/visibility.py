@@ -1,10 +1,11 @@
 """Asks the compute shaders which triangle each pixel shows."""
 
+import functools
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from ..plan.render.passes import RenderPass
 from ..plan.render.planner import Planner
 from ..plan.render.shot import Shot
 from ..plan.tiles import Tile
@@ -22,13 +23,13 @@ _SCREEN = Camera(1, projection="parallel", view=np.diag([1.0, -1, 1, 1]), center
 """It shows the point (x, y, z) at the pixel (x, y). z/w is linear across the screen, as this camera's depth is."""
 
 
-def seen(
-    mesh: Mesh, camera: Camera, size: Size, *outputs: Output, renderer: Renderer | None = None, **changes: Any
-) -> dict[Output, Array]:
-    """The changes are made to the `RenderPass`."""
+def planned(mesh: Mesh, camera: Camera, size: Size, *outputs: Output) -> RenderPass:
+    return Planner().plan(Shot.of(Node(mesh), camera, size=size, outputs=outputs, options={}))[0]
+
+
+def seen(render_pass: RenderPass, renderer: Renderer | None = None) -> dict[Output, Array]:
     with engine_of(renderer, "gpu") as engine:
-        (render_pass,) = Planner().plan(Shot.of(Node(mesh), camera, size=size, outputs=outputs, options={}))
-        return engine.draw([replace(render_pass, **changes)], Tile(0, 0, *size))[0]
+        return engine.draw([render_pass], Tile(0, 0, *render_pass.size))[0]
 
 
 class ClipSpace:
@@ -37,35 +38,49 @@ class ClipSpace:
     def __init__(self, positions: Array, topology: Topology, part: range, size: Size) -> None:
         self._size, safe = size, is_safe(positions)
         self._numbers: Array | None = None
-        if len(part) == len(topology) and safe.all():
-            self._mesh = topology.mesh(self._on_screen(positions))
-            return
-        rows = topology.rows[part.start : part.stop]
-        is_whole = safe[rows].all(axis=1)
-        pieces, sources = clipped(positions[rows[~is_whole]].astype(float))
-        numbers = np.concatenate([np.flatnonzero(is_whole), np.flatnonzero(~is_whole)[sources]]) + part.start
-        faces = np.concatenate([rows[is_whole], len(positions) + np.arange(3 * len(pieces)).reshape(-1, 3)])
-        vertices = np.concatenate([np.where(safe[:, None], positions, (0, 0, 0, 1)), pieces.reshape(-1, 4)])
-        order = np.argsort(numbers, kind="stable")  # of equally near faces, the earlier wins
-        self._mesh, self._numbers = Mesh(self._on_screen(vertices), faces[order]), np.append(numbers[order], -1)
-
-    def _on_screen(self, positions: Array) -> Array:
-        """Depth is counted from the far plane, where perspective crowds it, and where floats are then finest."""
-        x, y, z, w = positions.T
-        return np.stack([(x / w + 1) * (self._size[0] / 2), (y / w + 1) * (self._size[1] / 2), (z - w) / w], axis=1)
+        if len(part) < len(topology) or not safe.all():
+            positions, topology, self._numbers = _cut_down(positions, safe, topology, part)
+        self._topology, self._places = topology, _on_screen(positions[: topology.bounds[1] + 1], size)
 
     def layer(self, number: int, *more: Output) -> dict[Output, Array]:
         """The ids in that layer from the front, with any further outputs."""
-        changes = {"peeled": number, "backs_first": _shows_backs(self._mesh)}
-        found = seen(self._mesh, _SCREEN, self._size, "triangle_id", *more, renderer=None, **changes)
+        plan = _plan_for if self._numbers is None else _plan_for.__wrapped__  # pieces never come again
+        flat = plan(self._topology, self._size, "triangle_id", *more)
+        backs_first = _shows_backs(self._places[self._topology.rows[:: len(self._topology) // 256 | 1]])
+        found = seen(replace(flat, on_screen=self._places, peeled=number, backs_first=backs_first))
         return found if self._numbers is None else found | {"triangle_id": self._numbers[found["triangle_id"]]}
 
 
-def _shows_backs(mesh: Mesh) -> bool:
-    """Whether a sample of the faces has its backs nearer than its fronts, as when a program flips y."""
-    a, b, c = mesh.vertices[mesh.triangles[:: len(mesh.triangles) // 256 | 1]].T.swapaxes(0, 1)
+def _shows_backs(sample: Array) -> bool:
+    """Whether faces (n, 3, 4) on the screen have their backs nearer than their fronts, as when a program flips y."""
+    a, b, c = sample.T.swapaxes(0, 1)
     is_back = (b[0] - a[0]) * (c[1] - a[1]) > (b[1] - a[1]) * (c[0] - a[0])
-    return bool(is_back.any() and a[2, is_back].mean() < a[2].mean())
+    return bool(is_back.any() and a[3, is_back].mean() < a[3].mean())
+
+
+def _cut_down(positions: Array, safe: Array, topology: Topology, part: range) -> tuple[Array, Topology, Array]:
+    """That part of the triangles in pieces that can be divided by w, and each piece's triangle, followed by −1."""
+    rows = topology.rows[part.start : part.stop]
+    is_whole = safe[rows].all(axis=1)
+    pieces, sources = clipped(positions[rows[~is_whole]].astype(float))
+    numbers = np.concatenate([np.flatnonzero(is_whole), np.flatnonzero(~is_whole)[sources]]) + part.start
+    faces = np.concatenate([rows[is_whole], len(positions) + np.arange(3 * len(pieces)).reshape(-1, 3)])
+    vertices = np.concatenate([np.where(safe[:, None], positions, (0, 0, 0, 1)), pieces.reshape(-1, 4)])
+    order = np.argsort(numbers, kind="stable")  # of equally near faces, the earlier wins
+    return vertices, Topology(faces[order]), np.append(numbers[order], -1)
+
+
+def _on_screen(positions: Array, size: Size) -> Array:
+    """Depth is counted from the far plane, where perspective crowds it, and where floats are then finest."""
+    (x, y, z, w), places = positions.T, np.ones(positions.shape, np.float32)
+    places[:, 0], places[:, 1], places[:, 3] = (x / w + 1) * (size[0] / 2), (y / w + 1) * (size[1] / 2), (z - w) / w
+    return places
+
+
+@functools.lru_cache(maxsize=4)
+def _plan_for(topology: Topology, size: Size, *outputs: Output) -> RenderPass:
+    """It serves every step of a fit, since the vertices come with the pass."""
+    return planned(Mesh(np.zeros((topology.bounds[1] + 1, 3), np.float32), topology.rows), _SCREEN, size, *outputs)
 
 
 class Peeling:

@@ -60,6 +60,7 @@ class Tables:
 
     Attributes:
         vertex_starts, triangle_starts: each draw's first number, and then the end.
+        screen: the heap of that name in shared/screen.glsl.
         sections: the uniforms that say where each part of the heap starts.
     """
 
@@ -91,7 +92,7 @@ class Tables:
         *starts, cells = np.cumsum([0, *lengths.values()]).tolist()
         self._first_record = _cells(records[:1])
         self.sections = dict(zip(lengths, starts, strict=True))
-        self._heap, self._screen, self._planes = (
+        self._heap, self.screen, self._planes = (
             device.keep(f"{name} {part}", rows_for(count), functools.partial(Heap, device, count))
             for part, count in (
                 ("tables", cells),
@@ -123,7 +124,7 @@ class Tables:
             "texels": self._pools.texels.heap.image,
             "rigs": self._pools.rigs.heap.image,
             "tables": self._heap.image,
-            **dict.fromkeys(("screen", "new_screen"), self._screen.image),
+            **dict.fromkeys(("screen", "new_screen"), self.screen.image),
             **dict.fromkeys(("planes", "new_planes"), self._planes.image),
             "only_draw": self._first_record,
             "only_pose": _cells(self._poses[:1]),

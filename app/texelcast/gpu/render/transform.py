@@ -45,6 +45,9 @@ def deform(state: PassState) -> None:
 
 
 def transform(state: PassState) -> None:
+    if state.render_pass.on_screen is not None:
+        state.tables.screen.write(state.tables.vertex_starts[0], state.render_pass.on_screen)
+        return
     if state.render_pass.draws.rigged:
         deform(state)
     starts, faces = state.tables.vertex_starts, state.render_pass.draws.face_draws

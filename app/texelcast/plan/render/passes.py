@@ -103,6 +103,7 @@ class RenderPass:
     shadow_passes: Sequence["RenderPass"] = ()  # one for each map. While it is the same list, they are not redrawn.
     peeled: int = 0  # how many surfaces of an opaque scene are taken away at each pixel, from the front
     backs_first: bool = False  # whether the backs are expected to hide the fronts. Only the speed depends on it.
+    on_screen: Array | None = None  # (v, 4) float32: a lone draw's vertices, in place of those that transform gives
 
     def blank(self, size: Size) -> dict[Output, Array]:
         """Arrays for the outputs, not yet filled."""
