@@ -155,3 +155,14 @@ def test_the_side_that_is_drawn_first_changes_no_pixel(monkeypatch, flip):
             for backs_first in (False, True):
                 patch.setattr("texelcast.torch.visibility._shows_backs", lambda _, answer=backs_first: answer)
                 assert torch.equal(dr.rasterize(CONTEXT, pos, tri, (64, 64))[0], whole)
+
+
+def test_calls_that_share_their_covered_pixels_notice_a_changed_image():
+    pos = torch.tensor([[[-1.0, -1, 0, 1], [1, -1, 0, 1], [1, 1, 0, 1], [-1, 1, 0, 1]]], requires_grad=True)
+    tri, values = torch.tensor([[0, 1, 2], [0, 2, 3]]), torch.ones(4, 1)
+    rast, _ = dr.rasterize(CONTEXT, pos, tri, (8, 8))
+    assert dr.interpolate(values, rast, tri)[0].sum().item() == pytest.approx(64)
+    rast.data[:, :3] = 0  # which torch does not count as a change
+    assert dr.interpolate(values, rast, tri)[0].sum().item() == pytest.approx(40)
+    of_faces = dr.interpolate(torch.tensor([[0.0], [1]]), rast, torch.tensor([[0, 0, 0], [1, 1, 1]]))[0]
+    assert torch.allclose(of_faces[..., 0], (rast[..., 3] == 2).float())

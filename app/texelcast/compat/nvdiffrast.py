@@ -16,10 +16,11 @@ import torch
 from torch import Tensor
 
 from ..torch.antialias import antialias as antialiased
+from ..torch.covered import Covered
 from ..torch.mipmaps import Pyramid, levels_of
 from ..torch.rays import Grid
 from ..torch.surface import Hits, blend, blend_slopes
-from ..torch.tensors import Covered, as_numpy, columns, floats, integers
+from ..torch.tensors import as_numpy, columns, floats, integers
 from ..torch.texture import Boundary, FilterMode, Sampler
 from ..torch.topology import Topology, topology_of
 from ..torch.visibility import ClipSpace, Peeling
@@ -201,7 +202,7 @@ def interpolate(
     attr = _per_vertex("attr", attr, rast, "c")
     topology, channels = topology_of("tri", tri, attr.shape[1]), attr.shape[2]
     covered = Covered.of(_ids(rast, topology), rast.device)
-    rows = covered.rows(attr, topology.corners)
+    rows = covered.rows(attr, topology)
     values = covered.spread(blend(attr, rows, covered.read(rast, 2)))
     if isinstance(diff_attrs, str) and diff_attrs != "all":
         raise ArgumentError(f"diff_attrs must be 'all' or a list of channels, not {diff_attrs!r}")

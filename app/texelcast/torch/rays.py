@@ -11,13 +11,14 @@ from ..scene.lens.optics import Optics, pixel_centres
 from ..values.arrays import Array, Size
 from .tensors import take
 
-Corner = tuple[Tensor, Tensor, Tensor]
-"""A vertex as one pixel sees it: (x, y, w), where x/w and y/w are pixels from that pixel's centre."""
+Corners = tuple[Tensor, Tensor, Tensor]
+"""Vertices as one pixel sees them: x, y and w, where x/w and y/w are pixels from that pixel's centre."""
 
 
 class Rays(Protocol):
     size: Size
     wraps: bool  # whether the last column lies beside the first
+    scale: tuple[float, float, float, float]  # by which the vertices are multiplied before they are `centred`
 
     def directions(self, pixels: Array) -> Array:
         """(3, k)."""
@@ -25,11 +26,14 @@ class Rays(Protocol):
     def slopes(self, pixels: Array) -> Array:
         """(2, 3, k): how the directions change for a step along a row, and for a step to the next row."""
 
-    def centred(self, corners: list[Tensor], pixels: Tensor) -> list[Corner]:
-        """Takes a (4, k) for each corner."""
+    def frames(self, pixels: Tensor, dtype: torch.dtype) -> Tensor:
+        """What the next two need to know of the pixels."""
 
-    def pulled_back(self, by_step: Tensor, pixels: Tensor) -> Corner:
-        """The gradient for a vertex's (x, y, w), from the (2, k) for its centred x and y."""
+    def centred(self, corners: Tensor, frames: Tensor) -> Corners:
+        """Takes (4, 3, k)."""
+
+    def pulled_back(self, by_centred: Tensor, frames: Tensor) -> Tensor:
+        """(3, m, k): the gradient for vertices' x, y and w, from that for their centred x and y, and perhaps w."""
 
 
 class Grid:
@@ -38,47 +42,41 @@ class Grid:
     wraps = False
 
     def __init__(self, size: Size) -> None:
-        self.size = size
-        self._places = _places(size)
+        self.size, self.scale = size, (size[0] / 2, size[1] / 2, 1.0, 1.0)
 
     def directions(self, pixels: Array) -> Array:
-        rows, across = np.divmod(pixels, self.size[0])
-        return np.stack([self._places[0][across], self._places[1][rows], np.ones(len(pixels))])
+        (width, height), rows = self.size, pixels // self.size[0]
+        return np.array(
+            [(2 * (pixels - rows * width) + 1) / width - 1, (2 * rows + 1) / height - 1, np.ones(len(rows))]
+        )
 
     def slopes(self, pixels: Array) -> Array:
         return np.repeat((np.eye(2, 3) * 2 / np.array(self.size)[:, None])[..., None], len(pixels), axis=2)
 
-    def centred(self, corners: list[Tensor], pixels: Tensor) -> list[Corner]:
-        (width, height), (across, up) = self.size, self._centres(pixels, corners[0].dtype)
-        return [
-            (x.addcmul(across, w, value=-1).mul_(width / 2), y.addcmul(up, w, value=-1).mul_(height / 2), w)
-            for x, y, _, w in corners
-        ]
+    def frames(self, pixels: Tensor, dtype: torch.dtype) -> Tensor:
+        return take(_to_middle(self.size, dtype, pixels.device), pixels)
 
-    def pulled_back(self, by_step: Tensor, pixels: Tensor) -> Corner:
-        (across, up), x, y = (
-            self._centres(pixels, by_step.dtype),
-            by_step[0] * (self.size[0] / 2),
-            by_step[1] * (self.size[1] / 2),
-        )
-        return x, y, -(x * across + y * up)
+    def centred(self, corners: Tensor, frames: Tensor) -> Corners:
+        x, y = corners[:2].addcmul(frames[:, None], corners[3])
+        return x, y, corners[3]
 
-    def _centres(self, pixels: Tensor, dtype: torch.dtype) -> Tensor:
-        return take(_all_centres(self.size, dtype, pixels.device), pixels)
+    def pulled_back(self, by_centred: Tensor, frames: Tensor) -> Tensor:
+        by_w = (by_centred[:1] * frames[0]).addcmul_(by_centred[1], frames[1])
+        return torch.cat([by_centred[:2], by_w + by_centred[2] if len(by_centred) > 2 else by_w])
 
 
 @functools.lru_cache(maxsize=4)
-def _all_centres(size: Size, dtype: torch.dtype, device: torch.device) -> Tensor:
+def _to_middle(size: Size, dtype: torch.dtype, device: torch.device) -> Tensor:
+    """(2, pixels): the way from each one's centre to the middle of the image."""
+    ways = np.meshgrid(*((side - 1) / 2 - np.arange(side) for side in size))
     with torch.inference_mode(False):  # or it could not take part in a later step with gradients
-        return torch.from_numpy(np.reshape(np.meshgrid(*_places(size)), (2, -1))).to(dtype).to(device)
-
-
-def _places(size: Size) -> list[Array]:
-    return [(2 * np.arange(side) + 1) / side - 1 for side in size]
+        return torch.from_numpy(np.reshape(ways, (2, -1))).to(dtype).to(device)
 
 
 class Bent:
     """Of a lens that bends straight lines. Close to one ray, it is a pinhole that looks along that ray."""
+
+    scale = (1.0, 1.0, 1.0, 1.0)
 
     def __init__(self, optics: Optics) -> None:
         self.size, self.wraps = optics.size, optics.goes_round
@@ -93,15 +91,15 @@ class Bent:
     def slopes(self, pixels: Array) -> Array:
         return self._slopes[..., pixels]
 
-    def centred(self, corners: list[Tensor], pixels: Tensor) -> list[Corner]:
-        frames = self._frames_at(pixels, corners[0].dtype)
-        return [(frames[:, 0] * x + frames[:, 1] * y + frames[:, 2] * w).unbind() for x, y, _, w in corners]
+    def frames(self, pixels: Tensor, dtype: torch.dtype) -> Tensor:
+        return take(torch.from_numpy(self._frames), pixels.cpu()).to(dtype).to(pixels.device).view(3, 3, 1, -1)
 
-    def pulled_back(self, by_step: Tensor, pixels: Tensor) -> Corner:
-        return (self._frames_at(pixels, by_step.dtype)[:2] * by_step[:, None]).sum(0).unbind()
+    def centred(self, corners: Tensor, frames: Tensor) -> Corners:
+        x, y, _, w = corners
+        return (frames[:, 0] * x).addcmul_(frames[:, 1], y).addcmul_(frames[:, 2], w).unbind()
 
-    def _frames_at(self, pixels: Tensor, dtype: torch.dtype) -> Tensor:
-        return take(torch.from_numpy(self._frames), pixels.cpu()).to(dtype).to(pixels.device).view(3, 3, -1)
+    def pulled_back(self, by_centred: Tensor, frames: Tensor) -> Tensor:
+        return (frames[: len(by_centred)] * by_centred[:, None]).sum(0)
 
 
 bent_rays = functools.lru_cache(maxsize=8)(Bent)

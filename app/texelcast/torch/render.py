@@ -18,10 +18,11 @@ from ..values.arguments import instance
 from ..values.arrays import Size
 from ..values.choices import choose
 from .antialias import antialias
+from .covered import Covered
 from .mipmaps import Pyramid, levels_of
 from .rays import Grid, Rays, bent_rays
 from .surface import Hits, blend, blend_slopes
-from .tensors import Covered, as_numpy, floats
+from .tensors import as_numpy, floats
 from .texture import Boundary, FilterMode, Sampler
 from .topology import Topology, topology_of
 from .visibility import planned, seen

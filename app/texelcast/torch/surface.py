@@ -1,13 +1,13 @@
 """The point of a triangle that a pixel shows, and the values there: the projective mapping, by Cramer's rule."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import torch
 from torch import Tensor
 
+from .covered import Covered
 from .rays import Rays
-from .tensors import Covered, take
+from .tensors import columns, take
 from .topology import Topology
 
 _LEAST_AREA = 1e-16  # whose square is still a float32
@@ -25,103 +25,99 @@ class Hits:
 
     def __init__(self, covered: Covered, positions: Tensor, topology: Topology, rays: Rays) -> None:
         pixels = covered.pixels if covered.shape[0] == 1 else covered.pixels % (rays.size[0] * rays.size[1])
-        self.rows = rows = covered.rows(positions, topology.corners)
-        self.weights, self.slopes, self.depth_over_w = _Solve.apply(positions.flatten(0, 1), rows, pixels, rays)
-
-
-def _solved(vertices: Tensor, rows: Tensor, pixels: Tensor, rays: Rays) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-    """The weights, their slopes, and z and w there."""
-    corners = [take(vertices.T, corner) for corner in rows]
-    x, y, w = zip(*rays.centred(corners, pixels), strict=True)
-    areas = _cross(x, y)
-    whole = areas[0] + areas[1] + areas[2]
-    scale = torch.where(whole.abs() > _LEAST_AREA, whole, torch.inf).reciprocal()
-    weights = (torch.stack(areas[:2]) * scale).clamp(0, 1)  # rounding can put a pixel far outside a sliver
-    by_step = [(a, b, a + b + c) for a, b, c in (_cross(y, w), _cross(w, x))]
-    slopes = [step[k].addcmul(weight, step[2], value=-1) for k, weight in enumerate(weights) for step in by_step]
-    with torch.no_grad():
-        shares = _all_three(weights)
-        place = _weighted([corner[2] for corner in corners], shares), _weighted(w, shares)
-    return weights, torch.stack(slopes) * scale, *place
+        self.rows, frames = covered.rows(positions, topology), rays.frames(pixels, positions.dtype)
+        vertices = columns(positions) * positions.new_tensor(rays.scale)[:, None]
+        self.weights, self.slopes, self.depth_over_w = _Solve.apply(vertices, self.rows, frames, rays)
 
 
 class _Solve(torch.autograd.Function):
-    """Moving a corner moves the surface's point by that corner's weight, which is like moving the pixel the other way.
+    """A corner's share is the area between the pixel and the other two corners.
 
-    So the slopes give the gradient of u and v, in a third of the operations that autograd would take.
+    Moving a corner moves the surface's point by that share, which is like moving the pixel the other way. So one
+    matrix gives both the slopes and the gradient: the inverse of the two sides that start at the third corner.
     """
 
     @staticmethod
-    def forward(ctx: Any, vertices: Tensor, rows: Tensor, pixels: Tensor, rays: Rays) -> tuple[Tensor, ...]:
-        weights, slopes, z, w = _solved(vertices, rows, pixels, rays)
-        ctx.save_for_backward(vertices, rows, pixels, weights, slopes, w)
-        ctx.rays = rays
+    def forward(ctx: Any, vertices: Tensor, rows: Tensor, frames: Tensor, rays: Rays) -> tuple[Tensor, ...]:
+        corners = take(vertices, rows)
+        across, up, w = rays.centred(corners, frames)
+        x, y, areas = across.unbind(), up.unbind(), torch.empty_like(w)
+        for corner, (i, j) in enumerate(((1, 2), (2, 0), (0, 1))):
+            torch.mul(x[i], y[j], out=areas[corner]).addcmul_(x[j], y[i], value=-1)
+        scale = areas.sum(0).hardshrink(_LEAST_AREA).reciprocal_().nan_to_num_(0, 0, 0)
+        shares = areas.mul_(scale).clamp_(0, 1)  # rounding can put a pixel far outside a sliver
+        inverse = torch.stack([y[1] - y[2], x[2] - x[1], y[2] - y[0], x[0] - x[2]]).mul_(scale)
+        w_here = _dot(w, shares)
+        ctx.save_for_backward(rows, frames, shares, inverse.unflatten(0, (2, 2)), w)
+        ctx.rays, ctx.vertices = rays, vertices.shape[1]
         ctx.set_materialize_grads(False)
-        ctx.mark_non_differentiable(depth := z.div_(w).nan_to_num_().clamp_(-1, 1))
-        return weights, slopes, depth
+        ctx.mark_non_differentiable(depth := _dot(corners[2], shares).div_(w_here).nan_to_num_().clamp_(-1, 1))
+        return shares[:2], inverse * w_here, depth
 
     @staticmethod
     @torch.autograd.function.once_differentiable
     def backward(ctx: Any, *given: Tensor | None) -> tuple[Tensor | None, ...]:
-        vertices, rows, pixels, weights, slopes, w = ctx.saved_tensors
-        by_weights = torch.zeros_like(weights) if given[0] is None else given[0]
-        if given[1] is not None:
-            with torch.enable_grad():
-                again = _solved(vertices := vertices.detach().requires_grad_(), rows, pixels, ctx.rays)[:2]
-                return *torch.autograd.grad(again, vertices, (by_weights, given[1])), None, None, None
-        by_step = (slopes[:2] * by_weights[0]).addcmul_(slopes[2:], by_weights[1]).div_(-w).nan_to_num_(0, 0, 0)
-        x, y, w = _shared_out(torch.stack(ctx.rays.pulled_back(by_step, pixels)), rows, weights, len(vertices))
-        return torch.stack([x, y, torch.zeros_like(w), w], dim=1), None, None, None
+        rows, frames, shares, inverse, w = ctx.saved_tensors
+        by_weights, by_slopes = torch.zeros_like(shares[:2]) if given[0] is None else given[0], given[1]
+        if by_slopes is not None:
+            by_w_here = _dot(by_slopes, inverse.flatten(0, 1))
+            by_weights = by_weights.addcmul(by_w_here, w[:2] - w[2])
+        by_corners = ctx.rays.pulled_back(_dot(inverse, by_weights).neg_()[:, None], frames) * shares
+        if by_slopes is not None:
+            by_places = _through_inverse(inverse, by_slopes.unflatten(0, (2, 2)) * _dot(w, shares))
+            by_corners += ctx.rays.pulled_back(torch.cat([by_places, by_w_here * shares[None]]), frames)
+        x, y, w = _summed(by_corners.nan_to_num_(0, 0, 0), rows, ctx.vertices)
+        return torch.stack([x, y, torch.zeros_like(w), w]), None, None, None
 
 
-def _cross(a: tuple[Tensor, ...], b: tuple[Tensor, ...]) -> list[Tensor]:
-    return [(a[i] * b[j]).addcmul_(a[j], b[i], value=-1) for i, j in ((1, 2), (2, 0), (0, 1))]
+def _through_inverse(inverse: Tensor, by_inverse: Tensor) -> Tensor:
+    """(2, 3, k): the gradient for the corners' x and y. That for the sides is −Iᵀ·G·Iᵀ."""
+    left = _dot(inverse[:, :, None], by_inverse[:, None])
+    first, second = (_dot(left.transpose(0, 1), row) for row in inverse)
+    return torch.stack([-first, -second, first + second], dim=1)
 
 
-def _all_three(weights: Tensor) -> list[Tensor]:
-    return [*weights, (1 - weights[0]).sub_(weights[1])]
-
-
-def _weighted(corners: Sequence[Tensor], shares: list[Tensor]) -> Tensor:
-    return (corners[2] * shares[2]).addcmul_(corners[0], shares[0]).addcmul_(corners[1], shares[1])
-
-
-def _shared_out(values: Tensor, rows: Tensor, weights: Tensor, vertices: int) -> Tensor:
-    """(c, vertices): the sum of the pixels' (c, k), of which each corner gets its weight."""
-    total, part = values.new_zeros(len(values), vertices), torch.empty_like(values)
-    for corner, share in zip(rows, _all_three(weights), strict=True):
-        total.scatter_add_(1, corner.expand(len(values), -1), torch.mul(values, share, out=part))
+def _dot(a: Tensor, b: Tensor) -> Tensor:
+    """Along the first axis, without a product of the whole size."""
+    total = a[0] * b[0]
+    for one, other in zip(a[1:], b[1:], strict=True):
+        total.addcmul_(one, other)
     return total
+
+
+def _summed(values: Tensor, rows: Tensor, vertices: int) -> Tensor:
+    """(c, vertices): the sum of the corners' (c, 3, k). The three are summed apart, which threads can share."""
+    return values.new_zeros(len(values), 3, vertices).scatter_add_(2, rows.expand_as(values), values).sum(1)
 
 
 def blend(values: Tensor, rows: Tensor, weights: Tensor) -> Tensor:
     """(c, k), from the vertices' values (1 or n, v, c), and the `rows` and `weights` of each pixel's corners."""
     dtype = torch.promote_types(values.dtype, weights.dtype)
-    return _Blend.apply(values.flatten(0, 1).to(dtype), rows, weights.to(dtype))
+    return _Blend.apply(values.flatten(0, 1).T.to(dtype).contiguous(), rows, weights.to(dtype))
 
 
 class _Blend(torch.autograd.Function):
     @staticmethod
     def forward(ctx: Any, values: Tensor, rows: Tensor, weights: Tensor) -> Tensor:
-        first, second, third = (take(values.T, corner) for corner in rows)
-        blended = _weighted([first, second, third], _all_three(weights))
-        ctx.save_for_backward(rows, weights, first.sub_(third), second.sub_(third))
-        ctx.vertices = len(values)
+        corners = take(values, rows)
+        shares = torch.cat([weights, (1 - weights[:1]).sub_(weights[1])])
+        blended = _dot(corners.transpose(0, 1), shares)
+        ctx.save_for_backward(rows, shares, corners[:, :2].sub_(corners[:, 2:]))
+        ctx.vertices = values.shape[1]
         return blended
 
     @staticmethod
     @torch.autograd.function.once_differentiable
     def backward(ctx: Any, by_blend: Tensor) -> tuple[Tensor | None, ...]:
-        (rows, weights, *sides), (wants_values, _, wants_weights) = ctx.saved_tensors, ctx.needs_input_grad
+        (rows, shares, sides), (wants_values, _, wants_weights) = ctx.saved_tensors, ctx.needs_input_grad
         return (
-            _shared_out(by_blend, rows, weights, ctx.vertices).T if wants_values else None,
+            _summed(by_blend[:, None] * shares, rows, ctx.vertices) if wants_values else None,
             None,
-            torch.stack([(side * by_blend).sum(0) for side in sides]) if wants_weights else None,
+            _dot(sides, by_blend) if wants_weights and len(sides) else None,
         )
 
 
 def blend_slopes(values: Tensor, rows: Tensor, slopes: Tensor) -> Tensor:
     """(2c, k): each channel's d/dX and d/dY, from those of the weights."""
-    *corners, third = (take(values.flatten(0, 1).T, corner) for corner in rows)
-    first, second = ((corner - third)[:, None] for corner in corners)
-    return (first * slopes[:2]).addcmul(second, slopes[2:]).flatten(0, 1)
+    first, second, third = take(values.flatten(0, 1).T, rows).split(1, dim=1)
+    return ((first - third) * slopes[:2]).addcmul(second - third, slopes[2:]).flatten(0, 1)

@@ -1,11 +1,10 @@
-"""Checks the tensors that are given, and moves values between tables, covered pixels and images.
+"""Checks the tensors that are given, and looks values up in tables.
 
-Values are kept with their channels first, and for covered pixels alone, since torch is quickest on long plain rows.
+Values are kept with their channels first, since torch is quickest on long plain rows.
 Only `gather` is used to look them up: its gradient is summed in a fixed order on the CPU, and that of indexing is not.
 """
 
-import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import torch
@@ -55,56 +54,5 @@ def columns(values: Tensor) -> Tensor:
 
 
 def take(table: Tensor, index: Tensor) -> Tensor:
-    """Of (c, rows), the (c, k) at k indices."""
-    return table.gather(1, index.expand(len(table), -1))
-
-
-class Covered(NamedTuple):
-    """The k pixels that show a triangle, in images of shape (n, height, width)."""
-
-    shape: tuple[int, ...]
-    pixels: Tensor  # counted through all the images
-    triangles: Array  # int64
-
-    @staticmethod
-    def of(ids: Array, device: torch.device) -> "Covered":
-        pixels = np.flatnonzero(ids >= 0)
-        return Covered(ids.shape, torch.from_numpy(pixels).to(device), ids.take(pixels).astype(np.int64))
-
-    def rows(self, values: Tensor, triangles: Array) -> Tensor:
-        """(3, k): where each of the triangle's corners lies among values (1 or n, vertices, c)."""
-        index = take(torch.from_numpy(triangles), torch.from_numpy(self.triangles)).to(self.pixels.device)
-        return index + self.pixels // math.prod(self.shape[1:]) * values.shape[1] if len(values) > 1 else index
-
-    def read(self, images: Tensor, channels: int) -> Tensor:
-        """(channels, k): the first channels of (n, height, width, c) at these pixels."""
-        return _Read.apply(images, self, channels)
-
-    def spread(self, values: Tensor) -> Tensor:
-        """(c, k) as (n, height, width, c), with zeros in the empty pixels."""
-        return _Spread.apply(values, self, len(values))
-
-
-class _Read(torch.autograd.Function):
-    """Reading and spreading are each other's gradient. Autograd's own way back makes further copies of the image."""
-
-    @staticmethod
-    def forward(ctx: Any, images: Tensor, covered: Covered, channels: int) -> Tensor:
-        ctx.back = covered, images.shape[3]
-        return take(images.flatten(0, 2).T[:channels], covered.pixels)
-
-    @staticmethod
-    def backward(ctx: Any, by_values: Tensor) -> tuple[Tensor, None, None]:
-        return _Spread.apply(by_values, *ctx.back), None, None
-
-
-class _Spread(torch.autograd.Function):
-    @staticmethod
-    def forward(ctx: Any, values: Tensor, covered: Covered, channels: int) -> Tensor:
-        ctx.back, images = (covered, len(values)), values.new_zeros(*covered.shape, channels)
-        images.flatten(0, 2).T[: len(values)].scatter_(1, covered.pixels.expand(len(values), -1), values)
-        return images
-
-    @staticmethod
-    def backward(ctx: Any, by_images: Tensor) -> tuple[Tensor, None, None]:
-        return _Read.apply(by_images, *ctx.back), None, None
+    """Of (c, rows), the (c, ...) at the indices."""
+    return table.gather(1, index.flatten().expand(len(table), -1)).unflatten(1, index.shape)
