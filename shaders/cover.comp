@@ -13,7 +13,7 @@ int free_link, end_link;  // those that this invocation may fill
 bool make_room(int job_count, int runs_left) {
     if (free_link == end_link) {
         int count = clamp(runs_left, OWN_LINKS, 16);
-        uint taken = min(atomicAdd(extra_links, uint(count)), uint(link_capacity));
+        uint taken = min(take_links(count), uint(link_capacity));
         free_link = 1 + OWN_LINKS * job_count + int(taken);
         end_link = free_link + count;
     }
@@ -22,7 +22,7 @@ bool make_room(int job_count, int runs_left) {
 
 // A job that stops short counts the links that it would still have taken. The last to do so knows what all need.
 void ask_for_room(int job_count, int links_left) {
-    uint extra = atomicAdd(extra_links, uint(links_left)) + uint(links_left);
+    uint extra = take_links(links_left) + uint(links_left);
     report_need((float(OWN_LINKS * job_count) + float(extra)) * float(covering.count) / float(job_count));
 }
 

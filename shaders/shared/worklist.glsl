@@ -1,15 +1,15 @@
 // The strips that have marks, in a list.
 #include "shared/dispatch.glsl"
+#include "shared/heap.glsl"
 #include "shared/strips.glsl"
 
-layout(std430) buffer Worklist {
-    Launch busy;
-    int busy_strips[];  // each is strip << 8 | marks
-};
+layout(std430) buffer Worklist { Launch busy; };
+READ_WORDS(r32ui) busy_strips;  // each is strip << 8 | marks
+layout(r32ui) writeonly uniform uimage2D new_busy_strips;
 
 // The marks of the strip at a place in the list, and its first pixel. Beyond the list's end there are no marks.
 int listed_strip(int place, out ivec2 start) {
-    int entry = place < int(busy.count) ? busy_strips[place] : 0;
+    int entry = place < int(busy.count) ? int(fetch(busy_strips, heap_xy(place)).x) : 0;
     start = strip_start(entry >> 8);
     return entry & 0xFF;
 }

@@ -1,11 +1,10 @@
 // A job is a triangle that is worth covering, or a band of the rows of a large one.
 #include "shared/dispatch.glsl"
+#include "shared/heap.glsl"
 
-layout(std430) buffer Jobs {
-    Launch covering;
-    uint extra_links;  // taken so far, beyond those that the jobs own
-    int jobs[];
-};
+layout(std430) buffer Covering { Launch covering; };
+layout(JOB_FORMAT) writeonly uniform uimage2D new_jobs;
+READ_WORDS(JOB_FORMAT) jobs;
 uniform int link_capacity;
 
 int job_capacity() {
@@ -17,7 +16,6 @@ struct Job {
     ivec4 pixels;  // as pixels_of gives them. The columns are kept only under a bent lens, where they are dear to find.
     ivec2 gap;     // see outline.glsl
 };
-const int JOB_WORDS = BENT ? 4 : 2;
 
 int packed_range(ivec2 range) {
     return range.x | range.y << 16;
@@ -29,11 +27,10 @@ ivec2 range_in(int word) {
 
 void store_job(int place, Job job) {
     ivec4 words = ivec4(job.triangle, packed_range(job.pixels.yw), packed_range(job.pixels.xz), packed_range(job.gap));
-    for (int i = 0; i < JOB_WORDS; i++) jobs[JOB_WORDS * place + i] = words[i];
+    imageStore(new_jobs, heap_xy(place), uvec4(words));
 }
 
 Job load_job(int place) {
-    ivec4 words = ivec4(0);
-    for (int i = 0; i < JOB_WORDS; i++) words[i] = jobs[JOB_WORDS * place + i];
+    ivec4 words = ivec4(fetch(jobs, heap_xy(place)));
     return Job(words.x, ivec4(range_in(words.z), range_in(words.y)).xzyw, range_in(words.w));
 }

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from .device import EMPTY_LAUNCH, Device, Kernel
 from .drivers.interface import Buffer
 from .glsl import Mark
+from .storage import Heap
 
 
 class Runs(NamedTuple):
@@ -32,14 +33,17 @@ def run_on_marked(
 ) -> None:
     """With a `launch`, even the listing is done only if that has groups."""
     device = kernel.device
-    worklist = device.keep_buffer("worklist", len(EMPTY_LAUNCH) + 4 * strips)
+    worklist = device.keep_buffer("worklist", len(EMPTY_LAUNCH))
     worklist.write(EMPTY_LAUNCH)
+    listed = Heap.at_least(device, "busy strips", strips, 1).image
     runs, kind = (marks.per_strip, 0) if isinstance(marks, Runs) else (0, int(marks))
     shape = device.launch_shape(strips, items_per_strip, cost)
     sources = {name: inputs[name] for name in ("marks", "heads") if name in inputs}
     compact = device.kernel("compact", RUNS_PER_STRIP=runs)
-    compact.run(0, strips, launch=launch, worklist=worklist, kind=kind, launch_shape=shape, **sources)
-    kernel.run(0, strips * items_per_strip, cost=cost, launch=worklist, worklist=worklist, **inputs)
+    compact.run(
+        0, strips, launch=launch, worklist=worklist, new_busy_strips=listed, kind=kind, launch_shape=shape, **sources
+    )
+    kernel.run(0, strips * items_per_strip, cost=cost, launch=worklist, worklist=worklist, busy_strips=listed, **inputs)
 
 
 def any_was_marked(device: Device) -> bool:

@@ -101,6 +101,7 @@ _CONSTANTS: dict[str, Any] = {
     "ONE_DRAW": False,
     "SUNNY": False,
     "PACKED": 0,
+    "JOB_FORMAT": "rg32ui",
     "BACKDROP_FORMAT": "rgba8",
 }
 

@@ -30,6 +30,11 @@ class Heap:
         return device.keep(name, (rows_for(cells), channels, dtype), lambda: Heap(device, cells, channels, dtype))
 
     @staticmethod
+    def at_least(device: Device, name: str, cells: int, words: int) -> "Heap":
+        """A kept heap, with so many words in each cell, that is made again only to be larger."""
+        return device.keep_at_least(name, HEAP_WIDTH * rows_for(cells), lambda size: Heap(device, size, words))
+
+    @staticmethod
     def holding(device: Device, name: str, pixels: Array) -> Image:
         """A heap with the pixels (height, width, 1 to 4) as they are."""
         cells = np.ascontiguousarray(pixels).reshape(-1, pixels.shape[2])
@@ -39,7 +44,7 @@ class Heap:
 
     @staticmethod
     def zeroed(device: Device, name: str, words: int) -> Image:
-        heap, rows = device.keep_at_least(name, words, lambda cells: Heap(device, cells, 1)), rows_for(words)
+        heap, rows = Heap.at_least(device, name, words, 1), rows_for(words)
         heap.image.copy_from(device.zeros(4 * HEAP_WIDTH * rows), (HEAP_WIDTH, rows))
         return heap.image
 

@@ -48,4 +48,4 @@ def cover(state: PassState, lists: Lists, round: Round) -> None:
         "cover", flags, round, OUTLINES=f"visibility/{outlines}.glsl", OWN_LINKS=own_links(state), **texturing
     )
     jobs, cost = jobs_and_cost(state, lists, round)
-    kernel.run(0, jobs, cost=cost, launch=lists.jobs, **state.inputs)
+    kernel.run(0, jobs, cost=cost, launch=lists.covering, **state.inputs)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...errors import DeviceError
 from ..device import EMPTY_LAUNCH, Device
+from ..drivers.interface import Buffer, Image
 from ..storage import Heap
 
 BATCH = 1 << 20
@@ -25,7 +26,6 @@ SPARE = 1.4
 
 _LIST_TOO_LONG = 1 << 31
 _REPORTED = 256  # batches; any more share these places
-_JOBS_HEAD = EMPTY_LAUNCH + bytes(8)
 
 
 class Lists:
@@ -38,13 +38,14 @@ class Lists:
     def __init__(self, device: Device) -> None:
         self.device, self.capacity = device, 0
         self.report = device.buffer(len(EMPTY_LAUNCH) + 4 * _REPORTED)
+        self.covering = device.buffer(len(EMPTY_LAUNCH))
         self._unchecked: list[range] = []
         self._crowded: dict[range, int] = {}  # each with its number of pieces
         self._frames = 0
 
     @property
     def _most_links(self) -> int:
-        return min(MOST_LINKS, self.device.heap_bytes // 16, self.device.block_bytes // 9)  # the last, for the jobs
+        return min(MOST_LINKS, self.device.heap_bytes // 16)
 
     def batches(self, triangles: range, most: int | None = None) -> list[range]:
         most = most or BATCH
@@ -59,26 +60,34 @@ class Lists:
         if links > self.capacity:  # with some to spare, so that a scene that creeps up seldom allocates
             self.capacity = min(max(links, LEAST_LINKS, self.capacity * 5 // 4), self._most_links)
 
-    def begin(self, triangles: range, lists: int, own_links: int, job_bytes: int) -> dict[str, Any]:
+    def begin(self, triangles: range, lists: int, own_links: int, job_words: int) -> dict[str, Any]:
         """Empties the lists for a batch, and returns the inputs of the stages that use them."""
         device, capacity = self.device, self.capacity
         if not self._unchecked:
             self.report.write(bytes(4 * _REPORTED), len(EMPTY_LAUNCH))
         self._unchecked.append(triangles)
-        self.jobs = device.keep_buffer("jobs", len(_JOBS_HEAD) + job_bytes * (capacity // own_links))
-        self.jobs.write(_JOBS_HEAD)
-        heads = device.keep_buffer("heads", 4 * lists)
-        heads.copy_from(device.zeros(4 * lists), 4 * lists)
+        self.covering.write(EMPTY_LAUNCH)
+        jobs = Heap.at_least(device, f"jobs of {job_words} words", capacity // own_links, job_words).image
         links = device.keep("links", capacity, lambda: Heap(device, capacity)).image
         return {
-            "jobs": self.jobs,
-            "heads": heads,
+            "covering": self.covering,
+            "jobs": jobs,
+            "new_jobs": jobs,
+            "heads": self._heads(1 + lists),
             "report": self.report,
             "links": links,
             "new_links": links,
             "link_capacity": capacity,
             "batch": (len(self._unchecked) - 1) % _REPORTED,
         }
+
+    def _heads(self, words: int) -> Image | Buffer:
+        """As visibility/heads.glsl has them."""
+        if self.device.driver.switches.get("HAS_IMAGE_ATOMICS"):
+            return Heap.zeroed(self.device, "heads", words)
+        heads = self.device.keep_buffer("heads", 4 * words)
+        heads.copy_from(self.device.zeros(4 * words), 4 * words)
+        return heads
 
     def sufficed(self) -> bool:
         """Reads the report on the batches since the last call. If they have to be drawn again, makes ready for that."""

@@ -14,7 +14,7 @@ from .light import draw_sky, lighting
 from .results import Results
 from .state import PassState
 
-LARGE_FACE = 30_000
+LARGE_FACE = 15_000
 """Pixels of the tile for each triangle. From here on, it pays to keep a triangle's values for the next pixel."""
 
 

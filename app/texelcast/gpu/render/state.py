@@ -41,7 +41,7 @@ class PassState:
         self.lens = lens_variant(render_pass.poses.optics) if render_pass.poses.optics else {}
         if optics := render_pass.poses.optics:
             self.inputs["lenses"] = lens_records(optics)
-            self._variant["BENT"] = True
+            self._variant |= {"BENT": True, "JOB_FORMAT": "rgba32ui"}
 
     @property
     def visibility_size(self) -> Size:

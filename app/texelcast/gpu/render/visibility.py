@@ -80,8 +80,8 @@ class Visibility:
             return
         bins = Bins.of(state, batch.round)
         heads = bins.count_in(self.tile) if bins else self._runs
-        job_bytes = 16 if state.render_pass.poses.optics else 8
-        state.inputs |= self.lists.begin(batch.triangles, heads, own_links(state), job_bytes)
+        job_words = 4 if state.render_pass.poses.optics else 2
+        state.inputs |= self.lists.begin(batch.triangles, heads, own_links(state), job_words)
         if bins:
             clear_marks(state.device, self.tile.strips, Mark.BINNED)
             bin_points(state, batch, bins, bool(sieve), variant["CELL_PIXELS"])
