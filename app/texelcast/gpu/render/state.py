@@ -36,8 +36,8 @@ class PassState:
             }
         )
         self.has_one_draw = len(render_pass.draws.draws) == 1
-        self._variant = {"PARALLEL": render_pass.poses.parallel, "SAMPLES": render_pass.samples, "STEPS": 1}
-        self._variant["ONE_DRAW"] = self.has_one_draw
+        self._variant: dict[str, Any] = {"PARALLEL": render_pass.poses.parallel, "SAMPLES": render_pass.samples}
+        self._variant |= {"STEPS": 1, "ONE_DRAW": self.has_one_draw}
         self.lens = lens_variant(render_pass.poses.optics) if render_pass.poses.optics else {}
         if optics := render_pass.poses.optics:
             self.inputs["lenses"] = lens_records(optics)
