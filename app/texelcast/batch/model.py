@@ -80,7 +80,7 @@ def _render(
     record |= {"settings": recipe.settings(), "views": listed}
     if recipe.prune or not record.get("earlier"):
         record.pop("earlier", None)
-    record["cameras"] = _export_cameras(folder, record | {"cameras": exported})
+    record["cameras"] = _export_cameras(folder, record | {"cameras": exported}, writers)
     writers.finish()
     record["outputs"] = {name: manifest.digest(folder / name) for view in listed for name in view["files"]}
     messages = sorted(str(each.message) for each in caught if each.category is TexelcastWarning)
@@ -177,7 +177,7 @@ def _write_views(
     return views
 
 
-def _export_cameras(folder: Path, record: manifest.Record) -> dict[str, str]:
+def _export_cameras(folder: Path, record: manifest.Record, writers: Writers) -> dict[str, str]:
     """Writes the views' cameras for other programs, and returns the files' digests. Others' files are left alone."""
     from ..files.cameras.own import read_batch
 
@@ -193,6 +193,6 @@ def _export_cameras(folder: Path, record: manifest.Record) -> dict[str, str]:
         if any(manifest.digest(folder / name) not in (None, ours.get(name), wanted[name]) for name in texts):
             warn(f"{folder / target} is not as texelcast wrote it, so it was left alone, and may be out of date")
             continue
-        write_together({folder / name: text for name, text in texts.items()})
+        writers.start(write_together, {folder / name: text for name, text in texts.items()})
         digests |= wanted
     return digests
