@@ -62,11 +62,13 @@ class _Solve(torch.autograd.Function):
         if by_slopes is not None:
             by_w_here = _dot(by_slopes, inverse.flatten(0, 1))
             by_weights = by_weights.addcmul(by_w_here, w[:2] - w[2])
-        by_corners = ctx.rays.pulled_back(_dot(inverse, by_weights).neg_()[:, None], frames) * shares
+        by_point = ctx.rays.pulled_back(_dot(inverse, by_weights).neg_()[:, None], frames)[:, 0].nan_to_num_(0, 0, 0)
+        total = _shared_out(by_point, shares, rows, ctx.vertices)
         if by_slopes is not None:
             by_places = _through_inverse(inverse, by_slopes.unflatten(0, (2, 2)) * _dot(w, shares))
-            by_corners += ctx.rays.pulled_back(torch.cat([by_places, by_w_here * shares[None]]), frames)
-        x, y, w = _summed(by_corners.nan_to_num_(0, 0, 0), rows, ctx.vertices)
+            by_corners = ctx.rays.pulled_back(torch.cat([by_places, by_w_here * shares[None]]), frames).flatten(1)
+            total.scatter_add_(1, rows.flatten().expand_as(by_corners), by_corners.nan_to_num_(0, 0, 0))
+        x, y, w = total
         return torch.stack([x, y, torch.zeros_like(w), w]), None, None, None
 
 
@@ -85,9 +87,12 @@ def _dot(a: Tensor, b: Tensor) -> Tensor:
     return total
 
 
-def _summed(values: Tensor, rows: Tensor, vertices: int) -> Tensor:
-    """(c, vertices): the sum of the corners' (c, 3, k). The three are summed apart, which threads can share."""
-    return values.new_zeros(len(values), 3, vertices).scatter_add_(2, rows.expand_as(values), values).sum(1)
+def _shared_out(values: Tensor, shares: Tensor, rows: Tensor, vertices: int) -> Tensor:
+    """(c, vertices): the pixels' values (c, k), summed at their corners. One corner at a time needs less memory."""
+    total, part = values.new_zeros(len(values), vertices), torch.empty_like(values)
+    for share, row in zip(shares, rows, strict=True):
+        total.scatter_add_(1, row.expand_as(part), torch.mul(values, share, out=part))
+    return total
 
 
 def blend(values: Tensor, rows: Tensor, weights: Tensor) -> Tensor:
@@ -111,7 +116,7 @@ class _Blend(torch.autograd.Function):
     def backward(ctx: Any, by_blend: Tensor) -> tuple[Tensor | None, ...]:
         (rows, shares, sides), (wants_values, _, wants_weights) = ctx.saved_tensors, ctx.needs_input_grad
         return (
-            _summed(by_blend[:, None] * shares, rows, ctx.vertices) if wants_values else None,
+            _shared_out(by_blend, shares, rows, ctx.vertices) if wants_values else None,
             None,
             _dot(sides, by_blend) if wants_weights and len(sides) else None,
         )
