@@ -17,8 +17,9 @@ int listed_strip(int place, out ivec2 start) {
 // An item's first pixel, and a bit for each of the pixels, eight apart, that it has to do.
 int listed_pixels(int item, out ivec2 first) {
     int groups = listed_strip(item / ITEMS_PER_STRIP, first), within = item % ITEMS_PER_STRIP;
-    first.x += within;
-    return groups >> (within >> 3) & (1 << STEPS) - 1;
+    int first_group = (within >> 3) * STEPS;
+    first.x += 8 * first_group + (within & 7);
+    return groups >> first_group & (1 << STEPS) - 1;
 }
 
 // For a stage whose items each take `count` pixels side by side: the first of those, and whether they are marked.

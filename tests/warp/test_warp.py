@@ -72,6 +72,15 @@ def test_huge_footprints_are_bounded_and_still_average(backend):
     assert_array_equal(tc.warp(stripes, box(3, 8), backend=backend), stripes[:, :3])
 
 
+def test_the_largest_footprints_are_added_up_whole_beside_others_of_unlike_shapes():
+    """llvmpipe ends a vector's loops without a word, and a footprint that is cut short is no longer centred."""
+    slopes = [[(31, 0), (0, 32)], [(500, 0), (0, 2)], [(2, 0), (0, 500)], [(120, 128), (128, 128)]]
+    pixels = np.stack(np.meshgrid(np.arange(8) - 3.5, np.arange(4) - 1.5), axis=-1)
+    points = np.vstack([pixels @ np.array(slope, float) for slope in slopes]) + 2100
+    result = tc.remap(ramps(4200, 4200), points.astype(np.float32), alpha=False)
+    assert_allclose(result, points + 0.5, atol=0.05)
+
+
 @pytest.mark.parametrize("name", FILTERS[1:])
 def test_transparent_pixels_lend_no_colour(backend, name):
     image = np.where(noise(30, 30, 1) > 128, np.uint8([255, 0, 0, 255]), np.uint8([0, 255, 0, 0]))

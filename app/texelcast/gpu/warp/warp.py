@@ -20,6 +20,7 @@ from .locate import locate
 HOMOGRAPHY, ONE_CELL, MANY_CELLS, TABLE = range(4)
 TILE_SIDE = 2048
 BAND_PIXELS = 1 << 18  # are uploaded at a time, so that packing them stays in the cache
+AREA_STEPS = 4  # with more, the largest footprints could use up the turns that llvmpipe allows an invocation
 KEPT_BYTES = 1 << 27
 """A source up to this size keeps its texture for the next warp, which then allocates nothing."""
 
@@ -121,7 +122,7 @@ def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], inpu
     if job.onto is not None:
         inputs["onto"] = device.keep_image("onto", inputs["result"].size, job.onto.shape[2], dtype)
         inputs["onto"].write(np.ascontiguousarray(job.onto[tile.region]))
-    steps = 1 if job.filter == "area" else device.steps
+    steps = min(device.steps, AREA_STEPS) if job.filter == "area" else device.steps
     variant = variant | {
         "STEPS": steps,
         "FADES_OVER_A_TEXEL": job.fades_over_a_texel,
@@ -142,7 +143,8 @@ def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], inpu
         "fill": (*job.fill, 0, 0, 0)[:4],
     }
     cost = steps * (filter_cost([job.filter], AREA_BUDGET) + 4 * inputs.get("most_cells", 1))
-    device.kernel("warp", EDGES=False, **variant).run(0, tile.strips * 64 // steps, cost=cost, **inputs)
+    bands = tile._replace(height=-(-tile.height // 8) * 8)
+    device.kernel("warp", EDGES=False, **variant).run(0, bands.strips * 64 // steps, cost=cost, **inputs)
     run_on_marked(device.kernel("warp", EDGES=True, **variant), Mark.SHOWN, tile.strips, 64 // steps, cost, inputs)
 
 
