@@ -46,6 +46,33 @@ def test_the_same_bytes_every_time_and_in_the_shape_that_a_gpu_takes():
         )
 
 
+@pytest.mark.once
+def test_other_threads_run_while_a_software_driver_draws():
+    with tc.Renderer(driver="opengl") as renderer:
+        if "llvmpipe" not in renderer.device_name:
+            pytest.skip("a GPU's dispatch returns at once")
+    code = """
+        import sys, threading, time
+        from texelcast.gpu.drivers.opengl import GlProgram
+
+        def dispatch(program, groups, plain=GlProgram.dispatch):
+            before = len(ticks)
+            plain(program, groups)
+            ran.append(len(ticks) > before)
+
+        def tick():
+            while True:
+                ticks.append(time.sleep(1e-4))
+
+        ticks, ran, GlProgram.dispatch = [], [], dispatch
+        sys.setswitchinterval(100)  # so a thread runs only while the others let go
+        threading.Thread(target=tick, daemon=True).start()
+        tc.render(tc.load("floor"), size=(1000, 1000))
+        print(any(ran))
+    """
+    assert python(code, TEXELCAST_DRIVER="opengl") == "True\n"
+
+
 def test_tiles_leave_no_seams(monkeypatch):
     whole = busy(background=noise(151, 203))
     monkeypatch.setitem(pipeline.MOST_WIDTH, 4, 72)

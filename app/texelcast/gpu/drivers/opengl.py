@@ -14,6 +14,7 @@ from ...values.arrays import Array, Size
 from .interface import Adapter, Buffer, Driver, Image, Program, Trouble, Unavailable
 
 _DTYPES: dict[Any, str] = {np.uint8: "f1", np.uint16: "nu2", np.float32: "f4", np.uint32: "u4"}
+_DISPATCH_INDIRECT_BUFFER = 0x90EE
 _SAMPLER_TYPES, _IMAGE_TYPES = (0x8B5E, 0x8DD2), (0x904D, 0x9063)  # of floats, and of unsigned integers
 
 
@@ -107,10 +108,7 @@ class GlProgram(Program):
                     uniform.value = value
 
     def dispatch(self, groups: Any) -> None:
-        if isinstance(groups, Buffer):
-            self.handle.run_indirect(groups.handle)  # type: ignore[attr-defined]
-        else:
-            self.handle.run(groups)
+        self._driver.dispatch(self.handle, groups)
 
     def release(self) -> None:
         self.handle.release()
@@ -132,6 +130,10 @@ class OpenGl(Driver):
         is_robust = "GL_ARB_robustness" in gl.extensions
         self._was_reset = self.function("glGetGraphicsResetStatusARB", ctypes.c_uint) if is_robust else lambda: False
         self.set_unit = self.function("glProgramUniform1i", None, ctypes.c_uint, ctypes.c_int, ctypes.c_int)
+        self._use_program = self.function("glUseProgram", None, ctypes.c_uint)
+        self._bind_buffer = self.function("glBindBuffer", None, ctypes.c_uint, ctypes.c_uint)
+        self._dispatch = self.function("glDispatchCompute", None, ctypes.c_uint, ctypes.c_uint, ctypes.c_uint)
+        self._dispatch_indirect = self.function("glDispatchComputeIndirect", None, ctypes.c_ssize_t)
 
     def function(self, name: str, result: Any, *arguments: Any) -> Callable[..., Any]:
         address = self.gl.mglo._context.load_opengl_function(name)  # noqa: SLF001
@@ -161,6 +163,15 @@ class OpenGl(Driver):
     def adapted(self, source: str) -> str:
         """Reading uniforms first speeds up a software driver, but would cost a GPU registers."""
         return with_uniforms_read_first(source) if self.adapter.is_software else source
+
+    def dispatch(self, shader: moderngl.ComputeShader, groups: int | GlBuffer) -> None:
+        """A software driver does all the work inside this call, and moderngl would hold up Python's other threads."""
+        self._use_program(shader.glo)
+        if isinstance(groups, GlBuffer):
+            self._bind_buffer(_DISPATCH_INDIRECT_BUFFER, groups.handle.glo)
+            self._dispatch_indirect(0)
+        else:
+            self._dispatch(groups, 1, 1)
 
     def barrier(self) -> None:
         self.gl.memory_barrier()
