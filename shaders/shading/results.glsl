@@ -19,7 +19,8 @@ const bool RADIANCE = (OUTPUTS & 1 << OUTPUT_RADIANCE) != 0;
 
 void put_color(ivec2 pixel, vec4 stored) {
     int index = pixel.y * tile.z + pixel.x;
-    put(OUTPUT_COLOR, index, 1, uvec3(packUnorm4x8(stored)));
+    // llvmpipe stores lane by lane, and without the `max` it would do the packing that way too.
+    put(OUTPUT_COLOR, index, 1, uvec3(max(packUnorm4x8(stored), no_bits)));
     if (RADIANCE)
         for (int i = 0; i < 4; i++) data[output_at[OUTPUT_RADIANCE] + 4 * index + i] = floatBitsToUint(stored[i]);
 }
