@@ -66,9 +66,15 @@ def up_vector(up: Up) -> Array:
 
 def axes_along(forward: Array, up: Array | Triple = (0, 1, 0)) -> Array:
     """(3, 3): the right, up and forward of a camera. Looking straight along `up`, the top is towards −z."""
-    sideways = (np.cross(forward, unit(np.asarray(hint, float))) for hint in (up, (0, 0, -1), (0, 1, 0)))
+    sideways = (_cross(forward, unit(np.asarray(hint, float))) for hint in (up, (0, 0, -1), (0, 1, 0)))
     right = unit(next(side for side in sideways if np.linalg.norm(side) > 1e-9))
-    return np.array([right, np.cross(right, forward), forward])
+    return np.array([right, _cross(right, forward), forward])
+
+
+def _cross(one: Array, other: Array) -> Array:
+    """Of just two vectors, for which `np.cross` takes ten times as long."""
+    (a, b, c), (x, y, z) = one.tolist(), other.tolist()
+    return np.array([b * z - c * y, c * x - a * z, a * y - b * x])
 
 
 def from_quaternion(xyzw: ArrayLike) -> Array:

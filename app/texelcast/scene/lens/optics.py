@@ -33,7 +33,7 @@ class Optics:
 
     @property
     def k(self) -> Array:
-        return np.pad(np.array(self.distortion, float), (0, COEFFICIENTS - len(self.distortion)))
+        return np.array([*self.distortion, *[0] * (COEFFICIENTS - len(self.distortion))], float)
 
     @property
     def to_pixels(self) -> Array:
