@@ -324,8 +324,8 @@ class Camera(Immutable):
 
 
 def _focal(value: ArrayLike) -> float | tuple[float, float]:
-    lengths = numbers("focal", value, (), (2,))
-    if lengths.ndim:
+    lengths = numbers("focal", value, (), (2,)).tolist()
+    if isinstance(lengths, list):
         return positive("focal", lengths[0]), positive("focal", lengths[1])
     return positive("focal", lengths)
 
