@@ -11,7 +11,6 @@ from ..files.images.masks import weights_of
 from ..plan.consensus import credit_for, dissent_of, gains_of
 from ..render import Renderer
 from ..scene.camera import Camera
-from ..scene.lens.optics import pixel_centres
 from ..scene.lens.projecting import optics_of
 from ..scene.lens.span import panorama_size
 from ..values.arguments import instance
@@ -104,11 +103,11 @@ class _Part:
         """With the colours just inside its circle drawn outwards, so that no filter meets the black."""
         pixels = with_channels(self.image)
         if self.radius < np.inf:
-            offsets = pixel_centres(self.optics.size) - self.optics.center
-            shrink = np.minimum(
-                max(self.radius - RIM, 0) / np.linalg.norm(offsets, axis=2, keepdims=True).clip(1e-9), 1
-            )
-            pixels = pixels[*(offsets * shrink + self.optics.center).astype(int).transpose(2, 0, 1)[::-1]]
+            (height, width, channels), (middle_x, middle_y) = pixels.shape, self.optics.center
+            x, y = np.arange(width) + 0.5 - middle_x, np.arange(height)[:, None] + 0.5 - middle_y
+            shrink = np.minimum(max(self.radius - RIM, 0) / np.sqrt(x * x + y * y).clip(1e-9), 1)
+            places = (y * shrink + middle_y).astype(int) * width + (x * shrink + middle_x).astype(int)
+            pixels = pixels.reshape(-1, channels).take(places, axis=0)
         light = np.array(rescaled(pixels, np.float32))
         if pixels.dtype.kind != "f":
             colors_of(light)[...] = to_linear(colors_of(light))
@@ -118,15 +117,21 @@ class _Part:
         """Its light, its weight and its alpha at each of the target's pixels."""
         geometry = WarpMap.reproject(self.optics.size, self.camera, target, size)
         light, points = geometry.apply(self._light(), wrap="clamp", **self.engine), geometry.coordinates(**self.engine)
-        margins = np.minimum(points, self.optics.size - points)
-        if self.optics.goes_round:
-            margins[..., 0] = len(self.image)
-        depth = np.minimum(margins.min(axis=2), self.radius - np.linalg.norm(points - self.optics.center, axis=2))
-        share = np.nan_to_num(depth + reach).clip(0) / min(self.optics.size)
-        alpha = (light[..., -1] if has_alpha(light) else 1) * (share > 0)
+        share = np.fmax(self._depth_at(*np.moveaxis(points, 2, 0)) + reach, 0) / min(self.optics.size)
+        alpha = (light[..., -1] if has_alpha(light) else np.float32(1)) * (share > 0)
         if self.mask is not None:  # a pixel that is partly masked is partly spoilt
             alpha = alpha * np.nan_to_num(geometry.apply(self.mask, wrap="clamp", **self.engine)[..., 0]) ** 8
-        return np.nan_to_num(colors_of(light)), (share**2 * alpha).astype(np.float32), alpha
+        return np.nan_to_num(colors_of(light), copy=False), (share**2 * alpha).astype(np.float32), alpha
+
+    def _depth_at(self, x: Array, y: Array) -> Array:
+        """How many pixels a point lies inside the image and its circle."""
+        (width, height), (middle_x, middle_y) = self.optics.size, self.optics.center
+        depth = np.minimum(y, height - y)
+        if not self.optics.goes_round:
+            depth = np.minimum(depth, np.minimum(x, width - x))
+        if self.radius < np.inf:
+            depth = np.minimum(depth, self.radius - np.hypot(x - middle_x, y - middle_y))
+        return depth
 
 
 def _usual_size(first: _Part, target: Camera) -> Size:
