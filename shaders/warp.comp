@@ -1,5 +1,6 @@
 // Warps an image: each pixel finds its point in the source, filters there, and is laid over what lies beneath.
 // Exact coverage is dear and few pixels need it, so a first pass marks those, and a second (EDGES) redoes them.
+// The source's mip levels are made only once a pixel has wanted them, and such pixels are then redone in the same way.
 #include "filter/ellipse.glsl"
 #include "filter/overlap.glsl"
 #include "mapping/bilinear.glsl"
@@ -158,7 +159,9 @@ void main() {
     if (steps != 0) do {
         ivec2 pixel = first + ivec2((EDGES ? 8 : 1) * findLSB(steps), 0);
         if (pixel.x < tile.z) imageStore(result, pixel, warped(pixel));
-    } while ((steps &= steps - 1) != 0);
+    } while (!missed_mips && (steps &= steps - 1) != 0);
     if (!EDGES && on_edge) mark(MARK_SHOWN, first, groups_of(first, 1));
-    if (wanted_mips && !MIPS) mips_wanted = 1u;
+    if (!missed_mips) return;
+    mark(MARK_WANTS_MIPS, first, groups_of(first, 1) * uint(EDGES ? steps : 1));  // all the pixels that it has left
+    mips_wanted = 1u;
 }

@@ -14,7 +14,7 @@ READ_FLOATS(rgba32f) source_mips;
 layout(rgba32f) writeonly uniform image2D new_source_mips;
 uniform ivec2 source_size;
 
-bool wanted_mips = false;
+bool missed_mips = false;  // whether a filter asked for a level that is not made yet
 
 // ALPHA is the number of the alpha channel, or −1. Both conversions leave that channel alone.
 const bvec4 IS_ALPHA = equal(ivec4(0, 1, 2, 3), ivec4(ALPHA));
@@ -42,7 +42,7 @@ int mip_at(Texture level, ivec2 xy) {
 }
 
 vec4 texel(Texture level, ivec2 xy) {
-    wanted_mips = wanted_mips || level.start != 0;
+    missed_mips = missed_mips || !MIPS && level.start != 0;
     if (MIPS && level.start != 0) return fetch(source_mips, heap_xy(mip_at(level, xy)));
     ivec2 place = heap_xy(xy.y * level.size.x + xy.x);
 #if PACKED

@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 import texelcast as tc
+from texelcast.gpu.warp import warp as gpu_warp
 from texelcast.values import choices
 from texelcast.warp import channels as warp_channels
 
@@ -318,6 +319,17 @@ def test_the_backends_agree(name):
     for corners in (QUAD, wavy_grid()):
         ours, twin = (tc.warp(image, corners, filter=name, backend=each) for each in ("gpu", "reference"))
         assert (difference(ours, twin).max(axis=2) <= 1).mean() > 0.998
+
+
+@pytest.mark.parametrize("name", ["trilinear", "area"])
+@pytest.mark.parametrize("turn", [0, 1, 2, 3])
+def test_the_pixels_that_want_mip_levels_get_them_wherever_they_lie(name, turn, monkeypatch):
+    monkeypatch.setattr(gpu_warp, "TILE_SIDE", 80)
+    quad = np.array([(58.3, 2.2), (62.9, 2.6), (118.1, 116.4), (1.7, 117.9)]) - 60  # only its far end wants them
+    corners = quad @ np.linalg.matrix_power([[0, 1], [-1, 0]], turn) + 60
+    image = checks(100 if name == "trilinear" else 300, 7)
+    ours, twin = (tc.warp(image, corners, (120, 120), filter=name, backend=each) for each in ("gpu", "reference"))
+    assert difference(ours, twin).max() <= 1
 
 
 @pytest.mark.parametrize("name", FILTERS)

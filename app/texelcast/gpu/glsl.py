@@ -26,6 +26,7 @@ class Mark(enum.IntEnum):
     SHOWN = 0
     CLOSE_CALL = 1
     BINNED = 2
+    WANTS_MIPS = 3
 
 
 _INCLUDE = re.compile(r"^#include (\S+).*$", re.MULTILINE)

@@ -37,13 +37,14 @@ def warp(maps: Pool, job: WarpJob) -> Array:
         for tile in progress.steps(tiles, len(tiles), "warping"):
             wishes.write(bytes(4))
             kind, geometry = _geometry(maps, job.geometry, tile, tiles)
-            _run(device, job, tile, variant | kind, inputs | geometry)
+            passes = _Passes(device, job, tile, variant | kind, inputs | geometry)
+            passes.run()
             # Most warps never leave level 0, so the other levels are made only once a pixel has asked for them.
             if not variant["MIPS"] and any(wishes.read(4)):
                 variant["MIPS"], every_row = True, range(job.source_size[1])
                 inputs |= _upload(device, job.source, split, every_row) if job.rows_read != every_row else {}
                 inputs["source_mips"] = _build_mips(device, job, variant, inputs)
-                _run(device, job, tile, variant | kind, inputs | geometry)
+                passes.redo(Mark.WANTS_MIPS, variant, inputs)
             image.read_into(result[tile.region])
         device.confirm("warping")
     finally:
@@ -117,35 +118,49 @@ def _geometry(maps: Pool, geometry: Geometry, tile: Tile, tiles: list[Tile]) -> 
     return {"GEOMETRY": TABLE}, {"table_at": locate(maps, geometry, tile, tiles), "grid": maps.heap.image}
 
 
-def _run(device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], inputs: dict[str, Any]) -> None:
-    dtype = np.float32 if job.source is None else job.source.dtype.type
-    if job.onto is not None:
-        inputs["onto"] = device.keep_image("onto", inputs["result"].size, job.onto.shape[2], dtype)
-        inputs["onto"].write(np.ascontiguousarray(job.onto[tile.region]))
-    steps = min(device.steps, AREA_STEPS) if job.filter == "area" else device.steps
-    variant = variant | {
-        "STEPS": steps,
-        "FADES_OVER_A_TEXEL": job.fades_over_a_texel,
-        "CUT_BY_SOURCE": job.cut_by_source,
-        "CUT_BY_QUAD": job.cut_by_quad,
-        "FILTERS": (job.filter,),
-        "BLENDS": job.filter != "nearest",
-        "COORDINATES": job.source is None,
-        "ONTO": job.onto is not None,
-        "FORMAT": inputs["result"].format,
-        "AREA_BUDGET": AREA_BUDGET,
-        "WHOLE": WHOLE,
-    }
-    inputs |= {
-        "marks": clear_marks(device, tile.strips, Mark.SHOWN),
-        "tile": tile,
-        "source_size": job.source_size,
-        "fill": (*job.fill, 0, 0, 0)[:4],
-    }
-    cost = steps * (filter_cost([job.filter], AREA_BUDGET) + 4 * inputs.get("most_cells", 1))
-    bands = tile._replace(height=-(-tile.height // 8) * 8)
-    device.kernel("warp", EDGES=False, **variant).run(0, bands.strips * 64 // steps, cost=cost, **inputs)
-    run_on_marked(device.kernel("warp", EDGES=True, **variant), Mark.SHOWN, tile.strips, 64 // steps, cost, inputs)
+class _Passes:
+    """The passes of warp.comp over one tile."""
+
+    def __init__(
+        self, device: Device, job: WarpJob, tile: Tile, variant: dict[str, Any], inputs: dict[str, Any]
+    ) -> None:
+        dtype = np.float32 if job.source is None else job.source.dtype.type
+        if job.onto is not None:
+            inputs["onto"] = device.keep_image("onto", inputs["result"].size, job.onto.shape[2], dtype)
+            inputs["onto"].write(np.ascontiguousarray(job.onto[tile.region]))
+        steps = min(device.steps, AREA_STEPS) if job.filter == "area" else device.steps
+        self._device, self._tile, self._items_per_strip = device, tile, 64 // steps
+        self._cost = steps * (filter_cost([job.filter], AREA_BUDGET) + 4 * inputs.get("most_cells", 1))
+        self._variant = variant | {
+            "STEPS": steps,
+            "FADES_OVER_A_TEXEL": job.fades_over_a_texel,
+            "CUT_BY_SOURCE": job.cut_by_source,
+            "CUT_BY_QUAD": job.cut_by_quad,
+            "FILTERS": (job.filter,),
+            "BLENDS": job.filter != "nearest",
+            "COORDINATES": job.source is None,
+            "ONTO": job.onto is not None,
+            "FORMAT": inputs["result"].format,
+            "AREA_BUDGET": AREA_BUDGET,
+            "WHOLE": WHOLE,
+        }
+        self._inputs: dict[str, Any] = inputs | {
+            "marks": clear_marks(device, tile.strips, Mark.SHOWN, Mark.WANTS_MIPS),
+            "tile": tile,
+            "source_size": job.source_size,
+            "fill": (*job.fill, 0, 0, 0)[:4],
+        }
+
+    def run(self) -> None:
+        bands = self._tile._replace(height=-(-self._tile.height // 8) * 8)
+        kernel = self._device.kernel("warp", EDGES=False, **self._variant)
+        kernel.run(0, bands.strips * self._items_per_strip, cost=self._cost, **self._inputs)
+        self.redo(Mark.SHOWN, {}, {})
+
+    def redo(self, marked: Mark, variant: dict[str, Any], inputs: dict[str, Any]) -> None:
+        """With those changes."""
+        kernel = self._device.kernel("warp", EDGES=True, **self._variant | variant)
+        run_on_marked(kernel, marked, self._tile.strips, self._items_per_strip, self._cost, self._inputs | inputs)
 
 
 def _homography(geometry: Homography, tile: Tile) -> dict[str, Any]:
