@@ -1,5 +1,6 @@
 // Makes a mip level from the one before. Each texel is the exact average of the area that it covers.
 #include "shared/dispatch.glsl"
+#include "shared/strips.glsl"
 #include STORAGE  // shared/texels.glsl for a scene's texture, or shared/source.glsl for a warp's source
 
 uniform int start, level;
@@ -10,16 +11,23 @@ vec3 shares(int i, int from, int to) {
     return from == 2 * to ? vec3(0.5, 0.5, 0) : vec3(to - i, to, i + 1) / float(from);
 }
 
-void main() {
-    int index = this_item();
-    if (index >= end_item) return;
-    Texture image = texture_from(source_size, start, ivec2(0));
-    Texture fine = mip(image, level - 1), coarse = mip(image, level);
-    ivec2 xy = ivec2(index % coarse.size.x, index / coarse.size.x);
+vec4 average(Texture fine, Texture coarse, ivec2 xy) {
     vec3 across = shares(xy.x, fine.size.x, coarse.size.x), down = shares(xy.y, fine.size.y, coarse.size.y);
     vec4 sum = vec4(0);
     for (int j = 0; j < 3; j++)
         for (int i = 0; i < 3; i++)
             sum += weighted(across[i] * down[j], texel(fine, min(2 * xy + ivec2(i, j), fine.size - 1)));
-    store_texel(coarse, xy, sum);
+    return sum;
+}
+
+void main() {
+    ivec2 xy;
+    int left = pixels_in_band(this_item(), xy);
+    if (left == 0) return;
+    Texture image = texture_from(source_size, start, ivec2(0));
+    Texture fine = mip(image, level - 1), coarse = mip(image, level);
+    do {
+        store_texel(coarse, xy, average(fine, coarse, xy));
+        xy.x++;
+    } while (--left > 0);
 }

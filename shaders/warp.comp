@@ -143,19 +143,11 @@ vec4 warped(ivec2 pixel) {
     return to_stored(blend);
 }
 
-// The first pass is like `listed_pixels`, but an item's pixels lie side by side, and the items go down a band of eight
-// rows before they go across. Their misses of the cache then overlap, where along a row each would wait its turn.
-int pixels_in_band(int item, out ivec2 first) {
-    int column = item >> 3;
-    first = strip_start(column / ITEMS_PER_STRIP) * ivec2(1, 8) + ivec2(column % ITEMS_PER_STRIP * STEPS, item & 7);
-    return first.y < tile.w ? (1 << STEPS) - 1 : 0;
-}
-
 void main() {
     int item = this_item();
     if (item >= end_item) return;
     ivec2 first;
-    int steps = EDGES ? listed_pixels(item, first) : pixels_in_band(item, first);
+    int steps = EDGES ? listed_pixels(item, first) : (1 << pixels_in_band(item, first)) - 1;
     if (steps != 0) do {
         ivec2 pixel = first + ivec2((EDGES ? 8 : 1) * findLSB(steps), 0);
         if (pixel.x < tile.z) imageStore(result, pixel, warped(pixel));

@@ -5,10 +5,11 @@ from typing import Any
 
 from ..errors import warn
 from ..plan.render.light.environment import BLUR_WIDTH, BLURS, blur_of
+from ..plan.tiles import Tile
 from ..scene.texture import Texture
 from ..values import choices
 from ..values.arrays import Size
-from .device import Device
+from .device import Device, Kernel
 from .glsl import bits
 from .storage import Heap, Pool, Upload
 
@@ -36,9 +37,14 @@ def build_levels(
     """`heap` has that name in the variant's STORAGE, and level 0 begins at `start`, or would if the heap held it."""
     kernel = device.kernel("mipmap", **variant)
     for level in range(1, level_count(size)):
-        first, count = start + level_start(size, level), max(size[0] >> level, 1) * max(size[1] >> level, 1)
-        with heap.editing(name, first, first + count) as storage:
-            kernel.run(0, count, source_size=size, start=max(start, 0), level=level, **inputs | storage)
+        first, (width, height) = start + level_start(size, level), (max(side >> level, 1) for side in size)
+        with heap.editing(name, first, first + width * height) as storage:
+            _run_over(kernel, (width, height), source_size=size, start=max(start, 0), level=level, **inputs | storage)
+
+
+def _run_over(kernel: Kernel, size: Size, **inputs: Any) -> None:
+    tile, steps = Tile(0, 0, *size), kernel.device.steps
+    kernel.run(0, tile.strips_in_bands * 64 // steps, tile=tile, **inputs)
 
 
 def admit_textures(
@@ -83,12 +89,11 @@ def _blurs(pool: Pool, panorama: Texture) -> Upload:
 
 def _upload(device: Device, texture: Texture) -> Upload:
     def write(heap: Heap, start: int) -> None:
-        height, width, channels = texture.pixels.shape
         pixels = Heap.holding(device, "texture upload", texture.pixels)
-        device.kernel("decode", IS_COLOR=texture.is_color).run(
-            0,
-            width * height,
-            channels=channels,
+        _run_over(
+            device.kernel("decode", IS_COLOR=texture.is_color),
+            texture.size,
+            channels=texture.pixels.shape[2],
             start=start,
             source_size=texture.size,
             pixels=pixels,

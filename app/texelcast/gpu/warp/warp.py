@@ -152,9 +152,8 @@ class _Passes:
         }
 
     def run(self) -> None:
-        bands = self._tile._replace(height=-(-self._tile.height // 8) * 8)
         kernel = self._device.kernel("warp", EDGES=False, **self._variant)
-        kernel.run(0, bands.strips * self._items_per_strip, cost=self._cost, **self._inputs)
+        kernel.run(0, self._tile.strips_in_bands * self._items_per_strip, cost=self._cost, **self._inputs)
         self.redo(Mark.SHOWN, {}, {})
 
     def redo(self, marked: Mark, variant: dict[str, Any], inputs: dict[str, Any]) -> None:
