@@ -30,8 +30,8 @@ Slab slab_of(mat2x4 corners, float top, float bottom) {
 
 // The slab's area to the left of x.
 float area_left_of(Slab slab, float x) {
-    vec4 passed = clamp(x - slab.left, vec4(0), slab.right - slab.left);
-    vec4 mean_x = min(slab.left - x, 0.0) + passed * (1.0 - passed * slab.per_run);  // of the edge, cut off at x
+    vec4 beyond = max(x - slab.left, 0.0), passed = min(beyond, slab.right - slab.left);
+    vec4 mean_x = passed * (1.0 - passed * slab.per_run) - beyond;  // of the edge, cut off at x
     return dot(slab.rise, mean_x);
 }
 

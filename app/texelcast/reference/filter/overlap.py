@@ -38,9 +38,9 @@ def slab_of(corners: Array, top: Array, bottom: Array) -> Slab:
 
 
 def area_left_of(slab: Slab, x: Array) -> Array:
-    run, beyond = slab.right - slab.left, x[:, None] - slab.left
-    passed = beyond.clip(0, run)
-    mean_x = np.minimum(-beyond, 0) + passed * (1 - passed / (2 * np.maximum(run, 1e-20)))
+    run, beyond = slab.right - slab.left, np.maximum(x[:, None] - slab.left, 0)
+    passed = np.minimum(beyond, run)
+    mean_x = passed * (1 - passed / (2 * np.maximum(run, 1e-20))) - beyond
     return (slab.rise * mean_x).sum(axis=1)
 
 
