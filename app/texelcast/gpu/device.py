@@ -63,7 +63,7 @@ class Device:
     def __init__(self, driver: Driver, thread: DeviceThread | None = None) -> None:
         self.driver, self._thread = driver, thread
         self.name, self.is_software = driver.adapter.name, driver.adapter.is_software
-        self.steps, self.group_size = (8, 64) if self.is_software else (1, 64)
+        self.steps, self.group_size = (8, 256) if self.is_software else (1, 64)
         self.block_bytes = min(driver.adapter.block_bytes, 2**28)
         self.heap_bytes = 6140 << 18  # just under the 1.5 GiB that llvmpipe refuses
         self.kernels: dict[Any, Kernel] = {}
