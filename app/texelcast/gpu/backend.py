@@ -169,7 +169,7 @@ class GpuBackend:
                 state = self._begin(render_pass, window := Tile(0, 0, *render_pass.size), "shadow")
                 for tile in self._tiles(render_pass, window):
                     self._enter(state, tile).find(0)
-                    keep_shadow(state, maps, number, tile)
+                    keep_shadow(state, maps, number)
             maps.made_for = passes
         return maps.image
 

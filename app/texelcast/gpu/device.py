@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..errors import DeviceError
+from ..plan.tiles import Tile
 from ..values import choices
 from ..values.arrays import Size
 from . import glsl
@@ -29,8 +30,9 @@ EMPTY_LAUNCH = np.array([0, 1, 1, 0], np.uint32).tobytes()
 class Kernel:
     """A compute shader that runs over a range of items."""
 
-    def __init__(self, device: "Device", stage: str, source: str) -> None:
+    def __init__(self, device: "Device", stage: str, source: str, steps: int) -> None:
         self.device, self.stage, self.program = device, stage, device.driver.compile(stage, source)
+        self.steps = steps
 
     def run(self, first: int, end: int, *, cost: int = 32, launch: Buffer | None = None, **inputs: Any) -> None:
         """Runs the items from `first` up to `end`, and makes their writes visible.
@@ -47,6 +49,11 @@ class Kernel:
             self.program.dispatch(launch or -((start - end) // stride))
             self.device.count_work((end - first) * cost * group // stride)
         self.device.driver.barrier()
+
+    def run_in_bands(self, tile: Tile, **inputs: Any) -> None:
+        """Runs over all of a tile's pixels, as `pixels_in_band` of shared/strips.glsl shares them out."""
+        bands = tile._replace(height=-(-tile.height // 8) * 8)
+        self.run(0, bands.strips * 64 // self.steps, tile=tile, **inputs)
 
     def _set(self, uniforms: dict[str, Any]) -> None:
         self.program.set_uniforms(uniforms)
@@ -102,7 +109,7 @@ class Device:
         key = stage, self.steps, *variant, *variant.values()
         if not (kernel := self.kernels.pop(key, None)):
             variant = {"STEPS": self.steps, "GROUP_SIZE": self.group_size} | self.driver.switches | variant
-            kernel = Kernel(self, stage, glsl.assemble(glsl.read(f"{stage}.comp"), variant))
+            kernel = Kernel(self, stage, glsl.assemble(glsl.read(f"{stage}.comp"), variant), variant["STEPS"])
         self.kernels[key] = kernel  # now the most recently used
         if len(self.kernels) > MOST_KERNELS:
             self.kernels.pop(next(iter(self.kernels))).program.release()

@@ -9,7 +9,7 @@ from ..plan.tiles import Tile
 from ..scene.texture import Texture
 from ..values import choices
 from ..values.arrays import Size
-from .device import Device, Kernel
+from .device import Device
 from .glsl import bits
 from .storage import Heap, Pool, Upload
 
@@ -39,12 +39,8 @@ def build_levels(
     for level in range(1, level_count(size)):
         first, (width, height) = start + level_start(size, level), (max(side >> level, 1) for side in size)
         with heap.editing(name, first, first + width * height) as storage:
-            _run_over(kernel, (width, height), source_size=size, start=max(start, 0), level=level, **inputs | storage)
-
-
-def _run_over(kernel: Kernel, size: Size, **inputs: Any) -> None:
-    tile, steps = Tile(0, 0, *size), kernel.device.steps
-    kernel.run(0, tile.strips_in_bands * 64 // steps, tile=tile, **inputs)
+            tile = Tile(0, 0, width, height)
+            kernel.run_in_bands(tile=tile, source_size=size, start=max(start, 0), level=level, **inputs | storage)
 
 
 def admit_textures(
@@ -90,9 +86,8 @@ def _blurs(pool: Pool, panorama: Texture) -> Upload:
 def _upload(device: Device, texture: Texture) -> Upload:
     def write(heap: Heap, start: int) -> None:
         pixels = Heap.holding(device, "texture upload", texture.pixels)
-        _run_over(
-            device.kernel("decode", IS_COLOR=texture.is_color),
-            texture.size,
+        device.kernel("decode", IS_COLOR=texture.is_color).run_in_bands(
+            tile=Tile(0, 0, *texture.size),
             channels=texture.pixels.shape[2],
             start=start,
             source_size=texture.size,

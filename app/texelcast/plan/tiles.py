@@ -38,11 +38,6 @@ class Tile(NamedTuple):
         """How many strips of 64×1 pixels cover it."""
         return -(-self.width // 64) * self.height
 
-    @property
-    def strips_in_bands(self) -> int:
-        """The same, with its height rounded up to whole bands of eight rows."""
-        return -(-self.width // 64) * -(-self.height // 8) * 8
-
     def split(self, most_width: int, most_pixels: int, most_height: int = 4096) -> list["Tile"]:
         """Tiles that keep within the bounds even with their width rounded up to eights. The first is the largest."""
         width = min(self.width, most_width)

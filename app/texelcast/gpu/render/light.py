@@ -16,18 +16,11 @@ class ShadowMaps(Heap):
     made_for: Any = None
 
 
-def keep_shadow(state: PassState, maps: ShadowMaps, number: int, tile: Tile) -> None:
-    """Copies a tile that has just been covered into the map of that number."""
+def keep_shadow(state: PassState, maps: ShadowMaps, number: int) -> None:
+    """Copies the tile that has just been covered into the map of that number."""
     width, height = state.render_pass.size
-    kernel = state.kernel("light/shadow", 0)
-    kernel.run(
-        0,
-        tile.width * tile.height,
-        map_at=number * width * height,
-        map_width=width,
-        new_shadows=maps.image,
-        **state.inputs,
-    )
+    kernel = state.kernel("light/shadow", 0, STEPS=state.device.steps)
+    kernel.run_in_bands(map_at=number * width * height, map_width=width, new_shadows=maps.image, **state.inputs)
 
 
 def draw_sky(

@@ -152,8 +152,7 @@ class _Passes:
         }
 
     def run(self) -> None:
-        kernel = self._device.kernel("warp", EDGES=False, **self._variant)
-        kernel.run(0, self._tile.strips_in_bands * self._items_per_strip, cost=self._cost, **self._inputs)
+        self._device.kernel("warp", EDGES=False, **self._variant).run_in_bands(cost=self._cost, **self._inputs)
         self.redo(Mark.SHOWN, {}, {})
 
     def redo(self, marked: Mark, variant: dict[str, Any], inputs: dict[str, Any]) -> None:
