@@ -285,6 +285,9 @@ def test_dispatches_are_cut_by_their_work(monkeypatch, driver):
 
     monkeypatch.setattr(Kernel, "_set", recorded)
     mesh = tc.Mesh([(-9, -9), (2000, -9), (-9, 2000)], [[0, 1, 2]] * 40)
-    assert flat(tc.Node(mesh, tc.Material(noise(4, 4, 4) | 128, alpha_mode="cutout")), size=(256, 256)).color.all()
-    assert all(firsts == set(range(0, stride, 64)) for stride, firsts in starts.items())
-    assert len(starts[max(starts)]) >= 4 if driver == "strict" else list(starts) == [64]  # a CPU has no watchdog
+    node = tc.Node(mesh, tc.Material(noise(4, 4, 4) | 128, alpha_mode="cutout"))
+    with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:  # the cuts depend on the lists' room
+        assert flat(node, size=(256, 256), renderer=renderer).color.all()
+        group = engine.device.group_size
+    assert all(firsts == set(range(0, stride, group)) for stride, firsts in starts.items())
+    assert len(starts[max(starts)]) >= 4 if driver == "strict" else list(starts) == [group]  # a CPU has no watchdog
