@@ -17,7 +17,7 @@ from ..values.arguments import instance
 from ..values.arrays import Array, Size
 from ..values.choices import Backend
 from ..values.color import to_linear, to_srgb
-from ..values.image import ImageLike, blurred, colors_of, has_alpha, picture, rescaled, size_of, with_channels
+from ..values.image import ImageLike, blurred, colors_of, has_alpha, picture, rescaled, size_of, white, with_channels
 from .map import WarpMap
 
 SURVEY_SIZE = (256, 128)
@@ -108,9 +108,12 @@ class _Part:
             shrink = np.minimum(max(self.radius - RIM, 0) / np.sqrt(x * x + y * y).clip(1e-9), 1)
             places = (y * shrink + middle_y).astype(int) * width + (x * shrink + middle_x).astype(int)
             pixels = pixels.reshape(-1, channels).take(places, axis=0)
-        light = np.array(rescaled(pixels, np.float32))
-        if pixels.dtype.kind != "f":
-            colors_of(light)[...] = to_linear(colors_of(light))
+        if pixels.dtype.kind == "f":
+            return pixels
+        levels = rescaled(np.arange(white(pixels.dtype) + 1, dtype=pixels.dtype), np.float32)
+        light = to_linear(levels)[pixels]
+        if has_alpha(pixels):
+            light[..., -1] = levels[pixels[..., -1]]
         return light
 
     def seen_by(self, target: Camera, size: Size, reach: float = REACH) -> tuple[Array, Array, Array]:
