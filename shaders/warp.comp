@@ -66,9 +66,9 @@ bool on_edge = false;
 // The share of the pixel that lies in the box from (0, 0) to `extent`. Without blending, its centre decides.
 float coverage(Hit hit, vec2 extent) {
     if (!BLENDS) return float(all(greaterThanEqual(hit.uv, vec2(0))) && all(lessThan(hit.uv, extent)));
-    if (EDGES) return rounded(share_inside(hit.slope, -hit.uv, extent - hit.uv));
     vec2 inset = min(hit.uv, extent - hit.uv), reach = reach_of(hit.slope);
     bool within = all(greaterThanEqual(inset, reach));
+    if (EDGES && !within) return rounded(share_inside(hit.slope, -hit.uv, extent - hit.uv));
     on_edge = on_edge || !within && all(greaterThan(inset, -reach));
     return float(within);
 }

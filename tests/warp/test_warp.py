@@ -332,6 +332,13 @@ def test_the_pixels_that_want_mip_levels_get_them_wherever_they_lie(name, turn, 
     assert difference(ours, twin).max() <= 1
 
 
+@pytest.mark.parametrize("name", ["trilinear", "area"])
+def test_a_footprint_as_thin_as_a_hair_is_wholly_covered_inside_the_image(name):
+    """Its area is lost to rounding, so its share of the image must not be worked out from that."""
+    matrix = np.linalg.inv([[700, 1e-3, 400], [700, 0, 400], [0, 0, 1]])
+    assert_allclose(tc.warp_perspective(np.ones((1500, 1500), np.float32), matrix, (2, 16), name), 1, atol=1e-6)
+
+
 @pytest.mark.parametrize("name", FILTERS)
 @pytest.mark.heavy
 def test_a_footprint_that_is_not_finite_takes_a_bounded_time_and_gives_a_value(backend, name):
