@@ -49,12 +49,14 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
     sources = {}
 
     class Recorder:
-        def __init__(self, device, stage, source):
+        def __init__(self, device, stage, source, steps):
             self.device = device
             sources[device.driver.adapted(source)] = f"{stage.rpartition('/')[2]}.comp"
 
         def run(self, *arguments, **uniforms):
             pass
+
+        run_in_bands = run
 
     monkeypatch.setattr(device, "Kernel", Recorder)
     monkeypatch.setattr(device, "MOST_KERNELS", 1000)
