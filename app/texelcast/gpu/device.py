@@ -12,6 +12,7 @@ from ..values import choices
 from ..values.arrays import Size
 from . import glsl
 from .drivers.choice import module_of, open_driver
+from .drivers.cores import spread_workers
 from .drivers.interface import Adapter, Buffer, Driver, Image, Unavailable
 from .drivers.thread import DeviceThread, claim_process, forked_after_use
 
@@ -77,6 +78,8 @@ class Device:
         self.lost = False
         self._queued = self._checks = self._zeros = 0
         self._kept: dict[str, tuple[Any, Any]] = {}
+        if self.is_software:
+            spread_workers()
 
     @classmethod
     def headless(cls, number: int | None = None, driver: choices.Driver = "auto") -> "Device":
