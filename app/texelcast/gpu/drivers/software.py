@@ -5,7 +5,6 @@ Those are that project's private libraries, which is why the extra pins its vers
 
 import ctypes
 import functools
-import importlib.metadata
 import os
 import platform
 import sys
@@ -34,6 +33,8 @@ def open_device(number: int) -> Driver:
 
 
 def _folder() -> Path:
+    import importlib.metadata  # slow to import, and every first frame passes through this module
+
     if not is_supported():
         raise Unavailable("its wheel is only for Linux on x86-64")
     try:
