@@ -1,8 +1,9 @@
-"""llvmpipe's workers get cores of their own, and no other thread is touched."""
+"""llvmpipe's workers get cores of their own while those are free, and no other thread is touched."""
 
 import json
 import os
 import threading
+from pathlib import Path
 
 import pytest
 
@@ -15,32 +16,43 @@ from .test_drivers import OTHERS
 pytestmark = pytest.mark.once
 
 WHO_WORKS_WHERE = """
-import json, os, pathlib, threading
+import json, os, pathlib, threading, time
+from texelcast.gpu.drivers import cores
 
 def ticks():
     stats = {int(path.parent.name): path.read_text() for path in pathlib.Path("/proc/self/task").glob("*/stat")}
     return {thread: int(stat.rpartition(")")[2].split()[11]) for thread, stat in stats.items()}
 
-first, second = tc.Renderer(), tc.Renderer()
-cube, before = tc.load("cube"), None
-for renderer in [first, second] + 4 * [first]:
-    renderer.render(cube, size=(1200, 1200))
-    before = before or (renderer is second and ticks())
-spent = {thread: count - before.get(thread, 0) for thread, count in ticks().items()}
-pythons = {thread.native_id for thread in threading.enumerate()}
-ranked = sorted(spent, key=lambda thread: (thread in pythons, -spent[thread]))
-print(json.dumps([first.device_name, [sorted(os.sched_getaffinity(thread)) for thread in ranked]]))
+def cores_of_the_busiest_first(others):
+    cores._busy_seconds = lambda: time.process_time() + others * time.monotonic()
+    before = ticks()
+    for _ in range(3):
+        renderer.render(cube, size=(1200, 1200))
+    spent = {thread: count - before.get(thread, 0) for thread, count in ticks().items()}
+    pythons = {thread.native_id for thread in threading.enumerate()}
+    ranked = sorted(spent, key=lambda thread: (thread in pythons, -spent[thread]))
+    return [sorted(os.sched_getaffinity(thread)) for thread in ranked]
+
+renderer, cube, cores.REVIEW_SECONDS = tc.Renderer(), tc.load("cube"), 0
+renderer.render(cube, size=(1200, 1200))
+print(json.dumps([renderer.device_name, *map(cores_of_the_busiest_first, (0, 1, 0.1))]))
 """
 
 
 @pytest.mark.parametrize("driver", ["opengl", *(pytest.param(name, marks=pytest.mark.heavy) for name in OTHERS)])
-def test_the_threads_that_do_the_work_share_out_the_cores(driver):
-    printed = python(WHO_WORKS_WHERE, TEXELCAST_DRIVER=driver, LP_NUM_THREADS="2")
-    name, (busiest, next_busiest, *others) = json.loads(printed)
+def test_the_threads_that_do_the_work_share_out_the_cores_unless_another_program_is_busy(driver):
+    name, alone, crowded, calm = json.loads(python(WHO_WORKS_WHERE, TEXELCAST_DRIVER=driver, LP_NUM_THREADS="2"))
     allowed = sorted(os.sched_getaffinity(0))
     shares = [allowed[::2], allowed[1::2]] if "llvmpipe" in name and len(allowed) > 1 else [allowed, allowed]
-    assert sorted([busiest, next_busiest]) == shares
-    assert all(each == allowed for each in others)
+    assert sorted(alone[:2]) == sorted(calm[:2]) == shares
+    assert all(each == allowed for each in (*alone[2:], *crowded, *calm[2:]))
+
+
+def test_only_the_work_of_our_own_cores_counts(monkeypatch):
+    stat = "cpu  9 9 9 9 9\ncpu0 1 2 4 800 16\ncpu1 50 50 50 0 0\ncpu10 30 0 60 700 5\n\nintr 7 7 7 7\nctxt 7\n"
+    monkeypatch.setattr(Path, "read_text", lambda path, **options: stat)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda thread: {0, 10})
+    assert cores._busy_seconds() == 97 / os.sysconf("SC_CLK_TCK")
 
 
 @pytest.mark.parametrize(
@@ -62,22 +74,15 @@ def test_a_thread_of_python_that_started_among_them_calls_it_off():
     assert list(cores.pools_among(names)) == []
 
 
-@pytest.mark.parametrize(
-    ("allowed", "expected"),
-    [
-        (2 * [{4, 5, 9, 12, 13}], [{4, 9, 13}, {5, 12}]),
-        (3 * [{0, 1}], 3 * [{0, 1}]),
-        ([{0, 2}, {1, 3}], [{0, 2}, {1, 3}]),
-    ],
-)
-def test_shares_keep_within_the_cores_that_were_allowed(allowed, expected):
-    assert cores.shared_out(allowed) == expected
+def test_shares_keep_within_the_cores_that_were_allowed():
+    assert cores.shares_of({4, 5, 9, 12, 13}, 2) == [{4, 9, 13}, {5, 12}]
+    assert cores.shares_of({0, 1}, 3) == 3 * [{0, 1}]
 
 
 def test_a_sandbox_that_forbids_it_still_draws(monkeypatch):
     def refuse():
         raise PermissionError
 
-    monkeypatch.setattr(cores, "_thread_names", refuse)
-    with tc.Renderer() as renderer:
-        assert renderer.render(tc.load("cube"), size=(16, 16)).color.any()
+    monkeypatch.setattr(cores, "REVIEW_SECONDS", 0)
+    monkeypatch.setattr(cores, "_busy_seconds", refuse)
+    assert tc.render(tc.load("cube"), size=(16, 16)).color.any()

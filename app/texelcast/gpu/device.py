@@ -12,7 +12,7 @@ from ..values import choices
 from ..values.arrays import Size
 from . import glsl
 from .drivers.choice import module_of, open_driver
-from .drivers.cores import spread_workers
+from .drivers.cores import placement
 from .drivers.interface import Adapter, Buffer, Driver, Image, Unavailable
 from .drivers.thread import DeviceThread, claim_process, forked_after_use
 
@@ -78,8 +78,6 @@ class Device:
         self.lost = False
         self._queued = self._checks = self._zeros = 0
         self._kept: dict[str, tuple[Any, Any]] = {}
-        if self.is_software:
-            spread_workers()
 
     @classmethod
     def headless(cls, number: int | None = None, driver: choices.Driver = "auto") -> "Device":
@@ -93,6 +91,8 @@ class Device:
     def call(self, work: Callable[[], Result]) -> Result:
         """Does the work where this device's context is current."""
         claim_process()
+        if self.is_software:
+            placement.review()
         try:
             return self._thread.call(work) if self._thread else work()
         except self.driver.losses as error:

@@ -1,27 +1,51 @@
-"""Gives each of llvmpipe's workers cores of its own.
+"""Keeps llvmpipe's workers on cores of their own, for as long as no other program needs those cores.
 
 A dispatch wakes them all at once. Left to itself, Linux in a virtual machine may queue them on one core, and a small
-frame's dispatches are over before it has moved any of them to an idle one.
+frame's dispatches are over before it has moved any of them to an idle one. But on busy cores, they do better left free.
 """
 
 import itertools
 import os
 import sys
 import threading
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
+
+REVIEW_SECONDS = 0.25
+"""Linux counts a core's work in hundredths of a second, so a shorter time would tell little."""
+MOST_FOR_OTHERS = 0.4
+"""How much of one core other programs may use."""
 
 
-def spread_workers() -> None:
-    if sys.platform != "linux":
-        return
-    with suppress(OSError):  # a sandbox may hide the threads, or forbid this
-        for workers in pools_among(_thread_names()):
-            for worker, cores in zip(
-                workers, shared_out([os.sched_getaffinity(each) for each in workers]), strict=True
-            ):
-                os.sched_setaffinity(worker, cores)
+class _Reading(NamedTuple):
+    clock: float
+    others: float  # the seconds for which other programs have run on our cores
+
+
+class Placement:
+    def __init__(self) -> None:
+        self._last: _Reading | None = None
+        self._are_apart = False
+
+    def review(self) -> None:
+        if sys.platform != "linux" or (self._last and time.monotonic() - self._last.clock < REVIEW_SECONDS):
+            return
+        with suppress(OSError):  # a sandbox may hide all this, or forbid it
+            before, now = self._last, _Reading(time.monotonic(), _busy_seconds() - time.process_time())
+            self._last = now
+            are_free = before is not None and now.others - before.others < MOST_FOR_OTHERS * (now.clock - before.clock)
+            for workers in pools_among(_thread_names()) if are_free or self._are_apart else ():
+                cores = set().union(*map(os.sched_getaffinity, workers))
+                for worker, share in zip(workers, shares_of(cores, len(workers)), strict=True):
+                    os.sched_setaffinity(worker, share if are_free else cores)
+            self._are_apart = are_free
+
+
+placement = Placement()
+"""One serves the process, since its devices share their workers."""
 
 
 def pools_among(names: Mapping[int, str]) -> Iterator[list[int]]:
@@ -38,12 +62,9 @@ def pools_among(names: Mapping[int, str]) -> Iterator[list[int]]:
             yield threads[:count]
 
 
-def shared_out(allowed: list[set[int]]) -> list[set[int]]:
-    """Each worker's share of the cores that all of them may use. If those are too few, each keeps what it has."""
-    cores = sorted(set.intersection(*allowed))
-    if len(cores) < len(allowed):
-        return allowed
-    return [set(cores[place :: len(allowed)]) for place in range(len(allowed))]
+def shares_of(cores: set[int], workers: int) -> list[set[int]]:
+    """If the cores are too few to share out, each worker keeps them all."""
+    return [set(sorted(cores)[place::workers]) if len(cores) >= workers else cores for place in range(workers)]
 
 
 def _thread_names() -> dict[int, str]:
@@ -52,3 +73,12 @@ def _thread_names() -> dict[int, str]:
         with suppress(FileNotFoundError, ProcessLookupError):  # it has just ended
             names[int(folder.name)] = (folder / "comm").read_text(errors="replace")
     return names
+
+
+def _busy_seconds() -> float:
+    """Of the cores that this process may use: their time in programs, in niced programs and in the kernel."""
+    ours = {f"cpu{core}" for core in os.sched_getaffinity(0)}
+    rows = (line.split(maxsplit=4) for line in Path("/proc/stat").read_text(encoding="ascii").splitlines())
+    return sum(int(ticks) for row in rows if ours.intersection(row[:1]) for ticks in row[1:4]) / os.sysconf(
+        "SC_CLK_TCK"
+    )
