@@ -7,6 +7,7 @@ from numpy.testing import assert_array_equal
 
 import texelcast as tc
 from texelcast.gpu.device import Kernel
+from texelcast.gpu.drivers.opengl import GlProgram
 from texelcast.gpu.render import lists, resolve, visibility
 
 from ..helpers import LENSES, difference, noise
@@ -104,8 +105,7 @@ def waits(driver, monkeypatch):
         watch(WebProgram, "dispatch", True)
         watch(memory.WebBuffer, "copy_from", True)
         watch(commands.Commands, "read", False)
-    watch(moderngl.ComputeShader, "run", True)
-    watch(moderngl.ComputeShader, "run_indirect", True)
+    watch(GlProgram, "dispatch", True)
     watch(moderngl.Context, "copy_buffer", True)
     watch(moderngl.Context, "finish", False)
     for owner in (moderngl.Buffer, moderngl.Texture, moderngl.Framebuffer):
