@@ -3,9 +3,9 @@
 #include "shared/color.glsl"
 #include "shared/heap.glsl"
 
-// RGB and RGBA of 8 bits come as one word for each pixel, which is read in one piece. PACKED is their number of channels.
+// RGB and RGBA of 8 bits come as the bytes of two pixels to a cell. PACKED is their number of channels.
 #if PACKED
-READ_WORDS(r32ui) source;
+READ_WORDS(rg32ui) source;
 #else
 uniform sampler2D source;
 #endif
@@ -44,14 +44,15 @@ int mip_at(Texture level, ivec2 xy) {
 vec4 texel(Texture level, ivec2 xy) {
     missed_mips = missed_mips || !MIPS && level.start != 0;
     if (MIPS && level.start != 0) return fetch(source_mips, heap_xy(mip_at(level, xy)));
-    ivec2 place = heap_xy(xy.y * level.size.x + xy.x);
+    int index = xy.y * level.size.x + xy.x;
 #if PACKED
-    int word = int(fetch(source, place).x);
+    uvec2 pair = fetch(source, heap_xy(index >> 1)).xy;
+    int word = int((index & 1) == 0 ? pair.x : PACKED == 4 ? pair.y : pair.x >> 24 | pair.y << 8);
     vec4 stored = vec4(ivec4(word, word >> 8, word >> 16, PACKED == 4 ? word >> 24 : 255) & 255) * (1.0 / 255.0);
 #else
-    vec4 stored = texelFetch(source, place, 0);
+    vec4 stored = texelFetch(source, heap_xy(index), 0);
 #endif
-    if (SPLIT) stored.g = texelFetch(second_channel, place, 0).r;
+    if (SPLIT) stored.g = texelFetch(second_channel, heap_xy(index), 0).r;
     return from_stored(stored);
 }
 

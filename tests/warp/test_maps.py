@@ -154,6 +154,16 @@ def test_a_small_part_of_a_large_source_owes_nothing_to_the_last_image(filter, s
     assert difference(ours, twin).max() <= 1
 
 
+@pytest.mark.parametrize("channels", [1, 3, 4])
+@pytest.mark.parametrize(("height", "width"), [(1, 1), (1, 2), (31, 1), (31, 7), (32, 7), (31, 8)])
+def test_every_pixel_arrives_however_the_upload_is_cut_up(monkeypatch, channels, height, width):
+    monkeypatch.setattr(warp_stage, "BAND_PIXELS", 3 * width)
+    image = (noise(height, width, channels).reshape(height, width, -1) | 1)[:, ::-1]
+    for top in range(0, height, 13):  # so that the first row in use is now odd and now even
+        moved = tc.warp_perspective(image, [(1, 0, 0), (0, 1, -top)], (width, height - top), filter="nearest")
+        assert_array_equal(moved, image[top:])
+
+
 def test_a_long_warp_shows_its_progress(monkeypatch, capsys):
     monkeypatch.setattr(progress, "PATIENCE", 0)
     with progress.showing_progress():

@@ -65,27 +65,29 @@ def _upload(device: Device, source: Array | None, split: bool, rows: range) -> d
 
 def _filled(device: Device, name: str, pixels: Array, rows: range) -> Image:
     (height, width, channels), is_packed = pixels.shape, is_packable(pixels)
-    heap = Heap.kept(device, name, height * width, *((1, np.uint32) if is_packed else (channels, pixels.dtype.type)))
-    for span in chunks(len(rows), max(BAND_PIXELS // width, 1)):
-        band = np.ascontiguousarray(pixels[rows.start :][span])
-        heap.write((rows.start + span.start) * width, _words_of(band) if is_packed else band.reshape(-1, channels))
+    per_cell, layout = (2, (2, np.uint32)) if is_packed else (1, (channels, pixels.dtype.type))
+    heap = Heap.kept(device, name, -(-height * width // per_cell), *layout)
+    top = rows.start & ~1  # bands start on even rows, so that none starts inside a cell
+    for span in chunks(rows.stop - top, max(BAND_PIXELS // width & ~1, 2)):
+        band = np.ascontiguousarray(pixels[top:][span])
+        heap.write((top + span.start) * width // per_cell, _pairs_of(band) if is_packed else band.reshape(-1, channels))
     return heap.image
 
 
 def is_packable(pixels: Array) -> bool:
-    """Whether each pixel travels as one word. Drivers convert three channels slowly, or not at all."""
+    """Whether each two pixels travel as two words. Drivers convert three channels slowly, or not at all."""
     return pixels.dtype == np.uint8 and pixels.shape[2] >= 3
 
 
-def _words_of(pixels: Array) -> Array:
-    """(n, 1). The fourth byte of an RGB pixel's word is the next pixel's first, and means nothing."""
-    flat = pixels.reshape(-1)
-    if pixels.shape[2] == 4:
-        return flat.view(np.uint32)[:, None]
-    words = np.empty((len(flat) // 3, 1), np.uint32)
-    words[:-1, 0] = np.ndarray(len(words) - 1, np.uint32, flat, strides=(3,))
-    words[-1] = int.from_bytes(flat[-3:], "little")
-    return words
+def _pairs_of(pixels: Array) -> Array:
+    """(n, 2). The last two bytes of a pair of RGB pixels are the next pair's first, and mean nothing."""
+    flat, stride = pixels.reshape(-1), 2 * pixels.shape[2]
+    if stride == 8 and len(flat) % 8 == 0:
+        return flat.view(np.uint32).reshape(-1, 2)
+    pairs = np.empty(-(-len(flat) // stride), np.uint64)
+    pairs[:-1] = np.ndarray(len(pairs) - 1, np.uint64, flat, strides=(stride,))
+    pairs[-1] = int.from_bytes(flat[stride * (len(pairs) - 1) :], "little")
+    return pairs.view(np.uint32).reshape(-1, 2)
 
 
 def _source_variant(job: WarpJob) -> dict[str, Any]:
