@@ -79,6 +79,5 @@ def _busy_seconds() -> float:
     """Of the cores that this process may use: their time in programs, in niced programs and in the kernel."""
     ours = {f"cpu{core}" for core in os.sched_getaffinity(0)}
     rows = (line.split(maxsplit=4) for line in Path("/proc/stat").read_text(encoding="ascii").splitlines())
-    return sum(int(ticks) for row in rows if ours.intersection(row[:1]) for ticks in row[1:4]) / os.sysconf(
-        "SC_CLK_TCK"
-    )
+    ticks = sum(int(count) for row in rows if ours.intersection(row[:1]) for count in row[1:4])
+    return ticks / os.sysconf("SC_CLK_TCK")
