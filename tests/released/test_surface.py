@@ -1,6 +1,7 @@
 """What has been promised to users. Lines are only ever added to fixtures/surface.txt."""
 
 import ast
+import importlib
 import inspect
 
 import click
@@ -13,6 +14,9 @@ from texelcast.plan.render.options import DEFAULTS
 from ..helpers import ROOT
 
 RECORD = ROOT / "tests/fixtures/surface.txt"
+NEED_TORCH = ("torch", "compat.nvdiffrast")
+MODULES = ("compat", "compat.pyrender", *NEED_TORCH)
+"""The public modules that `import texelcast` leaves out."""
 
 
 def public_callables():
@@ -27,6 +31,22 @@ def public_callables():
             yield from ((f"{name}.{member}", getattr(thing, member)) for member in members)
 
 
+def members_of(module_name):
+    """Its classes are listed with what they inherit, since the adapters' classes share bases."""
+    module = importlib.import_module(f"texelcast.{module_name}")
+    for name in module.__all__:
+        thing = getattr(module, name)
+        yield f"{module_name}.{name}", thing
+        if inspect.isclass(thing):
+            members = (member for member in dir(thing) if not member.startswith("_") and not hasattr(tuple, member))
+            yield from ((f"{module_name}.{name}.{member}", getattr(thing, member)) for member in members)
+
+
+def module_of(line):
+    """The one among MODULES that a line of the record is about, or "" for the package itself."""
+    return max((name for name in MODULES if line.startswith(f"{name}.")), key=len, default="")
+
+
 def described(name, thing):
     made_by_us = thing in (tc.Frame, tc.WarpMap, tc.BatchResult, tc.TexelcastError, tc.TexelcastWarning)
     if made_by_us or not callable(thing):
@@ -35,7 +55,10 @@ def described(name, thing):
     return f"{name}{inspect.Signature(parameters)}".replace("<factory>", "...")
 
 
-def surface():
+def surface(module_name=""):
+    if module_name:
+        yield from (described(name, thing) for name, thing in members_of(module_name))
+        return
     yield from (described(name, thing) for name, thing in public_callables())
     for name, command in texelcast.commands.items():
         yield f"texelcast {name}"
@@ -77,8 +100,12 @@ def serves(new, old):
     )
 
 
-def test_all_that_is_on_record_is_still_there_and_all_that_is_there_is_on_record():
-    today, recorded = {parsed(line)[0]: line for line in surface()}, RECORD.read_text().splitlines()
+@pytest.mark.parametrize(
+    "module_name", [pytest.param(name, marks=[pytest.mark.heavy] * (name in NEED_TORCH)) for name in ("", *MODULES)]
+)
+def test_all_that_is_on_record_is_still_there_and_all_that_is_there_is_on_record(module_name):
+    today = {parsed(line)[0]: line for line in surface(module_name)}
+    recorded = [line for line in RECORD.read_text().splitlines() if module_of(line) == module_name]
     assert [line for line in recorded if parsed(line)[0] not in today] == []
     assert [line for line in recorded if not serves(today[parsed(line)[0]], line)] == []
     assert [line for line in today.values() if line not in recorded] == [], "add these lines to the end of the record"
@@ -149,4 +176,5 @@ def test_each_render_option_shows_in_every_signature_docstring_and_command():
 
 if __name__ == "__main__":  # adds what is new to the record
     known = RECORD.read_text().splitlines()
-    RECORD.write_text("\n".join([*known, *(line for line in surface() if line not in known)]) + "\n")
+    new = [line for name in ("", *MODULES) for line in surface(name) if line not in known]
+    RECORD.write_text("\n".join([*known, *new]) + "\n")
