@@ -4,7 +4,7 @@
 READ_FLOATS(r32f) shadows;
 uniform mat3x4 shadow_frames[max(SHADOWS, 1)];  // rows: from the world to the light's own space
 uniform ivec4 shadow_maps[max(SHADOWS, 1)];     // the address, the side, the number of maps, and whether it is parallel
-uniform float shadow_focals[max(SHADOWS, 1)];
+uniform vec4 shadow_focals[max(SHADOWS, 1)];    // in x
 
 // Turns the side of the cube that holds the point to the front, and returns that side's number.
 int turn_to_side(inout vec3 point, inout vec3 normal) {
@@ -105,7 +105,7 @@ float share_lit(Receiver r, bool faces_light) {
 float light_reaching(int light, vec3 position, vec3 face_normal) {
     ivec4 map = shadow_maps[light];
     bool parallel = map.w != 0;
-    float focal = shadow_focals[light];
+    float focal = shadow_focals[light].x;
     vec3 q = vec4(position, 1) * shadow_frames[light], n = normalize(vec4(face_normal, 0) * shadow_frames[light]);
     if (map.z == 6) map.x += turn_to_side(q, n) * map.y * map.y;
     if (!parallel && q.z <= 0.0) return 1.0;

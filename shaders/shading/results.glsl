@@ -3,7 +3,7 @@
 
 // They lie one after another. Each has a bit in OUTPUTS, and its first word in output_at.
 layout(std430) buffer Results { uint data[]; };
-uniform int output_at[OUTPUT_COUNT];
+uniform ivec4 output_at[OUTPUT_COUNT];  // in x
 
 bool wants(int name) {
     return (OUTPUTS & 1 << name) != 0;
@@ -11,7 +11,7 @@ bool wants(int name) {
 
 void put(int name, int index, int channels, uvec3 value) {
     if (wants(name))
-        for (int i = 0; i < channels; i++) data[output_at[name] + channels * index + i] = value[i];
+        for (int i = 0; i < channels; i++) data[output_at[name].x + channels * index + i] = value[i];
 }
 
 // A pass has at most one picture: colour, or the light itself.
@@ -22,5 +22,5 @@ void put_color(ivec2 pixel, vec4 stored) {
     // llvmpipe stores lane by lane, and without the `max` it would do the packing that way too.
     put(OUTPUT_COLOR, index, 1, uvec3(max(packUnorm4x8(stored), no_bits)));
     if (RADIANCE)
-        for (int i = 0; i < 4; i++) data[output_at[OUTPUT_RADIANCE] + 4 * index + i] = floatBitsToUint(stored[i]);
+        for (int i = 0; i < 4; i++) data[output_at[OUTPUT_RADIANCE].x + 4 * index + i] = floatBitsToUint(stored[i]);
 }

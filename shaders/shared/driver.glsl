@@ -1,6 +1,7 @@
 // What differs between drivers. Every stage begins with this file.
 //
 // Images and buffers have no numbers here. The host binds each by its name, and a buffer by its block's.
+// A uniform array must be one of four-vectors, or of matrices of them, since on Metal wgpu packs others more tightly.
 
 // In Vulkan's GLSL, which WebGPU is compiled from, an image that needs no sampler has a type of its own.
 #ifdef VULKAN_DIALECT
@@ -10,11 +11,27 @@
 #endif
 
 // wgpu adds a counter to every loop, after which no driver unrolls it, and the arrays in it leave the registers.
+// Direct3D's compiler even refuses a loop that writes to an array in a struct.
 #ifdef VULKAN_DIALECT
 #extension GL_EXT_control_flow_attributes : require
 #define UNROLLED [[unroll]]
 #else
 #define UNROLLED
+#endif
+
+// wgpu cannot write these two in Metal's language or in HLSL. Only those of mat2 are needed.
+#ifdef VULKAN_DIALECT
+#define outerProduct outer_product_2x2
+#define inverse inverse_2x2
+
+mat2 outer_product_2x2(vec2 column, vec2 row) {
+    return mat2(column * row.x, column * row.y);
+}
+
+mat2 inverse_2x2(mat2 m) {
+    mat2 adjugate = mat2(m[1][1], -m[0][1], -m[1][0], m[0][0]);
+    return adjugate * (1.0 / determinant(m));
+}
 #endif
 
 // How a heap or an image that a stage only reads is declared, and read. llvmpipe runs `imageLoad` fastest. A GPU need

@@ -70,7 +70,7 @@ Row row_of(Edges edges, int y) {
     Row row;
     row.first = edges.pixels.z;
     row.end = edges.pixels.x;
-    for (int i = 0; i < STORED_SAMPLES; i++) {
+    UNROLLED for (int i = 0; i < STORED_SAMPLES; i++) {
         vec2 offset = sample_offset(i);
         vec2 range = clamp(span_of(edges, pinned(float(y) + offset.y)), edges.bounds.x, edges.bounds.z);
         ivec2 span = ivec2(ceil(range - offset.x));

@@ -23,7 +23,8 @@ def pixel_bytes(outputs: tuple[Output, ...]) -> int:
 def _starts(outputs: tuple[Output, ...], pixels: int) -> tuple[dict[Output, int], Array, int]:
     """Each output's first byte; the uniform `output_at`; and the end."""
     starts = {name: pixels * pixel_bytes(outputs[:index]) for index, name in enumerate(outputs)}
-    return starts, np.array([starts.get(name, 0) // 4 for name in LAYOUTS], np.int32), pixels * pixel_bytes(outputs)
+    output_at = np.array([(starts.get(name, 0) // 4, 0, 0, 0) for name in LAYOUTS], np.int32)
+    return starts, output_at, pixels * pixel_bytes(outputs)
 
 
 class Shelf:
