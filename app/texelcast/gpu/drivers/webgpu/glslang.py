@@ -13,11 +13,14 @@ from pathlib import Path
 
 from ....errors import DeviceError
 from ..interface import Unavailable
+from .loops import with_portable_loops
 
 # -R takes OpenGL's loose uniforms, and gathers them in a block.
 _FLAGS = ("-V", "-R", "--auto-map-bindings", "--target-env", "vulkan1.0", "--stdin", "-S", "comp")
 _PASSES = ("--ssa-rewrite", "--eliminate-dead-branches", "--loop-unroll", "--ccp", "--eliminate-dead-code-aggressive")
 MOST_CACHED = 4000
+REWRITING = 1
+"""Raise it when loops.py comes to give other code, so that none from the cache is taken."""
 
 
 @functools.cache
@@ -44,7 +47,7 @@ def cache_folder() -> Path:
 
 def spirv_of(stage: str, source: str) -> bytes:
     """A cached file ends in the digest of its code, so a damaged one is never taken."""
-    key = repr((source, _FLAGS, _PASSES, _optimiser(), compiler().stat().st_size))
+    key = repr((source, _FLAGS, _PASSES, REWRITING, _optimiser(), compiler().stat().st_size))
     path = cache_folder() / f"{hashlib.sha256(key.encode()).hexdigest()[:40]}.spv"
     with suppress(OSError):
         stored = path.read_bytes()
@@ -66,7 +69,7 @@ def _compiled(stage: str, source: str) -> bytes:
         _run(stage, [compiler(), *_FLAGS, "-o", output], source)
         if optimiser := _optimiser():
             _run(stage, [optimiser, *_PASSES, output, "-o", output], "")
-        return output.read_bytes()
+        return with_portable_loops(output.read_bytes())
 
 
 def _run(stage: str, command: list[str | Path], text: str) -> None:
