@@ -14,6 +14,7 @@ import texelcast as tc
 from texelcast.batch.cluster import device_for
 from texelcast.errors import DeviceError
 from texelcast.gpu import backend as pipeline
+from texelcast.gpu import tuning
 from texelcast.gpu.device import Kernel
 from texelcast.gpu.drivers.interface import Adapter
 from texelcast.gpu.drivers.thread import DeviceThread
@@ -37,7 +38,7 @@ def busy(renderer=tc, **options):
 @pytest.mark.heavy
 def test_the_same_bytes_every_time_and_in_the_shape_that_a_gpu_takes():
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
-        engine.device.steps = 1 if engine.device.steps == 8 else 8
+        engine.device.tuning = tuning.GPU if engine.device.is_software else tuning.CPU
         assert_same(busy(renderer), busy())
         assert_same(busy(renderer), busy())
         image, quad = noise(90, 90), [(3.3, 1), (140, 9), (120, 70), (9, 80)]
@@ -288,6 +289,6 @@ def test_dispatches_are_cut_by_their_work(monkeypatch, driver):
     node = tc.Node(mesh, tc.Material(noise(4, 4, 4) | 128, alpha_mode="cutout"))
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:  # the cuts depend on the lists' room
         assert flat(node, size=(256, 256), renderer=renderer).color.all()
-        group = engine.device.group_size
+        group = engine.device.tuning.group_size
     assert all(firsts == set(range(0, stride, group)) for stride, firsts in starts.items())
     assert len(starts[max(starts)]) >= 4 if driver == "strict" else list(starts) == [group]  # a CPU has no watchdog

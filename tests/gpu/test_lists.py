@@ -1,5 +1,7 @@
 """The lists between cover and resolve: batches, room, and how often the host waits."""
 
+import dataclasses
+
 import moderngl
 import numpy as np
 import pytest
@@ -130,9 +132,10 @@ def test_an_opaque_frame_waits_once(waits, options):
 
 def test_a_frame_of_several_batches_waits_once(waits, monkeypatch):
     monkeypatch.setattr(lists, "BATCH", 400)
-    monkeypatch.setattr("texelcast.gpu.device.QUEUED_WORK", 1000)
-    tc.render(thicket(), CAMERA, SIZE, OUTPUTS)
-    assert len(waits) == 1
+    with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
+        engine.device.tuning = dataclasses.replace(engine.device.tuning, queued_work=1000)
+        renderer.render(thicket(), CAMERA, SIZE, OUTPUTS)
+        assert len(waits) == 1
 
 
 def test_blending_waits_once_more_for_each_layer(waits):

@@ -43,7 +43,7 @@ def run_glsl(device):
         def work():
             inputs, outputs = device.buffer(rows.nbytes), device.buffer(32 * len(rows))
             inputs.write(np.ascontiguousarray(rows))
-            constants = {"GROUP_SIZE": device.group_size} | device.driver.switches | variant
+            constants = device.constants | variant
             kernel = Kernel(device, "test", glsl.assemble(text, constants), 1)
             kernel.run(0, len(rows), inputs=inputs, outputs=outputs, **dict(uniforms), **before())
             return np.frombuffer(outputs.read(outputs.size), np.float32).reshape(-1, 8)

@@ -12,7 +12,7 @@ import pytest
 import texelcast as tc
 from texelcast.bake.sites import faces_in
 from texelcast.bake.unfolding import Atlas
-from texelcast.gpu import device, glsl
+from texelcast.gpu import device, glsl, tuning
 from texelcast.plan.walk import WalkJob
 from texelcast.values import choices
 
@@ -68,7 +68,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
         for steps, samples, projection in zip(
             (1, 8, 1), (1, 4, 16), ("parallel", "perspective", "perspective"), strict=True
         ):
-            engine.device.steps, engine.device.is_software = steps, steps == 8
+            engine.device.tuning = tuning.CPU if steps == 8 else tuning.GPU
             driver = engine.device.driver
             driver.adapter, driver.switches = (
                 driver.adapter._replace(is_software=steps == 8),

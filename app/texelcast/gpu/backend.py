@@ -19,7 +19,7 @@ from .bake.trace import trace
 from .compact import any_was_marked
 from .device import Device
 from .drivers.interface import Buffer, Image
-from .render.cover import MOST_SAMPLES, MOST_WIDTH
+from .render.cover import MOST_HEIGHT, MOST_SAMPLES, MOST_WIDTH
 from .render.light import ShadowMaps, keep_shadow
 from .render.lists import Lists
 from .render.rays import MOST_RAYS, find_rays
@@ -139,7 +139,10 @@ class GpuBackend:
             self.device.block_bytes // (pixel_bytes(render_pass.outputs) + 1),
             MOST_RAYS if render_pass.poses.optics else MOST_SAMPLES,
         )
-        return window.split(MOST_WIDTH[render_pass.samples], most_pixels)
+        # The images of a tile have several texels for each pixel: across, for samples or channels, and down.
+        side = self.device.image_side
+        most_width = min(MOST_WIDTH[render_pass.samples], side // max(render_pass.stored_samples, 4) // 64 * 64)
+        return window.split(most_width, most_pixels, min(MOST_HEIGHT, side // render_pass.light_channels))
 
     def _begin(self, render_pass: RenderPass, window: Tile, name: str) -> PassState:
         """Casts the shadows, uploads what is missing, and transforms the vertices."""

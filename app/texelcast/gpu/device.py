@@ -1,5 +1,6 @@
 """A driver with its compiled shaders, the memory that stays between frames, and allocation that fails loudly."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -15,16 +16,14 @@ from .drivers.choice import module_of, open_driver
 from .drivers.cores import placement
 from .drivers.interface import Adapter, Buffer, Driver, Image, Unavailable
 from .drivers.thread import DeviceThread, claim_process, forked_after_use
+from .tuning import tuning_for
 
 Result = TypeVar("Result")
 
 MOST_GROUPS = 65_535
 MOST_KERNELS = 256
-DISPATCH_WORK, QUEUED_WORK = 1 << 28, 1 << 31
-"""The reads and writes in one dispatch, and in all that the driver is handed at once.
-
-A driver resets a GPU that is busy for seconds.
-"""
+WIDEST_HEAP = 16_384
+"""The largest side of an image that OpenGL 4.3 guarantees. Core WebGPU guarantees half of it."""
 EMPTY_LAUNCH = np.array([0, 1, 1, 0], np.uint32).tobytes()
 
 
@@ -43,12 +42,12 @@ class Kernel:
             launch: a buffer that begins with a Launch of shared/dispatch.glsl. Only the groups that it counts are run.
             inputs: uniforms, images and buffers, by their names in the shader. This variant need not use them all.
         """
-        group, stride = self.device.group_size, self.device.group_stride(end - first, cost)
+        group, stride = self.device.tuning.group_size, self.device.group_stride(end - first, cost)
         self.program.set(inputs)
         for start in range(first, min(first + stride, end), group):
             self._set({"first_item": start, "end_item": end, "group_stride": stride})
+            self.device.make_room_for((end - first) * cost * group // stride)
             self.program.dispatch(launch or -((start - end) // stride))
-            self.device.count_work((end - first) * cost * group // stride)
         self.device.driver.barrier()
 
     def run_in_bands(self, tile: Tile, **inputs: Any) -> None:
@@ -64,14 +63,15 @@ class Device:
     """Everything but `call` and `close` must be used from inside `call`.
 
     Attributes:
-        steps: how many pixels of a strip one invocation takes.
+        image_side: of the largest image that is asked of the device, and the width of its heaps. A power of two.
         heap_bytes: the size of the largest image that is asked of the device.
     """
 
     def __init__(self, driver: Driver, thread: DeviceThread | None = None) -> None:
         self.driver, self._thread = driver, thread
         self.name, self.is_software = driver.adapter.name, driver.adapter.is_software
-        self.steps, self.group_size = (8, 256) if self.is_software else (1, 64)
+        self.tuning = tuning_for(driver.adapter)
+        self.image_side = min(WIDEST_HEAP, 1 << driver.adapter.image_side.bit_length() - 1)
         self.block_bytes = min(driver.adapter.block_bytes, 2**28)
         self.heap_bytes = 6140 << 18  # just under the 1.5 GiB that llvmpipe refuses
         self.kernels: dict[Any, Kernel] = {}
@@ -108,10 +108,16 @@ class Device:
         self._kept.clear()
         self.driver.close()
 
+    @property
+    def constants(self) -> dict[str, Any]:
+        """Those that every shader is compiled with here."""
+        shape = {"STEPS": self.tuning.steps, "GROUP_SIZE": self.tuning.group_size, "HEAP_WIDTH": self.image_side}
+        return shape | self.driver.switches
+
     def kernel(self, stage: str, **variant: Any) -> Kernel:
-        key = stage, self.steps, *variant, *variant.values()
+        key = stage, self.tuning.steps, *variant, *variant.values()
         if not (kernel := self.kernels.pop(key, None)):
-            variant = {"STEPS": self.steps, "GROUP_SIZE": self.group_size} | self.driver.switches | variant
+            variant = self.constants | variant
             kernel = Kernel(self, stage, glsl.assemble(glsl.read(f"{stage}.comp"), variant), variant["STEPS"])
         self.kernels[key] = kernel  # now the most recently used
         if len(self.kernels) > MOST_KERNELS:
@@ -120,20 +126,20 @@ class Device:
 
     def group_stride(self, items: int, cost: int) -> int:
         """The items in a group, times the dispatches among which they are shared out, which is a power of two."""
-        dispatches = -(-items // (MOST_GROUPS * self.group_size))
-        if not self.is_software:  # only a GPU has a watchdog
-            dispatches = max(dispatches, -(-items * cost // DISPATCH_WORK))
-        return self.group_size << max(dispatches - 1, 0).bit_length()
+        group_size = self.tuning.group_size
+        dispatches = math.ceil(max(items / (MOST_GROUPS * group_size), items * cost / self.tuning.dispatch_work))
+        return group_size << max(dispatches - 1, 0).bit_length()
 
     def launch_shape(self, entries: int, items_per_entry: int, cost: int) -> tuple[int, int]:
         """The uniform of that name, for a stage that fills a list of at most so many entries."""
         return items_per_entry, self.group_stride(entries * items_per_entry, cost).bit_length() - 1
 
-    def count_work(self, work: int) -> None:
-        self._queued += work
-        if self._queued > QUEUED_WORK:
+    def make_room_for(self, work: int) -> None:
+        """Hands over what is queued, if so much more would make it too long for the watchdog."""
+        if self._queued and self._queued + work > self.tuning.queued_work:
             self.driver.flush()
             self._queued = 0
+        self._queued += work
 
     @contextmanager
     def confirming(self, doing: str) -> Iterator[None]:
@@ -142,11 +148,12 @@ class Device:
         A context that was lost may drop all work without a word, so this queues a little more, and looks at it.
         """
         self.check(doing)
-        self._queued, self._checks = 0, self._checks + 1
+        self._checks += 1
         token, sent, received = self._checks.to_bytes(8), self.keep_buffer("token", 8), self.keep_buffer("echo", 8)
         sent.write(token)
         received.copy_from(sent, 8)
         yield
+        self._queued = 0
         if received.read(8) != token:
             raise self._loss(f"its work was dropped while {doing}")
 
@@ -157,6 +164,7 @@ class Device:
 
     def _loss(self, cause: object) -> DeviceError:
         self.lost = True
+        cause = " ".join(str(cause).split())
         return DeviceError(f"{self.name} lost its context ({cause}); the driver may have been reset, so try again")
 
     def check(self, doing: str) -> None:

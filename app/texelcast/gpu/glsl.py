@@ -15,7 +15,6 @@ from ..scene.texture import DRAW_SLOTS, Slot
 from ..values import choices
 from .records import Records
 
-HEAP_WIDTH = 16_384  # the largest texture side that OpenGL 4.3 guarantees
 RUN = 16
 SWITCHES = ("FETCHES_HEAPS", "HAS_IMAGE_ATOMICS", "REGROUPS", "VULKAN_DIALECT")
 
@@ -64,7 +63,6 @@ def _numbered(prefix: str, kind: Any) -> dict[str, int]:
 
 
 _CONSTANTS: dict[str, Any] = {
-    "HEAP_WIDTH": HEAP_WIDTH,
     "RUN": RUN,
     "CELLS_PER_BLOCK": limits.CELLS_PER_BLOCK,
     "BLURS": BLURS,

@@ -12,27 +12,30 @@ from ..errors import DeviceError
 from ..values.arrays import Array
 from .device import Device
 from .drivers.interface import Image
-from .glsl import HEAP_WIDTH
 
 
 class Heap:
     """An array of cells, kept in the rows of an image (see shared/heap.glsl)."""
 
     def __init__(self, device: Device, cells: int, channels: int = 4, dtype: type = np.uint32) -> None:
-        size = cells * channels * np.dtype(dtype).itemsize
-        if size > device.heap_bytes or cells > HEAP_WIDTH**2:
-            raise DeviceError(f"this needs {size >> 20:,} MiB in one piece, which is more than {device.name} holds")
-        self.image = device.texture((HEAP_WIDTH, rows_for(cells)), channels, dtype)
-        self.cells = HEAP_WIDTH * rows_for(cells)
+        cell_bytes = channels * np.dtype(dtype).itemsize
+        if cells > most_cells(device, cell_bytes):
+            size = cells * cell_bytes >> 20
+            raise DeviceError(f"this needs {size:,} MiB in one piece, which is more than {device.name} holds")
+        self._device, self.width = device, device.image_side
+        self.image = device.texture((self.width, rows_for(device, cells)), channels, dtype)
+        self.cells = self.width * rows_for(device, cells)
 
     @staticmethod
     def kept(device: Device, name: str, cells: int, channels: int, dtype: type) -> "Heap":
-        return device.keep(name, (rows_for(cells), channels, dtype), lambda: Heap(device, cells, channels, dtype))
+        shape = rows_for(device, cells), channels, dtype
+        return device.keep(name, shape, lambda: Heap(device, cells, channels, dtype))
 
     @staticmethod
     def at_least(device: Device, name: str, cells: int, words: int) -> "Heap":
         """A kept heap, with so many words in each cell, that is made again only to be larger."""
-        return device.keep_at_least(name, HEAP_WIDTH * rows_for(cells), lambda size: Heap(device, size, words))
+        in_whole_rows = device.image_side * rows_for(device, cells)
+        return device.keep_at_least(name, in_whole_rows, lambda size: Heap(device, size, words))
 
     @staticmethod
     def holding(device: Device, name: str, pixels: Array) -> Image:
@@ -44,30 +47,35 @@ class Heap:
 
     @staticmethod
     def zeroed(device: Device, name: str, words: int) -> Image:
-        heap, rows = Heap.at_least(device, name, words, 1), rows_for(words)
-        heap.image.copy_from(device.zeros(4 * HEAP_WIDTH * rows), (HEAP_WIDTH, rows))
+        heap, rows = Heap.at_least(device, name, words, 1), rows_for(device, words)
+        heap.image.copy_from(device.zeros(4 * heap.width * rows), (heap.width, rows))
         return heap.image
 
     def write(self, start: int, cells: Array) -> None:
         while len(cells):
-            y, x = divmod(start, HEAP_WIDTH)
-            width = min(len(cells), HEAP_WIDTH - x)
-            height = len(cells) // HEAP_WIDTH if width == HEAP_WIDTH else 1
+            y, x = divmod(start, self.width)
+            width = min(len(cells), self.width - x)
+            height = len(cells) // self.width if width == self.width else 1
             self.image.write(cells[: width * height].reshape(height, width, -1), x, y)
             start, cells = start + width * height, cells[width * height :]
 
     @contextmanager
     def editing(self, name: str, start: int, end: int) -> Iterator[dict[str, Any]]:
         """The inputs for a stage that reads this heap as `name`, and writes those cells of it as `new_name`."""
-        with self.image.editing(range(start // HEAP_WIDTH, rows_for(end))) as (target, row):
+        with self.image.editing(range(start // self.width, rows_for(self._device, end))) as (target, row):
             yield {name: self.image, f"new_{name}": target, "first_edited_row": row}
 
     def release(self) -> None:
         self.image.release()
 
 
-def rows_for(cells: int) -> int:
-    return max(1, -(-cells // HEAP_WIDTH))
+def rows_for(device: Device, cells: int) -> int:
+    return max(1, -(-cells // device.image_side))
+
+
+def most_cells(device: Device, cell_bytes: int) -> int:
+    """Of one heap."""
+    return min(device.heap_bytes // cell_bytes, device.image_side**2)
 
 
 class Upload(NamedTuple):
@@ -98,7 +106,7 @@ class Pool:
 
     @property
     def most_cells(self) -> int:
-        return self.device.heap_bytes // (4 * self._format[0])
+        return most_cells(self.device, 4 * self._format[0])
 
     def address(self, owner: Any, kind: str) -> int | None:
         reference, address = self._addresses.get((id(owner), kind), (None, None))

@@ -21,6 +21,7 @@ class Adapter(NamedTuple):
     is_software: bool
     image_side: int
     block_bytes: int  # of the largest buffer that a shader can use
+    watchdog_seconds: float = 2  # for how long a GPU may be busy with one batch of work before the system ends it
 
 
 class Offer(NamedTuple):

@@ -12,7 +12,7 @@ import queue
 import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -22,6 +22,8 @@ Result = TypeVar("Result")
 
 OWNS_A_WINDOW = sys.platform == "win32"
 """There, a headless context has a hidden window. Programs that broadcast a message hang until its thread answers."""
+WAITS_ARE_DEAF = sys.platform == "win32"
+"""There, Ctrl-C does not end a wait for another thread. It is noticed only once the wait is over."""
 
 _first_user: int | None = None
 
@@ -46,19 +48,24 @@ class DeviceThread:
         claim_process()
         self._tasks: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = queue.SimpleQueue()
         # A daemon, unlike an executor's thread, still serves the caller's atexit handlers.
-        self._thread = threading.Thread(target=self._serve, name="texelcast-device", daemon=True)
-        self._thread.start()
+        self.thread = threading.Thread(target=self._serve, name="texelcast-device", daemon=True)
+        self.thread.start()
 
     def call(self, work: Callable[[], Result]) -> Result:
         future: Future[Result] = Future()
-        self._tasks.put((functools.partial(contextvars.copy_context().run, work), future))  # such as for progress
+        self.start(work, future)
+        while WAITS_ARE_DEAF and not wait([future], timeout=0.1).done:
+            pass
         return future.result()
+
+    def start(self, work: Callable[[], Result], future: Future[Result]) -> None:
+        self._tasks.put((functools.partial(contextvars.copy_context().run, work), future))  # such as for progress
 
     def stop(self, last_work: Callable[[], None]) -> None:
         self._tasks.put((last_work, Future()))
         self._tasks.put(None)
-        if threading.current_thread() is not self._thread:  # the garbage collector can run on any thread
-            self._thread.join()
+        if threading.current_thread() is not self.thread:  # the garbage collector can run on any thread
+            self.thread.join()
 
     def _next_task(self) -> tuple[Callable[[], Any], Future[Any]] | None:
         while OWNS_A_WINDOW:

@@ -7,6 +7,7 @@ from .state import PassState
 from .tables import Round
 
 MOST_SAMPLES = 1 << 25
+MOST_HEIGHT = 4096
 MOST_WIDTH = {1: 4096, 4: 2048, 16: 512}
 """Of a tile, by samples. A job may take a whole row: 10,240 samples at most, which may each be tested for a hole.
 

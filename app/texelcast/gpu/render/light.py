@@ -19,7 +19,7 @@ class ShadowMaps(Heap):
 def keep_shadow(state: PassState, maps: ShadowMaps, number: int) -> None:
     """Copies the tile that has just been covered into the map of that number."""
     width, height = state.render_pass.size
-    kernel = state.kernel("light/shadow", 0, STEPS=state.device.steps)
+    kernel = state.kernel("light/shadow", 0, STEPS=state.device.tuning.steps)
     kernel.run_in_bands(map_at=number * width * height, map_width=width, new_shadows=maps.image, **state.inputs)
 
 
@@ -78,5 +78,5 @@ def _shadow_uniforms(render_pass: RenderPass) -> dict[str, Any]:
     return {
         "shadow_frames": frames.astype(np.float32),
         "shadow_maps": np.array(rows, np.int32),
-        "shadow_focals": np.array([each.focal for each in maps], np.float32),
+        "shadow_focals": np.array([(each.focal, 0, 0, 0) for each in maps], np.float32),
     }

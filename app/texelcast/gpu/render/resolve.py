@@ -24,11 +24,10 @@ _PLANES = Flag.STROKE | Flag.SEGMENTS | Flag.POINTS
 
 def cell_pixels(state: PassState, layer: int) -> int:
     """How many pixels an invocation of resolve takes: one on a GPU, and on a CPU as many as its code can bear."""
-    render_pass, pixels = state.render_pass, 16 // state.render_pass.samples
-    if not state.device.is_software:
-        return 1
+    render_pass = state.render_pass
+    pixels = state.device.tuning.cell_samples // render_pass.samples
     is_heavy = layer > 0 or (render_pass.poses.optics and Flag.STROKE in render_pass.draws.flags)
-    return max(pixels // 2, 1) if is_heavy else pixels
+    return max(pixels // 2 if is_heavy else pixels, 1)
 
 
 def take_layer(state: PassState, layer: int, cells: int, batched: bool) -> None:
@@ -59,10 +58,11 @@ def resolve(state: PassState, tile: Tile, lists: Lists, batch: Batch, variant: d
     if bins:
         variant |= {"LISTS": "points/bins.glsl", "DISCS": batch.round.radius > 1, "ONE_DRAW": state.has_one_draw}
     kernel = state.kernel("resolve", _PLANES, None if meets_others else batch.round, **variant)
+    most_items = max(tile.strips, min(BATCH, state.tables.triangle_starts[-1]))
     inputs = state.inputs | {
         "stroke_reach": batch.round.reach or state.tables.rounds[-1].reach,
         "this_round": batch.round.number,
-        "tie_groups": -(-max(tile.strips, min(BATCH, state.tables.triangle_starts[-1])) // state.device.group_size),
+        "tie_groups": -(-most_items // state.device.tuning.group_size),
         **(bins._asdict() if bins else {}),
     }
     runs = runs_in(state, tile)

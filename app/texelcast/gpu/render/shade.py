@@ -38,7 +38,8 @@ def shade(state: PassState, results: Results, is_narrow: bool) -> None:
         state.inputs["light_left"] = state.image("light left", (state.visibility_size[0], rows * height), 1, np.float32)
         state.inputs["gathered"] = state.image("gathered", (4 * width, min(rows, 2) * height), 1, np.float32)
     variant, inputs = lighting(state)
-    steps = 1 if "area" in texturing["FILTERS"] else state.device.steps  # its loops are long enough for one pixel
+    has_long_loops = "area" in texturing["FILTERS"]
+    steps = 1 if has_long_loops else state.device.tuning.steps
     inputs |= state.inputs | {
         "rays_to_view": render_pass.poses.to_view[:3, :3].T.astype(np.float32),
         "large_faces": tile.width * tile.height >= LARGE_FACE * state.tables.triangle_count,

@@ -15,7 +15,7 @@ from .. import glsl
 from ..device import Device
 from ..glsl import RUN, bits
 from ..mipmap import admit_textures
-from ..storage import Heap, Pool, Upload, rows_for
+from ..storage import Heap, Pool, Upload
 from . import geometry
 
 _SHINE = ("metallic", "roughness", "normal_scale", "occlusion_strength")
@@ -93,7 +93,7 @@ class Tables:
         self._first_record = _cells(records[:1])
         self.sections = dict(zip(lengths, starts, strict=True))
         self._heap, self.screen, self._planes = (
-            device.keep(f"{name} {part}", rows_for(count), functools.partial(Heap, device, count))
+            Heap.kept(device, f"{name} {part}", count, 4, np.uint32)
             for part, count in (
                 ("tables", cells),
                 ("screen", self.vertex_starts[-1]),

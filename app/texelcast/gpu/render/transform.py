@@ -6,7 +6,7 @@ import numpy as np
 
 from ...plan.render.flags import Flag
 from ...values.arrays import Array
-from ..storage import Heap, rows_for
+from ..storage import Heap
 from .geometry import POSED, uploads
 from .state import PassState
 
@@ -20,7 +20,7 @@ def deform(state: PassState) -> None:
         jobs.append((draw, sum(len(part) for part in parts), len(used)))
         parts += [np.column_stack([used, pose.blend[used], used, used]), joints.reshape(-1, 4)]
     cells = np.concatenate(parts).astype(np.float32)
-    heap = state.device.keep("pose", rows_for(len(cells)), lambda: Heap(state.device, len(cells), 4, np.float32))
+    heap = Heap.kept(state.device, "pose", len(cells), 4, np.float32)
     heap.write(0, cells)
     for draw, start, targets in jobs:
         arrays, (count, influences) = uploads(draw), draw.rig.joints.shape if draw.rig else (0, 0)

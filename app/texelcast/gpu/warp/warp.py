@@ -130,7 +130,7 @@ class _Passes:
         if job.onto is not None:
             inputs["onto"] = device.keep_image("onto", inputs["result"].size, job.onto.shape[2], dtype)
             inputs["onto"].write(np.ascontiguousarray(job.onto[tile.region]))
-        steps = min(device.steps, AREA_STEPS) if job.filter == "area" else device.steps
+        steps = min(device.tuning.steps, AREA_STEPS) if job.filter == "area" else device.tuning.steps
         self._device, self._tile, self._items_per_strip = device, tile, 64 // steps
         self._cost = steps * (filter_cost([job.filter], AREA_BUDGET) + 4 * inputs.get("most_cells", 1))
         self._variant = variant | {

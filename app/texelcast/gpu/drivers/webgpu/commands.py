@@ -1,17 +1,23 @@
 """Records WebGPU's commands in the order in which they were asked for, and hands them over many at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from wgpu import BufferUsage, MapMode
+from wgpu import BufferUsage
 
 from ....values.arrays import Array
+from ..interface import Adapter
+from .guard import Guard, Lost
 
 STAGING_BYTES, ALIGNMENT = 1 << 18, 256
 MOST_UPLOADING = 1 << 26
 KEPT_FOR_READING = 1 << 27
+MOST_PASSES = 256
+"""In one submit. Each takes several of Metal's command buffers, of which a queue has only 4,096."""
+PATIENCE, SOFTWARE_PATIENCE = 30, 3600
+"""The seconds for which a wait may outlast its work. A software driver also compiles shaders in that time."""
 
 
 class Commands:
@@ -22,8 +28,10 @@ class Commands:
         groups: the bind groups that have been made, which hold on to their resources.
     """
 
-    def __init__(self, device: Any) -> None:
-        self.device = device
+    def __init__(self, device: Any, adapter: Adapter) -> None:
+        self.device, self.guard, self._adapter = device, Guard(device), adapter
+        self._passes = 0  # since the last submit
+        self._submits = 0  # since the last wait
         usage = BufferUsage.UNIFORM | BufferUsage.COPY_SRC | BufferUsage.COPY_DST
         self.staging = device.create_buffer(size=STAGING_BYTES, usage=usage)
         self.groups: dict[Any, Any] = {}
@@ -34,7 +42,7 @@ class Commands:
 
     def stage(self, data: Array) -> int:
         """The place in the staging buffer at which those bytes will lie."""
-        if self._used + len(data) > STAGING_BYTES:
+        if self._used + len(data) > STAGING_BYTES or self._passes >= MOST_PASSES:
             self.submit()
         place = self._used
         self._staged[place : place + len(data)] = data
@@ -50,7 +58,9 @@ class Commands:
 
     def computing(self) -> Any:
         """The compute pass."""
-        self._pass = self._pass or self.copying().begin_compute_pass()
+        if not self._pass:
+            self._pass = self.copying().begin_compute_pass()
+            self._passes += 1
         return self._pass
 
     def uploading(self, size: int) -> Any:
@@ -63,11 +73,20 @@ class Commands:
 
     def submit(self) -> None:
         if self._encoder:
-            encoder, self._encoder = self.copying(), None
-            if self._used:
-                self.device.queue.write_buffer(self.staging, 0, self._staged[: self._used])
-            self._used = 0
-            self.device.queue.submit([encoder.finish()])
+            self.guarded(self._submit)
+
+    def _submit(self) -> None:
+        encoder, self._encoder = self.copying(), None
+        if self._used:
+            self.device.queue.write_buffer(self.staging, 0, self._staged[: self._used])
+        self._used = self._passes = 0
+        self._submits += 1
+        self.device.queue.submit([encoder.finish()])
+
+    def guarded(self, work: Callable[[], None]) -> None:
+        """For what may have to wait for all that was submitted, each part of which a watchdog keeps short."""
+        patience = SOFTWARE_PATIENCE if self._adapter.is_software else PATIENCE
+        self.guard.call(work, patience + (self._submits + 1) * self._adapter.watchdog_seconds)
 
     def finish(self) -> None:
         self.copying().copy_buffer_to_buffer(self.staging, 0, self.readable(4), 0, 4)
@@ -83,9 +102,16 @@ class Commands:
     @contextmanager
     def read(self, size: int) -> Iterator[Array]:
         """Waits for all the work. The bytes are good until the block ends."""
-        self.submit()
-        self._readable.map_sync(MapMode.READ, 0, size)
-        self._uploading = 0
+
+        def wait() -> None:
+            self._submit()
+            try:
+                self.guard.wait_for(self._readable.map_async("READ_NOSYNC", 0, size))  # READ would submit once more
+            except RuntimeError as error:
+                raise Lost("its results cannot be read") from error
+
+        self.guarded(wait)
+        self._uploading = self._submits = 0
         try:
             yield np.frombuffer(self._readable.read_mapped(0, size, copy=False), np.uint8)
         finally:
@@ -94,6 +120,7 @@ class Commands:
 
     def destroy(self, resource: Any) -> None:
         """WebGPU waits with that until the work that has been submitted is done."""
-        self.submit()
-        self.groups.clear()
-        resource.destroy()
+        if not self.guard.loss:
+            self.submit()
+            self.groups.clear()
+            resource.destroy()

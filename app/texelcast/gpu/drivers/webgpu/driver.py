@@ -12,8 +12,9 @@ from ....values.arrays import Size
 from ..interface import Adapter, Buffer, Driver, Image, Program, Trouble, Unavailable
 from .commands import Commands
 from .glslang import spirv_of
+from .guard import Lost
 from .memory import WebBuffer, WebImage
-from .spirv import Module, Resource
+from .spirv import Module, Resource, UniformBlock
 
 Memory = TypeVar("Memory")
 
@@ -24,17 +25,16 @@ CORE_LIMITS = {
     "max-compute-workgroups-per-dimension": 65_535,
 }
 """What every device offers. Asking for no more has wgpu hold us to that on any."""
-IMAGE_SIDE = 16_384
+SWITCHES = {"FETCHES_HEAPS": True, "REGROUPS": True, "VULKAN_DIALECT": True}
+METAL_WATCHDOG = 0.25
+"""While the screen waits, macOS ends work that has run for a few tenths of a second."""
 
 
 class WebProgram(Program):
     def __init__(self, driver: "WebGpu", code: bytes) -> None:
         device, module = driver.commands.device, Module(code)
-        self._driver, self._resources, self._uniforms = driver, module.resources, module.uniforms
-        words = max(int(each.words.max()) + 1 for each in self._uniforms.values())
-        self._block = np.zeros(-(-words // 4) * 4, np.uint32)
-        self._views: dict[type, Any] = {dtype: self._block.view(dtype) for dtype in (np.float32, np.int32)}
-        self._values: dict[str, Any] = {}
+        self._driver, self._resources = driver, module.resources
+        self._block = UniformBlock(module.uniforms)
         self._layout = device.create_bind_group_layout(entries=list(map(_layout_of, self._resources)))
         self._pipeline = device.create_compute_pipeline(
             layout=device.create_pipeline_layout(bind_group_layouts=[self._layout]),
@@ -46,16 +46,11 @@ class WebProgram(Program):
         self.set_uniforms(inputs)
 
     def set_uniforms(self, values: Mapping[str, Any]) -> None:
-        for name in self._uniforms.keys() & values.keys():
-            value, (words, dtype) = values[name], self._uniforms[name]
-            if isinstance(value, np.ndarray):
-                self._block[words[: value.size]] = np.frombuffer(value.tobytes(), np.uint32)[: len(words)]
-            elif self._values.get(name) != value:
-                self._views[dtype][words] = self._values[name] = value
+        self._block.set(values)
 
     def dispatch(self, groups: Any) -> None:
         commands = self._driver.commands
-        place = commands.stage(self._block.view(np.uint8))
+        place = commands.stage(self._block.data)
         if isinstance(groups, Buffer):  # no dispatch may write to the buffer that launches it
             commands.copying().copy_buffer_to_buffer(groups.handle, 0, self._driver.launch, 0, 12)  # type: ignore[attr-defined]
         if (key := (self, self._bound)) not in commands.groups:
@@ -71,7 +66,7 @@ class WebProgram(Program):
 
     def _entry(self, resource: Resource, given: Any) -> dict[str, Any]:
         if resource.kind == "uniforms":
-            bound: Any = {"buffer": self._driver.commands.staging, "size": self._block.nbytes}
+            bound: Any = {"buffer": self._driver.commands.staging, "size": len(self._block.data)}
         elif resource.kind == "buffer":
             buffer = given or self._driver.unused(resource)
             bound = {"buffer": buffer.handle, "size": min(buffer.size, self._driver.adapter.block_bytes)}
@@ -93,27 +88,29 @@ def _layout_of(resource: Resource) -> dict[str, Any]:
     return {"binding": resource.binding, "visibility": wgpu.ShaderStage.COMPUTE} | kinds.get(resource.kind, stored)
 
 
+def described(info: Mapping[str, str], limits: Mapping[str, int]) -> Adapter:
+    adapter = Adapter(
+        info["device"],
+        f"WebGPU on {info['backend_type']}, {info['description']}".removesuffix(", "),
+        info["adapter_type"] == "CPU",
+        limits["max-texture-dimension-2d"],
+        min(limits["max-storage-buffer-binding-size"], limits["max-buffer-size"]),
+    )
+    return adapter._replace(watchdog_seconds=METAL_WATCHDOG) if info["backend_type"] == "Metal" else adapter
+
+
 class WebGpu(Driver):
     name = "webgpu"
-    losses = (wgpu.GPUError,)
+    losses = (wgpu.GPUError, Lost)
 
     def __init__(self, adapter: Any) -> None:
-        info, limits = adapter.info, adapter.limits
-        if limits["max-texture-dimension-2d"] < IMAGE_SIDE:
-            raise Unavailable(f"its images are less than {IMAGE_SIDE:,} texels wide")
         try:
             device = adapter.request_device_sync(required_features=[], required_limits=CORE_LIMITS)
         except (RuntimeError, wgpu.GPUError) as error:
             raise Unavailable(" ".join(str(error).split())) from error
-        self.adapter = Adapter(
-            info["device"],
-            f"WebGPU on {info['backend_type']}, {info['description']}".removesuffix(", "),
-            info["adapter_type"] == "CPU",
-            limits["max-texture-dimension-2d"],
-            min(limits["max-storage-buffer-binding-size"], limits["max-buffer-size"]),
-        )
-        self.switches = {"FETCHES_HEAPS": True, "REGROUPS": True, "VULKAN_DIALECT": True}
-        self.commands = Commands(device)
+        self.adapter = described(adapter.info, device.limits)
+        self.switches = dict(SWITCHES)
+        self.commands = Commands(device, self.adapter)
         self.launch = device.create_buffer(size=12, usage=wgpu.BufferUsage.INDIRECT | wgpu.BufferUsage.COPY_DST)
         self._unused: dict[Resource, Any] = {}
         self._trouble: Trouble | None = None
@@ -132,7 +129,8 @@ class WebGpu(Driver):
         return self._tried(lambda: WebBuffer(self.commands, size)) or WebBuffer(self.commands, 4)
 
     def image(self, size: Size, channels: int, dtype: type) -> Image:
-        return self._tried(lambda: WebImage(self.commands, size, channels, dtype)) or self.image((1, 1), 1, np.uint32)
+        image = self._tried(lambda: WebImage(self.commands, size, channels, dtype))
+        return image or WebImage(self.commands, (1, 1), 1, np.uint32)
 
     def _tried(self, allocate: Callable[[], Memory]) -> Memory | None:
         try:
@@ -161,8 +159,13 @@ class WebGpu(Driver):
         return trouble
 
     def close(self) -> None:
-        with suppress(wgpu.GPUError):
+        with suppress(*self.losses):
             self.commands.finish()
+        with suppress(*self.losses):
+            self.commands.guarded(self._free)
+        self.commands.guard.close()
+
+    def _free(self) -> None:
         self.commands.groups.clear()
         self._unused.clear()
         device = self.commands.device
