@@ -23,7 +23,8 @@ install_packages() {
     fi
 }
 
-# With "window", also what a window needs. With "tests", also what drives and checks one. With "all", also Vulkan.
+# With "window", also what a window needs. With "tests", also what drives and checks one. With "all", also Vulkan,
+# and what stands in for Metal.
 system_packages() {
     [[ $(uname) == Linux ]] || return 0
     local missing=()
@@ -42,6 +43,8 @@ system_packages() {
         has_library libvulkan_lvp || missing+=(mesa-vulkan-drivers)
         has_library libusb-1.0.so.0 || missing+=(libusb-1.0-0)  # for Open3D
         has_library libidn2.so.0 || missing+=(libidn2-0)
+        compgen -c clang++ >/dev/null || missing+=(clang)
+        command -v npm >/dev/null || missing+=(nodejs npm)
     fi
     if [[ $1 == tests || $1 == all ]]; then
         command -v Xvfb >/dev/null || missing+=(xvfb)
@@ -83,4 +86,11 @@ python_packages() {
     echo "Installing texelcast into .venv" >&2
     "$bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root${1:+[$1]}" >&2
     echo "$wanted" >"$stamp"
+}
+
+# wgpu's translator, with its writers for Metal and HLSL, which wgpu's wheel for Linux leaves out.
+install_naga() {
+    [[ -d $root/.venv/naga/node_modules/naga-wasm/dist ]] && return
+    echo "Installing naga into .venv" >&2
+    npm install --silent --ignore-scripts --no-audit --no-fund --prefix "$root/.venv/naga" naga-wasm@30.1.0 >&2
 }

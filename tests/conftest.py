@@ -1,11 +1,13 @@
 import os
 import shutil
+from contextlib import closing
 
 import numpy as np
 import pytest
 
 from texelcast.backends import Backends
 from texelcast.cli import texelcast
+from texelcast.gpu import glsl
 from texelcast.gpu.device import Device
 from texelcast.render import shared
 
@@ -83,6 +85,34 @@ def driver(request, monkeypatch):
     if name != "plain":
         monkeypatch.setattr(shared, "_backends", request.getfixturevalue("backends_of")(name))
     return name
+
+
+@pytest.fixture(scope="session")
+def translator():
+    from .platforms.metal.translation import Translator
+
+    with closing(Translator()) as translator:
+        yield translator
+
+
+@pytest.fixture(autouse=True)
+def translating_every_variant(request):
+    """With --all, each shader that a test compiles, for whichever driver, must also translate to Metal and HLSL."""
+    made, assemble = [], glsl.assemble
+
+    def recorded(text, variant):
+        made.append((text, variant))
+        return assemble(text, variant)
+
+    if not request.config.getoption("all") or request.node.get_closest_marker("untranslated"):
+        yield
+        return
+    translator = request.getfixturevalue("translator")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(glsl, "assemble", recorded)
+        yield
+    for text, variant in made:
+        translator.check_variant(text, variant)
 
 
 def pytest_addoption(parser):
