@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 from ..errors import DeviceError, printable
 from ..gpu.device import Device
+from ..gpu.drivers.caches import starting_mesa
 from ..gpu.drivers.choice import chosen_driver
 from ..gpu.drivers.interface import Unavailable
 from ..gpu.drivers.opengl import OpenGl, wrapped
@@ -126,7 +127,8 @@ def open_window(title: str, size: Size) -> Iterator[Window]:
         callers_window = glfw.get_current_context()
         if not callers_window:
             cleanup.enter_context(_without_egl_context())
-        handle = next(filter(None, (_create(glfw, printable(title), size, *each) for each in _CONTEXTS)), None)
+        with starting_mesa("libGLX_mesa"):
+            handle = next(filter(None, (_create(glfw, printable(title), size, *each) for each in _CONTEXTS)), None)
         if not handle:
             packages = "; on Debian or Ubuntu it needs libgl1, libglx-mesa0 and libgl1-mesa-dri"
             raise NoDisplay(f"no OpenGL 3.3: {problems[-1]}{packages if sys.platform == 'linux' else ''}")

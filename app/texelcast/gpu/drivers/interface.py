@@ -29,6 +29,7 @@ class Offer(NamedTuple):
 
     number: int
     is_software: bool  # as far as can be told before it is open
+    is_nvidia: bool = False
 
 
 class Unavailable(Exception):

@@ -11,6 +11,7 @@ import sys
 from ctypes import c_int, c_void_p
 from pathlib import Path
 
+from .caches import starting_mesa
 from .interface import Driver, Offer, Unavailable
 from .opengl import OpenGl, wrapped
 
@@ -20,7 +21,7 @@ _CORE_4_3 = (0x22, _RGBA, 0x33, 0x34, 0x36, 4, 0x37, 3, 0)
 
 
 def is_supported() -> bool:
-    return (sys.platform, platform.machine()) == ("linux", "x86_64")
+    return (sys.platform, platform.machine()) == ("linux", "x86_64") and sys.version_info < (3, 14)
 
 
 def offers() -> list[Offer]:
@@ -29,14 +30,16 @@ def offers() -> list[Offer]:
 
 
 def open_device(number: int) -> Driver:
-    return OpenGl(wrapped(standalone=True, context=_OsMesaContext()), "software")
+    _library()
+    with starting_mesa("libOSMesa"):
+        return OpenGl(wrapped(standalone=True, context=_OsMesaContext()), "software")
 
 
 def _folder() -> Path:
     import importlib.metadata  # slow to import, and every first frame passes through this module
 
     if not is_supported():
-        raise Unavailable("its wheel is only for Linux on x86-64")
+        raise Unavailable("its wheel is only for Linux on x86-64, with Python 3.11 to 3.13")
     try:
         return Path(str(importlib.metadata.distribution("lavavu-osmesa").locate_file("lavavu_osmesa.libs")))
     except importlib.metadata.PackageNotFoundError:

@@ -4,15 +4,17 @@ import ctypes
 import functools
 import os
 import sys
-from ctypes import POINTER, byref, c_char_p, c_int, c_uint, c_void_p
+from ctypes import POINTER, byref, c_char_p, c_int, c_ssize_t, c_uint, c_void_p
 from typing import Any
 
+from .caches import starting_mesa
 from .interface import Driver, Offer, Unavailable
 from .opengl import OpenGl, wrapped
 from .triton import shield_triton
 
 MOST_DEVICES = 32
 _NONE, _EXTENSIONS, _OPENGL_API, _PLATFORM_DEVICE = 0x3038, 0x3055, 0x30A2, 0x313F
+_CUDA_DEVICE = 0x323A
 _CONFIG = {0x3033: 0x1, 0x3040: 0x8}  # a pbuffer's, for OpenGL
 _CORE_4_3 = {0x3098: 4, 0x30FB: 3, 0x30FD: 0x1}
 _ROBUST = {0x31BD: 0x31BF}  # a reset of the GPU loses the context. Without this, AMD's driver ends the process.
@@ -24,16 +26,29 @@ def offers() -> list[Offer]:
     if sys.platform != "linux":
         return [Offer(0, False)]
     query = _function("eglQueryDeviceStringEXT", c_char_p, c_void_p, c_int)
+    extensions = [query(device, _EXTENSIONS) or b"" for device in _devices()]
     return [
-        Offer(number, b"EGL_MESA_device_software" in (query(device, _EXTENSIONS) or b""))
-        for number, device in enumerate(_devices())
+        Offer(number, b"EGL_MESA_device_software" in own, b"EGL_NV_device_cuda" in own)
+        for number, own in enumerate(extensions)
     ]
+
+
+def cuda_numbers() -> dict[int, int]:
+    """CUDA's number for each of NVIDIA's cards that CUDA_VISIBLE_DEVICES leaves visible. Asking starts CUDA."""
+    query = _function("eglQueryDeviceAttribEXT", c_uint, c_void_p, c_int, POINTER(c_ssize_t))
+    numbers, answer = {}, c_ssize_t()
+    for offer, device in zip(offers(), _devices(), strict=True):
+        if offer.is_nvidia and query(device, _CUDA_DEVICE, byref(answer)):
+            numbers[offer.number] = answer.value
+    return numbers
 
 
 def open_device(number: int) -> Driver:
     if sys.platform != "linux":
         return OpenGl(wrapped(standalone=True))
-    return OpenGl(wrapped(standalone=True, context=_EglContext(_devices()[number])))
+    device = _devices()[number]
+    with starting_mesa("libEGL_mesa"):
+        return OpenGl(wrapped(standalone=True, context=_EglContext(device)))
 
 
 @functools.cache

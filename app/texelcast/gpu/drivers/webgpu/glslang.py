@@ -12,6 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ....errors import DeviceError
+from ..caches import cache_folder
 from ..interface import Unavailable
 from .loops import with_portable_loops
 
@@ -38,11 +39,6 @@ def compiler() -> Path:
 def _optimiser() -> str | None:
     """It comes with glslang. Without it, loops are not unrolled, which is only slower."""
     return shutil.which("spirv-opt", path=compiler().parent)
-
-
-def cache_folder() -> Path:
-    usual = {"darwin": "~/Library/Caches", "win32": os.environ.get("LOCALAPPDATA", "~")}.get(sys.platform, "~/.cache")
-    return Path(os.path.expanduser(os.environ.get("XDG_CACHE_HOME") or usual), "texelcast")  # noqa: PTH111 (it never raises)
 
 
 def spirv_of(stage: str, source: str) -> bytes:
