@@ -115,7 +115,7 @@ def _renderer(rank: int, device: int | None, driver: Driver, backend: str) -> Re
     device = chosen_device(device)
     renderer = Renderer(device, driver=driver)
     found: Any = renderer.driver  # with no device, the batch stops here, and does not fail model by model
-    if device is None and len(devices := list_devices(found)) > 1:
+    if device is None and len(devices := list_devices(found, only_visible=True)) > 1:
         renderer.close()
         return Renderer(device_for(rank, devices), driver=found)
     return renderer

@@ -16,6 +16,7 @@ import torch
 from torch import Tensor
 
 from ..torch.antialias import antialias as antialiased
+from ..torch.cards import renderer_for
 from ..torch.covered import Covered
 from ..torch.mipmaps import Pyramid, levels_of
 from ..torch.rays import Grid
@@ -54,7 +55,7 @@ def set_log_level(level: int) -> None:
 
 
 class RasterizeCudaContext:
-    """It holds nothing. Results come back on the device of the tensors that are given."""
+    """It only names the card that draws. Results come back on the device of the tensors that are given."""
 
     output_db = True
 
@@ -102,8 +103,10 @@ class _Batch:
         if not parts:
             raise ArgumentError("the batch holds no image")
         each = np.broadcast_to(as_numpy(self.positions), (len(parts), *pos.shape[-2:]))
+        renderer = renderer_for(getattr(glctx, "device", None), pos.device)
         self.images = [
-            ClipSpace(points, self.topology, part, self.size) for points, part in zip(each, parts, strict=True)
+            ClipSpace(points, self.topology, part, self.size, renderer)
+            for points, part in zip(each, parts, strict=True)
         ]
 
     def _parts(self, ranges: Tensor | None) -> list[range]:
@@ -313,4 +316,4 @@ def antialias(
     if isinstance(topology_hash, Topology) and np.array_equal(topology_hash.rows, topology.rows):
         topology = topology_hash
     rays, boost = Grid((rast.shape[2], rast.shape[1])), number("pos_gradient_boost", pos_gradient_boost)
-    return antialiased(color, _ids(rast, topology), pos, topology, rays, boost)
+    return antialiased(color, _ids(rast, topology), pos, topology, rays, boost, renderer_for(pos.device))

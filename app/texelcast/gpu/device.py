@@ -12,9 +12,10 @@ from ..plan.tiles import Tile
 from ..values import choices
 from ..values.arrays import Size
 from . import glsl
-from .drivers.choice import module_of, open_driver
+from .drivers.choice import is_last_resort, module_of, open_driver, visible_offers
 from .drivers.cores import placement
 from .drivers.interface import Adapter, Buffer, Driver, Image, Unavailable
+from .drivers.nvidia import warn_of_an_idle_card
 from .drivers.thread import DeviceThread, claim_process, forked_after_use
 from .tuning import tuning_for
 
@@ -83,10 +84,13 @@ class Device:
     def headless(cls, number: int | None = None, driver: choices.Driver = "auto") -> "Device":
         thread = DeviceThread()
         try:
-            return thread.call(lambda: cls(open_driver(driver, number), thread))
+            device = thread.call(lambda: cls(open_driver(driver, number), thread))
         except BaseException:
             thread.stop(lambda: None)
             raise
+        if is_last_resort(device.driver, driver, number):
+            warn_of_an_idle_card()
+        return device
 
     def call(self, work: Callable[[], Result]) -> Result:
         """Does the work where this device's context is current."""
@@ -222,12 +226,16 @@ class Device:
         return self.keep(name, (size, channels, dtype), lambda: self.texture(size, channels, dtype))
 
 
-def list_devices(driver: choices.Driver) -> dict[int, Adapter]:
-    """By their numbers, those of one driver that can be opened. If there are none, `Unavailable` says why."""
+def list_devices(driver: choices.Driver, only_visible: bool = False) -> dict[int, Adapter]:
+    """By their numbers, those of one driver that can be opened. If there are none, `Unavailable` says why.
+
+    Args:
+        only_visible: leave out the cards that CUDA_VISIBLE_DEVICES hides.
+    """
 
     def survey() -> dict[int, Adapter]:
         found, reason = {}, ""
-        for offer in module_of(driver).offers():
+        for offer in visible_offers(driver) if only_visible else module_of(driver).offers():
             try:
                 opened = module_of(driver).open_device(offer.number)
             except Unavailable as error:

@@ -18,6 +18,7 @@ from ..values.arguments import instance
 from ..values.arrays import Size
 from ..values.choices import choose
 from .antialias import antialias
+from .cards import renderer_for
 from .covered import Covered
 from .mipmaps import Pyramid, levels_of
 from .rays import Grid, Rays, bent_rays
@@ -81,9 +82,10 @@ def render(
         texture: (height, width, channels).
         filter: "nearest", "bilinear", "trilinear" or "anisotropic".
         wrap: "repeat" or "clamp".
-        renderer: the `Renderer` that finds what is visible.
+        renderer: the `Renderer` that finds what is visible. By default, one on the card that holds the vertices.
     """
     vertices = floats("vertices", vertices, ("v", 3), ("n", "v", 3))
+    renderer = renderer_for(vertices.device) if renderer is None else renderer
     count = vertices.shape[-2]
     topology, sampler = topology_of("triangles", triangles, count), _sampler(texture, filter, wrap, vertices)
     if sampler and uv is None:

@@ -35,7 +35,10 @@ def seen(render_pass: RenderPass, renderer: Renderer | None = None) -> dict[Outp
 class ClipSpace:
     """Triangles whose vertices (v, 4) are in OpenGL's clip space. Row 0 of their image is at y/w = −1."""
 
-    def __init__(self, positions: Array, topology: Topology, part: range, size: Size) -> None:
+    def __init__(
+        self, positions: Array, topology: Topology, part: range, size: Size, renderer: Renderer | None
+    ) -> None:
+        self._renderer = renderer
         self._size, safe = size, is_safe(positions)
         self._numbers: Array | None = None
         if len(part) < len(topology) or not safe.all():
@@ -47,7 +50,7 @@ class ClipSpace:
         plan = _plan_for if self._numbers is None else _plan_for.__wrapped__  # pieces never come again
         flat = plan(self._topology, self._size, "triangle_id", *more)
         backs_first = _shows_backs(self._places[self._topology.rows[:: len(self._topology) // 256 | 1]])
-        found = seen(replace(flat, on_screen=self._places, peeled=number, backs_first=backs_first))
+        found = seen(replace(flat, on_screen=self._places, peeled=number, backs_first=backs_first), self._renderer)
         return found if self._numbers is None else found | {"triangle_id": self._numbers[found["triangle_id"]]}
 
 

@@ -4,18 +4,19 @@ import glob
 import importlib
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 from ...errors import ArgumentError, DeviceError, install_line
 from ...values import choices
-from . import software
+from . import nvidia, software
 from .interface import Driver, Offer, Unavailable
 
 DEVICE_VARIABLE, DRIVER_VARIABLE = "TEXELCAST_DEVICE", "TEXELCAST_DRIVER"
 
 MODULES = {"opengl": "system", "software": "software", "webgpu": "webgpu.adapters"}
-"""In the order of preference. Each has `offers` and `open_device`."""
+"""In the order of preference. Each has `offers` and `open_device`, and `cuda_numbers` if it reaches a GPU."""
 
 
 def chosen_device(number: int | None) -> int | None:
@@ -45,7 +46,7 @@ def open_driver(name: choices.Driver, number: int | None) -> Driver:
     if number is not None:
         return _open_numbered(names, number)
     for wants_gpu in (True, False) if _may_have_gpu() else (False,):
-        for each, offer in _offers(names, reasons):
+        for each, offer in _offers(names, reasons, visible_offers):
             if not (wants_gpu and offer.is_software) and (driver := _opened(each, offer.number, reasons)):
                 if not (wants_gpu and driver.adapter.is_software):
                     return driver
@@ -53,10 +54,15 @@ def open_driver(name: choices.Driver, number: int | None) -> Driver:
     raise _none_works(name, reasons)
 
 
+def is_last_resort(driver: Driver, name: choices.Driver, number: int | None) -> bool:
+    """Whether `open_driver` gave a software driver that was not asked for."""
+    return driver.adapter.is_software and chosen_device(number) is None and chosen_driver(name) != "software"
+
+
 def _open_numbered(names: list[Any], number: int) -> Driver:
     reasons: dict[str, str] = {}
     for name in names:
-        numbers = [offer.number for _, offer in _offers([name], reasons)]
+        numbers = [offer.number for _, offer in _offers([name], reasons, all_offers)]
         if number in numbers and (driver := _opened(name, number, reasons)):
             return driver
         cause = reasons.get(name) if number in numbers else "there is no such device"
@@ -69,11 +75,39 @@ def _open_numbered(names: list[Any], number: int) -> Driver:
     raise _none_works(names[0] if len(names) == 1 else "auto", reasons)
 
 
-def _offers(names: list[Any], reasons: dict[str, str]) -> Iterator[tuple[str, Offer]]:
+def all_offers(name: str) -> list[Offer]:
+    return module_of(name).offers()
+
+
+def visible_offers(name: str) -> list[Offer]:
+    """Those that may be taken unasked."""
+    offers = nvidia.visible(all_offers(name), lambda: module_of(name).cuda_numbers())
+    if not offers:
+        raise Unavailable(f"{nvidia.VARIABLE} hides its devices")
+    return offers
+
+
+def device_of_cuda(cuda: int) -> int | None:
+    """OpenGL's number for a card of CUDA's. None if a variable has chosen, or if the driver cannot tell."""
+    if chosen_device(None) is not None or chosen_driver("auto") not in ("auto", "opengl"):
+        return None
+    with suppress(Unavailable):
+        if any(offer.is_nvidia for offer in all_offers("opengl")):
+            for number, theirs in module_of("opengl").cuda_numbers().items():
+                if theirs == cuda:
+                    return number
+    if cuda > 0:
+        nvidia.warn_once(f"OpenGL does not reach cuda:{cuda}, so the default device draws for its tensors")
+    return None
+
+
+def _offers(
+    names: list[Any], reasons: dict[str, str], offers_of: Callable[[str], list[Offer]]
+) -> Iterator[tuple[str, Offer]]:
     preferred = os.environ.get("GLCONTEXT_DEVICE_INDEX", "")  # moderngl's users may have set it
     for name in names:
         try:
-            offers = module_of(name).offers()
+            offers = offers_of(name)
         except Unavailable as error:
             reasons.setdefault(name, str(error))
             continue
