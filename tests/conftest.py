@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 from contextlib import closing
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from texelcast.backends import Backends
 from texelcast.cli import texelcast
+from texelcast.errors import TexelcastError
 from texelcast.gpu import glsl
 from texelcast.gpu.device import Device
 from texelcast.render import shared
@@ -82,6 +84,8 @@ def driver(request, monkeypatch):
         monkeypatch.setattr(Device, "headless", StrictDevice.headless)
     elif name != "plain":
         monkeypatch.setenv("TEXELCAST_DRIVER", name)
+    elif own := request.config.getoption("driver"):
+        monkeypatch.setenv("TEXELCAST_DRIVER", own)
     if name != "plain":
         monkeypatch.setattr(shared, "_backends", request.getfixturevalue("backends_of")(name))
     return name
@@ -117,6 +121,7 @@ def translating_every_variant(request):
 
 def pytest_addoption(parser):
     parser.addoption("--all", action="store_true", help="Also run the heavy tests, and those on the other drivers.")
+    parser.addoption("--driver", help="Take this one for the machine's own.")
     parser.addoption("--portable", action="store_true", help="Leave out what needs Linux or the system's OpenGL.")
 
 
@@ -149,6 +154,23 @@ def pytest_collection_modifyitems(config, items):
 
     missing = missing_programs()
     items[:] = sorted(filter(is_wanted, items), key=lambda item: _chosen(item, "driver", "plain"))
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("posix") and os.name != "posix":
+        pytest.skip("it is about POSIX")
+    if item.get_closest_marker("linux") and sys.platform != "linux":
+        pytest.skip("it is about Linux")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    try:
+        return (yield)
+    except TexelcastError as error:
+        if "which has no wheel for" in str(error):
+            pytest.skip(str(error))
+        raise
 
 
 def pytest_ignore_collect(collection_path, config):

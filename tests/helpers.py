@@ -7,6 +7,7 @@ import textwrap
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import texelcast as tc
 from texelcast.scene.placement import place
@@ -38,6 +39,18 @@ LENSES = {
 }
 
 
+class WhereInstalled:
+    """A library that has no wheel for some platforms. There, a test is skipped as soon as it uses it."""
+
+    def __init__(self, name):
+        self._name = name
+
+    def __getattr__(self, name):
+        if name.startswith("_"):  # pytest looks for tests and fixtures in all that a module holds
+            raise AttributeError(name)
+        return getattr(pytest.importorskip(self._name), name)
+
+
 def rectangle(left, top, right, bottom, z=1, **material):
     corners = [(left, top, z), (right, top, z), (right, bottom, z), (left, bottom, z)]
     return tc.Node(tc.Mesh(corners, [[0, 1, 2, 3]], UNIT_UV), tc.Material(**material))
@@ -64,6 +77,7 @@ def interior(labels):
 
 def embree(scene, origins, directions):
     """How far each ray runs to the first face of the scene; 0 if it meets none."""
+    pytest.importorskip("embreex")
     import trimesh
     from trimesh.ray.ray_pyembree import RayMeshIntersector
 
@@ -98,7 +112,8 @@ def snapshot(path):
 def run(*command, cwd=None, timeout=120, **variables):
     environment = os.environ | {"PYTHONPATH": str(ROOT)} | variables
     words = [sys.executable, *map(str, command)]
-    return subprocess.run(words, capture_output=True, text=True, cwd=cwd, timeout=timeout, env=environment)
+    pipes = {"stdin": subprocess.DEVNULL, "capture_output": True, "text": True}
+    return subprocess.run(words, cwd=cwd, timeout=timeout, env=environment, **pipes)
 
 
 def python(code, **options):

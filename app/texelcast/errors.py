@@ -3,12 +3,13 @@
 import difflib
 import importlib
 import itertools
+import re
 import shlex
 import sys
 import traceback
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
@@ -53,7 +54,8 @@ def warn(message: str) -> None:
             return
         given.add(message)
     frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
-    ours = itertools.takewhile(lambda frame: frame.f_globals.get("__name__", "").startswith("texelcast."), frames)
+    modules = (frame.f_globals.get("__name__", "") for frame in frames)
+    ours = itertools.takewhile(lambda name: name.startswith("texelcast.") or name == "contextlib", modules)
     warnings.warn(printable(message), TexelcastWarning, stacklevel=1 + len(list(ours)))
 
 
@@ -64,7 +66,8 @@ def printable(text: object) -> str:
 
 def file_error(path: Path | str, cause: object) -> FileError:
     if isinstance(cause, OSError) and cause.strerror:
-        cause = cause.strerror.lower()
+        may_be_open = sys.platform == "win32" and isinstance(cause, PermissionError)
+        cause = cause.strerror.lower() + ("; it may be open in another program, or read-only" if may_be_open else "")
     return FileError(printable(f"{path}: {cause}"))
 
 
@@ -78,9 +81,40 @@ def import_extra(module: str, extra: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        if package := _left_out(module, extra):
+            raise TexelcastError(
+                f"{purpose} needs {package}, which has no wheel for {_this_python()}, so the {extra!r} extra leaves "
+                "it out. Use a Python for which it has one, or build it from its source"
+            ) from error
         raise TexelcastError(f"{purpose} needs the {extra!r} extra. Run: {install_line(extra)}") from error
+
+
+def _left_out(module: str, extra: str) -> str | None:
+    """The package of that module, if the extra names it only for other platforms."""
+    from importlib import metadata
+
+    from packaging.requirements import Requirement
+    from packaging.utils import canonicalize_name
+
+    with suppress(metadata.PackageNotFoundError):
+        needs = map(Requirement, metadata.requires("texelcast") or ())
+        own = [each for each in needs if canonicalize_name(each.name) == canonicalize_name(module)]
+        if own and not any(each.marker is None or each.marker.evaluate({"extra": extra}) for each in own):
+            return own[0].name
+    return None
+
+
+def _this_python() -> str:
+    import platform
+
+    system = platform.system().replace("Darwin", "macOS")
+    return f"Python {sys.version_info.major}.{sys.version_info.minor} on {system} ({platform.machine()})"
 
 
 def install_line(extra: str) -> str:
     """pip finds the extras of a package that is installed already, wherever it came from."""
-    return f'{shlex.quote(sys.executable)} -m pip install "texelcast[{extra}]"'
+    if sys.platform == "win32":  # cmd knows only double quotes, and with none the line also runs in PowerShell
+        python = f'"{sys.executable}"' if re.search(r"[\s&()^;,=]", sys.executable) else sys.executable
+    else:
+        python = shlex.quote(sys.executable)
+    return f'{python} -m pip install "texelcast[{extra}]"'

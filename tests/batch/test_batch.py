@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-import pycolmap
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -14,8 +13,10 @@ import texelcast as tc
 from texelcast.batch import manifest
 
 from ..files.samples import OBJ, SKIN, write_obj
-from ..helpers import python, texelcast
+from ..helpers import WhereInstalled, python, texelcast
 from ..viewer.test_window import eventually
+
+pycolmap = WhereInstalled("pycolmap")
 
 SMALL = {"size": (32, 24), "views": 2, "progress": False}
 LONG = ["--views", "12", "--size", "96", "--outputs", "color,depth"]

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.heavy
 
 @pytest.mark.parametrize("tensor", [False, True])
 def test_open3d(tmp_path, tensor):
-    import open3d
+    open3d = pytest.importorskip("open3d")
 
     io = open3d.t.io if tensor else open3d.io
     card = tc.Node(tc.Mesh(SQUARE, [[0, 1, 2], [0, 2, 3]], SQUARE_UV), tc.Material(SKIN))

@@ -4,7 +4,6 @@ import json
 
 import cv2
 import numpy as np
-import pycolmap
 import pytest
 from numpy.testing import assert_allclose
 
@@ -12,9 +11,11 @@ import texelcast as tc
 from texelcast.files.cameras.photogrammetry.colmap import MODELS
 from texelcast.files.outputs import write_outputs
 
-from ...helpers import LENSES, noise
+from ...helpers import LENSES, WhereInstalled, noise
 from ...scene.test_camera import SHIFT, SIZE, TURN, K
 from ...scene.test_lenses import EXTRINSICS, POINTS, R, opencv_pixels
+
+pycolmap = WhereInstalled("pycolmap")
 
 DISTORTION = np.array([-0.2, 0.05, 0.001, -0.002, 0.01])
 POSE = np.linalg.inv(np.diag([1, -1, -1, 1]) @ EXTRINSICS).tolist()

@@ -1,7 +1,5 @@
 import sys
 
-import alktx2
-import almeshopt
 import DracoPy
 import imagecodecs
 import numpy as np
@@ -15,8 +13,11 @@ from texelcast.files.models.gltf import schema
 from texelcast.files.models.gltf.meshopt import decompressed
 from texelcast.scene.placement import place
 
-from ...helpers import difference, meshes_of
+from ...helpers import WhereInstalled, difference, meshes_of
 from ..samples import SKIN, SQUARE, SQUARE_UV, Gltf
+
+alktx2 = WhereInstalled("alktx2")
+almeshopt = WhereInstalled("almeshopt")
 
 FRONT = tc.Camera(height=2, projection="parallel", view=tc.Camera.look_at((0, 0, 5), (0, 0, 0)).view)
 

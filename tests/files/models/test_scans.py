@@ -4,13 +4,14 @@ import sys
 
 import laspy
 import numpy as np
-import pypcd4
 import pytest
 from numpy.testing import assert_allclose
 
 import texelcast as tc
 
-from ...helpers import meshes_of, noise
+from ...helpers import WhereInstalled, meshes_of, noise
+
+pypcd4 = WhereInstalled("pypcd4")
 
 COLORS = noise(20, 1)[:, 0]
 NEAR = noise(20, 1, seed=1)[:, 0] / 1000

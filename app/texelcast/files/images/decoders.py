@@ -264,10 +264,10 @@ def _avif(data: bytes) -> Decoded:
 
 
 def _heic(data: bytes) -> Decoded:
-    import pi_heif
+    import pillow_heif
     from PIL import Image
 
-    file, exif = pi_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False), Image.Exif()
+    file, exif = pillow_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False), Image.Exif()
     limits.check_image(*file.size)
     exif.load(file.info.get("exif") or b"")
     profile = file.info.get("icc_profile") or profile_from_codes(data)
