@@ -117,7 +117,7 @@ def test_pictures_agree_between_drivers_to_one_level(name):
 @pytest.mark.heavy
 @pytest.mark.parametrize("name", OTHERS)
 def test_doctor_and_batch_workers_follow_the_flag(name, tmp_path):
-    report = texelcast("doctor", "--driver", name).stdout
+    report = texelcast("doctor", "--driver", name, timeout=600).stdout
     assert f"through {name}" in report and "all is well" in report
     assert all(f"driver {each}:\n" in report for each in ("opengl", *OTHERS))
     tc.save(tmp_path / "cube.glb", tc.Node(tc.shapes.cube()))

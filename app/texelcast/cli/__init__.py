@@ -12,6 +12,7 @@ from ..files.load import demos as demo_files
 from ..interrupts import stopping_tidily
 from ..progress import showing_progress
 from ..version import __version__
+from . import shell
 from .bake import bake
 from .batch import batch
 from .doctor import doctor
@@ -60,9 +61,10 @@ def texelcast(context: click.Context) -> None:
 
 def main() -> None:
     warnings.showwarning = _show_warning
+    shell.escape_what_cannot_be_printed()
     try:
         with stopping_tidily():
-            texelcast(prog_name="texelcast")
+            texelcast(shell.arguments(), prog_name="texelcast")
     except TexelcastError as error:
         sys.exit(f"texelcast: error: {printable(error)}")
     except MemoryError:

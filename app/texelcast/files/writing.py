@@ -37,6 +37,8 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             temporary.replace(target)
         except BaseException:
             with suppress(OSError):
+                temporary.chmod(0o600)  # Windows removes nothing that is read-only
+            with suppress(OSError):
                 temporary.unlink()
             raise
 

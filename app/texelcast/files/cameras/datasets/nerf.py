@@ -110,11 +110,18 @@ def transforms_of(cameras: Sequence[Camera], folder: Path) -> dict[str, Any]:
     shared = {key: value for key, value in lenses[0].items() if all(lens.get(key) == value for lens in lenses)}
     frames = [
         {"file_path": camera.name, "transform_matrix": np.linalg.inv(FLIP_Z @ camera.view).tolist()}
-        | ({"mask_path": Path(os.path.relpath(camera.mask_path, folder)).as_posix()} if camera.mask_path else {})
+        | ({"mask_path": _way_to(camera.mask_path, folder)} if camera.mask_path else {})
         | {key: value for key, value in lens.items() if key not in shared}
         for camera, lens in zip(cameras, lenses, strict=True)
     ]
     return shared | {"frames": frames}
+
+
+def _way_to(path: str, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on Windows, no relative path leads to another drive
+        return Path(path).absolute().as_posix()
 
 
 def _intrinsics(camera: Camera) -> dict[str, Any]:
