@@ -8,7 +8,7 @@ permissions:
 jobs:
   linux:
     runs-on: ubuntu-latest
-    timeout-minutes: 60
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -39,4 +39,4 @@ jobs:
           echo "$RUNNER_TEMP/glslang/Library/bin" >> "$GITHUB_PATH"
       - run: python -m pip install --editable ".[test,webgpu]"
       - run: texelcast doctor
-      - run: python -m pytest --quiet --numprocesses auto --portable tests/shaders tests/gpu tests/warp tests/bake
+      - run: python -m pytest --quiet --numprocesses auto --portable

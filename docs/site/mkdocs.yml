@@ -61,6 +61,7 @@ nav:
       - conventions.md
       - formats.md
       - running/drivers.md
+      - running/platforms.md
       - performance.md
   - Learn how it works:
       - mappings.md
