@@ -16,7 +16,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(page):
-    return re.findall(r"^```(python|console|toml)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return re.findall(
+        r"^```(python|console|toml)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL
+    )
 
 
 @pytest.mark.parametrize(
@@ -40,7 +42,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, request):
         if language == "python":
             exec(text, names)
         elif language == "toml":
-            (tmp_path / "scene.toml").write_text(text)
+            (tmp_path / "scene.toml").write_text(text, encoding="utf-8")
             assert tc.render(tc.load("scene.toml"), outputs="depth").depth.any()
         else:
             for line in text.splitlines():
@@ -51,18 +53,20 @@ def test_the_examples_run(page, tmp_path, monkeypatch, request):
 
 def test_the_links_lead_somewhere_and_the_pictures_are_small():
     for page in PAGES:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), (page, target)
     assert sum(path.stat().st_size for path in (ROOT / "docs/pictures").iterdir()) < 4_000_000
 
 
 def test_the_table_of_limits_is_the_modules():
-    rows = re.findall(r"^\| `([A-Z_]+)` \| ([\d,]+) \|", (ROOT / "docs/formats.md").read_text(), re.MULTILINE)
+    rows = re.findall(
+        r"^\| `([A-Z_]+)` \| ([\d,]+) \|", (ROOT / "docs/formats.md").read_text(encoding="utf-8"), re.MULTILINE
+    )
     assert dict(rows) == {name: f"{value:,}" for name, value in vars(limits).items() if name.isupper()}
 
 
 def test_every_key_of_a_scene_file_is_listed():
-    page = (ROOT / "docs/scene-files.md").read_text()
+    page = (ROOT / "docs/scene-files.md").read_text(encoding="utf-8")
     for table in Table.__subclasses__():
         keys = (re.sub(r"(?<=.)_(wrap|filter|uv)$", "_texture", key) for key in table.model_fields)  # by one rule
         assert [key for key in keys if f"`{key}`" not in page and f"[{key}" not in page] == []

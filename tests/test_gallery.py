@@ -17,7 +17,9 @@ SCRIPTS = sorted(GALLERY.glob("*.py"))
 
 
 def test_each_script_is_shown():
-    shown = re.findall(r"\((\w+)\.py\)\.\n\n!\[.*\]\(pictures/\1\.png\)", (GALLERY / "README.md").read_text())
+    shown = re.findall(
+        r"\((\w+)\.py\)\.\n\n!\[.*\]\(pictures/\1\.png\)", (GALLERY / "README.md").read_text(encoding="utf-8")
+    )
     assert sorted(shown) == [script.stem for script in SCRIPTS]
 
 
@@ -36,8 +38,10 @@ def test_a_script_draws_its_picture(script, among_samples):
 def test_the_site_builds_with_no_broken_link_and_has_every_name(tmp_path):
     done = run(ROOT / "docs/site/build.py", tmp_path, timeout=600)
     assert done.returncode == 0, done.stderr
-    python, commands = ((tmp_path / f"reference/{name}.html").read_text() for name in ("python", "commands"))
+    python, commands = (
+        (tmp_path / f"reference/{name}.html").read_text(encoding="utf-8") for name in ("python", "commands")
+    )
     assert [name for name in tc.__all__ if f'.{name}"' not in python and not name.startswith("_")] == []
     flags = {flag for command in texelcast.commands.values() for each in command.params for flag in each.opts}
     assert [flag for flag in flags if flag.startswith("--") and flag not in html.unescape(commands)] == []
-    assert "clearcoat" in (tmp_path / "search.json").read_text()
+    assert "clearcoat" in (tmp_path / "search.json").read_text(encoding="utf-8")

@@ -81,7 +81,10 @@ def sample(folder, name):
     elif name == "scene.toml":
         (folder / "wedge.obj").write_bytes((ROOT / "tests/fixtures/wedge.obj").read_bytes())
         write_scene(
-            folder, (ROOT / "tests/fixtures/scene-v1.toml").read_text().replace('texture = "bundled:chart"', "")
+            folder,
+            (ROOT / "tests/fixtures/scene-v1.toml")
+            .read_text(encoding="utf-8")
+            .replace('texture = "bundled:chart"', ""),
         )
     elif name.startswith("a.gl"):
         Gltf().write(path)

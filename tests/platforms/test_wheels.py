@@ -63,7 +63,7 @@ def test_every_extra_resolves_to_wheels_and_a_plain_install_takes_wheels_unasked
 @pytest.mark.parametrize(("module", "extra"), [("alktx2", "ktx2"), ("almeshopt", "meshopt")])
 @pytest.mark.parametrize(("system", "advice"), [("darwin", "has no wheel for Python 3"), ("win32", "pip install")])
 def test_a_package_that_has_no_wheel_here_is_not_advised(monkeypatch, module, extra, system, advice):
-    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["optional-dependencies"]
     listed = [f"{each.name}; ({each.marker}) and extra == '{extra}'" for each in map(Requirement, extras[extra])]
     there = markers.default_environment() | {"sys_platform": system, "platform_machine": "", "python_version": "3.12"}
     monkeypatch.setattr("importlib.metadata.requires", lambda name: listed)

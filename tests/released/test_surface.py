@@ -105,7 +105,7 @@ def serves(new, old):
 )
 def test_all_that_is_on_record_is_still_there_and_all_that_is_there_is_on_record(module_name):
     today = {parsed(line)[0]: line for line in surface(module_name)}
-    recorded = [line for line in RECORD.read_text().splitlines() if module_of(line) == module_name]
+    recorded = [line for line in RECORD.read_text(encoding="utf-8").splitlines() if module_of(line) == module_name]
     assert [line for line in recorded if parsed(line)[0] not in today] == []
     assert [line for line in recorded if not serves(today[parsed(line)[0]], line)] == []
     assert [line for line in today.values() if line not in recorded] == [], "add these lines to the end of the record"
@@ -134,7 +134,7 @@ def test_a_flags_choices_may_only_grow(choices, allowed):
 
 
 def test_everything_public_is_documented():
-    manual = "".join(path.read_text() for path in (ROOT / "docs").rglob("*.md"))
+    manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").rglob("*.md"))
     for name, thing in public_callables():
         assert inspect.getdoc(thing), name
         assert name.split(".")[-1] in manual, name
@@ -175,6 +175,6 @@ def test_each_render_option_shows_in_every_signature_docstring_and_command():
 
 
 if __name__ == "__main__":  # adds what is new to the record
-    known = RECORD.read_text().splitlines()
+    known = RECORD.read_text(encoding="utf-8").splitlines()
     new = [line for name in ("", *MODULES) for line in surface(name) if line not in known]
     RECORD.write_text("\n".join([*known, *new]) + "\n")

@@ -126,7 +126,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
 @pytest.mark.once
 def test_no_fixed_function_texturing():
     for path in (*SHADERS.rglob("*.glsl"), *SHADERS.rglob("*.comp"), *SHADERS.glob("present.*")):
-        assert not re.search(r"\btexture(Lod|Grad|Proj|Gather|Offset)*\s*\(", path.read_text()), path
+        assert not re.search(r"\btexture(Lod|Grad|Proj|Gather|Offset)*\s*\(", path.read_text(encoding="utf-8")), path
 
 
 @pytest.mark.once
