@@ -37,16 +37,14 @@ class Check(NamedTuple):
         return self.agreement >= 0.99  # the rest are samples that lie on an edge to within rounding
 
 
-def run_checks(renderer: Renderer) -> Iterator[Check]:
+def trials() -> Iterator[tuple[str, Trial]]:
     texture = np.random.default_rng(0).integers(64, 256, (128, 128, 3), np.uint8)
-    for name, trial in (
-        *_texturing(texture),
-        *_visibility(texture),
-        *_lenses(texture),
-        *_materials(texture),
-        *_warps(texture),
-        *_baking(texture),
-    ):
+    for group in (_texturing, _visibility, _lenses, _materials, _warps, _baking):
+        yield from group(texture)
+
+
+def run_checks(renderer: Renderer) -> Iterator[Check]:
+    for name, trial in trials():
         ours, reference = (trial(backend=backend, renderer=renderer) for backend in choices.options(choices.Backend))
         drawn = ours.any(axis=2) | reference.any(axis=2)
         yield Check(name, float((np.abs(ours.astype(float) - reference).max(axis=2) <= 1)[drawn].mean()))
