@@ -6,12 +6,12 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from texelcast.backends import Backends
 from texelcast.cli import texelcast
 from texelcast.errors import TexelcastError
-from texelcast.gpu import glsl
 from texelcast.gpu.device import Device
-from texelcast.render import shared
+from texelcast.gpu.stages import glsl
+from texelcast.render.backends import Backends
+from texelcast.render.renderer import shared
 
 from .display import virtual_display
 from .strict import StrictDevice

@@ -13,9 +13,9 @@ from .files.images.video import write_video
 from .files.images.writer import write_image
 from .files.load import load
 from .files.save import save
-from .frame import Frame
 from .moved import serve_old_names
-from .render import Renderer, render, render_views
+from .render.frame import Frame
+from .render.renderer import Renderer, render, render_views
 from .scene import shapes, transform
 from .scene.camera import Camera
 from .scene.light import AmbientLight, DirectionalLight, EnvironmentLight, PointLight, SpotLight

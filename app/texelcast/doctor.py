@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .bake import bake, visible
-from .render import Renderer
+from .render.renderer import Renderer
 from .scene import shapes
 from .scene.camera import Camera
 from .scene.light import DirectionalLight, EnvironmentLight, PointLight, SpotLight

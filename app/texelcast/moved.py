@@ -4,6 +4,8 @@ import importlib
 import sys
 
 NEW_HOMES = {
+    "backends": "render.backends",
+    "frame": "render.frame",
     "files.image_reader": "files.images.reader",
     "files.image_writer": "files.images.writer",
     "files.video": "files.images.video",

@@ -12,13 +12,13 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from .files.cameras.writer import camera_texts
-from .files.images.form import EXIF_IFD, FOCAL_TAG
+from .files.images.metadata import EXIF_IFD, FOCAL_TAG
 from .files.images.png import png_bytes
 from .files.images.reader import read_image
 from .files.load import demos, load
 from .files.save import model_files
 from .plan.normals import smooth_normals
-from .render import Renderer
+from .render.renderer import Renderer
 from .scene import shapes
 from .scene.camera import Camera
 from .scene.light import AmbientLight, Light, SpotLight

@@ -4,7 +4,7 @@
 #include "filter/bicubic.glsl"
 #include "filter/trilinear.glsl"
 #include "lens/optics.glsl"
-#include "shared/dispatch.glsl"
+#include "stages/dispatch.glsl"
 
 // For each site, its place and its patch. Then for each patch, the steps along the surface to the next texel across,
 // with the side that is the front, and to the next one down.

@@ -1,6 +1,6 @@
 // A photograph, in linear light and with its levels, and the nearness of the model as its camera sees it.
 #include "filter/texture.glsl"
-#include "shared/heap.glsl"
+#include "stages/texel_buffer.glsl"
 
 READ_FLOATS(rgba32f) photo;  // alpha says how far to trust a pixel, and is premultiplied
 layout(rgba32f) writeonly uniform image2D new_photo;

@@ -3,8 +3,8 @@
 // Each texel has a measurement: the photographs' average over a small patch of the surface. A render blends between
 // texels, so that average is a blend of the texel and its eight neighbours. The step corrects the texel by what its
 // blend still lacks. The patch of a texel in a gutter lies just inside the seam, so the two sides of a seam meet.
-#include "shared/dispatch.glsl"
-#include "shared/heap.glsl"
+#include "stages/dispatch.glsl"
+#include "stages/texel_buffer.glsl"
 
 READ_FLOATS(rgba32f) measured;  // alpha is 0 where there is none
 READ_FLOATS(rgba32f) kernels;   // the patch's offset, and its blur

@@ -1,8 +1,8 @@
 // Follows a ray from each point towards the eye, to see whether a face is in the way. The test is exact, so neither
 // the point nor the face need be as large as a pixel. The faces hang in a balanced tree of boxes, numbered from 1, in
 // which box n holds boxes 2n and 2n + 1. A ray's place in that tree is one number, so it needs no stack.
-#include "shared/dispatch.glsl"
-#include "visibility/holes.glsl"
+#include "stages/dispatch.glsl"
+#include "render/visibility/coverage/alpha_test.glsl"
 
 // Two cells for each box; then for each face, a corner and its draw, a side and its number, a side and its front.
 READ_FLOATS(rgba32f) tree;

@@ -1,7 +1,7 @@
 // Decodes a photograph, and masks the pixels that show the background, or that lie on a silhouette and so show two things.
 #include "bake/photo.glsl"
-#include "shared/color.glsl"
-#include "shared/dispatch.glsl"
+#include "texture/color.glsl"
+#include "stages/dispatch.glsl"
 
 uniform sampler2D pixels;  // up to three values, and perhaps a mask after them
 uniform sampler2D predicted;

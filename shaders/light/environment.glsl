@@ -1,7 +1,7 @@
 // The surroundings, as a panorama and as BLURS copies of it that are blurred for even steps of roughness.
 #include "filter/trilinear.glsl"
 #include "lens/equirectangular.glsl"
-#include "shared/texels.glsl"
+#include "texture/texels.glsl"
 
 uniform ivec4 panorama_at;  // its width, its height, its address, and that of the blurred copies
 uniform mat3 to_panorama;   // from the world

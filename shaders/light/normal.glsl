@@ -1,5 +1,5 @@
 // Which way a surface faces.
-#include "shared/surface.glsl"
+#include "render/shading/surface.glsl"
 
 uniform mat4 rays_to_world;
 

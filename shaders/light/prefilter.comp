@@ -2,7 +2,7 @@
 // level that is as coarse as the gaps between samples, so that a sun leaves no speckles (Křivánek and Colbert, 2008).
 #include "light/brdf.glsl"
 #include "light/environment.glsl"
-#include "shared/dispatch.glsl"
+#include "stages/dispatch.glsl"
 
 uniform int copy_number, sample_count;
 

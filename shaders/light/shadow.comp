@@ -1,8 +1,8 @@
 // Ends a pass from the point of view of a light, or of a photograph: keeps the nearness of what it meets at each texel.
-#include "shared/dispatch.glsl"
-#include "shared/marks.glsl"
-#include "shared/nearest.glsl"
-#include "visibility/planes.glsl"
+#include "stages/dispatch.glsl"
+#include "stages/marks.glsl"
+#include "render/visibility/buffer.glsl"
+#include "render/visibility/planes.glsl"
 
 layout(r32f) writeonly uniform image2D new_shadows;
 uniform int map_at, map_width;

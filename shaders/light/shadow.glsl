@@ -1,5 +1,5 @@
 // How much of a light reaches a point. Each light has a shadow map, or one for each side of a cube around it.
-#include "shared/heap.glsl"
+#include "stages/texel_buffer.glsl"
 
 READ_FLOATS(r32f) shadows;
 uniform mat3x4 shadow_frames[max(SHADOWS, 1)];  // rows: from the world to the light's own space

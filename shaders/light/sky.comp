@@ -2,10 +2,10 @@
 #include "filter/anisotropic.glsl"
 #include "light/environment.glsl"
 #include "light/tone.glsl"
-#include "shading/results.glsl"
-#include "shared/color.glsl"
-#include "shared/dispatch.glsl"
-#include "shared/ray.glsl"
+#include "render/shading/results.glsl"
+#include "texture/color.glsl"
+#include "stages/dispatch.glsl"
+#include "render/ray.glsl"
 
 layout(BACKDROP_FORMAT) writeonly uniform image2D backdrop;
 uniform mat4 rays_to_world;

@@ -1,8 +1,8 @@
 // Adds up the light that a surface sends to the eye. Positions are the world's, less the origin of ray space.
-#include "light/coats.glsl"
+#include "light/lobes.glsl"
 #include "light/environment.glsl"
 #include "light/shadow.glsl"
-#include "shared/draw.glsl"
+#include "render/draw.glsl"
 
 uniform vec3 ambient;
 uniform float bounces;  // how much of the light that bounces between microfacets is added back

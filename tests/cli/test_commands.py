@@ -11,7 +11,7 @@ from PIL import Image
 import texelcast as tc
 from texelcast import cli
 from texelcast.cli.spelling import numbers_in, size_in
-from texelcast.gpu import glsl
+from texelcast.gpu.stages import glsl
 from texelcast.scene.placement import place
 
 from ..files.samples import SKIN, stl, write_obj

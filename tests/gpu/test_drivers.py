@@ -13,7 +13,7 @@ from texelcast.errors import DeviceError
 from texelcast.gpu.device import Kernel
 from texelcast.gpu.drivers import choice
 from texelcast.gpu.drivers.interface import Adapter, Offer, Unavailable
-from texelcast.gpu.render.lists import Lists
+from texelcast.gpu.render.visibility.lists import Lists
 
 from ..helpers import LENSES, ROOT, difference, flat, noise, python, texelcast
 

@@ -10,7 +10,9 @@ from numpy.testing import assert_array_equal
 import texelcast as tc
 from texelcast.gpu.device import Kernel
 from texelcast.gpu.drivers.opengl import GlProgram
-from texelcast.gpu.render import lists, resolve, visibility
+from texelcast.gpu.render.visibility import depth_test as resolve
+from texelcast.gpu.render.visibility import layers as visibility
+from texelcast.gpu.render.visibility import lists
 
 from ..helpers import LENSES, difference, noise
 

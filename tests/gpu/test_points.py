@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 
 import texelcast as tc
 from texelcast.gpu import backend as pipeline
-from texelcast.gpu.render import lists
+from texelcast.gpu.render.visibility import lists
 
 from ..helpers import FLAT, difference, flat
 

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import texelcast as tc
-from texelcast.gpu.render import lists
+from texelcast.gpu.render.visibility import lists
 
 from ..helpers import difference, interior
 

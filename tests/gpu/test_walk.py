@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 
 import texelcast as tc
 from texelcast.plan.walk import NO_EDGE, WalkJob
-from texelcast.render import engine_of
+from texelcast.render.renderer import engine_of
 
 SIDE = 48
 CAMERA = tc.Camera(60, size=(SIDE, SIDE), center=(SIDE / 2, SIDE / 2))

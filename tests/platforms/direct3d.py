@@ -13,9 +13,9 @@ import wgpu
 
 import texelcast as tc
 from texelcast import doctor
-from texelcast.gpu import glsl
 from texelcast.gpu.drivers.webgpu.driver import WebGpu, WebProgram
 from texelcast.gpu.drivers.webgpu.glslang import spirv_of
+from texelcast.gpu.stages import glsl
 
 from ..helpers import ROOT
 from .metal.translation import as_on_a_gpu

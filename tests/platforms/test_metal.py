@@ -5,13 +5,14 @@ import pytest
 
 import texelcast as tc
 from texelcast import doctor
-from texelcast.gpu import device, glsl
+from texelcast.gpu import device
 from texelcast.gpu.drivers.webgpu import glslang
+from texelcast.gpu.stages import glsl
 
 pytestmark = [pytest.mark.heavy, pytest.mark.untranslated, pytest.mark.xdist_group("metal")]
 
 COUNTING = """
-#include "shared/dispatch.glsl"
+#include "stages/dispatch.glsl"
 layout(std430) buffer Sums { int sums[]; };
 int turns = 0;
 int twice(int value) { return 2 * value; }

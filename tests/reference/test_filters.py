@@ -4,11 +4,11 @@ import scipy.ndimage
 from numpy.testing import assert_allclose
 from PIL import Image
 
-from texelcast.gpu.mipmap import level_count, level_start
+from texelcast.gpu.texture import level_count, level_start
 from texelcast.reference.dispatch import filter_with
 from texelcast.reference.filter.ellipse import ellipse_of
 from texelcast.reference.filter.texture import Texture
-from texelcast.reference.mipmap import mipmap
+from texelcast.reference.texture.mipmap import mipmap
 from texelcast.values import choices
 
 FILTERS = choices.options(choices.Filter)

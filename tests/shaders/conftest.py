@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from texelcast.gpu import glsl
 from texelcast.gpu.device import Device, Kernel
+from texelcast.gpu.stages import glsl
 
 HARNESS = """
-#include "shared/dispatch.glsl"
+#include "stages/dispatch.glsl"
 {header}
 layout(std430) buffer Inputs {{ float inputs[]; }};
 layout(std430) buffer Outputs {{ vec4 outputs[]; }};

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from texelcast.gpu import glsl
-from texelcast.gpu.mipmap import admit_textures
+from texelcast.gpu.stages import glsl
 from texelcast.gpu.storage import Pool
-from texelcast.reference.decode import decode
+from texelcast.gpu.texture import admit_textures
 from texelcast.reference.dispatch import filter_with
 from texelcast.reference.filter.texture import Texture as TwinTexture
+from texelcast.reference.texture.decode import decode
 from texelcast.scene.texture import Texture
 from texelcast.values import choices
 
@@ -33,7 +33,7 @@ def test_filters_and_mip_levels_match_their_twins(run_glsl, device, random, name
         Texture image = texture_from(ivec2(next2()), 0, ivec2(0)); image.wrap = ivec2(next2());
         vec2 p = next2(); mat2 slope; slope[0] = next2(); slope[1] = next2();
         first = filter_{name}(image, p, slope) / TEXEL_GAIN;"""
-    header = f'#include "shared/texels.glsl"\n#include "filter/{name}.glsl"'
+    header = f'#include "texture/texels.glsl"\n#include "filter/{name}.glsl"'
     columns = np.tile(texture.size, (count, 1)), modes, p, slopes.swapaxes(1, 2)
     got = run_glsl(header, body, *columns, before=upload, WRAPS=glsl.bits(choices.WarpWrap, WRAPS), AREA_BUDGET=256.0)
     for u, v in np.ndindex(3, 3):

@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 
 import texelcast as tc
-from texelcast.bake.sites import faces_in
+from texelcast.bake.surface_samples import faces_in
 from texelcast.bake.unfolding import Atlas
-from texelcast.gpu import device, glsl, tuning
+from texelcast.gpu import device, tuning
+from texelcast.gpu.stages import glsl
 from texelcast.plan.walk import WalkJob
 from texelcast.values import choices
 

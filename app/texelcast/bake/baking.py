@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import ArgumentError, each_warning_once, warn
 from ..plan.bake import Sight
 from ..progress import showing_progress, steps
-from ..render import Renderer, engine_of, preview, render
+from ..render.renderer import Renderer, engine_of, preview, render
 from ..scene.camera import Camera
 from ..scene.foreign import as_node
 from ..scene.node import Node

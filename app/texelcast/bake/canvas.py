@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import ArgumentError
-from ..render import Renderer
+from ..render.renderer import Renderer
 from ..scene.node import Node
 from ..scene.placement import Placement
 from ..values.arrays import Array, Size
@@ -15,7 +15,7 @@ from ..values.choices import Backend
 from .pages import pages_of
 from .painting import fill_unseen, in_place_of, painted, squeezed, texture_of, vertex_colors
 from .photos import Photos
-from .sites import Page, faces_in, joined, middle_of, share_seen, texel_sites, vertex_sites
+from .surface_samples import Page, faces_in, joined, middle_of, share_seen, texel_sites, vertex_sites
 from .unfolding import Atlas
 
 

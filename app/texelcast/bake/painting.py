@@ -14,7 +14,7 @@ from ..values.color import to_srgb
 from ..values.image import rescaled, white
 from .filling import fill_texels, fill_vertices, sharpen
 from .photos import Photos
-from .sites import surface_of
+from .surface_samples import surface_of
 from .unfolding import Atlas, Drawing
 
 

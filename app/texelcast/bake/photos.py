@@ -9,8 +9,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ..errors import ArgumentError, warn
-from ..files.images.form import Form
 from ..files.images.masks import weights_of
+from ..files.images.metadata import Form
 from ..files.images.reader import decode_image, warn_of_pages
 from ..files.reading import about, as_path, read_bytes
 from ..scene.camera import Camera

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import ArgumentError, warn
-from ..frame import Frame
 from ..plan.geometry import geometry_of, normals_for
 from ..plan.normals import face_normals
 from ..plan.render.sight import warn_of_rounding
-from ..render import Renderer, shared
+from ..render.frame import Frame
+from ..render.renderer import Renderer, shared
 from ..scene import transform
 from ..scene.camera import Camera
 from ..scene.foreign import as_node

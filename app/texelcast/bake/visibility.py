@@ -9,7 +9,7 @@ from ..plan.render.draws import Style
 from ..plan.render.flags import Flag
 from ..plan.render.passes import Poses, RenderPass
 from ..plan.render.shot import camera_of, frame_size
-from ..render import Renderer, engine_of
+from ..render.renderer import Renderer, engine_of
 from ..scene import transform
 from ..scene.camera import Camera
 from ..scene.foreign import as_node

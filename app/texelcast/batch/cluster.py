@@ -15,7 +15,7 @@ from ..errors import TexelcastError, import_extra, printable, warn
 from ..gpu.device import list_devices
 from ..gpu.drivers.choice import chosen_device, chosen_driver
 from ..gpu.drivers.interface import Adapter
-from ..render import Renderer
+from ..render.renderer import Renderer
 from ..values.choices import Driver
 from .model import Outcome, render_model
 from .recipe import Recipe

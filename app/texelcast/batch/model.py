@@ -10,7 +10,7 @@ from ..errors import ArgumentError, TexelcastError, TexelcastWarning, printable,
 from ..files.cameras.writer import camera_texts
 from ..files.outputs import write_outputs
 from ..files.writing import Writers, write_together
-from ..render import Renderer
+from ..render.renderer import Renderer
 from ..scene.lens.changes import with_lens
 from ..scene.scene import Scene
 from ..scene.styling import styled, unusable

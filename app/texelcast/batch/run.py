@@ -19,7 +19,7 @@ from ..files.sources import MODEL_SUFFIXES
 from ..interrupts import stopping_tidily
 from ..plan.render.options import KeywordOptions, LeadingOptions, RenderOptions, completed, lists_options
 from ..plan.render.shot import Shot
-from ..render import Renderer
+from ..render.renderer import Renderer
 from ..scene.camera import FIT_FOV, Camera
 from ..scene.material import Material
 from ..scene.scene import Scene

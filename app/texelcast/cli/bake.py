@@ -11,7 +11,7 @@ from ..bake import Baked
 from ..bake import bake as bake_photos
 from ..errors import ArgumentError, printable, warn
 from ..files import save
-from ..files.images.form import Form
+from ..files.images.metadata import Form
 from ..files.images.writer import FORMATS, format_for, write_in_form
 from ..files.writing import protect, write_together
 from ..values import choices

@@ -6,7 +6,7 @@ import click
 
 from ..doctor import run_checks
 from ..errors import DeviceError, printable
-from ..render import Renderer
+from ..render.renderer import Renderer
 from ..values import choices
 from ..values.choices import Driver
 from ..version import __version__

@@ -8,8 +8,8 @@ import click
 import numpy as np
 
 from ..errors import DeviceError
-from ..files.images.form import focal_in
-from ..render import Renderer
+from ..files.images.metadata import focal_in
+from ..render.renderer import Renderer
 from ..values import choices
 from ..values.arguments import positive
 from ..values.arrays import Array, Size

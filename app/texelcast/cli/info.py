@@ -11,7 +11,7 @@ import click
 from ..errors import printable, warn
 from ..files import load as loading
 from ..files.writing import write_together
-from ..render import Renderer
+from ..render.renderer import Renderer
 from ..scene.material import Material, samplers_of, shine_of
 from ..scene.placement import place
 from ..scene.scene import Scene

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import printable
 from ..files.cameras.reader import camera_file, rectified_in
-from ..files.images.form import focal_in
+from ..files.images.metadata import focal_in
 from ..files.writing import protect
 from ..scene import transform
 from ..scene.camera import Camera

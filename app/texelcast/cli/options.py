@@ -12,7 +12,7 @@ from ..files.images.decoders import IMAGE_SUFFIXES
 from ..files.sources import Sources
 from ..plan.render.options import DEFAULTS, Option, RenderOptions, Usual, completed, described
 from ..plan.render.shot import is_sky
-from ..render import Renderer
+from ..render.renderer import Renderer
 from ..scene.camera import Camera
 from ..scene.light import EnvironmentLight
 from ..scene.scene import Scene

@@ -8,13 +8,13 @@ import click
 import numpy as np
 
 from ..errors import printable
-from ..files.images.form import Form
+from ..files.images.metadata import Form
 from ..files.images.photo_sphere import span_in
 from ..files.images.reader import decode_image, palette_indices, warn_of_pages
 from ..files.images.writer import format_for, write_in_form
 from ..files.reading import about, read_bytes
 from ..files.writing import protect
-from ..render import Renderer
+from ..render.renderer import Renderer
 from ..scene.lens.span import Span
 from ..values import choices
 from ..values.arrays import Array, Size

@@ -18,10 +18,10 @@ from ..files.images import video
 from ..files.images.writer import FORMATS, write_image
 from ..files.outputs import output_paths, write_outputs
 from ..files.writing import protect, unused_name
-from ..frame import Frame
 from ..plan.render.shot import frame_size, is_sky
 from ..progress import steps
-from ..render import Renderer
+from ..render.frame import Frame
+from ..render.renderer import Renderer
 from ..scene.camera import Camera
 from ..scene.placement import placed_now
 from ..scene.scene import Scene

@@ -18,7 +18,7 @@ from ..values.choices import Output
 from ..values.image import image_array, size_of
 from ..values.outputs import DEPTHS
 from ..values.pictures import picture_of
-from .images.form import Form
+from .images.metadata import Form
 from .images.writer import format_for, write_image, write_in_form
 from .writing import replacing
 

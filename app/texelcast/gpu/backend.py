@@ -19,16 +19,16 @@ from .bake.trace import trace
 from .compact import any_was_marked
 from .device import Device
 from .drivers.interface import Buffer, Image
-from .render.cover import MOST_HEIGHT, MOST_SAMPLES, MOST_WIDTH
-from .render.light import ShadowMaps, keep_shadow
-from .render.lists import Lists
 from .render.rays import MOST_RAYS, find_rays
-from .render.results import Results, Shelf, pixel_bytes
-from .render.shade import lay_backdrop, shade
+from .render.shading.light import ShadowMaps, keep_shadow
+from .render.shading.results import Results, Shelf, pixel_bytes
+from .render.shading.shade import lay_backdrop, shade
 from .render.state import PassState
 from .render.tables import Pools, Tables
 from .render.transform import transform
-from .render.visibility import Visibility
+from .render.visibility.cover import MOST_HEIGHT, MOST_SAMPLES, MOST_WIDTH
+from .render.visibility.layers import Visibility
+from .render.visibility.lists import Lists
 from .storage import Pool
 from .walk import walk
 from .warp.warp import warp

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from .device import EMPTY_LAUNCH, Device, Kernel
 from .drivers.interface import Buffer
-from .glsl import Mark
+from .stages.glsl import Mark
 from .storage import Heap
 
 
@@ -39,7 +39,7 @@ def run_on_marked(
     runs, kind = (marks.per_strip, 0) if isinstance(marks, Runs) else (0, int(marks))
     shape = device.launch_shape(strips, items_per_strip, cost)
     sources = {name: inputs[name] for name in ("marks", "heads") if name in inputs}
-    compact = device.kernel("compact", RUNS_PER_STRIP=runs)
+    compact = device.kernel("stages/compact", RUNS_PER_STRIP=runs)
     compact.run(
         0, strips, launch=launch, worklist=worklist, new_busy_strips=listed, kind=kind, launch_shape=shape, **sources
     )

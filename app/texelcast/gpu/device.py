@@ -11,12 +11,12 @@ from ..errors import DeviceError
 from ..plan.tiles import Tile
 from ..values import choices
 from ..values.arrays import Size
-from . import glsl
 from .drivers.choice import is_last_resort, module_of, open_driver, visible_offers
 from .drivers.cores import placement
 from .drivers.interface import Adapter, Buffer, Driver, Image, Unavailable
 from .drivers.nvidia import warn_of_an_idle_card
 from .drivers.thread import DeviceThread, claim_process, forked_after_use
+from .stages import glsl
 from .tuning import tuning_for
 
 Result = TypeVar("Result")
@@ -40,7 +40,7 @@ class Kernel:
 
         Args:
             cost: about the most reads and writes that an item can make. It decides how many dispatches they take.
-            launch: a buffer that begins with a Launch of shared/dispatch.glsl. Only the groups that it counts are run.
+            launch: a buffer that begins with a Launch of stages/dispatch.glsl. Only the groups that it counts are run.
             inputs: uniforms, images and buffers, by their names in the shader. This variant need not use them all.
         """
         group, stride = self.device.tuning.group_size, self.device.group_stride(end - first, cost)
@@ -52,7 +52,7 @@ class Kernel:
         self.device.driver.barrier()
 
     def run_in_bands(self, tile: Tile, **inputs: Any) -> None:
-        """Runs over all of a tile's pixels, as `pixels_in_band` of shared/strips.glsl shares them out."""
+        """Runs over all of a tile's pixels, as `pixels_in_band` of stages/strips.glsl shares them out."""
         bands = tile._replace(height=-(-tile.height // 8) * 8)
         self.run(0, bands.strips * 64 // self.steps, tile=tile, **inputs)
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..scene.lens.optics import Optics
 from ..values import choices
 from ..values.arrays import Array
-from . import glsl
+from .stages import glsl
 
 
 def lens_variant(*lenses: Optics) -> dict[str, Any]:

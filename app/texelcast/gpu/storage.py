@@ -15,7 +15,7 @@ from .drivers.interface import Image
 
 
 class Heap:
-    """An array of cells, kept in the rows of an image (see shared/heap.glsl)."""
+    """An array of cells, kept in the rows of an image (see stages/texel_buffer.glsl)."""
 
     def __init__(self, device: Device, cells: int, channels: int = 4, dtype: type = np.uint32) -> None:
         cell_bytes = channels * np.dtype(dtype).itemsize

@@ -1,4 +1,4 @@
-"""Runs visibility/walk.comp."""
+"""Runs walk.comp."""
 
 from typing import Any
 
@@ -27,7 +27,7 @@ def walk(pool: Pool, job: WalkJob) -> Ends:
         rays[:, 0, :3], rays[:, 1, :3] = job.starts[part], job.goals[part]
         buffer = device.keep_buffer("walks", walks[part].nbytes)
         buffer.write(walks[part])
-        device.kernel("visibility/walk", MOST_STEPS=MOST_STEPS).run(
+        device.kernel("walk", MOST_STEPS=MOST_STEPS).run(
             0, len(rays), cost=4 * MOST_STEPS, rays=Heap.holding(device, "walked rays", rays), walks=buffer, **mesh
         )
         with device.confirming("finding silhouettes"):

@@ -19,21 +19,21 @@ from .bake.gather import gather
 from .bake.solve import solve
 from .bake.trace import trace
 from .bake.trust import trusted
-from .cover import Cover
-from .deform import deformed
 from .light.sky import sky
-from .rays import TileRays
-from .resolve import resolve
-from .shade import shade
-from .shading.outputs import data_at
-from .shared.color import decoded, encoded, straight
-from .shared.screen import NO_TRIANGLE, pixels_of
-from .state import PassState
-from .stroke import stroke
-from .transform import transform
-from .visibility.peeling import Layer
-from .visibility.walk import walk
-from .warp import warp
+from .render.deform import deformed
+from .render.primitives.lines import stroke
+from .render.primitives.triangles import transform
+from .render.rays import TileRays
+from .render.screen import NO_TRIANGLE, pixels_of
+from .render.shading.outputs import data_at
+from .render.shading.shade import shade
+from .render.state import PassState
+from .render.visibility.cover import Cover
+from .render.visibility.depth_test import resolve
+from .render.visibility.peeling import Layer
+from .texture.color import decoded, encoded, straight
+from .walk import walk
+from .warp.warp import warp
 
 
 class ReferenceBackend:

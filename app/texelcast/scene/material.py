@@ -14,7 +14,7 @@ from ..values.choices import AlphaMode, Filter, Mapping, Shading, Wireframe, Wra
 from ..values.color import ColorLike, rgba
 from ..values.image import ImageLike
 from ..values.immutable import Immutable
-from .finish import has_highlights, idle_arguments
+from .extensions import has_highlights, idle_arguments
 from .texture import Sampler, Slot, Texture
 
 Wraps = Wrap | tuple[Wrap, Wrap]

@@ -102,7 +102,7 @@ class Node:
 
     def _repr_png_(self) -> bytes | None:
         """Lets a notebook show the node."""
-        from ..render import preview
+        from ..render.renderer import preview
 
         return preview(self)
 

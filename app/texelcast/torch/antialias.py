@@ -10,7 +10,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ..render import Renderer
+from ..render.renderer import Renderer
 from ..values.arrays import Array
 from .boundaries import Boundaries, Crossings
 from .rays import Rays

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..plan.walk import NO_EDGE, Ends
-from ..render import Renderer, engine_of
+from ..render.renderer import Renderer, engine_of
 from ..values.arrays import Array
 from .rays import Rays
 from .topology import Topology

@@ -6,7 +6,7 @@ from typing import Any
 import torch
 
 from ..gpu.drivers.choice import device_of_cuda
-from ..render import Renderer
+from ..render.renderer import Renderer
 
 
 def renderer_for(*devices: Any) -> Renderer | None:

@@ -9,7 +9,7 @@ from torch import Tensor
 
 from ..errors import ArgumentError, warn
 from ..plan.render.shot import frame_size
-from ..render import Renderer
+from ..render.renderer import Renderer
 from ..scene.camera import Camera
 from ..scene.lens.projecting import is_bent, optics_of, to_ray_space
 from ..scene.mesh import Mesh

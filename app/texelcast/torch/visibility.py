@@ -9,7 +9,7 @@ from ..plan.render.passes import RenderPass
 from ..plan.render.planner import Planner
 from ..plan.render.shot import Shot
 from ..plan.tiles import Tile
-from ..render import Renderer, engine_of
+from ..render.renderer import Renderer, engine_of
 from ..scene.camera import Camera
 from ..scene.mesh import Mesh
 from ..scene.node import Node

@@ -3,9 +3,9 @@
 import moderngl
 import numpy as np
 
-from ..gpu import glsl
 from ..gpu.drivers.interface import Image
 from ..gpu.drivers.opengl import GlImage
+from ..gpu.stages import glsl
 from ..plan.tiles import Tile
 from ..values.arrays import Array, Size
 from ..values.image import size_of

@@ -21,7 +21,7 @@ from ..plan.render.passes import RenderPass
 from ..plan.render.planner import Planner
 from ..plan.render.shot import Shot, frame_size, is_sky
 from ..plan.tiles import Tile
-from ..render import passes_of
+from ..render.renderer import passes_of
 from ..scene.camera import Camera
 from ..scene.framing import Framing
 from ..scene.scene import Scene, carried

@@ -5,8 +5,8 @@ from typing import TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..files.images.form import focal_in
-from ..render import Renderer
+from ..files.images.metadata import focal_in
+from ..render.renderer import Renderer
 from ..scene.camera import Camera
 from ..values.arrays import Array, Size
 from ..values.choices import Backend, Filter, WarpMapping, WarpWrap

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import ArgumentError
 from ..plan.warp import FreeMap, Geometry, Grids, Homography, Lenses, WarpJob
-from ..render import Renderer, engine_of
+from ..render.renderer import Renderer, engine_of
 from ..scene.camera import Camera
 from ..values.arguments import coordinates, image_size, numbers
 from ..values.arrays import Array, Size
@@ -157,13 +157,13 @@ class WarpMap:
 
     def to_source(self, points: ArrayLike) -> Array:
         """Output points (..., 2) as float64 source points; NaN beyond a horizon, or away from a grid."""
-        from ..reference.warp import map_points
+        from ..reference.warp.warp import map_points
 
         return map_points(self._geometry, coordinates(points, 2))
 
     def to_output(self, points: ArrayLike) -> Array:
         """Source points (..., 2) as float64 output points; NaN beyond a horizon, or away from a grid."""
-        from ..reference.warp import map_points
+        from ..reference.warp.warp import map_points
 
         return map_points(self._geometry, coordinates(points, 2), backwards=True)
 

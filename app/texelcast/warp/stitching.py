@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import ArgumentError, TexelcastWarning
 from ..files.images.masks import weights_of
 from ..plan.consensus import credit_for, dissent_of, gains_of
-from ..render import Renderer
+from ..render.renderer import Renderer
 from ..scene.camera import Camera
 from ..scene.lens.projecting import optics_of
 from ..scene.lens.span import panorama_size

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from texelcast.gpu import glsl, tuning
+from texelcast.gpu import tuning
 from texelcast.gpu.drivers.webgpu.driver import SWITCHES
 from texelcast.gpu.drivers.webgpu.glslang import spirv_of
 from texelcast.gpu.drivers.webgpu.spirv import Module
+from texelcast.gpu.stages import glsl
 
 from ...helpers import ROOT
 

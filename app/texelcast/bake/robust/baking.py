@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...backends import Engine
-from ...frame import Frame
 from ...plan.bake import Sight, View
 from ...plan.consensus import dissent_of, gains_of
 from ...progress import steps
+from ...render.backends import Engine
+from ...render.frame import Frame
 from ...scene.camera import Camera
 from ...scene.node import Node
 from ...values.arrays import Array
@@ -22,11 +22,11 @@ from ..painting import resolved
 from ..photos import Photos, Prepared
 from ..spool import Spool, Ticket
 from ..views import Viewing
-from .advice import Advisor
 from .poses import refined
 from .probes import probes_on
 from .solving import solve
 from .survey import Survey, survey_size
+from .weight_maps import Advisor
 
 FEWEST_PROBES, MOST_PROBES = 1024, 1 << 17
 PIXELS_FOR_A_PROBE = 24

@@ -6,7 +6,7 @@ from ...plan.bake import Sites
 from ...plan.normals import face_normals
 from ...scene.placement import Placement
 from ...values.arrays import Array, unit
-from ..sites import scattered, squares_around, surface_of
+from ..surface_samples import scattered, squares_around, surface_of
 
 DETAIL = 1 / 3
 """The width of a probe's middle, as a share of its own. How much the two differ tells how sharp a photograph is."""

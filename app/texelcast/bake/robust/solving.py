@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...backends import Engine
 from ...plan.bake import SOLVE_STEPS, SolveJob
 from ...progress import steps
+from ...render.backends import Engine
 from ...values.arrays import Array, chunks
 from ..seams import RIM_WIDTH
-from ..sites import Page
+from ..surface_samples import Page
 
 BAND = 1 << 20  # texels
 

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...backends import Engine
 from ...plan.bake import Sites
+from ...render.backends import Engine
 from ...scene.camera import Camera
 from ...scene.transform import apply
 from ...values.arrays import Array, Size

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...plan.normals import face_normals
 from ...values.arrays import Array, chunks, unit, weld
-from ..sites import scattered, squares_around
+from ..surface_samples import scattered, squares_around
 
 DIRECTIONS = unit(np.array([each for each in np.ndindex(3, 3, 3) if each != (1, 1, 1)], np.float32) - 1)
 STEEPEST, STEEPEST_SCRAP = 0.62, 0.12

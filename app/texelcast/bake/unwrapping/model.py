@@ -10,7 +10,7 @@ from ...scene.mesh import Mesh
 from ...scene.node import Node
 from ...scene.placement import Placement
 from ...values.arrays import Array, Size
-from ..sites import surface_of
+from ..surface_samples import surface_of
 from .charts import Surface, flattened, grouped, separated
 from .packing import packed
 

@@ -17,7 +17,7 @@ from ... import limits
 from ...errors import ArgumentError, TexelcastError, import_extra
 from ...values.arrays import Array, Size
 from ...values.image import has_alpha, image_array, rescaled, white
-from .form import ORIENTATION_TAG, Form
+from .metadata import ORIENTATION_TAG, Form
 from .profiles import profile_from_codes
 
 _SIGNATURES = {

@@ -11,7 +11,7 @@ from ...values.color import to_srgb
 from ...values.image import colors_of, has_alpha, has_shape, image_array, size_of, with_colors
 from ..reading import PathLike, about, as_path, read_bytes
 from .decoders import decoded
-from .form import ORIENTATION_TAG, Form
+from .metadata import ORIENTATION_TAG, Form
 from .profiles import in_srgb
 
 

@@ -24,7 +24,7 @@ from ...values.image import (
 )
 from ..reading import PathLike, as_path
 from ..writing import replacing
-from .form import TEXT_TAGS, Form, lasting_exif
+from .metadata import TEXT_TAGS, Form, lasting_exif
 from .photo_sphere import packet_for
 from .png import png_bytes
 

@@ -9,11 +9,11 @@ from ...plan.bake import OUTWEIGHED, PHOTO_BUDGET, STEEPEST, Sight, Sites, View
 from ...values import choices
 from ...values.arrays import Array, chunks
 from ...values.image import size_of
-from .. import mipmap
+from .. import texture as mipmap
 from ..device import Device
 from ..drivers.interface import Buffer, Image
-from ..glsl import bits
 from ..lenses import lens_records, lens_variant
+from ..stages.glsl import bits
 from ..storage import Heap
 
 SITES_IN_A_BUFFER = 1 << 21

@@ -5,8 +5,8 @@ import numpy as np
 from ...plan.bake import LEAF, TraceJob
 from ...plan.render.flags import Flag
 from ...values.arrays import Array, chunks
-from ..render.cover import FINDING_HOLES
 from ..render.state import PassState
+from ..render.visibility.cover import FINDING_HOLES
 from ..storage import Heap
 
 _TAG = 1 << 30  # makes an integer's bits those of an ordinary float, which no driver will change

@@ -120,7 +120,7 @@ class Driver(ABC):
     """An open device. All its calls must come from the thread that opened it.
 
     Attributes:
-        switches: the constants of shared/driver.glsl.
+        switches: the constants of stages/driver.glsl.
         losses: what its library raises once the device is gone.
     """
 

@@ -16,7 +16,7 @@ POSED = ("positions", "normals", "tangents")
 
 
 def uploads(draw: Draw) -> dict[str | Slot, Upload]:
-    """The arrays that the draw reads, by their names in shared/draw.glsl, and a slot's own UVs by the slot."""
+    """The arrays that the draw reads, by their names in render/draw.glsl, and a slot's own UVs by the slot."""
     geometry = draw.geometry
     count = len(geometry.vertices)
     normals, colors = draw.normals, geometry.face_colors if Flag.FACE_COLORS in draw.flags else geometry.colors

@@ -20,7 +20,7 @@ def find_rays(state: PassState, optics: Optics, tile: Tile) -> None:
     cells = CELLS_PER_RAY * state.buffer_size[0] * state.buffer_size[1]
     table = state.device.keep(f"{state.name} rays", cells, lambda: RayTable(state.device, cells, 4, np.float32))
     if table.made_for != (optics, tile):
-        state.kernel("rays", 0, None, SAMPLES=1, ONE_DRAW=False, **state.lens).run(
+        state.kernel("render/rays", 0, None, SAMPLES=1, ONE_DRAW=False, **state.lens).run(
             0, tile.width * tile.height, new_rays=table.image, **state.inputs
         )
         table.made_for = optics, tile

@@ -1,4 +1,4 @@
-"""A draw list on the device: its arrays in the pools, and the records of shared/draw.glsl in a heap of its own."""
+"""A draw list on the device: its arrays in the pools, and the records of render/draw.glsl in a heap of its own."""
 
 import functools
 from typing import Any, NamedTuple
@@ -11,11 +11,11 @@ from ...plan.render.passes import Poses
 from ...scene.texture import DRAW_SLOTS, Slot, Texture
 from ...values import choices
 from ...values.arrays import Array
-from .. import glsl
 from ..device import Device
-from ..glsl import RUN, bits
-from ..mipmap import admit_textures
+from ..stages import glsl
+from ..stages.glsl import RUN, bits
 from ..storage import Heap, Pool, Upload
+from ..texture import admit_textures
 from . import geometry
 
 _SHINE = ("metallic", "roughness", "normal_scale", "occlusion_strength")
@@ -60,7 +60,7 @@ class Tables:
 
     Attributes:
         vertex_starts, triangle_starts: each draw's first number, and then the end.
-        screen: the heap of that name in shared/screen.glsl.
+        screen: the heap of that name in render/screen.glsl.
         sections: the uniforms that say where each part of the heap starts.
     """
 

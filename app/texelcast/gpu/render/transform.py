@@ -1,4 +1,4 @@
-"""Runs deform.comp, transform.comp and stroke.comp."""
+"""Runs deform.comp, triangles.comp and lines.comp."""
 
 from typing import Any
 
@@ -28,7 +28,7 @@ def deform(state: PassState) -> None:
             "rig_at": state.tables.address(arrays["rig"]),
             "posed_at": tuple(state.tables.address(arrays.get(name)) for name in POSED),
         }
-        state.device.kernel("deform").run(
+        state.device.kernel("render/deform").run(
             0,
             count,
             cost=8 + 4 * influences + 3 * targets,
@@ -51,6 +51,9 @@ def transform(state: PassState) -> None:
     if state.render_pass.draws.rigged:
         deform(state)
     starts, faces = state.tables.vertex_starts, state.render_pass.draws.face_draws
-    for stage, first, end in (("transform", starts[0], starts[faces]), ("stroke", starts[faces], starts[-1])):
+    for stage, first, end in (
+        ("render/primitives/triangles", starts[0], starts[faces]),
+        ("render/primitives/lines", starts[faces], starts[-1]),
+    ):
         if first < end:
             state.kernel(stage, Flag(0), SAMPLES=1).run(first, end, image_size=state.render_pass.size, **state.inputs)

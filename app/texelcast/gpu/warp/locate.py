@@ -40,7 +40,7 @@ def _upload(pool: Pool, geometry: FreeMap | Lenses, tile: Tile) -> Upload:
                 "lenses": lens_records(geometry.output, geometry.source),
                 "turn": geometry.turn.T.astype(np.float32),
             }
-        pool.device.kernel("locate", **variant).run(
+        pool.device.kernel("warp/locate", **variant).run(
             0, tile.width * tile.height, tile=tile, table=heap.image, table_at=start, **inputs
         )
 

@@ -9,11 +9,11 @@ from ...plan.tiles import Tile
 from ...plan.warp import AREA_BUDGET, WHOLE, Geometry, Grids, Homography, WarpJob, cell_corners, cells_by_block
 from ...values import choices
 from ...values.arrays import Array, chunks
-from .. import mipmap
+from .. import texture as mipmap
 from ..compact import clear_marks, run_on_marked
 from ..device import Device
 from ..drivers.interface import Image
-from ..glsl import Mark, bits, filter_cost
+from ..stages.glsl import Mark, bits, filter_cost
 from ..storage import Heap, Pool
 from .locate import locate
 
@@ -106,7 +106,7 @@ def _build_mips(device: Device, job: WarpJob, variant: dict[str, Any], inputs: d
     skipped = mipmap.level_start(job.source_size, 1)  # level 0 is the source itself
     cells = mipmap.pyramid_cells(job.source_size) - skipped
     mips = device.keep("warp mips", cells, lambda: Heap(device, cells, 4, np.float32))
-    variant = variant | {"STORAGE": "shared/source.glsl"}
+    variant = variant | {"STORAGE": "warp/source.glsl"}
     mipmap.build_levels(device, job.source_size, -skipped, mips, "source_mips", variant, **inputs)
     return mips.image
 
@@ -154,12 +154,12 @@ class _Passes:
         }
 
     def run(self) -> None:
-        self._device.kernel("warp", EDGES=False, **self._variant).run_in_bands(cost=self._cost, **self._inputs)
+        self._device.kernel("warp/warp", EDGES=False, **self._variant).run_in_bands(cost=self._cost, **self._inputs)
         self.redo(Mark.SHOWN, {}, {})
 
     def redo(self, marked: Mark, variant: dict[str, Any], inputs: dict[str, Any]) -> None:
         """With those changes."""
-        kernel = self._device.kernel("warp", EDGES=True, **self._variant | variant)
+        kernel = self._device.kernel("warp/warp", EDGES=True, **self._variant | variant)
         run_on_marked(kernel, marked, self._tile.strips, self._items_per_strip, self._cost, self._inputs | inputs)
 
 

@@ -10,7 +10,7 @@ from ...scene.texture import Sampler, Slot
 from ...values.arrays import Array
 from ...values.choices import Mapping
 from ..geometry import Geometry
-from .finish import Finish
+from .extensions import Finish
 from .flags import Flag
 
 

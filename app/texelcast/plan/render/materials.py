@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import warn
-from ...scene.finish import idle_slots
+from ...scene.extensions import idle_slots
 from ...scene.material import Material, samplers_of, shine_of
 from ...scene.mesh import Mesh
 from ...scene.texture import Sampler, Slot
@@ -15,7 +15,7 @@ from ...values.arrays import Array
 from ...values.color import linear_rgba, to_linear
 from ..geometry import Geometry, normals_for
 from .draws import Draw, Style
-from .finish import Finish, coats_of
+from .extensions import Finish, coats_of
 from .flags import Flag
 from .light.studio import GroundShadow
 from .tolerances import FINE_MESH, INVISIBLE

@@ -6,9 +6,9 @@ from ...plan.bake import LEAF, TraceJob
 from ...plan.render.flags import Flag
 from ...values.arrays import Array, chunks
 from ..mapping.hit import Hit, dot
-from ..shared.surface import Surface, corner_uv
-from ..state import PassState
-from ..visibility.holes import is_hole
+from ..render.shading.surface import Surface, corner_uv
+from ..render.state import PassState
+from ..render.visibility.coverage.alpha_test import is_hole
 
 
 def meets_box(job: TraceJob, rays: Array, boxes: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...values.arrays import Array
 from ...values.choices import WarpWrap
-from ..mipmap import mipmap
+from ..texture.mipmap import mipmap
 
 
 class Texture:

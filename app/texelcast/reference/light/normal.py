@@ -6,9 +6,9 @@ from ...plan.render.flags import Flag
 from ...plan.render.passes import Poses
 from ...values.arrays import Array, unit
 from ..mapping.hit import columns, cross2, dot
-from ..shared.draw import Triangles
-from ..shared.ray import Ray
-from ..shared.surface import Surface, face_normal
+from ..render.draw import Triangles
+from ..render.ray import Ray
+from ..render.shading.surface import Surface, face_normal
 
 
 def blended_normal(t: Triangles, s: Surface, of_face: Array) -> Array:

@@ -9,9 +9,9 @@ from ...scene import texture
 from ...scene.lens.equirectangular import equirectangular_direction
 from ...scene.lens.optics import pixel_centres
 from ...values.arrays import Array, unit
-from ..decode import decode
 from ..filter.texture import Texture
 from ..filter.trilinear import blurred
+from ..texture.decode import decode
 from .brdf import D_GGX, cosine
 
 WHOLE_SPHERE = np.array([2 * np.pi, np.pi])

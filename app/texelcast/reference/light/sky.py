@@ -8,7 +8,7 @@ from ...scene.lens.equirectangular import equirectangular_point
 from ...values.arrays import Array, unit
 from ...values.color import to_srgb
 from ..filter.anisotropic import filter_anisotropic
-from ..shared.ray import Ray
+from ..render.ray import Ray
 from .prefilter import WHOLE_SPHERE, sharp
 from .tone import developed, gamma_encoded
 

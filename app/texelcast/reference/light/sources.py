@@ -5,7 +5,7 @@ import numpy as np
 from ...plan.render.light.environment import Environment
 from ...plan.render.light.lights import Illumination
 from ...values.arrays import Array
-from ..state import PassState
+from ..render.state import PassState
 from .brdf import (
     Look,
     cosine,
@@ -18,8 +18,8 @@ from .brdf import (
     reflected_surroundings,
     specular_lobe,
 )
-from .coats import Coats, clearcoat_share, past_sheen, sheen_albedo, with_clearcoat, with_sheen
 from .environment import irradiance_on, radiance_from, sun_for
+from .lobes import Coats, clearcoat_share, past_sheen, sheen_albedo, with_clearcoat, with_sheen
 from .shadow import light_reaching
 
 

@@ -16,8 +16,8 @@ from ....values.immutable import as_stored
 from ...reading import about
 from . import schema
 from .document import Document, embedded, pick
-from .finish import finish_textures, read_finish
 from .glossiness import from_glossiness
+from .material_extensions import finish_textures, read_finish
 
 NEAREST, LINEAR = 9728, 9729
 WRAPS: dict[int, Wrap] = {10497: "repeat", 33071: "clamp", 33648: "mirror"}

@@ -18,7 +18,7 @@ from ....scene.texture import Sampler, Slot, Texture
 from ....values.arrays import Array, unit
 from ....values.color import linear_rgba, to_linear
 from ....values.image import has_alpha
-from ..gltf.finish import EXTENSION_OF, written_finish
+from ..gltf.material_extensions import EXTENSION_OF, written_finish
 from ..gltf.materials import LINEAR, NEAREST, WRAPS
 from ..gltf.meshes import LINES, POINTS, TRIANGLES
 from .parts import Part, encoded, is_clear

@@ -1,0 +1,1 @@
+"""The kinds of primitive. `kind.py` says what each has to offer."""

@@ -1,0 +1,1 @@
+"""The stages that turn the visibility buffer into outputs."""

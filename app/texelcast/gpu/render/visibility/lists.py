@@ -1,0 +1,111 @@
+"""The memory for the lists of render/visibility/coverage/lists.glsl, and what is done when it does not suffice.
+
+How many links a batch of triangles makes is known only once it is covered, and asking then would stall the device.
+So a frame is drawn on a guess. If its report tells of trouble, it is drawn again, with more room or smaller batches.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ....errors import DeviceError
+from ...device import EMPTY_LAUNCH, Device
+from ...drivers.interface import Buffer, Image
+from ...storage import Heap
+
+BATCH = 1 << 20
+"""The most triangles that are covered in one go."""
+LEAST_LINKS, MOST_LINKS = 1 << 18, 1 << 24
+PIECES = 8
+"""The fewest into which a crowded batch is split: one that does not fit in the most links, or has too long a list."""
+MEMORY = 32
+"""For how many frames a batch counts as crowded."""
+
+SPARE = 1.4
+"""How much more room is made than the report asks for, since that is an estimate."""
+
+_LIST_TOO_LONG = 1 << 31
+_REPORTED = 256  # batches; any more share these places
+
+
+class Lists:
+    """The lists of one batch at a time, and the report on all since the last check.
+
+    Attributes:
+        capacity: how many links fit. It only grows.
+    """
+
+    def __init__(self, device: Device) -> None:
+        self.device, self.capacity = device, 0
+        self.report = device.buffer(len(EMPTY_LAUNCH) + 4 * _REPORTED)
+        self.covering = device.buffer(len(EMPTY_LAUNCH))
+        self._unchecked: list[range] = []
+        self._crowded: dict[range, int] = {}  # each with its number of pieces
+        self._frames = 0
+
+    @property
+    def _most_links(self) -> int:
+        return min(MOST_LINKS, self.device.heap_bytes // 16)
+
+    def batches(self, triangles: range, most: int | None = None) -> list[range]:
+        most = most or BATCH
+        parts = [triangles[start : start + most] for start in range(0, len(triangles), most)]
+        return [
+            batch
+            for part in parts
+            for batch in (self.batches(part, -(-len(part) // self._crowded[part])) if part in self._crowded else [part])
+        ]
+
+    def expect(self, links: int) -> None:
+        if links > self.capacity:  # with some to spare, so that a scene that creeps up seldom allocates
+            self.capacity = min(max(links, LEAST_LINKS, self.capacity * 5 // 4), self._most_links)
+
+    def begin(self, triangles: range, lists: int, own_links: int, job_words: int) -> dict[str, Any]:
+        """Empties the lists for a batch, and returns the inputs of the stages that use them."""
+        device, capacity = self.device, self.capacity
+        if not self._unchecked:
+            self.report.write(bytes(4 * _REPORTED), len(EMPTY_LAUNCH))
+        self._unchecked.append(triangles)
+        self.covering.write(EMPTY_LAUNCH)
+        jobs = Heap.at_least(device, f"jobs of {job_words} words", capacity // own_links, job_words).image
+        links = device.keep("links", capacity, lambda: Heap(device, capacity)).image
+        return {
+            "covering": self.covering,
+            "jobs": jobs,
+            "new_jobs": jobs,
+            "heads": self._heads(1 + lists),
+            "report": self.report,
+            "links": links,
+            "new_links": links,
+            "link_capacity": capacity,
+            "batch": (len(self._unchecked) - 1) % _REPORTED,
+        }
+
+    def _heads(self, words: int) -> Image | Buffer:
+        """As render/visibility/coverage/heads.glsl has them."""
+        if self.device.driver.switches.get("HAS_IMAGE_ATOMICS"):
+            return Heap.zeroed(self.device, "heads", words)
+        heads = self.device.keep_buffer("heads", 4 * words)
+        heads.copy_from(self.device.zeros(4 * words), 4 * words)
+        return heads
+
+    def sufficed(self) -> bool:
+        """Reads the report on the batches since the last call. If they have to be drawn again, makes ready for that."""
+        batches, self._unchecked = self._unchecked, []
+        report = self.report.read(4 * _REPORTED, offset=len(EMPTY_LAUNCH)) if batches else b""
+        if report.count(0) == len(report):
+            self._frames += 1
+            if self._frames % MEMORY == 0:
+                self._crowded.clear()
+            return True
+        troubles = np.resize(np.frombuffer(report, np.uint32), len(batches)).tolist()
+        needs = [int(SPARE * (trouble & ~_LIST_TOO_LONG)) for trouble in troubles]
+        before, was_full = (self.capacity, len(self._crowded)), self.capacity == self._most_links
+        self.expect(max(*needs, self.capacity + 1) if any(needs) else 0)
+        for batch, trouble, need in zip(batches, troubles, needs, strict=True):
+            if len(batch) > 1 and (trouble & _LIST_TOO_LONG or need > self.capacity or (need and was_full)):
+                self._crowded[batch] = max(PIECES, -(-need // self.capacity))
+        if before == (self.capacity, len(self._crowded)):
+            raise DeviceError(f"{self.device.name} has no room for even one triangle of this frame; try a smaller size")
+        self._frames = 0
+        return False

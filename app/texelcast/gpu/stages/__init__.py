@@ -1,0 +1,1 @@
+"""What every stage is made of: its declaration, the resources that it takes, its compiling, and the barriers."""

@@ -1,0 +1,104 @@
+"""The colour of a surface: its textures, its tint, and the light on it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....plan.render.flags import Flag
+from ....plan.render.tolerances import FADING_MARGIN
+from ....scene.texture import Slot
+from ....values.arrays import Array, Size, unit
+from ....values.color import linear_rgba, to_linear, to_srgb
+from ...light.brdf import DIELECTRIC, Look, cosine, entering, mix, strongest
+from ...light.lobes import Coats, clearcoat_share, past_sheen
+from ...light.sources import light_from
+from ...light.tone import developed, gamma_encoded
+from ...texture.color import straight
+from ..draw import Triangles
+from ..ray import Ray
+from ..state import PassState
+from .extensions import add_specular, attenuation_at, coats_at, transmission_at
+from .slots import shading_normal, texture_at
+from .surface import Surface, face_normal, point_at, tint_at
+
+
+class Shown(NamedTuple):
+    color: Array
+    through: Array
+
+
+def look_at(state: PassState, t: Triangles, s: Surface, ray: Ray, color: Array) -> Look:
+    packed, draw = texture_at(state, t, s, Slot.METALLIC_ROUGHNESS), t.draw
+    occlusion = (packed if t.has(Flag.PACKED_OCCLUSION) else texture_at(state, t, s, Slot.OCCLUSION))[:, :1]
+    look = Look(
+        color,
+        draw.metallic * packed[:, 2:3],
+        draw.roughness * packed[:, 1:2],
+        mix(1, occlusion, draw.occlusion_strength),
+        shading_normal(state, t, s, ray),
+        np.full(3, DIELECTRIC),
+        1,
+        transmission_at(state, t, s) if t.has(Flag.GLASS) else 0,
+    )
+    return add_specular(look, state, t, s) if t.has(Flag.SPECULAR) else look
+
+
+def lit(state: PassState, t: Triangles, s: Surface, ray: Ray, look: Look, coats: Coats | None, to_eye: Array) -> Array:
+    poses = state.render_pass.poses
+    position = point_at(ray, s, poses) @ poses.to_world[:3, :3].T
+    of_face = look.normal if t.has(Flag.STROKE) else face_normal(t.positions()) @ poses.to_normals[t.number].T
+    seen_side = np.where(cosine(of_face, to_eye) < 0, -of_face, of_face)
+    return light_from(state, look, coats, t.has(Flag.SHINY), position, to_eye, seen_side)
+
+
+def clearness(t: Triangles, look: Look, coats: Coats | None, to_eye: Array) -> Array:
+    share = look.transmission * (entering(look, to_eye) if t.has(Flag.SHINY) else 1 - look.metallic)
+    if coats:
+        return share * past_sheen(coats, cosine(look.normal, to_eye)) * (1 - clearcoat_share(coats, to_eye))
+    return share
+
+
+def encoded_tint(t: Triangles, s: Surface) -> Array:
+    if t.has(Flag.COLORS):
+        return s.blend(to_srgb(t.draw.color * linear_rgba(t.corner_values(t.draw.geometry.colors))))
+    return to_srgb(tint_at(t, s))
+
+
+def light_at(state: PassState, t: Triangles, s: Surface, ray: Ray, texel: Array, tint: Array) -> Shown:
+    color, own, is_gamma = texel * tint, t.draw.color[:3], state.render_pass.tone_mapping == "gamma"
+    light, through = color, np.zeros(color.shape)
+    if is_gamma and not t.has(Flag.LIT):
+        light = to_linear(to_srgb(texel) * encoded_tint(t, s)[:, :3])
+    emitted = t.draw.emissive * texture_at(state, t, s, Slot.EMISSIVE)[:, :3]
+    if t.has(Flag.LIT) or t.has(Flag.GLASS):
+        to_eye = -unit(ray.direction @ state.render_pass.poses.to_world[:3, :3].T)
+        look, coats = look_at(state, t, s, ray, texel * own if is_gamma else color), coats_at(state, t, s, ray)
+        last = (tint + 1e-6) / (own + 1e-6) if is_gamma else 1
+        clear = clearness(t, look, coats, to_eye) if t.has(Flag.GLASS) else 0
+        light = last * lit(state, t, s, ray, look, coats, to_eye) if t.has(Flag.LIT) else light * (1 - clear)
+        if t.has(Flag.GLASS):
+            through = clear * color * attenuation_at(state, t, s)
+        if coats:
+            emitted = emitted * (1 - clearcoat_share(coats, to_eye))
+    alpha = strongest(np.maximum(1 - through, light + emitted)).clip(0, 1)
+    return Shown(np.hstack([light + emitted, alpha]), through)
+
+
+def fading(p: Array, size: Size) -> Array:
+    inside = (np.minimum(p, size - p) / (FADING_MARGIN * min(size))).clip(0, 1)
+    return (inside**2 * (3 - 2 * inside)).prod(axis=1, keepdims=True)
+
+
+def color_at(state: PassState, t: Triangles, s: Surface, ray: Ray) -> Shown:
+    render_pass, tint, base = state.render_pass, tint_at(t, s), texture_at(state, t, s, Slot.BASE)
+    texel = straight(base) if t.has(Flag.TRANSLUCENT) or t.has(Flag.HOLES) else base
+    color, through = light_at(state, t, s, ray, texel[:, :3], tint[:, :3])
+    light = color[:, :3]
+    if t.has(Flag.LIT) or not render_pass.lights:
+        light = developed(light, render_pass, strongest(through))
+    if render_pass.tone_mapping == "gamma":
+        light, through = gamma_encoded(light) if t.has(Flag.LIT) else to_srgb(light), gamma_encoded(through)
+    color[:, :3] = light if render_pass.picture == "radiance" else np.minimum(light, 1)
+    cover = (base * tint)[:, 3:] if t.blends else np.ones((len(color), 1))
+    cover = cover * (fading(ray.p, render_pass.size) if t.has(Flag.FADES) else not t.has(Flag.HOLDOUT))
+    return Shown(color * cover, 1 - cover + cover * through)

@@ -1,0 +1,95 @@
+"""Stage 3: finds the samples that lie inside each triangle, by walking its rows."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....plan.render.flags import Flag
+from ....plan.tiles import Tile
+from ....values.arrays import CHUNK, Array, ranks
+from ..ray import Ray
+from ..rays import TileRays
+from ..screen import bounds_of
+from ..shading.surface import surface_at
+from ..state import PassState
+from .coverage.alpha_test import is_beyond_cap, is_hole
+from .coverage.arcs import samples_in_cone
+from .coverage.cones import cone_of
+from .coverage.outline import pixels_of_cone
+from .coverage.spans import Edges, edges_of, span_of
+from .order import FROM_BEHIND, Fragments
+from .planes import BentPlanes, nearness_at
+from .setup import setup
+
+
+def _expanded(first: Array, end: Array) -> Iterator[tuple[Array, Array]]:
+    """Every whole number of each range [first, end) with the index of its range, about CHUNK at a time."""
+    counts = np.maximum(end - first, 0)
+    cuts = np.searchsorted(np.cumsum(counts), np.arange(0, counts.sum(), CHUNK), side="right")
+    for start, stop in itertools.pairwise([*np.unique(cuts), len(counts)]):
+        owner = np.repeat(np.arange(start, stop), counts[start:stop])
+        yield owner, first[owner] + ranks(counts[start:stop])
+
+
+class Cover:
+    def __init__(self, state: PassState) -> None:
+        self.state = state
+        self.corners, self.planes, self.kept = setup(state)
+
+    def fragments(self, triangles: Array, ray: Ray) -> Fragments:
+        (nearness, gradient), from_behind = nearness_at(self.planes, triangles, ray), self.planes.from_behind[triangles]
+        rank, is_stroke = triangles + FROM_BEHIND * from_behind, triangles >= self.state.first_stroke
+        return Fragments(triangles, nearness, gradient, from_behind, rank, is_stroke)
+
+    def shows(self, me: Fragments, ray: Ray, opaque_only: bool) -> Array:
+        poses = self.state.render_pass.poses
+        nearness = me.nearness / (ray.direction[:, 2] if poses.optics and poses.optics.lens == "pinhole" else 1)
+        allowed = (poses.nearness_range[0] <= nearness) & (nearness <= poses.nearness_range[1])
+        if self.state.render_pass.draws.flags & (Flag.STROKE | Flag.HOLES | Flag.TRANSLUCENT):
+            for places, t in self.state.load_triangles(me.triangle):
+                allowed[places] &= not (opaque_only and t.has(Flag.TRANSLUCENT))
+                if t.has(Flag.STROKE):
+                    allowed[places] &= ~is_beyond_cap(t, ray.at(places), poses)
+                if t.has(Flag.HOLES):
+                    allowed[places] &= ~is_hole(self.state, t, surface_at(t, ray.at(places), poses))
+        return allowed
+
+    def samples_in(self, triangles: Array, tile: Tile, rays: TileRays, offset: Array) -> Iterator[tuple[Array, Array]]:
+        """Pairs of a triangle and a pixel in which it holds the point at that offset."""
+        if isinstance(self.planes, BentPlanes):
+            yield from self._samples_in_cones(triangles, self.planes.radius[triangles], tile, rays, offset)
+            return
+        low, high = bounds_of(self.corners[triangles], tile)
+        edges = edges_of(self.corners[triangles], self.planes.gradient[triangles])
+        for owner, y in _expanded(*(np.ceil(bound[:, 1] - offset[1]).astype(int) for bound in (low, high))):
+            span = span_of(Edges(*(field[owner] for field in edges)), y + offset[1]).clip(
+                low[owner, :1], high[owner, :1]
+            )
+            for row, x in _expanded(*np.ceil(span.T - offset[0]).astype(int)):
+                yield triangles[owner[row]], np.column_stack([x, y[row]])
+
+    def _samples_in_cones(
+        self, triangles: Array, radius: Array, tile: Tile, rays: TileRays, offset: Array
+    ) -> Iterator[tuple[Array, Array]]:
+        optics = self.state.render_pass.poses.optics
+        assert optics
+        cones, boxes = cone_of(self.corners[triangles]), pixels_of_cone(optics, self.corners[triangles], radius)
+        if optics.period and not optics.goes_round:
+            turns = np.floor(boxes[0][:, 0] / optics.period) * optics.period
+            boxes[0][:, 0], boxes[1][:, 0] = boxes[0][:, 0] - turns, boxes[1][:, 0] - turns
+            boxes[0][boxes[1][:, 0] > optics.period, 0] = 0
+        low, high = (np.ceil(bound - offset).clip(-1e6, 1e6).astype(int) for bound in boxes)
+        left, right = (
+            (low[:, 0], np.minimum(high[:, 0], low[:, 0] + optics.size[0]))
+            if optics.goes_round
+            else (low[:, 0].clip(0), high[:, 0].clip(max=optics.size[0]))
+        )
+        for owner, y in _expanded(low[:, 1].clip(tile.y), high[:, 1].clip(max=tile.y + tile.height)):
+            for row, x in _expanded(left[owner], right[owner]):
+                pixels = np.column_stack([x % optics.size[0], y[row]])
+                in_tile = (pixels[:, 0] >= tile.x) & (pixels[:, 0] < tile.x + tile.width)
+                which, pixels = owner[row[in_tile]], pixels[in_tile]
+                ray = rays.ray_at(pixels + offset)
+                inside = samples_in_cone(cones[which], ray) | (radius[which] > 0) & ~np.isnan(ray.direction[:, 0])
+                yield triangles[which[inside]], pixels[inside]

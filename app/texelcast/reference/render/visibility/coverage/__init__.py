@@ -1,0 +1,1 @@
+"""The twins of what finds the samples inside a primitive."""

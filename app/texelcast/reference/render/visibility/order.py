@@ -1,0 +1,54 @@
+"""Which of two triangles is in front at a point."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....plan.render.tolerances import SQUARE_ON_TIE, TIE
+from ....values.arrays import Array
+from ..screen import NO_TRIANGLE
+
+FROM_BEHIND, CROSSING = 1 << 30, 1 << 29
+
+
+class Fragments(NamedTuple):
+    """Triangles, each at one sample."""
+
+    triangle: Array
+    nearness: Array
+    gradient: Array
+    from_behind: Array
+    rank: Array
+    is_stroke: Array
+
+
+def giving_way(face: Fragments, stroke_reach: float) -> Array:
+    return face.nearness - (np.hypot(*face.gradient.T) * stroke_reach + 1e-5 * np.abs(face.nearness))
+
+
+def in_front(me: Fragments, them: Fragments, stroke_reach: float) -> Array:
+    over_face = me.nearness >= giving_way(them, stroke_reach)
+    mixed = np.where(me.is_stroke, over_face, them.nearness < giving_way(me, stroke_reach))
+    alike = (me.nearness > them.nearness) | (me.nearness == them.nearness) & (me.rank < them.rank)
+    return np.where(me.is_stroke != them.is_stroke, mixed, alike)
+
+
+def is_close_behind(me: Fragments, them: Fragments, share: Array | float) -> Array:
+    gap = them.nearness - me.nearness
+    return ~me.is_stroke & ~them.is_stroke & (gap >= 0) & (gap <= share * np.abs(them.nearness))
+
+
+def tie_entry(me: Fragments, leader: Fragments) -> Array:
+    """A number for each face that is tied with its leader, of which the lowest wins; NO_TRIANGLE for the others."""
+    bend, steepness = np.hypot(*(me.gradient - leader.gradient).T), np.hypot(*leader.gradient.T)
+    parallel = bend <= TIE * np.abs(leader.nearness) + 0.01 * steepness
+    close = is_close_behind(me, leader, np.where(steepness == 0, SQUARE_ON_TIE, TIE))
+    tied = close & (parallel | leader.from_behind & ~me.from_behind)
+    return np.where(tied, me.rank + CROSSING * ~parallel, NO_TRIANGLE)
+
+
+def first_at_each(place: Array, allowed: Array, *keys: Array) -> Array:
+    """For each place, the index of the allowed entry that sorts first. The last key counts most."""
+    order = np.lexsort((*keys, place))
+    order = order[allowed[order]]
+    return order[np.diff(place[order], prepend=-1) != 0]

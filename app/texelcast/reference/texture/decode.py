@@ -1,0 +1,13 @@
+"""Makes level 0 of a scene's texture from its pixels."""
+
+import numpy as np
+
+from ...scene.texture import Texture
+from ...values.arrays import Array
+from ...values.image import relaid, rescaled
+from .color import decoded
+
+
+def decode(texture: Texture) -> Array:
+    stored = rescaled(relaid(texture.pixels, 3, alpha=True), np.float64)
+    return decoded(stored) if texture.is_color else stored

@@ -1,0 +1,12 @@
+// Stage 1, for faces: each vertex goes from its mesh to the screen.
+#include "stages/dispatch.glsl"
+#include "render/screen.glsl"
+
+void main() {
+    int vertex = this_item();
+    if (vertex >= end_item) return;
+    Draw draw = draw_of_vertex(vertex);
+    int local = vertex - draw.first_vertex;
+    if (local >= draw.vertex_count) return;
+    store_screen_vertex(vertex, on_screen(in_ray_space(draw, local)));
+}

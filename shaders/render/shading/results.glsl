@@ -1,0 +1,26 @@
+// The outputs of a tile, in the buffer that is read back.
+#include "stages/strips.glsl"
+
+// They lie one after another. Each has a bit in OUTPUTS, and its first word in output_at.
+layout(std430) buffer Results { uint data[]; };
+uniform ivec4 output_at[OUTPUT_COUNT];  // in x
+
+bool wants(int name) {
+    return (OUTPUTS & 1 << name) != 0;
+}
+
+void put(int name, int index, int channels, uvec3 value) {
+    if (wants(name))
+        for (int i = 0; i < channels; i++) data[output_at[name].x + channels * index + i] = value[i];
+}
+
+// A pass has at most one picture: colour, or the light itself.
+const bool RADIANCE = (OUTPUTS & 1 << OUTPUT_RADIANCE) != 0;
+
+void put_color(ivec2 pixel, vec4 stored) {
+    int index = pixel.y * tile.z + pixel.x;
+    // llvmpipe stores lane by lane, and without the `max` it would do the packing that way too.
+    put(OUTPUT_COLOR, index, 1, uvec3(max(packUnorm4x8(stored), no_bits)));
+    if (RADIANCE)
+        for (int i = 0; i < 4; i++) data[output_at[OUTPUT_RADIANCE].x + 4 * index + i] = floatBitsToUint(stored[i]);
+}

@@ -1,0 +1,33 @@
+// Makes a mip level from the one before. Each texel is the exact average of the area that it covers.
+#include "stages/dispatch.glsl"
+#include "stages/strips.glsl"
+#include STORAGE  // texture/texels.glsl for a scene's texture, or warp/source.glsl for a warp's source
+
+uniform int start, level;
+
+// An odd number of texels does not halve: then each new texel covers parts of three.
+vec3 shares(int i, int from, int to) {
+    if (from == 1) return vec3(1, 0, 0);
+    return from == 2 * to ? vec3(0.5, 0.5, 0) : vec3(to - i, to, i + 1) / float(from);
+}
+
+vec4 average(Texture fine, Texture coarse, ivec2 xy) {
+    vec3 across = shares(xy.x, fine.size.x, coarse.size.x), down = shares(xy.y, fine.size.y, coarse.size.y);
+    vec4 sum = vec4(0);
+    for (int j = 0; j < 3; j++)
+        for (int i = 0; i < 3; i++)
+            sum += weighted(across[i] * down[j], texel(fine, min(2 * xy + ivec2(i, j), fine.size - 1)));
+    return sum;
+}
+
+void main() {
+    ivec2 xy;
+    int left = pixels_in_band(this_item(), xy);
+    if (left == 0) return;
+    Texture image = texture_from(source_size, start, ivec2(0));
+    Texture fine = mip(image, level - 1), coarse = mip(image, level);
+    do {
+        store_texel(coarse, xy, average(fine, coarse, xy));
+        xy.x++;
+    } while (--left > 0);
+}
