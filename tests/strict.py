@@ -108,7 +108,7 @@ class StrictGl(OpenGl):
         self.close = plain.close
         self.adapter, self.switches = (
             self.adapter._replace(is_software=False),
-            self.switches | {"FETCHES_HEAPS": True, "REGROUPS": True},
+            self.switches | {"FETCHES_TEXELS": True, "REGROUPS": True},
         )
         self.complaints = []
         self.report = self.unused_buffer = GlBuffer(gl, 64)  # no stage knows of the report, so it gets this buffer

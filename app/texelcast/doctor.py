@@ -96,8 +96,8 @@ def _visibility(texture: Array) -> Iterator[tuple[str, Trial]]:
     yield "cut-outs", _color(Node(quad, leaf, translation=(0, 0, 0.5)), stack[2])
     ring = Node(shapes.torus(0.8, 0.3, 12, 8), Material(texture), rotation=(40, 0, 10))
     yield "wireframes", _color(ring, wireframe="overlay")
-    strokes = Node(Mesh(corners[:60], colors=colors[:60], lines=[range(20)], points=range(20, 60)))
-    yield "lines and points", _color(strokes)
+    lines_and_points = Node(Mesh(corners[:60], colors=colors[:60], lines=[range(20)], points=range(20, 60)))
+    yield "lines and points", _color(lines_and_points)
     yield "a cloud", _color(Node(Mesh.from_points(corners, colors=colors), Material(point_size=2)))
     yield (
         "fronts before backs",
@@ -106,7 +106,7 @@ def _visibility(texture: Array) -> Iterator[tuple[str, Trial]]:
         ),
     )
     yield "skins and morph targets", _color(_bent(shapes.sphere(0.6, 12, 8)))
-    yield "data outputs", _data(ring, strokes)
+    yield "data outputs", _data(ring, lines_and_points)
 
 
 def _bent(mesh: Mesh) -> Node:
@@ -148,9 +148,9 @@ def _materials(texture: Array) -> Iterator[tuple[str, Trial]]:
         "environment",
         _color(Node(ball, Material(metallic=0.5)), lighting=light, background=light, tone_mapping="neutral"),
     )
-    beams = [DirectionalLight((-1, -1, -1), intensity=0.5), PointLight((0, 0.8, 0.1))]
+    punctual = [DirectionalLight((-1, -1, -1), intensity=0.5), PointLight((0, 0.8, 0.1))]
     wall = Node(shapes.quad(4, 4), translation=(0, 0, -0.8))
-    yield "shadows", _color(Node(ball), wall, lighting=beams, shadows=True, shadow_size=64)
+    yield "shadows", _color(Node(ball), wall, lighting=punctual, shadows=True, shadow_size=64)
 
 
 def _warps(texture: Array) -> Iterator[tuple[str, Trial]]:

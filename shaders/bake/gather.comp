@@ -1,4 +1,5 @@
-// Asks, for each site of a surface, which pixel of a photograph lands there, and adds what it shows to the site's sum.
+// Asks, for each sample of a surface, which pixel of a photograph lands there, and adds what it shows to the sample's
+// sum.
 #include "bake/photo.glsl"
 #include "filter/area.glsl"
 #include "filter/bicubic.glsl"
@@ -6,47 +7,47 @@
 #include "lens/optics.glsl"
 #include "stages/dispatch.glsl"
 
-// For each site, its place and its patch. Then for each patch, the steps along the surface to the next texel across,
+// For each sample, its place and its patch. Then for each patch, the steps along the surface to the next texel across,
 // with the side that is the front, and to the next one down.
-READ_WORDS(rgba32ui) sites;
+READ_WORDS(rgba32ui) samples;
 
-// For the sites from first_site on: weighted values, and the weight; or four labels, and then their votes.
+// For the samples from first_sample on: weighted values, and the weight; or four labels, and then their votes.
 layout(std430) buffer Sums { vec4 sums[]; };
-layout(std430) buffer Blurs { vec2 blurs[]; };  // weighted too, if the bake is ADVISED
-uniform int first_site, patches_at, fade_level;
+layout(std430) buffer Blurs { vec2 blurs[]; };  // weighted too, if there is a weight map
+uniform int first_sample, patches_at, fade_level;
 uniform mat3x4 to_rays;
 uniform float handedness;
-uniform vec2 nearness_range;
+uniform vec2 inverse_depth_range;
 
-// A site in the map's pixels.
+// A sample in the map's pixels.
 struct Sighting {
     vec2 p;
-    mat2 slope;     // columns: where the next texel across lies, and the next one down
-    float nearness;
-    vec2 rise;      // of the nearness, over those two steps
+    mat2 jacobian;     // columns: where the next texel across lies, and the next one down
+    float inverse_depth;
+    vec2 rise;      // of the inverse depth, over those two steps
     bool in_view;
 };
 
 Sighting sighting_of(vec3 q, mat2x3 steps) {
     if (PARALLEL) return Sighting(q.xy, mat2(steps), -q.z, -vec2(steps[0].z, steps[1].z), true);
-    if (!BENT) {
+    if (!NONLINEAR) {
         vec2 p = q.xy / q.z, deeper = vec2(steps[0].z, steps[1].z);
         return Sighting(p, (mat2(steps) - outerProduct(p, deeper)) / q.z, 1.0 / q.z, -deeper / (q.z * q.z), q.z > 0.0);
     }
     Lens lens = load_lens(0);
-    float nearness = inversesqrt(dot(q, q));
-    vec3 d = q * nearness;
+    float inverse_depth = inversesqrt(dot(q, q));
+    vec3 d = q * inverse_depth;
     Spot spot = pixel_of(LENS, lens, d);
-    return Sighting(spot.point, spot.slope * steps * nearness, nearness, -(d * steps) * nearness * nearness, sees(lens, d));
+    return Sighting(spot.point, spot.jacobian * steps * inverse_depth, inverse_depth, -(d * steps) * inverse_depth * inverse_depth, sees(lens, d));
 }
 
-// As for a shadow: the four pixels around the site are each compared with the plane of its own face.
-bool is_hidden(Sighting site) {
-    vec2 lean = site.rise * inverse(site.slope), corner = floor(site.p - 0.5);
-    float level = site.nearness + 1.5 * pixel_deep(site.nearness), hidden = 0.0;
+// As for a shadow: the four pixels around the sample are each compared with the plane of its own face.
+bool is_hidden(Sighting sighting) {
+    vec2 lean = sighting.rise * inverse(sighting.jacobian), corner = floor(sighting.p - 0.5);
+    float level = sighting.inverse_depth + 1.5 * pixel_deep(sighting.inverse_depth), hidden = 0.0;
     for (int i = 0; i < 4; i++) {
-        vec2 step = vec2(i & 1, i >> 1), off = corner + step + 0.5 - site.p, weight = 1.0 - abs(off);
-        if (nearness_in_map(ivec2(corner + step)) > level + max(dot(lean, off), 0.0)) hidden += weight.x * weight.y;
+        vec2 step = vec2(i & 1, i >> 1), off = corner + step + 0.5 - sighting.p, weight = 1.0 - abs(off);
+        if (inverse_depth_in_map(ivec2(corner + step)) > level + max(dot(lean, off), 0.0)) hidden += weight.x * weight.y;
     }
     return !is_above(0.25 - hidden, 0.0);
 }
@@ -62,23 +63,23 @@ float weight_of(Ellipse footprint, bool from_behind, vec2 p) {
 
 // The share of the value that comes from each neighbouring texel, across and down. The pixel and the texel each blur
 // like a box, whose variance is a twelfth of its width squared. The solve undoes that, so no sharper filter is needed.
-vec2 blur_of(mat2 slope) {
-    mat2 back = inverse(slope);
+vec2 blur_of(mat2 jacobian) {
+    mat2 back = inverse(jacobian);
     vec2 pixel = back[0] * back[0] + back[1] * back[1];
     vec2 variance = (pixel + 1.0) / 12.0;
     return is_finite(variance.xyxy) ? min(0.42 * sqrt(variance), 0.25) : vec2(0.25);
 }
 
 // Four candidates are kept, and a fifth takes over from the weakest (Metwally, Agrawal and El Abbadi, 2005).
-void vote(int site, float label, float weight) {
-    vec4 labels = sums[2 * site], votes = sums[2 * site + 1];
+void vote(int sighting, float label, float weight) {
+    vec4 labels = sums[2 * sighting], votes = sums[2 * sighting + 1];
     int chosen = 0;
     for (int i = 1; i < 4; i++)
         if (labels[chosen] != label && (labels[i] == label || votes[i] < votes[chosen])) chosen = i;
     labels[chosen] = label;
     votes[chosen] += weight;
-    sums[2 * site] = labels;
-    sums[2 * site + 1] = votes;
+    sums[2 * sighting] = labels;
+    sums[2 * sighting + 1] = votes;
 }
 
 layout(std430) buffer Seen { uint any_in_sight, any_seen; };
@@ -86,34 +87,34 @@ layout(std430) buffer Seen { uint any_in_sight, any_seen; };
 void main() {
     int index = this_item();
     if (index >= end_item) return;
-    uvec4 cell = fetch(sites, heap_xy(index));
-    vec4 across = uintBitsToFloat(fetch(sites, heap_xy(patches_at + 2 * int(cell.w))));
-    vec4 down = uintBitsToFloat(fetch(sites, heap_xy(patches_at + 2 * int(cell.w) + 1)));
-    vec3 q = vec4(uintBitsToFloat(cell.xyz), 1) * to_rays;
-    Sighting site = sighting_of(q, mat2x3(vec4(across.xyz, 0) * to_rays, vec4(down.xyz, 0) * to_rays));
-    float turn = determinant(site.slope), clipped = BENT && LENS == LENS_PINHOLE ? 1.0 / q.z : site.nearness;
-    bool inside = all(greaterThanEqual(site.p, vec2(0))) && all(lessThanEqual(site.p, vec2(map_size)));
-    if (!(site.in_view && inside && is_above(abs(turn), 0.0) && clipped >= nearness_range.x && clipped <= nearness_range.y)) return;
-    if (is_hidden(site)) return;
+    uvec4 element = fetch(samples, element_xy(index));
+    vec4 across = uintBitsToFloat(fetch(samples, element_xy(patches_at + 2 * int(element.w))));
+    vec4 down = uintBitsToFloat(fetch(samples, element_xy(patches_at + 2 * int(element.w) + 1)));
+    vec3 q = vec4(uintBitsToFloat(element.xyz), 1) * to_rays;
+    Sighting sighting = sighting_of(q, mat2x3(vec4(across.xyz, 0) * to_rays, vec4(down.xyz, 0) * to_rays));
+    float turn = determinant(sighting.jacobian), clipped = NONLINEAR && LENS == LENS_PINHOLE ? 1.0 / q.z : sighting.inverse_depth;
+    bool inside = all(greaterThanEqual(sighting.p, vec2(0))) && all(lessThanEqual(sighting.p, vec2(map_size)));
+    if (!(sighting.in_view && inside && is_above(abs(turn), 0.0) && clipped >= inverse_depth_range.x && clipped <= inverse_depth_range.y)) return;
+    if (is_hidden(sighting)) return;
     any_in_sight = 1u;
 
-    vec2 scale = vec2(source_size) / vec2(map_size), p = site.p * scale;
-    mat2 slope = bounded(mat2(site.slope[0] * scale, site.slope[1] * scale));
-    Ellipse footprint = ellipse_of(slope);
-    float merit = weight_of(footprint, turn * across.w * handedness > 0.0, p) * (ADVISED ? advice_at(p).a : 1.0);
-    if (ADVISED && merit < OUTWEIGHED * sums[index - first_site].a) {
+    vec2 scale = vec2(source_size) / vec2(map_size), p = sighting.p * scale;
+    mat2 jacobian = bounded(mat2(sighting.jacobian[0] * scale, sighting.jacobian[1] * scale));
+    Ellipse footprint = ellipse_of(jacobian);
+    float merit = weight_of(footprint, turn * across.w * handedness > 0.0, p) * (WEIGHTED ? weight_map_at(p).a : 1.0);
+    if (WEIGHTED && merit < OUTWEIGHED * sums[index - first_sample].a) {
         any_seen = 1u;
         return;
     }
     vec4 value = vec4(0);
     if (VOTING) value = texel(photograph(), wrapped(photograph(), floor(p)));
-    else if (IS_COLOR && !ADVISED) value = filter_bicubic(photograph(), p, slope);  // it blurs least, if all its pixels are sound
-    if (!VOTING && (!IS_COLOR || ADVISED || footprint.major > 1.5 || abs(value.a - 1.0) > 1e-3)) value = filter_area(photograph(), p, slope);
+    else if (IS_COLOR && !WEIGHTED) value = filter_bicubic(photograph(), p, jacobian);  // it blurs least, if all its pixels are sound
+    if (!VOTING && (!IS_COLOR || WEIGHTED || footprint.major > 1.5 || abs(value.a - 1.0) > 1e-3)) value = filter_area(photograph(), p, jacobian);
     if (!is_above(value.a, 0.05)) return;
 
     float weight = max(value.a * merit, 1e-30);
-    if (VOTING) vote(index - first_site, round(value.r / value.a), weight);
-    else sums[index - first_site] += value * (weight / value.a);
-    if (ADVISED && !PREDICTED) blurs[index - first_site] += weight * blur_of(slope);
+    if (VOTING) vote(index - first_sample, round(value.r / value.a), weight);
+    else sums[index - first_sample] += value * (weight / value.a);
+    if (WEIGHTED && !PREDICTED) blurs[index - first_sample] += weight * blur_of(jacobian);
     any_seen = 1u;
 }

@@ -1,15 +1,15 @@
-// A photograph, in linear light and with its levels, and the nearness of the model as its camera sees it.
+// A photograph, in linear light and with its levels, and the inverse depth of the model as its camera sees it.
 #include "filter/texture.glsl"
 #include "stages/texel_buffer.glsl"
 
 READ_FLOATS(rgba32f) photo;  // alpha says how far to trust a pixel, and is premultiplied
 layout(rgba32f) writeonly uniform image2D new_photo;
-READ_FLOATS(r32f) nearness_map;
+READ_FLOATS(r32f) depth_map;
 uniform ivec2 source_size, map_size;
 uniform float per_focal;  // of the map
 
 vec4 texel(Texture level, ivec2 xy) {
-    return fetch(photo, heap_xy(level.start + xy.y * level.size.x + xy.x));
+    return fetch(photo, element_xy(level.start + xy.y * level.size.x + xy.x));
 }
 
 void store_texel(Texture level, ivec2 xy, vec4 value) {
@@ -21,24 +21,24 @@ Texture photograph() {
 }
 
 // Hugely negative where nothing is.
-float nearness_in_map(ivec2 xy) {
+float inverse_depth_in_map(ivec2 xy) {
     xy = clamp(xy, ivec2(0), map_size - 1);
-    return fetch(nearness_map, heap_xy(xy.y * map_size.x + xy.x)).x;
+    return fetch(depth_map, element_xy(xy.y * map_size.x + xy.x)).x;
 }
 
-// How much the nearness changes over a depth as large as one pixel of the map.
-float pixel_deep(float nearness) {
-    return PARALLEL ? per_focal : nearness * per_focal;
+// How much the inverse depth changes over a depth as large as one pixel of the map.
+float pixel_deep(float inverse_depth) {
+    return PARALLEL ? per_focal : inverse_depth * per_focal;
 }
 
 // What a survey of all the photographs says of this one, as a small image: factors for its colour, and for its weight.
-READ_FLOATS(rgba32f) advice;
-uniform ivec2 advice_size;
+READ_FLOATS(rgba32f) weight_map;
+uniform ivec2 weight_map_size;
 
-vec4 advice_at(vec2 p) {
-    vec2 place = clamp(p * vec2(advice_size) / vec2(source_size) - 0.5, vec2(0), vec2(advice_size - 1)), t = fract(place);
-    ivec2 low = ivec2(place), high = min(low + 1, advice_size - 1);
-    int above = low.y * advice_size.x, below = high.y * advice_size.x;
-    return mix(mix(fetch(advice, heap_xy(above + low.x)), fetch(advice, heap_xy(above + high.x)), t.x),
-               mix(fetch(advice, heap_xy(below + low.x)), fetch(advice, heap_xy(below + high.x)), t.x), t.y);
+vec4 weight_map_at(vec2 p) {
+    vec2 place = clamp(p * vec2(weight_map_size) / vec2(source_size) - 0.5, vec2(0), vec2(weight_map_size - 1)), t = fract(place);
+    ivec2 low = ivec2(place), high = min(low + 1, weight_map_size - 1);
+    int above = low.y * weight_map_size.x, below = high.y * weight_map_size.x;
+    return mix(mix(fetch(weight_map, element_xy(above + low.x)), fetch(weight_map, element_xy(above + high.x)), t.x),
+               mix(fetch(weight_map, element_xy(below + low.x)), fetch(weight_map, element_xy(below + high.x)), t.x), t.y);
 }

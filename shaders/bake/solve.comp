@@ -22,15 +22,15 @@ void main() {
     int index = this_item();
     if (index >= end_item) return;
     ivec2 xy = ivec2(index % size.x, index / size.x);
-    vec4 own = fetch(guess, heap_xy(index)), kernel = fetch(kernels, heap_xy(index));
+    vec4 own = fetch(guess, element_xy(index)), kernel = fetch(kernels, element_xy(index));
     vec3 across = shares_of(kernel.x, kernel.z), down = shares_of(kernel.y, kernel.w), blend = own.rgb;
     UNROLLED for (int j = 0; j < 3; j++)
         UNROLLED for (int i = 0; i < 3; i++) {
             if (i == 1 && j == 1) continue;
             ivec2 at = clamp(xy + ivec2(i - 1, j - 1), ivec2(0), size - 1);
-            vec4 neighbour = fetch(guess, heap_xy(at.y * size.x + at.x));
+            vec4 neighbour = fetch(guess, element_xy(at.y * size.x + at.x));
             blend += across[i] * down[j] * neighbour.a * (neighbour.rgb - own.rgb);
         }
     float pace = min(4.0 * across[1] * down[1], 1.0);  // a texel that has little part in its blend cannot answer for it
-    imageStore(better, heap_xy(index), vec4(own.rgb + pace * (fetch(measured, heap_xy(index)).rgb - blend), 1) * own.a);
+    imageStore(better, element_xy(index), vec4(own.rgb + pace * (fetch(measured, element_xy(index)).rgb - blend), 1) * own.a);
 }

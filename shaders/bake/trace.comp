@@ -4,7 +4,7 @@
 #include "stages/dispatch.glsl"
 #include "render/visibility/coverage/alpha_test.glsl"
 
-// Two cells for each box; then for each face, a corner and its draw, a side and its number, a side and its front.
+// Two elements for each box; then for each face, a corner and its draw, a side and its number, a side and its front.
 READ_FLOATS(rgba32f) tree;
 uniform int leaves;
 
@@ -19,7 +19,7 @@ layout(std430) buffer Probes { Probe probes[]; };
 const int CLEAR = 0, BLOCKED = -1, MOST_BOXES = 1500;  // in one dispatch
 
 vec4 in_tree(int address) {
-    return fetch(tree, heap_xy(address));
+    return fetch(tree, element_xy(address));
 }
 
 bool meets_box(Probe ray, vec3 per_way, int box) {
@@ -37,7 +37,7 @@ bool meets_face(Probe ray, int face) {
     vec2 uv = vec2(dot(AC.xyz, twist), -dot(AB.xyz, twist)) / facing;
     bool met = facing != 0.0 && min(uv.x, uv.y) >= -1e-5 && uv.x + uv.y <= 1.00001 && along > 0.0 && along <= 1.0
             && abs(gap) > (ray.margin + 4e-7 * length(to_corner)) * length(N) && facing * AC.w >= 0.0;
-    if ((ANY_FLAGS & HOLES) == 0 || !met) return met;
+    if ((ANY_FLAGS & ALPHA_TEST) == 0 || !met) return met;
 
     Draw draw = load_draw(floatBitsToInt(A.w) & 0xFFFFFFF);
     Triangle t = load_triangle(draw, draw.first_triangle + (floatBitsToInt(AB.w) & 0xFFFFFFF));
@@ -46,7 +46,7 @@ bool meets_face(Probe ray, int face) {
     s.winding = -sign(facing);
     s.corners = load_corners(draw, t);
     s.hit = Hit(corner_uv(draw, t, s) * s.weights, mat2(0), 0.0, true);
-    return !(has(draw, HOLES) && is_hole(draw, s));
+    return !(has(draw, ALPHA_TEST) && fails_alpha_test(draw, s));
 }
 
 // The box that follows once this one is done with: the sibling of the first that is a left child, going up.

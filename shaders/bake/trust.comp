@@ -1,4 +1,5 @@
-// Decodes a photograph, and masks the pixels that show the background, or that lie on a silhouette and so show two things.
+// Decodes a photograph, and masks the pixels that show the background, or that lie on a silhouette and so show two
+// things.
 #include "bake/photo.glsl"
 #include "texture/color.glsl"
 #include "stages/dispatch.glsl"
@@ -6,10 +7,10 @@
 uniform sampler2D pixels;  // up to three values, and perhaps a mask after them
 uniform sampler2D predicted;
 
-// Across any one surface the nearness is about linear, so a bend in it is a step in depth.
+// Across any one surface the inverse depth is about linear, so a bend in it is a step in depth.
 bool is_smooth(ivec2 xy, float here, ivec2 stride) {
     bool at_border = any(lessThan(xy - stride, ivec2(0))) || any(greaterThanEqual(xy + stride, map_size));
-    float before = nearness_in_map(xy - stride), after = nearness_in_map(xy + stride);
+    float before = inverse_depth_in_map(xy - stride), after = inverse_depth_in_map(xy + stride);
     return min(before, after) > -1e38 && (at_border || abs(before + after - 2.0 * here) <= STEEPEST * pixel_deep(here));
 }
 
@@ -18,17 +19,17 @@ void main() {
     if (index >= end_item) return;
     ivec2 pixel = ivec2(index % source_size.x, index / source_size.x);
     ivec2 xy = ivec2((vec2(pixel) + 0.5) * vec2(map_size) / vec2(source_size));
-    float here = nearness_in_map(xy);
+    float here = inverse_depth_in_map(xy);
     bool sound = here > -1e38 && is_smooth(xy, here, ivec2(1, 0)) && is_smooth(xy, here, ivec2(0, 1));
-    vec4 stored = texelFetch(pixels, heap_xy(index), 0);
+    vec4 stored = texelFetch(pixels, element_xy(index), 0);
     float trust = !sound ? 0.0 : MASKED ? stored[VALUES] : 1.0;
     vec4 value = vec4(VALUES == 1 ? stored.rrr : VALUES == 2 ? stored.rgg : stored.rgb, 1);
     vec3 light = (IS_COLOR ? to_linear(value) : value).rgb;
-    if (ADVISED) {
-        vec3 gain = advice_at(vec2(pixel) + 0.5).rgb;
+    if (WEIGHTED) {
+        vec3 gain = weight_map_at(vec2(pixel) + 0.5).rgb;
         if (dot(step(0.99, light), step(gain, vec3(0.9))) > 0.0) trust *= 0.5;  // a clipped white would come out grey
         light = min(light * gain, 1.0);
     }
-    if (PREDICTED) light -= to_linear(texelFetch(predicted, heap_xy(index), 0)).rgb;
+    if (PREDICTED) light -= to_linear(texelFetch(predicted, element_xy(index), 0)).rgb;
     store_texel(photograph(), pixel, trust * vec4(light, 1));
 }

@@ -4,8 +4,8 @@
 
 const int MOST_TAPS = 16;
 
-vec4 filter_anisotropic(Texture image, vec2 p, mat2 slope) {
-    Ellipse footprint = ellipse_of(bounded(slope));
+vec4 filter_anisotropic(Texture image, vec2 p, mat2 jacobian) {
+    Ellipse footprint = ellipse_of(bounded(jacobian));
     float width = max(max(footprint.minor, footprint.major / float(MOST_TAPS)), 1.0);
     // A footprint that is nearly round gets by with one tap.
     int taps = clamp(int(ceil(footprint.major / width - 0.1)), 1, MOST_TAPS);

@@ -4,10 +4,10 @@
 #include "filter/texture.glsl"
 
 // The footprint stretched to at least one texel in every direction, which makes magnification smooth.
-mat2 widened(mat2 slope) {
-    Ellipse e = ellipse_of(slope);
-    vec2 on_screen = e.major > 1e-10 ? e.axis * slope / e.major : e.axis;  // the direction that maps to the long axis
-    float minor = max(e.minor, 1.0) * (determinant(slope) < 0.0 ? -1.0 : 1.0);
+mat2 widened(mat2 jacobian) {
+    Ellipse e = ellipse_of(jacobian);
+    vec2 on_screen = e.major > 1e-10 ? e.axis * jacobian / e.major : e.axis;  // the direction that maps to the long axis
+    float minor = max(e.minor, 1.0) * (determinant(jacobian) < 0.0 ? -1.0 : 1.0);
     return outerProduct(e.axis, on_screen) * max(e.major, 1.0)
          + outerProduct(vec2(-e.axis.y, e.axis.x), vec2(-on_screen.y, on_screen.x)) * minor;
 }
@@ -21,11 +21,11 @@ float excess(mat2 sides) {
 // No footprint within the budget touches this many texels. The count ends the loops if the point is NaN.
 const int MOST_TURNS = 3 * int(AREA_BUDGET);
 
-vec4 filter_area(Texture image, vec2 p, mat2 slope) {
-    slope = bounded(slope);
-    Texture level = mip(image, clamp(int(ceil(log2(max(excess(slope), 1.0)))), 0, last_level(image)));
+vec4 filter_area(Texture image, vec2 p, mat2 jacobian) {
+    jacobian = bounded(jacobian);
+    Texture level = mip(image, clamp(int(ceil(log2(max(excess(jacobian), 1.0)))), 0, last_level(image)));
     vec2 scale = scale_to(level, image);
-    mat2 sides = mat2(slope[0] * scale, slope[1] * scale);
+    mat2 sides = mat2(jacobian[0] * scale, jacobian[1] * scale);
     sides = widened(sides / max(excess(sides), 1.0));  // only the last level can still be too fine
     p *= scale;
 

@@ -1,4 +1,4 @@
-// Textures and their mip levels. A filter takes a point p and its slope, both in texels of level 0, where texel
+// Textures and their mip levels. A filter takes a point p and its Jacobian, both in texels of level 0, where texel
 // (i, j) covers [i, i + 1) × [j, j + 1). It reads through `texel`, which each stage defines for its own storage.
 
 struct Texture {

@@ -22,6 +22,6 @@ vec4 blurred(Texture image, vec2 p, float width) {
     return sum;
 }
 
-vec4 filter_trilinear(Texture image, vec2 p, mat2 slope) {
-    return blurred(image, p, sqrt(max(dot(slope[0], slope[0]), dot(slope[1], slope[1]))));
+vec4 filter_trilinear(Texture image, vec2 p, mat2 jacobian) {
+    return blurred(image, p, sqrt(max(dot(jacobian[0], jacobian[0]), dot(jacobian[1], jacobian[1]))));
 }

@@ -15,7 +15,7 @@ struct Lens {
 // Where a direction lands.
 struct Spot {
     vec2 point;
-    mat3x2 slope;  // columns: how it moves as the direction's x, y and z change
+    mat3x2 jacobian;  // columns: how it moves as the direction's x, y and z change
 };
 
 const int HALVINGS = 12, NEWTON_STEPS = 4;

@@ -2,10 +2,10 @@
 #include "mapping/hit.glsl"
 #include "lens/*"  // those in use, and `point_with` and `direction_with` to choose among them
 
-uniform ivec4 lenses[2 * LENS_CELLS];  // the camera's, and for a warp the source's
+uniform ivec4 lenses[2 * LENS_ELEMENTS];  // the camera's, and for a warp the source's
 
-ivec4 lens_cell(int index, int cell) {
-    return lenses[LENS_CELLS * index + cell];
+ivec4 lens_element(int index, int element) {
+    return lenses[LENS_ELEMENTS * index + element];
 }
 
 #include "loader:Lens"
@@ -16,15 +16,15 @@ bool sees(Lens lens, vec3 d) {
 
 Spot pixel_of(int kind, Lens lens, vec3 d) {
     Spot spot = point_with(kind, lens, d);
-    return Spot(lens.to_pixels * spot.point + lens.center, lens.to_pixels * spot.slope);
+    return Spot(lens.to_pixels * spot.point + lens.center, lens.to_pixels * spot.jacobian);
 }
 
 // A pixel's direction, and how that changes for one pixel along x and y. Returns whether the lens sees anything there.
-bool ray_through(int kind, Lens lens, vec2 pixel, out vec3 d, out mat2x3 slope) {
+bool ray_through(int kind, Lens lens, vec2 pixel, out vec3 d, out mat2x3 jacobian) {
     d = direction_with(kind, lens, inverse(lens.to_pixels) * (pixel - lens.center));
     Spot back = pixel_of(kind, lens, d);
-    mat2x3 by = transpose(back.slope);
-    slope = mat2x3(cross(by[1], d), cross(d, by[0])) / dot(cross(by[0], by[1]), d);
+    mat2x3 by = transpose(back.jacobian);
+    jacobian = mat2x3(cross(by[1], d), cross(d, by[0])) / dot(cross(by[0], by[1]), d);
     bool closed_form = kind == LENS_EQUIRECTANGULAR || kind == LENS_PINHOLE && !DISTORTED;
-    return closed_form || is_finite(vec4(d, slope[0].x)) && sees(lens, d) && distance(back.point, pixel) < 0.05;
+    return closed_form || is_finite(vec4(d, jacobian[0].x)) && sees(lens, d) && distance(back.point, pixel) < 0.05;
 }

@@ -9,18 +9,18 @@ vec2 radial_factor(mat3x4 k, float r2) {
     return vec2(value.x, rise.x - value.x / value.y * rise.y) / value.y;
 }
 
-vec2 distorted(mat3x4 k, vec2 q, out mat2 slope) {
+vec2 distorted(mat3x4 k, vec2 q, out mat2 jacobian) {
     float r2 = dot(q, q);
     vec2 p = k[0].wz, radial = radial_factor(k, r2), shift = p + k[2].xz + r2 * k[2].yw;
     float factor = radial.x + 2.0 * dot(p, q);
-    slope = mat2(factor) + 2.0 * (outerProduct(q * radial.y + shift + r2 * k[2].yw, q) + outerProduct(q, p));
+    jacobian = mat2(factor) + 2.0 * (outerProduct(q * radial.y + shift + r2 * k[2].yw, q) + outerProduct(q, p));
     return q * factor + r2 * shift;
 }
 
 Spot pinhole_point(Lens lens, vec3 d) {
-    mat2 slope;
-    vec2 q = d.xy / d.z, point = distorted(lens.k, q, slope);
-    return Spot(point, mat3x2(slope[0], slope[1], -(slope * q)) / d.z);
+    mat2 jacobian;
+    vec2 q = d.xy / d.z, point = distorted(lens.k, q, jacobian);
+    return Spot(point, mat3x2(jacobian[0], jacobian[1], -(jacobian * q)) / d.z);
 }
 
 // Halving finds the angle under the radial part alone, which cannot go astray. Newton's method does the rest.
@@ -34,9 +34,9 @@ vec3 pinhole_direction(Lens lens, vec2 point) {
     }
     vec2 q = point * (tangent(angle) / wanted);
     for (int i = 0; i < NEWTON_STEPS; i++) {
-        mat2 slope;
-        vec2 miss = distorted(lens.k, q, slope) - point;
-        q -= inverse(slope) * miss;
+        mat2 jacobian;
+        vec2 miss = distorted(lens.k, q, jacobian) - point;
+        q -= inverse(jacobian) * miss;
     }
     return normalize(vec3(q, 1));
 }

@@ -4,7 +4,7 @@ const float PI = 3.14159265;
 const float DIELECTRIC = 0.04;  // what a surface with an index of refraction of 1.5 reflects, square on
 
 // A material at one point.
-struct Look {
+struct BrdfParameters {
     vec3 color;
     float metallic, roughness, occlusion;
     vec3 normal;
@@ -49,27 +49,27 @@ float specular_lobe(vec3 N, vec3 V, vec3 L, float roughness, float widening) {
 }
 
 // The share that the microfacets between V and L reflect.
-vec3 fresnel(Look look, float VH) {
-    return mix(F_Schlick(look.F0, look.F90, VH), F_Schlick(look.color, 1.0, VH), look.metallic);
+vec3 fresnel(BrdfParameters brdf, float VH) {
+    return mix(F_Schlick(brdf.F0, brdf.F90, VH), F_Schlick(brdf.color, 1.0, VH), brdf.metallic);
 }
 
 // π · BRDF · cos θ, so that a white matte surface that faces the light gives 1.
-vec3 reflected(Look look, vec3 V, vec3 L) {
-    float VH = abs(dot(V, halfway(look.normal, V, L)));
-    float diffuse = (1.0 - look.metallic) * (1.0 - look.transmission) * (1.0 - strongest(F_Schlick(look.F0, look.F90, VH)));
-    return diffuse * look.color * max(dot(look.normal, L), 0.0)
-         + fresnel(look, VH) * specular_lobe(look.normal, V, L, look.roughness, 0.0);
+vec3 reflected(BrdfParameters brdf, vec3 V, vec3 L) {
+    float VH = abs(dot(V, halfway(brdf.normal, V, L)));
+    float diffuse = (1.0 - brdf.metallic) * (1.0 - brdf.transmission) * (1.0 - strongest(F_Schlick(brdf.F0, brdf.F90, VH)));
+    return diffuse * brdf.color * max(dot(brdf.normal, L), 0.0)
+         + fresnel(brdf, VH) * specular_lobe(brdf.normal, V, L, brdf.roughness, 0.0);
 }
 
 // The model of glTF's first edition, with the shadowing term of Karis, 2013. Half-metals come out darker in it,
 // and occlusion dims all light.
-vec3 reflected_of_old(Look look, vec3 V, vec3 L) {
-    vec3 N = look.normal, H = halfway(N, V, L), albedo = look.color * (1.0 - look.transmission);
-    float NL = max(dot(N, L), 0.0), k = (look.roughness + 1.0) * (look.roughness + 1.0) / 8.0;
-    float alpha = max(look.roughness * look.roughness, 0.002);
+vec3 reflected_of_old(BrdfParameters brdf, vec3 V, vec3 L) {
+    vec3 N = brdf.normal, H = halfway(N, V, L), albedo = brdf.color * (1.0 - brdf.transmission);
+    float NL = max(dot(N, L), 0.0), k = (brdf.roughness + 1.0) * (brdf.roughness + 1.0) / 8.0;
+    float alpha = max(brdf.roughness * brdf.roughness, 0.002);
     float specular = PI * D_GGX(N, H, alpha) / (4.0 * mix(NL, 1.0, k) * mix(abs(dot(N, V)), 1.0, k));
-    vec3 F = F_Schlick(mix(vec3(DIELECTRIC), look.color, look.metallic), 1.0, abs(dot(V, H)));
-    return NL * look.occlusion * mix(albedo * (1.0 - DIELECTRIC) * (1.0 - look.metallic), vec3(specular), F);
+    vec3 F = F_Schlick(mix(vec3(DIELECTRIC), brdf.color, brdf.metallic), 1.0, abs(dot(V, H)));
+    return NL * brdf.occlusion * mix(albedo * (1.0 - DIELECTRIC) * (1.0 - brdf.metallic), vec3(specular), F);
 }
 
 // A cubic in two variables, whose coefficients have a row for each power of x.
@@ -102,16 +102,16 @@ mat2x3 scattered(vec3 F0, float F90, vec2 dfg) {
 }
 
 // The share of even light that enters the surface, to be scattered or to go through.
-float entering(Look look, vec3 V) {
-    mat2x3 parts = scattered(look.F0, look.F90, DFG(abs(dot(look.normal, V)), look.roughness * look.roughness));
-    return (1.0 - look.metallic) * (1.0 - strongest(parts[0] + parts[1]));
+float entering(BrdfParameters brdf, vec3 V) {
+    mat2x3 parts = scattered(brdf.F0, brdf.F90, DFG(abs(dot(brdf.normal, V)), brdf.roughness * brdf.roughness));
+    return (1.0 - brdf.metallic) * (1.0 - strongest(parts[0] + parts[1]));
 }
 
 // What a surface reflects of its surroundings, given their blur around the mirror direction and around the normal.
-vec3 reflected_surroundings(Look look, vec3 V, vec3 radiance, vec3 irradiance, float bounces) {
-    vec2 dfg = DFG(abs(dot(look.normal, V)), look.roughness * look.roughness);
-    mat2x3 parts = scattered(look.F0, look.F90, dfg) * (1.0 - look.metallic) + scattered(look.color, 1.0, dfg) * look.metallic;
-    return parts[0] * radiance + (parts[1] * bounces + look.color * (1.0 - look.transmission) * entering(look, V)) * irradiance;
+vec3 reflected_surroundings(BrdfParameters brdf, vec3 V, vec3 radiance, vec3 irradiance, float bounces) {
+    vec2 dfg = DFG(abs(dot(brdf.normal, V)), brdf.roughness * brdf.roughness);
+    mat2x3 parts = scattered(brdf.F0, brdf.F90, dfg) * (1.0 - brdf.metallic) + scattered(brdf.color, 1.0, dfg) * brdf.metallic;
+    return parts[0] * radiance + (parts[1] * bounces + brdf.color * (1.0 - brdf.transmission) * entering(brdf, V)) * irradiance;
 }
 
 // A rough lobe leans from the mirror direction towards the normal (Lagarde and de Rousiers, 2014).

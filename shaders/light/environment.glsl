@@ -1,9 +1,9 @@
-// The surroundings, as a panorama and as BLURS copies of it that are blurred for even steps of roughness.
+// The surroundings, as a panorama and as PREFILTERED_LEVELS copies of it that are blurred for even steps of roughness.
 #include "filter/trilinear.glsl"
 #include "lens/equirectangular.glsl"
 #include "texture/texels.glsl"
 
-uniform ivec4 panorama_at;  // its width, its height, its address, and that of the blurred copies
+uniform ivec4 panorama_at;  // its width, its height, its address, and that of the prefiltered copies
 uniform mat3 to_panorama;   // from the world
 uniform float panorama_gain;
 
@@ -23,11 +23,12 @@ Texture panorama() {
     return panorama_from(panorama_at);
 }
 
-// The copy for a roughness of n / BLURS. Number 0 is a level of the panorama that is small enough not to sparkle.
-Texture blurred_copy(ivec4 at, int n) {
-    int width = max(min(at.x, BLUR_WIDTH) >> max(n - 1, 0), 32);
-    if (n == 0) return mip(panorama_from(at), max(findMSB(at.x) - findMSB(4 * BLUR_WIDTH), 0));
-    return panorama_from(ivec4(width, width / 2, at.w + (n - 1) * BLUR_WIDTH * BLUR_WIDTH / 2, 0));
+// The copy for a roughness of n / PREFILTERED_LEVELS. Number 0 is a level of the panorama that is small enough not to
+// sparkle.
+Texture prefiltered_copy(ivec4 at, int n) {
+    int width = max(min(at.x, PREFILTERED_WIDTH) >> max(n - 1, 0), 32);
+    if (n == 0) return mip(panorama_from(at), max(findMSB(at.x) - findMSB(4 * PREFILTERED_WIDTH), 0));
+    return panorama_from(ivec4(width, width / 2, at.w + (n - 1) * PREFILTERED_WIDTH * PREFILTERED_WIDTH / 2, 0));
 }
 
 // Where a direction of the panorama's own space lies in it, from 0 to 1.
@@ -36,25 +37,25 @@ vec2 place_in_panorama(vec3 d) {
 }
 
 vec3 in_copy(ivec4 at, int n, vec2 place) {
-    Texture copy = blurred_copy(at, n);
+    Texture copy = prefiltered_copy(at, n);
     return without_gain(filter_bilinear(copy, place * vec2(copy.size), mat2(0))).rgb * panorama_gain;
 }
 
 // It leaves out what `sun_for` gives.
 vec3 radiance_from(vec3 direction, float roughness) {
     vec2 place = place_in_panorama(to_panorama * direction);
-    int n = clamp(int(roughness * float(BLURS)), 0, BLURS - 1);
+    int n = clamp(int(roughness * float(PREFILTERED_LEVELS)), 0, PREFILTERED_LEVELS - 1);
     vec3 sharper = in_copy(SUNNY && n >= first_sunless ? sunless_at : panorama_at, n, place);
     vec3 softer = in_copy(SUNNY && n + 1 >= first_sunless ? sunless_at : panorama_at, n + 1, place);
-    return mix(sharper, softer, roughness * float(BLURS) - float(n));
+    return mix(sharper, softer, roughness * float(PREFILTERED_LEVELS) - float(n));
 }
 
 // The colour of the lamp that stands in for the sun. A mirror shows the sun itself.
 vec3 sun_for(float roughness) {
-    return sun_color * clamp(roughness * float(BLURS) - float(first_sunless - 1), 0.0, 1.0);
+    return sun_color * clamp(roughness * float(PREFILTERED_LEVELS) - float(first_sunless - 1), 0.0, 1.0);
 }
 
 // At a roughness of 1 the lobe is just the cosine, which is what a matte surface gathers.
 vec3 irradiance_on(vec3 normal) {
-    return in_copy(panorama_at, BLURS, place_in_panorama(to_panorama * normal));
+    return in_copy(panorama_at, PREFILTERED_LEVELS, place_in_panorama(to_panorama * normal));
 }

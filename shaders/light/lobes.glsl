@@ -2,7 +2,7 @@
 #include "light/brdf.glsl"
 
 // Their values at one point.
-struct Coats {
+struct Lobes {
     vec3 sheen_color;
     float sheen_roughness, clearcoat, clearcoat_roughness;
     vec3 clearcoat_normal;
@@ -41,22 +41,22 @@ float sheen_albedo(float cosine, float roughness) {
 }
 
 // The share of light at that angle that gets past the fibres.
-float past_sheen(Coats coats, float cosine) {
-    return 1.0 - strongest(coats.sheen_color) * sheen_albedo(cosine, coats.sheen_roughness);
+float past_sheen(Lobes lobes, float cosine) {
+    return 1.0 - strongest(lobes.sheen_color) * sheen_albedo(cosine, lobes.sheen_roughness);
 }
 
 // The share that the varnish reflects, and so takes from all that lies under it.
-float clearcoat_share(Coats coats, vec3 V) {
-    return coats.clearcoat * F_Schlick(vec3(DIELECTRIC), 1.0, abs(dot(coats.clearcoat_normal, V))).x;
+float clearcoat_share(Lobes lobes, vec3 V) {
+    return lobes.clearcoat * F_Schlick(vec3(DIELECTRIC), 1.0, abs(dot(lobes.clearcoat_normal, V))).x;
 }
 
 // These two take what the surface under them reflects of a light, and give what is reflected with them.
-vec3 with_sheen(vec3 under, Coats coats, vec3 N, vec3 V, vec3 L) {
-    float left = min(past_sheen(coats, dot(N, V)), past_sheen(coats, dot(N, L)));
-    return under * left + coats.sheen_color * sheen_lobe(N, V, L, coats.sheen_roughness);
+vec3 with_sheen(vec3 under, Lobes lobes, vec3 N, vec3 V, vec3 L) {
+    float left = min(past_sheen(lobes, dot(N, V)), past_sheen(lobes, dot(N, L)));
+    return under * left + lobes.sheen_color * sheen_lobe(N, V, L, lobes.sheen_roughness);
 }
 
-vec3 with_clearcoat(vec3 under, Coats coats, vec3 V, vec3 L) {
-    float lobe = specular_lobe(coats.clearcoat_normal, V, L, coats.clearcoat_roughness, 0.0);
-    return mix(under, vec3(lobe), clearcoat_share(coats, V));
+vec3 with_clearcoat(vec3 under, Lobes lobes, vec3 V, vec3 L) {
+    float lobe = specular_lobe(lobes.clearcoat_normal, V, L, lobes.clearcoat_roughness, 0.0);
+    return mix(under, vec3(lobe), clearcoat_share(lobes, V));
 }

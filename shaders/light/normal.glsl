@@ -3,7 +3,7 @@
 
 uniform mat4 rays_to_world;
 
-// In the mesh's space, and of any length. It is zero for a stroke that has none.
+// In the mesh's space, and of any length. It is zero for a line or point that has none.
 vec3 own_normal(Draw draw, Surface s) {
     vec3 blend = has(draw, POINTS) ? s.corners.normals[0] : s.corners.normals * s.weights;
     return has(draw, NORMALS) && is_above(dot(blend, blend), 1e-12) ? blend : s.corners.face_normal;
@@ -26,10 +26,10 @@ mat3 tangent_frame(Draw draw, Triangle t, Surface s, vec3 N, mat3x2 uv) {
     return mat3(T, cross(N, T) * ((derived ? dot(cross(N, T), up) : given.w) < 0.0 ? -1.0 : 1.0), N);
 }
 
-// A normal of the mesh in the world, on the side that is seen. A stroke with none of its own faces the camera.
+// A normal of the mesh in the world, on the side that is seen. A line or point with none of its own faces the camera.
 vec3 as_seen(Draw draw, Surface s, Ray ray, vec3 normal) {
-    normal = normal * pose_of(draw).to_normals;
+    normal = normal * transform_of(draw).to_normals;
     vec3 to_eye = -(mat3(rays_to_world) * ray.direction);
-    bool from_behind = has(draw, STROKE) ? dot(normal, to_eye) < 0.0 : s.winding * pose_of(draw).handedness > 0.0;
+    bool from_behind = has(draw, LINE_OR_POINT) ? dot(normal, to_eye) < 0.0 : s.winding * transform_of(draw).handedness > 0.0;
     return normalize(is_above(dot(normal, normal), 1e-30) ? (from_behind ? -normal : normal) : to_eye);
 }

@@ -9,13 +9,13 @@ uniform int copy_number, sample_count;
 void main() {
     int index = this_item();
     if (index >= end_item) return;
-    Texture copy = blurred_copy(panorama_at, copy_number);
+    Texture copy = prefiltered_copy(panorama_at, copy_number);
     ivec2 xy = ivec2(index % copy.size.x, index / copy.size.x);
     vec2 angles = ((vec2(xy) + 0.5) / vec2(copy.size) - 0.5) * WHOLE_SPHERE;
     vec3 N = from_sphere(angles), T = vec3(cosine(angles.x), 0, -sine(angles.x));
 
     // Only this share of the lobe's half vectors reflect to above the horizon.
-    float roughness = float(copy_number) / float(BLURS), alpha = roughness * roughness;
+    float roughness = float(copy_number) / float(PREFILTERED_LEVELS), alpha = roughness * roughness;
     float share = 1.0 / (1.0 + alpha * alpha);
     vec4 sum = vec4(0);
     for (int i = 0; i < min(sample_count, 1024); i++) {

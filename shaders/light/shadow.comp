@@ -1,4 +1,5 @@
-// Ends a pass from the point of view of a light, or of a photograph: keeps the nearness of what it meets at each texel.
+// Ends a pass from the point of view of a light, or of a photograph: keeps the inverse depth of what it meets at each
+// texel.
 #include "stages/dispatch.glsl"
 #include "stages/marks.glsl"
 #include "render/visibility/buffer.glsl"
@@ -7,19 +8,19 @@
 layout(r32f) writeonly uniform image2D new_shadows;
 uniform int map_at, map_width;
 
-void keep_nearness(ivec2 pixel) {
+void keep_inverse_depth(ivec2 pixel) {
     ivec2 texel = tile.xy + pixel;
     bool shown = (marks[marks_at(MARK_SHOWN, pixel)] & groups_of(pixel, 1)) != 0u;
-    int triangle = shown ? triangle_in(imageLoad(nearest, pixel).x) : 0;
-    float nearness = nearness_at(triangle, load_plane(triangle), ray_at(pixel, vec2(0.5)));
-    imageStore(new_shadows, heap_xy(map_at + texel.y * map_width + texel.x), vec4(triangle == 0 ? -3e38 : nearness));
+    int triangle = shown ? triangle_in(imageLoad(visibility, pixel).x) : 0;
+    float inverse_depth = inverse_depth_at(triangle, load_plane(triangle), ray_at(pixel, vec2(0.5)));
+    imageStore(new_shadows, element_xy(map_at + texel.y * map_width + texel.x), vec4(triangle == 0 ? -3e38 : inverse_depth));
 }
 
 void main() {
     ivec2 pixel;
     int left = pixels_in_band(this_item(), pixel);
     if (left > 0) do {
-        keep_nearness(pixel);
+        keep_inverse_depth(pixel);
         pixel.x++;
     } while (--left > 0);
 }

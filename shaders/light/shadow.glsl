@@ -22,7 +22,7 @@ int turn_to_side(inout vec3 point, inout vec3 normal) {
 struct Receiver {
     int address, side;  // of the map
     vec2 p;
-    float nearness, per_texel;
+    float inverse_depth, per_texel;
     vec2 lean;  // how the face rises towards the light, in texels for each texel
 };
 
@@ -31,8 +31,8 @@ const float NOTHING = -1e30;
 // How many texels the thing that the light meets there lies above the receiver's own plane.
 float height_at(Receiver r, ivec2 texel) {
     ivec2 held = clamp(texel, 0, r.side - 1);
-    float theirs = fetch(shadows, heap_xy(r.address + held.y * r.side + held.x)).x;
-    float height = (max(theirs, -1e20) - r.nearness) * (1.0 / r.per_texel) - dot(r.lean, vec2(texel) + 0.5 - r.p);
+    float theirs = fetch(shadows, element_xy(r.address + held.y * r.side + held.x)).x;
+    float height = (max(theirs, -1e20) - r.inverse_depth) * (1.0 / r.per_texel) - dot(r.lean, vec2(texel) + 0.5 - r.p);
     return texel == held ? max(height, NOTHING) : NOTHING;
 }
 
@@ -110,9 +110,9 @@ float light_reaching(int light, vec3 position, vec3 face_normal) {
     if (map.z == 6) map.x += turn_to_side(q, n) * map.y * map.y;
     if (!parallel && q.z <= 0.0) return 1.0;
 
-    float nearness = parallel ? -q.z : 1.0 / q.z, per_texel = parallel ? 1.0 : nearness / focal;
-    vec2 p = (parallel ? q.xy : q.xy * (focal * nearness)) + 0.5 * float(map.y);
-    float facing = parallel ? n.z : dot(n, q) * nearness;
+    float inverse_depth = parallel ? -q.z : 1.0 / q.z, per_texel = parallel ? 1.0 : inverse_depth / focal;
+    vec2 p = (parallel ? q.xy : q.xy * (focal * inverse_depth)) + 0.5 * float(map.y);
+    float facing = parallel ? n.z : dot(n, q) * inverse_depth;
     vec2 lean = n.xy / (facing < 0.0 ? min(facing, -0.03) : max(facing, 0.03));
-    return share_lit(Receiver(map.x, map.y, p, nearness, per_texel, lean), facing < 0.0);
+    return share_lit(Receiver(map.x, map.y, p, inverse_depth, per_texel, lean), facing < 0.0);
 }

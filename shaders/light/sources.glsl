@@ -18,8 +18,8 @@ vec3 arriving(int i, vec3 position, vec3 face_normal, out vec3 L) {
     if (PLACED_LIGHTS && light_places[i].w != 0.0) {
         float away = max(distance(L, position), 1e-18), spent = away * light_colors[i].w;
         L = (L - position) / away;
-        float beam = clamp(dot(light_cones[i], vec4(L, 1)), 0.0, 1.0);
-        color *= beam * beam * clamp(1.0 - spent * spent * spent * spent, 0.0, 1.0) / (away * away);
+        float spot = clamp(dot(light_cones[i], vec4(L, 1)), 0.0, 1.0);
+        color *= spot * spot * clamp(1.0 - spent * spent * spent * spent, 0.0, 1.0) / (away * away);
     }
     return SHADOWS > 0 && i < SHADOWS ? color * light_reaching(i, position, face_normal) : color;
 }
@@ -37,40 +37,40 @@ vec3 sunlight(vec3 N, vec3 V, float roughness) {
 }
 
 // What a shiny surface reflects of all but the lamps.
-vec3 from_surroundings(Draw draw, Look look, Coats coats, vec3 V, vec3 irradiance) {
-    vec3 N = look.normal, R = lobe_direction(N, V, look.roughness);
-    irradiance += look.metallic * softbox_from(R);
-    vec3 total = reflected_surroundings(look, V, surroundings_from(R, look.roughness), irradiance, SUNNY ? bounces : 1.0);
-    if (SUNNY) total += sunlight(N, V, look.roughness) * fresnel(look, abs(dot(V, halfway(N, V, sun.xyz))));
+vec3 from_surroundings(Draw draw, BrdfParameters brdf, Lobes lobes, vec3 V, vec3 irradiance) {
+    vec3 N = brdf.normal, R = lobe_direction(N, V, brdf.roughness);
+    irradiance += brdf.metallic * softbox_from(R);
+    vec3 total = reflected_surroundings(brdf, V, surroundings_from(R, brdf.roughness), irradiance, SUNNY ? bounces : 1.0);
+    if (SUNNY) total += sunlight(N, V, brdf.roughness) * fresnel(brdf, abs(dot(V, halfway(N, V, sun.xyz))));
     if (has(draw, SHEEN)) {
-        vec3 glow = coats.sheen_color * sheen_albedo(dot(N, V), coats.sheen_roughness) * irradiance;
-        total = total * past_sheen(coats, dot(N, V)) + glow;
+        vec3 glow = lobes.sheen_color * sheen_albedo(dot(N, V), lobes.sheen_roughness) * irradiance;
+        total = total * past_sheen(lobes, dot(N, V)) + glow;
     }
     if (has(draw, CLEARCOAT)) {
-        vec3 mirrored = lobe_direction(coats.clearcoat_normal, V, coats.clearcoat_roughness);
-        vec3 gloss = surroundings_from(mirrored, coats.clearcoat_roughness);
-        total = mix(total, gloss + sunlight(coats.clearcoat_normal, V, coats.clearcoat_roughness), clearcoat_share(coats, V));
+        vec3 mirrored = lobe_direction(lobes.clearcoat_normal, V, lobes.clearcoat_roughness);
+        vec3 gloss = surroundings_from(mirrored, lobes.clearcoat_roughness);
+        total = mix(total, gloss + sunlight(lobes.clearcoat_normal, V, lobes.clearcoat_roughness), clearcoat_share(lobes, V));
     }
-    return look.occlusion * total;
+    return brdf.occlusion * total;
 }
 
-vec3 from_lamp(Draw draw, Look look, Coats coats, vec3 V, vec3 L) {
-    if (GAMMA) return reflected_of_old(look, V, L);
-    vec3 total = reflected(look, V, L);
-    if (has(draw, SHEEN)) total = with_sheen(total, coats, look.normal, V, L);
-    return has(draw, CLEARCOAT) ? with_clearcoat(total, coats, V, L) : total;
+vec3 from_lamp(Draw draw, BrdfParameters brdf, Lobes lobes, vec3 V, vec3 L) {
+    if (GAMMA) return reflected_of_old(brdf, V, L);
+    vec3 total = reflected(brdf, V, L);
+    if (has(draw, SHEEN)) total = with_sheen(total, lobes, brdf.normal, V, L);
+    return has(draw, CLEARCOAT) ? with_clearcoat(total, lobes, V, L) : total;
 }
 
 // A matte surface follows Lambert's law: it takes light by the cosine between its normal and the way to the light.
-vec3 light_from(Draw draw, Look look, Coats coats, vec3 position, vec3 V, vec3 face_normal) {
-    vec3 irradiance = ENVIRONMENT ? ambient + irradiance_on(look.normal) : ambient;
-    vec3 albedo = look.color * (1.0 - look.transmission), matte = irradiance * look.occlusion, total = vec3(0), L;
+vec3 light_from(Draw draw, BrdfParameters brdf, Lobes lobes, vec3 position, vec3 V, vec3 face_normal) {
+    vec3 irradiance = ENVIRONMENT ? ambient + irradiance_on(brdf.normal) : ambient;
+    vec3 albedo = brdf.color * (1.0 - brdf.transmission), matte = irradiance * brdf.occlusion, total = vec3(0), L;
     if (GAMMA) total = albedo * matte;  // which reflects its surroundings as a matte surface does
-    else if (has(draw, SHINY)) total = from_surroundings(draw, look, coats, V, irradiance);
+    else if (has(draw, PBR)) total = from_surroundings(draw, brdf, lobes, V, irradiance);
     for (int i = 0; i < LIGHTS; i++) {
         vec3 color = arriving(i, position, face_normal, L);
-        matte += color * max(dot(look.normal, L), 0.0);
-        if (has(draw, SHINY)) total += color * from_lamp(draw, look, coats, V, L);
+        matte += color * max(dot(brdf.normal, L), 0.0);
+        if (has(draw, PBR)) total += color * from_lamp(draw, brdf, lobes, V, L);
     }
-    return has(draw, SHINY) ? total : albedo * matte;
+    return has(draw, PBR) ? total : albedo * matte;
 }

@@ -14,7 +14,7 @@ vec3 pbr_neutral(vec3 light, float clearness) {
     return mix(vec3(shown), light * (shown / peak), 1.0 / (FADING * (peak - shown) + 1.0));
 }
 
-vec3 developed(vec3 light, float clearness) {
+vec3 tone_mapped(vec3 light, float clearness) {
     return NEUTRAL ? pbr_neutral(light * exposure, clearness) : light * exposure;
 }
 

@@ -15,7 +15,7 @@ vec2 patch_point(Patch q, vec2 uv) {
     return q.P00 + uv.x * q.a + uv.y * (q.c + uv.x * q.b);
 }
 
-mat2 patch_slope(Patch q, vec2 uv) {
+mat2 patch_jacobian(Patch q, vec2 uv) {
     return mat2(q.a + uv.y * q.b, q.c + uv.x * q.b);
 }
 
@@ -42,17 +42,17 @@ Hit bilinear(Patch q, vec2 p) {
     vec2 first = with_u(q, d, C / h), second = with_u(q, d, h / A);
 
     // The root nearer the unit square wins. A folded quad has both inside: then the one that winds as the quad does.
-    bool first_winds_with_quad = (B < 0.0) == (determinant(patch_slope(q, vec2(0.5))) < 0.0);
+    bool first_winds_with_quad = (B < 0.0) == (determinant(patch_jacobian(q, vec2(0.5))) < 0.0);
     float off_first = outside(first), off_second = outside(second);
     vec2 uv = (off_first == off_second ? first_winds_with_quad : off_first < off_second) ? first : second;
     bool found = discriminant > 0.0 && min(off_first, off_second) < FAR_OUTSIDE;
-    return Hit(uv, inverse(patch_slope(q, uv)), 0.0, found);
+    return Hit(uv, inverse(patch_jacobian(q, uv)), 0.0, found);
 }
 
 // A face that passes behind the eye has no four screen corners, and is mapped projectively.
 Hit bilinear_on_face(Face face, Hit inside) {
     Hit hit = bilinear(patch_of(face.corners), vec2(0));
     Patch image = patch_of(face.corner_uv);
-    Hit mapped = Hit(patch_point(image, hit.uv), patch_slope(image, hit.uv) * hit.slope, inside.z, true);
+    Hit mapped = Hit(patch_point(image, hit.uv), patch_jacobian(image, hit.uv) * hit.jacobian, inside.z, true);
     return face.on_screen && hit.found ? mapped : projective_on_face(face, inside);
 }

@@ -2,7 +2,7 @@
 
 struct Hit {
     vec2 uv;
-    mat2 slope;  // columns: how uv changes for one pixel along x, and along y
+    mat2 jacobian;  // columns: how uv changes for one pixel along x, and along y
     float z;
     bool found;  // false if the face is edge on or behind the eye; uv may still lie outside the face
 };

@@ -2,7 +2,7 @@
 #include "mapping/frame.glsl"
 #include "mapping/hit.glsl"
 
-// p is the ray's (x, y) in view space, and the slope is per unit of those.
+// p is the ray's (x, y) in view space, and the Jacobian is per unit of those.
 Hit parallel(Frame frame, vec2 p) {
     vec3 depth = vec3(-frame.N.xy, frame.NC) / frame.N.z;  // z as a function of (x, y, 1)
     vec3 Tx = vec3(frame.U.xy, -frame.UC) + frame.U.z * depth;

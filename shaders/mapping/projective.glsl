@@ -25,5 +25,5 @@ Hit projective(Projective face, vec3 r) {
 // `inside` holds the triangle's own u and v, from which its texture coordinates follow.
 Hit projective_on_face(Face face, Hit inside) {
     mat2 edges = mat2(face.Tb - face.Ta, face.Tc - face.Ta);
-    return Hit(face.Ta + edges * inside.uv, edges * inside.slope, inside.z, inside.found);
+    return Hit(face.Ta + edges * inside.uv, edges * inside.jacobian, inside.z, inside.found);
 }

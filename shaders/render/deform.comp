@@ -6,22 +6,22 @@ layout(rgba32ui) writeonly uniform uimage2D geometry;
 READ_WORDS(rgba32ui) rigs;
 READ_FLOATS(rgba32f) pose;  // each target in use and its weight; then joints' rows
 
-// The rig has a block of `count` cells for each of: positions, normals, tangents, joints and weights for every four
+// The rig has a block of `count` elements for each of: positions, normals, tangents, joints and weights for every four
 // influences, and `moved` blocks for every target: of positions, normals and perhaps tangents.
 uniform int rig_at, count, influences, pose_at, targets, moved;
 uniform ivec3 posed_at;  // of the positions, the normals and the tangents; −1 if they are not wanted
 
 vec4 from_rig(int block) {
-    return uintBitsToFloat(fetch(rigs, heap_xy(rig_at + block * count + this_item())));
+    return uintBitsToFloat(fetch(rigs, element_xy(rig_at + block * count + this_item())));
 }
 
 mat3x4 joint(float number) {
     int at = pose_at + targets + 3 * int(number);
-    return mat3x4(fetch(pose, heap_xy(at)), fetch(pose, heap_xy(at + 1)), fetch(pose, heap_xy(at + 2)));
+    return mat3x4(fetch(pose, element_xy(at)), fetch(pose, element_xy(at + 1)), fetch(pose, element_xy(at + 2)));
 }
 
 void put(int address, vec3 value, float last) {
-    if (address >= 0) imageStore(geometry, heap_xy(address + this_item()), floatBitsToUint(vec4(value, last)));
+    if (address >= 0) imageStore(geometry, element_xy(address + this_item()), floatBitsToUint(vec4(value, last)));
 }
 
 vec3 unit(vec3 v) {
@@ -32,7 +32,7 @@ void main() {
     if (this_item() >= end_item) return;
     vec4 position = from_rig(0), normal = from_rig(1), tangent = from_rig(2);
     for (int i = 0; i < targets; i++) {
-        vec2 target = fetch(pose, heap_xy(pose_at + i)).xy;
+        vec2 target = fetch(pose, element_xy(pose_at + i)).xy;
         int block = 3 + influences / 2 + moved * int(target.x);
         position += target.y * from_rig(block);
         normal += target.y * from_rig(block + 1);

@@ -7,11 +7,11 @@ READ_FLOATS(rgba32f) colors;    // of their vertices or faces
 READ_WORDS(rgba32ui) tables;    // of this pass
 
 // Where the sections of `tables` start.
-uniform int draws_at, poses_at, vertex_owners_at, triangle_owners_at;
+uniform int draws_at, transforms_at, vertex_owners_at, triangle_owners_at;
 
-ivec4 geometry_ints(int address) { return ivec4(fetch(geometry, heap_xy(address))); }
-vec4 geometry_floats(int address) { return uintBitsToFloat(fetch(geometry, heap_xy(address))); }
-ivec4 table_ints(int address) { return ivec4(fetch(tables, heap_xy(address))); }
+ivec4 geometry_ints(int address) { return ivec4(fetch(geometry, element_xy(address))); }
+vec4 geometry_floats(int address) { return uintBitsToFloat(fetch(geometry, element_xy(address))); }
+ivec4 table_ints(int address) { return ivec4(fetch(tables, element_xy(address))); }
 
 struct Sampler {
     ivec2 size;
@@ -38,25 +38,25 @@ struct Draw {
 };
 
 // What changes when a node or the camera moves.
-struct Pose {
+struct Transform {
     mat3x4 to_rays;  // rows, so a point goes on the left
     float handedness;
     mat3 to_normals;
 };
 
 // With only one draw, its records also come as uniforms, which cost next to nothing to read.
-uniform ivec4 only_draw[DRAW_CELLS], only_pose[POSE_CELLS];
+uniform ivec4 only_draw[DRAW_ELEMENTS], only_transform[TRANSFORM_ELEMENTS];
 
-ivec4 draw_cell(int index, int cell) {
-    return ONE_DRAW ? only_draw[cell] : table_ints(draws_at + DRAW_CELLS * index + cell);
+ivec4 draw_element(int index, int element) {
+    return ONE_DRAW ? only_draw[element] : table_ints(draws_at + DRAW_ELEMENTS * index + element);
 }
 
-ivec4 pose_cell(int index, int cell) {
-    return ONE_DRAW ? only_pose[cell] : table_ints(poses_at + POSE_CELLS * index + cell);
+ivec4 transform_element(int index, int element) {
+    return ONE_DRAW ? only_transform[element] : table_ints(transforms_at + TRANSFORM_ELEMENTS * index + element);
 }
 
-#include "loader:Draw"  // load_draw and load_pose, which gpu/records.py writes from the structs
-#include "loader:Pose"
+#include "loader:Draw"  // load_draw and load_transform, which gpu/records.py writes from the structs
+#include "loader:Transform"
 
 // Each draw's vertices and triangles start on a multiple of RUN, and a table names the draw that owns each run.
 Draw draw_of_run(int address) {
@@ -68,7 +68,7 @@ Draw draw_of_run(int address) {
 
 Draw draw_of_vertex(int vertex) { return draw_of_run(vertex_owners_at + vertex / RUN); }
 Draw draw_of_triangle(int triangle) { return draw_of_run(triangle_owners_at + triangle / RUN); }
-Pose pose_of(Draw draw) { return load_pose(draw.number); }
+Transform transform_of(Draw draw) { return load_transform(draw.number); }
 
 bool owns(Draw draw, int triangle) {
     return triangle >= draw.first_triangle && triangle < draw.first_triangle + draw.triangle_count;
@@ -95,6 +95,6 @@ int filter_of(Sampler stored) {
 }
 
 vec3 in_ray_space(Draw draw, int vertex) {
-    precise vec3 point = vec4(geometry_floats(draw.positions + vertex).xyz, 1) * pose_of(draw).to_rays;
+    precise vec3 point = vec4(geometry_floats(draw.positions + vertex).xyz, 1) * transform_of(draw).to_rays;
     return pinned(point);
 }

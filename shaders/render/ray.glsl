@@ -1,4 +1,5 @@
-// The ray through a point of the screen. If the lens is BENT, so that it bends straight lines, rays.comp has a table.
+// The ray through a point of the screen. If the projection is NONLINEAR, so that it bends straight lines, rays.comp has
+// a table.
 #include "stages/texel_buffer.glsl"
 #include "stages/strips.glsl"
 
@@ -8,31 +9,31 @@ const int STRIDE = 32;
 struct Ray {
     vec2 p;
     vec3 direction;  // in ray space; 0 where the lens sees nothing
-    mat2x3 slope;    // columns: how that changes for one pixel along x, and along y
+    mat2x3 jacobian;    // columns: how that changes for one pixel along x, and along y
     float speed;     // no ray in the next STRIDE pixels turns by more than this for each pixel
 };
 
 // Spelled out, so that every stage gets the very same ray for a sample.
-vec3 turned(vec3 direction, mat2x3 slope, vec2 step) {
-    precise vec3 turn = pinned(pinned(slope[0] * step.x) + pinned(slope[1] * step.y));
+vec3 turned(vec3 direction, mat2x3 jacobian, vec2 step) {
+    precise vec3 turn = pinned(pinned(jacobian[0] * step.x) + pinned(jacobian[1] * step.y));
     return direction + turn;
 }
 
-// The pixel is counted from the tile's corner. Within one pixel, the ray's slope is as good as the lens itself.
+// The pixel is counted from the tile's corner. Within one pixel, the ray's Jacobian is as good as the lens itself.
 Ray ray_at(ivec2 pixel, vec2 offset) {
     vec2 p = vec2(tile.xy + pixel) + offset;
-    if (!BENT) return Ray(p, vec3(PARALLEL ? vec2(0) : p, 1), mat2x3(1), 0.0);
+    if (!NONLINEAR) return Ray(p, vec3(PARALLEL ? vec2(0) : p, 1), mat2x3(1), 0.0);
     int address = 3 * (pixel.y * tile.z + min(pixel.x, tile.z - 1));
-    vec4 centre = fetch(rays, heap_xy(address));
-    mat2x3 slope = mat2x3(fetch(rays, heap_xy(address + 1)).xyz, fetch(rays, heap_xy(address + 2)).xyz);
-    return Ray(p, turned(centre.xyz, slope, offset - 0.5), slope, centre.w);
+    vec4 centre = fetch(rays, element_xy(address));
+    mat2x3 jacobian = mat2x3(fetch(rays, element_xy(address + 1)).xyz, fetch(rays, element_xy(address + 2)).xyz);
+    return Ray(p, turned(centre.xyz, jacobian, offset - 0.5), jacobian, centre.w);
 }
 
 // Close to one ray, any lens is a pinhole. This gives a point in that pinhole's ray space, with the ray at (0, 0),
 // so that the mappings need know nothing of lenses. z is the distance along the ray.
 vec3 seen_along(Ray ray, vec3 point) {
-    vec3 d = ray.direction, forwards = cross(ray.slope[0], ray.slope[1]);
-    return point * mat3(cross(ray.slope[1], d), cross(d, ray.slope[0]), forwards) / dot(forwards, d);
+    vec3 d = ray.direction, forwards = cross(ray.jacobian[0], ray.jacobian[1]);
+    return point * mat3(cross(ray.jacobian[1], d), cross(d, ray.jacobian[0]), forwards) / dot(forwards, d);
 }
 
 // The share of the way from start to end at which a segment passes (0, 0), when it runs `along` on the screen.
@@ -42,7 +43,8 @@ float share_along(vec3 start, vec3 end, vec2 along) {
     return to_end <= 0.0 ? 1.0 : clamp(to_start / (to_start - to_end), 0.0, 1.0);
 }
 
-// The point of a segment that is nearest to a bent ray on the screen, as that ray sees it, and its share of the way.
+// Under a non-linear projection: the point of a segment that is nearest to a ray on the screen, as that ray sees it,
+// and its share of the way.
 vec4 nearest_on_segment(Ray ray, vec3 start, vec3 end) {
     vec3 a = seen_along(ray, start), b = seen_along(ray, end);
     float scale = 1.0 / max(abs(a.z), abs(b.z));

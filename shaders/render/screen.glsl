@@ -2,28 +2,28 @@
 #include "render/draw.glsl"
 #include "render/ray.glsl"
 
-// Nearness is 1/z in perspective and −z in parallel projection. Either way it is linear across the screen.
-// Under a bent lens it is 1/distance, which is linear in the ray.
-uniform vec2 nearness_range;  // of the far plane, and of the near plane
+// Inverse depth is 1/z in perspective and −z in parallel projection. Either way it is linear across the screen.
+// Under a non-linear projection it is 1/distance, which is linear in the ray.
+uniform vec2 inverse_depth_range;  // of the far plane, and of the near plane
 uniform float near;
 
-READ_WORDS(rgba32ui) screen;  // a cell for each vertex of the pass
+READ_WORDS(rgba32ui) screen;  // an element for each vertex of the pass
 layout(rgba32ui) writeonly uniform uimage2D new_screen;
 
-vec4 screen_vertex(int vertex) { return uintBitsToFloat(fetch(screen, heap_xy(vertex))); }
-void store_screen_vertex(int vertex, vec4 place) { imageStore(new_screen, heap_xy(vertex), floatBitsToUint(place)); }
+vec4 screen_vertex(int vertex) { return uintBitsToFloat(fetch(screen, element_xy(vertex))); }
+void store_screen_vertex(int vertex, vec4 place) { imageStore(new_screen, element_xy(vertex), floatBitsToUint(place)); }
 
 // A screen vertex is (x, y, w, s), and the point in ray space is (x, y, w) · s. In front of the near plane w is 1,
 // (x, y) is the pixel and s is z. Behind it the vertex stays homogeneous, so faces need no cutting.
-// In parallel projection it is (x, y, 1, z). Under a bent lens it is a direction and a distance.
+// In parallel projection it is (x, y, 1, z). Under a non-linear projection it is a direction and a distance.
 vec4 on_screen(vec3 point) {
-    if (BENT) return vec4(point / max(length(point), 1e-30), length(point));
+    if (NONLINEAR) return vec4(point / max(length(point), 1e-30), length(point));
     if (PARALLEL) return vec4(point.xy, 1, point.z);
     float s = max(abs(point.z), near);
     return vec4(point.xy / s, point.z >= near ? 1.0 : point.z / s, s);
 }
 
-float nearness_of(vec4 vertex) {
+float inverse_depth_of(vec4 vertex) {
     return PARALLEL ? -vertex.w : 1.0 / vertex.w;
 }
 

@@ -20,6 +20,6 @@ void main() {
     uint groups = RUNS_PER_STRIP > 0 ? groups_with_lists(strip) : marks[kind * end_item + strip];
     if (groups == 0u) return;
     uint place = atomicAdd(busy.count, 1u);
-    imageStore(new_busy_strips, heap_xy(int(place)), uvec4(uint(strip) << 8 | groups));
+    imageStore(new_busy_strips, element_xy(int(place)), uvec4(uint(strip) << 8 | groups));
     if (groups_for(place + 1u) > groups_for(place)) atomicMax(busy.groups[0], groups_for(place + 1u));
 }

@@ -34,9 +34,10 @@ mat2 inverse_2x2(mat2 m) {
 }
 #endif
 
-// How a heap or an image that a stage only reads is declared, and read. llvmpipe runs `imageLoad` fastest. A GPU need
-// offer only eight images and storage blocks together, and samplers do not count. Neither way filters anything.
-#ifdef FETCHES_HEAPS
+// How a texel buffer or an image that a stage only reads is declared, and read. llvmpipe runs `imageLoad` fastest. A
+// GPU need offer only eight images and storage blocks together, and samplers do not count. Neither way filters
+// anything.
+#ifdef FETCHES_TEXELS
 #define READ_FLOATS(format) uniform sampler2D
 #define READ_WORDS(format) uniform usampler2D
 #define fetch(image, xy) texelFetch(image, xy, 0)

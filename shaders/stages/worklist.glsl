@@ -9,7 +9,7 @@ layout(r32ui) writeonly uniform uimage2D new_busy_strips;
 
 // The marks of the strip at a place in the list, and its first pixel. Beyond the list's end there are no marks.
 int listed_strip(int place, out ivec2 start) {
-    int entry = place < int(busy.count) ? int(fetch(busy_strips, heap_xy(place)).x) : 0;
+    int entry = place < int(busy.count) ? int(fetch(busy_strips, element_xy(place)).x) : 0;
     start = strip_start(entry >> 8);
     return entry & 0xFF;
 }
@@ -23,7 +23,7 @@ int listed_pixels(int item, out ivec2 first) {
 }
 
 // For a stage whose items each take `count` pixels side by side: the first of those, and whether they are marked.
-bool listed_cell(int item, int count, out ivec2 first) {
+bool listed_packet(int item, int count, out ivec2 first) {
     int groups = listed_strip(item / (64 / count), first), within = item % (64 / count) * count;
     first.x += within;
     return (groups >> (within >> 3) & 1) != 0;

@@ -8,7 +8,7 @@ uniform sampler2D pixels;
 uniform int channels, start;
 
 vec4 decoded_texel(ivec2 xy) {
-    vec4 raw = texelFetch(pixels, heap_xy(xy.y * source_size.x + xy.x), 0);
+    vec4 raw = texelFetch(pixels, element_xy(xy.y * source_size.x + xy.x), 0);
     vec4 stored = channels == 1 ? vec4(raw.rrr, 1) : channels == 2 ? raw.rrrg : raw;
     return (IS_COLOR ? decoded(stored) : stored) * TEXEL_GAIN;
 }

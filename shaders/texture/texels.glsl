@@ -1,4 +1,4 @@
-// A scene's textures, with all their levels, as premultiplied linear half floats in one heap.
+// A scene's textures, with all their levels, as premultiplied linear half floats in one texel buffer.
 #include "filter/texture.glsl"
 #include "stages/texel_buffer.glsl"
 
@@ -19,7 +19,7 @@ int texel_at(Texture level, ivec2 xy) {
 }
 
 vec4 texel(Texture level, ivec2 xy) {
-    uvec2 words = fetch(texels, heap_xy(texel_at(level, xy))).xy;
+    uvec2 words = fetch(texels, element_xy(texel_at(level, xy))).xy;
     return uintBitsToFloat(uvec4(words.x << 13, words.x >> 3, words.y << 13, words.y >> 3) & HALF_BITS | TWO);
 }
 

@@ -1,4 +1,4 @@
-// For a warp by a free map, or between two lenses: finds each pixel's point in the source, and its slope.
+// For a warp by a free map, or between two lenses: finds each pixel's point in the source, and its Jacobian.
 // The table is kept for as long as the map is, so that a video's frames only have to be filtered.
 #include "lens/optics.glsl"
 #include "stages/dispatch.glsl"
@@ -29,7 +29,7 @@ bool is_smooth(vec2 before, vec2 step, vec2 next, vec2 after) {
 vec2 derivative(int at, int stride) {
     vec2 d[6];
     for (int i = 0; i < 6; i++)
-        d[i] = texelFetch(map, heap_xy(at + (i - 2) * stride), 0).xy - texelFetch(map, heap_xy(at + (i - 3) * stride), 0).xy;
+        d[i] = texelFetch(map, element_xy(at + (i - 2) * stride), 0).xy - texelFetch(map, element_xy(at + (i - 3) * stride), 0).xy;
     bool back = is_smooth(d[3], d[2], d[1], d[0]), forth = is_smooth(d[2], d[3], d[4], d[5]);
     if ((back || forth) && is_known(d[2] + d[3]) && agree(d[2], d[3])) return 0.5 * (d[2] + d[3]);
     return back && !(forth && length(d[3]) < length(d[2])) ? d[2] : forth ? d[3] : vec2(0);
@@ -37,7 +37,7 @@ vec2 derivative(int at, int stride) {
 
 Hit through_map(ivec2 pixel) {
     int width = tile.z + 2 * MAP_MARGIN, at = (pixel.y + MAP_MARGIN) * width + pixel.x + MAP_MARGIN;
-    vec2 point = texelFetch(map, heap_xy(at), 0).xy;
+    vec2 point = texelFetch(map, element_xy(at), 0).xy;
     return Hit(point, mat2(derivative(at, 1), derivative(at, width)), 0.0, is_known(point));
 }
 
@@ -49,10 +49,10 @@ Hit through_lenses(ivec2 pixel) {
     float shrink = inversesqrt(dot(turn * d, turn * d));
     d = turn * d * shrink;
     Spot spot = pixel_of(SOURCE_LENS, source, d);
-    mat2 slope = spot.slope * turn * by_pixel * shrink;
+    mat2 jacobian = spot.jacobian * turn * by_pixel * shrink;
     if (source.period > 0.0)  // at a pole, a pixel spans each row just once
-        slope = mat2(1.0 / max((abs(slope[0].x) + abs(slope[1].x)) / source.period, 1.0), 0, 0, 1) * slope;
-    return Hit(spot.point, slope, 0.0, seen && sees(source, d) && is_known(spot.point));
+        jacobian = mat2(1.0 / max((abs(jacobian[0].x) + abs(jacobian[1].x)) / source.period, 1.0), 0, 0, 1) * jacobian;
+    return Hit(spot.point, jacobian, 0.0, seen && sees(source, d) && is_known(spot.point));
 }
 
 void main() {
@@ -60,7 +60,7 @@ void main() {
     if (index >= end_item) return;
     ivec2 pixel = ivec2(index % tile.z, index / tile.z);
     Hit hit = FREE_MAP ? through_map(pixel) : through_lenses(pixel);
-    vec4 slope = is_finite(vec4(hit.slope)) ? clamp(vec4(hit.slope), -6e4, 6e4) : vec4(0);  // to fit half floats
+    vec4 jacobian = is_finite(vec4(hit.jacobian)) ? clamp(vec4(hit.jacobian), -6e4, 6e4) : vec4(0);  // to fit half floats
     uvec2 point = hit.found ? floatBitsToUint(hit.uv) : uvec2(~0u);
-    imageStore(table, heap_xy(table_at + index), uvec4(point, packHalf2x16(slope.xy), packHalf2x16(slope.zw)));
+    imageStore(table, element_xy(table_at + index), uvec4(point, packHalf2x16(jacobian.xy), packHalf2x16(jacobian.zw)));
 }

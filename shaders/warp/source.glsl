@@ -3,7 +3,7 @@
 #include "texture/color.glsl"
 #include "stages/texel_buffer.glsl"
 
-// RGB and RGBA of 8 bits come as the bytes of two pixels to a cell. PACKED is their number of channels.
+// RGB and RGBA of 8 bits come as the bytes of two pixels to an element. PACKED is their number of channels.
 #if PACKED
 READ_WORDS(rg32ui) source;
 #else
@@ -43,16 +43,16 @@ int mip_at(Texture level, ivec2 xy) {
 
 vec4 texel(Texture level, ivec2 xy) {
     missed_mips = missed_mips || !MIPS && level.start != 0;
-    if (MIPS && level.start != 0) return fetch(source_mips, heap_xy(mip_at(level, xy)));
+    if (MIPS && level.start != 0) return fetch(source_mips, element_xy(mip_at(level, xy)));
     int index = xy.y * level.size.x + xy.x;
 #if PACKED
-    uvec2 pair = fetch(source, heap_xy(index >> 1)).xy;
+    uvec2 pair = fetch(source, element_xy(index >> 1)).xy;
     int word = int((index & 1) == 0 ? pair.x : PACKED == 4 ? pair.y : pair.x >> 24 | pair.y << 8);
     vec4 stored = vec4(ivec4(word, word >> 8, word >> 16, PACKED == 4 ? word >> 24 : 255) & 255) * (1.0 / 255.0);
 #else
-    vec4 stored = texelFetch(source, heap_xy(index), 0);
+    vec4 stored = texelFetch(source, element_xy(index), 0);
 #endif
-    if (SPLIT) stored.g = texelFetch(second_channel, heap_xy(index), 0).r;
+    if (SPLIT) stored.g = texelFetch(second_channel, element_xy(index), 0).r;
     return from_stored(stored);
 }
 

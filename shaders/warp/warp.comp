@@ -26,12 +26,12 @@ uniform vec4 fill;
 layout(std430) buffer Wishes { uint mips_wanted; };
 
 int grid_int(int address) {
-    return int(fetch(grid, heap_xy(address)).x);
+    return int(fetch(grid, element_xy(address)).x);
 }
 
 mat4x2 grid_corners(int address) {
-    vec4 top = uintBitsToFloat(fetch(grid, heap_xy(address)));
-    vec4 bottom = uintBitsToFloat(fetch(grid, heap_xy(address + 1)));
+    vec4 top = uintBitsToFloat(fetch(grid, element_xy(address)));
+    vec4 bottom = uintBitsToFloat(fetch(grid, element_xy(address + 1)));
     return mat4x2(top.xy, top.zw, bottom.xy, bottom.zw);
 }
 
@@ -66,9 +66,9 @@ bool on_edge = false;
 // The share of the pixel that lies in the box from (0, 0) to `extent`. Without blending, its centre decides.
 float coverage(Hit hit, vec2 extent) {
     if (!BLENDS) return float(all(greaterThanEqual(hit.uv, vec2(0))) && all(lessThan(hit.uv, extent)));
-    vec2 inset = min(hit.uv, extent - hit.uv), reach = reach_of(hit.slope);
+    vec2 inset = min(hit.uv, extent - hit.uv), reach = reach_of(hit.jacobian);
     bool within = all(greaterThanEqual(inset, reach));
-    if (EDGES && !within) return rounded(share_inside(hit.slope, -hit.uv, extent - hit.uv));
+    if (EDGES && !within) return rounded(share_inside(hit.jacobian, -hit.uv, extent - hit.uv));
     on_edge = on_edge || !within && all(greaterThan(inset, -reach));
     return float(within);
 }
@@ -77,21 +77,21 @@ float coverage(Hit hit, vec2 extent) {
 // makes the homography's linear form cut the pixel along those very lines.
 float coverage(mat3 rows, vec2 p, vec2 extent) {
     Hit hit = projective(Projective(rows[0], rows[1], rows[2], 1.0), vec3(p, 1));
-    hit.slope += outerProduct(hit.uv - step(0.5 * extent, hit.uv) * extent, rows[2].xy) * hit.z;
+    hit.jacobian += outerProduct(hit.uv - step(0.5 * extent, hit.uv) * extent, rows[2].xy) * hit.z;
     return coverage(hit, extent);
 }
 
 Hit from_table(ivec2 pixel) {
-    uvec4 cell = fetch(grid, heap_xy(table_at + pixel.y * tile.z + pixel.x));
+    uvec4 cell = fetch(grid, element_xy(table_at + pixel.y * tile.z + pixel.x));
     bool found = cell.x != ~0u;
     return Hit(found ? uintBitsToFloat(cell.xy) : vec2(0), mat2(unpackHalf2x16(cell.z), unpackHalf2x16(cell.w)), 0.0, found);
 }
 
 // The footprint that decides coverage. It needs some area, which a free map's may lack.
 Hit with_area(Hit hit) {
-    vec2 box = max(2.0 * reach_of(hit.slope), 1e-3);
-    if (abs(determinant(hit.slope)) < 1e-6) hit.slope = mat2(box.x, 0, 0, box.y);
-    if (FADES_OVER_A_TEXEL) hit.slope = mat2(1);
+    vec2 box = max(2.0 * reach_of(hit.jacobian), 1e-3);
+    if (abs(determinant(hit.jacobian)) < 1e-6) hit.jacobian = mat2(box.x, 0, 0, box.y);
+    if (FADES_OVER_A_TEXEL) hit.jacobian = mat2(1);
     return hit;
 }
 
@@ -115,8 +115,8 @@ Hit locate(vec2 p, out float covered) {
         Patch from = patch_of(grid_corners(address + 2));
         // Beside a corner that has gone flat, a pixel can be partly covered although its centre has no root.
         bool rooted = outside(own.uv) < FAR_OUTSIDE;
-        mat2 slope = own.found ? bounded(patch_slope(from, own.uv) * own.slope) : mat2(0);
-        hit = Hit(patch_point(from, rooted ? own.uv : vec2(0.5)), slope, 0.0, cell >= 0 && (own.found || CUT_BY_QUAD));
+        mat2 jacobian = own.found ? bounded(patch_jacobian(from, own.uv) * own.jacobian) : mat2(0);
+        hit = Hit(patch_point(from, rooted ? own.uv : vec2(0.5)), jacobian, 0.0, cell >= 0 && (own.found || CUT_BY_QUAD));
         if (CUT_BY_SOURCE) by_source = coverage(hit, vec2(source_size));
         if (CUT_BY_QUAD) by_quad = BLENDS ? rounded(abs(area)) : float(abs(area) >= 0.5);
         on_edge = on_edge || by_quad > 0.0 && by_quad < 1.0;
@@ -132,7 +132,7 @@ vec4 warped(ivec2 pixel) {
     vec4 beneath = ONTO ? texelFetch(onto, pixel, 0) : fill;
     if (covered == 0.0) return beneath;
 
-    vec4 value = filter_with(0, source_texture(), hit.uv, hit.slope);
+    vec4 value = filter_with(0, source_texture(), hit.uv, hit.jacobian);
     if (!EDGES && !ONTO) return to_stored(value);
     // The source takes the place of the fill, but lets an image show through where it is clear.
     float hidden = ONTO ? covered * clamp(alpha_of(value), 0.0, 1.0) : covered;

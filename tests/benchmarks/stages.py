@@ -12,7 +12,7 @@ from .measure import table
 from .scenes import material
 from .subjects import orbit, photo, torus
 
-STAGES = ("transform", "setup", "cover", "resolve", "settle", "compact", "shade")
+STAGES = ("transform", "setup", "cover", "depth_test", "tie_break", "compact", "shade")
 
 
 @contextlib.contextmanager

@@ -18,7 +18,7 @@ from texelcast.gpu import tuning
 from texelcast.gpu.device import Kernel
 from texelcast.gpu.drivers.interface import Adapter
 from texelcast.gpu.drivers.thread import DeviceThread
-from texelcast.gpu.storage import Heap
+from texelcast.gpu.storage import TexelBuffer
 
 from ..helpers import DATA, flat, noise, python, rectangle, texelcast
 
@@ -95,16 +95,20 @@ def test_extreme_sizes_of_frame_and_texture(size):
 def test_a_steady_frame_uploads_only_matrices_and_allocates_nothing(monkeypatch):
     mesh, material = tc.shapes.sphere(), tc.Material(noise(64, 64))
     scene = tc.Scene(tc.Node(mesh, material, translation=(x, 0, 0)) for x in range(10))
-    cells, write = [], Heap.write
-    monkeypatch.setattr(Heap, "write", lambda heap, start, rows: cells.append(len(rows)) or write(heap, start, rows))
+    elements, write = [], TexelBuffer.write
+    monkeypatch.setattr(
+        TexelBuffer,
+        "write",
+        lambda texel_buffer, start, rows: elements.append(len(rows)) or write(texel_buffer, start, rows),
+    )
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
         first = renderer.render(scene, size=(64, 64))
-        assert cells.count(len(mesh.triangles)) == 1
-        cells.clear()
+        assert elements.count(len(mesh.triangles)) == 1
+        elements.clear()
         engine.device.texture = engine.device.buffer = None
         scene.children[0].translation = (0, 3, 0)
         frames = list(renderer.render_views(scene, [first.camera] * 3, size=(64, 64)))
-    assert cells == [60] * 3 and (frames[0].color != first.color).any()
+    assert elements == [60] * 3 and (frames[0].color != first.color).any()
 
 
 def test_data_is_never_stale():
@@ -197,7 +201,7 @@ def test_a_failed_allocation_is_an_error_and_the_device_recovers():
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
         with pytest.raises(tc.TexelcastError, match="while allocating"):
             engine.device.call(lambda: engine.device.texture((1 << 20, 1 << 20), 4, np.float32))
-        engine.device.heap_bytes = 1 << 20
+        engine.device.texel_buffer_bytes = 1 << 20
         with pytest.raises(tc.TexelcastError, match="in one piece"):
             renderer.render(tc.Node(tc.shapes.grid(1, 1, 300, 300)))
         with pytest.warns(tc.TexelcastWarning, match="lower size"):

@@ -90,7 +90,7 @@ def test_a_stack_of_coplanar_quads_is_drawn_twice_at_most_and_settle_declares_it
     costs, verdicts, run, sufficed = [], [], Kernel.run, Lists.sufficed
 
     def recorded(kernel, *items, **inputs):
-        costs.extend([inputs.get("cost")] * (kernel.stage == "settle"))
+        costs.extend([inputs.get("cost")] * (kernel.stage == "tie_break"))
         run(kernel, *items, **inputs)
 
     monkeypatch.setattr(Kernel, "run", recorded)

@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 import texelcast as tc
 from texelcast.gpu.device import Kernel
 from texelcast.gpu.drivers.opengl import GlProgram
-from texelcast.gpu.render.visibility import depth_test as resolve
+from texelcast.gpu.render.visibility import depth_test as depth_test
 from texelcast.gpu.render.visibility import layers as visibility
 from texelcast.gpu.render.visibility import lists
 
@@ -63,7 +63,7 @@ def test_a_frame_that_runs_out_of_room_is_drawn_again_with_its_shadows(monkeypat
 
 def test_a_batch_that_makes_too_long_a_list_is_split(monkeypatch):
     expected = tc.render(thicket(), CAMERA, SIZE, OUTPUTS)
-    monkeypatch.setattr(resolve, "MOST_TURNS", 70)
+    monkeypatch.setattr(depth_test, "MOST_TURNS", 70)
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
         assert_same(renderer.render(thicket(), CAMERA, SIZE, OUTPUTS), expected)
         assert engine._lists._crowded

@@ -91,7 +91,7 @@ def test_the_stand_in_shows_what_naga_does_to_loops_that_were_not_rewritten(meta
 )
 def test_what_would_go_wrong_on_a_mac_is_refused(translator, declaration, use, complaint):
     with pytest.raises(AssertionError, match=complaint):
-        translator.check_variant(f"{declaration}\n{COUNTING % use}", {"HEAP_WIDTH": 8192})
+        translator.check_variant(f"{declaration}\n{COUNTING % use}", {"TEXEL_BUFFER_WIDTH": 8192})
 
 
 def test_marked_loops_are_still_unrolled(translator, metal):

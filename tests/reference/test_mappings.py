@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from texelcast.reference.mapping.bilinear import bilinear, outside, patch_of, patch_point, patch_slope
+from texelcast.reference.mapping.bilinear import bilinear, outside, patch_jacobian, patch_of, patch_point
 from texelcast.reference.mapping.frame import frame_at, frame_through
 from texelcast.reference.mapping.parallel import parallel
 from texelcast.reference.mapping.plane import plane
@@ -15,7 +15,7 @@ FRAME = frame_at(*np.array([(-1, 1, 4), (0.6, 0, 0.8), (0, -1, 0), (0.8, 0, -0.6
 OWN_UV = np.array([(0, 0), (1, 0), (0, 1.0)])
 
 
-def numeric_slope(mapping, points, step=1e-4):
+def numeric_jacobian(mapping, points, step=1e-4):
     moves = np.eye(points.shape[1])[:2] * step
     return np.stack([(mapping(points + move).uv - mapping(points - move).uv) / (2 * step) for move in moves], axis=-1)
 
@@ -41,7 +41,7 @@ def test_worked_bilinear():
 
 
 @pytest.mark.parametrize("name", ["projective", "plane", "parallel"])
-def test_round_trip_and_slope_of_triangles(random, name):
+def test_round_trip_and_jacobian_of_triangles(random, name):
     A, B, C, uv, points = cases.triangles(random)
     face, frame = projective_face(A, B, C), frame_through(A, B, C, *OWN_UV)
     mapping, pixels = {
@@ -53,16 +53,16 @@ def test_round_trip_and_slope_of_triangles(random, name):
     assert hit.found.all()
     assert_allclose(hit.uv, uv, atol=1e-10)
     assert_allclose(hit.z, points[:, 2])
-    assert_allclose(hit.slope, numeric_slope(mapping, pixels), rtol=1e-5, atol=1e-8)
+    assert_allclose(hit.jacobian, numeric_jacobian(mapping, pixels), rtol=1e-5, atol=1e-8)
 
 
 @pytest.mark.parametrize("kind", cases.QUAD_KINDS)
-def test_round_trip_and_slope_of_quads(random, kind):
+def test_round_trip_and_jacobian_of_quads(random, kind):
     corners, uv, points = cases.quads(random, kind)
     hit = bilinear(patch_of(corners), points)
     assert hit.found.all()
     assert_allclose(hit.uv, uv, atol=1e-12)
-    assert_allclose(hit.slope, numeric_slope(lambda p: bilinear(patch_of(corners), p), points), atol=1e-9)
+    assert_allclose(hit.jacobian, numeric_jacobian(lambda p: bilinear(patch_of(corners), p), points), atol=1e-9)
 
 
 def test_edge_on_and_behind_are_misses():
@@ -80,5 +80,5 @@ def test_a_fold_shows_the_layer_that_winds_with_the_quad(random):
     hit = bilinear(dart, points)
     assert (outside(hit.uv) < 1e-9).all()
     assert_allclose(patch_point(dart, hit.uv), points, atol=1e-8)
-    assert (np.linalg.det(patch_slope(dart, hit.uv)) > 0).all()
+    assert (np.linalg.det(patch_jacobian(dart, hit.uv)) > 0).all()
     assert not bilinear(dart, np.array([90, 90.0])).found

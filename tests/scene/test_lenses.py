@@ -47,7 +47,7 @@ def test_worked_directions():
 
 
 @pytest.mark.parametrize("name", LENSES)
-def test_rays_lead_back_to_their_pixels_and_slopes_are_derivatives(name):
+def test_rays_lead_back_to_their_pixels_and_jacobians_are_derivatives(name):
     camera = LENSES[name].replace(view=EXTRINSICS)
     rays = camera.rays()
     seen = ~np.isnan(rays[..., 0])
@@ -55,7 +55,7 @@ def test_rays_lead_back_to_their_pixels_and_slopes_are_derivatives(name):
     assert_allclose(camera.project(camera.position + rays[seen])[:, :2], np.argwhere(seen)[:, ::-1] + 0.5, atol=1e-3)
     optics, pixel = optics_of(camera, None), np.array([[70.3, 41.2]])
     steps = [optics.rays_through(pixel + step).direction[0] for step in 1e-4 * np.array([(0, 0), (1, 0), (0, 1)])]
-    assert_allclose(optics.rays_through(pixel).slope[0].T, (steps[1:] - steps[0]) / 1e-4, atol=1e-7)
+    assert_allclose(optics.rays_through(pixel).jacobian[0].T, (steps[1:] - steps[0]) / 1e-4, atol=1e-7)
 
 
 def test_a_point_beyond_the_fold_has_no_pixel():

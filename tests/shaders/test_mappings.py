@@ -10,7 +10,7 @@ from texelcast.reference.mapping.projective import projective, projective_face
 
 from ..reference import cases
 
-REPORT = "first = vec4(hit.uv, hit.z, hit.found); second = vec4(hit.slope[0], hit.slope[1]);"
+REPORT = "first = vec4(hit.uv, hit.z, hit.found); second = vec4(hit.jacobian[0], hit.jacobian[1]);"
 CORNERS = "vec3 A = next3(); vec3 B = next3(); vec3 C = next3(); vec3 r = next3();"
 FRAME = "frame_through(A, B, C, vec2(0.5, 1), vec2(2, 0), vec2(-1, 3))"
 TEXTURE_CORNERS = np.array([(0.5, 1), (2, 0), (-1, 3)])
@@ -26,8 +26,8 @@ def assert_same_hits(got, twin, tolerance):
     got, found = got[twin.found], twin.found
     assert_allclose(got[:, :2], twin.uv[found], atol=tolerance)
     assert_allclose(got[:, 2], twin.z[found], rtol=1e-5)
-    slope = twin.slope[found].swapaxes(1, 2).reshape(-1, 4)
-    assert (np.abs(got[:, 4:] - slope) <= 1e-4 * np.abs(slope).max(axis=1, keepdims=True)).all()
+    jacobian = twin.jacobian[found].swapaxes(1, 2).reshape(-1, 4)
+    assert (np.abs(got[:, 4:] - jacobian) <= 1e-4 * np.abs(jacobian).max(axis=1, keepdims=True)).all()
 
 
 @pytest.mark.parametrize("name", ["projective", "plane", "parallel"])

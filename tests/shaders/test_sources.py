@@ -73,7 +73,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
             driver = engine.device.driver
             driver.adapter, driver.switches = (
                 driver.adapter._replace(is_software=steps == 8),
-                driver.switches | {"FETCHES_HEAPS": steps == 1},
+                driver.switches | {"FETCHES_TEXELS": steps == 1},
             )
             for scene in (busy_scene(), tc.Node(tc.shapes.cube()), tc.Node(tc.Mesh.from_points(np.eye(3)))):
                 camera = tc.Camera.fit(scene, projection=projection)

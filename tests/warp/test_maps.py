@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import texelcast as tc
 from texelcast import progress
-from texelcast.gpu.storage import Heap
+from texelcast.gpu.storage import TexelBuffer
 from texelcast.gpu.warp import locate
 from texelcast.gpu.warp import warp as warp_stage
 
@@ -82,8 +82,8 @@ def test_both_backends_agree(name, wrap):
 
 def test_a_kept_map_is_uploaded_once_and_tiles_make_no_difference(monkeypatch):
     image, geometry = noise(500, 500), tc.WarpMap.remap((500, 500), *maps(SMOOTH["waves"]))
-    whole, uploads, kept = geometry.apply(image), [], Heap.kept
-    monkeypatch.setattr(Heap, "kept", lambda *arguments: uploads.append(arguments[1]) or kept(*arguments))
+    whole, uploads, kept = geometry.apply(image), [], TexelBuffer.kept
+    monkeypatch.setattr(TexelBuffer, "kept", lambda *arguments: uploads.append(arguments[1]) or kept(*arguments))
     assert_array_equal(geometry.apply(image), whole)
     assert uploads == ["warp source"]
     monkeypatch.setattr(warp_stage, "TILE_SIDE", 64)

@@ -255,7 +255,7 @@ def test_any_channels_views_and_pillow_images(backend, monkeypatch):
 def test_colour_and_alpha_too_large_for_one_texture_go_in_two():
     image = noise(300, 300, 2, np.float32)
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
-        engine.device.heap_bytes = 600_000
+        engine.device.texel_buffer_bytes = 600_000
         for corners in (QUAD, box(3, 3)):
             assert_array_equal(tc.warp(image, corners, renderer=renderer), tc.warp(image, corners))
 

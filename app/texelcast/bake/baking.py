@@ -135,14 +135,14 @@ def bake(
 
         target = placed_now(unwrapped(placed, size)) if unwrap else placed
         canvas = Canvas(root, target, size, is_robust, backend, renderer)
-        viewing, count = Viewing(placed, canvas.sites.origin), len(source.cameras)
+        viewing, count = Viewing(placed, canvas.samples.origin), len(source.cameras)
         with engine_of(renderer, backend) as engine:
             if is_robust:
                 draw = functools.partial(render, backend=backend, renderer=renderer)
                 fields, saw = RobustBake(engine, draw, canvas, viewing, source, spool).run(prepared, refine)
             else:
                 views = steps(map(viewing.view, prepared), count, f"blending {count:,} photos")
-                sums, saw = engine.gather(canvas.sites, views)
+                sums, saw = engine.gather(canvas.samples, views)
                 fields = {"cameras": tuple(source.cameras), "gains": np.ones((count, 3)), "misfits": np.zeros(count)}
                 fields |= canvas.painted(*resolved(sums, source), source)
         _warn_of_blind(source, saw)

@@ -15,17 +15,17 @@ from ..values.choices import Backend
 from .pages import pages_of
 from .painting import fill_unseen, in_place_of, painted, squeezed, texture_of, vertex_colors
 from .photos import Photos
-from .surface_samples import Page, faces_in, joined, middle_of, share_seen, texel_sites, vertex_sites
+from .surface_samples import Page, faces_in, joined, middle_of, share_seen, texel_samples, vertex_samples
 from .unfolding import Atlas
 
 
 class Canvas:
-    """`is_solved` says that the textures will be solved for, so they need sites along seams, and no sharpening.
+    """`is_solved` says that the textures will be solved for, so they need samples along seams, and no sharpening.
 
     Attributes:
         pages: the textures by their names. There are none if the vertices are painted.
-        sites: those of all pages, one after another.
-        parts: for each page, which of the sites are its own.
+        samples: those of all pages, one after another.
+        parts: for each page, which of the samples are its own.
     """
 
     def __init__(
@@ -34,8 +34,8 @@ class Canvas:
         self._root, self._placed, self._is_solved = root, placed, is_solved
         self._draw = functools.partial(Atlas.draw, backend=backend, renderer=renderer)
         self.pages = self._pages(size) if any(mesh.uv is not None for mesh in placed.meshes) else {}
-        self.sites = joined([page.sites for page in self.pages.values()]) if self.pages else vertex_sites(placed)
-        ends = np.cumsum([0, *(len(page.sites.places) for page in self.pages.values())])
+        self.samples = joined([page.samples for page in self.pages.values()]) if self.pages else vertex_samples(placed)
+        ends = np.cumsum([0, *(len(page.samples.places) for page in self.pages.values())])
         self.parts = dict(zip(self.pages, itertools.starmap(slice, itertools.pairwise(ends)), strict=True))
 
     def _pages(self, size: Size) -> dict[str, Page]:
@@ -47,17 +47,17 @@ class Canvas:
                 "the texture coordinates cover no texel; bake(..., unwrap=True) or --unwrap makes new ones"
             )
         if not atlas.lacking(covered) or len(parts := pages_of(self._placed)) == 1:
-            return {"": texel_sites(atlas, frame, origin, self._is_solved)}
+            return {"": texel_samples(atlas, frame, origin, self._is_solved)}
         atlases = {name: Atlas.of(part, size) for name, part in parts.items()}
         return {
-            name: texel_sites(each, faces_in(each, self._draw), origin, self._is_solved)
+            name: texel_samples(each, faces_in(each, self._draw), origin, self._is_solved)
             for name, each in atlases.items()
         }
 
     def painted(self, values: Array, seen: Array, photos: Photos) -> dict[str, Any]:
-        """The fields of a `Baked`, from each site's value."""
+        """The fields of a `Baked`, from each sample's value."""
         is_picture = photos.content == "color"
-        fields: dict[str, Any] = {"share": share_seen(self.sites, seen), "content": photos.content}
+        fields: dict[str, Any] = {"share": share_seen(self.samples, seen), "content": photos.content}
         if not self.pages:
             colors = vertex_colors(values, seen, photos, self._placed)
             model = in_place_of(self._root, painted(self._placed, colors=colors if is_picture else None))

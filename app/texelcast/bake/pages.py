@@ -29,8 +29,8 @@ def pages_of(placed: Placement) -> dict[str, Placement]:
             piece = Node(mesh, node.material, matrix=placed.matrices[index], name=node.name)
             pieces.setdefault((node.material, tile), []).append(piece)
     if bare := [key for key, nodes in pieces.items() if not any(_has_faces(node) for node in nodes)]:
-        strokes = [node for key in bare for node in pieces.pop(key)]
-        next(iter(pieces.values())).extend(strokes)
+        lines_and_points = [node for key in bare for node in pieces.pop(key)]
+        next(iter(pieces.values())).extend(lines_and_points)
     has_tiles, has_materials = (len({key[place] for key in pieces}) > 1 for place in (1, 0))
     return {
         ".".join([names[material]] * has_materials + [tile] * has_tiles): placed_now(Node(children=nodes))
@@ -53,7 +53,11 @@ def _by_tile(mesh: Mesh) -> Iterator[tuple[str, Mesh]]:
         yield _udim(0, 0), mesh
         return
     for number, tile in enumerate(distinct):
-        part = mesh if len(distinct) == 1 else _part(mesh, np.flatnonzero(which == number), keeps_strokes=number == 0)
+        part = (
+            mesh
+            if len(distinct) == 1
+            else _part(mesh, np.flatnonzero(which == number), keeps_lines_and_points=number == 0)
+        )
         yield _udim(int(tile.real), int(tile.imag)), part.replace(uv=np.asarray(part.uv) - (tile.real, tile.imag))
 
 
@@ -62,10 +66,10 @@ def _udim(column: int, row: int) -> str:
     return str(1001 + column - 10 * row) if 0 <= column < 10 and row <= 0 else f"u{column}v{row}"
 
 
-def _part(mesh: Mesh, triangles: Array, keeps_strokes: bool) -> Mesh:
+def _part(mesh: Mesh, triangles: Array, keeps_lines_and_points: bool) -> Mesh:
     faces = geometry_of(mesh).topology.face_of_triangle
     colors = None if mesh.face_colors is None else mesh.face_colors[triangles if faces is None else faces[triangles]]
-    if keeps_strokes and (len(mesh.lines) or len(mesh.points)):
+    if keeps_lines_and_points and (len(mesh.lines) or len(mesh.points)):
         return mesh.replace(faces=mesh.triangles[triangles], face_colors=colors)
     rows, corners = np.unique(mesh.triangles[triangles], return_inverse=True)
     arrays = {name: each[rows] for name in (*PER_VERTEX, "source_vertex") if (each := getattr(mesh, name)) is not None}

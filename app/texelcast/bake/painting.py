@@ -19,7 +19,7 @@ from .unfolding import Atlas, Drawing
 
 
 def resolved(sums: list[Array], photos: Photos) -> tuple[Array, Array]:
-    """Each site's value (n, channels), and whether it has one."""
+    """Each sample's value (n, channels), and whether it has one."""
     if photos.content == "labels":
         labels, votes = np.hsplit(sums[0], 2)
         return photos.labels(np.take_along_axis(labels, votes.argmax(axis=1)[:, None], 1)[:, 0]), votes.max(axis=1) > 0

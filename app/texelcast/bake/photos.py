@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import ArgumentError, warn
 from ..files.images.masks import weights_of
-from ..files.images.metadata import Form
+from ..files.images.metadata import ImageMetadata
 from ..files.images.reader import decode_image, warn_of_pages
 from ..files.reading import about, as_path, read_bytes
 from ..scene.camera import Camera
@@ -32,7 +32,7 @@ _NONE = object()
 class Photo(NamedTuple):
     name: str
     pixels: Array  # (height, width, channels)
-    form: Form
+    metadata: ImageMetadata
 
 
 class Prepared(NamedTuple):
@@ -146,17 +146,17 @@ class Photos:
     def _opened(self, given: Any, name: str, camera: Camera) -> Photo:
         if isinstance(given, str | os.PathLike):
             with about(name := str(given)):
-                pixels, form = decode_image(read_bytes(as_path(given)), calibrated=camera.size)
-            warn_of_pages(name, form)
+                pixels, metadata = decode_image(read_bytes(as_path(given)), calibrated=camera.size)
+            warn_of_pages(name, metadata)
         else:
-            pixels, form = image_array(name, given), Form()
+            pixels, metadata = image_array(name, given), ImageMetadata()
         if not has_shape(size := size_of(pixels), camera.size):
             raise ArgumentError(f"{name} has the size {size}, but its camera is for {camera.size}")
         if camera.size not in (None, size):
             self._warn_once(
                 "size", f"{name} has the size {size}, and its camera {camera.size}; it is taken to be resized"
             )
-        return Photo(name, with_channels(pixels), form)
+        return Photo(name, with_channels(pixels), metadata)
 
     def _values(self, photo: Photo, is_first: bool) -> tuple[Array, Array | None]:
         """Its values, and its alpha if that is a mask."""
@@ -166,7 +166,7 @@ class Photos:
         said = self._said or self._guessed(photo, values)
         content = "color" if said == "light" else said
         if content == "color":
-            values = self._as_srgb(photo, values, is_light=said == "light" or photo.form.linear)
+            values = self._as_srgb(photo, values, is_light=said == "light" or photo.metadata.linear)
         if is_first:
             self.content, self.first = content, values[:0, :0].copy()
         if content != self.content or (content != "color" and values.shape[2] != self.first.shape[2]):
@@ -176,7 +176,7 @@ class Photos:
     def _has_mask(self, photo: Photo) -> bool:
         if self._alpha is None:
             is_picture = self._said in ("color", "light") or (self._said != "data" and photo.pixels.dtype in _PICTURES)
-            return is_picture and has_alpha(photo.pixels) and photo.form.alpha
+            return is_picture and has_alpha(photo.pixels) and photo.metadata.alpha
         if self._alpha and photo.pixels.shape[2] == 1:
             self._warn_once("alpha", f"{photo.name} has only one channel, so none is taken for a mask")
         return self._alpha and photo.pixels.shape[2] > 1
@@ -188,7 +188,9 @@ class Photos:
         if values.dtype in _PICTURES:
             return "color" if values.shape[2] in (1, 3) and photo.pixels.shape[2] <= 4 else "data"
         is_like_a_picture = (
-            is_float and values.shape[2] in (3, 4) and (photo.form.linear or not ((values < 0) | (values > 1)).any())
+            is_float
+            and values.shape[2] in (3, 4)
+            and (photo.metadata.linear or not ((values < 0) | (values > 1)).any())
         )
         if is_like_a_picture and not self.first.shape[2]:
             self._warn_once("floats", f"{photo.name} holds floats, which are taken for data, so {NO_COLORS}")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..plan.bake import Sites
+from ..plan.bake import SurfaceSamples
 from ..plan.normals import face_normals
 from ..render.frame import Frame
 from ..scene import transform
@@ -34,24 +34,24 @@ class Page(NamedTuple):
     """One texture of a bake."""
 
     atlas: Atlas
-    sites: Sites
-    covered: Array  # (height, width) bool: the texels that the sites stand for, in their order
+    samples: SurfaceSamples
+    covered: Array  # (height, width) bool: the texels that the samples stand for, in their order
     inside: Array  # those of them whose centres lie on a face
-    offsets: Array  # (rim sites, 2): of those that are off their texels' centres, in texels
-    rim: Array  # which sites those are
+    offsets: Array  # (rim samples, 2): of those that are off their texels' centres, in texels
+    rim: Array  # which samples those are
 
     @property
     def joins(self) -> tuple[bool, bool]:
         """Whether the texture's left and right edges meet on the surface, as on a torus; and its top and bottom."""
-        counts, sites = self.covered.sum(axis=1), self.sites
+        counts, samples = self.covered.sum(axis=1), self.samples
         ends, both = np.cumsum(counts), self.covered[:, 0] & self.covered[:, -1]
         top, bottom = np.cumsum(self.covered[0]) - 1, np.cumsum(self.covered[-1]) - 1 + ends[-1] - counts[-1]
         columns = self.covered[0] & self.covered[-1]
         pairs = ((ends - counts)[both], ends[both] - 1), (top[columns], bottom[columns])
         joins = []
         for axis, (first, last) in enumerate(pairs):
-            gaps = np.linalg.norm(sites.places[first] - sites.places[last], axis=1)
-            meet = gaps < 3 * np.linalg.norm(sites.steps[sites.patches[first], axis], axis=1)
+            gaps = np.linalg.norm(samples.places[first] - samples.places[last], axis=1)
+            meet = gaps < 3 * np.linalg.norm(samples.steps[samples.patches[first], axis], axis=1)
             edges = self.covered.take([0, -1], axis=1 - axis).any(axis=1 - axis)
             joins.append(bool(self.covered.shape[1 - axis] > 4 and meet.sum() > 0.9 * edges.sum()))
         return joins[0], joins[1]
@@ -66,8 +66,8 @@ def faces_in(atlas: Atlas, draw: Drawing) -> Frame:
     return draw(atlas, ["triangle_id", "barycentrics", *(("object_id",) if len(atlas.meshes) > 1 else ())])
 
 
-def texel_sites(atlas: Atlas, frame: Frame, origin: Array, along_seams: bool) -> Page:
-    """A site at the centre of each texel that a face covers. `along_seams` adds those of `rim_samples`."""
+def texel_samples(atlas: Atlas, frame: Frame, origin: Array, along_seams: bool) -> Page:
+    """A sample at the centre of each texel that a face covers. `along_seams` adds those of `rim_samples`."""
     (vertices, triangles, mirrors), covered = surface_of(atlas.placed), frame.triangle_id >= 0
     atlas.check(int(np.count_nonzero(covered)))
     texels = np.concatenate(atlas.texels)
@@ -94,10 +94,10 @@ def texel_sites(atlas: Atlas, frame: Frame, origin: Array, along_seams: bool) ->
     narrowed, which = np.unique(patches[rim], return_inverse=True)
     patches[rim] = len(steps) + which
     steps, fronts = np.concatenate([steps, RIM_WIDTH * steps[narrowed]]), np.concatenate([fronts, fronts[narrowed]])
-    return Page(atlas, Sites(origin, places, patches, steps, fronts), covered, inside, offsets, rim)
+    return Page(atlas, SurfaceSamples(origin, places, patches, steps, fronts), covered, inside, offsets, rim)
 
 
-def joined(parts: Sequence[Sites]) -> Sites:
+def joined(parts: Sequence[SurfaceSamples]) -> SurfaceSamples:
     if len(parts) == 1:
         return parts[0]
     firsts = np.cumsum([0, *(len(each.steps) for each in parts)], dtype=np.int32)
@@ -105,10 +105,10 @@ def joined(parts: Sequence[Sites]) -> Sites:
     places, steps, fronts = (
         np.concatenate([getattr(each, name) for each in parts]) for name in ("places", "steps", "fronts")
     )
-    return Sites(parts[0].origin, places, patches, steps, fronts)
+    return SurfaceSamples(parts[0].origin, places, patches, steps, fronts)
 
 
-def vertex_sites(placed: Placement) -> Sites:
+def vertex_samples(placed: Placement) -> SurfaceSamples:
     """Each vertex stands for a square of its share of the surface."""
     vertices, triangles, mirrors = surface_of(placed)
     origin, normals = (
@@ -118,7 +118,7 @@ def vertex_sites(placed: Placement) -> Sites:
     around = np.column_stack([np.bincount(triangles.ravel(), each.repeat(3), len(vertices)) for each in normals.T])
     side = 0.5 * np.sqrt(np.linalg.norm(around, axis=1) / 6)[:, None, None]  # half, since colours blend between them
     steps = squares_around(around) * side
-    return Sites(
+    return SurfaceSamples(
         origin, (vertices - origin).astype(np.float32), np.arange(len(vertices)), steps, np.ones(len(vertices))
     )
 
@@ -139,8 +139,8 @@ def scattered(areas: Array, count: int) -> tuple[Array, Array]:
     return faces, np.column_stack([1 - outwards, outwards * sideways, outwards * (1 - sideways)])
 
 
-def share_seen(sites: Sites, seen: Array) -> float:
+def share_seen(samples: SurfaceSamples, seen: Array) -> float:
     """Of the surface's area."""
-    areas = np.linalg.norm(np.cross(*sites.steps.swapaxes(0, 1)), axis=1)
-    shown, whole = (areas @ np.bincount(sites.patches, each, len(areas)) for each in (seen, None))
+    areas = np.linalg.norm(np.cross(*samples.steps.swapaxes(0, 1)), axis=1)
+    shown, whole = (areas @ np.bincount(samples.patches, each, len(areas)) for each in (seen, None))
     return float(shown / whole) if whole else 0

@@ -4,7 +4,7 @@ from ..plan.bake import View
 from ..plan.render.draw_list import DrawList, objects_of
 from ..plan.render.draws import Style
 from ..plan.render.flags import Flag
-from ..plan.render.passes import Poses, RenderPass
+from ..plan.render.passes import RenderPass, Transforms
 from ..scene.lens.projecting import optics_of, to_ray_space
 from ..scene.placement import Placement
 from ..values.arrays import Array
@@ -16,7 +16,7 @@ LARGEST_MAP = 2048
 
 
 class Viewing:
-    """Makes views of one model, for sites whose places count from `origin`."""
+    """Makes views of one model, for samples whose places count from `origin`."""
 
     def __init__(self, placed: Placement, origin: Array) -> None:
         self.placed, self.origin = placed, origin
@@ -24,14 +24,14 @@ class Viewing:
 
     @property
     def has_holes(self) -> bool:
-        return Flag.HOLES in self._draws.flags
+        return Flag.ALPHA_TEST in self._draws.flags
 
-    def view(self, photo: Prepared, advice: Array | None = None, predicted: Array | None = None) -> View:
+    def view(self, photo: Prepared, weight_map: Array | None = None, predicted: Array | None = None) -> View:
         own = size_of(photo.values)
         width, height = (max(round(side * min(LARGEST_MAP / max(own), 1)), 1) for side in own)
         sized, size = photo.camera if photo.camera.size else photo.camera.replace(size=own), (width, height)
         to_rays = to_ray_space(sized, size)[:3]
         to_rays[:, 3] += to_rays[:, :3] @ self.origin
-        render_pass = RenderPass(self._draws, Poses.of(self._draws, self.placed, sized, size), size, (), 1)
+        render_pass = RenderPass(self._draws, Transforms.of(self._draws, self.placed, sized, size), size, (), 1)
         focal = min(optics_of(sized, size).focal)
-        return View(render_pass, to_rays, focal, photo.values, photo.mask, photo.content, advice, predicted)
+        return View(render_pass, to_rays, focal, photo.values, photo.mask, photo.content, weight_map, predicted)

@@ -7,7 +7,7 @@ from ..plan.bake import LEAF, TraceJob
 from ..plan.render.draw_list import DrawList, objects_of
 from ..plan.render.draws import Style
 from ..plan.render.flags import Flag
-from ..plan.render.passes import Poses, RenderPass
+from ..plan.render.passes import RenderPass, Transforms
 from ..plan.render.shot import camera_of, frame_size
 from ..render.renderer import Renderer, engine_of
 from ..scene import transform
@@ -45,7 +45,7 @@ def visible(
 
     draws = DrawList(objects_of(placed), Style(False, for_data=True))
     if draws.face_draws and seen.any():
-        render_pass = RenderPass(draws, Poses.of(draws, placed, camera, size), size, (), 1)
+        render_pass = RenderPass(draws, Transforms.of(draws, placed, camera, size), size, (), 1)
         with engine_of(renderer, backend) as engine:
             seen[seen] = ~engine.trace(_job(render_pass, placed, camera, flat[seen], depth[seen]))
     return seen.reshape(given.shape[:-1])

@@ -11,8 +11,8 @@ from ..bake import Baked
 from ..bake import bake as bake_photos
 from ..errors import ArgumentError, printable, warn
 from ..files import save
-from ..files.images.metadata import Form
-from ..files.images.writer import FORMATS, format_for, write_in_form
+from ..files.images.metadata import ImageMetadata
+from ..files.images.writer import FORMATS, format_for, write_with_metadata
 from ..files.writing import protect, write_together
 from ..values import choices
 from ..values.arrays import Array
@@ -112,4 +112,4 @@ def _write_texture(path: Path, texture: Array, baked: Baked) -> None:
     """Every band of data is kept as data, and a format that holds linear light gets that."""
     if baked.content == "color" and format_for(path).name == "EXR":
         texture = with_colors(texture, to_linear)
-    write_in_form(path, texture, Form(alpha=False))
+    write_with_metadata(path, texture, ImageMetadata(alpha=False))

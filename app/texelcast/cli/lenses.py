@@ -13,7 +13,7 @@ from ..files.writing import protect
 from ..scene import transform
 from ..scene.camera import Camera
 from ..scene.lens.changes import with_lens
-from ..scene.lens.projecting import is_bent, span_of
+from ..scene.lens.projecting import is_nonlinear, span_of
 from ..scene.lens.span import WHOLE, extent_of, panorama_size
 from ..values import choices
 from ..values.arrays import Size
@@ -53,7 +53,7 @@ def undistort(image: Path, output: Path, **values: Any) -> None:
     rectified = rectified_in(camera_file(values["camera"])).get(known.name) if known else None
     if values["rectify"] and not rectified:
         raise click.UsageError("--rectify needs a --camera that has rectification and projection matrices")
-    if not (is_bent(source) or values["rectify"]):
+    if not (is_nonlinear(source) or values["rectify"]):
         raise click.UsageError("the camera has no distortion; give --distortion, or --lens fisheye")
     if rectified and values["rectify"]:
         options.name_unused("--rectify takes the view from the file", "keep")

@@ -8,10 +8,10 @@ import click
 import numpy as np
 
 from ..errors import printable
-from ..files.images.metadata import Form
+from ..files.images.metadata import ImageMetadata
 from ..files.images.photo_sphere import span_in
 from ..files.images.reader import decode_image, palette_indices, warn_of_pages
-from ..files.images.writer import format_for, write_in_form
+from ..files.images.writer import format_for, write_with_metadata
 from ..files.reading import about, read_bytes
 from ..files.writing import protect
 from ..render.renderer import Renderer
@@ -50,16 +50,16 @@ class Pictures:
         """`calibrated` has the sizes of the two images' cameras."""
         self.output, self.values, self.kind = output, values, format_for(output)
         protect([] if values["overwrite"] else filter(None, (image, onto)), [output])
-        self.source, self.form = read_picture(image, calibrated[0])
-        self.alpha = values["alpha"] if self.form.alpha or values["alpha"] else False
-        self.beneath, self.exif, self.span = None, self.form.exif, self.form.span
+        self.source, self.metadata = read_picture(image, calibrated[0])
+        self.alpha = values["alpha"] if self.metadata.alpha or values["alpha"] else False
+        self.beneath, self.exif, self.span = None, self.metadata.exif, self.metadata.span
         if onto is not None:
-            was_linear, (self.beneath, self.form) = self.form.linear, read_picture(onto, calibrated[1])
-            if was_linear != self.form.linear:
+            was_linear, (self.beneath, self.metadata) = self.metadata.linear, read_picture(onto, calibrated[1])
+            if was_linear != self.metadata.linear:
                 self.source = with_colors(
                     self.source, (lambda light: to_srgb(light).clip(0, 1)) if was_linear else to_linear
                 )
-            self.form = replace(self.form, palette=None, bilevel=False)
+            self.metadata = replace(self.metadata, palette=None, bilevel=False)
 
     def write(
         self, geometry: WarpMap, renderer: Renderer, clear_outside: bool = False, span: Span | None = None
@@ -69,23 +69,25 @@ class Pictures:
             options.name_unused("--onto or --wrap says what lies outside the image", "fill")
         if not has_alpha(self.source):
             options.name_unused("the image has neither 2 nor 4 channels", *["alpha"] * bool(self.values["alpha"]))
-        values, source, form, fill = self.values, self.source, self.form, self._fill()
+        values, source, metadata, fill = self.values, self.source, self.metadata, self._fill()
         as_mask = (
             values["filter"] == "nearest" and self.kind.indexed and not isinstance(fill, str) and np.size(fill) == 1
         )
-        span = span or (None if self.beneath is None else form.span)
-        form = replace(form, span=span, alpha=self.alpha is not False, palette=form.palette if as_mask else None)
-        if form.palette:
-            source = palette_indices(form)
-        added_alpha = clear_outside and not form.palette and self._takes_alpha()
+        span = span or (None if self.beneath is None else metadata.span)
+        metadata = replace(
+            metadata, span=span, alpha=self.alpha is not False, palette=metadata.palette if as_mask else None
+        )
+        if metadata.palette:
+            source = palette_indices(metadata)
+        added_alpha = clear_outside and not metadata.palette and self._takes_alpha()
         if added_alpha:
             source = relaid(source, with_channels(source).shape[2], alpha=True)
         settings = {name: values[name] for name in ("filter", "wrap", "backend")}
-        settings |= {"linear_light": values["linear_light"] and not form.linear, "renderer": renderer}
+        settings |= {"linear_light": values["linear_light"] and not metadata.linear, "renderer": renderer}
         result = geometry.apply(source, onto=self.beneath, fill=fill, alpha=self.alpha, **settings)
         if added_alpha and self.source.ndim == 2 and result[..., 1].min() == white(result.dtype):
             result = result[..., 0]  # nothing lies outside, so grey stays as it was
-        write_in_form(self.output, result, form, values["quality"])
+        write_with_metadata(self.output, result, metadata, values["quality"])
         place = "" if geometry.offset == (0, 0) else ", with its corner at {},{}".format(*geometry.offset)
         click.echo(printable(f"wrote {self.output}, {geometry.size[0]}x{geometry.size[1]}{place}"))
 
@@ -95,7 +97,7 @@ class Pictures:
         if self.beneath is not None or values["fill"] is not None or values["wrap"] != "fill" or self.alpha is False:
             return False
         is_depth = source.dtype == np.uint16 and self.kind.name == "EXR"
-        is_grey = source.ndim == 2 and values["filter"] != "nearest" and not self.form.bilevel and not is_depth
+        is_grey = source.ndim == 2 and values["filter"] != "nearest" and not self.metadata.bilevel and not is_depth
         return self.kind.alpha and source.dtype in (np.uint8, np.uint16) and (is_grey or source.shape[2:] == (3,))
 
     def _fill(self) -> Any:
@@ -105,14 +107,14 @@ class Pictures:
             return float(text or 0)
         if text[:1] != "#" and not text[:1].isalpha():
             return numbers_in(text)
-        if not self.form.linear:
+        if not self.metadata.linear:
             return text
         light, channels = linear_rgba(rgba("fill", text)), with_channels(self.source).shape[2]
         return (light if channels > 2 else np.array([light[:3].mean(), light[3]]))[:channels]
 
 
-def read_picture(path: Path, calibrated: Size | None) -> tuple[Array, Form]:
+def read_picture(path: Path, calibrated: Size | None) -> tuple[Array, ImageMetadata]:
     with about(path):
-        pixels, form = decode_image(data := read_bytes(path), calibrated=calibrated)
-    warn_of_pages(path, form)
-    return pixels, replace(form, span=span_in(data))
+        pixels, metadata = decode_image(data := read_bytes(path), calibrated=calibrated)
+    warn_of_pages(path, metadata)
+    return pixels, replace(metadata, span=span_in(data))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import printable
 from ..files.cameras.reader import camera_file, read_cameras
-from ..files.images.writer import format_for, write_in_form
+from ..files.images.writer import format_for, write_with_metadata
 from ..files.writing import protect
 from ..scene.camera import Camera
 from ..scene.lens.span import WHOLE
@@ -58,7 +58,7 @@ def stitch(images: tuple[Path, ...], output: Path, cameras: Path | None, **value
         result = stitched(
             parts, lenses, target, values["size"], level=level, backend=values["backend"], renderer=renderer
         )
-    write_in_form(output, result, replace(forms[0], palette=None, bilevel=False, span=WHOLE))
+    write_with_metadata(output, result, replace(forms[0], palette=None, bilevel=False, span=WHOLE))
     click.echo(printable(f"wrote {output}, {result.shape[1]}x{result.shape[0]}"))
 
 

@@ -20,9 +20,9 @@ from ..torch.cards import renderer_for
 from ..torch.covered import Covered
 from ..torch.mipmaps import Pyramid, levels_of
 from ..torch.rays import Grid
-from ..torch.surface import Hits, blend, blend_slopes
+from ..torch.surface import Hits, blend, blend_jacobians
 from ..torch.tensors import as_numpy, columns, floats, integers
-from ..torch.texture import Boundary, FilterMode, Sampler
+from ..torch.texture import Boundary, FilterMode, TextureFilter
 from ..torch.topology import Topology, topology_of
 from ..torch.visibility import ClipSpace, Peeling
 
@@ -122,8 +122,8 @@ class _Batch:
         hits = Hits(covered, self.positions, self.topology, Grid(self.size))
         numbers = torch.from_numpy(covered.triangles + 1).to(hits.weights)
         rast = covered.spread(torch.cat([hits.weights, hits.depth_over_w[None], numbers[None]]))
-        slopes = hits.slopes if self.grad_db else hits.slopes.detach()
-        return rast, covered.spread(slopes) if self.output_db else rast.new_zeros(*covered.shape, 0)
+        jacobians = hits.jacobians if self.grad_db else hits.jacobians.detach()
+        return rast, covered.spread(jacobians) if self.output_db else rast.new_zeros(*covered.shape, 0)
 
 
 def rasterize(
@@ -214,11 +214,11 @@ def interpolate(
         return values, values.new_zeros(*covered.shape, 0)
     if rast_db is None:
         raise ArgumentError("diff_attrs needs rast_db")
-    slopes, index = (
+    jacobians, index = (
         covered.read(floats("rast_db", rast_db, tuple(rast.shape)), 4),
         torch.tensor(wanted, device=rast.device),
     )
-    return values, covered.spread(blend_slopes(attr.index_select(2, index), rows, slopes))
+    return values, covered.spread(blend_jacobians(attr.index_select(2, index), rows, jacobians))
 
 
 class _Mip(NamedTuple):
@@ -292,11 +292,11 @@ def texture(
         raise ArgumentError(f"filter_mode {mode!r} needs uv_da or mip_level_bias")
     else:
         levels = _levels(tex, mip, _most(max_mip_level))
-    slopes = None if uv_da is None else columns(floats("uv_da", uv_da, (*shape, 2 * axes))).unflatten(0, (axes, 2))
+    jacobians = None if uv_da is None else columns(floats("uv_da", uv_da, (*shape, 2 * axes))).unflatten(0, (axes, 2))
     bias = None if mip_level_bias is None else floats("mip_level_bias", mip_level_bias, shape).flatten()
     images = (torch.arange(len(uv), device=uv.device) % len(tex)).repeat_interleave(shape[1] * shape[2])
-    values = Sampler(Pyramid([tex, *levels]), cast(FilterMode, mode), cast(Boundary, boundary)).sample(
-        images, columns(uv), slopes, bias
+    values = TextureFilter(Pyramid([tex, *levels]), cast(FilterMode, mode), cast(Boundary, boundary)).sample(
+        images, columns(uv), jacobians, bias
     )
     return torch.stack(values.unbind(1), dim=1).view(*shape, tex.shape[-1])
 

@@ -18,8 +18,8 @@ from ..values.choices import Output
 from ..values.image import image_array, size_of
 from ..values.outputs import DEPTHS
 from ..values.pictures import picture_of
-from .images.metadata import Form
-from .images.writer import format_for, write_image, write_in_form
+from .images.metadata import ImageMetadata
+from .images.writer import format_for, write_image, write_with_metadata
 from .writing import replacing
 
 
@@ -56,7 +56,7 @@ def write_outputs(
             if name == "radiance" and not lossless:
                 warn(f"{target}: its format holds no floats, so the radiance was clipped; TIFF or EXR would keep it")
             picture = values if lossless else picture_of(name, values)
-            write_in_form(target, image_array(name, picture), Form(span=span_of(camera)))
+            write_with_metadata(target, image_array(name, picture), ImageMetadata(span=span_of(camera)))
 
 
 def _write_npz(stream: BinaryIO, arrays: Mapping[str, Any]) -> None:

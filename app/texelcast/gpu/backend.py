@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ..plan.bake import Sight, Sites, SolveJob, TraceJob, View
+from ..plan.bake import Sight, SolveJob, SurfaceSamples, TraceJob, View
 from ..plan.render.passes import RenderPass
 from ..plan.tiles import Tile
 from ..plan.walk import Ends, WalkJob
@@ -21,7 +21,7 @@ from .device import Device
 from .drivers.interface import Buffer, Image
 from .render.rays import MOST_RAYS, find_rays
 from .render.shading.light import ShadowMaps, keep_shadow
-from .render.shading.results import Results, Shelf, pixel_bytes
+from .render.shading.results import ReadbackBuffers, Results, pixel_bytes
 from .render.shading.shade import lay_backdrop, shade
 from .render.state import PassState
 from .render.tables import Pools, Tables
@@ -62,13 +62,13 @@ class GpuBackend:
 
         def work() -> None:
             size = max(_bytes_of(render_pass, tile) for render_pass, tile, _ in waiting)
-            shelf, state = Shelf.kept(self.device, _name_of(passes[0]), size), None
-            while taken := waiting[: shelf.room]:
+            readback, state = ReadbackBuffers.kept(self.device, _name_of(passes[0]), size), None
+            while taken := waiting[: readback.room]:
                 queued = []
                 for place, (render_pass, tile, _) in enumerate(taken):
                     if not state or state.render_pass is not render_pass:
                         state = self._begin(render_pass, window, _name_of(render_pass))
-                    queued.append(self._shaded(state, tile, shelf.buffer(place)))
+                    queued.append(self._shaded(state, tile, readback.buffer(place)))
                 with self.device.confirming("drawing"):
                     for drawn, (_, tile, arrays) in zip(queued, taken, strict=True):
                         drawn.read_into({output: array[tile.within(window)] for output, array in arrays.items()})
@@ -90,18 +90,18 @@ class GpuBackend:
 
         return self.device.call(work)
 
-    def gather(self, sites: Sites, views: Iterable[View]) -> tuple[list[Array], list[Sight]]:
-        """The sites' sums for every three channels, and what each view saw. With advice, those of the blur follow."""
+    def gather(self, samples: SurfaceSamples, views: Iterable[View]) -> tuple[list[Array], list[Sight]]:
+        """The samples' sums for every three channels, and what each view saw. With a weight map, those of the blur follow."""
 
         def add(view: View) -> Sight:
-            nearness = self._cast_shadows([view.render_pass])
+            inverse_depth = self._cast_shadows([view.render_pass])
             while not self._sufficed():
-                nearness = self._cast_shadows([view.render_pass])
-            seen = gathering.add(view, nearness)
+                inverse_depth = self._cast_shadows([view.render_pass])
+            seen = gathering.add(view, inverse_depth)
             self.device.confirm("baking")
             return seen
 
-        gathering = self.device.call(lambda: Gathering(self.device, sites))
+        gathering = self.device.call(lambda: Gathering(self.device, samples))
         try:
             saw = [self.device.call(functools.partial(add, view)) for view in views]
             return self.device.call(gathering.sums), saw
@@ -135,14 +135,14 @@ class GpuBackend:
 
     def _tiles(self, render_pass: RenderPass, window: Tile) -> list[Tile]:
         most_pixels = min(
-            MOST_SAMPLES // render_pass.stored_samples // render_pass.light_channels,
+            MOST_SAMPLES // render_pass.stored_samples // render_pass.transmittance_channels,
             self.device.block_bytes // (pixel_bytes(render_pass.outputs) + 1),
-            MOST_RAYS if render_pass.poses.optics else MOST_SAMPLES,
+            MOST_RAYS if render_pass.transforms.optics else MOST_SAMPLES,
         )
         # The images of a tile have several texels for each pixel: across, for samples or channels, and down.
         side = self.device.image_side
         most_width = min(MOST_WIDTH[render_pass.samples], side // max(render_pass.stored_samples, 4) // 64 * 64)
-        return window.split(most_width, most_pixels, min(MOST_HEIGHT, side // render_pass.light_channels))
+        return window.split(most_width, most_pixels, min(MOST_HEIGHT, side // render_pass.transmittance_channels))
 
     def _begin(self, render_pass: RenderPass, window: Tile, name: str) -> PassState:
         """Casts the shadows, uploads what is missing, and transforms the vertices."""
@@ -158,14 +158,14 @@ class GpuBackend:
 
     def _enter(self, state: PassState, tile: Tile) -> Visibility:
         state.inputs["tile"] = tile
-        if optics := state.render_pass.poses.optics:
+        if optics := state.render_pass.transforms.optics:
             find_rays(state, optics, tile)
         return Visibility(state, self._lists, tile)
 
     def _cast_shadows(self, passes: Sequence[RenderPass]) -> Image:
-        """A heap with the nearness of what each pass meets, be it a light's or a photograph's."""
-        cells = len(passes) * math.prod(passes[0].size)
-        maps = self.device.keep("shadows", cells, lambda: ShadowMaps(self.device, cells, 1, np.float32))
+        """A texel buffer with the inverse depth of what each pass meets, be it a light's or a photograph's."""
+        elements = len(passes) * math.prod(passes[0].size)
+        maps = self.device.keep("shadows", elements, lambda: ShadowMaps(self.device, elements, 1, np.float32))
         if maps.made_for is not passes:
             maps.made_for = None
             for number, render_pass in enumerate(passes):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from .device import EMPTY_LAUNCH, Device, Kernel
 from .drivers.interface import Buffer
 from .stages.glsl import Mark
-from .storage import Heap
+from .storage import TexelBuffer
 
 
 class Runs(NamedTuple):
@@ -35,7 +35,7 @@ def run_on_marked(
     device = kernel.device
     worklist = device.keep_buffer("worklist", len(EMPTY_LAUNCH))
     worklist.write(EMPTY_LAUNCH)
-    listed = Heap.at_least(device, "busy strips", strips, 1).image
+    listed = TexelBuffer.at_least(device, "busy strips", strips, 1).image
     runs, kind = (marks.per_strip, 0) if isinstance(marks, Runs) else (0, int(marks))
     shape = device.launch_shape(strips, items_per_strip, cost)
     sources = {name: inputs[name] for name in ("marks", "heads") if name in inputs}

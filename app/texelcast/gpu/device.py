@@ -23,7 +23,7 @@ Result = TypeVar("Result")
 
 MOST_GROUPS = 65_535
 MOST_KERNELS = 256
-WIDEST_HEAP = 16_384
+WIDEST_IMAGE = 16_384
 """The largest side of an image that OpenGL 4.3 guarantees. Core WebGPU guarantees half of it."""
 EMPTY_LAUNCH = np.array([0, 1, 1, 0], np.uint32).tobytes()
 
@@ -64,17 +64,18 @@ class Device:
     """Everything but `call` and `close` must be used from inside `call`.
 
     Attributes:
-        image_side: of the largest image that is asked of the device, and the width of its heaps. A power of two.
-        heap_bytes: the size of the largest image that is asked of the device.
+        image_side: of the largest image that is asked of the device, and the width of its texel buffers. A power of
+            two.
+        texel_buffer_bytes: the size of the largest image that is asked of the device.
     """
 
     def __init__(self, driver: Driver, thread: DeviceThread | None = None) -> None:
         self.driver, self._thread = driver, thread
         self.name, self.is_software = driver.adapter.name, driver.adapter.is_software
         self.tuning = tuning_for(driver.adapter)
-        self.image_side = min(WIDEST_HEAP, 1 << driver.adapter.image_side.bit_length() - 1)
+        self.image_side = min(WIDEST_IMAGE, 1 << driver.adapter.image_side.bit_length() - 1)
         self.block_bytes = min(driver.adapter.block_bytes, 2**28)
-        self.heap_bytes = 6140 << 18  # just under the 1.5 GiB that llvmpipe refuses
+        self.texel_buffer_bytes = 6140 << 18  # just under the 1.5 GiB that llvmpipe refuses
         self.kernels: dict[Any, Kernel] = {}
         self.lost = False
         self._queued = self._checks = self._zeros = 0
@@ -115,7 +116,11 @@ class Device:
     @property
     def constants(self) -> dict[str, Any]:
         """Those that every shader is compiled with here."""
-        shape = {"STEPS": self.tuning.steps, "GROUP_SIZE": self.tuning.group_size, "HEAP_WIDTH": self.image_side}
+        shape = {
+            "STEPS": self.tuning.steps,
+            "GROUP_SIZE": self.tuning.group_size,
+            "TEXEL_BUFFER_WIDTH": self.image_side,
+        }
         return shape | self.driver.switches
 
     def kernel(self, stage: str, **variant: Any) -> Kernel:

@@ -1,4 +1,4 @@
-"""Heaps, which are long arrays on the device, and pools, whose contents stay between frames."""
+"""Texel buffers, which are long arrays on the device, and pools, whose contents stay between frames."""
 
 import collections
 import weakref
@@ -14,54 +14,54 @@ from .device import Device
 from .drivers.interface import Image
 
 
-class Heap:
-    """An array of cells, kept in the rows of an image (see stages/texel_buffer.glsl)."""
+class TexelBuffer:
+    """An array of elements, kept in the rows of an image (see stages/texel_buffer.glsl)."""
 
-    def __init__(self, device: Device, cells: int, channels: int = 4, dtype: type = np.uint32) -> None:
-        cell_bytes = channels * np.dtype(dtype).itemsize
-        if cells > most_cells(device, cell_bytes):
-            size = cells * cell_bytes >> 20
+    def __init__(self, device: Device, elements: int, channels: int = 4, dtype: type = np.uint32) -> None:
+        element_bytes = channels * np.dtype(dtype).itemsize
+        if elements > most_elements(device, element_bytes):
+            size = elements * element_bytes >> 20
             raise DeviceError(f"this needs {size:,} MiB in one piece, which is more than {device.name} holds")
         self._device, self.width = device, device.image_side
-        self.image = device.texture((self.width, rows_for(device, cells)), channels, dtype)
-        self.cells = self.width * rows_for(device, cells)
+        self.image = device.texture((self.width, rows_for(device, elements)), channels, dtype)
+        self.elements = self.width * rows_for(device, elements)
 
     @staticmethod
-    def kept(device: Device, name: str, cells: int, channels: int, dtype: type) -> "Heap":
-        shape = rows_for(device, cells), channels, dtype
-        return device.keep(name, shape, lambda: Heap(device, cells, channels, dtype))
+    def kept(device: Device, name: str, elements: int, channels: int, dtype: type) -> "TexelBuffer":
+        shape = rows_for(device, elements), channels, dtype
+        return device.keep(name, shape, lambda: TexelBuffer(device, elements, channels, dtype))
 
     @staticmethod
-    def at_least(device: Device, name: str, cells: int, words: int) -> "Heap":
-        """A kept heap, with so many words in each cell, that is made again only to be larger."""
-        in_whole_rows = device.image_side * rows_for(device, cells)
-        return device.keep_at_least(name, in_whole_rows, lambda size: Heap(device, size, words))
+    def at_least(device: Device, name: str, elements: int, words: int) -> "TexelBuffer":
+        """A kept texel buffer, with so many words in each element, that is made again only to be larger."""
+        in_whole_rows = device.image_side * rows_for(device, elements)
+        return device.keep_at_least(name, in_whole_rows, lambda size: TexelBuffer(device, size, words))
 
     @staticmethod
     def holding(device: Device, name: str, pixels: Array) -> Image:
-        """A heap with the pixels (height, width, 1 to 4) as they are."""
-        cells = np.ascontiguousarray(pixels).reshape(-1, pixels.shape[2])
-        heap = Heap.kept(device, name, len(cells), cells.shape[1], pixels.dtype.type)
-        heap.write(0, cells)
-        return heap.image
+        """A texel buffer with the pixels (height, width, 1 to 4) as they are."""
+        elements = np.ascontiguousarray(pixels).reshape(-1, pixels.shape[2])
+        texel_buffer = TexelBuffer.kept(device, name, len(elements), elements.shape[1], pixels.dtype.type)
+        texel_buffer.write(0, elements)
+        return texel_buffer.image
 
     @staticmethod
     def zeroed(device: Device, name: str, words: int) -> Image:
-        heap, rows = Heap.at_least(device, name, words, 1), rows_for(device, words)
-        heap.image.copy_from(device.zeros(4 * heap.width * rows), (heap.width, rows))
-        return heap.image
+        texel_buffer, rows = TexelBuffer.at_least(device, name, words, 1), rows_for(device, words)
+        texel_buffer.image.copy_from(device.zeros(4 * texel_buffer.width * rows), (texel_buffer.width, rows))
+        return texel_buffer.image
 
-    def write(self, start: int, cells: Array) -> None:
-        while len(cells):
+    def write(self, start: int, elements: Array) -> None:
+        while len(elements):
             y, x = divmod(start, self.width)
-            width = min(len(cells), self.width - x)
-            height = len(cells) // self.width if width == self.width else 1
-            self.image.write(cells[: width * height].reshape(height, width, -1), x, y)
-            start, cells = start + width * height, cells[width * height :]
+            width = min(len(elements), self.width - x)
+            height = len(elements) // self.width if width == self.width else 1
+            self.image.write(elements[: width * height].reshape(height, width, -1), x, y)
+            start, elements = start + width * height, elements[width * height :]
 
     @contextmanager
     def editing(self, name: str, start: int, end: int) -> Iterator[dict[str, Any]]:
-        """The inputs for a stage that reads this heap as `name`, and writes those cells of it as `new_name`."""
+        """The inputs for a stage that reads this texel buffer as `name`, and writes those elements of it as `new_name`."""
         with self.image.editing(range(start // self.width, rows_for(self._device, end))) as (target, row):
             yield {name: self.image, f"new_{name}": target, "first_edited_row": row}
 
@@ -69,13 +69,13 @@ class Heap:
         self.image.release()
 
 
-def rows_for(device: Device, cells: int) -> int:
-    return max(1, -(-cells // device.image_side))
+def rows_for(device: Device, elements: int) -> int:
+    return max(1, -(-elements // device.image_side))
 
 
-def most_cells(device: Device, cell_bytes: int) -> int:
-    """Of one heap."""
-    return min(device.heap_bytes // cell_bytes, device.image_side**2)
+def most_elements(device: Device, element_bytes: int) -> int:
+    """Of one texel buffer."""
+    return min(device.texel_buffer_bytes // element_bytes, device.image_side**2)
 
 
 class Upload(NamedTuple):
@@ -83,12 +83,12 @@ class Upload(NamedTuple):
 
     owner: Any
     kind: str
-    cells: int
-    write: Callable[[Heap, int], None]
+    elements: int
+    write: Callable[[TexelBuffer, int], None]
 
 
 class Pool:
-    """A heap of things that stay between frames. When it is full, it starts afresh with what the frame needs.
+    """A texel buffer of things that stay between frames. When it is full, it starts afresh with what the frame needs.
 
     Attributes:
         generation: changes whenever addresses from before are void.
@@ -98,15 +98,15 @@ class Pool:
 
     def __init__(self, device: Device, channels: int = 4, dtype: type = np.uint32) -> None:
         self.device, self._format = device, (channels, dtype)
-        self.heap = Heap(device, 1, channels, dtype)
+        self.texel_buffer = TexelBuffer(device, 1, channels, dtype)
         self.generation = 0
         self._used = 0
-        self._tenants: dict[int, tuple[weakref.ref[Any], int]] = {}  # by address, each with its cells
+        self._tenants: dict[int, tuple[weakref.ref[Any], int]] = {}  # by address, each with its elements
         self._addresses: dict[tuple[int, str], tuple[weakref.ref[Any], int]] = {}
 
     @property
-    def most_cells(self) -> int:
-        return most_cells(self.device, 4 * self._format[0])
+    def most_elements(self) -> int:
+        return most_elements(self.device, 4 * self._format[0])
 
     def address(self, owner: Any, kind: str) -> int | None:
         reference, address = self._addresses.get((id(owner), kind), (None, None))
@@ -116,36 +116,36 @@ class Pool:
         wanted = list({(id(upload.owner), upload.kind): upload for upload in uploads}.values())
         missing = [upload for upload in wanted if self.address(upload.owner, upload.kind) is None]
         addresses, end = self._places_for(missing)
-        if end > self.heap.cells:
-            self._start_afresh(sum(upload.cells for upload in wanted))
+        if end > self.texel_buffer.elements:
+            self._start_afresh(sum(upload.elements for upload in wanted))
             missing, (addresses, end) = wanted, self._places_for(wanted)
         self._used = end
         for upload, address in zip(missing, addresses, strict=True):
-            upload.write(self.heap, address)
+            upload.write(self.texel_buffer, address)
             self._addresses[id(upload.owner), upload.kind] = weakref.ref(upload.owner), address
-            self._tenants[address] = weakref.ref(upload.owner), upload.cells
+            self._tenants[address] = weakref.ref(upload.owner), upload.elements
 
     def _places_for(self, uploads: Sequence[Upload]) -> tuple[list[int], int]:
         """Each takes the place of something of its size that is gone, so a mesh that keeps changing fills nothing."""
         vacant, addresses, end = collections.defaultdict(list), [], self._used
-        for address, (reference, cells) in self._tenants.items() if uploads else ():
+        for address, (reference, elements) in self._tenants.items() if uploads else ():
             if reference() is None:
-                vacant[cells].append(address)
+                vacant[elements].append(address)
         for upload in uploads:
-            addresses.append(vacant[upload.cells].pop() if vacant[upload.cells] else end)
-            end += upload.cells * (addresses[-1] == end)
+            addresses.append(vacant[upload.elements].pop() if vacant[upload.elements] else end)
+            end += upload.elements * (addresses[-1] == end)
         return addresses, end
 
-    def _start_afresh(self, cells: int) -> None:
+    def _start_afresh(self, elements: int) -> None:
         # Scenes that take turns should fit side by side, so there is room to spare for all that is still alive.
         alive = sum(size for reference, size in self._tenants.values() if reference() is not None)
-        spare = min(min(cells, self.SPARE // 8) + alive, self.SPARE)
+        spare = min(min(elements, self.SPARE // 8) + alive, self.SPARE)
         self._tenants.clear()
         self._addresses.clear()
         self._used = 0
         self.generation += 1
-        self.heap.release()
-        self.heap = Heap(self.device, 1, *self._format)  # what is left if the allocation fails
-        larger = Heap(self.device, max(cells, min(cells + spare, self.most_cells)), *self._format)
-        self.heap.release()
-        self.heap = larger
+        self.texel_buffer.release()
+        self.texel_buffer = TexelBuffer(self.device, 1, *self._format)  # what is left if the allocation fails
+        larger = TexelBuffer(self.device, max(elements, min(elements + spare, self.most_elements)), *self._format)
+        self.texel_buffer.release()
+        self.texel_buffer = larger

@@ -18,7 +18,7 @@ class Tuning:
             shading a pixel. A GPU wants as many invocations as it can get.
         group_size: the invocations in a workgroup. A CPU hands each group to a thread, so large ones cost it less.
             A GPU runs small groups side by side, which hides its waits for memory.
-        cell_samples: how many samples one invocation of the depth test holds, unless a single pixel has more. A CPU
+        packet_samples: how many samples one invocation of the depth test holds, unless a single pixel has more. A CPU
             then walks each list once for several pixels. On a GPU that would cost registers.
         dispatch_work, queued_work: the most reads and writes in one dispatch, and in all that the driver is handed at
             once. A watchdog resets a GPU that stays busy for too long. A CPU has none, and each dispatch has to wake
@@ -27,13 +27,13 @@ class Tuning:
 
     steps: int
     group_size: int
-    cell_samples: int
+    packet_samples: int
     dispatch_work: float
     queued_work: float
 
 
-CPU = Tuning(steps=8, group_size=256, cell_samples=16, dispatch_work=math.inf, queued_work=1 << 31)
-GPU = Tuning(steps=1, group_size=64, cell_samples=1, dispatch_work=1 << 28, queued_work=1 << 31)
+CPU = Tuning(steps=8, group_size=256, packet_samples=16, dispatch_work=math.inf, queued_work=1 << 31)
+GPU = Tuning(steps=1, group_size=64, packet_samples=1, dispatch_work=1 << 28, queued_work=1 << 31)
 
 
 def tuning_for(adapter: Adapter) -> Tuning:

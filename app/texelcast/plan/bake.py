@@ -12,15 +12,15 @@ LEAF = 4
 STEEPEST = 6.0
 """A bend in depth of more than this many pixels' worth is a silhouette."""
 PHOTO_BUDGET = 256.0
-"""The pixels that the area filter may add up for one site before it turns to a mip level."""
+"""The pixels that the area filter may add up for one sample before it turns to a mip level."""
 OUTWEIGHED = 0.03
-"""An advised view is not filtered where it has less than this share of the weight that a site has gathered."""
+"""A weighted view is not filtered where it has less than this share of the weight that a sample has gathered."""
 SOLVE_STEPS = 3
 """Each step undoes more of the blur, and lets through more of the noise."""
 
 
 class Sight(enum.IntEnum):
-    """The most that a view had of any site."""
+    """The most that a view had of any sample."""
 
     NONE = 0
     MASKED = 1  # in sight, but only in pixels that are masked, or lie on a silhouette
@@ -42,7 +42,7 @@ class TraceJob:
 
 
 @dataclass(frozen=True)
-class Sites:
+class SurfaceSamples:
     """The points of a surface that want a value: its texels, or its vertices."""
 
     origin: Array
@@ -57,18 +57,18 @@ class View:
     """A photograph, and the pass that draws the model from its camera."""
 
     render_pass: RenderPass
-    to_rays: Array  # (3, 4): from the sites' places to that pass's ray space
+    to_rays: Array  # (3, 4): from the samples' places to that pass's ray space
     focal: float  # of that pass
     values: Array  # (height, width, channels) of uint8, uint16 or float32
     mask: Array | None  # (height, width, 1), of the same dtype
     content: Literal["color", "data", "labels"]
-    advice: Array | None = None  # a small image over it, (h, w, 4) float32: factors for the colour, and for the weight
+    weight_map: Array | None = None  # (h, w, 4) float32, and small: factors for the colour, and for the weight
     predicted: Array | None = None  # (height, width, 4) uint8: a render, which is subtracted from it
 
     @property
     def gives_blur(self) -> bool:
-        """The first advised pass finds each site's blur, which the pass that checks the texture shares."""
-        return self.advice is not None and self.predicted is None
+        """The first weighted pass finds each sample's blur, which the pass that checks the texture shares."""
+        return self.weight_map is not None and self.predicted is None
 
     @property
     def fade_level(self) -> int:
@@ -77,7 +77,7 @@ class View:
 
     @property
     def goes_round(self) -> bool:
-        return bool(self.render_pass.poses.optics and self.render_pass.poses.optics.goes_round)
+        return bool(self.render_pass.transforms.optics and self.render_pass.transforms.optics.goes_round)
 
 
 @dataclass(frozen=True)

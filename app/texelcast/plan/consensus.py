@@ -53,7 +53,7 @@ def weighted_median(values: Array, weights: Array) -> Array:
     return np.take_along_axis(values, np.take_along_axis(order, middle, -1), -1)[..., 0]
 
 
-def dissent_of(light: Array, votes: Array) -> Array:
+def residual_of(light: Array, votes: Array) -> Array:
     """(n, places), from (n, places, channels) and (n, places): how far each picture is from the median of all.
 
     It is a squared distance, in units of what is usual at that place. It is 0 where there are too few to outvote one.
@@ -61,10 +61,10 @@ def dissent_of(light: Array, votes: Array) -> Array:
     if len(votes) < 3:
         return np.zeros(votes.shape)
     parts = chunks(votes.shape[1], max(AT_A_TIME // len(votes), 64))
-    return np.hstack([_dissent_of(light[:, part], votes[:, part]) for part in parts])
+    return np.hstack([_residual_of(light[:, part], votes[:, part]) for part in parts])
 
 
-def _dissent_of(light: Array, votes: Array) -> Array:
+def _residual_of(light: Array, votes: Array) -> Array:
     third = np.partition(votes, -3, axis=0)[-3]
     tones, weights = np.sqrt(light.clip(0)).transpose(2, 1, 0), np.minimum(votes, third).T  # so none decides alone
     distances = np.square(tones - weighted_median(tones, weights)[..., None]).mean(axis=0)
@@ -72,6 +72,6 @@ def _dissent_of(light: Array, votes: Array) -> Array:
     return (distances * (weights > 0) / usual[:, None]).T
 
 
-def credit_for(dissent: Array) -> Array:
+def robust_weight(residual: Array) -> Array:
     """A factor for a picture's weight. It falls steeply, since the best view may outweigh the next a thousand times."""
-    return (1 + np.square(dissent / 2)) ** -3.0
+    return (1 + np.square(residual / 2)) ** -3.0

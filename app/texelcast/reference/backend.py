@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..plan.bake import Sight, Sites, SolveJob, TraceJob, View
+from ..plan.bake import Sight, SolveJob, SurfaceSamples, TraceJob, View
 from ..plan.render.flags import Flag
 from ..plan.render.passes import RenderPass
 from ..plan.render.tolerances import SPENT_LIGHT
@@ -21,7 +21,7 @@ from .bake.trace import trace
 from .bake.trust import trusted
 from .light.sky import sky
 from .render.deform import deformed
-from .render.primitives.lines import stroke
+from .render.primitives.lines import line_corners
 from .render.primitives.triangles import transform
 from .render.rays import TileRays
 from .render.screen import NO_TRIANGLE, pixels_of
@@ -29,7 +29,7 @@ from .render.shading.outputs import data_at
 from .render.shading.shade import shade
 from .render.state import PassState
 from .render.visibility.cover import Cover
-from .render.visibility.depth_test import resolve
+from .render.visibility.depth_test import depth_test
 from .render.visibility.peeling import Layer
 from .texture.color import decoded, encoded, straight
 from .walk import walk
@@ -53,16 +53,18 @@ class ReferenceBackend:
     def trace(self, job: TraceJob) -> Array:
         return trace(_begin(job.render_pass), job)
 
-    def gather(self, sites: Sites, views: Iterable[View]) -> tuple[list[Array], list[Sight]]:
+    def gather(self, samples: SurfaceSamples, views: Iterable[View]) -> tuple[list[Array], list[Sight]]:
         sums: list[Array] = []
         saw: list[Sight] = []
         for view in views:
-            nearness, groups = _shadow_map(view.render_pass), list(chunks(view.values.shape[2], 3))
-            sums = sums or [np.zeros((len(sites.places), 8 if view.content == "labels" else 4)) for _ in groups]
+            inverse_depth, groups = _shadow_map(view.render_pass), list(chunks(view.values.shape[2], 3))
+            sums = sums or [np.zeros((len(samples.places), 8 if view.content == "labels" else 4)) for _ in groups]
             if view.gives_blur and not saw:
-                sums.append(np.zeros((len(sites.places), 2)))
-            photos = (trusted(view, nearness, view.values[..., part]) for part in groups)
-            saw.append(max(gather(sites, view, nearness, *pair, sums[-1]) for pair in zip(photos, sums, strict=False)))
+                sums.append(np.zeros((len(samples.places), 2)))
+            photos = (trusted(view, inverse_depth, view.values[..., part]) for part in groups)
+            saw.append(
+                max(gather(samples, view, inverse_depth, *pair, sums[-1]) for pair in zip(photos, sums, strict=False))
+            )
         return sums, saw
 
     def solve(self, job: SolveJob) -> Array:
@@ -90,32 +92,34 @@ def _begin(render_pass: RenderPass, shadows: Sequence[Array] = ()) -> PassState:
         return PassState(render_pass, [render_pass.on_screen.astype(float)], shadows)
     render_pass = deformed(render_pass)
     screens = [
-        stroke(draw, to_rays, render_pass) if Flag.STROKE in draw.flags else transform(draw, to_rays, render_pass.poses)
-        for draw, to_rays in zip(render_pass.draws.draws, render_pass.poses.to_rays, strict=True)
+        line_corners(draw, to_rays, render_pass)
+        if Flag.LINE_OR_POINT in draw.flags
+        else transform(draw, to_rays, render_pass.transforms)
+        for draw, to_rays in zip(render_pass.draws.draws, render_pass.transforms.to_rays, strict=True)
     ]
     return PassState(render_pass, screens, shadows)
 
 
 def _shadow_map(render_pass: RenderPass) -> Array:
     cover, tile = Cover(_begin(render_pass)), Tile(0, 0, *render_pass.size)
-    rays, stored = TileRays(render_pass.poses, tile), np.full(tile.width * tile.height, -np.inf)
-    nearest = resolve(cover, tile, rays, None, opaque_only=False).shown[:, 0]
-    covered = np.flatnonzero(nearest != NO_TRIANGLE)
-    stored[covered] = cover.fragments(nearest[covered], rays.ray_at(pixels_of(tile, covered) + 0.5)).nearness
+    rays, stored = TileRays(render_pass.transforms, tile), np.full(tile.width * tile.height, -np.inf)
+    visibility = depth_test(cover, tile, rays, None, opaque_only=False).shown[:, 0]
+    covered = np.flatnonzero(visibility != NO_TRIANGLE)
+    stored[covered] = cover.fragments(visibility[covered], rays.ray_at(pixels_of(tile, covered) + 0.5)).inverse_depth
     return stored.reshape(tile.size[::-1])
 
 
 def _draw_tile(cover: Cover, tile: Tile) -> dict[Output, Array]:
     state, render_pass, count = cover.state, cover.state.render_pass, tile.width * tile.height
-    rays = TileRays(render_pass.poses, tile)
-    first = resolve(cover, tile, rays, None, opaque_only=False)
+    rays = TileRays(render_pass.transforms, tile)
+    first = depth_test(cover, tile, rays, None, opaque_only=False)
     for _ in range(render_pass.peeled):
-        first = resolve(cover, tile, rays, first, opaque_only=False)
-    nearest = first.shown
+        first = depth_test(cover, tile, rays, first, opaque_only=False)
+    visibility = first.shown
     data = {name: np.full((count, LAYOUTS[name].channels), float(LAYOUTS[name].empty)) for name in render_pass.outputs}
     if names := [name for name in render_pass.outputs if name != render_pass.picture]:
-        covered = np.flatnonzero(nearest[:, -1] != NO_TRIANGLE)
-        for places, t in state.load_triangles(nearest[covered, -1]):
+        covered = np.flatnonzero(visibility[:, -1] != NO_TRIANGLE)
+        for places, t in state.load_triangles(visibility[covered, -1]):
             values = data_at(state, t, rays.ray_at(pixels_of(tile, covered[places]) + 0.5))
             for name in names:
                 data[name][covered[places]] = values[name].reshape(-1, LAYOUTS[name].channels)
@@ -125,23 +129,25 @@ def _draw_tile(cover: Cover, tile: Tile) -> dict[Output, Array]:
 
 
 def _color(cover: Cover, tile: Tile, rays: TileRays, found: Layer) -> Array:
-    render_pass, nearest = cover.state.render_pass, found.shown
-    total, light = np.zeros((2, len(nearest), 4)), np.ones((len(nearest), render_pass.samples, 4))
-    touched = (nearest != NO_TRIANGLE).any(axis=1, keepdims=True)
+    render_pass, visibility = cover.state.render_pass, found.shown
+    total, light = np.zeros((2, len(visibility), 4)), np.ones((len(visibility), render_pass.samples, 4))
+    touched = (visibility != NO_TRIANGLE).any(axis=1, keepdims=True)
     for layer in range(1, render_pass.layers + 1):
-        total += shade(cover.state, tile, rays, nearest, light)
-        previous = np.full_like(nearest, NO_TRIANGLE)
-        previous[:, : render_pass.samples] = np.where(
-            light.max(axis=2) < SPENT_LIGHT, NO_TRIANGLE, nearest[:, : render_pass.samples]
+        total += shade(cover.state, tile, rays, visibility, light)
+        previous_visibility = np.full_like(visibility, NO_TRIANGLE)
+        previous_visibility[:, : render_pass.samples] = np.where(
+            light.max(axis=2) < SPENT_LIGHT, NO_TRIANGLE, visibility[:, : render_pass.samples]
         )
-        if layer == render_pass.layers or (previous == NO_TRIANGLE).all():
+        if layer == render_pass.layers or (previous_visibility == NO_TRIANGLE).all():
             break
-        found = resolve(cover, tile, rays, Layer(previous, found.leaders), opaque_only=layer == render_pass.layers - 1)
-        nearest = found.shown
+        found = depth_test(
+            cover, tile, rays, Layer(previous_visibility, found.leaders), opaque_only=layer == render_pass.layers - 1
+        )
+        visibility = found.shown
     background = render_pass.background_in(tile.region).reshape(-1, 4)
     if render_pass.shows_sky and render_pass.environment:
         background = sky(
-            render_pass, render_pass.environment, rays.ray_at(pixels_of(tile, np.arange(len(nearest))) + 0.5)
+            render_pass, render_pass.environment, rays.ray_at(pixels_of(tile, np.arange(len(visibility))) + 0.5)
         )
     if render_pass.picture == "radiance":
         return np.where(touched, straight(_over_background(total, premultiplied(background))), background)

@@ -12,5 +12,5 @@ def map_with(name: Mapping, face: Face, inside: Hit) -> Hit:
     return getattr(importlib.import_module(f".mapping.{name}", __package__), f"{name}_on_face")(face, inside)
 
 
-def filter_with(name: Filter, image: Texture, p: Array, slope: Array) -> Array:
-    return getattr(importlib.import_module(f".filter.{name}", __package__), f"filter_{name}")(image, p, slope)
+def filter_with(name: Filter, image: Texture, p: Array, jacobian: Array) -> Array:
+    return getattr(importlib.import_module(f".filter.{name}", __package__), f"filter_{name}")(image, p, jacobian)

@@ -22,7 +22,7 @@ class Snapshot:
             self._parts += [*vars(node).values(), *node.children]
 
     def is_like(self, other: "Snapshot") -> bool:
-        return len(self._parts) == len(other._parts) and all(map(operator.is_, self._parts, other._parts))  # noqa: SLF001
+        return len(self._parts) == len(other._parts) and all(map(operator.is_, self._parts, other._parts))
 
 
 def _leaves(value: Any) -> Iterator[object]:

@@ -19,7 +19,7 @@ from .lens import conventions
 from .lens.changes import reprojected
 from .lens.conventions import FLIP_Y, FLIP_Z, coefficients
 from .lens.optics import pixel_centres
-from .lens.projecting import is_bent, optics_of, to_ray_space, view_rays
+from .lens.projecting import is_nonlinear, optics_of, to_ray_space, view_rays
 from .lens.span import checked_span, extent_of, intrinsics_of
 from .lens.undistorting import pinhole_for
 
@@ -86,7 +86,7 @@ class Camera(Immutable):
         self.name = str(name)
         self.projection = choose("projection", projection, Projection)
         parallel = projection == "parallel"
-        if parallel and is_bent(self):
+        if parallel and is_nonlinear(self):
             raise ArgumentError("a parallel camera has no lens or distortion")
         if sum(value is not None for value in (focal, fov, height)) > 1:
             raise ArgumentError("give only one of focal, fov and height")
@@ -297,7 +297,7 @@ class Camera(Immutable):
         Points that the lens does not see, such as those behind a pinhole, have NaN for x and y.
         """
         result = transform.apply(to_ray_space(self, size), coordinates(points, 3))
-        if is_bent(self):
+        if is_nonlinear(self):
             directions = np.where(result.any(axis=-1, keepdims=True), unit(result), np.nan)
             result[..., :2] = optics_of(self, size).pixels_of(directions)[0]
         elif self.projection == "perspective":

@@ -1,4 +1,4 @@
-"""A material's finish: glass, the strength of its reflection, sheen and clearcoat, as glTF's extensions have them."""
+"""glTF's material extensions: glass, the strength of a reflection, sheen and clearcoat."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ def has_own_specular(material: Material) -> bool:
 
 
 def has_highlights(material: Material) -> bool:
-    """Whether the finish alone makes the material shiny."""
+    """Whether its extensions alone make the material shiny."""
     reflects = material.specular and (material.transmission or has_own_specular(material))
     return bool(reflects or material.clearcoat or has_sheen(material))
 

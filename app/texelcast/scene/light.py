@@ -110,7 +110,7 @@ class EnvironmentLight(Immutable):
         self.rotation = number("rotation", rotation)
 
 
-Beam = DirectionalLight | PointLight
+PunctualLight = DirectionalLight | PointLight
 Light = AmbientLight | DirectionalLight | PointLight | EnvironmentLight
 
 

@@ -26,7 +26,7 @@ class Slot(enum.Enum):
     METALLIC_ROUGHNESS = "metallic_roughness_", "data"
     NORMAL = "normal_", "data"
     OCCLUSION = "occlusion_", "data"
-    # The rest belong to the finish, whose record only those frames have that use one.
+    # The rest belong to the extensions, whose record only those frames have that use one.
     TRANSMISSION = "transmission_", "data"
     THICKNESS = "thickness_", "data"
     SPECULAR = "specular_", "alpha"

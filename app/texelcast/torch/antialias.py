@@ -67,7 +67,7 @@ class _Blend(torch.autograd.Function):
         for each in ctx.found:
             rate, by_reach = np.split(by_reach, [len(each.reach)])
             places = 4 * each.vertices.astype(np.intp) + np.arange(4)[:, None, None]
-            np.add.at(by_positions, places.ravel(), (each.slopes * rate).ravel())
+            np.add.at(by_positions, places.ravel(), (each.jacobians * rate).ravel())
         return (
             by_color,
             torch.from_numpy(by_positions).to(positions.dtype).to(positions.device).view(positions.shape),

@@ -26,7 +26,7 @@ class Crossings(NamedTuple):
     reach: Array  # from 0 to 1
     is_blended: bool  # if not, they only have gradients
     vertices: Array  # (m, k): those that the reach depends on
-    slopes: Array  # (4, m, k): its derivatives by their x, y, z and w
+    jacobians: Array  # (4, m, k): its derivatives by their x, y, z and w
 
 
 class _Depth(NamedTuple):
@@ -35,7 +35,7 @@ class _Depth(NamedTuple):
     value: Array
     plane: Array  # (3, k), whose product with a ray is the value
     vertices: Array
-    slopes: Array
+    jacobians: Array
 
 
 class Boundaries:
@@ -77,9 +77,9 @@ class Boundaries:
         start, end = self._points(vertices)[_XYW].swapaxes(0, 1)
         plane, own, other = _cross(start, end), self.rays.directions(pairs.first), self.rays.directions(pairs.second)
         here, there = (plane * own).sum(axis=0), (plane * other).sum(axis=0)
-        by_plane, slopes = (here * other - there * own) / (here - there) ** 2, np.zeros((4, 2, len(edges)))
-        slopes[_XYW, 0], slopes[_XYW, 1] = _cross(end, by_plane), _cross(by_plane, start)
-        found = Crossings(pairs.first, pairs.second, here / (here - there), True, vertices, slopes)
+        by_plane, jacobians = (here * other - there * own) / (here - there) ** 2, np.zeros((4, 2, len(edges)))
+        jacobians[_XYW, 0], jacobians[_XYW, 1] = _cross(end, by_plane), _cross(by_plane, start)
+        found = Crossings(pairs.first, pairs.second, here / (here - there), True, vertices, jacobians)
         return _kept(found, self._is_steep(plane, pairs))
 
     def _at_intersections(self, pairs: Pairs, under_second: Array, under_first: Array) -> Crossings:
@@ -88,15 +88,15 @@ class Boundaries:
         depths = first, self._depth(under_first, pairs.first), second, self._depth(under_second, pairs.second)
         here, there = depths[1].value - first.value, depths[3].value - second.value
         rates = np.array([-there, there, here, -here]) / (here + there) ** 2
-        slopes = np.concatenate([rate * depth.slopes for rate, depth in zip(rates, depths, strict=True)], axis=1)
+        jacobians = np.concatenate([rate * depth.jacobians for rate, depth in zip(rates, depths, strict=True)], axis=1)
         vertices = np.concatenate([depth.vertices for depth in depths])
         is_clear = (here >= 0) & (there >= 0) & (here + there > _LEAST_GAP * np.abs(first.value))
-        found = Crossings(pairs.first, pairs.second, here / (here + there), False, vertices, slopes)
+        found = Crossings(pairs.first, pairs.second, here / (here + there), False, vertices, jacobians)
         return _kept(found, is_clear & self._is_steep(second.plane - first.plane, pairs))
 
     def _is_steep(self, plane: Array, pairs: Pairs) -> Array:
         """Whether the line is these pairs' to use. One that is nearer to vertical belongs to the pairs in a row."""
-        along_row, along_column = np.abs((self.rays.slopes(pairs.first) * plane).sum(axis=1))
+        along_row, along_column = np.abs((self.rays.jacobians(pairs.first) * plane).sum(axis=1))
         return (along_row >= along_column) == (pairs.axis == 0)
 
     def _points(self, vertices: Array) -> Array:
@@ -119,6 +119,6 @@ def _cross(a: Array, b: Array) -> Array:
 
 
 def _kept(found: Crossings, wanted: Array) -> Crossings:
-    kept = np.flatnonzero(wanted & np.isfinite(found.reach + found.slopes.sum(axis=(0, 1))))
-    own, other, reach, vertices, slopes = (each.take(kept, axis=-1) for each in (*found[:3], *found[4:]))
-    return Crossings(own, other, reach, found.is_blended, vertices, slopes)
+    kept = np.flatnonzero(wanted & np.isfinite(found.reach + found.jacobians.sum(axis=(0, 1))))
+    own, other, reach, vertices, jacobians = (each.take(kept, axis=-1) for each in (*found[:3], *found[4:]))
+    return Crossings(own, other, reach, found.is_blended, vertices, jacobians)

@@ -33,10 +33,10 @@ def on_face(directions: Tensor) -> tuple[Tensor, Tensor]:
     return face, local[:2] / local[2] / 2 + 0.5
 
 
-def slopes_on_face(directions: Tensor, slopes: Tensor) -> Tensor:
+def jacobians_on_face(directions: Tensor, jacobians: Tensor) -> Tensor:
     """The (2, 2, k) of the coordinates on the face, from the (3, 2, k) of the directions."""
     axes = _axes(_face_of(directions), directions)
-    local, change = (axes * directions).sum(1), (axes[:, :, None] * slopes).sum(1)
+    local, change = (axes * directions).sum(1), (axes[:, :, None] * jacobians).sum(1)
     return (change[:2] - (local[:2] / local[2])[:, None] * change[2]) / (2 * local[2])
 
 

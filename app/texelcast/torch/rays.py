@@ -23,7 +23,7 @@ class Rays(Protocol):
     def directions(self, pixels: Array) -> Array:
         """(3, k)."""
 
-    def slopes(self, pixels: Array) -> Array:
+    def jacobians(self, pixels: Array) -> Array:
         """(2, 3, k): how the directions change for a step along a row, and for a step to the next row."""
 
     def frames(self, pixels: Tensor, dtype: torch.dtype) -> Tensor:
@@ -50,7 +50,7 @@ class Grid:
             [(2 * (pixels - rows * width) + 1) / width - 1, (2 * rows + 1) / height - 1, np.ones(len(rows))]
         )
 
-    def slopes(self, pixels: Array) -> Array:
+    def jacobians(self, pixels: Array) -> Array:
         return np.repeat((np.eye(2, 3) * 2 / np.array(self.size)[:, None])[..., None], len(pixels), axis=2)
 
     def frames(self, pixels: Tensor, dtype: torch.dtype) -> Tensor:
@@ -73,7 +73,7 @@ def _to_middle(size: Size, dtype: torch.dtype, device: torch.device) -> Tensor:
         return torch.from_numpy(np.reshape(ways, (2, -1))).to(dtype).to(device)
 
 
-class Bent:
+class Nonlinear:
     """Of a lens that bends straight lines. Close to one ray, it is a pinhole that looks along that ray."""
 
     scale = (1.0, 1.0, 1.0, 1.0)
@@ -81,15 +81,15 @@ class Bent:
     def __init__(self, optics: Optics) -> None:
         self.size, self.wraps = optics.size, optics.goes_round
         rays = optics.rays_through(pixel_centres(optics.size).reshape(-1, 2))
-        self._directions, self._slopes = rays.direction.T.copy(), rays.slope.T.copy()
+        self._directions, self._jacobians = rays.direction.T.copy(), rays.jacobian.T.copy()
         frames = np.concatenate([optics.pixels_of(rays.direction)[1], rays.direction[:, None]], axis=1)
         self._frames = np.nan_to_num(frames).reshape(-1, 9).T.copy()
 
     def directions(self, pixels: Array) -> Array:
         return self._directions[:, pixels]
 
-    def slopes(self, pixels: Array) -> Array:
-        return self._slopes[..., pixels]
+    def jacobians(self, pixels: Array) -> Array:
+        return self._jacobians[..., pixels]
 
     def frames(self, pixels: Tensor, dtype: torch.dtype) -> Tensor:
         return take(torch.from_numpy(self._frames), pixels.cpu()).to(dtype).to(pixels.device).view(3, 3, 1, -1)
@@ -102,4 +102,4 @@ class Bent:
         return (frames[: len(by_centred)] * by_centred[:, None]).sum(0)
 
 
-bent_rays = functools.lru_cache(maxsize=8)(Bent)
+nonlinear_rays = functools.lru_cache(maxsize=8)(Nonlinear)

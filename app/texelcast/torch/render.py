@@ -11,7 +11,7 @@ from ..errors import ArgumentError, warn
 from ..plan.render.shot import frame_size
 from ..render.renderer import Renderer
 from ..scene.camera import Camera
-from ..scene.lens.projecting import is_bent, optics_of, to_ray_space
+from ..scene.lens.projecting import is_nonlinear, optics_of, to_ray_space
 from ..scene.mesh import Mesh
 from ..scene.scene import Scene
 from ..values.arguments import instance
@@ -21,10 +21,10 @@ from .antialias import antialias
 from .cards import renderer_for
 from .covered import Covered
 from .mipmaps import Pyramid, levels_of
-from .rays import Grid, Rays, bent_rays
-from .surface import Hits, blend, blend_slopes
+from .rays import Grid, Rays, nonlinear_rays
+from .surface import Hits, blend, blend_jacobians
 from .tensors import as_numpy, floats
-from .texture import Boundary, FilterMode, Sampler
+from .texture import Boundary, FilterMode, TextureFilter
 from .topology import Topology, topology_of
 from .visibility import planned, seen
 
@@ -127,14 +127,14 @@ def _size(cameras: list[Camera], size: Size | None) -> Size:
     return sizes.pop()
 
 
-def _sampler(texture: Tensor | None, filter: Filter, wrap: Wrap, like: Tensor) -> Sampler | None:
+def _sampler(texture: Tensor | None, filter: Filter, wrap: Wrap, like: Tensor) -> TextureFilter | None:
     mode, boundary = _MODES[choose("filter", filter, Filter)], _BOUNDARIES[choose("wrap", wrap, Wrap)]
     if texture is None:
         return None
     texture = floats("texture", texture, ("height", "width", "c")).to(like)
     if not texture.numel():
         raise ArgumentError("texture is empty")
-    return Sampler(
+    return TextureFilter(
         Pyramid([texture, *levels_of(texture, 0 if mode in ("nearest", "linear") else None)]), mode, boundary
     )
 
@@ -146,13 +146,13 @@ def _view(
     uv: Tensor | None,
     topology: Topology,
     size: Size,
-    sampler: Sampler | None,
+    sampler: TextureFilter | None,
     renderer: Renderer | None,
 ) -> Image:
     found = seen(planned(_mesh(vertices[0], topology), camera, size, "triangle_id", "depth"), renderer)
     ids = found["triangle_id"][None]
     covered, positions = Covered.of(ids, vertices.device), _positions(vertices, camera, size)
-    rays: Rays = bent_rays(optics_of(camera, size)) if is_bent(camera) else Grid(size)
+    rays: Rays = nonlinear_rays(optics_of(camera, size)) if is_nonlinear(camera) else Grid(size)
     hits = Hits(covered, positions, topology, rays)
 
     def on_surface(values: Tensor) -> Tensor:
@@ -160,8 +160,8 @@ def _view(
 
     color = positions.new_ones(1 if sampler else 3, len(covered.pixels)) if colors is None else on_surface(colors)
     if sampler and uv is not None:
-        slopes = blend_slopes(uv, hits.rows, hits.slopes).unflatten(0, (2, 2))
-        color = color * sampler.sample(torch.zeros_like(covered.pixels), on_surface(uv), slopes, None).T
+        jacobians = blend_jacobians(uv, hits.rows, hits.jacobians).unflatten(0, (2, 2))
+        color = color * sampler.sample(torch.zeros_like(covered.pixels), on_surface(uv), jacobians, None).T
     image = covered.spread(torch.cat([color, torch.ones_like(color[:1])]))
     image = antialias(image, ids, positions, topology, rays, renderer=renderer)
     depth = on_surface(positions[..., 2:3] if camera.projection == "parallel" else positions[..., 3:])
@@ -194,7 +194,7 @@ def _positions(vertices: Tensor, camera: Camera, size: Size) -> Tensor:
     """(1, v, 4), such that (x, y, w) lies along the vertex's ray, and z/w grows with depth."""
     x, y, z, one = to_ray_space(camera, size)
     w, depth = (one, z) if camera.projection == "parallel" else (z, -one)
-    if not is_bent(camera):
+    if not is_nonlinear(camera):
         x, y = x * 2 / size[0] - w, y * 2 / size[1] - w
     # Far from the origin, float32 keeps its digits only if the eye is taken off first.
     eye = as_numpy(torch.from_numpy(camera.position).to(vertices.dtype))

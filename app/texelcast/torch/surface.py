@@ -19,7 +19,7 @@ class Hits:
     Attributes:
         rows: (3, k): the corners' places among the vertices.
         weights: (2, k): u and v, those of the first and the second corner.
-        slopes: (4, k): du/dX, du/dY, dv/dX and dv/dY, for a step of one pixel.
+        jacobians: (4, k): du/dX, du/dY, dv/dX and dv/dY, for a step of one pixel.
         depth_over_w: (k,), with no gradient.
     """
 
@@ -27,14 +27,14 @@ class Hits:
         pixels = covered.pixels if covered.shape[0] == 1 else covered.pixels % (rays.size[0] * rays.size[1])
         self.rows, frames = covered.rows(positions, topology), rays.frames(pixels, positions.dtype)
         vertices = columns(positions) * positions.new_tensor(rays.scale)[:, None]
-        self.weights, self.slopes, self.depth_over_w = _Solve.apply(vertices, self.rows, frames, rays)
+        self.weights, self.jacobians, self.depth_over_w = _Solve.apply(vertices, self.rows, frames, rays)
 
 
 class _Solve(torch.autograd.Function):
     """A corner's share is the area between the pixel and the other two corners.
 
     Moving a corner moves the surface's point by that share, which is like moving the pixel the other way. So one
-    matrix gives both the slopes and the gradient: the inverse of the two sides that start at the third corner.
+    matrix gives both the Jacobians and the gradient: the inverse of the two sides that start at the third corner.
     """
 
     @staticmethod
@@ -58,14 +58,14 @@ class _Solve(torch.autograd.Function):
     @torch.autograd.function.once_differentiable
     def backward(ctx: Any, *given: Tensor | None) -> tuple[Tensor | None, ...]:
         rows, frames, shares, inverse, w = ctx.saved_tensors
-        by_weights, by_slopes = torch.zeros_like(shares[:2]) if given[0] is None else given[0], given[1]
-        if by_slopes is not None:
-            by_w_here = _dot(by_slopes, inverse.flatten(0, 1))
+        by_weights, by_jacobians = torch.zeros_like(shares[:2]) if given[0] is None else given[0], given[1]
+        if by_jacobians is not None:
+            by_w_here = _dot(by_jacobians, inverse.flatten(0, 1))
             by_weights = by_weights.addcmul(by_w_here, w[:2] - w[2])
         by_point = ctx.rays.pulled_back(_dot(inverse, by_weights).neg_()[:, None], frames)[:, 0].nan_to_num_(0, 0, 0)
         total = _shared_out(by_point, shares, rows, ctx.vertices)
-        if by_slopes is not None:
-            by_places = _through_inverse(inverse, by_slopes.unflatten(0, (2, 2)) * _dot(w, shares))
+        if by_jacobians is not None:
+            by_places = _through_inverse(inverse, by_jacobians.unflatten(0, (2, 2)) * _dot(w, shares))
             by_corners = ctx.rays.pulled_back(torch.cat([by_places, by_w_here * shares[None]]), frames).flatten(1)
             total.scatter_add_(1, rows.flatten().expand_as(by_corners), by_corners.nan_to_num_(0, 0, 0))
         x, y, w = total
@@ -122,7 +122,7 @@ class _Blend(torch.autograd.Function):
         )
 
 
-def blend_slopes(values: Tensor, rows: Tensor, slopes: Tensor) -> Tensor:
+def blend_jacobians(values: Tensor, rows: Tensor, jacobians: Tensor) -> Tensor:
     """(2c, k): each channel's d/dX and d/dY, from those of the weights."""
     first, second, third = take(values.flatten(0, 1).T, rows).split(1, dim=1)
-    return ((first - third) * slopes[:2]).addcmul(second - third, slopes[2:]).flatten(0, 1)
+    return ((first - third) * jacobians[:2]).addcmul(second - third, jacobians[2:]).flatten(0, 1)

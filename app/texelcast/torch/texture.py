@@ -1,4 +1,4 @@
-"""Filters a texture, with gradients for its texels, the coordinates and their slopes."""
+"""Filters a texture, with gradients for its texels, the coordinates and their Jacobians."""
 
 from typing import Any, Literal
 
@@ -18,27 +18,27 @@ Taps = tuple[list[Tensor], list[Tensor]]
 _TINY, _HUGE = 1e-12, 1e7
 
 
-class Sampler:
+class TextureFilter:
     """Points are (2, k), or directions (3, k) for a cube. `images` (k,) says which texture of the batch each reads."""
 
     def __init__(self, pyramid: Pyramid, mode: FilterMode, boundary: Boundary) -> None:
         self.pyramid, self.mode, self.boundary = pyramid, mode, boundary
 
-    def sample(self, images: Tensor, points: Tensor, slopes: Tensor | None, bias: Tensor | None) -> Tensor:
-        """(k, c). `slopes` is (2 or 3, 2, k). A point that is not finite gives 0, and so does a zero direction."""
+    def sample(self, images: Tensor, points: Tensor, jacobians: Tensor | None, bias: Tensor | None) -> Tensor:
+        """(k, c). `jacobians` is (2 or 3, 2, k). A point that is not finite gives 0, and so does a zero direction."""
         size = points.detach().abs().amax(0)
         is_sound = (size < torch.inf) & (size > _TINY if self.boundary == "cube" else True)
         points = torch.where(is_sound, points, 1)
         if self.mode in ("nearest", "linear"):
             values = self._summed(self._taps(images, points, None))
-        elif slopes is None:
+        elif jacobians is None:
             values = self._blurred(images, points, bias)
         else:
-            values = self._over_footprint(images, points, slopes.nan_to_num(0, 0, 0), 0 if bias is None else bias)
+            values = self._over_footprint(images, points, jacobians.nan_to_num(0, 0, 0), 0 if bias is None else bias)
         return values if is_sound.all() else values * is_sound[:, None]
 
-    def _over_footprint(self, images: Tensor, points: Tensor, slopes: Tensor, bias: Tensor | float) -> Tensor:
-        s, t = cubes.slopes_on_face(points, slopes) if self.boundary == "cube" else slopes
+    def _over_footprint(self, images: Tensor, points: Tensor, jacobians: Tensor, bias: Tensor | float) -> Tensor:
+        s, t = cubes.jacobians_on_face(points, jacobians) if self.boundary == "cube" else jacobians
         (sx, sy), (tx, ty) = (
             (s * self.pyramid.width).clamp(-_HUGE, _HUGE),
             (t * self.pyramid.height).clamp(-_HUGE, _HUGE),
@@ -53,7 +53,7 @@ class Sampler:
         width = torch.maximum((sx * ty - sy * tx).abs() / major, major / MOST_TAPS).clamp_min(1)
         taps = (major / width - 0.1).detach().ceil().clamp(1, MOST_TAPS)
         angle = torch.atan2(2 * xy, torch.where(taps > 1, xx - yy, 1)) / 2
-        along = slopes[:, 0] * angle.cos() + slopes[:, 1] * angle.sin()
+        along = jacobians[:, 0] * angle.cos() + jacobians[:, 1] * angle.sin()
         stride = along * ((1 - width / major).clamp_min(0) / (taps - 1).clamp_min(1))
         owner = torch.repeat_interleave(taps.long())
         middle = (taps.long().cumsum(0) * 2 - taps.long() - 1).index_select(0, owner)

@@ -8,7 +8,7 @@ from ..scene import transform
 from ..scene.camera import FISHEYE_FOV, Camera
 from ..scene.framing import Framing
 from ..scene.lens.changes import reprojected, resized
-from ..scene.lens.projecting import is_bent, optics_of
+from ..scene.lens.projecting import is_nonlinear, optics_of
 from ..values.arrays import Size, unit
 from ..values.choices import Lens, Projection
 
@@ -65,7 +65,7 @@ class Orbit:
     def camera(self, size: Size, projection: Projection, lens: Lens = "pinhole") -> Camera:
         """A parallel camera has no lens."""
         start = self.start
-        if is_bent(start) and (projection == "parallel" or lens != start.lens):
+        if is_nonlinear(start) and (projection == "parallel" or lens != start.lens):
             start = start.replace(lens="pinhole", distortion=None, fov=start.fov and min(start.fov, 120))
         up = unit(start.view[:3, :3] @ self._up)
         turn = transform.rotation(self.rotation) @ transform.rotation((self.pitch, 0, 0))

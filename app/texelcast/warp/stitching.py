@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import ArgumentError, TexelcastWarning
 from ..files.images.masks import weights_of
-from ..plan.consensus import credit_for, dissent_of, gains_of
+from ..plan.consensus import gains_of, residual_of, robust_weight
 from ..render.renderer import Renderer
 from ..scene.camera import Camera
 from ..scene.lens.projecting import optics_of
@@ -60,24 +60,26 @@ def stitch(
         instance("each camera", camera, Camera)
     parts = [_Part(*pair, {"backend": backend, "renderer": renderer}) for pair in zip(pictures, lenses, strict=True)]
     size = size or target.size or _usual_size(parts[0], target)
-    gains, dissents = np.ones((len(parts), 1)), np.zeros((len(parts), 1))
+    gains, residuals = np.ones((len(parts), 1)), np.zeros((len(parts), 1))
     survey = Camera(lens="equirectangular", view=target.view)
     if level and len(parts) > 1:
         with warnings.catch_warnings(action="ignore", category=TexelcastWarning):  # they come again below
             lights, shares = zip(*(part.seen_by(survey, SURVEY_SIZE, -RIM)[:2] for part in parts), strict=True)
         seen, votes = np.reshape(lights, (len(parts), -1, lights[0].shape[2])), np.reshape(shares, (len(parts), -1))
         gains = gains_of(seen, votes)
-        dissents = dissent_of(seen * gains[:, None], votes**0.25)
+        residuals = residual_of(seen * gains[:, None], votes**0.25)
 
     total: Any = 0
     weights: Any = 0
     coverage: Any = 0
-    for part, gain, dissent in zip(parts, gains, dissents, strict=True):
+    for part, gain, residual in zip(parts, gains, residuals, strict=True):
         light, weight, alpha = part.seen_by(target, size)
-        if dissent.max() > 1:
-            pooled = blurred(dissent.reshape(SURVEY_SIZE[::-1]).clip(None, 50)).astype(np.float32)
+        if residual.max() > 1:
+            pooled = blurred(residual.reshape(SURVEY_SIZE[::-1]).clip(None, 50)).astype(np.float32)
             geometry = WarpMap.reproject(SURVEY_SIZE, survey, target, size)
-            weight *= credit_for(np.nan_to_num(geometry.apply(pooled, filter="bilinear", wrap="clamp", **part.engine)))
+            weight *= robust_weight(
+                np.nan_to_num(geometry.apply(pooled, filter="bilinear", wrap="clamp", **part.engine))
+            )
         total, weights = total + light * gain.astype(np.float32) * weight[..., None], weights + weight
         coverage = np.maximum(coverage, alpha)
     return _like(pictures[0], total / np.maximum(weights, 1e-30)[..., None], coverage)

@@ -1,4 +1,4 @@
-// Each point is a link in the list of just one bin: that of the first pixel that it touches. A cell of pixels finds
+// Each point is a link in the list of just one bin: that of the first pixel that it touches. A packet of pixels finds
 // its points in the few bins at it, above it and to its left. This stands in for render/visibility/coverage/lists.glsl.
 #include "render/visibility/coverage/heads.glsl"
 #include "render/visibility/planes.glsl"
@@ -12,7 +12,7 @@ int bin_at(ivec2 bin) {
 
 struct Walk {
     int address;   // the next point
-    ivec2 corner;  // the first of the cell's bins
+    ivec2 corner;  // the first of the packet's bins
     uint bins;     // a bit for each of those that has points still to come, in rows of eight
 };
 
@@ -45,7 +45,7 @@ struct Link {
 
 Link next_link(inout Walk walk) {
     int point = walk.address;
-    uvec4 record = fetch(planes, heap_xy(point));
+    uvec4 record = fetch(planes, element_xy(point));
     walk.address = int(record.w);
     move_on(walk);
     return Link(point, plane_of_point(record), uintBitsToFloat(record.xy), draw_of_triangle(point).radius);

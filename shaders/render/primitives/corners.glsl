@@ -4,7 +4,7 @@
 struct Corners {
     mat3x2 uv;
     mat3x4 colors;     // times the material's, with straight alpha
-    vec3 face_normal;  // in the mesh's space, as the normals are; zero for a stroke
+    vec3 face_normal;  // in the mesh's space, as the normals are; zero for a line or point
     mat3 normals;
 };
 
@@ -21,7 +21,7 @@ vec3 face_normal(mat3x4 positions) {
 }
 
 vec4 stored_color(Draw draw, int index) {
-    return draw.color * fetch(colors, heap_xy(draw.colors + index));
+    return draw.color * fetch(colors, element_xy(draw.colors + index));
 }
 
 // They are turned to the face's front if they disagree with its winding.
@@ -35,7 +35,7 @@ mat3 corner_normals(Draw draw, Triangle t, vec3 of_face) {
 
 Corners load_corners(Draw draw, Triangle t) {
     ivec3 tinted = has(draw, FACE_COLORS) ? ivec3(t.face) : t.vertices;
-    vec3 of_face = has(draw, STROKE) ? vec3(0) : face_normal(corner_values(draw.positions, t));
+    vec3 of_face = has(draw, LINE_OR_POINT) ? vec3(0) : face_normal(corner_values(draw.positions, t));
     mat3x4 tints = mat3x4(stored_color(draw, tinted.x), stored_color(draw, tinted.y), stored_color(draw, tinted.z));
     return Corners(mat3x2(corner_values(draw.uv, t)), tints, of_face, corner_normals(draw, t, of_face));
 }

@@ -25,13 +25,13 @@ vec4 end_on_screen(vec3 point) {
     return on_screen(vec3(point.xy, max(point.z, near)));
 }
 
-// Nearness runs from one end to the other, and not over the caps, which would stretch it.
-void store_depth(int stroke, vec4 near_end, vec4 far_end) {
+// Inverse depth runs from one end to the other, and not over the caps, which would stretch it.
+void store_depth(int line, vec4 near_end, vec4 far_end) {
     vec2 run = near_end.xy - far_end.xy, anchor = floor(clamp(far_end.xy, vec2(0), image_size));
-    vec2 range = min(vec2(nearness_of(far_end), nearness_of(near_end)), nearness_range.y);
+    vec2 range = min(vec2(inverse_depth_of(far_end), inverse_depth_of(near_end)), inverse_depth_range.y);
     vec2 gradient = run * ((range.y - range.x) / max(dot(run, run), 1e-8));
-    store_plane(stroke, gradient, range.x + dot(gradient, anchor - far_end.xy), anchor, false);
-    store_range(stroke, range);
+    store_plane(line, gradient, range.x + dot(gradient, anchor - far_end.xy), anchor, false);
+    store_range(line, range);
 }
 
 void main() {
@@ -42,9 +42,9 @@ void main() {
     if (local >= draw.vertex_count) return;
     ivec4 segment = geometry_ints(draw.indices + (local >> 2));
     vec3 a = in_ray_space(draw, segment.x), b = in_ray_space(draw, segment.y);
-    if (BENT) {  // the segment's picture is a curve, so its ends are kept as they are, and each sample measures to it
+    if (NONLINEAR) {  // the segment's picture is a curve, so its ends are kept as they are, and each sample measures to it
         store_screen_vertex(vertex, on_screen(corner < 2 ? a : b));
-        if (corner < 2) store_bent(draw.first_triangle + 2 * (local >> 2) + corner, corner == 0 ? a : b, false);
+        if (corner < 2) store_nonlinear(draw.first_triangle + 2 * (local >> 2) + corner, corner == 0 ? a : b, false);
         return;
     }
 

@@ -10,7 +10,7 @@
 ivec4 pixels_of_point(Draw draw, Triangle t) {
     Surface s;
     s.corners = load_corners(draw, t);
-    bool shows = t.a.z == 1.0 && t.a.w >= near && !(has(draw, HOLES) && is_hole(draw, s));
+    bool shows = t.a.z == 1.0 && t.a.w >= near && !(has(draw, ALPHA_TEST) && fails_alpha_test(draw, s));
     vec4 whole = vec4(tile.xy, tile.xy + tile.zw), square = t.a.xyxy + NUDGE + vec2(-draw.radius, draw.radius).xxyy;
     return shows ? pixels_of(clamp(square, whole.xyxy, whole.zwzw)) : ivec4(0);
 }
@@ -34,11 +34,11 @@ void main() {
     if (!is_in_batch(draw, point)) return;
     Triangle t = load_triangle(draw, point);
     ivec4 pixels = pixels_of_point(draw, t);
-    float nearness = min(nearness_of(t.a), nearness_range.y);
-    if (is_empty(pixels) || SIEVING && !may_matter(pixels, nearness, false)) return;
+    float inverse_depth = min(inverse_depth_of(t.a), inverse_depth_range.y);
+    if (is_empty(pixels) || OCCLUSION_CULLING && !may_matter(pixels, inverse_depth, false)) return;
 
     ivec2 bin = pixels.xy - tile.xy >> bin_bits;
     int next = make_head(bin_at(bin), point);
-    store_point(point, vec3(t.a.xy + NUDGE, nearness), next);
+    store_point(point, vec3(t.a.xy + NUDGE, inverse_depth), next);
     if (next == END_OF_LIST) mark_around(bin);
 }

@@ -3,7 +3,7 @@
 
 struct Triangle {
     ivec3 vertices;  // of the mesh
-    int face;        // as the user counts them; −1 for a stroke
+    int face;        // as the user counts them; −1 for a line or point
     vec4 a, b, c;    // on the screen
 };
 
@@ -17,7 +17,7 @@ Triangle load_point(Draw draw, int local) {
 Triangle load_triangle(Draw draw, int triangle) {
     int local = triangle - draw.first_triangle;
     if (has(draw, POINTS)) return load_point(draw, local);
-    bool segment = has(draw, SEGMENTS);
+    bool segment = has(draw, LINES);
     ivec4 record = geometry_ints(draw.indices + (segment ? local >> 1 : local));
     ivec3 corners = record.xyz;
     if (segment) {  // corners 0 and 1 lie at its start, 2 and 3 at its end

@@ -2,8 +2,8 @@
 #include "render/shading/samples.glsl"
 
 const bool LAYERED = (ANY_FLAGS & TRANSLUCENT) != 0;
-const bool TINTED = LIGHT_CHANNELS > 1;
-layout(r32f) uniform image2D light_left;  // a row for each channel
+const bool TINTED = TRANSMITTANCE_CHANNELS > 1;
+layout(r32f) uniform image2D transmittance;  // a row for each channel
 layout(r32f) uniform image2D gathered;    // four texels for each pixel, and if TINTED a second row
 uniform bool first_layer;
 
@@ -26,9 +26,9 @@ Sum resume_layers(ivec2 pixel, inout Samples samples) {
     if (!LAYERED || first_layer) return sum;
     UNROLLED for (int i = 0; i < SAMPLES; i++) {
         vec4 left = vec4(0);
-        UNROLLED for (int k = 0; k < LIGHT_CHANNELS; k++)
-            left[k] = imageLoad(light_left, in_row(sample_xy(pixel, i), k, LIGHT_CHANNELS)).x;
-        samples.light[i] = Light(left);
+        UNROLLED for (int k = 0; k < TRANSMITTANCE_CHANNELS; k++)
+            left[k] = imageLoad(transmittance, in_row(sample_xy(pixel, i), k, TRANSMITTANCE_CHANNELS)).x;
+        samples.transmittance[i] = Transmittance(left);
     }
     UNROLLED for (int k = 0; k < 4; k++) sum.color[k] = imageLoad(gathered, gathered_xy(pixel, k, 0)).x;
     if (TINTED) UNROLLED for (int k = 0; k < 3; k++) sum.stopped[k] = imageLoad(gathered, gathered_xy(pixel, k, 1)).x;
@@ -40,13 +40,13 @@ void keep_for_next_layer(ivec2 pixel, Samples samples, Sum sum) {
     UNROLLED for (int k = 0; k < 4; k++) imageStore(gathered, gathered_xy(pixel, k, 0), vec4(sum.color[k]));
     if (TINTED) UNROLLED for (int k = 0; k < 3; k++) imageStore(gathered, gathered_xy(pixel, k, 1), vec4(sum.stopped[k]));
     UNROLLED for (int i = 0; i < SAMPLES; i++) {
-        vec4 left = vec4(samples.light[i]);
-        UNROLLED for (int k = 0; k < LIGHT_CHANNELS; k++)
-            imageStore(light_left, in_row(sample_xy(pixel, i), k, LIGHT_CHANNELS), vec4(left[k]));
+        vec4 left = vec4(samples.transmittance[i]);
+        UNROLLED for (int k = 0; k < TRANSMITTANCE_CHANNELS; k++)
+            imageStore(transmittance, in_row(sample_xy(pixel, i), k, TRANSMITTANCE_CHANNELS), vec4(left[k]));
         // A sample with no triangle takes no part in later layers.
-        if (all(lessThan(left, vec4(SPENT_LIGHT)))) imageStore(nearest, sample_xy(pixel, i), uvec4(NO_TRIANGLE));
+        if (all(lessThan(left, vec4(SPENT_LIGHT)))) imageStore(visibility, sample_xy(pixel, i), uvec4(NO_TRIANGLE));
     }
-    if (SAMPLES > 1) imageStore(nearest, sample_xy(pixel, CENTRE), uvec4(NO_TRIANGLE));
+    if (SAMPLES > 1) imageStore(visibility, sample_xy(pixel, CENTRE), uvec4(NO_TRIANGLE));
 }
 
 // A clear background has no colour for glass to tint, so white stands in for it, as far as alpha leaves room.

@@ -11,36 +11,36 @@ struct Shown {
     vec3 through;  // the share of what lies behind that still shows
 };
 
-Look look_at(Draw draw, Triangle t, Surface s, Ray ray, vec3 color) {
+BrdfParameters brdf_at(Draw draw, Triangle t, Surface s, Ray ray, vec3 color) {
     vec3 packed_values = texture_at(draw, t, s, SLOT_METALLIC_ROUGHNESS).rgb;
     float occlusion = has(draw, PACKED_OCCLUSION) ? packed_values.r : texture_at(draw, t, s, SLOT_OCCLUSION).r;
     if (has(draw, PACKED_OCCLUSION) || slot_has(draw, SLOT_OCCLUSION, TEXTURED))
         occlusion = mix(1.0, occlusion, draw.occlusion_strength);
-    Look look = Look(color, draw.metallic * packed_values.b, draw.roughness * packed_values.g, occlusion,
+    BrdfParameters brdf = BrdfParameters(color, draw.metallic * packed_values.b, draw.roughness * packed_values.g, occlusion,
                      shading_normal(draw, t, s, ray), vec3(DIELECTRIC), 1.0, 0.0);
-    if (has(draw, SPECULAR)) add_specular(look, draw, t, s);
-    if (has(draw, GLASS)) look.transmission = transmission_at(draw, t, s);
-    return look;
+    if (has(draw, SPECULAR)) add_specular(brdf, draw, t, s);
+    if (has(draw, GLASS)) brdf.transmission = transmission_at(draw, t, s);
+    return brdf;
 }
 
-Coats coats_at(Draw draw, Triangle t, Surface s, Ray ray) {
-    Coats coats = Coats(vec3(0), 1.0, 0.0, 0.0, vec3(0));
-    if (has(draw, SHEEN)) add_sheen(coats, draw, t, s);
-    if (has(draw, CLEARCOAT)) add_clearcoat(coats, draw, t, s, ray);
-    return coats;
+Lobes lobes_at(Draw draw, Triangle t, Surface s, Ray ray) {
+    Lobes lobes = Lobes(vec3(0), 1.0, 0.0, 0.0, vec3(0));
+    if (has(draw, SHEEN)) add_sheen(lobes, draw, t, s);
+    if (has(draw, CLEARCOAT)) add_clearcoat(lobes, draw, t, s, ray);
+    return lobes;
 }
 
-vec3 lit(Draw draw, Surface s, Ray ray, Look look, Coats coats, vec3 to_eye) {
+vec3 lit(Draw draw, Surface s, Ray ray, BrdfParameters brdf, Lobes lobes, vec3 to_eye) {
     vec3 position = mat3(rays_to_world) * point_at(ray, s);
-    vec3 of_face = has(draw, STROKE) ? look.normal : s.corners.face_normal * pose_of(draw).to_normals;
-    return light_from(draw, look, coats, position, to_eye, dot(of_face, to_eye) < 0.0 ? -of_face : of_face);
+    vec3 of_face = has(draw, LINE_OR_POINT) ? brdf.normal : s.corners.face_normal * transform_of(draw).to_normals;
+    return light_from(draw, brdf, lobes, position, to_eye, dot(of_face, to_eye) < 0.0 ? -of_face : of_face);
 }
 
 // The share of the light from behind glass that is not reflected or scattered on its way to the eye.
-float clearness(Draw draw, Look look, Coats coats, vec3 to_eye) {
-    float share = look.transmission * (has(draw, SHINY) ? entering(look, to_eye) : 1.0 - look.metallic);
-    if (has(draw, SHEEN)) share *= past_sheen(coats, dot(look.normal, to_eye));
-    return has(draw, CLEARCOAT) ? share * (1.0 - clearcoat_share(coats, to_eye)) : share;
+float clearness(Draw draw, BrdfParameters brdf, Lobes lobes, vec3 to_eye) {
+    float share = brdf.transmission * (has(draw, PBR) ? entering(brdf, to_eye) : 1.0 - brdf.metallic);
+    if (has(draw, SHEEN)) share *= past_sheen(lobes, dot(brdf.normal, to_eye));
+    return has(draw, CLEARCOAT) ? share * (1.0 - clearcoat_share(lobes, to_eye)) : share;
 }
 
 // What a tint becomes if the corners' colours are blended as they are encoded.
@@ -57,14 +57,14 @@ Shown light_at(Draw draw, Triangle t, Surface s, Ray ray, vec3 texel, vec3 tint)
     vec3 emitted = has(draw, EMISSIVE) ? draw.emissive * texture_at(draw, t, s, SLOT_EMISSIVE).rgb : vec3(0);
     if (has(draw, LIT) || has(draw, GLASS)) {
         vec3 to_eye = -normalize(mat3(rays_to_world) * ray.direction);
-        Look look = look_at(draw, t, s, ray, GAMMA ? texel * draw.color.rgb : color);
-        Coats coats = coats_at(draw, t, s, ray);
+        BrdfParameters brdf = brdf_at(draw, t, s, ray, GAMMA ? texel * draw.color.rgb : color);
+        Lobes lobes = lobes_at(draw, t, s, ray);
         // Older programs multiply by the vertices' colours last, so that those dim the highlights too.
         vec3 last = GAMMA ? (tint + 1e-6) / (draw.color.rgb + 1e-6) : vec3(1);
-        float clear = has(draw, GLASS) ? clearness(draw, look, coats, to_eye) : 0.0;
-        light = has(draw, LIT) ? last * lit(draw, s, ray, look, coats, to_eye) : light * (1.0 - clear);
+        float clear = has(draw, GLASS) ? clearness(draw, brdf, lobes, to_eye) : 0.0;
+        light = has(draw, LIT) ? last * lit(draw, s, ray, brdf, lobes, to_eye) : light * (1.0 - clear);
         if (has(draw, GLASS)) through = clear * color * attenuation_at(draw, t, s);
-        if (has(draw, CLEARCOAT)) emitted *= 1.0 - clearcoat_share(coats, to_eye);
+        if (has(draw, CLEARCOAT)) emitted *= 1.0 - clearcoat_share(lobes, to_eye);
     }
     // One alpha cannot say what each channel lets through. This is the least that leaves room for all the colour.
     float alpha = has(draw, GLASS) ? clamp(strongest(max(1.0 - through, light + emitted)), 0.0, 1.0) : 1.0;
@@ -78,10 +78,10 @@ float fading(vec2 p) {
 
 Shown color_at(Draw draw, Triangle t, Surface s, Ray ray) {
     vec4 tint = tint_at(draw, s), base = texture_at(draw, t, s, SLOT_BASE);
-    vec3 texel = has(draw, TRANSLUCENT) || has(draw, HOLES) ? straight(base).rgb : base.rgb;
+    vec3 texel = has(draw, TRANSLUCENT) || has(draw, ALPHA_TEST) ? straight(base).rgb : base.rgb;
     Shown own = light_at(draw, t, s, ray, texel, tint.rgb);
     vec3 light = own.color.rgb;
-    if (DEVELOPING && (has(draw, LIT) || UNLIT_FRAME)) light = developed(light, strongest(own.through));
+    if (TONE_MAPS && (has(draw, LIT) || UNLIT_FRAME)) light = tone_mapped(light, strongest(own.through));
     if (GAMMA) light = has(draw, LIT) ? gamma_encoded(light) : to_srgb(vec4(light, 1)).rgb;
     if (GAMMA && has(draw, GLASS)) own.through = gamma_encoded(own.through);
     float cover = (blends(draw) ? base.a * tint.a : 1.0) * (has(draw, FADES) ? fading(ray.p) : 1.0);

@@ -25,11 +25,11 @@ int next_triangle(Pixel pixel) {
     return pixel.at_centre || SAMPLES == 1 ? pixel.samples.central : first_waiting(pixel.samples);
 }
 
-Light passed_by(Shown shown) {
-    return Light(TINTED ? vec4(shown.through, 1.0 - shown.color.a) : vec4(1.0 - shown.color.a));
+Transmittance passed_by(Shown shown) {
+    return Transmittance(TINTED ? vec4(shown.through, 1.0 - shown.color.a) : vec4(1.0 - shown.color.a));
 }
 
-void add_share(inout Pixel pixel, Shown shown, Light share) {
+void add_share(inout Pixel pixel, Shown shown, Transmittance share) {
     pixel.sum.color += shown.color * share;
     if (TINTED) pixel.sum.stopped += (1.0 - shown.through) * vec4(share).rgb;
 }

@@ -4,16 +4,16 @@
 
 // A share of light. Behind glass it differs for each of red, green, blue and alpha.
 #if (ANY_FLAGS & GLASS) != 0
-#define Light vec4
-const int LIGHT_CHANNELS = 4;
+#define Transmittance vec4
+const int TRANSMITTANCE_CHANNELS = 4;
 #else
-#define Light float
-const int LIGHT_CHANNELS = 1;
+#define Transmittance float
+const int TRANSMITTANCE_CHANNELS = 1;
 #endif
 
 struct Samples {
     int triangles[SAMPLES];
-    Light light[SAMPLES];  // how much still gets through to each, past the layers in front
+    Transmittance transmittance[SAMPLES];  // how much light still gets through to each, past the layers in front
     int central;           // the triangle at the pixel's centre
     int waiting;           // a bit for each sample that is covered and not yet shaded
 };
@@ -23,7 +23,7 @@ Samples load_samples(ivec2 pixel) {
     samples.waiting = 0;
     UNROLLED for (int i = 0; i < SAMPLES; i++) {
         samples.triangles[i] = triangle_in(entry_at(pixel, i));
-        samples.light[i] = Light(1);
+        samples.transmittance[i] = Transmittance(1);
         if (samples.triangles[i] != int(NO_TRIANGLE)) samples.waiting |= 1 << i;
     }
     samples.central = samples.triangles[0];
@@ -57,20 +57,20 @@ bool stands_for(Draw draw, Triangle t, Surface s, int other) {
 // Whether the mapping, followed for a stride, arrives at that uv. If it runs on unbroken to the pixel's centre,
 // both faces look the texture up there, and the edge between them leaves no trace.
 bool leads_to(Hit hit, vec2 stride, vec2 uv) {
-    return all(lessThanEqual(abs(hit.uv + hit.slope * stride - uv), vec2(0.05 * length(vec4(hit.slope)))));
+    return all(lessThanEqual(abs(hit.uv + hit.jacobian * stride - uv), vec2(0.05 * length(vec4(hit.jacobian)))));
 }
 
 // Counts a sample as shaded, dims its light, and returns its share of the pixel.
-Light take_sample(inout Samples samples, int i, Draw draw, Light through) {
-    Light share = samples.light[i] / float(SAMPLES);
-    samples.light[i] *= has(draw, TRANSLUCENT) ? through : Light(0);
+Transmittance take_sample(inout Samples samples, int i, Draw draw, Transmittance through) {
+    Transmittance share = samples.transmittance[i] / float(SAMPLES);
+    samples.transmittance[i] *= has(draw, TRANSLUCENT) ? through : Transmittance(0);
     samples.waiting &= ~(1 << i);
     return share;
 }
 
 // The same for all the samples that a triangle serves.
-Light take_share(inout Samples samples, Draw draw, int triangle, Triangle t, Surface s, Light through) {
-    Light share = Light(0);
+Transmittance take_share(inout Samples samples, Draw draw, int triangle, Triangle t, Surface s, Transmittance through) {
+    Transmittance share = Transmittance(0);
     UNROLLED for (int i = 0; i < SAMPLES; i++) {
         bool served = samples.triangles[i] == triangle || stands_for(draw, t, s, samples.triangles[i]);
         if (SAMPLES == 1 || (samples.waiting & 1 << i) != 0 && served) share += take_sample(samples, i, draw, through);

@@ -11,9 +11,9 @@ vec4 filtered_slot(Draw draw, Triangle t, Surface s, Sampler stored, bool has_ow
     if (has_own_uv) {
         mat3x2 corners = mat3x2(corner_values(own_uv, t));
         hit.uv = corners * s.weights;
-        hit.slope = mat2(corners[1] - corners[0], corners[2] - corners[0]) * s.inside.slope;
+        hit.jacobian = mat2(corners[1] - corners[0], corners[2] - corners[0]) * s.inside.jacobian;
     }
-    return look_up(draw, stored, filter_of(stored), hit.uv, hit.slope);
+    return look_up(draw, stored, filter_of(stored), hit.uv, hit.jacobian);
 }
 
 // White if the slot is empty. `record` holds the slot at `index`. These are macros for the same reason as `has`.

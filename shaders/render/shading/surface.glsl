@@ -9,7 +9,7 @@
 
 struct Surface {
     vec3 weights;  // of the triangle's three corners
-    float z;       // under a bent lens, the distance along the ray
+    float z;       // under a non-linear projection, the distance along the ray
     float extent;  // of the triangle on the screen, in pixels
     float winding;  // on the screen, with y down: +1 for clockwise
     Hit inside;     // the triangle's own u and v
@@ -43,12 +43,12 @@ mat3x2 corner_uv(Draw draw, Triangle t, Surface s) {
 // Moving the pixel to the origin first keeps tiny triangles exact, and scaling z to about 1 keeps any scene in range.
 vec3 seen_from(Ray ray, vec4 vertex, float per_z) {
     vec2 p = ray.p;
-    if (BENT) return seen_along(ray, vertex.xyz * (vertex.w * per_z));
+    if (NONLINEAR) return seen_along(ray, vertex.xyz * (vertex.w * per_z));
     return PARALLEL ? vec3(vertex.xy - p, vertex.w) : vec3(vertex.xy - p * vertex.z, vertex.z) * (vertex.w * per_z);
 }
 
 void add_screen_corners(inout Face face, Draw draw, Triangle t, vec2 p) {
-    face.on_screen = !BENT && min(min(t.a.z, t.b.z), t.c.z) == 1.0;
+    face.on_screen = !NONLINEAR && min(min(t.a.z, t.b.z), t.c.z) == 1.0;
     face.corners = mat4x2(t.a.xy - p, t.b.xy - p, (t.b.xy - p) + (t.c.xy - t.a.xy), t.c.xy - p);
     face.corner_uv = mat4x2(face.Ta, face.Tb, face.Tb + (face.Tc - face.Ta), face.Tc);
     if (!has(draw, QUADS) || !has(draw, UV_FROM_MESH)) return;
@@ -62,11 +62,11 @@ void add_screen_corners(inout Face face, Draw draw, Triangle t, vec2 p) {
     }
 }
 
-// How far along its segment a stroke is at p, and the depth there. Its rectangle would not tell: that has caps, and
-// may have been cut short.
-vec2 along_stroke(Draw draw, Triangle t, Ray ray) {
+// How far along its segment a line or point is at p, and the depth there. Its rectangle would not tell: that has caps,
+// and may have been cut short.
+vec2 along_line(Draw draw, Triangle t, Ray ray) {
     vec3 start = in_ray_space(draw, t.vertices.x), end = in_ray_space(draw, t.vertices.z);
-    if (BENT) return nearest_on_segment(ray, start, end).wz;
+    if (NONLINEAR) return nearest_on_segment(ray, start, end).wz;
     start.xy -= ray.p * (PARALLEL ? 1.0 : start.z);
     end.xy -= ray.p * (PARALLEL ? 1.0 : end.z);
     float share = share_along(start, end, t.c.xy - (t.vertices.y == t.vertices.x ? t.b.xy : t.a.xy));
@@ -75,7 +75,7 @@ vec2 along_stroke(Draw draw, Triangle t, Ray ray) {
 
 float extent_of(Triangle t, Face face) {
     vec2 a = t.a.xy, b = t.b.xy, c = t.c.xy;
-    if (BENT) a = face.A.xy / face.A.z, b = face.B.xy / face.B.z, c = face.C.xy / face.C.z;
+    if (NONLINEAR) a = face.A.xy / face.A.z, b = face.B.xy / face.B.z, c = face.C.xy / face.C.z;
     vec2 extent = max(max(a, b), c) - min(min(a, b), c);
     return max(extent.x, extent.y);
 }
@@ -83,7 +83,7 @@ float extent_of(Triangle t, Face face) {
 Surface surface_at(Draw draw, Triangle t, Corners corners, Ray ray) {
     if (has(draw, POINTS)) {
         Hit nothing = Hit(vec2(0), mat2(0), 0.0, false);
-        return Surface(vec3(1, 0, 0), BENT ? seen_along(ray, t.a.xyz * t.a.w).z : t.a.w, 0.0, 1.0, nothing, nothing, corners);
+        return Surface(vec3(1, 0, 0), NONLINEAR ? seen_along(ray, t.a.xyz * t.a.w).z : t.a.w, 0.0, 1.0, nothing, nothing, corners);
     }
     float farthest = max(max(t.a.w, t.b.w), t.c.w), per_z = 1.0 / farthest;
     Face face;
@@ -107,14 +107,14 @@ Surface surface_at(Draw draw, Triangle t, Corners corners, Ray ray) {
     if (!s.inside.found || !is_above(2.0 - abs(s.inside.uv.x) - abs(s.inside.uv.y), 0.0))
         s.inside = Hit(vec2(1.0 / 3.0), mat2(0), (face.A.z + face.B.z + face.C.z) / 3.0, false);
     s.z = s.inside.z * (PARALLEL ? 1.0 : farthest);
-    if (has(draw, SEGMENTS)) {
-        vec2 place = along_stroke(draw, t, ray);
+    if (has(draw, LINES)) {
+        vec2 place = along_line(draw, t, ray);
         s.inside.uv = vec2(0, place.x);
         s.z = place.y;
     }
     s.weights = vec3(1.0 - s.inside.uv.x - s.inside.uv.y, s.inside.uv);
     vec3 depths = vec3(t.a.z * t.a.w, t.b.z * t.b.w, t.c.z * t.c.w);
-    if (BENT) depths = vec3(face.A.z, face.B.z, face.C.z) * farthest;
+    if (NONLINEAR) depths = vec3(face.A.z, face.B.z, face.C.z) * farthest;
     s.extent = extent_of(t, face);
     s.z = clamp(s.z, min(min(depths.x, depths.y), depths.z), max(max(depths.x, depths.y), depths.z));
 
@@ -136,17 +136,17 @@ vec2 in_texels(Texture image, vec2 uv) {
     return centre + (off - clamp(off, -DEAD_ZONE, DEAD_ZONE)) / (1.0 - 2.0 * DEAD_ZONE);
 }
 
-vec4 look_up(Draw draw, Sampler stored, int filtering, vec2 uv, mat2 slope) {
+vec4 look_up(Draw draw, Sampler stored, int filtering, vec2 uv, mat2 jacobian) {
     Texture image = texture_of(stored);
     vec2 p = in_texels(image, uv), size = vec2(image.size) * (1.0 - DEAD_ZONE);
-    slope = mat2(slope[0] * size, slope[1] * size);
-    if (is_pixelated(draw, stored) && max(length(slope[0]), length(slope[1])) <= 1.0) {
+    jacobian = mat2(jacobian[0] * size, jacobian[1] * size);
+    if (is_pixelated(draw, stored) && max(length(jacobian[0]), length(jacobian[1])) <= 1.0) {
         p = floor(p) + 0.5;  // at a texel's centre, every filter gives that texel
-        slope = mat2(0);
+        jacobian = mat2(0);
     }
-    vec4 value = without_gain(filter_with(filtering, image, p, slope));
+    vec4 value = without_gain(filter_with(filtering, image, p, jacobian));
     // Only those draws keep their textures' alpha. It is clamped because bicubic overshoots.
-    float alpha = (ANY_FLAGS & (TRANSLUCENT | HOLES)) != 0 ? min(value.a, 1.0) : 1.0;
+    float alpha = (ANY_FLAGS & (TRANSLUCENT | ALPHA_TEST)) != 0 ? min(value.a, 1.0) : 1.0;
     return vec4(min(value.rgb, alpha), alpha);
 }
 

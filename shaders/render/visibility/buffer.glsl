@@ -1,8 +1,8 @@
 // The visibility buffer. A sample's entry is the number of the nearest triangle, and flags; numbering starts at RUN.
-// It is never cleared, and has a meaning only in the groups of pixels that resolve has been to.
+// It is never cleared, and has a meaning only in the groups of pixels that the depth test has been to.
 #include "render/screen.glsl"
 
-layout(r32ui) uniform uimage2D nearest;
+layout(r32ui) uniform uimage2D visibility;
 const uint NO_TRIANGLE = 0u;
 const uint TIED = 1u << 31, FROM_BEHIND = 1u << 30, CROSSING = 1u << 29;  // see render/visibility/order.glsl
 
@@ -17,6 +17,6 @@ ivec2 sample_xy(ivec2 pixel, int i) {
 }
 
 uint entry_at(ivec2 pixel, int i) {
-    uint word = imageLoad(nearest, sample_xy(pixel, i)).x;
+    uint word = imageLoad(visibility, sample_xy(pixel, i)).x;
     return NARROW ? word >> 16 * (i & 1) & 0xFFFFu : word;
 }

@@ -47,9 +47,9 @@ void main() {
         if (row.first < row.end) do {
             ivec2 pixel = ivec2(x, y) - tile.xy;
             uvec2 samples = samples_inside(edges, row, x, next);
-            if (samples != uvec2(0)) {  // even if they are all holes it takes a link, so the room bounds the work
+            if (samples != uvec2(0)) {  // even if all fail the alpha test it takes a link, so the room bounds the work
                 has_room = make_room(job_count, (row.end - x >> findMSB(RUN_PIXELS)) + 1);
-                samples = without_holes(draw, triangle, t, plane, pixel, samples);
+                samples = alpha_tested(draw, triangle, t, plane, pixel, samples);
                 if (has_room && samples != uvec2(0)) push_link(pixel, free_link, triangle, samples);
                 free_link++;
             }

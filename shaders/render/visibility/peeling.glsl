@@ -2,7 +2,7 @@
 #include "render/visibility/order.glsl"
 
 layout(r32ui) uniform uimage2D leaders;  // kept only for a sample whose entry is TIED
-READ_WORDS(r32ui) previous;
+READ_WORDS(r32ui) previous_visibility;
 READ_WORDS(r32ui) previous_leaders;
 
 // A sample in the layer before.
@@ -12,7 +12,7 @@ struct Peeled {
 };
 
 Peeled load_peeled(ivec2 place, Ray ray) {
-    uint entry = fetch(previous, place).x;
+    uint entry = fetch(previous_visibility, place).x;
     return Peeled(entry, load_fragment((entry & TIED) != 0u ? fetch(previous_leaders, place).x : entry, ray));
 }
 

@@ -2,7 +2,7 @@
 #include "stages/dispatch.glsl"
 
 layout(std430) buffer Report {
-    Launch for_ties;  // of the work that only ties need; it has no groups unless there was a close call
+    Launch for_ties;  // of the work that only ties need; it has no groups unless there was a possible tie
     uint troubles[];  // for each batch: about how many links it needs, if they did not fit; and LIST_TOO_LONG
 };
 uniform int batch;

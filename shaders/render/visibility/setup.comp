@@ -14,7 +14,7 @@ struct Outline {
     ivec4 pixels;   // empty if it cannot show
     ivec2 gap;      // see outline.glsl
     float width;    // of its rows, which for a sliver is far less than that of its box
-    float nearest;  // no point of it has a greater nearness
+    float nearest;  // no point of it has a greater inverse depth
 };
 const Outline NOWHERE = Outline(ivec4(0), ivec2(0), 0.0, 0.0);
 
@@ -26,7 +26,7 @@ Triangle farthest_first(Triangle t) {
 }
 
 bool is_culled(Draw draw, bool from_behind) {
-    if (has(draw, STROKE)) return false;
+    if (has(draw, LINE_OR_POINT)) return false;
     return from_behind ? has(draw, ONE_SIDED) || !takes_backs : !takes_fronts;
 }
 
@@ -35,40 +35,40 @@ Outline set_up_straight(Draw draw, int triangle, Triangle given) {
     Triangle t = farthest_first(given);
     vec2 AB = t.b.xy - t.a.xy * t.b.z, AC = t.c.xy - t.a.xy * t.c.z;
     float area = cross2(AB, AC);
-    bool from_behind = area * pose_of(draw).handedness > 0.0;
+    bool from_behind = area * transform_of(draw).handedness > 0.0;
     vec4 bounds = bounds_of(t);
     ivec4 pixels = pixels_of(bounds);
     if (!is_above(abs(area), 0.0) || is_culled(draw, from_behind) || is_empty(pixels)) return NOWHERE;
 
-    float level = nearness_of(t.a);
-    float rise_b = nearness_of(t.b) - level * t.b.z, rise_c = nearness_of(t.c) - level * t.c.z;
+    float level = inverse_depth_of(t.a);
+    float rise_b = inverse_depth_of(t.b) - level * t.b.z, rise_c = inverse_depth_of(t.c) - level * t.c.z;
     vec2 gradient = vec2(rise_b * AC.y - rise_c * AB.y, rise_c * AB.x - rise_b * AC.x) / area;
     vec2 anchor = floor(clamp(t.a.xy, bounds.xy, bounds.zw));
     level += dot(gradient, anchor - t.a.xy);
-    if (!has(draw, STROKE)) store_plane(triangle, gradient, level, anchor, from_behind);
+    if (!has(draw, LINE_OR_POINT)) store_plane(triangle, gradient, level, anchor, from_behind);
 
     float height = max(max(abs(AB.y), abs(AC.y)), abs(AB.y - AC.y)), width = float(pixels.z - pixels.x);
     if (t.b.z == 1.0 && t.c.z == 1.0) width = min(abs(area) / height, width);
     vec2 rise = max(gradient * (bounds.xy - anchor), gradient * (bounds.zw - anchor));
-    float nearest_end = min(max(max(nearness_of(t.a), nearness_of(t.b)), nearness_of(t.c)), nearness_range.y);
-    return Outline(pixels, ivec2(0), width, has(draw, STROKE) ? nearest_end : level + rise.x + rise.y);
+    float nearest_end = min(max(max(inverse_depth_of(t.a), inverse_depth_of(t.b)), inverse_depth_of(t.c)), inverse_depth_range.y);
+    return Outline(pixels, ivec2(0), width, has(draw, LINE_OR_POINT) ? nearest_end : level + rise.x + rise.y);
 }
 
-Outline set_up_bent(Draw draw, int triangle, Triangle t) {
-    bool stroke = has(draw, STROKE), from_behind = volume_of(t) * pose_of(draw).handedness > 0.0;
-    if (has(draw, SEGMENTS) && (triangle & 1) == 1) return NOWHERE;  // the first of its two stands for all of it
-    if (!stroke && !is_above(abs(volume_of(t)), 0.0) || is_culled(draw, from_behind)) return NOWHERE;
+Outline set_up_nonlinear(Draw draw, int triangle, Triangle t) {
+    bool line_or_point = has(draw, LINE_OR_POINT), from_behind = volume_of(t) * transform_of(draw).handedness > 0.0;
+    if (has(draw, LINES) && (triangle & 1) == 1) return NOWHERE;  // the first of its two stands for all of it
+    if (!line_or_point && !is_above(abs(volume_of(t)), 0.0) || is_culled(draw, from_behind)) return NOWHERE;
     ivec2 gap;
-    ivec4 pixels = pixels_of_cone(t, cone_of(t), stroke ? draw.radius : 0.0, gap);
+    ivec4 pixels = pixels_of_cone(t, cone_of(t), line_or_point ? draw.radius : 0.0, gap);
 
     float scale = 1.0 / max(max(t.a.w, t.b.w), t.c.w);
     vec3 A = t.a.xyz * (t.a.w * scale), N = cross(t.b.xyz * (t.b.w * scale) - A, t.c.xyz * (t.c.w * scale) - A);
-    if (!stroke) store_bent(triangle, N * (scale / dot(N, A)), from_behind);
+    if (!line_or_point) store_nonlinear(triangle, N * (scale / dot(N, A)), from_behind);
     if (has(draw, POINTS)) store_point(triangle, t.a.xyz * t.a.w, 0);
     int width = pixels.z - pixels.x - max(min(gap.y, pixels.z) - max(gap.x, pixels.x), 0);
     // No point is less far along the first corner's direction than the nearest corner is.
     float least = min(t.a.w, min(t.b.w * dot(t.a.xyz, t.b.xyz), t.c.w * dot(t.a.xyz, t.c.xyz)));
-    return Outline(pixels, clamp(gap, 0, 0xFFFF), float(width), stroke ? 3e38 : 1.001 / max(least, 1e-38));
+    return Outline(pixels, clamp(gap, 0, 0xFFFF), float(width), line_or_point ? 3e38 : 1.001 / max(least, 1e-38));
 }
 
 // A large triangle is cut into bands of rows, so that no invocation runs long, and all take about as long.
@@ -92,7 +92,7 @@ void main() {
     Draw draw = draw_of_triangle(triangle);
     if (!is_in_batch(draw, triangle)) return;
     Triangle t = load_triangle(draw, triangle);
-    Outline outline = BENT ? set_up_bent(draw, triangle, t) : set_up_straight(draw, triangle, t);
-    if (!is_empty(outline.pixels) && (!SIEVING || may_matter(outline.pixels, outline.nearest, seeks_ties)))
+    Outline outline = NONLINEAR ? set_up_nonlinear(draw, triangle, t) : set_up_straight(draw, triangle, t);
+    if (!is_empty(outline.pixels) && (!OCCLUSION_CULLING || may_matter(outline.pixels, outline.nearest, seeks_ties)))
         add_jobs(triangle, outline);
 }

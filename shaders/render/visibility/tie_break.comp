@@ -1,5 +1,5 @@
-// Stage 5: settles ties, where resolve has marked a close call. Each sample goes through its list once more, now
-// that it knows its leader, and looks for a face of better rank that is tied with it.
+// Stage 5: breaks ties, where the depth test has marked a possible tie. Each sample goes through its list once more,
+// now that it knows its leader, and looks for a face of better rank that is tied with it.
 #include "stages/worklist.glsl"
 #include "render/visibility/coverage/lists.glsl"
 #include "render/visibility/peeling.glsl"
@@ -8,19 +8,19 @@
 void main() {
     int item = this_item(), i = item % STORED_SAMPLES;
     ivec2 pixel;
-    if (!listed_cell(item / STORED_SAMPLES, 1, pixel)) return;
+    if (!listed_packet(item / STORED_SAMPLES, 1, pixel)) return;
     ivec2 place = sample_xy(pixel, i);
     Ray ray = ray_at(pixel, sample_offset(i));
-    uint holder = entry_at(pixel, i);
-    bool is_tied = KEEPS_LEADERS && (holder & TIED) != 0u;
-    Fragment leader = load_fragment(is_tied ? imageLoad(leaders, place).x : holder, ray);
+    uint current = entry_at(pixel, i);
+    bool is_tied = KEEPS_LEADERS && (current & TIED) != 0u;
+    Fragment leader = load_fragment(is_tied ? imageLoad(leaders, place).x : current, ray);
     Peeled last;
     if (PEELING) last = load_peeled(place, ray);
 
-    uint to_beat = is_tied ? holder : TIED | uint(leader.rank), best = to_beat;
+    uint to_beat = is_tied ? current : TIED | uint(leader.rank), best = to_beat;
     Walk walk = start_walk(pixel, 1);
     int steps = 0;
-    if (holder == NO_TRIANGLE || walk.address == END_OF_LIST) return;
+    if (current == NO_TRIANGLE || walk.address == END_OF_LIST) return;
     do {
         Link link = next_link(walk);
         Fragment me = fragment_of(link.triangle, link.plane, ray);
@@ -33,8 +33,8 @@ void main() {
 
     if (best == to_beat) return;
 #ifdef HAS_IMAGE_ATOMICS  // without them nothing is narrow, since another invocation has the word's other half
-    if (NARROW) imageAtomicXor(nearest, place, (holder ^ uint(triangle_in(best))) << 16 * (i & 1));
+    if (NARROW) imageAtomicXor(visibility, place, (current ^ uint(triangle_in(best))) << 16 * (i & 1));
 #endif
-    if (!NARROW) imageStore(nearest, place, uvec4(best));
+    if (!NARROW) imageStore(visibility, place, uvec4(best));
     if (KEEPS_LEADERS) imageStore(leaders, place, uvec4(leader.triangle));
 }

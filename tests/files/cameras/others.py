@@ -20,7 +20,7 @@ def words(values):
     return " ".join(map(repr, np.ravel(values).tolist()))
 
 
-def bent(radial=(), p1=0, p2=0):
+def nonlinear(radial=(), p1=0, p2=0):
     """In OpenCV's order."""
     factor = 1 + sum(k * R2 ** (power + 1) for power, k in enumerate(radial))
     return np.column_stack(
@@ -47,7 +47,10 @@ def metashape():
   <transform><rotation locked="true">{words(turn)}</rotation><translation>{words(shift)}</translation>
     <scale locked="true">3</scale></transform>
 </chunk></document>"""
-    return {"cameras.xml": text}, bent((-0.1, 0.03, 0.2, -0.3), -0.001, 0.002) @ [[401.5, 0], [0.5, 400]] + MIDDLE + (
+    return {"cameras.xml": text}, nonlinear((-0.1, 0.03, 0.2, -0.3), -0.001, 0.002) @ [
+        [401.5, 0],
+        [0.5, 400],
+    ] + MIDDLE + (
         3,
         -2,
     )
@@ -61,7 +64,7 @@ def realitycapture():
   <xcr:Rotation>{words(R)}</xcr:Rotation>
   <xcr:DistortionCoeficients>-0.1 0.03 0.01 0 0.002 -0.001</xcr:DistortionCoeficients>
 </rdf:Description></rdf:RDF></x:xmpmeta>"""
-    return {"a.xmp": text}, F * bent((-0.1, 0.03, 0.01), -0.001, 0.002) + MIDDLE + (0.01 * W, -0.02 * W)
+    return {"a.xmp": text}, F * nonlinear((-0.1, 0.03, 0.01), -0.001, 0.002) + MIDDLE + (0.01 * W, -0.02 * W)
 
 
 def meshroom(old=False):
@@ -78,7 +81,7 @@ def meshroom(old=False):
         "intrinsics": [lens],
         "poses": [{"poseId": "1", "pose": {"transform": transform, "locked": "0"}}],
     }
-    return {"cameras.sfm": content}, F * bent((-0.1, 0.03, 0.01)) + MIDDLE + 2.5
+    return {"cameras.sfm": content}, F * nonlinear((-0.1, 0.03, 0.01)) + MIDDLE + 2.5
 
 
 def old_meshroom():
@@ -96,7 +99,7 @@ def openmvg():
         "intrinsics": wrapped(lens | {"disto_t2": [-0.1, 0.03, 0.01, 0.002, -0.001]}),
         "extrinsics": [{"key": 0, "value": {"rotation": R.tolist(), "center": CENTRE.tolist()}}],
     }
-    return {"sfm_data.json": content}, F * bent((-0.1, 0.03, 0.01), 0.002, -0.001) + (150.5, 110.5)
+    return {"sfm_data.json": content}, F * nonlinear((-0.1, 0.03, 0.01), 0.002, -0.001) + (150.5, 110.5)
 
 
 def opensfm(as_odm=False):
@@ -110,7 +113,7 @@ def opensfm(as_odm=False):
             "odm_report/shots.geojson": {"type": "FeatureCollection", "features": [feature]},
             "cameras.json": lenses,
         }
-    return files, W * (bent((-0.1, 0.03), 0.002, -0.001) * (1.2, 1.3) + (0.01, 0)) + MIDDLE
+    return files, W * (nonlinear((-0.1, 0.03), 0.002, -0.001) * (1.2, 1.3) + (0.01, 0)) + MIDDLE
 
 
 def odm():
@@ -120,21 +123,21 @@ def odm():
 def bundler():
     rows = "\n".join(map(words, [*(R * [[1], [-1], [-1]]), SHIFT * (1, -1, -1)]))
     text = f"# Bundle file v0.3\n1 1\n400 -0.1 0.03\n{rows}\n0 0 0\n9 9 9\n0\n"
-    return {"bundle/bundle.out": text, "list.txt": "./a.png 0 400.0\n"}, F * bent((-0.1, 0.03)) + MIDDLE
+    return {"bundle/bundle.out": text, "list.txt": "./a.png 0 400.0\n"}, F * nonlinear((-0.1, 0.03)) + MIDDLE
 
 
 def nvm():
     turn = cv2.Rodrigues(R)[0].ravel()
-    angle, measured = np.linalg.norm(turn), bent()
+    angle, measured = np.linalg.norm(turn), nonlinear()
     for _ in range(200):
-        measured = bent() / (1 + 0.1 * np.square(measured).sum(axis=1, keepdims=True))
+        measured = nonlinear() / (1 + 0.1 * np.square(measured).sum(axis=1, keepdims=True))
     pose = words([np.cos(angle / 2), *np.sin(angle / 2) * turn / angle, *CENTRE])
     return {"model.nvm": f"NVM_V3\n\n1\na.png\t400 {pose} 0.1 0\n\n0\n\n0\n"}, F * measured + MIDDLE
 
 
 def splatting():
     entry = {"id": 0, "img_name": "a", "width": W, "height": H, "fx": F, "fy": 410}
-    return {"cameras.json": [entry | {"position": CENTRE.tolist(), "rotation": R.T.tolist()}]}, bent() * (
+    return {"cameras.json": [entry | {"position": CENTRE.tolist(), "rotation": R.T.tolist()}]}, nonlinear() * (
         F,
         410,
     ) + MIDDLE
@@ -143,7 +146,7 @@ def splatting():
 def llff():
     row, stream = np.column_stack([R[1], R[0], -R[2], CENTRE, (H, W, F)]), io.BytesIO()
     np.save(stream, [[*row.ravel(), 1, 9]])
-    return {"poses_bounds.npy": stream.getvalue()}, F * bent() + MIDDLE
+    return {"poses_bounds.npy": stream.getvalue()}, F * nonlinear() + MIDDLE
 
 
 def open3d(as_log=False):
@@ -152,7 +155,7 @@ def open3d(as_log=False):
     files = {"trajectory.json": {"class_name": "PinholeCameraTrajectory", "parameters": [one], "version_major": 1}}
     if as_log:
         files = {"trajectory.log": "\n".join(["0 0 1", *map(words, POSE), ""]), "camera_intrinsic.json": lens}
-    return files, bent() * (F, 410) + (150.5, 110.5)
+    return files, nonlinear() * (F, 410) + (150.5, 110.5)
 
 
 def open3d_log():
@@ -169,14 +172,14 @@ def kalibr():
 """
     chain = "".join(f"  - {row}\n" for row in EXTRINSICS.tolist())
     K = np.array([[400.0, 0, 150], [0, 410, 110], [0, 0, 1]])
-    pixels = cv2.fisheye.distortPoints(bent()[None], K, np.array([-0.04, 0.01, 0, 0]))[0]
+    pixels = cv2.fisheye.distortPoints(nonlinear()[None], K, np.array([-0.04, 0.01, 0, 0]))[0]
     return {"camchain.yaml": f"cam0:\n{lens}cam1:\n{lens}  T_cn_cnm1:\n{chain}"}, pixels + 0.5
 
 
 def nerfstudio():
     frame = {"file_path": "a.png", "transform_matrix": (POSE * (2, -2, -2, 1)).tolist()}
     content = {"w": W, "h": H, "fl_x": F, "distortion_params": [-0.1, 0.03, 0, 0.2, 0.002, -0.001], "frames": [frame]}
-    return {"transforms.json": content}, F * bent((-0.1, 0.03, 0, 0.2), 0.002, -0.001) + MIDDLE
+    return {"transforms.json": content}, F * nonlinear((-0.1, 0.03, 0, 0.2), 0.002, -0.001) + MIDDLE
 
 
 PROGRAMS = (

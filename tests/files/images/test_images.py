@@ -63,7 +63,7 @@ def test_exif_orientation(tmp_path, suffix, orientation):
 
 
 @pytest.mark.parametrize(
-    ("form", "mode", "options"),
+    ("metadata", "mode", "options"),
     [
         ("JPEG", "CMYK", {"quality": 100}),
         ("JPEG", "L", {"quality": 100}),
@@ -78,9 +78,9 @@ def test_exif_orientation(tmp_path, suffix, orientation):
         ("GIF", "P", {}),
     ],
 )
-def test_content_decides_the_format(tmp_path, form, mode, options):
+def test_content_decides_the_format(tmp_path, metadata, mode, options):
     image = Image.fromarray(BLOCKS).convert(mode)
-    image.save(tmp_path / "misnamed.png", form, **options)
+    image.save(tmp_path / "misnamed.png", metadata, **options)
     assert (
         difference(tc.read_image(tmp_path / "misnamed.png"), image.convert("L" if mode in "1L" else "RGB")).max() <= 2
     )

@@ -23,8 +23,8 @@ DEEP = noise(5, 7, 3, np.uint16)
 P3 = (0.68, 0.32, 1, 0.265, 0.69, 1, 0.15, 0.06, 1)
 
 
-def saved(image, form, **options):
-    image.save(stream := io.BytesIO(), form, **options)
+def saved(image, metadata, **options):
+    image.save(stream := io.BytesIO(), metadata, **options)
     return stream.getvalue()
 
 

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import texelcast as tc
-from texelcast.gpu.storage import Heap
+from texelcast.gpu.storage import TexelBuffer
 
 from ..samples import SQUARE, Gltf
 
@@ -79,11 +79,11 @@ def test_a_skin_without_normals_keeps_its_further_textures(tmp_path, backend):
 def test_a_frame_uploads_only_what_changed(tmp_path, monkeypatch):
     scene, ball = tc.load(rigged(Gltf()).write(tmp_path / "a.glb")), tc.shapes.sphere(1, 100, 50)
     scene.children.append(body := tc.Node(ball.replace(colors=np.ones(ball.vertices.shape))))
-    sizes, write = [], Heap.write
+    sizes, write = [], TexelBuffer.write
     with tc.Renderer() as renderer:
         for step in range(30):
             if step == 5:
-                monkeypatch.setattr(Heap, "write", lambda *each: sizes.append(len(each[2])) or write(*each))
+                monkeypatch.setattr(TexelBuffer, "write", lambda *each: sizes.append(len(each[2])) or write(*each))
             body.mesh = body.mesh.replace(vertices=ball.vertices * (1 + step / 30))
             frame = renderer.render(scene.at(step / 15), CAMERA)
     assert [size for size in sizes if size > 1000] == [len(ball.vertices)] * 25

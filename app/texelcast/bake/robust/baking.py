@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...plan.bake import Sight, View
-from ...plan.consensus import dissent_of, gains_of
+from ...plan.consensus import gains_of, residual_of
 from ...progress import steps
 from ...render.backends import Engine
 from ...render.frame import Frame
@@ -26,7 +26,7 @@ from .poses import refined
 from .probes import probes_on
 from .solving import solve
 from .survey import Survey, survey_size
-from .weight_maps import Advisor
+from .weight_maps import Weigher
 
 FEWEST_PROBES, MOST_PROBES = 1024, 1 << 17
 PIXELS_FOR_A_PROBE = 24
@@ -53,18 +53,18 @@ class RobustBake:
                 survey.move(number, camera)
                 cameras[number] = cameras[number].replace(view=camera.view)
             gains = _gains(survey)
-        advisor = Advisor(survey, gains)
-        advice = [self.spool.keep(advisor.advice(number)) for number in range(len(cameras))]
+        weigher = Weigher(survey, gains)
+        weight_map = [self.spool.keep(weigher.weight_map(number)) for number in range(len(cameras))]
 
-        light, seen, saw = self._gathered("blending", cameras, advice)
+        light, seen, saw = self._gathered("blending", cameras, weight_map)
         fields = self.canvas.painted(light, seen, self.photos)
         if self._can_correct:
             del light
-            light = self._gathered("checking the texture against", cameras, advice, _faces_of(fields["node"]))[0]
+            light = self._gathered("checking the texture against", cameras, weight_map, _faces_of(fields["node"]))[0]
             for name, part in self.canvas.parts.items():
                 light[part] += _LIGHT_OF_LEVEL[fields["textures"][name][self.canvas.pages[name].covered]]
             fields = self.canvas.painted(light, seen, self.photos)
-        return fields | {"cameras": tuple(cameras), "gains": gains, "misfits": advisor.misfits}, saw
+        return fields | {"cameras": tuple(cameras), "gains": gains, "misfits": weigher.misfits}, saw
 
     @property
     def _can_correct(self) -> bool:
@@ -81,18 +81,18 @@ class RobustBake:
         return survey
 
     def _gathered(
-        self, doing: str, cameras: list[Camera], advice: list[Ticket], model: Node | None = None
+        self, doing: str, cameras: list[Camera], weight_map: list[Ticket], model: Node | None = None
     ) -> tuple[Array, Array, list[Sight]]:
-        """The light that each site should have; or given a model, by how much its renders fall short of that."""
+        """The light that each sample should have; or given a model, by how much its renders fall short of that."""
 
         def views() -> Iterator[View]:
-            for photo, camera, own in zip(self.photos.again(), cameras, advice, strict=True):
+            for photo, camera, own in zip(self.photos.again(), cameras, weight_map, strict=True):
                 size = size_of(photo.values)
                 predicted = None if model is None else self.render(model, camera, size, "color", 1, "none").color
                 yield self.viewing.view(photo._replace(camera=camera), self.spool.read(own), predicted)
 
         count = len(cameras)
-        sums, saw = self.engine.gather(self.canvas.sites, steps(views(), count, f"{doing} {count:,} photos"))
+        sums, saw = self.engine.gather(self.canvas.samples, steps(views(), count, f"{doing} {count:,} photos"))
         if model is None:
             self._blurs = sums.pop()
             self._blurs /= sums[0][:, 3:].clip(1e-30)
@@ -105,8 +105,8 @@ class RobustBake:
 def _gains(survey: Survey) -> Array:
     readings = survey.sample()[1]
     light, votes = readings["light"], readings["vote"]
-    dissent = dissent_of(light * gains_of(light, votes)[:, None], votes)
-    return gains_of(light, votes * (dissent < 1))  # once more, without what would skew even a median
+    residual = residual_of(light * gains_of(light, votes)[:, None], votes)
+    return gains_of(light, votes * (residual < 1))  # once more, without what would skew even a median
 
 
 def _faces_of(model: Node) -> Node:
@@ -114,7 +114,7 @@ def _faces_of(model: Node) -> Node:
     nodes = []
     for node in model.walk():
         if node.mesh and len(node.mesh.triangles):
-            has_strokes = len(node.mesh.lines) or len(node.mesh.points)
-            mesh = node.mesh.replace(lines=None, points=None) if has_strokes else node.mesh
+            has_lines_or_points = len(node.mesh.lines) or len(node.mesh.points)
+            mesh = node.mesh.replace(lines=None, points=None) if has_lines_or_points else node.mesh
             nodes.append(Node(mesh, node.material, matrix=node.matrix))
     return Node(children=nodes)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...plan.consensus import credit_for, dissent_of
+from ...plan.consensus import residual_of, robust_weight
 from ...progress import steps
 from ...scene.camera import Camera
 from ...values.arrays import Array
@@ -36,7 +36,7 @@ class _Track:
     probes: Array
     weights: Array
     pixels: Array  # (n, 2)
-    slopes: Array  # (n, 2, 6): of those, by the motion
+    jacobians: Array  # (n, 2, 6): of those, by the motion
     to_twist: Array  # (6, 6): from the motion to a turn about the pivot, and a shift
     pivot: Array
 
@@ -46,7 +46,7 @@ def refined(survey: Survey, gains: Array) -> dict[int, Camera]:
     chosen, readings = survey.sample()
     votes = readings["vote"] * (np.count_nonzero(readings["vote"], axis=0) > 1)
     weights = np.square(votes / votes.max(axis=0).clip(1e-30))
-    weights *= np.sqrt(credit_for(dissent_of(readings["light"] * gains[:, None], votes) / 4))
+    weights *= np.sqrt(robust_weight(residual_of(readings["light"] * gains[:, None], votes) / 4))
     tracks = {
         number: track
         for number, own in enumerate(weights)
@@ -80,16 +80,16 @@ def _track(survey: Survey, number: int, points: Array, weights: Array, most: int
     reach = np.sqrt(np.square(arms).mean())
     ways = [*np.cross(np.eye(3)[:, None], arms), *np.broadcast_to(reach * np.eye(3)[:, None], (3, len(arms), 3))]
     pixels = camera.project(points[probes] + 1e-5 * np.array([0 * arms, *ways]), size)[..., :2]
-    slopes = np.moveaxis(pixels[1:] - pixels[0], 0, 2) / 1e-5
-    sound = (np.abs(slopes) < 1e3 * max(size)).all(axis=(1, 2))  # not across a panorama's edge
-    rows = slopes[sound].reshape(-1, 6)
+    jacobians = np.moveaxis(pixels[1:] - pixels[0], 0, 2) / 1e-5
+    sound = (np.abs(jacobians) < 1e3 * max(size)).all(axis=(1, 2))  # not across a panorama's edge
+    rows = jacobians[sound].reshape(-1, 6)
     strengths, axes = np.linalg.eigh(rows.T @ rows / max(sound.sum(), 1))
     if sound.sum() < FEWEST_SIGHTINGS or strengths[-1] <= 0:
         return None
     to_twist = axes / np.sqrt(strengths + 1e-3 * strengths[-1])
     scaled = to_twist * np.repeat([1, reach], 3)[:, None]
-    slopes = (slopes[sound] @ to_twist).astype(np.float32)
-    return _Track(probes[sound], weights[probes[sound]], pixels[0, sound], slopes, scaled, pivot)
+    jacobians = (jacobians[sound] @ to_twist).astype(np.float32)
+    return _Track(probes[sound], weights[probes[sound]], pixels[0, sound], jacobians, scaled, pivot)
 
 
 def _moved(track: _Track, motion: Array) -> Array:
@@ -123,28 +123,28 @@ class _Fit:
         return spool.read(self._levels[number, level])
 
     def _sampled(self, motions: Array, level: int) -> tuple[Array, Array]:
-        """Each sighting's grey, and its slope by the camera's motion."""
-        greys, slopes = [], []
+        """Each sighting's grey, and its Jacobian by the camera's motion."""
+        greys, jacobians = [], []
         for number, track, motion in zip(self._numbers, self._tracks, motions, strict=True):
             size = self._survey.copies[number].size
             scale = np.divide(halved(size, level), size, dtype=np.float32)
-            grey, slope = _sample(self._grey(number, level), (track.pixels + track.slopes @ motion) * scale)
-            slope *= scale
+            grey, jacobian = _sample(self._grey(number, level), (track.pixels + track.jacobians @ motion) * scale)
+            jacobian *= scale
             greys.append(grey)
-            slopes.append(slope[:, :1] * track.slopes[:, 0] + slope[:, 1:] * track.slopes[:, 1])
-        return np.concatenate(greys), np.concatenate(slopes)
+            jacobians.append(jacobian[:, :1] * track.jacobians[:, 0] + jacobian[:, 1:] * track.jacobians[:, 1])
+        return np.concatenate(greys), np.concatenate(jacobians)
 
     def _off_mean(self, values: Array, weights: Array) -> Array:
         means = np.bincount(self._probes, weights * values) / np.bincount(self._probes, weights).clip(1e-30)
         return values - means[self._probes]
 
     def step(self, motions: Array, level: int) -> Array:
-        greys, slopes = self._sampled(motions, level)
+        greys, jacobians = self._sampled(motions, level)
         errors = self._off_mean(greys, self._weights)
         weights = self._weights / (1 + np.square(errors / (4 * np.median(np.abs(errors)) + 0.5)))  # Cauchy's
-        pulls = slopes * weights[:, None]
+        pulls = jacobians * weights[:, None]
         own = np.array(
-            [a.T @ b for a, b in zip(*(np.split(x, self._starts[1:]) for x in (pulls, slopes)), strict=True)]
+            [a.T @ b for a, b in zip(*(np.split(x, self._starts[1:]) for x in (pulls, jacobians)), strict=True)]
         )
         anchor = ANCHOR * np.trace(own, axis1=1, axis2=2).mean() + 1e-9
         inverses = np.linalg.inv(own + anchor * np.eye(6))
@@ -159,7 +159,7 @@ class _Fit:
         for _ in range(30):
             if left <= 1e-3 * first:
                 break
-            answer = force(np.einsum("ni,ni->n", slopes, way[self._cameras])) + anchor * way
+            answer = force(np.einsum("ni,ni->n", jacobians, way[self._cameras])) + anchor * way
             length = left / np.vdot(way, answer)
             step, rest = step + length * way, rest - length * answer
             eased = np.einsum("nij,nj->ni", inverses, rest)
@@ -178,7 +178,7 @@ class _Fit:
 
 
 def _sample(padded: Array, pixels: Array) -> tuple[Array, Array]:
-    """The bilinear blend at each point, and its slope (n, 2)."""
+    """The bilinear blend at each point, and its Jacobian (n, 2)."""
     corner, share = np.divmod((pixels + 0.5).clip(0, np.subtract(padded.shape[::-1], 1.001)), 1)
     at, flat, (s, t) = corner.astype(int) @ (1, padded.shape[1]), padded.ravel(), share.T
     a, b, c, d = (flat[at + offset] for offset in (0, 1, padded.shape[1], padded.shape[1] + 1))

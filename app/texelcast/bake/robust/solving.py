@@ -13,7 +13,7 @@ BAND = 1 << 20  # texels
 
 
 def solve(engine: Engine, page: Page, light: Array, seen: Array, blurs: Array) -> None:
-    """Changes `light`, (sites, 3), from what was measured to what the texels should hold."""
+    """Changes `light`, (samples, 3), from what was measured to what the texels should hold."""
     (height, width), margin = page.covered.shape, SOLVE_STEPS
     numbers = np.full((height, width), -1, np.int32)
     numbers[page.covered] = np.where(seen, np.arange(len(seen), dtype=np.int32), -1)
@@ -26,10 +26,10 @@ def solve(engine: Engine, page: Page, light: Array, seen: Array, blurs: Array) -
     offsets[page.rim] = page.offsets
     bands, measured = list(chunks(height, max(BAND // width, 1))), light.copy()
     for band in steps(bands, len(bands), "solving for the texture"):
-        sites = numbers[band.start : band.stop + 2 * margin]
-        known = sites >= 0
-        values, kernels = np.empty((2, *sites.shape, 4), np.float32)
-        values[..., :3], values[..., 3] = measured.take(sites, axis=0), known
-        kernels[..., :2], kernels[..., 2:] = offsets.take(sites, axis=0), blurs.take(sites, axis=0)
+        samples = numbers[band.start : band.stop + 2 * margin]
+        known = samples >= 0
+        values, kernels = np.empty((2, *samples.shape, 4), np.float32)
+        values[..., :3], values[..., 3] = measured.take(samples, axis=0), known
+        kernels[..., :2], kernels[..., 2:] = offsets.take(samples, axis=0), blurs.take(samples, axis=0)
         inner = np.s_[margin:-margin, margin:-margin]
-        light[sites[inner][known[inner]]] = engine.solve(SolveJob(values, kernels))[inner][known[inner], :3]
+        light[samples[inner][known[inner]]] = engine.solve(SolveJob(values, kernels))[inner][known[inner], :3]

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...plan.bake import Sites
+from ...plan.bake import SurfaceSamples
 from ...render.backends import Engine
 from ...scene.camera import Camera
 from ...scene.transform import apply
@@ -43,7 +43,7 @@ class Survey:
         cameras, copies, readings: one for each photograph. Each camera has a size.
     """
 
-    def __init__(self, engine: Engine, viewing: Viewing, probes: Sites, spool: Spool) -> None:
+    def __init__(self, engine: Engine, viewing: Viewing, probes: SurfaceSamples, spool: Spool) -> None:
         self._engine, self._viewing, self._probes, self.spool = engine, viewing, probes, spool
         self.points = probes.places[: len(probes.places) // 2] + probes.origin
         self.width = float(np.linalg.norm(probes.steps[:, 0], axis=1).max())
@@ -76,7 +76,7 @@ class Survey:
         readings["vote"] = weight**0.25 * (own > 0)  # a blend wants the best view, but a median wants them all
         readings["detail"] = (np.sqrt(middle.clip(0)) - np.sqrt(whole.clip(0))).mean(axis=1)
         turn = view.to_rays[:, :3]
-        rays = np.array([0, 0, 1]) if view.render_pass.poses.parallel else apply(view.to_rays, self._probes.places)
+        rays = np.array([0, 0, 1]) if view.render_pass.transforms.parallel else apply(view.to_rays, self._probes.places)
         readings["side"] = ((rays @ np.linalg.inv(turn).T) * self._normals).sum(axis=1)[: len(readings)] > 0
         return readings
 

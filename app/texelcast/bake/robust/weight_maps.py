@@ -1,66 +1,66 @@
-"""Turns a survey into advice for each photograph: by how much to scale its colours, and how far to trust each part."""
+"""Turns a survey into a weight map for each photograph: factors for its colours, and how far to trust each part."""
 
 import numpy as np
 
-from ...plan.consensus import AT_A_TIME, NOISE, credit_for, dissent_of, weighted_median
+from ...plan.consensus import AT_A_TIME, NOISE, residual_of, robust_weight, weighted_median
 from ...values.arrays import Array, Size, chunks
 from ...values.image import blurred, enlarged
 from .survey import Survey
 
 REJECTED = 4.0
-"""The dissent from which a part of a photograph counts for less than a hundredth."""
+"""The residual from which a part of a photograph counts for less than a hundredth."""
 RESOLVED = 1.0
 """A vote is about the pixels across a probe. With fewer, a photograph differs from closer ones through no fault."""
-ADVICE_SIDE = 256  # cells
+WEIGHT_MAP_SIDE = 256  # texels
 TONE_CELLS = 24
 """Along the longer side of the grid on which a photograph's shading is brought to that of the others."""
 
 
-class Advisor:
+class Weigher:
     """Compares all readings at once, a part of the probes at a time.
 
     Attributes:
-        misfits: for each photograph that has been advised on, the share of its view that the others contradict.
+        misfits: for each photograph that has been weighed, the share of its view that the others contradict.
     """
 
     def __init__(self, survey: Survey, gains: Array) -> None:
         self._survey, self._gains, count = survey, gains.astype(np.float32), len(survey.points)
         self.misfits = np.zeros(len(gains))
         self._sharpness = _sharpness(survey.sample()[1], self._gains)
-        self._dissent = [survey.spool.keep(np.zeros(count, np.float32)) for _ in gains]
+        self._residual = [survey.spool.keep(np.zeros(count, np.float32)) for _ in gains]
         self._agreed = np.zeros((count, 3), np.float32)
         for part in chunks(count, max(AT_A_TIME // len(gains), 64)):
             readings = survey.at(part)
             light = readings["light"] * self._gains[:, None]
-            dissent = dissent_of(light, readings["vote"]).astype(np.float32)
-            weights = readings["vote"] ** 2 * credit_for(dissent)
+            residual = residual_of(light, readings["vote"]).astype(np.float32)
+            weights = readings["vote"] ** 2 * robust_weight(residual)
             self._agreed[part] = (light * weights[..., None]).sum(axis=0) / weights.sum(axis=0).clip(1e-30)[:, None]
             for ticket, row in zip(
-                self._dissent, np.where(readings["vote"] > 0, dissent, np.float32(np.nan)), strict=True
+                self._residual, np.where(readings["vote"] > 0, residual, np.float32(np.nan)), strict=True
             ):
                 survey.spool.write(ticket, part.start, row)
 
-    def advice(self, number: int) -> Array:
+    def weight_map(self, number: int) -> Array:
         """As `View` takes it."""
         survey, gain = self._survey, self._gains[number]
         readings, camera = survey.spool.read(survey.readings[number]), survey.cameras[number]
-        dissent, places = survey.spool.read(self._dissent[number]), np.full((len(readings), 2), np.nan)
-        places[dissent >= 0] = camera.project(survey.points[dissent >= 0], (1, 1))[:, :2]  # it is NaN with no vote
+        residual, places = survey.spool.read(self._residual[number]), np.full((len(readings), 2), np.nan)
+        places[residual >= 0] = camera.project(survey.points[residual >= 0], (1, 1))[:, :2]  # it is NaN with no vote
         seen = np.flatnonzero(np.isfinite(places[:, 0]))
         if not len(seen):
             return np.array([[[*gain, 1]]], np.float32)
-        places, readings, dissent = places[seen], readings[seen], dissent[seen]
+        places, readings, residual = places[seen], readings[seen], residual[seen]
         votes, size = readings["vote"].astype(float), _grid_for(places, survey.copies[number].size)
-        pooled = _pooled(places, dissent.clip(None, 50)[:, None], votes, size)
+        pooled = _pooled(places, residual.clip(None, 50)[:, None], votes, size)
         cells = (places * size).astype(int).clip(0, np.subtract(size, 1))
         around = pooled[cells[:, 1], cells[:, 0], 0]
         self.misfits[number] = np.average((around > REJECTED) & (votes > RESOLVED), weights=votes**2)
 
         both = np.hstack([self._agreed[seen], readings["light"] * gain])
         coarse = _scaled(size, min(TONE_CELLS / max(size), 1))
-        agreed, own = np.dsplit(blurred(_pooled(places, both, votes**2 * credit_for(around), coarse)) + 2e-3, 2)
+        agreed, own = np.dsplit(blurred(_pooled(places, both, votes**2 * robust_weight(around), coarse)) + 2e-3, 2)
         tone = enlarged((agreed / own).clip(0.5, 2), size)
-        return np.dstack([gain * tone, credit_for(pooled) * self._sharpness[number]]).astype(np.float32)
+        return np.dstack([gain * tone, robust_weight(pooled) * self._sharpness[number]]).astype(np.float32)
 
 
 def _sharpness(readings: Array, gains: Array) -> Array:
@@ -76,7 +76,7 @@ def _sharpness(readings: Array, gains: Array) -> Array:
 
 
 def _scaled(size: Size, factor: float) -> Size:
-    width, height = (min(max(round(side * factor), 1), ADVICE_SIDE) for side in size)
+    width, height = (min(max(round(side * factor), 1), WEIGHT_MAP_SIDE) for side in size)
     return width, height
 
 

@@ -42,8 +42,8 @@ def brown(source: Source, camera: Camera, radial: Sequence[float], tangential: S
 
 def undistorting(source: Source, camera: Camera, straighten: Callable[[Array], Array]) -> Camera:
     """The camera with a distortion that is given backwards, from the bent radius to the plain one."""
-    bent = np.linspace(0, _reach(camera), 1000)
-    return with_fitted(source, camera, straighten(bent), bent)
+    nonlinear = np.linspace(0, _reach(camera), 1000)
+    return with_fitted(source, camera, straighten(nonlinear), nonlinear)
 
 
 def _reach(camera: Camera) -> float:
@@ -56,19 +56,21 @@ def _reach(camera: Camera) -> float:
 
 @np.errstate(all="ignore")
 def with_fitted(
-    source: Source, camera: Camera, plain: Array, bent: Array, tangential: Sequence[float] = (0, 0)
+    source: Source, camera: Camera, plain: Array, nonlinear: Array, tangential: Sequence[float] = (0, 0)
 ) -> Camera:
     """Fits OpenCV's rational model to pairs of radii, as far out as the image goes."""
-    rising = np.logical_and.accumulate((np.diff(plain) > 0) & (np.diff(bent) > 0) & (bent[:-1] < _reach(camera)))
-    plain, bent = plain[1:][rising], bent[1:][rising]
-    if len(plain) < 20 or not np.abs([plain, bent]).max() < 1e6:
+    rising = np.logical_and.accumulate(
+        (np.diff(plain) > 0) & (np.diff(nonlinear) > 0) & (nonlinear[:-1] < _reach(camera))
+    )
+    plain, nonlinear = plain[1:][rising], nonlinear[1:][rising]
+    if len(plain) < 20 or not np.abs([plain, nonlinear]).max() < 1e6:
         raise ArgumentError("its distortion folds the image over")
     powers, fits = plain[:, None] ** (2, 4, 6), []
     for terms in range(4):  # of the denominator, which might have a root if it had more than it needs
-        columns = np.hstack([plain[:, None] * powers, -bent[:, None] * powers[:, :terms]])
-        k = np.pad(np.linalg.lstsq(columns, bent - plain)[0], (0, 3 - terms))
+        columns = np.hstack([plain[:, None] * powers, -nonlinear[:, None] * powers[:, :terms]])
+        k = np.pad(np.linalg.lstsq(columns, nonlinear - plain)[0], (0, 3 - terms))
         if (below := 1 + powers @ k[3:]).min() > 0.05:
-            error = np.abs(plain * (1 + powers @ k[:3]) / below - bent).max() * np.max(np.array(camera.focal))
+            error = np.abs(plain * (1 + powers @ k[:3]) / below - nonlinear).max() * np.max(np.array(camera.focal))
             fits.append((max(error, CLOSE_ENOUGH), terms, k))
     error, _, k = min(fits)
     if error > NOTICEABLE:

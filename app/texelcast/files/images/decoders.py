@@ -17,7 +17,7 @@ from ... import limits
 from ...errors import ArgumentError, TexelcastError, import_extra
 from ...values.arrays import Array, Size
 from ...values.image import has_alpha, image_array, rescaled, white
-from .metadata import ORIENTATION_TAG, Form
+from .metadata import ORIENTATION_TAG, ImageMetadata
 from .profiles import profile_from_codes
 
 _SIGNATURES = {
@@ -59,7 +59,7 @@ for _library in ("tifffile", "imagecodecs", "netpbmfile", "PIL"):
 
 class Decoded(NamedTuple):
     pixels: Array
-    form: Form = Form()
+    metadata: ImageMetadata = ImageMetadata()
     profile: bytes | None = None
     orientation: Any = 1
     cmyk: bool = False
@@ -102,10 +102,10 @@ def _described(pixels: Array, image: Any, pages: int = 1) -> Decoded:
         image.format != "JPEG" or image.info.get("jfif_unit") or 282 in exif
     )  # or Pillow says 72
     palette = image if image.mode == "P" else None
-    form = Form(
+    metadata = ImageMetadata(
         pages=pages, dpi=(dpi[0], dpi[1]) if stated else None, bilevel=image.mode == "1", palette=palette, exif=exif
     )
-    return Decoded(pixels, form, image.info.get("icc_profile"), exif.get(ORIENTATION_TAG), image.mode == "CMYK")
+    return Decoded(pixels, metadata, image.info.get("icc_profile"), exif.get(ORIENTATION_TAG), image.mode == "CMYK")
 
 
 def _pillow(data: bytes, stored_size: Size | None = None) -> Decoded:
@@ -145,13 +145,13 @@ def _tiff(data: bytes) -> Decoded:
         pieces = list(zip(page.dataoffsets, page.databytecounts, strict=True))
         if len(pieces) < np.prod(page.chunked) or any(not size or at + size > len(data) for at, size in pieces):
             raise ValueError("some of its pixels are missing")
-        form: dict[str, Any] = {"compression": int(page.compression), "alpha": page.extrasamples != (0,)}
+        metadata: dict[str, Any] = {"compression": int(page.compression), "alpha": page.extrasamples != (0,)}
         with suppress(Exception):  # a later page may be damaged
-            form["pages"] = sum(not each.subfiletype & 5 for each in file.pages) or 1  # previews and masks are none
+            metadata["pages"] = sum(not each.subfiletype & 5 for each in file.pages) or 1  # previews and masks are none
         grey, rgb, cmyk = (page.photometric == number for number in (1, 2, 5))
         if not (grey or rgb or cmyk) or page.bitspersample not in (8, 16, 32, 64):
             image = _pillow(data, (page.imagewidth, page.imagelength))
-            return image._replace(form=replace(image.form, **form))
+            return image._replace(metadata=replace(image.metadata, **metadata))
         pixels = page.asarray(maxworkers=1)
         pixels = np.moveaxis(pixels, 0, -1) if page.axes.startswith("S") else pixels
         if page.extrasamples == (1,) and has_alpha(pixels):  # premultiplied
@@ -159,11 +159,15 @@ def _tiff(data: bytes) -> Decoded:
             np.divide(values[..., :-1], values[..., -1:], out=values[..., :-1], where=values[..., -1:] > 0)
             pixels = rescaled(values, pixels.dtype)
         with suppress(Exception):  # Pillow does not open every TIFF
-            form = vars(_described(pixels, _header(data)).form) | form
-        if not form.get("dpi") and 282 in page.tags and page.resolutionunit in (2, 3):
-            form["dpi"] = page.get_resolution(2)
+            metadata = vars(_described(pixels, _header(data)).metadata) | metadata
+        if not metadata.get("dpi") and 282 in page.tags and page.resolutionunit in (2, 3):
+            metadata["dpi"] = page.get_resolution(2)
         return Decoded(
-            pixels, Form(**form), page.iccprofile, page.tags.valueof(ORIENTATION_TAG), cmyk and pixels.shape[-1] == 4
+            pixels,
+            ImageMetadata(**metadata),
+            page.iccprofile,
+            page.tags.valueof(ORIENTATION_TAG),
+            cmyk and pixels.shape[-1] == 4,
         )
 
 
@@ -173,7 +177,9 @@ def _exr(data: bytes) -> Decoded:
     limits.check_image(*(high.astype(int) - low + 1))
     channels = exr.File(io.BytesIO(data), separate_channels=True).channels()
     names = [name for name in "RGBYA" if name in channels] or sorted(channels)
-    return Decoded(np.stack([channels[name].pixels for name in names], axis=-1).astype(np.float32), Form(linear=True))
+    return Decoded(
+        np.stack([channels[name].pixels for name in names], axis=-1).astype(np.float32), ImageMetadata(linear=True)
+    )
 
 
 def _radiance(data: bytes) -> Decoded:
@@ -186,7 +192,7 @@ def _radiance(data: bytes) -> Decoded:
     pixels = imagecodecs.rgbe_decode(
         data[found.end() :], header=False, rle=True, out=np.empty((height, width, 3), np.float32)
     )
-    return Decoded(pixels, Form(linear=True))
+    return Decoded(pixels, ImageMetadata(linear=True))
 
 
 def _whole_range(pixels: Array, most: int) -> Array:
@@ -208,7 +214,9 @@ def _netpbm(data: bytes) -> Decoded:
     if kind in ("PF", "Pf"):
         return Decoded(pixels[::-1])  # its rows run upwards
     bilevel = kind in ("P1", "P4")
-    return Decoded(_whole_range(pixels == 0 if bilevel else pixels, most), Form(bilevel=bilevel, pages=file.frames))
+    return Decoded(
+        _whole_range(pixels == 0 if bilevel else pixels, most), ImageMetadata(bilevel=bilevel, pages=file.frames)
+    )
 
 
 def _qoi(data: bytes) -> Decoded:
@@ -271,7 +279,7 @@ def _heic(data: bytes) -> Decoded:
     limits.check_image(*file.size)
     exif.load(file.info.get("exif") or b"")
     profile = file.info.get("icc_profile") or profile_from_codes(data)
-    return Decoded(np.array(file), Form(pages=len(file), exif=exif), profile)  # it comes upright
+    return Decoded(np.array(file), ImageMetadata(pages=len(file), exif=exif), profile)  # it comes upright
 
 
 def _ktx2(data: bytes) -> Decoded:

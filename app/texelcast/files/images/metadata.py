@@ -10,7 +10,7 @@ from ...values.arrays import Size
 
 
 @dataclass(frozen=True)
-class Form:
+class ImageMetadata:
     """What a writer needs to give a changed picture the form of the file that it came from.
 
     Attributes:

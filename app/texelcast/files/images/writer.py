@@ -24,7 +24,7 @@ from ...values.image import (
 )
 from ..reading import PathLike, as_path
 from ..writing import replacing
-from .metadata import TEXT_TAGS, Form, lasting_exif
+from .metadata import TEXT_TAGS, ImageMetadata, lasting_exif
 from .photo_sphere import packet_for
 from .png import png_bytes
 
@@ -78,8 +78,8 @@ def write_image(
     1000 makes millimetres of metres. Those that do not fit become 0, which means no depth, with a warning.
     """
     target, pixels = as_path(path), image_array("array", array)
-    write_in_form(
-        target, pixels if depth_scale is None else _whole_depths(target, pixels, depth_scale), Form(), quality
+    write_with_metadata(
+        target, pixels if depth_scale is None else _whole_depths(target, pixels, depth_scale), ImageMetadata(), quality
     )
 
 
@@ -97,7 +97,7 @@ def _whole_depths(path: Path, depth: Array, scale: float) -> Array:
     return np.where(lost, 0, steps).astype(np.uint16)
 
 
-def write_in_form(path: Path, array: Array, form: Form, quality: int | None = None) -> None:
+def write_with_metadata(path: Path, array: Array, metadata: ImageMetadata, quality: int | None = None) -> None:
     """Keeps as much of the form as the format can hold. If the form has a palette, the array holds its indices."""
     pixels, kind = with_channels(array), format_for(path)
     if max(pixels.shape[:2]) > kind.most_side:
@@ -105,24 +105,24 @@ def write_in_form(path: Path, array: Array, form: Form, quality: int | None = No
     options = dict(kind.options or {})
     if quality is not None:
         options |= {"quality": whole("quality", quality, 1, 100), "lossless": False}
-        if kind.name not in ("JPEG", "WEBP") and (kind.name, form.compression) != ("TIFF", _TIFF_JPEG):
+        if kind.name not in ("JPEG", "WEBP") and (kind.name, metadata.compression) != ("TIFF", _TIFF_JPEG):
             warn(f"{path}: quality has no effect on {kind.name}")
-    if form.linear and kind.name not in ("TIFF", "EXR"):
+    if metadata.linear and kind.name not in ("TIFF", "EXR"):
         pixels = _encoded(path, pixels)
-    if kind.name not in ("TIFF", "EXR") and not form.palette:
+    if kind.name not in ("TIFF", "EXR") and not metadata.palette:
         pixels = _fitted(path, pixels, kind)
-    exif = b"" if form.exif is None else lasting_exif(form.exif)
-    xmp = packet_for(form.span, size_of(pixels)) if form.span else b""
-    options |= {name: value for name, value in (("dpi", form.dpi), ("exif", exif), ("xmp", xmp)) if value}
+    exif = b"" if metadata.exif is None else lasting_exif(metadata.exif)
+    xmp = packet_for(metadata.span, size_of(pixels)) if metadata.span else b""
+    options |= {name: value for name, value in (("dpi", metadata.dpi), ("exif", exif), ("xmp", xmp)) if value}
     with replacing(path) as stream:
-        if kind.indexed and (form.palette or form.bilevel):
-            _write_indexed(stream, pixels[..., 0], form, options | {"format": kind.name})
+        if kind.indexed and (metadata.palette or metadata.bilevel):
+            _write_indexed(stream, pixels[..., 0], metadata, options | {"format": kind.name})
         elif kind.name == "TIFF":
-            _write_tiff(stream, pixels, form, quality, xmp)
+            _write_tiff(stream, pixels, metadata, quality, xmp)
         elif kind.name == "EXR":
             _write_exr(path, stream, pixels)
         elif kind.name == "PNG":
-            stream.write(png_bytes(pixels, form.dpi, exif, xmp))
+            stream.write(png_bytes(pixels, metadata.dpi, exif, xmp))
         else:
             save_with_pillow(stream, pillow_image(pixels), format=kind.name, **options)
 
@@ -133,24 +133,26 @@ def _encoded(path: Path, light: Array) -> Array:
     return rescaled(with_colors(light, to_srgb), np.uint8)
 
 
-def _write_indexed(stream: BinaryIO, values: Array, form: Form, options: dict[str, Any]) -> None:
+def _write_indexed(stream: BinaryIO, values: Array, metadata: ImageMetadata, options: dict[str, Any]) -> None:
     from PIL import Image
 
-    image = Image.fromarray(values if form.palette else values > 127)
-    if form.palette:
-        image.putpalette(form.palette.getpalette())
-        if (clear := form.palette.info.get("transparency")) is not None and options["format"] != "TIFF":
+    image = Image.fromarray(values if metadata.palette else values > 127)
+    if metadata.palette:
+        image.putpalette(metadata.palette.getpalette())
+        if (clear := metadata.palette.info.get("transparency")) is not None and options["format"] != "TIFF":
             image.info["transparency"] = clear
     if options["format"] == "TIFF":
-        options["compression"] = _TIFF_COMPRESSIONS.get(form.compression or 0, "group4" if form.bilevel else "tiff_lzw")
+        options["compression"] = _TIFF_COMPRESSIONS.get(
+            metadata.compression or 0, "group4" if metadata.bilevel else "tiff_lzw"
+        )
         options.pop("exif", None)  # libtiff cannot write its nested tables
-        options["tiffinfo"] = _text_tags(form)
+        options["tiffinfo"] = _text_tags(metadata)
     save_with_pillow(stream, image, **options)
 
 
-def _text_tags(form: Form) -> dict[int, str]:
+def _text_tags(metadata: ImageMetadata) -> dict[int, str]:
     tags = (
-        {tag: form.exif.get(tag) for tag in TEXT_TAGS[1:]} if form.exif else {}
+        {tag: metadata.exif.get(tag) for tag in TEXT_TAGS[1:]} if metadata.exif else {}
     )  # a description may give the old shape
     return {tag: text for tag, text in tags.items() if isinstance(text, str) and text.isascii()}
 
@@ -196,22 +198,22 @@ def _fitted(path: Path, pixels: Array, kind: Format) -> Array:
     return pixels if kind.alpha else over_white(pixels)
 
 
-def _write_tiff(stream: BinaryIO, pixels: Array, form: Form, quality: int | None, xmp: bytes) -> None:
+def _write_tiff(stream: BinaryIO, pixels: Array, metadata: ImageMetadata, quality: int | None, xmp: bytes) -> None:
     import tifffile
 
     channels = pixels.shape[2]
-    as_jpeg = form.compression == _TIFF_JPEG and pixels.dtype == np.uint8 and channels in (1, 3)
-    kept = as_jpeg or (form.compression in _TIFF_COMPRESSIONS and form.compression not in _TIFF_FAX)
+    as_jpeg = metadata.compression == _TIFF_JPEG and pixels.dtype == np.uint8 and channels in (1, 3)
+    kept = as_jpeg or (metadata.compression in _TIFF_COMPRESSIONS and metadata.compression not in _TIFF_FAX)
     tifffile.imwrite(
         stream,
         pixels[..., 0] if channels == 1 else rescaled(pixels, np.uint8) if pixels.dtype == bool else pixels,
         photometric="rgb" if channels in (3, 4) else "minisblack",
         planarconfig="contig" if channels > 1 else None,
-        extrasamples=["unassalpha" if form.alpha else "unspecified"] if has_alpha(pixels) else None,
-        compression=form.compression if kept else _TIFF_DEFLATE,
+        extrasamples=["unassalpha" if metadata.alpha else "unspecified"] if has_alpha(pixels) else None,
+        compression=metadata.compression if kept else _TIFF_DEFLATE,
         compressionargs={"level": quality or 95} if as_jpeg else None,
-        resolution=form.dpi,
-        extratags=[(tag, "s", 0, text, True) for tag, text in _text_tags(form).items()]
+        resolution=metadata.dpi,
+        extratags=[(tag, "s", 0, text, True) for tag, text in _text_tags(metadata).items()]
         + [(_TIFF_XMP, "B", len(xmp), xmp, True)] * bool(xmp),
         metadata=None,
     )

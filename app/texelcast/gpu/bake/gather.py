@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...plan.bake import OUTWEIGHED, PHOTO_BUDGET, STEEPEST, Sight, Sites, View
+from ...plan.bake import OUTWEIGHED, PHOTO_BUDGET, STEEPEST, Sight, SurfaceSamples, View
 from ...values import choices
 from ...values.arrays import Array, chunks
 from ...values.image import size_of
@@ -14,48 +14,52 @@ from ..device import Device
 from ..drivers.interface import Buffer, Image
 from ..lenses import lens_records, lens_variant
 from ..stages.glsl import bits
-from ..storage import Heap
+from ..storage import TexelBuffer
 
-SITES_IN_A_BUFFER = 1 << 21
+SAMPLES_IN_A_BUFFER = 1 << 21
 
 
 class Gathering:
-    """The sites on the device, and their sums: for every three channels, a buffer for each part of the sites."""
+    """The samples on the device, and their sums: for every three channels, a buffer for each part of the samples."""
 
-    def __init__(self, device: Device, sites: Sites) -> None:
-        self.device, self.count = device, len(sites.places)
+    def __init__(self, device: Device, samples: SurfaceSamples) -> None:
+        self.device, self.count = device, len(samples.places)
         self._sums: list[list[Buffer]] = []
-        self._widths: list[int] = []  # the floats for each site, in each of those
-        self._parts = list(chunks(self.count, SITES_IN_A_BUFFER))
-        self._sites = Heap(device, self.count + 2 * len(sites.steps))
+        self._widths: list[int] = []  # the floats for each sample, in each of those
+        self._parts = list(chunks(self.count, SAMPLES_IN_A_BUFFER))
+        self._samples = TexelBuffer(device, self.count + 2 * len(samples.steps))
         for part in chunks(self.count):
-            self._sites.write(
-                part.start, np.column_stack([sites.places[part].view(np.int32), sites.patches[part].astype(np.int32)])
+            self._samples.write(
+                part.start,
+                np.column_stack([samples.places[part].view(np.int32), samples.patches[part].astype(np.int32)]),
             )
-        patches = np.dstack([sites.steps, np.tile(sites.fronts[:, None], 2)])
-        self._sites.write(self.count, patches.astype(np.float32).reshape(-1, 4))
+        patches = np.dstack([samples.steps, np.tile(samples.fronts[:, None], 2)])
+        self._samples.write(self.count, patches.astype(np.float32).reshape(-1, 4))
 
-    def add(self, view: View, nearness_map: Image) -> Sight:
+    def add(self, view: View, depth_map: Image) -> Sight:
         device, size = self.device, (view.values.shape[1], len(view.values))
         storage, variant, inputs = _settings(view)
-        cells = mipmap.pyramid_cells(size)
-        photo = device.keep("photo", cells, lambda: Heap(device, cells, 4, np.float32))
-        if view.advice is not None:
-            inputs |= {"advice": Heap.holding(device, "advice", view.advice), "advice_size": size_of(view.advice)}
+        elements = mipmap.pyramid_elements(size)
+        photo = device.keep("photo", elements, lambda: TexelBuffer(device, elements, 4, np.float32))
+        if view.weight_map is not None:
+            inputs |= {
+                "weight_map": TexelBuffer.holding(device, "weight_map", view.weight_map),
+                "weight_map_size": size_of(view.weight_map),
+            }
         if view.predicted is not None:
-            inputs["predicted"] = Heap.holding(device, "predicted", view.predicted)
+            inputs["predicted"] = TexelBuffer.holding(device, "predicted", view.predicted)
         seen = device.keep_buffer("seen", 8)
         seen.write(bytes(8))
         inputs |= {
             "photo": photo.image,
-            "nearness_map": nearness_map,
-            "sites": self._sites.image,
+            "depth_map": depth_map,
+            "samples": self._samples.image,
             "seen": seen,
             "source_size": size,
         }
         for group, part in enumerate(chunks(view.values.shape[2], 3)):
             values = view.values[..., part]
-            pixels = Heap.holding(
+            pixels = TexelBuffer.holding(
                 device, "photo upload", values if view.mask is None else np.dstack([values, view.mask])
             )
             trust = device.kernel(
@@ -64,7 +68,7 @@ class Gathering:
                 MASKED=view.mask is not None,
                 STEEPEST=STEEPEST,
                 IS_COLOR=variant["IS_COLOR"],
-                ADVISED=variant["ADVISED"],
+                WEIGHTED=variant["WEIGHTED"],
                 PREDICTED=variant["PREDICTED"],
                 **storage,
             )
@@ -73,10 +77,10 @@ class Gathering:
             gather = device.kernel("bake/gather", **storage, **variant)
             totals = self._sums_of(group, 8 if view.content == "labels" else 4)
             blurs = self._sums_of(1, 2) if view.gives_blur else totals
-            for sites, sums, blur in zip(self._parts, totals, blurs, strict=True):
-                own: dict[str, Any] = {"sums": sums, "first_site": sites.start, "patches_at": self.count}
+            for samples, sums, blur in zip(self._parts, totals, blurs, strict=True):
+                own: dict[str, Any] = {"sums": sums, "first_sample": samples.start, "patches_at": self.count}
                 own["blurs"] = blur if view.gives_blur else device.keep_buffer("no blurs", 8)
-                gather.run(sites.start, sites.stop, cost=int(PHOTO_BUDGET), **own, **inputs)
+                gather.run(samples.start, samples.stop, cost=int(PHOTO_BUDGET), **own, **inputs)
         return Sight(np.frombuffer(seen.read(8), np.uint32).sum())
 
     def _sums_of(self, group: int, width: int) -> list[Buffer]:
@@ -97,8 +101,8 @@ class Gathering:
         return results
 
     def _release_inputs(self) -> None:
-        self._sites.release()
-        for name in ("photo", "photo upload", "advice", "predicted"):
+        self._samples.release()
+        for name in ("photo", "photo upload", "weight_map", "predicted"):
             self.device.drop(name)
 
     def release(self) -> None:
@@ -109,23 +113,27 @@ class Gathering:
 
 def _settings(view: View) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
     """The constants of photo.glsl, those of gather.comp, and the uniforms."""
-    poses, across = view.render_pass.poses, "repeat" if view.goes_round else "clamp"
+    transforms, across = view.render_pass.transforms, "repeat" if view.goes_round else "clamp"
     storage = {
-        "PARALLEL": poses.parallel,
+        "PARALLEL": transforms.parallel,
         "WRAP_ACROSS": choices.options(choices.WarpWrap).index(across),
         "WRAPS": bits(choices.WarpWrap, (across, "clamp")),
     }
     variant = {"IS_COLOR": view.content == "color", "VOTING": view.content == "labels", "AREA_BUDGET": PHOTO_BUDGET}
-    variant |= {"ADVISED": view.advice is not None, "PREDICTED": view.predicted is not None, "OUTWEIGHED": OUTWEIGHED}
+    variant |= {
+        "WEIGHTED": view.weight_map is not None,
+        "PREDICTED": view.predicted is not None,
+        "OUTWEIGHED": OUTWEIGHED,
+    }
     uniforms = {
         "map_size": view.render_pass.size,
         "per_focal": 1 / view.focal,
         "fade_level": view.fade_level,
         "to_rays": view.to_rays.astype(np.float32),
         "handedness": float(np.linalg.slogdet(view.to_rays[:, :3]).sign),
-        "nearness_range": poses.nearness_range,
+        "inverse_depth_range": transforms.inverse_depth_range,
     }
-    if poses.optics:
-        variant |= lens_variant(poses.optics) | {"BENT": True}
-        uniforms["lenses"] = lens_records(poses.optics)
+    if transforms.optics:
+        variant |= lens_variant(transforms.optics) | {"NONLINEAR": True}
+        uniforms["lenses"] = lens_records(transforms.optics)
     return storage, variant, uniforms

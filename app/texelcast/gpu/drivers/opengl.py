@@ -124,7 +124,7 @@ class OpenGl(Driver):
         self.adapter = Adapter(
             info["GL_RENDERER"], f"OpenGL {info['GL_VERSION']}", is_software, info["GL_MAX_TEXTURE_SIZE"], block_bytes
         )
-        self.switches = {"FETCHES_HEAPS": not is_software, "HAS_IMAGE_ATOMICS": True}
+        self.switches = {"FETCHES_TEXELS": not is_software, "HAS_IMAGE_ATOMICS": True}
         # moderngl has no glFlush, and cannot give a unit to an image of integers.
         self._flush = self.function("glFlush", None)
         is_robust = "GL_ARB_robustness" in gl.extensions

@@ -1,4 +1,4 @@
-"""Packs a draw's arrays for the pools: one cell of four words for each row."""
+"""Packs a draw's arrays for the pools: one element of four words for each row."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,7 @@ from ...scene.rig import Rig
 from ...scene.texture import Slot
 from ...values.arrays import Array, chunks, unit
 from ...values.color import linear_rgba
-from ..storage import Heap, Upload
+from ..storage import TexelBuffer, Upload
 
 POSED = ("positions", "normals", "tangents")
 
@@ -22,11 +22,13 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
     normals, colors = draw.normals, geometry.face_colors if Flag.FACE_COLORS in draw.flags else geometry.colors
 
     def positions(rows: slice) -> Array:
-        return _cells(np.float32, geometry.vertices[rows] - geometry.origin, 1)
+        return _elements(np.float32, geometry.vertices[rows] - geometry.origin, 1)
 
     def indices(rows: slice) -> Array:
-        faces = None if Flag.STROKE in draw.flags else geometry.topology.face_of_triangle
-        return _cells(np.int32, draw.indices[rows], np.arange(rows.start, rows.stop) if faces is None else faces[rows])
+        faces = None if Flag.LINE_OR_POINT in draw.flags else geometry.topology.face_of_triangle
+        return _elements(
+            np.int32, draw.indices[rows], np.arange(rows.start, rows.stop) if faces is None else faces[rows]
+        )
 
     def uv(values: Array) -> Upload:
         source = geometry.source_rows
@@ -34,7 +36,7 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
             values,
             "uv",
             count,
-            lambda rows: _cells(np.int32, values[rows].view(np.int32), 0 if source is None else source[rows]),
+            lambda rows: _elements(np.int32, values[rows].view(np.int32), 0 if source is None else source[rows]),
         )
 
     found: dict[str | Slot, Upload] = {"positions": _upload(geometry, "positions", count, positions)}
@@ -45,7 +47,9 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
     for slot in draw.samplers.keys() & geometry.own_uv.keys():
         found[slot] = uv(geometry.own_uv[slot])
     if normals is not None:
-        found["normals"] = _upload(normals, "normals", count, lambda rows: _cells(np.float32, unit(normals[rows]), 0))
+        found["normals"] = _upload(
+            normals, "normals", count, lambda rows: _elements(np.float32, unit(normals[rows]), 0)
+        )
     if colors is not None and draw.flags & (Flag.COLORS | Flag.FACE_COLORS):
         found["colors"] = _upload(
             colors, "colors", len(colors), lambda rows: linear_rgba(colors[rows]).astype(np.float32)
@@ -56,7 +60,7 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
         found["tangents"] = _upload(tangents, "tangents", count, tangents.__getitem__)
     if draw.rig:  # deform.comp fills these in each frame
         for name in found.keys() & POSED:
-            found[name] = Upload(draw, str(name), count, lambda heap, start: None)
+            found[name] = Upload(draw, str(name), count, lambda texel_buffer, start: None)
         found["rig"] = _rig(draw.rig)
     return found
 
@@ -64,7 +68,7 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
 def _rig(rig: Rig) -> Upload:
     """In the blocks that deform.comp describes."""
 
-    def write(heap: Heap, start: int) -> None:
+    def write(texel_buffer: TexelBuffer, start: int) -> None:
         skin = (
             each[:, first : first + 4]
             for first in range(0, rig.joints.shape[1], 4)
@@ -73,22 +77,22 @@ def _rig(rig: Rig) -> Upload:
         blocks = (rig.vertices, rig.normals, rig.tangents, *skin, *rig.targets.reshape(-1, *rig.vertices.shape))
         for number, block in enumerate(blocks):
             last = block[:, 3] if block.shape[1] == 4 else int(number == 0)
-            heap.write(start + number * len(block), _cells(np.float32, block, last))
+            texel_buffer.write(start + number * len(block), _elements(np.float32, block, last))
 
     blocks = 3 + rig.joints.shape[1] // 2 + rig.targets.shape[0] * rig.targets.shape[1]
     return Upload(rig.vertices, "rig", blocks * len(rig.vertices), write)
 
 
 def _upload(owner: object, kind: str, count: int, pack: Callable[[slice], Array]) -> Upload:
-    def write(heap: Heap, start: int) -> None:
+    def write(texel_buffer: TexelBuffer, start: int) -> None:
         for rows in chunks(count):
-            heap.write(start + rows.start, pack(rows))
+            texel_buffer.write(start + rows.start, pack(rows))
 
     return Upload(owner, kind, count, write)
 
 
-def _cells(dtype: type, columns: Array, last: Array | int) -> Array:
-    cells: Array = np.zeros((len(columns), 4), dtype)
-    cells[:, : columns.shape[1]] = columns
-    cells[:, 3] = last
-    return cells
+def _elements(dtype: type, columns: Array, last: Array | int) -> Array:
+    elements: Array = np.zeros((len(columns), 4), dtype)
+    elements[:, : columns.shape[1]] = columns
+    elements[:, 3] = last
+    return elements

@@ -10,7 +10,7 @@ from ...values.arrays import Size
 from ..device import Device, Kernel
 from ..drivers.interface import Image
 from ..lenses import lens_records, lens_variant
-from .tables import Round, Tables
+from .tables import PrimitiveGroup, Tables
 
 
 class PassState:
@@ -28,20 +28,20 @@ class PassState:
         self.buffer_size: Size = (-(-largest.width // 8) * 8, largest.height)
         self.inputs: dict[str, Any] = (
             tables.sections
-            | tables.pose(render_pass.poses)
+            | tables.transform(render_pass.transforms)
             | {
-                "first_stroke": tables.triangle_starts[render_pass.draws.face_draws],
-                "near": render_pass.poses.near,
-                "nearness_range": render_pass.poses.nearness_range,
+                "first_line_or_point": tables.triangle_starts[render_pass.draws.face_draws],
+                "near": render_pass.transforms.near,
+                "inverse_depth_range": render_pass.transforms.inverse_depth_range,
             }
         )
         self.has_one_draw = len(render_pass.draws.draws) == 1
-        self._variant: dict[str, Any] = {"PARALLEL": render_pass.poses.parallel, "SAMPLES": render_pass.samples}
+        self._variant: dict[str, Any] = {"PARALLEL": render_pass.transforms.parallel, "SAMPLES": render_pass.samples}
         self._variant |= {"STEPS": 1, "ONE_DRAW": self.has_one_draw}
-        self.lens = lens_variant(render_pass.poses.optics) if render_pass.poses.optics else {}
-        if optics := render_pass.poses.optics:
+        self.lens = lens_variant(render_pass.transforms.optics) if render_pass.transforms.optics else {}
+        if optics := render_pass.transforms.optics:
             self.inputs["lenses"] = lens_records(optics)
-            self._variant |= {"BENT": True, "JOB_FORMAT": "rgba32ui"}
+            self._variant |= {"NONLINEAR": True, "JOB_FORMAT": "rgba32ui"}
 
     @property
     def visibility_size(self) -> Size:
@@ -52,6 +52,6 @@ class PassState:
         """Passes of different names take turns in every frame, so each keeps images of its own."""
         return self.device.keep_image(f"{self.name} {purpose}", size, channels, dtype)
 
-    def kernel(self, stage: str, flags: int, among: Round | None = None, **variant: Any) -> Kernel:
-        """The stage as it is compiled for those of the flags that the draws have: all draws, or one round's."""
+    def kernel(self, stage: str, flags: int, among: PrimitiveGroup | None = None, **variant: Any) -> Kernel:
+        """The stage as it is compiled for those of the flags that the draws have: all draws, or one group's."""
         return self.device.kernel(stage, **(self._variant | self.tables.flags(flags, among) | variant))

@@ -1,4 +1,4 @@
-"""A draw list on the device: its arrays in the pools, and the records of render/draw.glsl in a heap of its own."""
+"""A draw list on the device: its arrays in the pools, and the records of render/draw.glsl in a texel buffer of its own."""
 
 import functools
 from typing import Any, NamedTuple
@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...plan.render.draw_list import DrawList
-from ...plan.render.flags import FINISHED, Flag, any_and_all
-from ...plan.render.passes import Poses
+from ...plan.render.flags import EXTENDED, Flag, any_and_all
+from ...plan.render.passes import Transforms
 from ...scene.texture import DRAW_SLOTS, Slot, Texture
 from ...values import choices
 from ...values.arrays import Array
 from ..device import Device
 from ..stages import glsl
 from ..stages.glsl import RUN, bits
-from ..storage import Heap, Pool, Upload
+from ..storage import Pool, TexelBuffer, Upload
 from ..texture import admit_textures
 from . import geometry
 
@@ -22,7 +22,7 @@ _SHINE = ("metallic", "roughness", "normal_scale", "occlusion_strength")
 
 
 class Pools(NamedTuple):
-    """Colours are kept apart from the other arrays of meshes, because the largest clouds fill a heap without them.
+    """Colours are kept apart from the other arrays of meshes, because the largest clouds fill a texel buffer without them.
 
     So are rigs, which deform.comp reads while it writes to the meshes.
     """
@@ -44,11 +44,11 @@ class Pools(NamedTuple):
         return [pool.generation for pool in self]
 
 
-class Round(NamedTuple):
+class PrimitiveGroup(NamedTuple):
     """Draws that are covered together: the faces, or the segments or the points of about one width."""
 
     number: int  # the same for the segments and the points of one width
-    reach: float  # as `Draw.round` gives it
+    slope_bias: float  # as `Draw.slope_bias` gives it
     radius: float  # the largest
     triangles: range  # which may have some of the other of those two kinds among them
     flags: Flag
@@ -56,12 +56,12 @@ class Round(NamedTuple):
 
 
 class Tables:
-    """Built when the draws change. While only matrices change, `pose` is all that is uploaded.
+    """Built when the draws change. While only matrices change, `transform` is all that is uploaded.
 
     Attributes:
         vertex_starts, triangle_starts: each draw's first number, and then the end.
-        screen: the heap of that name in render/screen.glsl.
-        sections: the uniforms that say where each part of the heap starts.
+        screen: the texel buffer of that name in render/screen.glsl.
+        sections: the uniforms that say where each part of the texel buffer starts.
     """
 
     def __init__(
@@ -70,13 +70,13 @@ class Tables:
         self.draws, self._pools = draws, pools
         textures = [sampler.texture for draw in draws.distinct for sampler in draw.samplers.values()]
         images, self.panoramas_at = admit_textures(pools.texels, textures, panoramas)
-        (records, finishes), self._panoramas = _records(draws, pools, images), panoramas
+        (records, extension_records), self._panoramas = _records(draws, pools, images), panoramas
         self._generations = pools.generations
 
         vertex_starts, vertex_owners = _numbering(records["vertex_count"])
         triangle_starts, triangle_owners = _numbering(records["triangle_count"])
         records["first_vertex"], records["first_triangle"] = vertex_starts[:-1], triangle_starts[:-1]
-        self._poses = glsl.records().blank("Pose", len(records))
+        self._transforms = glsl.records().blank("Transform", len(records))
         self.vertex_starts, self.triangle_starts = vertex_starts.tolist(), triangle_starts.tolist()
 
         self.triangle_count = int(records["triangle_count"].sum())
@@ -84,27 +84,27 @@ class Tables:
 
         lengths = {
             "draws_at": records.nbytes // 16,
-            "poses_at": self._poses.nbytes // 16,
-            "finishes_at": finishes.nbytes // 16,
+            "transforms_at": self._transforms.nbytes // 16,
+            "extensions_at": extension_records.nbytes // 16,
             "vertex_owners_at": len(vertex_owners),
             "triangle_owners_at": len(triangle_owners),
         }
-        *starts, cells = np.cumsum([0, *lengths.values()]).tolist()
-        self._first_record = _cells(records[:1])
+        *starts, elements = np.cumsum([0, *lengths.values()]).tolist()
+        self._first_record = _elements(records[:1])
         self.sections = dict(zip(lengths, starts, strict=True))
-        self._heap, self.screen, self._planes = (
-            Heap.kept(device, f"{name} {part}", count, 4, np.uint32)
+        self._texel_buffer, self.screen, self._planes = (
+            TexelBuffer.kept(device, f"{name} {part}", count, 4, np.uint32)
             for part, count in (
-                ("tables", cells),
+                ("tables", elements),
                 ("screen", self.vertex_starts[-1]),
                 ("planes", self.triangle_starts[-1]),
             )
         )
-        self._heap.write(self.sections["draws_at"], _cells(records))
-        if len(finishes):
-            self._heap.write(self.sections["finishes_at"], _cells(finishes))
-        self._heap.write(self.sections["vertex_owners_at"], vertex_owners)
-        self._heap.write(self.sections["triangle_owners_at"], triangle_owners)
+        self._texel_buffer.write(self.sections["draws_at"], _elements(records))
+        if len(extension_records):
+            self._texel_buffer.write(self.sections["extensions_at"], _elements(extension_records))
+        self._texel_buffer.write(self.sections["vertex_owners_at"], vertex_owners)
+        self._texel_buffer.write(self.sections["triangle_owners_at"], triangle_owners)
 
     def serves(self, draws: DrawList, panoramas: tuple[Texture, ...]) -> bool:
         return draws is self.draws and panoramas == self._panoramas and self._generations == self._pools.generations
@@ -113,39 +113,39 @@ class Tables:
         """Of an array in its pool, or −1."""
         return -1 if upload is None else self._pools.home_of(upload).address(upload.owner, upload.kind) or 0
 
-    def pose(self, poses: Poses) -> dict[str, Any]:
+    def transform(self, transforms: Transforms) -> dict[str, Any]:
         """Uploads the matrices, and returns what the stages read of the scene."""
-        for name in self._poses.dtype.names or ():
-            self._poses[name] = getattr(poses, name)
-        self._heap.write(self.sections["poses_at"], _cells(self._poses))
+        for name in self._transforms.dtype.names or ():
+            self._transforms[name] = getattr(transforms, name)
+        self._texel_buffer.write(self.sections["transforms_at"], _elements(self._transforms))
         return {
-            "geometry": self._pools.meshes.heap.image,
-            "colors": self._pools.colors.heap.image,
-            "texels": self._pools.texels.heap.image,
-            "rigs": self._pools.rigs.heap.image,
-            "tables": self._heap.image,
+            "geometry": self._pools.meshes.texel_buffer.image,
+            "colors": self._pools.colors.texel_buffer.image,
+            "texels": self._pools.texels.texel_buffer.image,
+            "rigs": self._pools.rigs.texel_buffer.image,
+            "tables": self._texel_buffer.image,
             **dict.fromkeys(("screen", "new_screen"), self.screen.image),
             **dict.fromkeys(("planes", "new_planes"), self._planes.image),
             "only_draw": self._first_record,
-            "only_pose": _cells(self._poses[:1]),
+            "only_transform": _elements(self._transforms[:1]),
         }
 
-    def flags(self, relevant: int, among: Round | None = None) -> dict[str, int]:
+    def flags(self, relevant: int, among: PrimitiveGroup | None = None) -> dict[str, int]:
         """The constants for `has`. A stage names the flags that it reads, so that others make no new variant of it."""
         draws = among or self.draws
         return _flag_constants(draws.flags, draws.common_flags, relevant)
 
     @functools.cached_property
-    def rounds(self) -> list[Round]:
-        rounds = []
-        for number, (reach, (first, end)) in enumerate(self.draws.rounds, 1):
+    def groups(self) -> list[PrimitiveGroup]:
+        groups = []
+        for number, (slope_bias, (first, end)) in enumerate(self.draws.groups, 1):
             for kind in (Flag(0), Flag.POINTS):
                 if own := [index for index in range(first, end) if self.draws.draws[index].flags & Flag.POINTS == kind]:
                     triangles = range(self.triangle_starts[own[0]], self.triangle_starts[own[-1] + 1])
                     draws = {self.draws.draws[index] for index in own}
                     flags, radius = any_and_all({draw.flags for draw in draws}), max(draw.radius for draw in draws)
-                    rounds.append(Round(number, reach, radius, triangles, *flags))
-        return rounds
+                    groups.append(PrimitiveGroup(number, slope_bias, radius, triangles, *flags))
+        return groups
 
     @functools.cached_property
     def texturing(self) -> dict[str, Any]:
@@ -168,7 +168,7 @@ def _flag_constants(of_any: Flag, of_all: Flag, relevant: int) -> dict[str, int]
     return dict(zip(("ANY_FLAGS", "ANY_SLOTS", "ALL_FLAGS", "ALL_SLOTS"), words, strict=True))
 
 
-def _cells(records: Array) -> Array:
+def _elements(records: Array) -> Array:
     return records.view(np.int32).reshape(-1, 4)
 
 
@@ -181,24 +181,24 @@ def _numbering(counts: Array) -> tuple[Array, Array]:
 
 
 def _records(draws: DrawList, pools: Pools, images: dict[Texture, tuple[int, int, int]]) -> tuple[Array, Array]:
-    """A Draw for each draw, and if any has a finish, a Finish for each."""
+    """A Draw for each draw, and if any has material extensions, material extensions for each."""
     arrays = {draw: geometry.uploads(draw) for draw in draws.distinct}
     for pool in (pools.meshes, pools.colors, pools.rigs):
         pool.admit([each for found in arrays.values() for each in found.values() if pools.home_of(each) is pool])
 
     records = glsl.records().blank("Draw", len(draws.distinct))
-    finishes = glsl.records().blank("Finish", len(records) if draws.flags & FINISHED else 0)
-    records["samplers"]["size"] = finishes["samplers"]["size"] = 1
+    extension_records = glsl.records().blank("Extensions", len(records) if draws.flags & EXTENDED else 0)
+    records["samplers"]["size"] = extension_records["samplers"]["size"] = 1
 
     def put(row: int, field: str, slot: Slot, value: Any) -> None:
-        table, first = (records, 0) if slot.number < DRAW_SLOTS else (finishes, DRAW_SLOTS)
+        table, first = (records, 0) if slot.number < DRAW_SLOTS else (extension_records, DRAW_SLOTS)
         table[field][row, slot.number - first] = value
 
     for row, (record, draw) in enumerate(zip(records, draws.distinct, strict=True)):
         for name in ("vertex_count", "triangle_count", "color", "emissive", "cutoff", "radius", *_SHINE):
             record[name] = getattr(draw, name)
-        for name in draw.finish._fields if len(finishes) else ():
-            finishes[row][name] = getattr(draw.finish, name)
+        for name in draw.extensions._fields if len(extension_records) else ():
+            extension_records[row][name] = getattr(draw.extensions, name)
         record["flags"], record["slot_flags"] = draw.flags.words
         record["axes"] = 0 if draw.axes is None else draw.axes
         record["mapping"] = choices.options(choices.Mapping).index(draw.mapping)
@@ -218,4 +218,4 @@ def _records(draws: DrawList, pools: Pools, images: dict[Texture, tuple[int, int
     rows = [row_of[draw] for draw in draws.draws]
     records = records[rows]
     records["object_id"] = draws.object_ids
-    return records, finishes[rows] if len(finishes) else finishes
+    return records, extension_records[rows] if len(extension_records) else extension_records

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...plan.render.flags import Flag
 from ...values.arrays import Array
-from ..storage import Heap
+from ..storage import TexelBuffer
 from .geometry import POSED, uploads
 from .state import PassState
 
@@ -14,14 +14,14 @@ from .state import PassState
 def deform(state: PassState) -> None:
     render_pass, jobs = state.render_pass, []
     parts: list[Array] = []
-    for (draw, _), pose in zip(render_pass.draws.rigged, render_pass.poses.deformations, strict=True):
+    for (draw, _), pose in zip(render_pass.draws.rigged, render_pass.transforms.deformations, strict=True):
         used, joints = np.flatnonzero(pose.blend), pose.joints[:, :3].copy()
         joints[..., 3] -= draw.geometry.origin
         jobs.append((draw, sum(len(part) for part in parts), len(used)))
         parts += [np.column_stack([used, pose.blend[used], used, used]), joints.reshape(-1, 4)]
-    cells = np.concatenate(parts).astype(np.float32)
-    heap = Heap.kept(state.device, "pose", len(cells), 4, np.float32)
-    heap.write(0, cells)
+    elements = np.concatenate(parts).astype(np.float32)
+    texel_buffer = TexelBuffer.kept(state.device, "pose", len(elements), 4, np.float32)
+    texel_buffer.write(0, elements)
     for draw, start, targets in jobs:
         arrays, (count, influences) = uploads(draw), draw.rig.joints.shape if draw.rig else (0, 0)
         places: dict[str, Any] = {
@@ -37,7 +37,7 @@ def deform(state: PassState) -> None:
             pose_at=start,
             targets=targets,
             moved=draw.rig.targets.shape[1] if draw.rig else 0,
-            pose=heap.image,
+            pose=texel_buffer.image,
             geometry=state.inputs["geometry"],
             rigs=state.inputs["rigs"],
             **places,

@@ -9,21 +9,21 @@ from typing import Any
 
 from ... import limits
 from ...plan.render.flags import Flag
-from ...plan.render.light.environment import BLUR_WIDTH, BLURS
+from ...plan.render.light.environment import PREFILTERED_LEVELS, PREFILTERED_WIDTH
 from ...plan.render.tolerances import FADING_MARGIN, FINEST_SHEEN, SMALL_FACE, SPENT_LIGHT, SQUARE_ON_TIE, TIE
 from ...scene.texture import DRAW_SLOTS, Slot
 from ...values import choices
 from .records import Records
 
 RUN = 16
-SWITCHES = ("FETCHES_HEAPS", "HAS_IMAGE_ATOMICS", "REGROUPS", "VULKAN_DIALECT")
+SWITCHES = ("FETCHES_TEXELS", "HAS_IMAGE_ATOMICS", "REGROUPS", "VULKAN_DIALECT")
 
 
 class Mark(enum.IntEnum):
     """Why a later stage has to visit some pixels."""
 
     SHOWN = 0
-    CLOSE_CALL = 1
+    TIE = 1
     BINNED = 2
     WANTS_MIPS = 3
 
@@ -65,8 +65,8 @@ def _numbered(prefix: str, kind: Any) -> dict[str, int]:
 _CONSTANTS: dict[str, Any] = {
     "RUN": RUN,
     "CELLS_PER_BLOCK": limits.CELLS_PER_BLOCK,
-    "BLURS": BLURS,
-    "BLUR_WIDTH": BLUR_WIDTH,
+    "PREFILTERED_LEVELS": PREFILTERED_LEVELS,
+    "PREFILTERED_WIDTH": PREFILTERED_WIDTH,
     "TIE": TIE,
     "SQUARE_ON_TIE": SQUARE_ON_TIE,
     "SMALL_FACE": SMALL_FACE,
@@ -82,14 +82,14 @@ _CONSTANTS: dict[str, Any] = {
     **_numbered("OUTPUT", choices.Output),
     **{f"SLOT_{slot.name}": slot.number for slot in Slot},
     "DRAW_SLOTS": DRAW_SLOTS,
-    "FINISH_SLOTS": len(Slot) - DRAW_SLOTS,
+    "EXTENSION_SLOTS": len(Slot) - DRAW_SLOTS,
     "OUTPUT_COUNT": len(choices.options(choices.Output)),
     # What a variant need not state.
     **dict.fromkeys(("ANY_FLAGS", "ALL_FLAGS", "ANY_SLOTS", "ALL_SLOTS"), 0),
     "SAMPLES": 1,
     "NARROW": False,
     "PARALLEL": False,
-    "BENT": False,
+    "NONLINEAR": False,
     "LENS": 0,
     "LENSES": ("pinhole",),
     "DISTORTED": False,
@@ -119,8 +119,10 @@ def records() -> Records:
 
 def assemble(text: str, variant: Mapping[str, Any]) -> str:
     """Complete GLSL from a stage's text. Each file is included once, where it is first named."""
-    cells = {f"{name.upper()}_CELLS": records().cells(name) for name in ("Draw", "Pose", "Finish", "Lens")}
-    constants = _CONSTANTS | cells | dict(variant)
+    elements = {
+        f"{name.upper()}_ELEMENTS": records().elements(name) for name in ("Draw", "Transform", "Extensions", "Lens")
+    }
+    constants = _CONSTANTS | elements | dict(variant)
     seen = set()
 
     def include(match: re.Match[str]) -> str:

@@ -15,7 +15,7 @@ _VECTOR = re.compile(r"(i?)vec(\d)|mat(\d)(?:x(\d))?")
 
 
 class Records:
-    """The structs in some GLSL, with their fields packed one after another into cells of four words."""
+    """The structs in some GLSL, with their fields packed one after another into elements of four words."""
 
     def __init__(self, source: str, constants: dict[str, Any]) -> None:
         self._structs: dict[str, list[tuple[str, str, tuple[int, ...]]]] = {}
@@ -36,20 +36,20 @@ class Records:
             return np.dtype((np.int32 if vector[1] else np.float32, shape))
         return np.dtype({"int": np.int32, "float": np.float32}[kind])
 
-    def cells(self, struct: str) -> int:
+    def elements(self, struct: str) -> int:
         return -(-self.dtype(struct).itemsize // 16)
 
     def blank(self, struct: str, count: int) -> Array:
-        """Zeroed records, each padded to whole cells."""
+        """Zeroed records, each padded to whole elements."""
         layout = self.dtype(struct)
         fields: Any = {"names": layout.names, "formats": [layout[name] for name in layout.names or ()]}
-        return np.zeros(count, np.dtype(fields | {"itemsize": 16 * self.cells(struct)}))
+        return np.zeros(count, np.dtype(fields | {"itemsize": 16 * self.elements(struct)}))
 
     def loader(self, struct: str) -> str:
-        """GLSL for `load_thing(index)`, which makes a Thing of the cells that `thing_cell(index, cell)` gives."""
-        name, cells = struct.lower(), range(self.cells(struct))
-        loads = "".join(f"ivec4 cell{cell} = {name}_cell(index, {cell}); " for cell in cells)
-        words = (f"cell{cell}.{axis}" for cell in cells for axis in "xyzw")
+        """GLSL for `load_thing(index)`, which makes a Thing of what `thing_element(index, element)` gives."""
+        name, elements = struct.lower(), range(self.elements(struct))
+        loads = "".join(f"ivec4 element{element} = {name}_element(index, {element}); " for element in elements)
+        words = (f"element{element}.{axis}" for element in elements for axis in "xyzw")
         return f"{struct} load_{name}(int index) {{ {loads}return {self._made_of(words, struct)}; }}"
 
     def _made_of(self, words: Words, kind: str, shape: tuple[int, ...] = ()) -> str:

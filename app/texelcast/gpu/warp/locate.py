@@ -7,7 +7,7 @@ import numpy as np
 from ...plan.tiles import Tile
 from ...plan.warp import FreeMap, Lenses
 from ..lenses import lens_records, lens_variant
-from ..storage import Heap, Pool, Upload
+from ..storage import Pool, TexelBuffer, Upload
 
 MAP_MARGIN = 3
 MOST_KEPT = 1 << 24
@@ -23,7 +23,7 @@ def locate(pool: Pool, geometry: FreeMap | Lenses, tile: Tile, tiles: list[Tile]
 
 
 def _upload(pool: Pool, geometry: FreeMap | Lenses, tile: Tile) -> Upload:
-    def write(heap: Heap, start: int) -> None:
+    def write(texel_buffer: TexelBuffer, start: int) -> None:
         variant = {"FREE_MAP": isinstance(geometry, FreeMap), "SOURCE_LENS": 0, "MAP_MARGIN": MAP_MARGIN}
         inputs: dict[str, Any] = {}
         if isinstance(geometry, FreeMap):
@@ -33,7 +33,7 @@ def _upload(pool: Pool, geometry: FreeMap | Lenses, tile: Tile) -> Upload:
             ]
             padded = np.full((tile.height + 2 * MAP_MARGIN, tile.width + 2 * MAP_MARGIN, 2), np.nan, np.float32)
             padded[MAP_MARGIN - y :, MAP_MARGIN - x :][: part.shape[0], : part.shape[1]] = part
-            inputs["map"] = Heap.holding(pool.device, "map", padded)
+            inputs["map"] = TexelBuffer.holding(pool.device, "map", padded)
         else:
             variant |= lens_variant(geometry.output, geometry.source)
             inputs = {
@@ -41,7 +41,7 @@ def _upload(pool: Pool, geometry: FreeMap | Lenses, tile: Tile) -> Upload:
                 "turn": geometry.turn.T.astype(np.float32),
             }
         pool.device.kernel("warp/locate", **variant).run(
-            0, tile.width * tile.height, tile=tile, table=heap.image, table_at=start, **inputs
+            0, tile.width * tile.height, tile=tile, table=texel_buffer.image, table_at=start, **inputs
         )
 
     return Upload(geometry, str(tile), tile.width * tile.height, write)

@@ -14,7 +14,7 @@ from ..compact import clear_marks, run_on_marked
 from ..device import Device
 from ..drivers.interface import Image
 from ..stages.glsl import Mark, bits, filter_cost
-from ..storage import Heap, Pool
+from ..storage import Pool, TexelBuffer
 from .locate import locate
 
 HOMOGRAPHY, ONE_CELL, MANY_CELLS, TABLE = range(4)
@@ -29,7 +29,7 @@ def warp(maps: Pool, job: WarpJob) -> Array:
     """`maps` keeps the tables of free maps and lenses."""
     device, result = maps.device, job.blank()
     tiles = Tile(0, 0, *job.size).split(TILE_SIDE, (TILE_SIDE + 7) * TILE_SIDE)
-    split = job.source is not None and job.source.shape[2] == 2 and job.source.nbytes > device.heap_bytes
+    split = job.source is not None and job.source.shape[2] == 2 and job.source.nbytes > device.texel_buffer_bytes
     variant = _source_variant(job) | {"SPLIT": split, "MIPS": False}
     image, wishes = device.keep_image("warped", tiles[0].size, 4, result.dtype.type), device.keep_buffer("wishes", 4)
     try:
@@ -66,12 +66,14 @@ def _upload(device: Device, source: Array | None, split: bool, rows: range) -> d
 def _filled(device: Device, name: str, pixels: Array, rows: range) -> Image:
     (height, width, channels), is_packed = pixels.shape, is_packable(pixels)
     per_cell, layout = (2, (2, np.uint32)) if is_packed else (1, (channels, pixels.dtype.type))
-    heap = Heap.kept(device, name, -(-height * width // per_cell), *layout)
+    texel_buffer = TexelBuffer.kept(device, name, -(-height * width // per_cell), *layout)
     top = rows.start & ~1  # bands start on even rows, so that none starts inside a cell
     for span in chunks(rows.stop - top, max(BAND_PIXELS // width & ~1, 2)):
         band = np.ascontiguousarray(pixels[top:][span])
-        heap.write((top + span.start) * width // per_cell, _pairs_of(band) if is_packed else band.reshape(-1, channels))
-    return heap.image
+        texel_buffer.write(
+            (top + span.start) * width // per_cell, _pairs_of(band) if is_packed else band.reshape(-1, channels)
+        )
+    return texel_buffer.image
 
 
 def is_packable(pixels: Array) -> bool:
@@ -104,8 +106,8 @@ def _source_variant(job: WarpJob) -> dict[str, Any]:
 
 def _build_mips(device: Device, job: WarpJob, variant: dict[str, Any], inputs: dict[str, Any]) -> Image:
     skipped = mipmap.level_start(job.source_size, 1)  # level 0 is the source itself
-    cells = mipmap.pyramid_cells(job.source_size) - skipped
-    mips = device.keep("warp mips", cells, lambda: Heap(device, cells, 4, np.float32))
+    cells = mipmap.pyramid_elements(job.source_size) - skipped
+    mips = device.keep("warp mips", cells, lambda: TexelBuffer(device, cells, 4, np.float32))
     variant = variant | {"STORAGE": "warp/source.glsl"}
     mipmap.build_levels(device, job.source_size, -skipped, mips, "source_mips", variant, **inputs)
     return mips.image
@@ -117,7 +119,7 @@ def _geometry(maps: Pool, geometry: Geometry, tile: Tile, tiles: list[Tile]) -> 
         return {"GEOMETRY": HOMOGRAPHY}, _homography(geometry, tile)
     if isinstance(geometry, Grids):
         return {"GEOMETRY": ONE_CELL if geometry.shape == (1, 1) else MANY_CELLS}, _grids(maps.device, geometry, tile)
-    return {"GEOMETRY": TABLE}, {"table_at": locate(maps, geometry, tile, tiles), "grid": maps.heap.image}
+    return {"GEOMETRY": TABLE}, {"table_at": locate(maps, geometry, tile, tiles), "grid": maps.texel_buffer.image}
 
 
 class _Passes:
@@ -185,6 +187,6 @@ def _grids(device: Device, geometry: Grids, tile: Tile) -> dict[str, Any]:
         parts.append(lists)
         most_cells = int(np.diff(starts).max())
     cells = np.concatenate(parts)
-    heap = device.keep("grid", len(cells), lambda: Heap(device, len(cells)))
-    heap.write(0, cells)
-    return {"grid": heap.image, "grid_shape": geometry.shape, "most_cells": most_cells}
+    texel_buffer = device.keep("grid", len(cells), lambda: TexelBuffer(device, len(cells)))
+    texel_buffer.write(0, cells)
+    return {"grid": texel_buffer.image, "grid_shape": geometry.shape, "most_cells": most_cells}

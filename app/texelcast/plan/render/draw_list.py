@@ -22,14 +22,14 @@ Object = tuple[Mesh, Material, Rig | None]
 
 
 class DrawList:
-    """The draws of a list of objects, with all faces before all strokes. It outlives frames in which nodes only move.
+    """The draws of some objects, with faces before lines and points. It outlives frames in which nodes only move.
 
     Attributes:
         rigged: the draws that deform, each with its object.
         object_ids: for each draw, the object that it belongs to.
         flags, common_flags: those of any draw, and those of every draw.
-        rounds: for each of `Draw.round` that occurs, its value and the range of its draws.
-        face_draws: how many draws come before the strokes.
+        groups: for each of `Draw.slope_bias` that occurs, its value and the range of its draws.
+        face_draws: how many draws come before the lines and points.
         serves_data: whether the nearest surface is the one that the data outputs describe.
     """
 
@@ -47,7 +47,7 @@ class DrawList:
             for number, (mesh, material, rig) in enumerate([*objects, *((*pair, None) for pair in extras)])
             for draw in drawn(mesh, material)
         ]
-        entries.sort(key=lambda entry: entry[0].round)
+        entries.sort(key=lambda entry: entry[0].slope_bias)
         self.draws = [draw for draw, _ in entries]
         self.distinct = list(dict.fromkeys(self.draws))
         self.rigged = [(draw, number) for draw, number in entries if draw.rig]
@@ -55,8 +55,8 @@ class DrawList:
         self.origins = np.reshape([draw.geometry.origin for draw in self.draws], (-1, 3))
         self.extents = np.array([draw.geometry.extent for draw in self.draws])
         self.flags, self.common_flags = any_and_all({draw.flags for draw in self.distinct})
-        counts = collections.Counter(draw.round for draw in self.draws)
-        self.rounds = list(zip(counts, itertools.pairwise([0, *itertools.accumulate(counts.values())]), strict=True))
+        counts = collections.Counter(draw.slope_bias for draw in self.draws)
+        self.groups = list(zip(counts, itertools.pairwise([0, *itertools.accumulate(counts.values())]), strict=True))
         self.face_draws = counts[0]
         outlined = any(material.wireframe != "off" for material in styled.values())
         self.serves_data = style.for_data or not (outlined or Flag.TRANSLUCENT in self.flags)

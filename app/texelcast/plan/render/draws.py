@@ -10,7 +10,7 @@ from ...scene.texture import Sampler, Slot
 from ...values.arrays import Array
 from ...values.choices import Mapping
 from ..geometry import Geometry
-from .extensions import Finish
+from .extensions import Extensions
 from .flags import Flag
 
 
@@ -22,7 +22,7 @@ class Draw:
     indices: Array  # triangles (n, 3), or segments (n, 2)
     flags: Flag
     color: Array
-    radius: float = 0  # half a stroke's width
+    radius: float = 0  # half a line's width
     normals: Array | None = None
     mapping: Mapping = "projective"
     samplers: dict[Slot, Sampler] = field(default_factory=dict)
@@ -33,14 +33,14 @@ class Draw:
     roughness: float = 1
     normal_scale: float = 1
     occlusion_strength: float = 1
-    finish: Finish = field(default_factory=Finish)
+    extensions: Extensions = field(default_factory=Extensions)
     rig: Rig | None = None
 
     @functools.cached_property
-    def round(self) -> float:
-        """0 for faces. For strokes, how many pixels of a face's slope they may sink into it and still show.
+    def slope_bias(self) -> float:
+        """0 for faces. For lines and points, how many pixels of a face's slope they may sink into it and still show.
 
-        Draws are covered in rounds of one value, from low to high, so that no result depends on the order of threads.
+        Draws are covered in groups of one value, from low to high, so that no result depends on the order of threads.
         """
         return self.radius and 1.1 * 2 ** (math.ceil(2 * math.log2(self.radius)) / 2)
 
@@ -49,13 +49,13 @@ class Draw:
         """How many numbers it takes on the device. A point counts as one triangle, and a segment as two."""
         if Flag.EVERY_VERTEX in self.flags:
             return len(self.geometry.vertices)
-        return len(self.indices) * (2 if Flag.SEGMENTS in self.flags else 1)
+        return len(self.indices) * (2 if Flag.LINES in self.flags else 1)
 
     @property
     def vertex_count(self) -> int:
         """How many places on the screen are kept for it. Those of points are worked out where they are needed."""
-        if Flag.STROKE in self.flags:
-            return 4 * len(self.indices) * (Flag.SEGMENTS in self.flags)
+        if Flag.LINE_OR_POINT in self.flags:
+            return 4 * len(self.indices) * (Flag.LINES in self.flags)
         return len(self.geometry.vertices)
 
 

@@ -1,4 +1,4 @@
-"""A draw's finish, in the form that shading takes."""
+"""A draw's extensions, in the form that shading takes."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from ...values.color import to_linear
 from .flags import Flag
 
 
-class Finish(NamedTuple):
+class Extensions(NamedTuple):
     """Colours are linear. The defaults change nothing."""
 
     transmission: float = 0
@@ -24,12 +24,12 @@ class Finish(NamedTuple):
     clearcoat_normal_scale: float = 1
 
     @staticmethod
-    def of(material: Material) -> "Finish":
+    def of(material: Material) -> "Extensions":
         left, tint, sheen = to_linear(
             np.array([material.attenuation_color, material.specular_color, material.sheen_color or (0, 0, 0)], float)
         )
         lengths = absorbs(material) * min(material.thickness / material.attenuation_distance, 1e30)
-        return Finish(
+        return Extensions(
             material.transmission,
             tuple(-np.log(left.clip(1e-30)) * lengths),
             material.specular,
@@ -42,8 +42,8 @@ class Finish(NamedTuple):
         )
 
 
-def coats_of(material: Material) -> Flag:
-    """The parts of its finish that show only under lights."""
+def lit_extensions_of(material: Material) -> Flag:
+    """The parts of its extensions that show only under lights."""
     parts = {Flag.SPECULAR: has_own_specular(material), Flag.SHEEN: has_sheen(material)}
     parts[Flag.CLEARCOAT] = material.clearcoat > 0
     return Flag(sum(flag for flag, is_there in parts.items() if is_there and shine_of(material)))

@@ -10,8 +10,8 @@ from ...scene.texture import Slot
 class Flag(enum.IntFlag):
     """The ways in which a draw differs from a plain unlit surface. The shaders know them by the same names."""
 
-    STROKE = enum.auto()  # drawn at a width in pixels, and so one of the next two
-    SEGMENTS = enum.auto()
+    LINE_OR_POINT = enum.auto()  # drawn at a width in pixels, and so one of the next two
+    LINES = enum.auto()
     POINTS = enum.auto()
     EVERY_VERTEX = enum.auto()  # each is a point, so they need no indices
     ONE_SIDED = enum.auto()
@@ -25,12 +25,12 @@ class Flag(enum.IntFlag):
     UV_FROM_AXES = enum.auto()
     UV_FROM_FACE = enum.auto()  # from axes made for each face
     CURVED = enum.auto()  # those axes snap to the nearest side of a box, or every facet would have its own
-    HOLES = enum.auto()  # samples with less alpha than the cutoff are not covered
-    HOLES_BY_TEXTURE = enum.auto()  # only the texture's alpha counts towards that
+    ALPHA_TEST = enum.auto()  # samples with less alpha than the cutoff are not covered
+    ALPHA_TEST_BY_TEXTURE = enum.auto()  # only the texture's alpha counts towards that
     TRANSLUCENT = enum.auto()
     HOLDOUT = enum.auto()  # hides what is behind it, and shows the background
     SEAMLESS = enum.auto()  # faces that share a vertex look alike where they meet
-    SHINY = enum.auto()  # it has a metallic and a roughness
+    PBR = enum.auto()  # it has a metallic and a roughness
     TANGENTS = enum.auto()
     PACKED_OCCLUSION = enum.auto()  # in the red of the metallic-roughness texture, which spares a lookup
     FACE_COLORS = enum.auto()
@@ -57,11 +57,11 @@ class Flag(enum.IntFlag):
         return int(self) & 0xFFFFFFFF, int(self) >> 32
 
 
-KINDS = Flag.STROKE | Flag.SEGMENTS | Flag.POINTS | Flag.EVERY_VERTEX
+KINDS = Flag.LINE_OR_POINT | Flag.LINES | Flag.POINTS | Flag.EVERY_VERTEX
 """The flags that it takes to load a triangle."""
 
-FINISHED = Flag.GLASS | Flag.SPECULAR | Flag.SHEEN | Flag.CLEARCOAT
-"""A draw with any of these has a finish."""
+EXTENDED = Flag.GLASS | Flag.SPECULAR | Flag.SHEEN | Flag.CLEARCOAT
+"""A draw with any of these has material extensions."""
 
 
 def any_and_all(flags: Collection[Flag]) -> tuple[Flag, Flag]:

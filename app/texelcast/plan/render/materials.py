@@ -15,7 +15,7 @@ from ...values.arrays import Array
 from ...values.color import linear_rgba, to_linear
 from ..geometry import Geometry, normals_for
 from .draws import Draw, Style
-from .extensions import Finish, coats_of
+from .extensions import Extensions, lit_extensions_of
 from .flags import Flag
 from .light.studio import GroundShadow
 from .tolerances import FINE_MESH, INVISIBLE
@@ -47,14 +47,14 @@ def draws_of(geometry: Geometry, material: Material, style: Style) -> Iterator[D
             yield Draw(
                 geometry,
                 geometry.topology.outline,
-                Flag.STROKE | Flag.SEGMENTS | blended,
+                Flag.LINE_OR_POINT | Flag.LINES | blended,
                 linear_rgba(material.line_color),
                 material.line_width / 2,
             )
     if len(geometry.topology.segments):
-        yield _strokes(geometry, Flag.SEGMENTS, material, style)
+        yield _lines_or_points(geometry, Flag.LINES, material, style)
     if len(geometry.dots):
-        yield _strokes(geometry, Flag.POINTS | _when(geometry.is_cloud, Flag.EVERY_VERTEX), material, style)
+        yield _lines_or_points(geometry, Flag.POINTS | _when(geometry.is_cloud, Flag.EVERY_VERTEX), material, style)
 
 
 def name_unused(pairs: Collection[tuple[Mesh, Material]], is_overridden: bool) -> None:
@@ -64,7 +64,11 @@ def name_unused(pairs: Collection[tuple[Mesh, Material]], is_overridden: bool) -
         material.texture is not None and len(mesh.vertices) and material not in on_faces for mesh, material in pairs
     ):
         warn("a texture is not drawn on lines or points; give the mesh colors")
-    if any(each.transmission or coats_of(each) for mesh, each in pairs if len(mesh.vertices) and each not in on_faces):
+    if any(
+        each.transmission or lit_extensions_of(each)
+        for mesh, each in pairs
+        if len(mesh.vertices) and each not in on_faces
+    ):
         warn("lines and points have no transmission, specular, sheen or clearcoat")
     unmapped = {material for mesh, material in pairs if mesh.uv is not None and material.mapping != "plane"}
     placed = (each for each in unmapped if each.axes is not None or each.tile_size is not None or any(each.origin))
@@ -72,20 +76,20 @@ def name_unused(pairs: Collection[tuple[Mesh, Material]], is_overridden: bool) -
         warn('origin, axes and tile_size have no effect on a mesh that has uv, unless its mapping is "plane"')
 
 
-def _strokes(geometry: Geometry, kind: Flag, material: Material, style: Style) -> Draw:
+def _lines_or_points(geometry: Geometry, kind: Flag, material: Material, style: Style) -> Draw:
     flags, cutoff = _transparency(geometry, material, None, style)
     flags |= _when(geometry.colors is not None, Flag.COLORS) | _when(geometry.normals is not None, Flag.NORMALS)
     shine = shine_of(material) if style.is_gamma else None
     if Flag.POINTS in kind:
         segments, width = geometry.dots, material.point_size
         if style.lit and not material.unlit and geometry.has_lit_points:
-            flags |= Flag.LIT | _when(any(material.emissive), Flag.EMISSIVE) | _when(bool(shine), Flag.SHINY)
+            flags |= Flag.LIT | _when(any(material.emissive), Flag.EMISSIVE) | _when(bool(shine), Flag.PBR)
     else:
         segments, width = geometry.topology.segments, material.line_width
     return Draw(
         geometry,
         segments,
-        Flag.STROKE | kind | flags,
+        Flag.LINE_OR_POINT | kind | flags,
         linear_rgba(material.color),
         width / 2,
         geometry.normals,
@@ -98,15 +102,15 @@ def _strokes(geometry: Geometry, kind: Flag, material: Material, style: Style) -
 
 def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
     lit, shine = style.lit and not material.unlit, shine_of(material)
-    finish = _finish(material, style, lit)
-    samplers = _samplers(material, finish | _when(lit, Flag.LIT), style.tilts_normals)
+    extensions = _extension_flags(material, style, lit)
+    samplers = _samplers(material, extensions | _when(lit, Flag.LIT), style.tilts_normals)
     framed = material.axes is not None or material.tile_size is not None
     mapping = "plane" if framed and geometry.uv is None else material.mapping
     if mapping != "plane" and geometry.uv is None and samplers.keys() - geometry.own_uv.keys():
         geometry = geometry.with_face_uv
 
     flags, cutoff = _transparency(geometry, material, samplers.get(Slot.BASE), style)
-    if Flag.GLASS in finish:
+    if Flag.GLASS in extensions:
         blends = Flag.TRANSLUCENT in flags
         flags |= Flag.TRANSLUCENT | _when(not blends, Flag.SOLID_ALPHA)
     if Slot.OCCLUSION in samplers and samplers[Slot.OCCLUSION] == samplers.get(Slot.METALLIC_ROUGHNESS):
@@ -132,7 +136,7 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
         and len(geometry.triangles) >= FINE_MESH
     )
     flags |= (
-        finish
+        extensions
         | _when(lit, Flag.LIT)
         | _when(isinstance(material, GroundShadow), Flag.FADES)
         | _when(normals is not None, Flag.NORMALS)
@@ -142,7 +146,7 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
         | _when(not material.double_sided, Flag.ONE_SIDED)
         | _when(any(material.emissive), Flag.EMISSIVE)
         | _when(mapping == "bilinear" and geometry.topology.quads is not None, Flag.QUADS)
-        | _when(lit and shine is not None, Flag.SHINY)
+        | _when(lit and shine is not None, Flag.PBR)
         | _when(bool(samplers.keys() & _TILTING) and geometry.tangents is not None, Flag.TANGENTS)
         | _when(any(sampler.pixelated for sampler in samplers.values()), Flag.PIXELATED)
         | _when(seamless, Flag.SEAMLESS)
@@ -162,16 +166,16 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
         roughness=shine[1] if shine else 1,
         normal_scale=material.normal_scale,
         occlusion_strength=material.occlusion_strength,
-        finish=Finish.of(material) if finish else Finish(),
+        extensions=Extensions.of(material) if extensions else Extensions(),
     )
 
 
-def _finish(material: Material, style: Style, lit: bool) -> Flag:
-    coats = coats_of(material) if lit else Flag(0)
-    if coats and style.is_gamma:
+def _extension_flags(material: Material, style: Style, lit: bool) -> Flag:
+    lit_extensions = lit_extensions_of(material) if lit else Flag(0)
+    if lit_extensions and style.is_gamma:
         warn('tone_mapping="gamma" shades as glTF\'s first edition does, without ior, specular, sheen or clearcoat')
     is_glass = material.transmission > 0 and not (style.for_data or style.for_shadows)
-    return _when(not style.is_gamma, coats) | _when(is_glass, Flag.GLASS)
+    return _when(not style.is_gamma, lit_extensions) | _when(is_glass, Flag.GLASS)
 
 
 def _is_clear_glass(material: Material) -> bool:
@@ -202,7 +206,7 @@ def _ignores_alpha(material: Material) -> bool:
 
 
 def _transparency(geometry: Geometry, material: Material, base: Sampler | None, style: Style) -> tuple[Flag, float]:
-    """How alpha acts, and the cutoff for holes."""
+    """How alpha acts, and the cutoff of the alpha test."""
     clear_texels = base is not None and base.texture.see_through
     colors = geometry.face_colors if geometry.colors is None else geometry.colors
     tinted = material.color[3] < 1 or (colors is not None and bool((colors[:, 3] < 1).any()))
@@ -210,12 +214,12 @@ def _transparency(geometry: Geometry, material: Material, base: Sampler | None, 
     if _ignores_alpha(material) or not (clear_texels or tinted or wholly_cut):
         return Flag(0), 0
     if material.alpha_mode == "cutout":
-        return Flag.HOLES, material.alpha_cutoff
+        return Flag.ALPHA_TEST, material.alpha_cutoff
     if not style.for_data:
-        return Flag.TRANSLUCENT | _when(clear_texels, Flag.HOLES), INVISIBLE
+        return Flag.TRANSLUCENT | _when(clear_texels, Flag.ALPHA_TEST), INVISIBLE
     if not material.color[3]:
-        return Flag.HOLES, INVISIBLE
-    return _when(clear_texels, Flag.HOLES | Flag.HOLES_BY_TEXTURE), material.alpha_cutoff
+        return Flag.ALPHA_TEST, INVISIBLE
+    return _when(clear_texels, Flag.ALPHA_TEST | Flag.ALPHA_TEST_BY_TEXTURE), material.alpha_cutoff
 
 
 def _plane_axes(geometry: Geometry, material: Material) -> tuple[Flag, Array]:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, get_type_hints
 
 from ...errors import suggestion
-from ...scene.light import Beam, EnvironmentLight
+from ...scene.light import EnvironmentLight, PunctualLight
 from ...values.choices import Filter, Mapping, Samples, ToneMapping, Wireframe
 from ...values.color import ColorLike
 from ...values.image import ImageLike
@@ -72,7 +72,7 @@ class KeywordOptions(TypedDict, total=False):
     mapping: Annotated[Mapping | None, Option(None, "replaces each material's own.", "For every material.")]
     filter: Annotated[Filter | None, Option(None, "replaces each material's own.", "For every material.")]
     shadows: Annotated[
-        bool | Sequence[Beam] | None,
+        bool | Sequence[PunctualLight] | None,
         Option(
             None,
             "whether lights cast shadows, or a list of the lights that do. In the studio, a shadow also falls on the "

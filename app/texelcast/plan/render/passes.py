@@ -13,7 +13,7 @@ from ...errors import ArgumentError
 from ...scene import transform
 from ...scene.camera import Camera
 from ...scene.lens.optics import Optics
-from ...scene.lens.projecting import is_bent, optics_of, to_ray_space
+from ...scene.lens.projecting import is_nonlinear, optics_of, to_ray_space
 from ...scene.placement import Placement
 from ...scene.rig import Pose
 from ...values.arrays import FLOAT32_MAX, Array, Size
@@ -27,7 +27,7 @@ from .light.lights import Illumination
 
 
 @dataclass(frozen=True)
-class Poses:
+class Transforms:
     """Where each of n draws stands before the camera."""
 
     to_rays: Array  # (n, 3, 4): from mesh positions, less the mesh's origin, to the camera's ray space
@@ -43,7 +43,7 @@ class Poses:
     deformations: list[Pose]  # for each of the draws that are rigged
 
     @staticmethod
-    def of(draws: DrawList, placed: Placement, camera: Camera, size: Size) -> "Poses":
+    def of(draws: DrawList, placed: Placement, camera: Camera, size: Size) -> "Transforms":
         lens = to_ray_space(camera, size)
         models, to_normals, mirrored = _models_of(draws, placed)
         to_rays = lens[:3] @ models
@@ -55,13 +55,13 @@ class Poses:
         reach = (np.abs(to_rays[:, 2, :3]).sum(axis=1) * draws.extents + np.abs(to_rays[:, 2, 3])).max(initial=1e-20)
         # Depth is a float, so the near plane costs no precision. It only has to keep divisions by z in range.
         near = (camera.near or 0) if parallel else max(camera.near or 0, 1e-9 * reach)
-        return Poses(
+        return Transforms(
             to_rays,
             to_normals,
             mirrored * np.sign(np.linalg.det(lens)),
             to_world,
             camera.view @ to_world,
-            optics_of(camera, size) if is_bent(camera) else None,
+            optics_of(camera, size) if is_nonlinear(camera) else None,
             parallel,
             near,
             math.inf if camera.far is None else camera.far,
@@ -70,8 +70,8 @@ class Poses:
         )
 
     @property
-    def nearness_range(self) -> tuple[float, float]:
-        """The far and near planes as nearness, which is 1/z in perspective and −z in parallel projection."""
+    def inverse_depth_range(self) -> tuple[float, float]:
+        """The far and near planes as inverse depth, which is 1/z in perspective and −z in parallel projection."""
         return (max(-self.far, -3e38), -self.near) if self.parallel else (1 / self.far, 1 / self.near)
 
 
@@ -90,7 +90,7 @@ _models: weakref.WeakKeyDictionary[DrawList, tuple[Array, tuple[Array, Array, Ar
 @dataclass(frozen=True)
 class RenderPass:
     draws: DrawList
-    poses: Poses
+    transforms: Transforms
     size: Size
     outputs: tuple[Output, ...]
     samples: int
@@ -135,7 +135,7 @@ class RenderPass:
         return limits.LAYERS + 1 if Flag.TRANSLUCENT in self.draws.flags else 1
 
     @property
-    def light_channels(self) -> int:
+    def transmittance_channels(self) -> int:
         """How many numbers it takes to say what light is left at a sample."""
         return 4 if Flag.GLASS in self.draws.flags else 1
 

@@ -17,7 +17,7 @@ from .draws import Style
 from .light.lights import Illumination
 from .light.shadows import ShadowMap, hulls_of, shadow_map
 from .light.studio import GROUND_SIZE, Ground
-from .passes import Poses, RenderPass
+from .passes import RenderPass, Transforms
 from .shot import Shot
 
 Result = TypeVar("Result")
@@ -73,14 +73,14 @@ class Planner:
         is_gamma, tilts_normals = shot.tone_mapping == "gamma", "shading_normal" in shot.outputs
         style = Style(shot.lights is not None, shot.overrides, is_gamma=is_gamma, tilts_normals=tilts_normals)
         draws = self._draw_list(shot, style, tuple(extras))
-        poses = Poses.of(draws, shot.placed, shot.camera, shot.size)
+        transforms = Transforms.of(draws, shot.placed, shot.camera, shot.size)
         return RenderPass(
             draws,
-            poses,
+            transforms,
             shot.size,
             (picture, *data) if draws.serves_data else (picture,),
             shot.samples,
-            Illumination.of(shot.lights, poses.to_world[:3, 3], maps) if shot.lights else None,
+            Illumination.of(shot.lights, transforms.to_world[:3, 3], maps) if shot.lights else None,
             shot.background,
             shot.environment,
             shot.shows_sky,
@@ -94,14 +94,14 @@ class Planner:
         placed, side = shot.placed, shot.shadow_side
         if not (side and shot.lights and placed.nodes):
             return (), ()
-        casters, beams = self._casters(shot), shot.lights.beams[: shot.lights.casting]
+        casters, punctual = self._casters(shot), shot.lights.punctual[: shot.lights.casting]
 
         def cast() -> tuple[list[ShadowMap], list[RenderPass]]:
             hulls = hulls_of(placed)
-            maps = [shadow_map(light, hulls, side) for light in beams]
+            maps = [shadow_map(light, hulls, side) for light in punctual]
             return maps, [_plain_pass(casters, placed, eye, (side, side)) for each in maps for eye in each.cameras]
 
-        return self._shadows.get(placed, (casters, side, list(map(arguments_of, beams))), cast)
+        return self._shadows.get(placed, (casters, side, list(map(arguments_of, punctual))), cast)
 
     def _casters(self, shot: Shot) -> DrawList:
         return self._draw_list(shot, Style(False, shot.overrides, for_shadows=True))
@@ -115,7 +115,7 @@ class Planner:
 
 
 def _plain_pass(draws: DrawList, placed: Placement, camera: Camera, size: Size, *outputs: Output) -> RenderPass:
-    return RenderPass(draws, Poses.of(draws, placed, camera, size), size, outputs, 1)
+    return RenderPass(draws, Transforms.of(draws, placed, camera, size), size, outputs, 1)
 
 
 class _Kept(Generic[Result]):

@@ -94,11 +94,11 @@ class Shot:
 
 def _shadow_side(options: RenderOptions, lights: Setup | None) -> int | None:
     side = whole("shadow_size", options["shadow_size"] or USUAL_SIDE, 16, 4096)
-    if options["shadows"] and not (lights and lights.beams):
+    if options["shadows"] and not (lights and lights.punctual):
         warn("no shadows are drawn, since only directional, point and spot lights cast them")
     if options["shadow_size"] and options["shadows"] is None:
         warn("shadow_size has no effect, since shadows are off; turn them on too")
-    return side if options["shadows"] and lights and lights.beams else None
+    return side if options["shadows"] and lights and lights.punctual else None
 
 
 def is_sky(background: Any) -> bool:

@@ -1,4 +1,4 @@
-"""The nearness of the model, as a photograph's camera sees it."""
+"""The inverse depth of the model, as a photograph's camera sees it."""
 
 import numpy as np
 
@@ -9,15 +9,15 @@ from ..filter.bilinear import filter_bilinear
 from ..filter.texture import Texture
 
 
-def nearness_in_map(nearness: Array, xy: Array) -> Array:
-    x, y = np.moveaxis(xy.clip(0, np.subtract(nearness.shape[::-1], 1)), -1, 0)
-    return nearness[y, x]
+def inverse_depth_in_map(inverse_depth: Array, xy: Array) -> Array:
+    x, y = np.moveaxis(xy.clip(0, np.subtract(inverse_depth.shape[::-1], 1)), -1, 0)
+    return inverse_depth[y, x]
 
 
-def pixel_deep(view: View, nearness: Array) -> Array | float:
-    return (1 if view.render_pass.poses.parallel else nearness) / view.focal
+def pixel_deep(view: View, inverse_depth: Array) -> Array | float:
+    return (1 if view.render_pass.transforms.parallel else inverse_depth) / view.focal
 
 
-def advice_at(view: View, advice: Array, p: Array) -> Array:
-    grid = Texture(advice.astype(float), ("clamp", "clamp"), 0)
+def weight_map_at(view: View, weight_map: Array, p: Array) -> Array:
+    grid = Texture(weight_map.astype(float), ("clamp", "clamp"), 0)
     return filter_bilinear(grid, p * grid.size / size_of(view.values), None)

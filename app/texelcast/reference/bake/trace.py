@@ -8,7 +8,7 @@ from ...values.arrays import Array, chunks
 from ..mapping.hit import Hit, dot
 from ..render.shading.surface import Surface, corner_uv
 from ..render.state import PassState
-from ..render.visibility.coverage.alpha_test import is_hole
+from ..render.visibility.coverage.alpha_test import fails_alpha_test
 
 
 def meets_box(job: TraceJob, rays: Array, boxes: Array) -> Array:
@@ -28,10 +28,10 @@ def meets_face(state: PassState, job: TraceJob, rays: Array, faces: Array) -> Ar
     met &= np.abs(gap) > (job.margins[rays] + 4e-7 * np.linalg.norm(to_corner, axis=1)) * np.linalg.norm(N, axis=1)
     hits, (draws, local) = np.flatnonzero(met), job.sources[faces[met]].T
     for places, t in state.load_triangles(state.starts[draws] + local):
-        if t.has(Flag.HOLES):
+        if t.has(Flag.ALPHA_TEST):
             own, winding = weights[hits[places]], -np.sign(facing[hits[places]])
             hit = Hit(np.einsum("nc,nck->nk", own, corner_uv(t, winding)), np.zeros((len(own), 2, 2)), winding, winding)
-            met[hits[places]] = ~is_hole(state, t, Surface(own, winding, winding, winding, hit, hit))
+            met[hits[places]] = ~fails_alpha_test(state, t, Surface(own, winding, winding, winding, hit, hit))
     return met
 
 

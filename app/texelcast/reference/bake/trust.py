@@ -8,24 +8,26 @@ from ...values.arrays import Array
 from ...values.color import to_linear
 from ...values.image import size_of, white
 from ..filter.texture import Texture
-from .photo import advice_at, nearness_in_map, pixel_deep
+from .photo import inverse_depth_in_map, pixel_deep, weight_map_at
 
 
 @np.errstate(invalid="ignore")
-def trusted(view: View, nearness: Array, values: Array) -> Texture:
+def trusted(view: View, inverse_depth: Array, values: Array) -> Texture:
     """`values` are up to three of the view's channels."""
-    xy = (pixel_centres(size_of(values)) * size_of(nearness) / size_of(values)).astype(int)
-    here = nearness_in_map(nearness, xy)
+    xy = (pixel_centres(size_of(values)) * size_of(inverse_depth) / size_of(values)).astype(int)
+    here = inverse_depth_in_map(inverse_depth, xy)
     sound = np.isfinite(here)
     for stride in np.eye(2, dtype=int):
-        at_border = ((xy - stride < 0) | (xy + stride >= size_of(nearness))).any(axis=-1)
-        around = nearness_in_map(nearness, xy - stride) + nearness_in_map(nearness, xy + stride)
+        at_border = ((xy - stride < 0) | (xy + stride >= size_of(inverse_depth))).any(axis=-1)
+        around = inverse_depth_in_map(inverse_depth, xy - stride) + inverse_depth_in_map(inverse_depth, xy + stride)
         sound &= np.isfinite(around) & (at_border | (np.abs(around - 2 * here) <= STEEPEST * pixel_deep(view, here)))
     stored = values[..., np.minimum(range(3), values.shape[2] - 1)] / np.float64(white(values.dtype))
     trust = sound[..., None] * (1.0 if view.mask is None else view.mask / white(values.dtype))
     light = to_linear(stored) if view.content == "color" else stored
-    if view.advice is not None:
-        gain = advice_at(view, view.advice, pixel_centres(size_of(values)).reshape(-1, 2))[:, :3].reshape(light.shape)
+    if view.weight_map is not None:
+        gain = weight_map_at(view, view.weight_map, pixel_centres(size_of(values)).reshape(-1, 2))[:, :3].reshape(
+            light.shape
+        )
         trust = trust * np.where(((light >= 0.99) & (gain <= 0.9)).any(axis=2, keepdims=True), 0.5, 1)
         light = np.minimum(light * gain, 1)
     if view.predicted is not None:

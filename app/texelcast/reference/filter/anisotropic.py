@@ -10,8 +10,8 @@ from .trilinear import blurred
 MOST_TAPS = 16
 
 
-def filter_anisotropic(image: Texture, p: Array, slope: Array) -> Array:
-    footprint = ellipse_of(bounded(slope))
+def filter_anisotropic(image: Texture, p: Array, jacobian: Array) -> Array:
+    footprint = ellipse_of(bounded(jacobian))
     width = np.maximum(np.maximum(footprint.minor, footprint.major / MOST_TAPS), 1)
     taps = np.ceil(footprint.major / width - 0.1).clip(1, MOST_TAPS)
     stride = footprint.axis * (np.maximum(footprint.major - width, 0) / np.maximum(taps - 1, 1))[:, None]

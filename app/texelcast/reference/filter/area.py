@@ -9,8 +9,8 @@ from .overlap import Slab, area_left_of, corners_of, reach_of, slab_of
 from .texture import Texture, texel, weighted
 
 
-def widened(slope: Array) -> Array:
-    axes, lengths, on_screen = np.linalg.svd(slope)
+def widened(jacobian: Array) -> Array:
+    axes, lengths, on_screen = np.linalg.svd(jacobian)
     return axes * np.maximum(lengths, 1)[:, None] @ on_screen
 
 
@@ -18,17 +18,17 @@ def excess(sides: Array, budget: float) -> Array:
     return np.maximum(np.sqrt(np.abs(determinant(sides)) / budget), 2 * reach_of(sides).sum(axis=1) / budget)
 
 
-def filter_area(image: Texture, p: Array, slope: Array) -> Array:
-    slope = bounded(slope)
+def filter_area(image: Texture, p: Array, jacobian: Array) -> Array:
+    jacobian = bounded(jacobian)
 
     def in_level(level: Texture, points: Array) -> Array:
         scale = level.size / image.size
-        sides = slope[points] * scale[:, None]
+        sides = jacobian[points] * scale[:, None]
         sides = widened(sides / np.maximum(excess(sides, image.budget), 1)[:, None, None])
         parts = chunks(len(points), 1024)
         return np.concatenate([_average(level, p[points[part]] * scale, sides[part]) for part in parts])
 
-    levels = np.ceil(np.log2(np.maximum(excess(slope, image.budget), 1))).clip(0, image.last_level)
+    levels = np.ceil(np.log2(np.maximum(excess(jacobian, image.budget), 1))).clip(0, image.last_level)
     return image.by_level(levels, in_level)
 
 

@@ -11,7 +11,7 @@ def catmull_rom(t: Array) -> Array:
     return 0.5 * np.array([-t * s * s, s * (2 + t * (2 - 3 * t)), t * (2 + s * (2 - 3 * s)), -s * t * t])
 
 
-def filter_bicubic(image: Texture, p: Array, slope: Array) -> Array:
+def filter_bicubic(image: Texture, p: Array, jacobian: Array) -> Array:
     corner, t = np.divmod(p - 0.5, 1)
     across, down = catmull_rom(t[:, 0]), catmull_rom(t[:, 1])
     total = np.zeros((len(p), image.texels.shape[2]))

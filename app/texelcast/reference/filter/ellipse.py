@@ -1,4 +1,4 @@
-"""A pixel's footprint as an ellipse: the singular value decomposition of the mapping's slope."""
+"""A pixel's footprint as an ellipse: the singular value decomposition of the mapping's Jacobian."""
 
 from typing import NamedTuple
 
@@ -14,13 +14,15 @@ class Ellipse(NamedTuple):
     minor: Array
 
 
-def ellipse_of(slope: Array) -> Ellipse:
-    (xx, xy), (_, yy) = np.moveaxis(slope @ slope.swapaxes(1, 2), 0, -1)
+def ellipse_of(jacobian: Array) -> Ellipse:
+    (xx, xy), (_, yy) = np.moveaxis(jacobian @ jacobian.swapaxes(1, 2), 0, -1)
     major = np.sqrt((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy))
     angle = np.arctan2(xy, (xx - yy) / 2) / 2
-    return Ellipse(columns(np.cos(angle), np.sin(angle)), major, np.abs(determinant(slope)) / np.maximum(major, 1e-20))
+    return Ellipse(
+        columns(np.cos(angle), np.sin(angle)), major, np.abs(determinant(jacobian)) / np.maximum(major, 1e-20)
+    )
 
 
-def bounded(slope: Array) -> Array:
-    slope = np.where(np.isfinite(slope).all(axis=(1, 2), keepdims=True), slope, 0)
-    return slope * np.minimum(1, 1e8 / np.abs(slope).max(axis=(1, 2), keepdims=True, initial=1))
+def bounded(jacobian: Array) -> Array:
+    jacobian = np.where(np.isfinite(jacobian).all(axis=(1, 2), keepdims=True), jacobian, 0)
+    return jacobian * np.minimum(1, 1e8 / np.abs(jacobian).max(axis=(1, 2), keepdims=True, initial=1))

@@ -6,5 +6,5 @@ from ...values.arrays import Array
 from .texture import Texture, texel
 
 
-def filter_nearest(image: Texture, p: Array, slope: Array) -> Array:
+def filter_nearest(image: Texture, p: Array, jacobian: Array) -> Array:
     return texel(image, np.floor(p))

@@ -1,4 +1,4 @@
-"""Textures and their mip levels. A filter takes points (n, 2) and slopes, both in texels of level 0."""
+"""Textures and their mip levels. A filter takes points (n, 2) and Jacobians, both in texels of level 0."""
 
 import functools
 from collections.abc import Callable

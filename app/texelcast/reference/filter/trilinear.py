@@ -17,5 +17,5 @@ def blurred(image: Texture, p: Array, width: Array) -> Array:
     return weighted(1 - t, in_level(image, np.floor(lod), p)) + weighted(t, in_level(image, np.ceil(lod), p))
 
 
-def filter_trilinear(image: Texture, p: Array, slope: Array) -> Array:
-    return blurred(image, p, np.linalg.norm(slope, axis=1).max(axis=1))
+def filter_trilinear(image: Texture, p: Array, jacobian: Array) -> Array:
+    return blurred(image, p, np.linalg.norm(jacobian, axis=1).max(axis=1))

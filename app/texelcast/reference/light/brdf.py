@@ -21,7 +21,7 @@ _DFG_Y = [
 ]
 
 
-class Look(NamedTuple):
+class BrdfParameters(NamedTuple):
     color: Array
     metallic: Array
     roughness: Array
@@ -67,22 +67,22 @@ def specular_lobe(N: Array, V: Array, L: Array, roughness: Array, widening: floa
     return np.pi * NL * D * V_Smith(NL, np.abs(cosine(N, V)), alpha)
 
 
-def fresnel(look: Look, VH: Array) -> Array:
-    return mix(F_Schlick(look.F0, look.F90, VH), F_Schlick(look.color, 1, VH), look.metallic)
+def fresnel(brdf: BrdfParameters, VH: Array) -> Array:
+    return mix(F_Schlick(brdf.F0, brdf.F90, VH), F_Schlick(brdf.color, 1, VH), brdf.metallic)
 
 
-def reflected(look: Look, V: Array, L: Array) -> Array:
-    N, VH = look.normal, np.abs(cosine(V, halfway(look.normal, V, L)))
-    diffuse = (1 - look.metallic) * (1 - look.transmission) * (1 - strongest(F_Schlick(look.F0, look.F90, VH)))
-    return diffuse * look.color * cosine(N, L).clip(0) + fresnel(look, VH) * specular_lobe(N, V, L, look.roughness)
+def reflected(brdf: BrdfParameters, V: Array, L: Array) -> Array:
+    N, VH = brdf.normal, np.abs(cosine(V, halfway(brdf.normal, V, L)))
+    diffuse = (1 - brdf.metallic) * (1 - brdf.transmission) * (1 - strongest(F_Schlick(brdf.F0, brdf.F90, VH)))
+    return diffuse * brdf.color * cosine(N, L).clip(0) + fresnel(brdf, VH) * specular_lobe(N, V, L, brdf.roughness)
 
 
-def reflected_of_old(look: Look, V: Array, L: Array) -> Array:
-    N, H, albedo = look.normal, halfway(look.normal, V, L), look.color * (1 - look.transmission)
-    NL, k, alpha = cosine(N, L).clip(0), (look.roughness + 1) ** 2 / 8, np.maximum(look.roughness**2, 0.002)
+def reflected_of_old(brdf: BrdfParameters, V: Array, L: Array) -> Array:
+    N, H, albedo = brdf.normal, halfway(brdf.normal, V, L), brdf.color * (1 - brdf.transmission)
+    NL, k, alpha = cosine(N, L).clip(0), (brdf.roughness + 1) ** 2 / 8, np.maximum(brdf.roughness**2, 0.002)
     specular = np.pi * D_GGX(N, H, alpha) / (4 * mix(NL, 1, k) * mix(np.abs(cosine(N, V)), 1, k))
-    F = F_Schlick(mix(DIELECTRIC, look.color, look.metallic), 1, np.abs(cosine(V, H)))
-    return NL * look.occlusion * mix(albedo * (1 - DIELECTRIC) * (1 - look.metallic), specular, F)
+    F = F_Schlick(mix(DIELECTRIC, brdf.color, brdf.metallic), 1, np.abs(cosine(V, H)))
+    return NL * brdf.occlusion * mix(albedo * (1 - DIELECTRIC) * (1 - brdf.metallic), specular, F)
 
 
 def cubic(coefficients: list[list[float]], x: Array, y: Array) -> Array:
@@ -101,15 +101,15 @@ def scattered(F0: Array, F90: Array | float, dfg: Array) -> Array:
     return np.array([once, lost * once * average / (1 - lost * average)])
 
 
-def entering(look: Look, V: Array) -> Array:
-    parts = scattered(look.F0, look.F90, DFG(np.abs(cosine(look.normal, V)), look.roughness**2))
-    return (1 - look.metallic) * (1 - strongest(parts.sum(axis=0)))
+def entering(brdf: BrdfParameters, V: Array) -> Array:
+    parts = scattered(brdf.F0, brdf.F90, DFG(np.abs(cosine(brdf.normal, V)), brdf.roughness**2))
+    return (1 - brdf.metallic) * (1 - strongest(parts.sum(axis=0)))
 
 
-def reflected_surroundings(look: Look, V: Array, radiance: Array, irradiance: Array, bounces: float) -> Array:
-    dfg = DFG(np.abs(cosine(look.normal, V)), look.roughness**2)
-    once, again = mix(scattered(look.F0, look.F90, dfg), scattered(look.color, 1, dfg), look.metallic)
-    return once * radiance + (again * bounces + look.color * (1 - look.transmission) * entering(look, V)) * irradiance
+def reflected_surroundings(brdf: BrdfParameters, V: Array, radiance: Array, irradiance: Array, bounces: float) -> Array:
+    dfg = DFG(np.abs(cosine(brdf.normal, V)), brdf.roughness**2)
+    once, again = mix(scattered(brdf.F0, brdf.F90, dfg), scattered(brdf.color, 1, dfg), brdf.metallic)
+    return once * radiance + (again * bounces + brdf.color * (1 - brdf.transmission) * entering(brdf, V)) * irradiance
 
 
 def lobe_direction(N: Array, V: Array, roughness: Array) -> Array:

@@ -16,7 +16,7 @@ _ALBEDO_LOGARITHM = [
 ]
 
 
-class Coats(NamedTuple):
+class Lobes(NamedTuple):
     sheen_color: Array
     sheen_roughness: Array
     clearcoat: Array
@@ -44,19 +44,19 @@ def sheen_albedo(cos: Array, roughness: Array) -> Array:
     return np.exp(np.minimum(cubic(_ALBEDO_LOGARITHM, np.abs(cos), 1 / (1 + 8 * roughness)), 0))
 
 
-def past_sheen(coats: Coats, cos: Array) -> Array:
-    return 1 - strongest(coats.sheen_color) * sheen_albedo(cos, coats.sheen_roughness)
+def past_sheen(lobes: Lobes, cos: Array) -> Array:
+    return 1 - strongest(lobes.sheen_color) * sheen_albedo(cos, lobes.sheen_roughness)
 
 
-def clearcoat_share(coats: Coats, V: Array) -> Array:
-    return coats.clearcoat * F_Schlick(DIELECTRIC, 1, np.abs(cosine(coats.clearcoat_normal, V)))
+def clearcoat_share(lobes: Lobes, V: Array) -> Array:
+    return lobes.clearcoat * F_Schlick(DIELECTRIC, 1, np.abs(cosine(lobes.clearcoat_normal, V)))
 
 
-def with_sheen(under: Array, coats: Coats, N: Array, V: Array, L: Array) -> Array:
-    left = np.minimum(past_sheen(coats, cosine(N, V)), past_sheen(coats, cosine(N, L)))
-    return under * left + coats.sheen_color * sheen_lobe(N, V, L, coats.sheen_roughness)
+def with_sheen(under: Array, lobes: Lobes, N: Array, V: Array, L: Array) -> Array:
+    left = np.minimum(past_sheen(lobes, cosine(N, V)), past_sheen(lobes, cosine(N, L)))
+    return under * left + lobes.sheen_color * sheen_lobe(N, V, L, lobes.sheen_roughness)
 
 
-def with_clearcoat(under: Array, coats: Coats, V: Array, L: Array) -> Array:
-    lobe = specular_lobe(coats.clearcoat_normal, V, L, coats.clearcoat_roughness)
-    return mix(under, lobe, clearcoat_share(coats, V))
+def with_clearcoat(under: Array, lobes: Lobes, V: Array, L: Array) -> Array:
+    lobe = specular_lobe(lobes.clearcoat_normal, V, L, lobes.clearcoat_roughness)
+    return mix(under, lobe, clearcoat_share(lobes, V))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...plan.render.flags import Flag
-from ...plan.render.passes import Poses
+from ...plan.render.passes import Transforms
 from ...values.arrays import Array, unit
 from ..mapping.hit import columns, cross2, dot
 from ..render.draw import Triangles
@@ -19,7 +19,7 @@ def blended_normal(t: Triangles, s: Surface, of_face: Array) -> Array:
 
 
 def own_normal(t: Triangles, s: Surface) -> Array:
-    of_face = np.zeros((len(s.z), 3)) if t.has(Flag.STROKE) else face_normal(t.positions())
+    of_face = np.zeros((len(s.z), 3)) if t.has(Flag.LINE_OR_POINT) else face_normal(t.positions())
     return blended_normal(t, s, of_face) if t.has(Flag.NORMALS) else of_face
 
 
@@ -34,7 +34,9 @@ def tangent_frame(t: Triangles, s: Surface, N: Array, uv: Array) -> Array:
     return columns(T, np.cross(N, T) * np.where(flipped, -1, 1)[:, None], N)
 
 
-def as_seen(t: Triangles, s: Surface, ray: Ray, poses: Poses, normal: Array) -> Array:
-    normal, to_eye = normal @ poses.to_normals[t.number].T, -ray.direction @ poses.to_world[:3, :3].T
-    normal[dot(normal, to_eye) < 0 if t.has(Flag.STROKE) else s.winding * poses.handedness[t.number] > 0] *= -1
+def as_seen(t: Triangles, s: Surface, ray: Ray, transforms: Transforms, normal: Array) -> Array:
+    normal, to_eye = normal @ transforms.to_normals[t.number].T, -ray.direction @ transforms.to_world[:3, :3].T
+    normal[
+        dot(normal, to_eye) < 0 if t.has(Flag.LINE_OR_POINT) else s.winding * transforms.handedness[t.number] > 0
+    ] *= -1
     return unit(np.where((dot(normal, normal) > 1e-30)[:, None], normal, to_eye))

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from ...plan.render.light.environment import BLUR_WIDTH, BLURS, blur_of
+from ...plan.render.light.environment import PREFILTERED_LEVELS, PREFILTERED_WIDTH, prefiltered_level
 from ...scene import texture
 from ...scene.lens.equirectangular import equirectangular_direction
 from ...scene.lens.optics import pixel_centres
@@ -27,12 +27,12 @@ def sharp(panorama: texture.Texture) -> Texture:
     return Texture(decode(panorama)[..., :3], ("repeat", "clamp"), 0)
 
 
-@functools.lru_cache(maxsize=4 * (BLURS + 1))
-def blurred_copy(panorama: texture.Texture, number: int) -> Texture:
+@functools.lru_cache(maxsize=4 * (PREFILTERED_LEVELS + 1))
+def prefiltered_copy(panorama: texture.Texture, number: int) -> Texture:
     source = sharp(panorama)
     if not number:
-        return source.mip(max(panorama.size[0].bit_length() - (4 * BLUR_WIDTH).bit_length(), 0))
-    (size, count), alpha = blur_of(panorama, number), (number / BLURS) ** 2
+        return source.mip(max(panorama.size[0].bit_length() - (4 * PREFILTERED_WIDTH).bit_length(), 0))
+    (size, count), alpha = prefiltered_level(panorama, number), (number / PREFILTERED_LEVELS) ** 2
     angles = (pixel_centres(size).reshape(-1, 1, 2) / size - 0.5) * WHOLE_SPHERE
     N = equirectangular_direction(np.empty(0), np.pi, angles)
     T, share, i = unit(N[..., ::-1] * (1, 0, -1)), 1 / (1 + alpha**2), np.arange(count)[:, None]

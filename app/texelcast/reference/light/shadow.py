@@ -20,17 +20,17 @@ def turn_to_side(point: Array, normal: Array) -> tuple[Array, Array, Array]:
 
 
 class Receiver(NamedTuple):
-    stored: Array  # (maps, side, side): the nearness of what the light meets
+    stored: Array  # (maps, side, side): the inverse depth of what the light meets
     map: Array
     p: Array
-    nearness: Array
+    inverse_depth: Array
     per_texel: Array | float
     lean: Array
 
 
 def height_at(r: Receiver, texel: Array) -> Array:
     held = texel.clip(0, len(r.stored[0]) - 1)
-    height = (r.stored[r.map, held[:, 1], held[:, 0]] - r.nearness) / r.per_texel - dot(r.lean, texel + 0.5 - r.p)
+    height = (r.stored[r.map, held[:, 1], held[:, 0]] - r.inverse_depth) / r.per_texel - dot(r.lean, texel + 0.5 - r.p)
     return np.where((texel == held).all(axis=1), height, -np.inf)
 
 
@@ -80,10 +80,10 @@ def light_reaching(map: ShadowMap, stored: Array, position: Array, face_normal: 
     q, n, side = apply(map.frame, position), unit(face_normal @ map.frame[:3, :3].T), np.zeros(len(position), int)
     if map.count == 6:
         q, n, side = turn_to_side(q, n)
-    nearness = -q[:, 2] if map.parallel else 1 / q[:, 2]
-    per_texel = 1 if map.parallel else nearness / map.focal
-    p = q[:, :2] * (1 if map.parallel else map.focal * nearness[:, None]) + map.side / 2
-    facing = n[:, 2] if map.parallel else dot(n, q) * nearness
+    inverse_depth = -q[:, 2] if map.parallel else 1 / q[:, 2]
+    per_texel = 1 if map.parallel else inverse_depth / map.focal
+    p = q[:, :2] * (1 if map.parallel else map.focal * inverse_depth[:, None]) + map.side / 2
+    facing = n[:, 2] if map.parallel else dot(n, q) * inverse_depth
     lean = n[:, :2] / np.copysign(np.maximum(np.abs(facing), 0.03), facing)[:, None]
-    lit = share_lit(Receiver(stored, side, p, nearness, per_texel, lean), facing < 0)
+    lit = share_lit(Receiver(stored, side, p, inverse_depth, per_texel, lean), facing < 0)
     return np.where(map.parallel | (q[:, 2] > 0), lit, 1)

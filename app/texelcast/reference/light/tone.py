@@ -17,7 +17,7 @@ def pbr_neutral(light: Array, clearness: Array | float = 0) -> Array:
     return mix(shown, light * shown / peak, 1 / (FADING * (peak - shown) + 1))
 
 
-def developed(light: Array, render_pass: RenderPass, clearness: Array | float = 0) -> Array:
+def tone_mapped(light: Array, render_pass: RenderPass, clearness: Array | float = 0) -> Array:
     exposed = light * render_pass.exposure
     return pbr_neutral(exposed, clearness) if render_pass.tone_mapping == "neutral" else exposed
 

@@ -28,7 +28,7 @@ def patch_point(q: Patch, uv: Array) -> Array:
     return q.P00 + u * q.a + v * (q.c + u * q.b)
 
 
-def patch_slope(q: Patch, uv: Array) -> Array:
+def patch_jacobian(q: Patch, uv: Array) -> Array:
     return columns(q.a + uv[..., 1:] * q.b, q.c + uv[..., :1] * q.b)
 
 
@@ -50,16 +50,16 @@ def bilinear(q: Patch, p: Array) -> Hit:
     h = -0.5 * (B + np.where(B < 0, -1, 1) * np.sqrt(np.maximum(discriminant, 0)))
     first, second = with_u(q, d, C / h), with_u(q, d, h / A)
 
-    first_winds_with_quad = (B < 0) == (determinant(patch_slope(q, np.full(2, 0.5))) < 0)
+    first_winds_with_quad = (B < 0) == (determinant(patch_jacobian(q, np.full(2, 0.5))) < 0)
     off_first, off_second = outside(first), outside(second)
     take_first = np.where(off_first == off_second, first_winds_with_quad, off_first < off_second)
     uv = np.where(take_first[..., None], first, second)
     found = (discriminant > 0) & (np.minimum(off_first, off_second) < FAR_OUTSIDE)
 
-    return Hit(uv, inverse(patch_slope(q, uv)), np.zeros(found.shape), found)
+    return Hit(uv, inverse(patch_jacobian(q, uv)), np.zeros(found.shape), found)
 
 
 def bilinear_on_face(face: Face, inside: Hit) -> Hit:
     hit, image = bilinear(patch_of(face.corners), np.zeros(2)), patch_of(face.corner_uv)
-    mapped = Hit(patch_point(image, hit.uv), patch_slope(image, hit.uv) @ hit.slope, inside.z, hit.found)
+    mapped = Hit(patch_point(image, hit.uv), patch_jacobian(image, hit.uv) @ hit.jacobian, inside.z, hit.found)
     return choose_hit(face.on_screen & hit.found, mapped, projective_on_face(face, inside))

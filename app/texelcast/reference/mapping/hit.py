@@ -11,7 +11,7 @@ CENTRAL_RAY = np.array([0, 0, 1.0])
 
 class Hit(NamedTuple):
     uv: Array
-    slope: Array
+    jacobian: Array
     z: Array
     found: Array
 

@@ -14,5 +14,5 @@ def parallel(frame: Frame, p: Array) -> Hit:
     Tx = columns(U[..., 0], U[..., 1], -frame.UC) + U[..., 2:] * depth
     Ty = columns(V[..., 0], V[..., 1], -frame.VC) + V[..., 2:] * depth
     at = columns(p[..., 0], p[..., 1], np.ones(()))
-    slope = np.stack([Tx[..., :2], Ty[..., :2]], axis=-2)
-    return Hit(columns(dot(Tx, at), dot(Ty, at)), slope, dot(depth, at), N[..., 2] != 0)
+    jacobian = np.stack([Tx[..., :2], Ty[..., :2]], axis=-2)
+    return Hit(columns(dot(Tx, at), dot(Ty, at)), jacobian, dot(depth, at), N[..., 2] != 0)

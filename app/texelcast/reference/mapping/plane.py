@@ -15,8 +15,8 @@ def plane(frame: Frame, r: Array) -> Hit:
     along_ray = columns(dot(frame.U, r), dot(frame.V, r))
     uv = t[..., None] * along_ray - columns(frame.UC, frame.VC)
     sideways = np.stack([frame.U[..., :2], frame.V[..., :2]], axis=-2)
-    slope = sideways - along_ray[..., None] * (frame.N[..., :2] / Nr[..., None])[..., None, :]
-    return Hit(uv, slope * t[..., None, None], t * r[..., 2], (Nr != 0) & (t > 0))
+    jacobian = sideways - along_ray[..., None] * (frame.N[..., :2] / Nr[..., None])[..., None, :]
+    return Hit(uv, jacobian * t[..., None, None], t * r[..., 2], (Nr != 0) & (t > 0))
 
 
 def plane_on_face(face: Face, inside: Hit) -> Hit:

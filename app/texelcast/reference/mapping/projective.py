@@ -26,11 +26,11 @@ def projective(face: Projective, r: Array) -> Hit:
     D = dot(r, face.D)
     uv = columns(dot(r, face.u), dot(r, face.v)) / D[..., None]
     numerators = np.stack([face.u[..., :2], face.v[..., :2]], axis=-2)
-    slope = (numerators - uv[..., None] * face.D[..., None, :2]) / D[..., None, None]
+    jacobian = (numerators - uv[..., None] * face.D[..., None, :2]) / D[..., None, None]
     z = r[..., 2] * face.volume / D
-    return Hit(uv, slope, z, (D != 0) & (z > 0))
+    return Hit(uv, jacobian, z, (D != 0) & (z > 0))
 
 
 def projective_on_face(face: Face, inside: Hit) -> Hit:
     edges = columns(face.Tb - face.Ta, face.Tc - face.Ta)
-    return Hit(face.Ta + dot(edges, inside.uv[:, None]), edges @ inside.slope, inside.z, inside.found)
+    return Hit(face.Ta + dot(edges, inside.uv[:, None]), edges @ inside.jacobian, inside.z, inside.found)

@@ -8,7 +8,7 @@ from ...plan.render.passes import RenderPass
 
 def deformed(render_pass: RenderPass) -> RenderPass:
     posed, draws = {}, copy.copy(render_pass.draws)
-    for (draw, _), pose in zip(draws.rigged, render_pass.poses.deformations, strict=True):
+    for (draw, _), pose in zip(draws.rigged, render_pass.transforms.deformations, strict=True):
         if draw.rig:
             geometry = copy.copy(draw.geometry)
             geometry.vertices, normals, geometry.tangents = draw.rig.deform(pose)

@@ -11,15 +11,15 @@ from ..mapping.hit import columns, dot
 class Ray(NamedTuple):
     p: Array
     direction: Array
-    slope: Array
+    jacobian: Array
 
     def at(self, index: Array) -> "Ray":
-        return Ray(self.p[index], self.direction[index], self.slope[index])
+        return Ray(self.p[index], self.direction[index], self.jacobian[index])
 
 
 def seen_along(ray: Ray, points: Array) -> Array:
-    """Points (n, k, 3) in the ray space of the pinhole that each bent ray has close to it."""
-    d, by_x, by_y = ray.direction, ray.slope[..., 0], ray.slope[..., 1]
+    """Points (n, k, 3) in the ray space of the pinhole that each ray has close to it."""
+    d, by_x, by_y = ray.direction, ray.jacobian[..., 0], ray.jacobian[..., 1]
     forwards = np.cross(by_x, by_y)
     return points @ columns(np.cross(by_y, d), np.cross(d, by_x), forwards) / dot(forwards, d)[:, None, None]
 
@@ -33,7 +33,7 @@ def share_along(start: Array, end: Array, along: Array, is_parallel: bool) -> Ar
 
 @np.errstate(all="ignore")
 def nearest_on_segment(ray: Ray, ends: Array) -> tuple[Array, Array]:
-    """For segments (n, 2, 3), the point nearest to each bent ray, as that ray sees it, and its share of the way."""
+    """For segments (n, 2, 3), the point nearest to each ray, as that ray sees it, and its share of the way."""
     a, b = seen_along(ray, ends).swapaxes(0, 1)
     along = (b[:, :2] * a[:, 2:] - a[:, :2] * b[:, 2:]) / np.maximum(a[:, 2:] ** 2, b[:, 2:] ** 2)
     has_length = (dot(along, along) > 1e-8) | (a[:, 2] * b[:, 2] <= 0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...plan.render.passes import Poses
+from ...plan.render.passes import Transforms
 from ...plan.tiles import Tile
 from ...scene.lens.optics import pixel_centres
 from ...values.arrays import Array
@@ -11,15 +11,15 @@ from .ray import Ray
 
 
 class TileRays:
-    def __init__(self, poses: Poses, tile: Tile) -> None:
-        self._tile, self._parallel = tile, poses.parallel
-        self._table = poses.optics and poses.optics.rays_through(pixel_centres(tile.size) + tile[:2])
+    def __init__(self, transforms: Transforms, tile: Tile) -> None:
+        self._tile, self._parallel = tile, transforms.parallel
+        self._table = transforms.optics and transforms.optics.rays_through(pixel_centres(tile.size) + tile[:2])
 
     def ray_at(self, p: Array) -> Ray:
-        """Within one pixel, the ray's slope is as good as the lens itself."""
+        """Within one pixel, the ray's Jacobian is as good as the lens itself."""
         if not self._table:
             direction = np.column_stack([p * (not self._parallel), np.ones(len(p))])
             return Ray(p, direction, np.broadcast_to(np.eye(3, 2), (len(p), 3, 2)))
         x, y = (np.floor(p).astype(int) - self._tile[:2]).T
-        direction, slope = (field[y, x] for field in self._table)
-        return Ray(p, direction + dot(slope, p[:, None] % 1 - 0.5), slope)
+        direction, jacobian = (field[y, x] for field in self._table)
+        return Ray(p, direction + dot(jacobian, p[:, None] % 1 - 0.5), jacobian)

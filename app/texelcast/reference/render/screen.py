@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...plan.render.passes import Poses, RenderPass
+from ...plan.render.passes import RenderPass, Transforms
 from ...plan.tiles import Tile
 from ...values.arrays import Array, unit
 
@@ -12,19 +12,19 @@ NO_TRIANGLE = -1
 NUDGE = 1 / 256
 
 
-def on_screen(points: Array, poses: Poses) -> Array:
+def on_screen(points: Array, transforms: Transforms) -> Array:
     """Points (n, 3) in ray space as (x, y, w, s): the point is (x, y, w)·s, and w is 1 in front of the near plane."""
     z = points[:, 2:]
-    if poses.optics:
+    if transforms.optics:
         return np.column_stack([unit(points), np.linalg.norm(points, axis=1)])
-    if poses.parallel:
+    if transforms.parallel:
         return np.hstack([points[:, :2], np.ones_like(z), z])
-    s = np.maximum(np.abs(z), poses.near)
+    s = np.maximum(np.abs(z), transforms.near)
     return np.hstack([points / s, s])
 
 
-def nearness_of(vertices: Array, poses: Poses) -> Array:
-    return -vertices[..., 3] if poses.parallel else 1 / vertices[..., 3]
+def inverse_depth_of(vertices: Array, transforms: Transforms) -> Array:
+    return -vertices[..., 3] if transforms.parallel else 1 / vertices[..., 3]
 
 
 def sample_offsets(render_pass: RenderPass) -> Array:

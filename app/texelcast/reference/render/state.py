@@ -19,9 +19,9 @@ class PassState:
     def __init__(self, render_pass: RenderPass, screens: list[Array], shadows: Sequence[Array] = ()) -> None:
         self.render_pass, self.screens, self.shadows = render_pass, screens, shadows
         # A point is a segment of no length here, which checks the shorter path that the shaders have for it.
-        counts = (len(draw.indices) * (1 + (Flag.STROKE in draw.flags)) for draw in render_pass.draws.draws)
+        counts = (len(draw.indices) * (1 + (Flag.LINE_OR_POINT in draw.flags)) for draw in render_pass.draws.draws)
         self.starts = np.cumsum([0, *counts])
-        self.first_stroke = self.starts[render_pass.draws.face_draws]
+        self.first_line_or_point = self.starts[render_pass.draws.face_draws]
         self._textures: dict[Sampler, Texture] = {}
 
     def texture(self, sampler: Sampler) -> Texture:
@@ -42,7 +42,7 @@ class PassState:
 
     def _load(self, number: int, local: Array) -> Triangles:
         draw, screen = self.render_pass.draws.draws[number], self.screens[number]
-        if Flag.STROKE in draw.flags:
+        if Flag.LINE_OR_POINT in draw.flags:
             corners = 4 * (local[:, None] // 2) + np.array([(0, 1, 2), (0, 2, 3)])[local % 2]
             vertices, faces = draw.indices[corners // 4, corners // 2 % 2], np.full(len(local), -1)
         else:
@@ -53,5 +53,5 @@ class PassState:
                 else draw.geometry.topology.face_of_triangle[local]
             )
         return Triangles(
-            number, draw, self.render_pass.poses.to_rays[number], screen, local, vertices, faces, screen[corners]
+            number, draw, self.render_pass.transforms.to_rays[number], screen, local, vertices, faces, screen[corners]
         )

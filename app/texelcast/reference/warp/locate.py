@@ -1,4 +1,4 @@
-"""For a warp by a free map, or between two lenses: a point in the source, and its slope."""
+"""For a warp by a free map, or between two lenses: a point in the source, and its Jacobian."""
 
 import numpy as np
 
@@ -36,16 +36,16 @@ def derivative(points: Array, pixel: Array, stride: tuple[int, int]) -> Array:
 
 
 def through_map(geometry: FreeMap, p: Array) -> Hit:
-    """Away from a pixel's centre, the map is followed along its slope."""
+    """Away from a pixel's centre, the map is followed along its Jacobian."""
     points, size = geometry.points, np.array(geometry.points.shape[1::-1])
     pixel = np.nan_to_num(p).clip(0, size - 1).astype(int)
-    slope = columns(derivative(points, pixel, (1, 0)), derivative(points, pixel, (0, 1)))
-    uv = points[pixel[:, 1], pixel[:, 0]] + (slope @ (p - pixel - 0.5)[..., None])[..., 0]
-    return Hit(uv, slope, np.zeros(len(p)), is_known(uv) & ((p >= 0) & (p <= size)).all(axis=1))
+    jacobian = columns(derivative(points, pixel, (1, 0)), derivative(points, pixel, (0, 1)))
+    uv = points[pixel[:, 1], pixel[:, 0]] + (jacobian @ (p - pixel - 0.5)[..., None])[..., 0]
+    return Hit(uv, jacobian, np.zeros(len(p)), is_known(uv) & ((p >= 0) & (p <= size)).all(axis=1))
 
 
 def back_through_map(geometry: FreeMap, wanted: Array) -> Array:
-    """A free map has no inverse to work out, so this starts at the nearest of some pixels, and follows the slope."""
+    """A free map has no inverse to work out, so this starts at the nearest of some pixels, and follows the Jacobian."""
     height, width, _ = geometry.points.shape
     stride = max(int(np.sqrt(width * height) / 64), 1)
     starts = np.mgrid[:height:stride, :width:stride].reshape(2, -1)
@@ -55,8 +55,8 @@ def back_through_map(geometry: FreeMap, wanted: Array) -> Array:
         p[part] = starts[::-1, length(wanted[part, None] - landings).argmin(axis=1)].T + 0.5
     for _ in range(12):
         hit = through_map(geometry, p)
-        step = (inverse(hit.slope) @ (wanted - hit.uv)[..., None])[..., 0]
-        p = (p + np.where(determinant(hit.slope)[:, None] != 0, step, np.nan)).clip(0, (width, height))
+        step = (inverse(hit.jacobian) @ (wanted - hit.uv)[..., None])[..., 0]
+        p = (p + np.where(determinant(hit.jacobian)[:, None] != 0, step, np.nan)).clip(0, (width, height))
     return np.where(length(step)[:, None] < 0.1, p, np.nan)
 
 
@@ -65,7 +65,7 @@ def through_lenses(geometry: Lenses, p: Array) -> Hit:
     d = rays.direction @ geometry.turn.T
     shrink = 1 / length(d)[:, None]
     uv, by_direction = geometry.source.pixels_of(d * shrink)
-    slope = by_direction @ geometry.turn @ rays.slope * shrink[..., None]
+    jacobian = by_direction @ geometry.turn @ rays.jacobian * shrink[..., None]
     if period := geometry.source.period:
-        slope[:, 0] /= np.maximum(np.abs(slope[:, 0]).sum(axis=1, keepdims=True) / period, 1)
-    return Hit(uv, np.nan_to_num(slope), np.zeros(len(p)), is_known(uv))
+        jacobian[:, 0] /= np.maximum(np.abs(jacobian[:, 0]).sum(axis=1, keepdims=True) / period, 1)
+    return Hit(uv, np.nan_to_num(jacobian), np.zeros(len(p)), is_known(uv))

@@ -11,7 +11,7 @@ from ..dispatch import filter_with
 from ..filter.ellipse import bounded
 from ..filter.overlap import area_in_pixel, reach_of, share_inside
 from ..filter.texture import Texture, weighted
-from ..mapping.bilinear import FAR_OUTSIDE, bilinear, outside, patch_of, patch_point, patch_slope
+from ..mapping.bilinear import FAR_OUTSIDE, bilinear, outside, patch_jacobian, patch_of, patch_point
 from ..mapping.hit import Hit, determinant
 from ..mapping.projective import Projective, projective
 from .locate import back_through_map, through_lenses, through_map
@@ -56,9 +56,9 @@ def through_grids(grids: Grids, p: Array, cut_by_quad: bool) -> tuple[Hit, Array
     cells = cell_corners(grids.output)
     cell, area = cell_at(cells, p)
     own, source = bilinear(patch_of(cells[cell]), p), patch_of(cell_corners(grids.source)[cell])
-    slope = np.where(own.found[:, None, None], bounded(patch_slope(source, own.uv) @ own.slope), 0)
+    jacobian = np.where(own.found[:, None, None], bounded(patch_jacobian(source, own.uv) @ own.jacobian), 0)
     uv = np.where(outside(own.uv)[:, None] < FAR_OUTSIDE, own.uv, 0.5)
-    return Hit(patch_point(source, uv), slope, own.z, (cell >= 0) & (own.found | cut_by_quad)), np.abs(area)
+    return Hit(patch_point(source, uv), jacobian, own.z, (cell >= 0) & (own.found | cut_by_quad)), np.abs(area)
 
 
 @np.errstate(all="ignore")
@@ -88,14 +88,14 @@ def rounded(share: Array) -> Array:
 def coverage(hit: Hit, extent: Size, blends: bool) -> Array:
     if not blends:
         return ((hit.uv >= 0) & (hit.uv < extent)).all(axis=1).astype(float)
-    return rounded(share_inside(hit.slope, -hit.uv, extent - hit.uv))
+    return rounded(share_inside(hit.jacobian, -hit.uv, extent - hit.uv))
 
 
 def coverage_through(rows: Array, p: Array, extent: Size, blends: bool) -> Array:
     hit = through_rows(rows, p)
     from_side = hit.uv - (hit.uv >= np.divide(extent, 2)) * np.array(extent)
-    slope = hit.slope + from_side[..., None] * rows[2, :2] * hit.z[:, None, None]
-    return coverage(hit._replace(slope=slope), extent, blends)
+    jacobian = hit.jacobian + from_side[..., None] * rows[2, :2] * hit.z[:, None, None]
+    return coverage(hit._replace(jacobian=jacobian), extent, blends)
 
 
 def locate(job: WarpJob, p: Array) -> tuple[Hit, Array]:
@@ -110,11 +110,11 @@ def locate(job: WarpJob, p: Array) -> tuple[Hit, Array]:
     elif not isinstance(geometry, Grids):
         hit = through(geometry, p)
         if job.cut_by_source:
-            flat = np.abs(determinant(hit.slope))[:, None, None] < 1e-6
-            sides = np.where(flat, np.eye(2) * np.maximum(2 * reach_of(hit.slope), 1e-3)[:, None], hit.slope)
+            flat = np.abs(determinant(hit.jacobian))[:, None, None] < 1e-6
+            sides = np.where(flat, np.eye(2) * np.maximum(2 * reach_of(hit.jacobian), 1e-3)[:, None], hit.jacobian)
             sides = np.broadcast_to(np.eye(2), sides.shape) if job.fades_over_a_texel else sides
             uv = np.where([job.wraps[0] == "repeat", False], job.source_size[0] / 2, hit.uv)  # as for a band
-            shares.append(np.nan_to_num(coverage(hit._replace(uv=uv, slope=sides), job.source_size, blends)))
+            shares.append(np.nan_to_num(coverage(hit._replace(uv=uv, jacobian=sides), job.source_size, blends)))
     else:
         hit, area = through_grids(geometry, p, job.cut_by_quad)
         if job.cut_by_source:
@@ -133,7 +133,7 @@ def warped(job: WarpJob, source: Texture | None, p: Array, beneath: Array) -> Ar
         return result
 
     value, covered, beneath = (
-        filter_with(job.filter, source, hit.uv[shown], hit.slope[shown]),
+        filter_with(job.filter, source, hit.uv[shown], hit.jacobian[shown]),
         covered[shown],
         beneath[shown],
     )

@@ -12,7 +12,7 @@ from ...errors import ArgumentError
 from ...values.arguments import Degrees
 from ...values.arrays import Size
 from ...values.choices import Lens, Projection, choose
-from .projecting import is_bent
+from .projecting import is_nonlinear
 
 if TYPE_CHECKING:
     from ..camera import Camera
@@ -35,7 +35,7 @@ def reprojected(camera: Camera, projection: Projection, distance: float) -> Came
     """The camera under another projection, in which things at that distance keep their size."""
     if choose("projection", projection, Projection) == camera.projection:
         return camera
-    if is_bent(camera):
+    if is_nonlinear(camera):
         raise ArgumentError("a parallel camera has no lens or distortion")
     if camera.focal is not None:
         factor = 1 / distance if projection == "parallel" else distance

@@ -22,8 +22,8 @@ def fisheye_point(k: Array, d: Array) -> tuple[Array, Array]:
     outwards, (radius, rise) = d[..., :2] / off_axis, fisheye_radius(k, np.arctan2(off_axis, d[..., 2:]))
     by_angle = np.concatenate([outwards * d[..., 2:], -off_axis], axis=-1)
     sideways = np.eye(2, 3) - outwards[..., None] * (outwards @ np.eye(2, 3))[..., None, :]
-    slope = (outwards * rise)[..., None] * by_angle[..., None, :] + sideways * (radius / off_axis)[..., None]
-    return outwards * radius, slope
+    jacobian = (outwards * rise)[..., None] * by_angle[..., None, :] + sideways * (radius / off_axis)[..., None]
+    return outwards * radius, jacobian
 
 
 def fisheye_direction(k: Array, limit: float, point: Array) -> Array:

@@ -18,7 +18,7 @@ _MODULES = {"pinhole": pinhole, "fisheye": fisheye, "equirectangular": equirecta
 
 class Rays(NamedTuple):
     direction: Array  # (..., 3), of length 1; NaN where the lens sees nothing
-    slope: Array  # (..., 3, 2): how it changes for one pixel along x, and along y
+    jacobian: Array  # (..., 3, 2): how it changes for one pixel along x, and along y
 
 
 @dataclass(frozen=True)
@@ -61,18 +61,18 @@ class Optics:
 
     @np.errstate(all="ignore")
     def pixels_of(self, directions: Array) -> tuple[Array, Array]:
-        """The pixels (..., 2) of unit directions, NaN where they are not seen, and their slopes (..., 2, 3)."""
-        point, slope = getattr(_MODULES[self.lens], f"{self.lens}_point")(self.k, directions)
+        """The pixels (..., 2) of unit directions, NaN where they are not seen, and their Jacobians (..., 2, 3)."""
+        point, jacobian = getattr(_MODULES[self.lens], f"{self.lens}_point")(self.k, directions)
         seen = directions[..., 2:] >= math.cos(self.limit) - 1e-12
-        return np.where(seen, point @ self.to_pixels.T + self.center, np.nan), self.to_pixels @ slope
+        return np.where(seen, point @ self.to_pixels.T + self.center, np.nan), self.to_pixels @ jacobian
 
     @np.errstate(all="ignore")
     def rays_through(self, pixels: Array) -> Rays:
         point = (pixels - self.center) @ np.linalg.inv(self.to_pixels).T
         direction = getattr(_MODULES[self.lens], f"{self.lens}_direction")(self.k, self.limit, point)
-        back, slope = self.pixels_of(direction)
+        back, jacobian = self.pixels_of(direction)
         direction[~(np.linalg.norm(back - pixels, axis=-1) < 0.01)] = np.nan
-        by_x, by_y = np.moveaxis(slope, -2, 0)
+        by_x, by_y = np.moveaxis(jacobian, -2, 0)
         across = np.stack([np.cross(by_y, direction), np.cross(direction, by_x)], axis=-1)
         return Rays(direction, across / (np.cross(by_x, by_y) * direction).sum(axis=-1)[..., None, None])
 
@@ -99,8 +99,8 @@ def _limit(lens: Lens, k: tuple[float, ...]) -> float:
         angles = np.linspace(low, high, steps)[:, None]
         sideways = np.sin(angles)[..., None] * np.stack([np.cos(around), np.sin(around)], axis=-1)
         d = np.dstack([sideways, np.cos(angles) + 0 * around])
-        point, slope = getattr(module, f"{lens}_point")(np.array(k), d)
-        unfolded = (np.cross(slope[..., 0, :], slope[..., 1, :]) * d).sum(axis=-1) > 0
+        point, jacobian = getattr(module, f"{lens}_point")(np.array(k), d)
+        unfolded = (np.cross(jacobian[..., 0, :], jacobian[..., 1, :]) * d).sum(axis=-1) > 0
         sound = (unfolded & ((point * sideways).sum(axis=-1) > 0)).all(axis=1)
         if sound.all():
             return high

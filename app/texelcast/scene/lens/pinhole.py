@@ -18,20 +18,20 @@ def radial_factor(k: Array, r2: Array) -> tuple[Array, Array]:
 
 
 def distorted(k: Array, q: Array) -> tuple[Array, Array]:
-    """Points (..., 2) moved by the distortion, and its slope (..., 2, 2)."""
+    """Points (..., 2) moved by the distortion, and its Jacobian (..., 2, 2)."""
     r2, p = (q * q).sum(axis=-1, keepdims=True), k[[3, 2]]
     factor, rise = radial_factor(k, r2)
     factor = factor + 2 * (q @ p)[..., None]
     shift = p + k[[8, 10]] + r2 * k[[9, 11]]
     by_r2 = q * rise + shift + r2 * k[[9, 11]]
-    slope = factor[..., None] * np.eye(2) + 2 * (by_r2[..., None] * q[..., None, :] + q[..., None] * p)
-    return q * factor + r2 * shift, slope
+    jacobian = factor[..., None] * np.eye(2) + 2 * (by_r2[..., None] * q[..., None, :] + q[..., None] * p)
+    return q * factor + r2 * shift, jacobian
 
 
 def pinhole_point(k: Array, d: Array) -> tuple[Array, Array]:
     q = d[..., :2] / d[..., 2:]
-    point, slope = distorted(k, q)
-    return point, np.concatenate([slope, -slope @ q[..., None]], axis=-1) / d[..., 2:, None]
+    point, jacobian = distorted(k, q)
+    return point, np.concatenate([jacobian, -jacobian @ q[..., None]], axis=-1) / d[..., 2:, None]
 
 
 def pinhole_direction(k: Array, limit: float, point: Array) -> Array:
@@ -40,7 +40,7 @@ def pinhole_direction(k: Array, limit: float, point: Array) -> Array:
     angle = bisected(lambda angle: np.tan(angle) * radial_factor(k, np.tan(angle) ** 2)[0], radius, limit)
     q = unit(point) * np.tan(angle)
     for _ in range(NEWTON_STEPS):
-        moved, slope = distorted(k, q)
-        (a, b), (c, d), (x, y) = *np.moveaxis(slope, (-2, -1), (0, 1)), np.moveaxis(moved - point, -1, 0)
+        moved, jacobian = distorted(k, q)
+        (a, b), (c, d), (x, y) = *np.moveaxis(jacobian, (-2, -1), (0, 1)), np.moveaxis(moved - point, -1, 0)
         q = q - np.stack([d * x - b * y, a * y - c * x], axis=-1) / (a * d - b * c)[..., None]
     return unit(np.concatenate([q, np.ones_like(radius)], axis=-1))

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..camera import Camera
 
 
-def is_bent(camera: Camera) -> bool:
+def is_nonlinear(camera: Camera) -> bool:
     """Whether its lens bends straight lines."""
     return camera.lens != "pinhole" or any(camera.distortion or ())
 
@@ -49,7 +49,7 @@ def optics_of(camera: Camera, size: Size | None) -> Optics:
 def view_rays(camera: Camera, size: Size | None) -> Array:
     optics = optics_of(camera, size)
     pixels = pixel_centres(optics.size)
-    if is_bent(camera):
+    if is_nonlinear(camera):
         rows = chunks(len(pixels), max(CHUNK // 8 // optics.size[0], 1))
         return np.concatenate([optics.rays_through(pixels[part]).direction for part in rows]) * (1, -1, 1)
     plane = (pixels - optics.center) @ np.linalg.inv(optics.to_pixels).T * (camera.projection == "perspective")
@@ -62,7 +62,7 @@ def to_ray_space(camera: Camera, size: Size | None) -> Array:
     Under a lens that bends lines, no matrix gives the pixel, and ray space is view space with y pointing down.
     """
     matrix = np.eye(4)
-    if not is_bent(camera):
+    if not is_nonlinear(camera):
         optics = optics_of(camera, size)
         matrix[:2, :2], matrix[:2, 2 if camera.projection == "perspective" else 3] = optics.to_pixels, optics.center
     return matrix @ FLIP_Y @ camera.view

@@ -1,4 +1,4 @@
-"""The plain pinhole that shows what a bent lens does."""
+"""The plain pinhole that shows what a fisheye or a distorted lens does."""
 
 import math
 from typing import Any

@@ -1,5 +1,5 @@
-// Where a triangle lies along a row of samples under a bent lens, which makes arcs of its edges. It stands in for
-// spans.glsl. A sample is inside if its own ray is inside the triangle's cone.
+// Where a triangle lies along a row of samples under a non-linear projection, which makes arcs of its edges. It stands
+// in for spans.glsl. A sample is inside if its own ray is inside the triangle's cone.
 #include "render/visibility/coverage/cones.glsl"
 #include "render/visibility/coverage/jobs.glsl"
 #include "render/visibility/planes.glsl"
@@ -7,13 +7,13 @@
 
 struct Edges {
     mat3 cone;
-    float radius;  // of a stroke, whose cone is flat
+    float radius;  // of a line or point, whose cone is flat
     ivec4 pixels;
     ivec2 gap;
 };
 
 Edges edges_of(Job job, Draw draw, Triangle t, DepthPlane plane) {
-    return Edges(cone_of(t), has(draw, STROKE) ? draw.radius : 0.0, job.pixels, job.gap);
+    return Edges(cone_of(t), has(draw, LINE_OR_POINT) ? draw.radius : 0.0, job.pixels, job.gap);
 }
 
 struct Row {
@@ -36,7 +36,7 @@ vec3 sides_of(mat3 by_axis, vec3 v) {
 // The bits of one pixel's samples.
 uvec2 samples_in_cone(mat3 cone, Ray ray) {
     mat3 m = transpose(cone);
-    vec3 centre = sides_of(m, ray.direction), by_x = sides_of(m, ray.slope[0]), by_y = sides_of(m, ray.slope[1]);
+    vec3 centre = sides_of(m, ray.direction), by_x = sides_of(m, ray.jacobian[0]), by_y = sides_of(m, ray.jacobian[1]);
     // A ray that is exactly in a plane goes to the face to its right, or below it.
     vec3 least = mix(vec3(1e-30), vec3(0), greaterThan(mix(by_x, by_y, equal(by_x, vec3(0))), vec3(0)));
     uvec2 bits = uvec2(0);
@@ -53,16 +53,16 @@ uvec2 samples_in_cone(mat3 cone, Ray ray) {
 uvec2 samples_inside(Edges edges, Row row, int x, out int next) {
     uvec2 bits = uvec2(0), whole_pixel = uvec2(0);
     for (int i = 0; i < STORED_SAMPLES; i++) whole_pixel |= as_samples(1u, i);
-    bool stroke = (ANY_FLAGS & STROKE) != 0 && edges.radius > 0.0;
+    bool line_or_point = (ANY_FLAGS & LINE_OR_POINT) != 0 && edges.radius > 0.0;
     int at = 0, count = min(RUN_PIXELS, row.end - x);
     float clear;  // pixels; negative outside
     do {
         Ray ray = ray_at(ivec2(x + at, row.y) - tile.xy, vec2(0.5));
         vec3 sides = ray.direction * edges.cone;
         clear = min(min(sides.x, sides.y), sides.z) / ray.speed;
-        if (stroke) clear = min(1.5 * edges.radius - abs(sides.y) / ray.speed, 0.0);
+        if (line_or_point) clear = min(1.5 * edges.radius - abs(sides.y) / ray.speed, 0.0);
         int sure = clamp(int(min(abs(clear), float(STRIDE))), 0, STRIDE);
-        uvec2 tested = stroke ? whole_pixel * uint(ray.direction != vec3(0)) : samples_in_cone(edges.cone, ray);
+        uvec2 tested = line_or_point ? whole_pixel * uint(ray.direction != vec3(0)) : samples_in_cone(edges.cone, ray);
         if (sure == 0) bits |= tested << at;
         else if (clear > 0.0) bits |= whole_pixel * bits_of_range(ivec2(at, min(at + sure, count)));
         at += max(sure, 1);

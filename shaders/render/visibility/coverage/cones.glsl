@@ -1,4 +1,4 @@
-// A triangle under a bent lens: the cone of directions in which it lies.
+// A triangle under a non-linear projection: the cone of directions in which it lies.
 #include "render/primitives/primitive.glsl"
 
 // The plane through the eye and an edge. It is worked out from the same end whichever way round the edge runs, so

@@ -4,8 +4,8 @@
 // llvmpipe reads an image several times as fast as a buffer. But WebGPU has no atomics on images.
 #ifdef HAS_IMAGE_ATOMICS
 layout(r32ui) uniform uimage2D heads;
-#define read_head(at) imageLoad(heads, heap_xy(at)).x
-#define change_head(How, at, value) imageAtomic##How(heads, heap_xy(at), uint(value))
+#define read_head(at) imageLoad(heads, element_xy(at)).x
+#define change_head(How, at, value) imageAtomic##How(heads, element_xy(at), uint(value))
 #else
 layout(std430) buffer Heads { uint heads[]; };
 #define read_head(at) heads[at]

@@ -13,7 +13,7 @@ int job_capacity() {
 
 struct Job {
     int triangle;
-    ivec4 pixels;  // as pixels_of gives them. The columns are kept only under a bent lens, where they are dear to find.
+    ivec4 pixels;  // as pixels_of gives them. The columns are kept only under a non-linear projection, where they are dear to find.
     ivec2 gap;     // see outline.glsl
 };
 
@@ -27,10 +27,10 @@ ivec2 range_in(int word) {
 
 void store_job(int place, Job job) {
     ivec4 words = ivec4(job.triangle, packed_range(job.pixels.yw), packed_range(job.pixels.xz), packed_range(job.gap));
-    imageStore(new_jobs, heap_xy(place), uvec4(words));
+    imageStore(new_jobs, element_xy(place), uvec4(words));
 }
 
 Job load_job(int place) {
-    ivec4 words = ivec4(fetch(jobs, heap_xy(place)));
+    ivec4 words = ivec4(fetch(jobs, element_xy(place)));
     return Job(words.x, ivec4(range_in(words.z), range_in(words.y)).xzyw, range_in(words.w));
 }

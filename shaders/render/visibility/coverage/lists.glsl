@@ -14,7 +14,7 @@ int run_at(ivec2 pixel) {
 
 void push_link(ivec2 pixel, int address, int triangle, uvec2 samples) {
     int next = make_head(run_at(pixel), address);
-    imageStore(new_links, heap_xy(address), uvec4(triangle, next, samples));
+    imageStore(new_links, element_xy(address), uvec4(triangle, next, samples));
 }
 
 // The way of some pixels, side by side in one run, through its list.
@@ -34,7 +34,7 @@ struct Link {
 };
 
 Link next_link(inout Walk walk) {
-    uvec4 record = fetch(links, heap_xy(walk.address));
+    uvec4 record = fetch(links, element_xy(walk.address));
     walk.address = int(record.y);
     return Link(int(record.x), load_plane(int(record.x)), record.zw >> walk.offset);
 }

@@ -1,4 +1,4 @@
-// A box around the picture of a triangle under a bent lens.
+// A box around the picture of a triangle under a non-linear projection.
 #include "lens/optics.glsl"
 #include "render/primitives/primitive.glsl"
 

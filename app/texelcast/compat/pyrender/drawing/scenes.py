@@ -9,7 +9,7 @@ import numpy as np
 
 from .... import AmbientLight, Camera, DirectionalLight, Material, Mesh, Node, PointLight, SpotLight, limits
 from ....errors import warn
-from ....scene.light import Beam
+from ....scene.light import PunctualLight
 from ....values.arrays import Array, Size
 from .. import light as their_lights
 from .. import node as their_nodes
@@ -87,20 +87,20 @@ class Conversion:
         """Options for `render` or `show`."""
         if self.flags & RenderFlags.FLAT:
             return {"lighting": "none", "tone_mapping": "gamma"}
-        beams = [_beam(node, pose) for node, pose in self.scene._poses() if node.light]
-        if len(beams) > limits.LIGHTS:
-            warn(f"the scene has {len(beams)} lights, and only the strongest {limits.LIGHTS} are used")
-            beams = sorted(beams, key=lambda beam: -beam.intensity)[: limits.LIGHTS]
+        punctual = [_punctual_light(node, pose) for node, pose in self.scene._poses() if node.light]
+        if len(punctual) > limits.LIGHTS:
+            warn(f"the scene has {len(punctual)} lights, and only the strongest {limits.LIGHTS} are used")
+            punctual = sorted(punctual, key=lambda light: -light.intensity)[: limits.LIGHTS]
         color = self.scene.ambient_light
         ambient = kept(self.scene, "ambient", color.tobytes(), lambda: AmbientLight(*strongest(color)))
-        casting = [beam for beam in beams if self.flags & _SHADOW_FLAGS[type(beam)]]
-        return {"lighting": [ambient, *beams], "shadows": casting, "tone_mapping": "gamma"}
+        casting = [light for light in punctual if self.flags & _SHADOW_FLAGS[type(light)]]
+        return {"lighting": [ambient, *punctual], "shadows": casting, "tone_mapping": "gamma"}
 
 
-def _beam(node: their_nodes.Node, pose: Array) -> Beam:
+def _punctual_light(node: their_nodes.Node, pose: Array) -> PunctualLight:
     light = node.light
 
-    def make() -> Beam:
+    def make() -> PunctualLight:
         color, intensity = strongest(light.color * light.intensity / math.pi)
         if isinstance(light, their_lights.SpotLight):
             inner, outer = (min(math.degrees(angle), 90) for angle in (light.innerConeAngle, light.outerConeAngle))

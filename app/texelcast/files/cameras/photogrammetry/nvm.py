@@ -46,4 +46,4 @@ def _camera(line: str, has_matrix: bool, center: Array | None, aspect: float, so
     else:
         view = view_from(transform.from_quaternion(np.roll(values[1:5], -1))[:3, :3].T, values[5:8])
     camera = Camera((focal, focal * aspect), view=view, center=center, size=source.size_for(name), name=name)
-    return undistorting(source, camera, lambda bent: bent * (1 + radial * bent**2)) if radial else camera
+    return undistorting(source, camera, lambda nonlinear: nonlinear * (1 + radial * nonlinear**2)) if radial else camera

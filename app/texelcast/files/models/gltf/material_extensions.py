@@ -1,4 +1,4 @@
-"""The extensions that give a material its finish, to and from the arguments of `Material`."""
+"""The material extensions, to and from the arguments of `Material`."""
 
 import math
 from typing import Any
@@ -20,11 +20,11 @@ EXTENSION_OF = {
 }
 
 
-def finish_textures(given: schema.MaterialExtensions) -> dict[Slot, schema.TextureInfo | None]:
+def extension_textures(given: schema.MaterialExtensions) -> dict[Slot, schema.TextureInfo | None]:
     return {slot: getattr(getattr(given, name), f"{slot.prefix}texture") for slot, name in EXTENSION_OF.items()}
 
 
-def read_finish(given: schema.MaterialExtensions) -> dict[str, Any]:
+def read_extensions(given: schema.MaterialExtensions) -> dict[str, Any]:
     volume, coat, sheen = given.volume, given.clearcoat, given.sheen
     shares = {
         "transmission": given.transmission.transmission_factor,
@@ -48,7 +48,7 @@ def read_finish(given: schema.MaterialExtensions) -> dict[str, Any]:
     return arguments
 
 
-def written_finish(material: Material) -> dict[str, dict[str, Any]]:
+def written_extensions(material: Material) -> dict[str, dict[str, Any]]:
     """The extensions that it needs, by their names after KHR_materials_, and still without their textures."""
     found: dict[str, dict[str, Any]] = {}
     if material.transmission:

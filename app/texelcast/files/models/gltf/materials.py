@@ -17,7 +17,7 @@ from ...reading import about
 from . import schema
 from .document import Document, embedded, pick
 from .glossiness import from_glossiness
-from .material_extensions import finish_textures, read_finish
+from .material_extensions import extension_textures, read_extensions
 
 NEAREST, LINEAR = 9728, 9729
 WRAPS: dict[int, Wrap] = {10497: "repeat", 33071: "clamp", 33648: "mirror"}
@@ -69,7 +69,7 @@ class Materials:
             Slot.METALLIC_ROUGHNESS: glossy.specular_glossiness_texture if glossy else pbr.metallic_roughness_texture,
             Slot.NORMAL: item.normal_texture,
             Slot.OCCLUSION: item.occlusion_texture,
-        } | finish_textures(item.extensions)
+        } | extension_textures(item.extensions)
         bound = {slot: self._binding(info) for slot, info in infos.items()}
         for slot, binding in bound.items():
             if slot.content == "alpha" and binding.pixels is not None and not has_alpha(binding.pixels):
@@ -93,7 +93,7 @@ class Materials:
             arguments["metallic"] = arguments["roughness"] = None
         if glossy:
             arguments |= from_glossiness(glossy, bound[Slot.BASE].pixels, bound[Slot.METALLIC_ROUGHNESS].pixels)
-        arguments |= read_finish(item.extensions)
+        arguments |= read_extensions(item.extensions)
 
         unlit = item.extensions.unlit is not None
         emissive = np.multiply(item.emissive_factor, item.extensions.strength.emissive_strength)

@@ -14,16 +14,16 @@ Vec4 = tuple[float, float, float, float]
 WrapCode = Literal[10497, 33071, 33648]
 
 
-class Part(pydantic.BaseModel):
+class Property(pydantic.BaseModel):
     model_config = pydantic.ConfigDict(alias_generator=to_camel, allow_inf_nan=False, defer_build=True)
 
 
-class Buffer(Part):
+class Buffer(Property):
     byte_length: Index
     uri: str | None = None
 
 
-class Span(Part):
+class Span(Property):
     buffer: Index
     byte_length: Index
     byte_offset: Index = 0
@@ -36,7 +36,7 @@ class Meshopt(Span):
     filter: Literal["NONE", "OCTAHEDRAL", "QUATERNION", "EXPONENTIAL"] = "NONE"
 
 
-class BufferViewExtensions(Part):
+class BufferViewExtensions(Property):
     meshopt: Meshopt | None = Field(default=None, alias="EXT_meshopt_compression")
 
 
@@ -45,7 +45,7 @@ class BufferView(Span):
     extensions: BufferViewExtensions = BufferViewExtensions()
 
 
-class SparseValues(Part):
+class SparseValues(Property):
     buffer_view: Index
     byte_offset: Index = 0
 
@@ -54,13 +54,13 @@ class SparseIndices(SparseValues):
     component_type: Literal[5121, 5123, 5125]
 
 
-class Sparse(Part):
+class Sparse(Property):
     count: Index
     indices: SparseIndices
     values: SparseValues
 
 
-class Accessor(Part):
+class Accessor(Property):
     component_type: Literal[5120, 5121, 5122, 5123, 5125, 5126]
     count: Index
     type: Literal["SCALAR", "VEC2", "VEC3", "VEC4", "MAT2", "MAT3", "MAT4"]
@@ -70,23 +70,23 @@ class Accessor(Part):
     sparse: Sparse | None = None
 
 
-class Image(Part):
+class Image(Property):
     uri: str | None = None
     buffer_view: Index | None = None
 
 
-class Sampler(Part):
+class Sampler(Property):
     mag_filter: int | None = None
     min_filter: int | None = None
     wrap_s: WrapCode = 10497
     wrap_t: WrapCode = 10497
 
 
-class ImageSource(Part):
+class ImageSource(Property):
     source: Index | None = None
 
 
-class TextureExtensions(Part):
+class TextureExtensions(Property):
     webp: ImageSource = Field(default=ImageSource(), alias="EXT_texture_webp")
     avif: ImageSource = Field(default=ImageSource(), alias="EXT_texture_avif")
     ktx2: ImageSource = Field(default=ImageSource(), alias="KHR_texture_basisu")
@@ -97,18 +97,18 @@ class Texture(ImageSource):
     extensions: TextureExtensions = TextureExtensions()
 
 
-class TextureTransform(Part):
+class TextureTransform(Property):
     offset: Vec2 = (0, 0)
     rotation: float = 0
     scale: Vec2 = (1, 1)
     tex_coord: Index | None = None
 
 
-class TextureInfoExtensions(Part):
+class TextureInfoExtensions(Property):
     transform: TextureTransform = Field(default=TextureTransform(), alias="KHR_texture_transform")
 
 
-class TextureInfo(Part):
+class TextureInfo(Property):
     index: Index
     tex_coord: Index = 0
     scale: float = 1  # of a normal texture
@@ -116,7 +116,7 @@ class TextureInfo(Part):
     extensions: TextureInfoExtensions = TextureInfoExtensions()
 
 
-class MetallicRoughness(Part):
+class MetallicRoughness(Property):
     base_color_factor: Vec4 = (1, 1, 1, 1)
     base_color_texture: TextureInfo | None = None
     metallic_factor: float = 1
@@ -124,7 +124,7 @@ class MetallicRoughness(Part):
     metallic_roughness_texture: TextureInfo | None = None
 
 
-class SpecularGlossiness(Part):
+class SpecularGlossiness(Property):
     diffuse_factor: Vec4 = (1, 1, 1, 1)
     diffuse_texture: TextureInfo | None = None
     specular_factor: Vec3 = (1, 1, 1)
@@ -132,30 +132,30 @@ class SpecularGlossiness(Part):
     specular_glossiness_texture: TextureInfo | None = None
 
 
-class Transmission(Part):
+class Transmission(Property):
     transmission_factor: float = 0
     transmission_texture: TextureInfo | None = None
 
 
-class Volume(Part):
+class Volume(Property):
     thickness_factor: float = 0
     thickness_texture: TextureInfo | None = None
     attenuation_distance: Annotated[float, Field(allow_inf_nan=True)] | None = None
     attenuation_color: Vec3 = (1, 1, 1)
 
 
-class Ior(Part):
+class Ior(Property):
     ior: float = 1.5
 
 
-class Specular(Part):
+class Specular(Property):
     specular_factor: float = 1
     specular_texture: TextureInfo | None = None
     specular_color_factor: Vec3 = (1, 1, 1)
     specular_color_texture: TextureInfo | None = None
 
 
-class Clearcoat(Part):
+class Clearcoat(Property):
     clearcoat_factor: float = 0
     clearcoat_texture: TextureInfo | None = None
     clearcoat_roughness_factor: float = 0
@@ -163,18 +163,18 @@ class Clearcoat(Part):
     clearcoat_normal_texture: TextureInfo | None = None
 
 
-class Sheen(Part):
+class Sheen(Property):
     sheen_color_factor: Vec3 = (0, 0, 0)
     sheen_color_texture: TextureInfo | None = None
     sheen_roughness_factor: float = 0
     sheen_roughness_texture: TextureInfo | None = None
 
 
-class EmissiveStrength(Part):
+class EmissiveStrength(Property):
     emissive_strength: float = 1
 
 
-class MaterialExtensions(Part):
+class MaterialExtensions(Property):
     glossy: SpecularGlossiness | None = Field(default=None, alias="KHR_materials_pbrSpecularGlossiness")
     transmission: Transmission = Field(default=Transmission(), alias="KHR_materials_transmission")
     volume: Volume = Field(default=Volume(), alias="KHR_materials_volume")
@@ -186,7 +186,7 @@ class MaterialExtensions(Part):
     strength: EmissiveStrength = Field(default=EmissiveStrength(), alias="KHR_materials_emissive_strength")
 
 
-class Material(Part):
+class Material(Property):
     pbr_metallic_roughness: MetallicRoughness = MetallicRoughness()
     emissive_factor: Vec3 = (0, 0, 0)
     emissive_texture: TextureInfo | None = None
@@ -199,7 +199,7 @@ class Material(Part):
     extensions: MaterialExtensions = MaterialExtensions()
 
 
-class Attributes(Part):
+class Attributes(Property):
     attributes: dict[str, Index]
 
 
@@ -207,23 +207,23 @@ class Draco(Attributes):
     buffer_view: Index
 
 
-class Variant(Part):
+class Variant(Property):
     name: str = ""
 
 
-class VariantMapping(Part):
+class VariantMapping(Property):
     material: Index
     variants: list[Index]
 
 
-class Variants(Part):
+class Variants(Property):
     """The file has the list, and a primitive has mappings."""
 
     variants: list[Variant] = []
     mappings: list[VariantMapping] = []
 
 
-class PrimitiveExtensions(Part):
+class PrimitiveExtensions(Property):
     variants: Variants = Field(default=Variants(), alias="KHR_materials_variants")
     draco: Draco | None = Field(default=None, alias="KHR_draco_mesh_compression")
 
@@ -236,18 +236,18 @@ class Primitive(Attributes):
     extensions: PrimitiveExtensions = PrimitiveExtensions()
 
 
-class Mesh(Part):
+class Mesh(Property):
     primitives: list[Primitive]
     weights: list[float] = []
     name: str = ""
 
 
-class Cone(Part):
+class Cone(Property):
     inner_cone_angle: float = 0
     outer_cone_angle: float = math.pi / 4
 
 
-class Light(Part):
+class Light(Property):
     type: Literal["directional", "point", "spot"]
     color: Vec3 = (1, 1, 1)
     intensity: float = 1
@@ -255,18 +255,18 @@ class Light(Part):
     spot: Cone = Cone()
 
 
-class Lights(Part):
+class Lights(Property):
     """The file has the list, and a node has a number."""
 
     lights: list[Light] = []
     light: Index | None = None
 
 
-class LightExtensions(Part):
+class LightExtensions(Property):
     punctual: Lights = Field(default=Lights(), alias="KHR_lights_punctual")
 
 
-class Visibility(Part):
+class Visibility(Property):
     visible: bool = True
 
 
@@ -275,7 +275,7 @@ class NodeExtensions(LightExtensions):
     instancing: Attributes | None = Field(default=None, alias="EXT_mesh_gpu_instancing")
 
 
-class Node(Part):
+class Node(Property):
     name: str = ""
     children: list[Index] = []
     mesh: Index | None = None
@@ -289,53 +289,53 @@ class Node(Part):
     extensions: NodeExtensions = NodeExtensions()
 
 
-class Skin(Part):
+class Skin(Property):
     joints: list[Index]
     inverse_bind_matrices: Index | None = None
 
 
-class Perspective(Part):
+class Perspective(Property):
     yfov: float
     aspect_ratio: float = 0
     znear: float
     zfar: float | None = None
 
 
-class Orthographic(Part):
+class Orthographic(Property):
     xmag: float = 0
     ymag: float
     znear: float
     zfar: float
 
 
-class Camera(Part):
+class Camera(Property):
     perspective: Perspective | None = None
     orthographic: Orthographic | None = None
 
 
-class Target(Part):
+class Target(Property):
     path: str
     node: Index | None = None
 
 
-class Channel(Part):
+class Channel(Property):
     sampler: Index
     target: Target
 
 
-class AnimationSampler(Part):
+class AnimationSampler(Property):
     input: Index
     output: Index
     interpolation: Literal["STEP", "LINEAR", "CUBICSPLINE"] = "LINEAR"
 
 
-class Animation(Part):
+class Animation(Property):
     channels: list[Channel]
     samplers: list[AnimationSampler]
     name: str = ""
 
 
-class Scene(Part):
+class Scene(Property):
     nodes: list[Index] = []
 
 
@@ -343,7 +343,7 @@ class RootExtensions(LightExtensions):
     variants: Variants = Field(default=Variants(), alias="KHR_materials_variants")
 
 
-class Root(Part):
+class Root(Property):
     scene: Index = 0
     scenes: list[Scene] = []
     nodes: list[Node] = []

@@ -18,16 +18,16 @@ from ....scene.texture import Sampler, Slot, Texture
 from ....values.arrays import Array, unit
 from ....values.color import linear_rgba, to_linear
 from ....values.image import has_alpha
-from ..gltf.material_extensions import EXTENSION_OF, written_finish
+from ..gltf.material_extensions import EXTENSION_OF, written_extensions
 from ..gltf.materials import LINEAR, NEAREST, WRAPS
 from ..gltf.meshes import LINES, POINTS, TRIANGLES
-from .parts import Part, encoded, is_clear
+from .parts import SavedMesh, encoded, is_clear
 
 _MIPMAPPED = 9987
 _TYPES = {"<u2": 5123, "<u4": 5125, "<f4": 5126}
 
 
-def glb_files(path: Path, parts: list[Part]) -> dict[Path, bytes]:
+def glb_files(path: Path, parts: list[SavedMesh]) -> dict[Path, bytes]:
     writer = _Writer()
     root = writer.root
     tops = [writer.node(part) for part in parts]
@@ -62,7 +62,7 @@ class _Writer:
         self.data += data + bytes(-len(data) % 4)
         return number
 
-    def node(self, part: Part) -> int:
+    def node(self, part: SavedMesh) -> int:
         """glTF takes only a matrix that is a scaling and then a rotation. Any other is one rotation more."""
         matrix = part.matrix @ transform.translation(origin_of(part.mesh))
         node, linear = {"name": part.name, "mesh": self.mesh(part.mesh, part.material)}, matrix[:3, :3]
@@ -131,7 +131,7 @@ class _Writer:
         extensions: dict[str, Any] = {"KHR_materials_unlit": {}} if material.unlit else {}
         if material.emissive_strength != 1:
             extensions["KHR_materials_emissive_strength"] = {"emissiveStrength": material.emissive_strength}
-        finish = written_finish(material)
+        finish = written_extensions(material)
         holders = {Slot.BASE: pbr, Slot.METALLIC_ROUGHNESS: pbr} | {
             slot: finish.get(name, {}) for slot, name in EXTENSION_OF.items()
         }

@@ -11,7 +11,7 @@ from ....scene.node import Node
 from ....scene.scene import Scene
 from ....scene.texture import Slot
 from ....values.immutable import arguments_of, is_same
-from .parts import Part, is_clear
+from .parts import SavedMesh, is_clear
 
 ANY = ...
 _REPEATED, _CLAMPED = ("repeat", "repeat"), ("clamp", "clamp")
@@ -21,7 +21,7 @@ _ALL_HOLD: dict[str, Any] = dict.fromkeys(("texture", "color", "unlit", "colors"
 }
 _SHINE = "metallic roughness metallic_roughness_texture normal_texture normal_scale emissive emissive_texture"
 _GLB_ALONE = "double_sided alpha_mode emissive_strength occlusion_texture occlusion_strength pixelated tangents"
-_FINISH = (
+_EXTENSIONS = (
     "transmission thickness attenuation_color attenuation_distance ior specular specular_color clearcoat "
     "clearcoat_roughness clearcoat_normal_scale sheen_color sheen_roughness"
 )
@@ -33,7 +33,7 @@ HELD: dict[str, dict[str, Any]] = {
     ".obj": _ALL_HOLD | dict.fromkeys(_SHINE.split(), ANY) | {"alpha_mode": ("blend", "opaque")},
     ".glb": _ALL_HOLD
     | dict.fromkeys(
-        [*_SHINE.split(), *_GLB_ALONE.split(), *_FINISH.split(), "alpha of colors", "normals of points"], ANY
+        [*_SHINE.split(), *_GLB_ALONE.split(), *_EXTENSIONS.split(), "alpha of colors", "normals of points"], ANY
     )
     | {f"{slot.prefix}{name}": ANY for slot in Slot for name in ("texture", "wrap", "uv")}
     | {f"{slot.prefix}filter": ("nearest", "bilinear", "anisotropic") for slot in Slot},
@@ -41,7 +41,7 @@ HELD: dict[str, dict[str, Any]] = {
 """By suffix: the arguments of `Material` and `Mesh` that it holds, each with the values that it can hold."""
 
 
-def name_losses(path: Path, root: Node, parts: list[Part], upright: bool) -> None:
+def name_losses(path: Path, root: Node, parts: list[SavedMesh], upright: bool) -> None:
     suffix = path.suffix.lower()
     shown = [setting for part in parts for setting in _shown(part)]
     if lost := _lost(shown, suffix):
@@ -64,7 +64,7 @@ def _lost(shown: list[tuple[str, Any]], suffix: str) -> list[str]:
     )
 
 
-def _shown(part: Part) -> Iterator[tuple[str, Any]]:
+def _shown(part: SavedMesh) -> Iterator[tuple[str, Any]]:
     """The settings that are not the defaults, and that make a difference to how this mesh is drawn."""
     mesh, material, samplers = part.mesh, part.material, samplers_of(part.material)
     own, usual = arguments_of(material), arguments_of(Material())

@@ -13,10 +13,10 @@ from ....values.arrays import Array, chunks
 from ....values.image import colors_of, relaid, rescaled
 from ....values.polygons import Polygons
 from ..mtl import CLAMPED, UNLIT
-from .parts import Part, file_for, stem_beside
+from .parts import SavedMesh, file_for, stem_beside
 
 
-def obj_files(path: Path, parts: list[Part]) -> dict[Path, bytes]:
+def obj_files(path: Path, parts: list[SavedMesh]) -> dict[Path, bytes]:
     files: dict[Path, bytes] = {}
     library = path.with_name(f"{stem_beside(path)}.mtl")
     names = {

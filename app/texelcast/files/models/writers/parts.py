@@ -25,7 +25,7 @@ from ...images.png import png_bytes
 
 
 @dataclass(frozen=True)
-class Part:
+class SavedMesh:
     name: str
     mesh: Mesh  # with normals of length 1 or none at all, coordinates for its textures, and no face colours
     material: Material
@@ -44,12 +44,12 @@ class Part:
         return mesh.replace(vertices=moved.astype(np.float32) if exact else moved, faces=faces, normals=normals)
 
 
-def parts_of(root: Node, path: Path, upright: bool) -> list[Part]:
+def parts_of(root: Node, path: Path, upright: bool) -> list[SavedMesh]:
     placed = placed_now(root)
     matrices = transform.upright(getattr(root, "up", "y")) @ placed.matrices if upright else placed.matrices
     plain = functools.cache(lambda mesh, material: _plain(mesh, material, path))
     parts = [
-        Part(as_text(node.name, path), plain(placed.posed(index), node.material), node.material, matrices[index])
+        SavedMesh(as_text(node.name, path), plain(placed.posed(index), node.material), node.material, matrices[index])
         for index, node in enumerate(placed.nodes)
         if len(placed.meshes[index].vertices)
     ]

@@ -10,12 +10,12 @@ from ....scene.mesh import polygons_of
 from ....scene.texture import Slot
 from ....values.color import linear_rgba, to_srgb
 from ..mtl import CLAMPED, UNLIT
-from .parts import Part, file_for
+from .parts import SavedMesh, file_for
 
 _TYPES = {"f4": "float", "f8": "double", "u1": "uchar"}
 
 
-def ply_files(path: Path, parts: list[Part]) -> dict[Path, bytes]:
+def ply_files(path: Path, parts: list[SavedMesh]) -> dict[Path, bytes]:
     files: dict[Path, bytes] = {}
     meshes, bases = [part.in_world() for part in parts], {samplers_of(part.material).get(Slot.BASE) for part in parts}
     if len({base and base.texture for base in bases}) > 1:

@@ -25,7 +25,7 @@ CORE_LIMITS = {
     "max-compute-workgroups-per-dimension": 65_535,
 }
 """What every device offers. Asking for no more has wgpu hold us to that on any."""
-SWITCHES = {"FETCHES_HEAPS": True, "REGROUPS": True, "VULKAN_DIALECT": True}
+SWITCHES = {"FETCHES_TEXELS": True, "REGROUPS": True, "VULKAN_DIALECT": True}
 METAL_WATCHDOG = 0.25
 """While the screen waits, macOS ends work that has run for a few tenths of a second."""
 

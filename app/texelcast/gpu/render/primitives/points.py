@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ....plan.render.flags import KINDS, Flag
 from ....plan.tiles import Tile
 from ..state import PassState
-from ..tables import Round
+from ..tables import PrimitiveGroup
 from ..visibility.setup import Batch
 
 
@@ -17,11 +17,11 @@ class Bins(NamedTuple):
     overhang: int
 
     @staticmethod
-    def of(state: PassState, round: Round) -> "Bins | None":
-        """None unless the round goes by bins. Under a bent lens, points go the way of triangles."""
-        if Flag.POINTS not in round.flags or state.render_pass.poses.optics:
+    def of(state: PassState, group: PrimitiveGroup) -> "Bins | None":
+        """None unless the group goes by bins. Under a non-linear projection, points go the way of triangles."""
+        if Flag.POINTS not in group.flags or state.render_pass.transforms.optics:
             return None
-        overhang = math.ceil(2 * round.radius)
+        overhang = math.ceil(2 * group.radius)
         bits = max((overhang - 1).bit_length() - 1, 0)
         return Bins((max(bits, 3 if state.render_pass.samples == 1 else 1), bits), overhang)
 
@@ -29,14 +29,18 @@ class Bins(NamedTuple):
         return math.prod((side - 1 >> bits) + 1 for side, bits in zip(tile.size, self.bin_bits, strict=True))
 
 
-def bin_points(state: PassState, batch: Batch, bins: Bins, sieving: bool, cell_pixels: int) -> None:
-    flags = KINDS | Flag.TRANSLUCENT | Flag.HOLES | Flag.COLORS
-    variant: dict[str, Any] = {"SIEVING": sieving, "CELL_PIXELS": cell_pixels if sieving else 1, "DISCS": False}
-    state.kernel("render/primitives/points", flags, batch.round, **variant).run(
+def bin_points(state: PassState, batch: Batch, bins: Bins, culls: bool, packet_pixels: int) -> None:
+    flags = KINDS | Flag.TRANSLUCENT | Flag.ALPHA_TEST | Flag.COLORS
+    variant: dict[str, Any] = {
+        "OCCLUSION_CULLING": culls,
+        "PACKET_PIXELS": packet_pixels if culls else 1,
+        "DISCS": False,
+    }
+    state.kernel("render/primitives/points", flags, batch.group, **variant).run(
         batch.triangles.start,
         batch.triangles.stop,
         cost=128,
-        this_round=batch.round.number,
+        this_group=batch.group.number,
         **bins._asdict(),
         **state.inputs,
     )

@@ -8,11 +8,11 @@ from ....plan.render.passes import RenderPass
 from ....plan.tiles import Tile
 from ....values import choices
 from ...stages.glsl import bits
-from ...storage import Heap
+from ...storage import TexelBuffer
 from ..state import PassState
 
 
-class ShadowMaps(Heap):
+class ShadowMaps(TexelBuffer):
     made_for: Any = None
 
 
@@ -48,10 +48,10 @@ def lighting(state: PassState) -> tuple[dict[str, Any], dict[str, Any]]:
         "ENVIRONMENT": bool(lights and lights.has_environment),
         "NEUTRAL": render_pass.tone_mapping == "neutral",
         "GAMMA": render_pass.tone_mapping == "gamma",
-        "DEVELOPING": render_pass.tone_mapping != "none" or render_pass.exposure != 1,
+        "TONE_MAPS": render_pass.tone_mapping != "none" or render_pass.exposure != 1,
         "UNLIT_FRAME": lights is None,
     }
-    values: dict[str, Any] = {"rays_to_world": render_pass.poses.to_world.T, "exposure": render_pass.exposure}
+    values: dict[str, Any] = {"rays_to_world": render_pass.transforms.to_world.T, "exposure": render_pass.exposure}
     values["frame_size"] = render_pass.size
     places: dict[str, Any] = {"panorama_at": (1, 1, 0, 0)}
     if lights:
@@ -71,7 +71,7 @@ def lighting(state: PassState) -> tuple[dict[str, Any], dict[str, Any]]:
 def _shadow_uniforms(render_pass: RenderPass) -> dict[str, Any]:
     if not (render_pass.lights and (maps := render_pass.lights.shadows)):
         return {}
-    frames, origin = np.array([each.frame[:3] for each in maps]), render_pass.poses.to_world[:, 3]
+    frames, origin = np.array([each.frame[:3] for each in maps]), render_pass.transforms.to_world[:, 3]
     frames[..., 3] = frames @ origin
     starts = np.cumsum([0, *(each.count * each.side**2 for each in maps)])
     rows = [(start, each.side, each.count, each.parallel) for start, each in zip(starts, maps, strict=False)]

@@ -12,7 +12,7 @@ from ...device import Device
 from ...drivers.interface import Buffer
 from ..state import PassState
 
-SHELF_BYTES, MOST_PLACES, HUGE_BYTES = 1 << 23, 32, 1 << 26
+READBACK_BYTES, MOST_PLACES, HUGE_BYTES = 1 << 23, 32, 1 << 26
 
 
 def pixel_bytes(outputs: tuple[Output, ...]) -> int:
@@ -27,7 +27,7 @@ def _starts(outputs: tuple[Output, ...], pixels: int) -> tuple[dict[Output, int]
     return starts, output_at, pixels * pixel_bytes(outputs)
 
 
-class Shelf:
+class ReadbackBuffers:
     """Buffers for the tiles that are under way together. Each has its own, so one is read while the next is drawn.
 
     Attributes:
@@ -36,12 +36,12 @@ class Shelf:
 
     def __init__(self, device: Device, size: int) -> None:
         self._device, self._size = device, size
-        self._buffers = [device.buffer(size) for _ in range(min(SHELF_BYTES // size, MOST_PLACES))]
+        self._buffers = [device.buffer(size) for _ in range(min(READBACK_BYTES // size, MOST_PLACES))]
         self.room = max(len(self._buffers), 1 if size > HUGE_BYTES else 2)
 
     @staticmethod
-    def kept(device: Device, name: str, size: int) -> "Shelf":
-        return device.keep(f"{name} results", size, lambda: Shelf(device, size))
+    def kept(device: Device, name: str, size: int) -> "ReadbackBuffers":
+        return device.keep(f"{name} results", size, lambda: ReadbackBuffers(device, size))
 
     def buffer(self, place: int) -> Buffer:
         if place == len(self._buffers):

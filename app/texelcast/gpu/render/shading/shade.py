@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from ....plan.render.flags import FINISHED, Flag
+from ....plan.render.flags import EXTENDED, Flag
 from ....values import choices
 from ....values.color import linear_rgba, premultiplied
 from ....values.outputs import LAYOUTS
@@ -34,14 +34,16 @@ def lay_backdrop(state: PassState, results: Results) -> None:
 def shade(state: PassState, results: Results, is_narrow: bool) -> None:
     render_pass, tile, texturing = state.render_pass, results.tile, state.tables.texturing
     if render_pass.layers > 1:
-        (width, height), rows = state.buffer_size, render_pass.light_channels
-        state.inputs["light_left"] = state.image("light left", (state.visibility_size[0], rows * height), 1, np.float32)
+        (width, height), rows = state.buffer_size, render_pass.transmittance_channels
+        state.inputs["transmittance"] = state.image(
+            "light left", (state.visibility_size[0], rows * height), 1, np.float32
+        )
         state.inputs["gathered"] = state.image("gathered", (4 * width, min(rows, 2) * height), 1, np.float32)
     variant, inputs = lighting(state)
     has_long_loops = "area" in texturing["FILTERS"]
     steps = 1 if has_long_loops else state.device.tuning.steps
     inputs |= state.inputs | {
-        "rays_to_view": render_pass.poses.to_view[:3, :3].T.astype(np.float32),
+        "rays_to_view": render_pass.transforms.to_view[:3, :3].T.astype(np.float32),
         "large_faces": tile.width * tile.height >= LARGE_FACE * state.tables.triangle_count,
     }
     if not render_pass.has_backdrop:
@@ -58,7 +60,7 @@ def shade(state: PassState, results: Results, is_narrow: bool) -> None:
         **variant,
     )
     lookups = state.tables.most_samplers * filter_cost(texturing["FILTERS"], render_pass.area_budget)
-    per_light = 48 if render_pass.draws.flags & FINISHED else 16
+    per_light = 48 if render_pass.draws.flags & EXTENDED else 16
     cost = (32 + per_light * variant["LIGHTS"] + lookups) * render_pass.samples
     run_on_marked(kernel, Mark.SHOWN, tile.strips, 64 // steps, steps * cost, inputs)
 

@@ -3,7 +3,7 @@
 from ....plan.render.flags import KINDS, Flag
 from ....plan.tiles import Tile
 from ..state import PassState
-from ..tables import Round
+from ..tables import PrimitiveGroup
 from .lists import Lists
 
 MOST_SAMPLES = 1 << 25
@@ -17,8 +17,14 @@ JOB_RUNS = 32
 """About how many runs of pixels a job visits, unless a single row has more."""
 
 _MAPPING = Flag.UV_FROM_MESH | Flag.UV_FROM_AXES | Flag.UV_FROM_FACE | Flag.CURVED | Flag.QUADS
-FINDING_HOLES = (
-    _MAPPING | Flag.HOLES | Flag.HOLES_BY_TEXTURE | Flag.COLORS | Flag.FACE_COLORS | Flag.TEXTURED | Flag.PIXELATED
+ALPHA_TESTING = (
+    _MAPPING
+    | Flag.ALPHA_TEST
+    | Flag.ALPHA_TEST_BY_TEXTURE
+    | Flag.COLORS
+    | Flag.FACE_COLORS
+    | Flag.TEXTURED
+    | Flag.PIXELATED
 )
 
 
@@ -32,26 +38,26 @@ def own_links(state: PassState) -> int:
     return 2 if state.render_pass.samples == 1 else 4
 
 
-def jobs_and_cost(state: PassState, lists: Lists, round: Round) -> tuple[int, int]:
+def jobs_and_cost(state: PassState, lists: Lists, group: PrimitiveGroup) -> tuple[int, int]:
     """The most jobs, and their mean cost at worst: all stop once the links run out."""
-    sample_cost = 32 if Flag.HOLES in round.flags else 4 if state.render_pass.poses.optics else 0
+    sample_cost = 32 if Flag.ALPHA_TEST in group.flags else 4 if state.render_pass.transforms.optics else 0
     return lists.capacity // own_links(state), 32 + own_links(state) * (8 + 40 * sample_cost)
 
 
-def cover(state: PassState, lists: Lists, round: Round) -> None:
-    if Flag.HOLES in round.flags:
-        flags = KINDS | Flag.TRANSLUCENT | Flag.SOLID_ALPHA | FINDING_HOLES
+def cover(state: PassState, lists: Lists, group: PrimitiveGroup) -> None:
+    if Flag.ALPHA_TEST in group.flags:
+        flags = KINDS | Flag.TRANSLUCENT | Flag.SOLID_ALPHA | ALPHA_TESTING
         texturing = state.tables.texturing | {"FILTERS": ("nearest", "trilinear")}
     else:
         flags, texturing = KINDS, {}
-    outlines = "arcs" if state.render_pass.poses.optics else "spans"
+    outlines = "arcs" if state.render_pass.transforms.optics else "spans"
     kernel = state.kernel(
         "render/visibility/cover",
         flags,
-        round,
+        group,
         OUTLINES=f"render/visibility/coverage/{outlines}.glsl",
         OWN_LINKS=own_links(state),
         **texturing,
     )
-    jobs, cost = jobs_and_cost(state, lists, round)
+    jobs, cost = jobs_and_cost(state, lists, group)
     kernel.run(0, jobs, cost=cost, launch=lists.covering, **state.inputs)

@@ -1,4 +1,4 @@
-"""Finds the nearest triangle at every sample of a tile: set up, cover and resolve each batch, and then settle ties."""
+"""Finds the nearest triangle at every sample of a tile: set up, cover and the depth test each batch, and then breaks ties."""
 
 from ....plan.render.flags import Flag
 from ....plan.tiles import Tile
@@ -8,9 +8,9 @@ from ...stages.glsl import Mark
 from ..primitives.points import Bins, bin_points
 from ..state import PassState
 from .cover import cover, own_links, runs_in
-from .depth_test import cell_pixels, resolve, settle, take_layer
+from .depth_test import depth_test, packet_pixels, take_layer, tie_break
 from .lists import Lists
-from .setup import Batch, Side, Sieve, set_up
+from .setup import Batch, Culling, Side, set_up
 
 MANY_FACES = 30_000
 """From this many on, it pays to cover the fronts of faces first, and then only those backs that they do not hide."""
@@ -30,14 +30,14 @@ class Visibility:
         self._runs = runs_in(state, tile)
         self._listed: tuple[Batch, bool] | None = None  # what the lists hold in full, and whether only its opaque part
         self._whole = [
-            Batch(round, triangles) for round in state.tables.rounds for triangles in lists.batches(round.triangles)
+            Batch(group, triangles) for group in state.tables.groups for triangles in lists.batches(group.triangles)
         ]
         self._sides: tuple[Side, Side] = ("backs", "fronts") if state.render_pass.backs_first else ("fronts", "backs")
         self._batches, render_pass = self._by_sides(), state.render_pass
         is_plain = len(self._batches) == 1 and not render_pass.is_layered  # so that no entry needs its flags
         can_narrow = render_pass.samples > 1 and state.device.driver.switches.get("HAS_IMAGE_ATOMICS", False)
         self.is_narrow = is_plain and can_narrow and state.tables.triangle_starts[-1] <= 1 << 16
-        most = max((len(batch.triangles) for batch in self._whole if not Bins.of(state, batch.round)), default=0)
+        most = max((len(batch.triangles) for batch in self._whole if not Bins.of(state, batch.group)), default=0)
         likely_jobs = most // 2  # the others face away
         lists.expect(max(LIKELY_DEPTH * self._runs, 2 * self._runs + own_links(state) * likely_jobs))
 
@@ -48,44 +48,44 @@ class Visibility:
         variant = {
             "BATCHED": batched,
             "PEELING": layer > 0,
-            "CELL_PIXELS": cell_pixels(state, layer),
+            "PACKET_PIXELS": packet_pixels(state, layer),
             "NARROW": self.is_narrow,
         }
         state.inputs["opaque_only"] = 0 < layer == state.render_pass.layers - 1
-        state.inputs["marks"] = clear_marks(state.device, self.tile.strips, Mark.SHOWN, Mark.CLOSE_CALL)
-        take_layer(state, layer, 64 * self.tile.strips // variant["CELL_PIXELS"], batched)
+        state.inputs["marks"] = clear_marks(state.device, self.tile.strips, Mark.SHOWN, Mark.TIE)
+        take_layer(state, layer, 64 * self.tile.strips // variant["PACKET_PIXELS"], batched)
         self.lists.report.write(EMPTY_LAUNCH)
 
         for number, batch in enumerate(batches):
             # A later layer reads this one wherever it has a list, so when blending, no list may be left out.
-            is_likely_hidden = number and not layered and (batch.side == self._sides[1] or batch.round.reach)
-            self._list(batch, variant, sieve="hidden" if is_likely_hidden else None)
-            resolve(state, self.tile, self.lists, batch, variant | {"RESUMING": number > 0})
+            is_likely_hidden = number and not layered and (batch.side == self._sides[1] or batch.group.slope_bias)
+            self._list(batch, variant, culling="hidden" if is_likely_hidden else None)
+            depth_test(state, self.tile, self.lists, batch, variant | {"RESUMING": number > 0})
         for batch in self._whole:
-            if not batch.round.reach:
-                self._list(batch, variant, sieve="ties" if batched else None)
-                settle(state, self.tile, self.lists, variant | {"KEEPS_LEADERS": batched or layered})
+            if not batch.group.slope_bias:
+                self._list(batch, variant, culling="ties" if batched else None)
+                tie_break(state, self.tile, self.lists, variant | {"KEEPS_LEADERS": batched or layered})
 
     def _by_sides(self) -> list[Batch]:
-        faces = [batch for batch in self._whole if not batch.round.reach]
-        one_sided = all(Flag.ONE_SIDED in batch.round.common_flags for batch in faces)
+        faces = [batch for batch in self._whole if not batch.group.slope_bias]
+        one_sided = all(Flag.ONE_SIDED in batch.group.common_flags for batch in faces)
         if one_sided or self.state.render_pass.is_layered or sum(len(batch.triangles) for batch in faces) < MANY_FACES:
             return self._whole
         return [batch._replace(side=side) for side in self._sides for batch in faces] + self._whole[len(faces) :]
 
-    def _list(self, batch: Batch, variant: dict[str, int], sieve: Sieve | None) -> None:
+    def _list(self, batch: Batch, variant: dict[str, int], culling: Culling | None) -> None:
         """Fills the lists, unless they hold just that already. So layers and ties need not cover a lone batch again."""
         state, wanted = self.state, (batch, self.state.inputs["opaque_only"])
         if self._listed == wanted:
             return
-        bins = Bins.of(state, batch.round)
+        bins = Bins.of(state, batch.group)
         heads = bins.count_in(self.tile) if bins else self._runs
-        job_words = 4 if state.render_pass.poses.optics else 2
+        job_words = 4 if state.render_pass.transforms.optics else 2
         state.inputs |= self.lists.begin(batch.triangles, heads, own_links(state), job_words)
         if bins:
             clear_marks(state.device, self.tile.strips, Mark.BINNED)
-            bin_points(state, batch, bins, bool(sieve), variant["CELL_PIXELS"])
+            bin_points(state, batch, bins, bool(culling), variant["PACKET_PIXELS"])
         else:
-            set_up(state, self.lists, batch, sieve, variant["CELL_PIXELS"])
-            cover(state, self.lists, batch.round)
-        self._listed = None if sieve else wanted
+            set_up(state, self.lists, batch, culling, variant["PACKET_PIXELS"])
+            cover(state, self.lists, batch.group)
+        self._listed = None if culling else wanted

@@ -11,7 +11,7 @@ import numpy as np
 from ....errors import DeviceError
 from ...device import EMPTY_LAUNCH, Device
 from ...drivers.interface import Buffer, Image
-from ...storage import Heap
+from ...storage import TexelBuffer
 
 BATCH = 1 << 20
 """The most triangles that are covered in one go."""
@@ -45,7 +45,7 @@ class Lists:
 
     @property
     def _most_links(self) -> int:
-        return min(MOST_LINKS, self.device.heap_bytes // 16)
+        return min(MOST_LINKS, self.device.texel_buffer_bytes // 16)
 
     def batches(self, triangles: range, most: int | None = None) -> list[range]:
         most = most or BATCH
@@ -67,8 +67,8 @@ class Lists:
             self.report.write(bytes(4 * _REPORTED), len(EMPTY_LAUNCH))
         self._unchecked.append(triangles)
         self.covering.write(EMPTY_LAUNCH)
-        jobs = Heap.at_least(device, f"jobs of {job_words} words", capacity // own_links, job_words).image
-        links = device.keep("links", capacity, lambda: Heap(device, capacity)).image
+        jobs = TexelBuffer.at_least(device, f"jobs of {job_words} words", capacity // own_links, job_words).image
+        links = device.keep("links", capacity, lambda: TexelBuffer(device, capacity)).image
         return {
             "covering": self.covering,
             "jobs": jobs,
@@ -84,7 +84,7 @@ class Lists:
     def _heads(self, words: int) -> Image | Buffer:
         """As render/visibility/coverage/heads.glsl has them."""
         if self.device.driver.switches.get("HAS_IMAGE_ATOMICS"):
-            return Heap.zeroed(self.device, "heads", words)
+            return TexelBuffer.zeroed(self.device, "heads", words)
         heads = self.device.keep_buffer("heads", 4 * words)
         heads.copy_from(self.device.zeros(4 * words), 4 * words)
         return heads

@@ -1,4 +1,4 @@
-"""An environment in the form that shading takes, and the sizes of its blurred copies."""
+"""An environment in the form that shading takes, and the sizes of its prefiltered copies."""
 
 import math
 from dataclasses import dataclass
@@ -14,8 +14,8 @@ from ....values.choices import Up
 from ....values.immutable import remembered
 from .sun import FAINTEST, Sun, find_sun
 
-BLURS = 7
-BLUR_WIDTH = 256  # of the sharpest copy
+PREFILTERED_LEVELS = 7
+PREFILTERED_WIDTH = 256  # of the sharpest copy
 
 
 @dataclass(frozen=True)
@@ -33,13 +33,17 @@ class Environment:
 
     @property
     def textures(self) -> tuple[Texture, ...]:
-        """Those that get blurred copies."""
+        """Those that get prefiltered copies."""
         return (self.panorama, self.sun.sky) if self.sun else (self.panorama,)
 
     @property
     def first_sunless(self) -> int:
         """From this copy on, the blur hides the sun's shape, and a lamp can stand in for it."""
-        return max(math.ceil(BLURS * math.sqrt(self.sun.spread / 3)), 1) if self.sun else BLURS + 1
+        return (
+            max(math.ceil(PREFILTERED_LEVELS * math.sqrt(self.sun.spread / 3)), 1)
+            if self.sun
+            else PREFILTERED_LEVELS + 1
+        )
 
     @property
     def to_sun(self) -> Array:
@@ -61,7 +65,7 @@ def _sun_of(light: EnvironmentLight) -> Sun | None:
     return find_sun(panorama_of(light)[0])
 
 
-def blur_of(panorama: Texture, number: int) -> tuple[Size, int]:
-    """The size of a blurred copy, from 1 to BLURS, and the samples for each of its texels."""
-    width = max(min(panorama.size[0], BLUR_WIDTH) >> number - 1, 32)
+def prefiltered_level(panorama: Texture, number: int) -> tuple[Size, int]:
+    """The size of a prefiltered copy, from 1 to PREFILTERED_LEVELS, and the samples for each of its texels."""
+    width = max(min(panorama.size[0], PREFILTERED_WIDTH) >> number - 1, 32)
     return (width, width // 2), min(16 << number + (number > 2), 512)

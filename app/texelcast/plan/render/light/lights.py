@@ -10,7 +10,7 @@ import numpy as np
 
 from .... import limits
 from ....errors import ArgumentError, warn
-from ....scene.light import AmbientLight, Beam, DirectionalLight, EnvironmentLight, Light, SpotLight, moved
+from ....scene.light import AmbientLight, DirectionalLight, EnvironmentLight, Light, PunctualLight, SpotLight, moved
 from ....scene.placement import Placement
 from ....values.arrays import Array, unit
 from ....values.choices import Lighting, Up, choose
@@ -37,10 +37,10 @@ class Setup:
 
     names: tuple[str, ...]
     ambient: Array
-    beams: tuple[Beam, ...]
+    punctual: tuple[PunctualLight, ...]
     environment: EnvironmentLight | None
     softbox: Array
-    casting: int  # how many of the beams, from the first, may cast shadows
+    casting: int  # how many of the punctual lights, from the first, may cast shadows
 
     @staticmethod
     def of(lighting: Lights, placed: Placement, view: Array, up: Up, shadows: Any = True) -> "Setup | None":
@@ -56,12 +56,12 @@ class Setup:
             parts = names = ["headlight"]
         lights = [light for part in parts for light in (_named(part, placed, up) if part in names else [part])]
         to_world = np.linalg.inv(view[:3, :3])
-        given = [light for light in lights if isinstance(light, Beam)]
+        given = [light for light in lights if isinstance(light, PunctualLight)]
         casting = list(shadows) if isinstance(shadows, list | tuple) else given
         if not all(light in given for light in casting):
             raise ArgumentError("shadows may list only directional, point and spot lights that are in lighting")
-        beams = [_in_world(light, to_world) for light in sorted(given, key=lambda light: light not in casting)]
-        limits.check("directional, point and spot lights", len(beams), limits.LIGHTS)
+        punctual = [_in_world(light, to_world) for light in sorted(given, key=lambda light: light not in casting)]
+        limits.check("directional, point and spot lights", len(punctual), limits.LIGHTS)
         ambient = sum((_color(light) for light in lights if isinstance(light, AmbientLight)), np.zeros(3))
         environment = next((light for light in lights[::-1] if isinstance(light, EnvironmentLight)), None)
         if len({part for part in parts if isinstance(part, EnvironmentLight)}) > 1:
@@ -71,7 +71,7 @@ class Setup:
         return Setup(
             tuple(names),
             ambient,
-            tuple(beams),
+            tuple(punctual),
             environment,
             softbox * ("headlight" in names),
             sum(light in casting for light in given),
@@ -93,7 +93,7 @@ class Illumination:
     @staticmethod
     def of(setup: Setup, origin: Array, shadows: Sequence[ShadowMap]) -> "Illumination":
         """Positions are counted from `origin`, which is close to the eye, so that float32 will do."""
-        rows = np.reshape([_rows(light, origin) for light in setup.beams], (-1, 3, 4)).swapaxes(0, 1)
+        rows = np.reshape([_rows(light, origin) for light in setup.punctual], (-1, 3, 4)).swapaxes(0, 1)
         return Illumination(
             setup.ambient, setup.softbox, rows[0], rows[1], rows[2], setup.environment is not None, shadows
         )
@@ -103,19 +103,21 @@ def _named(name: Lighting, placed: Placement, up: Up) -> Sequence[Light]:
     if name != "scene":
         return studio_lights(up) if name == "studio" else HEADLIGHT if name == "headlight" else ()
     lights = [moved(light, matrix) for light, matrix in placed.lights]
-    beams = sorted((light for light in lights if isinstance(light, Beam)), key=lambda light: -light.intensity)
-    if len(beams) > limits.LIGHTS:
-        warn(f"the scene has {len(beams)} lights, and only the strongest {limits.LIGHTS} are used")
-    return [light for light in lights if light not in beams[limits.LIGHTS :]]
+    punctual = sorted(
+        (light for light in lights if isinstance(light, PunctualLight)), key=lambda light: -light.intensity
+    )
+    if len(punctual) > limits.LIGHTS:
+        warn(f"the scene has {len(punctual)} lights, and only the strongest {limits.LIGHTS} are used")
+    return [light for light in lights if light not in punctual[limits.LIGHTS :]]
 
 
-def _in_world(light: Beam, to_world: Array) -> Beam:
+def _in_world(light: PunctualLight, to_world: Array) -> PunctualLight:
     if isinstance(light, DirectionalLight) and light.follow_camera:
         return unchecked(light, direction=tuple((to_world @ light.direction).tolist()), follow_camera=False)
     return light
 
 
-def _color(light: Beam | AmbientLight) -> Array:
+def _color(light: PunctualLight | AmbientLight) -> Array:
     return _linear(light.color) * light.intensity
 
 
@@ -124,7 +126,7 @@ def _linear(color: tuple[float, ...]) -> Array:
     return to_linear(np.array(color))
 
 
-def _rows(light: Beam, origin: Array) -> list[tuple[float, ...]]:
+def _rows(light: PunctualLight, origin: Array) -> list[tuple[float, ...]]:
     if isinstance(light, DirectionalLight):
         length = math.hypot(*light.direction)
         return [(*(-part / length for part in light.direction), 0), (*_color(light).tolist(), 0), (0, 0, 0, 1)]

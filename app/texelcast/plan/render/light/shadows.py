@@ -8,7 +8,7 @@ import numpy as np
 from ....scene import transform
 from ....scene.camera import Camera
 from ....scene.lens.conventions import FLIP_Y
-from ....scene.light import Beam, DirectionalLight, SpotLight
+from ....scene.light import DirectionalLight, PunctualLight, SpotLight
 from ....scene.placement import Placement
 from ....values.arrays import Array, unit
 
@@ -33,7 +33,7 @@ class ShadowMap:
         return [Camera(self.focal, view=FLIP_Y @ turn @ self.frame) for turn in _SIDES[: self.count]]
 
 
-def shadow_map(light: Beam, hulls: list[Array], side: int) -> ShadowMap:
+def shadow_map(light: PunctualLight, hulls: list[Array], side: int) -> ShadowMap:
     """A map that spans whatever could cast a shadow, however the camera moves. `hulls` span the scene's meshes."""
     if isinstance(light, DirectionalLight):
         axes = transform.axes_along(unit(np.array(light.direction)))

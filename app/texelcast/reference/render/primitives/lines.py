@@ -3,10 +3,10 @@
 import numpy as np
 
 from ....plan.render.draws import Draw
-from ....plan.render.passes import Poses, RenderPass
+from ....plan.render.passes import RenderPass, Transforms
 from ....values.arrays import Array, unit
 from ...mapping.hit import dot
-from ..screen import NUDGE, nearness_of, on_screen
+from ..screen import NUDGE, inverse_depth_of, on_screen
 from ..visibility.planes import DepthPlanes
 from .triangles import in_ray_space
 
@@ -21,17 +21,17 @@ def clip(ends: Array, plane: Array) -> Array:
     return ~behind.all(axis=1)
 
 
-def stroke(draw: Draw, to_rays: Array, render_pass: RenderPass) -> Array:
-    poses, (width, height), margin = render_pass.poses, render_pass.size, draw.radius + 2
+def line_corners(draw: Draw, to_rays: Array, render_pass: RenderPass) -> Array:
+    transforms, (width, height), margin = render_pass.transforms, render_pass.size, draw.radius + 2
     ends = in_ray_space(draw, to_rays)[draw.indices]
-    if poses.optics:
-        return on_screen(ends.reshape(-1, 3), poses).repeat(2, axis=0)
+    if transforms.optics:
+        return on_screen(ends.reshape(-1, 3), transforms).repeat(2, axis=0)
     sides = np.array([(1, 0, margin), (-1, 0, width + margin), (0, 1, margin), (0, -1, height + margin)])
-    planes = [*np.insert(sides, 2 if poses.parallel else 3, 0, axis=1), np.array([0, 0, 1, -poses.near])]
+    planes = [*np.insert(sides, 2 if transforms.parallel else 3, 0, axis=1), np.array([0, 0, 1, -transforms.near])]
     visible = np.all([clip(ends, plane) for plane in planes], axis=0)
-    ends[..., 2] = np.maximum(ends[..., 2], poses.near)
+    ends[..., 2] = np.maximum(ends[..., 2], transforms.near)
 
-    corners = on_screen(ends.reshape(-1, 3), poses).reshape(-1, 2, 4).repeat(2, axis=1)
+    corners = on_screen(ends.reshape(-1, 3), transforms).reshape(-1, 2, 4).repeat(2, axis=1)
     run = corners[:, 2, :2] - corners[:, 0, :2]
     end_on = ~(dot(run, run) > 1e-8)
     corners[end_on, :, 3] = corners[end_on, :, 3].min(axis=1, keepdims=True)
@@ -42,12 +42,12 @@ def stroke(draw: Draw, to_rays: Array, render_pass: RenderPass) -> Array:
     return corners.reshape(-1, 4)
 
 
-def depth_of_strokes(screen: Array, poses: Poses) -> DepthPlanes:
-    """Nearness runs from one end to the other, and not over the caps."""
+def depth_of_lines(screen: Array, transforms: Transforms) -> DepthPlanes:
+    """Inverse depth runs from one end to the other, and not over the caps."""
     corners = screen.reshape(-1, 4, 4)
     across = corners[:, 1, :2] - corners[:, 0, :2]
     cap = across[:, ::-1] * (0.5, -0.5)
     start, end = corners[:, :2, :2].mean(axis=1) + cap - NUDGE, corners[:, 2:, :2].mean(axis=1) - cap - NUDGE
-    ends = np.minimum(nearness_of(corners[:, [0, 2]], poses), poses.nearness_range[1])
+    ends = np.minimum(inverse_depth_of(corners[:, [0, 2]], transforms), transforms.inverse_depth_range[1])
     gradient = (end - start) * np.diff(ends) / np.maximum(dot(end - start, end - start), 1e-8)[:, None]
     return DepthPlanes(gradient, ends[:, 0], start, np.zeros(len(ends), bool), np.sort(ends))

@@ -9,15 +9,15 @@ from ....plan.render.tolerances import FADING_MARGIN
 from ....scene.texture import Slot
 from ....values.arrays import Array, Size, unit
 from ....values.color import linear_rgba, to_linear, to_srgb
-from ...light.brdf import DIELECTRIC, Look, cosine, entering, mix, strongest
-from ...light.lobes import Coats, clearcoat_share, past_sheen
+from ...light.brdf import DIELECTRIC, BrdfParameters, cosine, entering, mix, strongest
+from ...light.lobes import Lobes, clearcoat_share, past_sheen
 from ...light.sources import light_from
-from ...light.tone import developed, gamma_encoded
+from ...light.tone import gamma_encoded, tone_mapped
 from ...texture.color import straight
 from ..draw import Triangles
 from ..ray import Ray
 from ..state import PassState
-from .extensions import add_specular, attenuation_at, coats_at, transmission_at
+from .extensions import add_specular, attenuation_at, lobes_at, transmission_at
 from .slots import shading_normal, texture_at
 from .surface import Surface, face_normal, point_at, tint_at
 
@@ -27,10 +27,10 @@ class Shown(NamedTuple):
     through: Array
 
 
-def look_at(state: PassState, t: Triangles, s: Surface, ray: Ray, color: Array) -> Look:
+def brdf_at(state: PassState, t: Triangles, s: Surface, ray: Ray, color: Array) -> BrdfParameters:
     packed, draw = texture_at(state, t, s, Slot.METALLIC_ROUGHNESS), t.draw
     occlusion = (packed if t.has(Flag.PACKED_OCCLUSION) else texture_at(state, t, s, Slot.OCCLUSION))[:, :1]
-    look = Look(
+    brdf = BrdfParameters(
         color,
         draw.metallic * packed[:, 2:3],
         draw.roughness * packed[:, 1:2],
@@ -40,21 +40,25 @@ def look_at(state: PassState, t: Triangles, s: Surface, ray: Ray, color: Array) 
         1,
         transmission_at(state, t, s) if t.has(Flag.GLASS) else 0,
     )
-    return add_specular(look, state, t, s) if t.has(Flag.SPECULAR) else look
+    return add_specular(brdf, state, t, s) if t.has(Flag.SPECULAR) else brdf
 
 
-def lit(state: PassState, t: Triangles, s: Surface, ray: Ray, look: Look, coats: Coats | None, to_eye: Array) -> Array:
-    poses = state.render_pass.poses
-    position = point_at(ray, s, poses) @ poses.to_world[:3, :3].T
-    of_face = look.normal if t.has(Flag.STROKE) else face_normal(t.positions()) @ poses.to_normals[t.number].T
+def lit(
+    state: PassState, t: Triangles, s: Surface, ray: Ray, brdf: BrdfParameters, lobes: Lobes | None, to_eye: Array
+) -> Array:
+    transforms = state.render_pass.transforms
+    position = point_at(ray, s, transforms) @ transforms.to_world[:3, :3].T
+    of_face = (
+        brdf.normal if t.has(Flag.LINE_OR_POINT) else face_normal(t.positions()) @ transforms.to_normals[t.number].T
+    )
     seen_side = np.where(cosine(of_face, to_eye) < 0, -of_face, of_face)
-    return light_from(state, look, coats, t.has(Flag.SHINY), position, to_eye, seen_side)
+    return light_from(state, brdf, lobes, t.has(Flag.PBR), position, to_eye, seen_side)
 
 
-def clearness(t: Triangles, look: Look, coats: Coats | None, to_eye: Array) -> Array:
-    share = look.transmission * (entering(look, to_eye) if t.has(Flag.SHINY) else 1 - look.metallic)
-    if coats:
-        return share * past_sheen(coats, cosine(look.normal, to_eye)) * (1 - clearcoat_share(coats, to_eye))
+def clearness(t: Triangles, brdf: BrdfParameters, lobes: Lobes | None, to_eye: Array) -> Array:
+    share = brdf.transmission * (entering(brdf, to_eye) if t.has(Flag.PBR) else 1 - brdf.metallic)
+    if lobes:
+        return share * past_sheen(lobes, cosine(brdf.normal, to_eye)) * (1 - clearcoat_share(lobes, to_eye))
     return share
 
 
@@ -71,15 +75,15 @@ def light_at(state: PassState, t: Triangles, s: Surface, ray: Ray, texel: Array,
         light = to_linear(to_srgb(texel) * encoded_tint(t, s)[:, :3])
     emitted = t.draw.emissive * texture_at(state, t, s, Slot.EMISSIVE)[:, :3]
     if t.has(Flag.LIT) or t.has(Flag.GLASS):
-        to_eye = -unit(ray.direction @ state.render_pass.poses.to_world[:3, :3].T)
-        look, coats = look_at(state, t, s, ray, texel * own if is_gamma else color), coats_at(state, t, s, ray)
+        to_eye = -unit(ray.direction @ state.render_pass.transforms.to_world[:3, :3].T)
+        brdf, lobes = brdf_at(state, t, s, ray, texel * own if is_gamma else color), lobes_at(state, t, s, ray)
         last = (tint + 1e-6) / (own + 1e-6) if is_gamma else 1
-        clear = clearness(t, look, coats, to_eye) if t.has(Flag.GLASS) else 0
-        light = last * lit(state, t, s, ray, look, coats, to_eye) if t.has(Flag.LIT) else light * (1 - clear)
+        clear = clearness(t, brdf, lobes, to_eye) if t.has(Flag.GLASS) else 0
+        light = last * lit(state, t, s, ray, brdf, lobes, to_eye) if t.has(Flag.LIT) else light * (1 - clear)
         if t.has(Flag.GLASS):
             through = clear * color * attenuation_at(state, t, s)
-        if coats:
-            emitted = emitted * (1 - clearcoat_share(coats, to_eye))
+        if lobes:
+            emitted = emitted * (1 - clearcoat_share(lobes, to_eye))
     alpha = strongest(np.maximum(1 - through, light + emitted)).clip(0, 1)
     return Shown(np.hstack([light + emitted, alpha]), through)
 
@@ -91,11 +95,11 @@ def fading(p: Array, size: Size) -> Array:
 
 def color_at(state: PassState, t: Triangles, s: Surface, ray: Ray) -> Shown:
     render_pass, tint, base = state.render_pass, tint_at(t, s), texture_at(state, t, s, Slot.BASE)
-    texel = straight(base) if t.has(Flag.TRANSLUCENT) or t.has(Flag.HOLES) else base
+    texel = straight(base) if t.has(Flag.TRANSLUCENT) or t.has(Flag.ALPHA_TEST) else base
     color, through = light_at(state, t, s, ray, texel[:, :3], tint[:, :3])
     light = color[:, :3]
     if t.has(Flag.LIT) or not render_pass.lights:
-        light = developed(light, render_pass, strongest(through))
+        light = tone_mapped(light, render_pass, strongest(through))
     if render_pass.tone_mapping == "gamma":
         light, through = gamma_encoded(light) if t.has(Flag.LIT) else to_srgb(light), gamma_encoded(through)
     color[:, :3] = light if render_pass.picture == "radiance" else np.minimum(light, 1)

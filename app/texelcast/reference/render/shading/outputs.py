@@ -14,18 +14,18 @@ from .surface import point_at, surface_at
 
 
 def data_at(state: PassState, t: Triangles, ray: Ray) -> dict[Output, Array]:
-    poses = state.render_pass.poses
-    s = surface_at(t, ray, poses)
-    point = point_at(ray, s, poses)
+    transforms = state.render_pass.transforms
+    s = surface_at(t, ray, transforms)
+    point = point_at(ray, s, transforms)
     vertex, source = t.vertices[np.arange(len(point)), s.weights.argmax(axis=1)], t.draw.geometry.source_rows
     return {
         "vertex_id": vertex if source is None else source[vertex],
         "depth": point[:, 2],
-        "distance": s.z if poses.parallel else np.linalg.norm(point @ poses.to_view[:3, :3].T, axis=1),
+        "distance": s.z if transforms.parallel else np.linalg.norm(point @ transforms.to_view[:3, :3].T, axis=1),
         "uv": s.hit.uv,
-        "normal": as_seen(t, s, ray, poses, own_normal(t, s)),
+        "normal": as_seen(t, s, ray, transforms, own_normal(t, s)),
         "shading_normal": shading_normal(state, t, s, ray),
-        "position": apply(poses.to_world, point),
+        "position": apply(transforms.to_world, point),
         "barycentrics": s.weights,
         "face_id": t.faces,
         "triangle_id": np.where(t.faces < 0, -1, t.local),

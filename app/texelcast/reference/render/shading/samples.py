@@ -12,7 +12,7 @@ from .surface import Surface
 
 
 def stands_for(state: PassState, t: Triangles, s: Surface, others: Array) -> Array:
-    """Which of each pixel's holders (n, samples) share a vertex with its small triangle."""
+    """Which of each pixel's triangles (n, samples) share a vertex with its small triangle."""
     if not t.has(Flag.SEAMLESS):
         return np.zeros(others.shape, bool)
     same_draw = state.owns(t, others)
@@ -22,5 +22,5 @@ def stands_for(state: PassState, t: Triangles, s: Surface, others: Array) -> Arr
 
 
 def leads_to(hit: Hit, stride: Array, uv: Array) -> Array:
-    miss = hit.uv + dot(hit.slope, stride[:, None]) - uv
-    return np.abs(miss).max(axis=1) <= 0.05 * np.linalg.norm(hit.slope, axis=(1, 2))
+    miss = hit.uv + dot(hit.jacobian, stride[:, None]) - uv
+    return np.abs(miss).max(axis=1) <= 0.05 * np.linalg.norm(hit.jacobian, axis=(1, 2))

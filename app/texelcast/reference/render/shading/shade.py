@@ -13,32 +13,32 @@ from .samples import leads_to, stands_for
 from .surface import surface_at
 
 
-def shade(state: PassState, tile: Tile, rays: TileRays, nearest: Array, light: Array) -> Array:
+def shade(state: PassState, tile: Tile, rays: TileRays, visibility: Array, light: Array) -> Array:
     """(2, pixels, 4): the colour that one layer adds, and the share of the background that it stops.
 
     `light`, (pixels, samples, 4), is dimmed by the layer.
     """
     samples = state.render_pass.samples
-    holders, offsets = nearest[:, :samples], sample_offsets(state.render_pass)[:samples]
-    waiting, centre, total = holders != NO_TRIANGLE, nearest[:, -1], np.zeros((2, len(nearest), 4))
-    central_uv = np.zeros((len(nearest), 2))
+    depth_samples, offsets = visibility[:, :samples], sample_offsets(state.render_pass)[:samples]
+    waiting, centre, total = depth_samples != NO_TRIANGLE, visibility[:, -1], np.zeros((2, len(visibility), 4))
+    central_uv = np.zeros((len(visibility), 2))
     while len(busy := np.flatnonzero(waiting.any(axis=1))):
         at_centre = centre[busy] != NO_TRIANGLE
-        triangles = np.where(at_centre, centre[busy], holders[busy, waiting[busy].argmax(axis=1)])
-        own = holders[busy] == triangles[:, None]
+        triangles = np.where(at_centre, centre[busy], depth_samples[busy, waiting[busy].argmax(axis=1)])
+        own = depth_samples[busy] == triangles[:, None]
         middle = own @ offsets / np.maximum(own.sum(axis=1, keepdims=True), 1)
         ray = rays.ray_at(pixels_of(tile, busy) + np.where(at_centre[:, None], 0.5, middle))
         for places, t in state.load_triangles(triangles):
             pixels, s, first = (
                 busy[places],
-                surface_at(t, ray.at(places), state.render_pass.poses),
+                surface_at(t, ray.at(places), state.render_pass.transforms),
                 at_centre[places],
             )
             central_uv[pixels[first]] = s.hit.uv[first]
-            unbroken = state.owns(t, nearest[pixels, -1]) & leads_to(s.hit, 0.5 - middle[places], central_uv[pixels])
+            unbroken = state.owns(t, visibility[pixels, -1]) & leads_to(s.hit, 0.5 - middle[places], central_uv[pixels])
             s.hit.uv[unbroken] = central_uv[pixels[unbroken]]
             shown = color_at(state, t, s, ray.at(places))
-            done = waiting[pixels] & (own[places] | stands_for(state, t, s, holders[pixels]))
+            done = waiting[pixels] & (own[places] | stands_for(state, t, s, depth_samples[pixels]))
             through = np.hstack([shown.through, 1 - shown.color[:, 3:]])
             total[:, pixels] += (shown.color, 1 - through) * (light[pixels] * done[..., None]).mean(axis=1)
             light[pixels] *= np.where(done[..., None], through[:, None] * t.has(Flag.TRANSLUCENT), 1)

@@ -19,11 +19,11 @@ def uv_of_slot(t: Triangles, s: Surface, slot: Slot) -> Array:
 def texture_at(state: PassState, t: Triangles, s: Surface, slot: Slot) -> Array:
     if slot not in t.draw.samplers:
         return np.ones((len(s.z), 4))
-    uv, slope = s.hit.uv, s.hit.slope
+    uv, jacobian = s.hit.uv, s.hit.jacobian
     if t.has(Flag.OWN_UV.of(slot)):
         corners = uv_of_slot(t, s, slot)
-        uv, slope = s.blend(corners), (corners[:, 1:] - corners[:, :1]).swapaxes(1, 2) @ s.inside.slope
-    return look_up(t, slot, state.texture(t.draw.samplers[slot]), t.draw.samplers[slot].filter, uv, slope)
+        uv, jacobian = s.blend(corners), (corners[:, 1:] - corners[:, :1]).swapaxes(1, 2) @ s.inside.jacobian
+    return look_up(t, slot, state.texture(t.draw.samplers[slot]), t.draw.samplers[slot].filter, uv, jacobian)
 
 
 def tilted(state: PassState, t: Triangles, s: Surface, ray: Ray, slot: Slot, scale: float) -> Array:
@@ -32,7 +32,7 @@ def tilted(state: PassState, t: Triangles, s: Surface, ray: Ray, slot: Slot, sca
     if slot in t.draw.samplers:
         bump = (2 * texture_at(state, t, s, slot)[:, :3] - 1) * (scale, scale, 1)
         normal = (tangent_frame(t, s, unit(normal), uv_of_slot(t, s, slot)) @ bump[..., None])[..., 0]
-    return as_seen(t, s, ray, state.render_pass.poses, normal)
+    return as_seen(t, s, ray, state.render_pass.transforms, normal)
 
 
 def shading_normal(state: PassState, t: Triangles, s: Surface, ray: Ray) -> Array:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....plan.render.flags import Flag
-from ....plan.render.passes import Poses
+from ....plan.render.passes import Transforms
 from ....scene.texture import Slot
 from ....values.arrays import Array, unit
 from ....values.choices import Filter
@@ -34,8 +34,8 @@ class Surface(NamedTuple):
         return np.einsum("nc,nck->nk", self.weights, corner_values)
 
 
-def point_at(ray: Ray, s: Surface, poses: Poses) -> Array:
-    return np.column_stack([ray.p, s.z]) if poses.parallel else ray.direction * s.z[:, None]
+def point_at(ray: Ray, s: Surface, transforms: Transforms) -> Array:
+    return np.column_stack([ray.p, s.z]) if transforms.parallel else ray.direction * s.z[:, None]
 
 
 def face_normal(positions: Array) -> Array:
@@ -82,24 +82,24 @@ def screen_corners(t: Triangles, T: Array, p: Array) -> tuple[Array, Array, Arra
     return on_screen, corners - p[:, None], uv
 
 
-def along_stroke(t: Triangles, ray: Ray, poses: Poses) -> tuple[Array, Array]:
-    """How far along its segment each stroke is at its ray, and the depth there."""
+def along_line(t: Triangles, ray: Ray, transforms: Transforms) -> tuple[Array, Array]:
+    """How far along its segment each line or point is at its ray, and the depth there."""
     ends = t.positions()[:, [0, 2]] @ t.to_rays[:, :3].T + t.to_rays[:, 3]
-    if poses.optics:
+    if transforms.optics:
         point, share = nearest_on_segment(ray, ends)
         return share, point[:, 2]
-    ends[..., :2] -= ray.p[:, None] * (1 if poses.parallel else ends[..., 2:])
+    ends[..., :2] -= ray.p[:, None] * (1 if transforms.parallel else ends[..., 2:])
     along = t.corners[:, 2, :2] - np.where(t.local[:, None] % 2, t.corners[:, 0, :2], t.corners[:, 1, :2])
-    share = share_along(ends[:, 0], ends[:, 1], along, poses.parallel)
+    share = share_along(ends[:, 0], ends[:, 1], along, transforms.parallel)
     return share, ends[:, 0, 2] + share * (ends[:, 1, 2] - ends[:, 0, 2])
 
 
 @np.errstate(all="ignore")
-def surface_at(t: Triangles, ray: Ray, poses: Poses) -> Surface:
-    p, is_parallel = ray.p, poses.parallel
+def surface_at(t: Triangles, ray: Ray, transforms: Transforms) -> Surface:
+    p, is_parallel = ray.p, transforms.parallel
     xy, w, s = t.corners[..., :2], t.corners[..., 2:3], t.corners[..., 3:]
     seen = np.concatenate([(xy - p[:, None] * w) * (1 if is_parallel else s), w * s], axis=2)
-    if poses.optics:
+    if transforms.optics:
         seen = seen_along(ray, t.corners[..., :3] * s)
         xy = seen[..., :2] / seen[..., 2:]
     A, B, C = seen.swapaxes(0, 1)
@@ -110,15 +110,15 @@ def surface_at(t: Triangles, ray: Ray, poses: Poses) -> Surface:
         own = projective_face(A, B, C)
         inside, winding = projective(own, CENTRAL_RAY), np.where(own.volume < 0, -1, 1)
     depths = seen[..., 2]
-    anywhere = Hit(np.full_like(p, 1 / 3), np.zeros_like(inside.slope), depths.mean(axis=1), np.zeros(len(p), bool))
+    anywhere = Hit(np.full_like(p, 1 / 3), np.zeros_like(inside.jacobian), depths.mean(axis=1), np.zeros(len(p), bool))
     inside = choose_hit(inside.found & (np.abs(inside.uv).sum(axis=1) < 2), inside, anywhere)
-    if t.has(Flag.STROKE):
-        share, z = along_stroke(t, ray, poses)
+    if t.has(Flag.LINE_OR_POINT):
+        share, z = along_line(t, ray, transforms)
         inside = inside._replace(uv=columns(0 * share, share), z=z)
 
     T = corner_uv(t, winding)
     face = Face(A, B, C, T[:, 0], T[:, 1], T[:, 2], is_parallel, *screen_corners(t, T, p))
-    face = face._replace(on_screen=face.on_screen & (not poses.optics))
+    face = face._replace(on_screen=face.on_screen & (not transforms.optics))
     hit = choose_hit(inside.found, map_with(t.draw.mapping, face, inside), map_with("projective", face, inside))
     weights = np.column_stack([1 - inside.uv.sum(axis=1), inside.uv])
     z = inside.z.clip(depths.min(axis=1), depths.max(axis=1))
@@ -131,12 +131,12 @@ def in_texels(image: Texture, uv: Array) -> Array:
     return centre + (p - centre - (p - centre).clip(-DEAD_ZONE, DEAD_ZONE)) / (1 - 2 * DEAD_ZONE)
 
 
-def look_up(t: Triangles, slot: Slot, image: Texture, filtering: Filter, uv: Array, slope: Array) -> Array:
-    p, slope = in_texels(image, uv), slope * image.size[:, None] * (1 - DEAD_ZONE)
+def look_up(t: Triangles, slot: Slot, image: Texture, filtering: Filter, uv: Array, jacobian: Array) -> Array:
+    p, jacobian = in_texels(image, uv), jacobian * image.size[:, None] * (1 - DEAD_ZONE)
     if t.draw.samplers[slot].pixelated:
-        enlarged = np.linalg.norm(slope, axis=1).max(axis=1) <= 1
-        p[enlarged], slope[enlarged] = np.floor(p[enlarged]) + 0.5, 0
-    value = filter_with(filtering, image, p, slope)
+        enlarged = np.linalg.norm(jacobian, axis=1).max(axis=1) <= 1
+        p[enlarged], jacobian[enlarged] = np.floor(p[enlarged]) + 0.5, 0
+    value = filter_with(filtering, image, p, jacobian)
     return value.clip(0, value[:, 3:].clip(0, 1))
 
 

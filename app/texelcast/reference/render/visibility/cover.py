@@ -13,13 +13,13 @@ from ..rays import TileRays
 from ..screen import bounds_of
 from ..shading.surface import surface_at
 from ..state import PassState
-from .coverage.alpha_test import is_beyond_cap, is_hole
+from .coverage.alpha_test import fails_alpha_test, is_beyond_cap
 from .coverage.arcs import samples_in_cone
 from .coverage.cones import cone_of
 from .coverage.outline import pixels_of_cone
 from .coverage.spans import Edges, edges_of, span_of
 from .order import FROM_BEHIND, Fragments
-from .planes import BentPlanes, nearness_at
+from .planes import NonlinearPlanes, inverse_depth_at
 from .setup import setup
 
 
@@ -38,26 +38,33 @@ class Cover:
         self.corners, self.planes, self.kept = setup(state)
 
     def fragments(self, triangles: Array, ray: Ray) -> Fragments:
-        (nearness, gradient), from_behind = nearness_at(self.planes, triangles, ray), self.planes.from_behind[triangles]
-        rank, is_stroke = triangles + FROM_BEHIND * from_behind, triangles >= self.state.first_stroke
-        return Fragments(triangles, nearness, gradient, from_behind, rank, is_stroke)
+        (inverse_depth, gradient), from_behind = (
+            inverse_depth_at(self.planes, triangles, ray),
+            self.planes.from_behind[triangles],
+        )
+        rank, is_line_or_point = triangles + FROM_BEHIND * from_behind, triangles >= self.state.first_line_or_point
+        return Fragments(triangles, inverse_depth, gradient, from_behind, rank, is_line_or_point)
 
     def shows(self, me: Fragments, ray: Ray, opaque_only: bool) -> Array:
-        poses = self.state.render_pass.poses
-        nearness = me.nearness / (ray.direction[:, 2] if poses.optics and poses.optics.lens == "pinhole" else 1)
-        allowed = (poses.nearness_range[0] <= nearness) & (nearness <= poses.nearness_range[1])
-        if self.state.render_pass.draws.flags & (Flag.STROKE | Flag.HOLES | Flag.TRANSLUCENT):
+        transforms = self.state.render_pass.transforms
+        inverse_depth = me.inverse_depth / (
+            ray.direction[:, 2] if transforms.optics and transforms.optics.lens == "pinhole" else 1
+        )
+        allowed = (transforms.inverse_depth_range[0] <= inverse_depth) & (
+            inverse_depth <= transforms.inverse_depth_range[1]
+        )
+        if self.state.render_pass.draws.flags & (Flag.LINE_OR_POINT | Flag.ALPHA_TEST | Flag.TRANSLUCENT):
             for places, t in self.state.load_triangles(me.triangle):
                 allowed[places] &= not (opaque_only and t.has(Flag.TRANSLUCENT))
-                if t.has(Flag.STROKE):
-                    allowed[places] &= ~is_beyond_cap(t, ray.at(places), poses)
-                if t.has(Flag.HOLES):
-                    allowed[places] &= ~is_hole(self.state, t, surface_at(t, ray.at(places), poses))
+                if t.has(Flag.LINE_OR_POINT):
+                    allowed[places] &= ~is_beyond_cap(t, ray.at(places), transforms)
+                if t.has(Flag.ALPHA_TEST):
+                    allowed[places] &= ~fails_alpha_test(self.state, t, surface_at(t, ray.at(places), transforms))
         return allowed
 
     def samples_in(self, triangles: Array, tile: Tile, rays: TileRays, offset: Array) -> Iterator[tuple[Array, Array]]:
         """Pairs of a triangle and a pixel in which it holds the point at that offset."""
-        if isinstance(self.planes, BentPlanes):
+        if isinstance(self.planes, NonlinearPlanes):
             yield from self._samples_in_cones(triangles, self.planes.radius[triangles], tile, rays, offset)
             return
         low, high = bounds_of(self.corners[triangles], tile)
@@ -72,7 +79,7 @@ class Cover:
     def _samples_in_cones(
         self, triangles: Array, radius: Array, tile: Tile, rays: TileRays, offset: Array
     ) -> Iterator[tuple[Array, Array]]:
-        optics = self.state.render_pass.poses.optics
+        optics = self.state.render_pass.transforms.optics
         assert optics
         cones, boxes = cone_of(self.corners[triangles]), pixels_of_cone(optics, self.corners[triangles], radius)
         if optics.period and not optics.goes_round:

@@ -10,10 +10,10 @@ from ..screen import NO_TRIANGLE, pixels_of, sample_offsets
 from .cover import Cover
 from .order import first_at_each, in_front, is_close_behind
 from .peeling import Layer, comes_after
-from .tie_break import settle
+from .tie_break import tie_break
 
 
-def resolve(cover: Cover, tile: Tile, rays: TileRays, last: Layer | None, opaque_only: bool) -> Layer:
+def depth_test(cover: Cover, tile: Tile, rays: TileRays, last: Layer | None, opaque_only: bool) -> Layer:
     """The layer that comes after the last one."""
     found = [
         _at_offset(cover, tile, rays, offset, last and Layer(last.shown[:, i], last.leaders[:, i]), opaque_only)
@@ -24,11 +24,11 @@ def resolve(cover: Cover, tile: Tile, rays: TileRays, last: Layer | None, opaque
 
 @np.errstate(invalid="ignore")
 def _at_offset(cover: Cover, tile: Tile, rays: TileRays, offset: Array, last: Layer | None, opaque_only: bool) -> Layer:
-    rounds, starts, pixel_count = cover.state.render_pass.draws.rounds, cover.state.starts, tile.width * tile.height
+    groups, starts, pixel_count = cover.state.render_pass.draws.groups, cover.state.starts, tile.width * tile.height
     leaders, led_as_before = np.full(pixel_count, NO_TRIANGLE), np.zeros(pixel_count, bool)
     close = [np.empty((2, 0), int)]  # the triangles, and their pixels, that may turn out to be tied
-    for own_reach, (first, end) in rounds:
-        reach = own_reach or rounds[-1][0]
+    for own_bias, (first, end) in groups:
+        slope_bias = own_bias or groups[-1][0]
         group = starts[first] + np.flatnonzero(cover.kept[starts[first] : starts[end]])
         for triangles, pixels in cover.samples_in(group, tile, rays, offset):
             ray, place = rays.ray_at(pixels + offset), (pixels - tile[:2]) @ (1, tile.width)
@@ -36,16 +36,16 @@ def _at_offset(cover: Cover, tile: Tile, rays: TileRays, offset: Array, last: La
             allowed = cover.shows(me, ray, opaque_only)
             if last:
                 shown, leader = (cover.fragments(each[place], ray) for each in last)
-                after, tied = comes_after(shown, leader, me, reach)
+                after, tied = comes_after(shown, leader, me, slope_bias)
                 allowed &= after
                 led_as_before[place[allowed & tied]] = True
-            best = first_at_each(place, allowed, me.rank, -me.nearness)
+            best = first_at_each(place, allowed, me.rank, -me.inverse_depth)
             mine, theirs = (cover.fragments(each, ray.at(best)) for each in (triangles[best], leaders[place[best]]))
-            winners = best[(theirs.triangle == NO_TRIANGLE) | in_front(mine, theirs, reach)]
+            winners = best[(theirs.triangle == NO_TRIANGLE) | in_front(mine, theirs, slope_bias)]
             leaders[place[winners]] = triangles[winners]
             near = allowed & is_close_behind(me, cover.fragments(leaders[place], ray), 2 * TIE)
             close.append(np.stack([triangles[near], place[near]]))
     if last:
         leaders[led_as_before] = last.leaders[led_as_before]
     triangles, place = np.hstack(close)
-    return Layer(settle(cover, leaders, triangles, place, rays.ray_at(pixels_of(tile, place) + offset)), leaders)
+    return Layer(tie_break(cover, leaders, triangles, place, rays.ray_at(pixels_of(tile, place) + offset)), leaders)

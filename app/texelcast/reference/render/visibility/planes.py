@@ -1,4 +1,4 @@
-"""Triangles' nearness over the screen."""
+"""Triangles' inverse depth over the screen."""
 
 from typing import NamedTuple
 
@@ -17,19 +17,19 @@ class DepthPlanes(NamedTuple):
     range: Array
 
 
-class BentPlanes(NamedTuple):
-    bent: Array  # (n, 2, 3): a face's nearness as a product with the ray, or a stroke's two ends
+class NonlinearPlanes(NamedTuple):
+    nonlinear: Array  # (n, 2, 3): a face's inverse depth as a product with the ray, or a line's two ends
     from_behind: Array
     radius: Array  # 0 for a face
 
 
 @np.errstate(all="ignore")
-def nearness_at(planes: DepthPlanes | BentPlanes, triangles: Array, ray: Ray) -> tuple[Array, Array]:
-    """The nearness, and its gradient on the screen."""
+def inverse_depth_at(planes: DepthPlanes | NonlinearPlanes, triangles: Array, ray: Ray) -> tuple[Array, Array]:
+    """The inverse depth, and its gradient on the screen."""
     if isinstance(planes, DepthPlanes):
-        nearness = planes.level[triangles] + dot(planes.gradient[triangles], ray.p - planes.anchor[triangles])
-        return nearness.clip(*planes.range[triangles].T), planes.gradient[triangles]
-    bent, strokes = planes.bent[triangles], planes.radius[triangles] > 0
-    nearness = dot(bent[:, 0], ray.direction)
-    nearness[strokes] = 1 / nearest_on_segment(ray.at(strokes), bent[strokes])[0][:, 2]
-    return nearness, (bent[:, :1] @ ray.slope)[:, 0]
+        inverse_depth = planes.level[triangles] + dot(planes.gradient[triangles], ray.p - planes.anchor[triangles])
+        return inverse_depth.clip(*planes.range[triangles].T), planes.gradient[triangles]
+    nonlinear, thin = planes.nonlinear[triangles], planes.radius[triangles] > 0
+    inverse_depth = dot(nonlinear[:, 0], ray.direction)
+    inverse_depth[thin] = 1 / nearest_on_segment(ray.at(thin), nonlinear[thin])[0][:, 2]
+    return inverse_depth, (nonlinear[:, :1] @ ray.jacobian)[:, 0]

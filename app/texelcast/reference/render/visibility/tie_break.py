@@ -7,7 +7,7 @@ from .cover import Cover
 from .order import first_at_each, tie_entry
 
 
-def settle(cover: Cover, leaders: Array, triangles: Array, place: Array, ray: Ray) -> Array:
+def tie_break(cover: Cover, leaders: Array, triangles: Array, place: Array, ray: Ray) -> Array:
     """What each pixel shows, given the triangles that may be tied, each with its pixel and its ray."""
     entry = tie_entry(cover.fragments(triangles, ray), cover.fragments(leaders[place], ray))
     best, shown = first_at_each(place, entry != NO_TRIANGLE, entry), leaders.copy()

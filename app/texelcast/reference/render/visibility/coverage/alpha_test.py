@@ -1,9 +1,9 @@
-"""The parts of a triangle that are not drawn: clear texels, and the corners of a stroke's round ends."""
+"""The parts of a triangle that are not drawn: clear texels, and the corners of a line's round ends."""
 
 import numpy as np
 
 from .....plan.render.flags import Flag
-from .....plan.render.passes import Poses
+from .....plan.render.passes import Transforms
 from .....scene.texture import Slot
 from .....values.arrays import Array, unit
 from .....values.choices import Filter
@@ -15,17 +15,17 @@ from ...shading.surface import Surface, look_up, tint_at
 from ...state import PassState
 
 
-def is_hole(state: PassState, t: Triangles, s: Surface) -> Array:
-    alpha = np.ones(len(s.z)) if t.has(Flag.HOLES_BY_TEXTURE) else tint_at(t, s)[:, 3]
+def fails_alpha_test(state: PassState, t: Triangles, s: Surface) -> Array:
+    alpha = np.ones(len(s.z)) if t.has(Flag.ALPHA_TEST_BY_TEXTURE) else tint_at(t, s)[:, 3]
     if base := t.draw.samplers.get(Slot.BASE):
         filtering: Filter = "nearest" if base.filter == "nearest" else "trilinear"
-        slope = s.hit.slope * t.blends
-        alpha = alpha * look_up(t, Slot.BASE, state.texture(base), filtering, s.hit.uv, slope)[:, 3]
+        jacobian = s.hit.jacobian * t.blends
+        alpha = alpha * look_up(t, Slot.BASE, state.texture(base), filtering, s.hit.uv, jacobian)[:, 3]
     return alpha < t.draw.cutoff
 
 
-def is_beyond_cap(t: Triangles, ray: Ray, poses: Poses) -> Array:
-    if poses.optics:  # there is no rectangle, so this is the whole test
+def is_beyond_cap(t: Triangles, ray: Ray, transforms: Transforms) -> Array:
+    if transforms.optics:  # there is no rectangle, so this is the whole test
         ends = t.corners[:, [0, 2], :3] * t.corners[:, [0, 2], 3:]
         point, is_speck = (
             nearest_on_segment(ray, ends)[0],

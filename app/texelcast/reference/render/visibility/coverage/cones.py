@@ -1,4 +1,4 @@
-"""Triangles under a bent lens: the cones of directions in which they lie."""
+"""Triangles under a non-linear projection: the cones of directions in which they lie."""
 
 import numpy as np
 

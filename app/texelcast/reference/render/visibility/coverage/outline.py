@@ -1,4 +1,4 @@
-"""Boxes around the pictures of triangles under a bent lens."""
+"""Boxes around the pictures of triangles under a non-linear projection."""
 
 import math
 
