@@ -98,6 +98,7 @@ def test_a_manifest_that_is_not_ours_is_left_alone(tmp_path, models, text):
 
 
 @pytest.mark.heavy
+@pytest.mark.posix
 def test_memory_does_not_grow_with_the_models(tmp_path):
     code = """
         import pathlib, resource

@@ -121,6 +121,7 @@ def test_a_version_1_folder_that_moved_resumes_and_its_seed_gives_the_same_views
         assert_allclose(listed(output)[0]["views"][1][key], cameras[1][key], atol=1e-12)
 
 
+@pytest.mark.posix
 def test_sigterm_leaves_no_temporary_file(tmp_path):
     code = """
         import os, signal
@@ -133,6 +134,7 @@ def test_sigterm_leaves_no_temporary_file(tmp_path):
         assert name.endswith(".png") and tc.read_image(tmp_path / name).shape == (8, 8, 4)
 
 
+@pytest.mark.posix
 def test_ctrl_c_during_the_imports_gives_no_traceback(tmp_path):
     (tmp_path / "numpy.py").write_text("import signal\nsignal.raise_signal(signal.SIGINT)")
     for words in (["-m", "texelcast"], [Path(sys.executable).with_name("texelcast")]):

@@ -20,6 +20,7 @@ from ..helpers import DATA, difference, noise, python, texelcast
 CORNERS = [(-3.5, 2), (40, -1), (37, 30), (1, 25)]
 
 
+@pytest.mark.linux
 def test_with_no_display_the_cube_is_written_and_nothing_is_replaced(command):
     assert "cube.png" in command("") and "cube-2.png" in command("")
     assert_array_equal(tc.read_image("cube.png"), tc.render(tc.load("cube")).color)
@@ -135,6 +136,7 @@ def test_spellings_of_size(text):
     assert size_in(text) == (800, 600)
 
 
+@pytest.mark.posix
 def test_an_input_is_replaced_only_when_asked(command, tmp_path):
     (tmp_path / "link.png").symlink_to("photo.png")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
@@ -193,6 +195,7 @@ def test_back_faces_can_be_culled(command):
         assert tc.read_image("a.png").any() == shows
 
 
+@pytest.mark.linux
 def test_with_no_driver_the_message_says_what_to_install_and_the_reference_still_works(tmp_path):
     no_driver = {"__EGL_VENDOR_LIBRARY_FILENAMES": str(tmp_path / "none.json"), "cwd": tmp_path}
     no_driver |= {"VK_ICD_FILENAMES": str(tmp_path / "none.json"), "MESA_GL_VERSION_OVERRIDE": "3.3"}

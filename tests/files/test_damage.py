@@ -179,6 +179,7 @@ def png_claiming(width, height):
     )
 
 
+@pytest.mark.linux
 def test_claims_beyond_the_limits_are_refused_under_a_cap_on_memory_and_time(tmp_path):
     (tmp_path / "huge.png").write_bytes(png_claiming(60_000, 60_000))
     (tmp_path / "huge.gif").write_bytes(b"GIF89a" + b"\xff" * 4 + b"\0\0\0,\0\0\0\0\1\0\1\0\0\2\2D\1\0;")

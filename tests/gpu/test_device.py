@@ -160,6 +160,7 @@ def test_the_callers_context_stays_current_and_exit_is_clean():
 
 
 @pytest.mark.own_process
+@pytest.mark.posix
 def test_a_forked_child_raises_at_once_and_spawn_works(tmp_path):
     (tmp_path / "work.py").write_text(
         "import texelcast as tc\ndef draw(scene): return tc.render(scene, size=(8, 8)).color.sum()"

@@ -164,6 +164,7 @@ def test_what_a_format_cannot_hold_is_converted_and_said(tmp_path, name, value, 
 
 
 @pytest.mark.parametrize("suffix", ["png", "tga", "tif", "jpg", "exr", "mp4"])
+@pytest.mark.posix
 def test_a_full_disk_leaves_the_old_file_whole(tmp_path, suffix):
     (tmp_path / f"a.{suffix}").write_text("old")
     code = f"""
@@ -207,6 +208,7 @@ def test_animations_keep_their_frames_and_pace_at_odd_sizes(tmp_path, suffix):
     assert difference(decoded, frames).mean() < 6 and seconds == pytest.approx(0.2)
 
 
+@pytest.mark.posix
 def test_a_long_mp4_takes_no_more_memory(tmp_path):
     code = """
         import resource

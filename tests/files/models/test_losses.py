@@ -141,6 +141,7 @@ def test_a_texture_keeps_its_own_bytes(tmp_path):
 
 
 @pytest.mark.parametrize(("name", "back"), [("C:\\parts\\", "C:\\parts/"), ("a\udc80\ud800", "a\ufffd\ufffd")])
+@pytest.mark.linux
 def test_names_stay_text(tmp_path, name, back):
     path = tmp_path / "odd\udc80 #\\.obj"
     assert assert_kept_or_named(path, tc.Node(RING, tc.Material(noise(2, 2), "red"), name=name))

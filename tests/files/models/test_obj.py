@@ -109,6 +109,7 @@ def test_two_files_that_could_be_meant_are_named(tmp_path):
 @pytest.mark.parametrize(
     "name", ["gone.png", "pipe.png", "../notes.txt", "link.png", "http://localhost/a.png", "x" * 999, "\x1b[2J.png"]
 )
+@pytest.mark.posix
 def test_what_is_missing_or_must_not_be_followed_gives_a_warning_and_the_model_draws(tmp_path, name):
     path = write_obj(tmp_path / "model", mtl=MTL.replace("skin.png", name))
     os.mkfifo(path.with_name("pipe.png"))
