@@ -10,6 +10,7 @@ from .bake import bake, visible
 from .render.renderer import Renderer
 from .scene import shapes
 from .scene.camera import Camera
+from .scene.lens.model import model_of
 from .scene.light import DirectionalLight, EnvironmentLight, PointLight, SpotLight
 from .scene.material import Material
 from .scene.mesh import Mesh
@@ -133,9 +134,9 @@ def _bent(mesh: Mesh) -> Node:
 def _lenses(texture: Array) -> Iterator[tuple[str, Trial]]:
     room, ring = Node(shapes.cube(8), Material(texture)), Node(shapes.torus(0.8, 0.3, 12, 8))
     for name in choices.options(choices.Lens):
-        camera = CAMERA.replace(
-            lens=name, **({} if name == "equirectangular" else {"fov": 90, "distortion": (-0.05, 0, 0, 0)})
-        )
+        model = model_of(name)
+        distortion = (-0.05, *[0] * (model.coefficients[0] - 1)) if model.coefficients else None
+        camera = CAMERA.replace(lens=name, fov=None if model.is_panoramic else 90, distortion=distortion)
         yield f"{name} lens", _color(room, ring, camera=camera, samples=1, filter="bilinear")
 
 

@@ -13,6 +13,7 @@ from ..render.renderer import Renderer, engine_of
 from ..scene import transform
 from ..scene.camera import Camera
 from ..scene.foreign import as_node
+from ..scene.lens.model import model_of
 from ..scene.node import Node
 from ..scene.placement import Placement, placed_now
 from ..values.arguments import coordinates
@@ -39,7 +40,7 @@ def visible(
     camera, placed, flat = camera_of(root, camera, size), placed_now(root), given.reshape(-1, 3).astype(float)
     with np.errstate(all="ignore"):
         pixels, local = camera.project(flat, size)[:, :2], transform.apply(camera.view, flat)
-    depth = local[:, 2] if camera.lens == "pinhole" else np.linalg.norm(local, axis=1)
+    depth = local[:, 2] if model_of(camera.lens).is_planar else np.linalg.norm(local, axis=1)
     near = camera.near or 0
     seen = ((pixels >= 0) & (pixels <= size)).all(axis=1) & (depth >= near) & (depth <= (camera.far or np.inf))
 

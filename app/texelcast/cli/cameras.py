@@ -10,6 +10,7 @@ from ..files.cameras.reader import camera_file, cameras_in
 from ..scene.camera import Camera
 from ..scene.framing import Framing
 from ..scene.lens.changes import reprojected, with_lens
+from ..scene.lens.model import model_of
 from ..scene.scene import Scene
 from ..scene.transform import up_vector
 from ..values.arrays import Size
@@ -92,18 +93,19 @@ def camera_for(values: dict[str, Any], scene: Scene, size: Size, named: Camera |
 def fitting(values: dict[str, Any]) -> dict[str, Any]:
     """The lens for which a camera is fitted. It is a pinhole, which cannot be as wide as a fisheye."""
     lens = given(values, "fov", "projection")
-    return lens | {"fov": min(lens["fov"], 150)} if values["lens"] == "fisheye" and "fov" in lens else lens
+    is_wide = values["lens"] and model_of(values["lens"]).widest_fov > 180
+    return lens | {"fov": min(lens["fov"], 150)} if is_wide and "fov" in lens else lens
 
 
 def with_options(camera: Camera, values: dict[str, Any]) -> Camera:
     fov = values["fov"] if camera.projection == "perspective" else None
-    if values["lens"] == "equirectangular" and fov:
+    if values["lens"] and model_of(values["lens"]).is_panoramic and fov:
         warn("--fov has no effect on a panorama, apart from where a fitted camera stands")
         fov = None
     return _cropped(with_lens(camera, values["lens"], values["distortion"], fov), values)
 
 
 def _cropped(camera: Camera, values: dict[str, Any]) -> Camera:
-    if values["span"] and camera.lens != "equirectangular":
+    if values["span"] and not model_of(camera.lens).is_panoramic:
         raise click.UsageError("--span crops a panorama, so it needs --lens equirectangular")
     return camera.replace(span=values["span"]) if values["span"] else camera

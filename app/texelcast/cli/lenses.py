@@ -13,6 +13,7 @@ from ..files.writing import protect
 from ..scene import transform
 from ..scene.camera import Camera
 from ..scene.lens.changes import with_lens
+from ..scene.lens.model import model_of
 from ..scene.lens.projecting import is_nonlinear, span_of
 from ..scene.lens.span import WHOLE, extent_of, panorama_size
 from ..values import choices
@@ -129,7 +130,7 @@ def _whole_size(source: Camera, size: Size) -> Size:
 
 def _usual_size(source: Camera, size: Size, target: Camera) -> Size:
     width, height = _whole_size(source, size)
-    if source.lens != "equirectangular":
+    if not model_of(source.lens).is_panoramic:
         return panorama_size(target.span, 2 * width) if span_of(target) else size
     same = panorama_size(target.span, width) if target.span else (width, height)
     return {"pinhole": (-(-width // 3), -(-width // 4)), "fisheye": (height, height)}.get(target.lens, same)

@@ -18,6 +18,7 @@ from . import transform
 from .lens import conventions
 from .lens.changes import reprojected
 from .lens.conventions import FLIP_Y, FLIP_Z, coefficients
+from .lens.model import model_of
 from .lens.optics import pixel_centres
 from .lens.projecting import is_nonlinear, optics_of, to_ray_space, view_rays
 from .lens.span import checked_span, extent_of, intrinsics_of
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from .node import Node
 
 DEFAULT_FOV: float = Degrees(45)
-FISHEYE_FOV: float = Degrees(180)
 FIT_FOV = 30.0
 """A fitted camera stands close, so it takes a longer lens than others, to keep shapes from looking swollen."""
 
@@ -81,6 +81,7 @@ class Camera(Immutable):
         aspect: float | None = None,
     ) -> None:
         self.lens = choose("lens", lens, Lens)
+        model = model_of(self.lens)
         self.distortion = None if distortion is None else coefficients(distortion, lens)
         self.size = None if size is None else image_size(size)
         self.name = str(name)
@@ -95,9 +96,9 @@ class Camera(Immutable):
         if not parallel and height is not None:
             raise ArgumentError("height is for a parallel camera; a perspective one takes focal or fov")
         if not parallel and focal is None and fov is None:
-            fov = FISHEYE_FOV if lens == "fisheye" else DEFAULT_FOV
+            fov = Degrees(model.usual_fov)
         self.focal = None if focal is None else _focal(focal)
-        self.fov = None if fov is None else field_of_view(fov, 179.9 if lens == "pinhole" else 360)
+        self.fov: float | None = None if fov is None else field_of_view(fov, model.widest_fov)
         self.height = None if height is None else positive("height", height)
         self.view = transform.IDENTITY if view is None else transform.affine("view", view)
         if not np.linalg.det(self.view):
@@ -111,9 +112,9 @@ class Camera(Immutable):
         self.mask_path = None if mask_path is None else _path("mask_path", mask_path)
         self.span = None if span is None else checked_span(span)
         self.aspect = None if aspect is None else positive("aspect", aspect)
-        if self.aspect and (self.focal or lens == "equirectangular"):
+        if self.aspect and (self.focal or model.is_panoramic):
             self._name_unused({"aspect": "it only widens a view that is given by fov or height"})
-        if lens == "equirectangular":
+        if model.is_panoramic:
             reason = "a panorama shows its span" if self.span else "a panorama shows the whole sphere"
             self._name_unused(dict.fromkeys(self._unlike_a_panorama(fov), reason))
         elif self.span:

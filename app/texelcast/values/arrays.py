@@ -1,7 +1,7 @@
 """Small tools for numpy arrays."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,10 +9,20 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Size = tuple[int, int]
 Triple = tuple[float, float, float]
+Whole = TypeVar("Whole", int, Array)
 FLOAT32_MAX = float(np.finfo(np.float32).max)
 
 CHUNK = 1 << 18
 """Rows worked on at a time, which keeps temporary arrays small beside a large mesh."""
+
+
+def ceil_div(count: Whole, size: int) -> Whole:
+    """How many parts of that size it takes to hold so many."""
+    return -(-count // size)
+
+
+def rounded_up(count: int, step: int) -> int:
+    return step * ceil_div(count, step)
 
 
 def chunks(count: int, size: int = CHUNK) -> Iterator[slice]:

@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from ..scene import transform
-from ..scene.camera import FISHEYE_FOV, Camera
+from ..scene.camera import Camera
 from ..scene.framing import Framing
 from ..scene.lens.changes import reprojected, resized
+from ..scene.lens.model import model_of
 from ..scene.lens.projecting import is_nonlinear, optics_of
+from ..values.arguments import Degrees
 from ..values.arrays import Size, unit
 from ..values.choices import Lens, Projection
 
@@ -78,5 +80,5 @@ class Orbit:
         # The user goes where they like, so a file's clipping planes would only get in the way.
         unclipped = camera.replace(view=view, near=-1e30 if projection == "parallel" else None, far=None)
         if projection == "perspective" and lens != unclipped.lens:
-            unclipped = unclipped.replace(lens=lens, fov=FISHEYE_FOV, center=None, skew=0)
+            unclipped = unclipped.replace(lens=lens, fov=Degrees(model_of(lens).usual_fov), center=None, skew=0)
         return resized(unclipped, self._size, size)

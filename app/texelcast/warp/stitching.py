@@ -11,6 +11,7 @@ from ..files.images.masks import weights_of
 from ..plan.consensus import gains_of, residual_of, robust_weight
 from ..render.renderer import Renderer
 from ..scene.camera import Camera
+from ..scene.lens.model import model_of
 from ..scene.lens.projecting import optics_of
 from ..scene.lens.span import panorama_size
 from ..values.arguments import instance
@@ -89,7 +90,7 @@ class _Part:
     def __init__(self, image: Array, camera: Camera, engine: dict[str, Any]) -> None:
         self.image, self.camera, self.engine = image, camera, engine
         self.optics = optics_of(camera, size_of(image))
-        self.radius = self._circle() if camera.lens == "fisheye" else np.inf
+        self.radius = self._circle() if model_of(camera.lens).has_image_circle else np.inf
         self.mask = weights_of(camera.mask_path, "mask_path", size_of(image)) if camera.mask_path else None
 
     def _circle(self) -> float:
@@ -140,7 +141,7 @@ class _Part:
 
 
 def _usual_size(first: _Part, target: Camera) -> Size:
-    if target.lens != "equirectangular":
+    if not model_of(target.lens).is_panoramic:
         return first.optics.size
     return panorama_size(target.span, 2 * max(round(np.pi * min(first.optics.focal)), 1))
 

@@ -86,7 +86,7 @@ def gather(
     transforms, q = view.render_pass.transforms, apply(view.to_rays, samples.places)
     sighting = sighting_of(view, q, view.to_rays[:, :3] @ samples.steps[samples.patches].swapaxes(1, 2))
     turn, (farthest, nearest) = determinant(sighting.jacobian), transforms.inverse_depth_range
-    clipped = 1 / q[:, 2] if transforms.optics and transforms.optics.lens == "pinhole" else sighting.inverse_depth
+    clipped = 1 / q[:, 2] if transforms.clips_by_z else sighting.inverse_depth
     inside = (
         ((sighting.p >= 0) & (sighting.p <= size_of(inverse_depth))).all(axis=1)
         & (clipped >= farthest)

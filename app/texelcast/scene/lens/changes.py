@@ -1,9 +1,6 @@
 """A camera for another size, projection or lens, which shows about the same."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,15 +9,14 @@ from ...errors import ArgumentError
 from ...values.arguments import Degrees
 from ...values.arrays import Size
 from ...values.choices import Lens, Projection, choose
+from .model import model_of
 from .projecting import is_nonlinear
-
-if TYPE_CHECKING:
-    from ..camera import Camera
+from .viewing import AnyCamera
 
 
-def resized(camera: Camera, old: Size, new: Size) -> Camera:
+def resized(camera: AnyCamera, old: Size, new: Size) -> AnyCamera:
     """The camera for another size of image, showing as much from top to bottom."""
-    if camera.lens == "equirectangular":
+    if model_of(camera.lens).is_panoramic:
         return camera.replace(size=None)
     old = camera.size or old
     factor = new[1] / old[1]
@@ -31,7 +27,7 @@ def resized(camera: Camera, old: Size, new: Size) -> Camera:
     return camera.replace(focal=focal, center=center, skew=camera.skew * factor, size=None)
 
 
-def reprojected(camera: Camera, projection: Projection, distance: float) -> Camera:
+def reprojected(camera: AnyCamera, projection: Projection, distance: float) -> AnyCamera:
     """The camera under another projection, in which things at that distance keep their size."""
     if choose("projection", projection, Projection) == camera.projection:
         return camera
@@ -49,8 +45,8 @@ def reprojected(camera: Camera, projection: Projection, distance: float) -> Came
 
 
 def with_lens(
-    camera: Camera, lens: Lens | None = None, distortion: ArrayLike | None = None, fov: float | None = None
-) -> Camera:
+    camera: AnyCamera, lens: Lens | None = None, distortion: ArrayLike | None = None, fov: float | None = None
+) -> AnyCamera:
     """The camera with those of the three that are given."""
     changes = {"lens": lens, "distortion": distortion, "fov": fov}
     given = {name: value for name, value in changes.items() if value is not None}

@@ -10,6 +10,7 @@ from ...values.arguments import image_size, numbers
 from ...values.arrays import FLOAT32_MAX, Array, Size
 from ...values.choices import Lens
 from .. import transform
+from .model import model_of
 
 FLIP_Y = np.diag([1.0, -1, 1, 1])  # between view space and OpenCV's, where y points down
 FLIP_Z = np.diag([1.0, 1, -1, 1])  # between view space and OpenGL's, where z points back
@@ -23,7 +24,7 @@ def coefficients(distortion: ArrayLike, lens: Lens) -> tuple[float, ...] | None:
         if values[12:].any():
             raise ArgumentError("distortion has a tilted sensor (its last two of 14), which texelcast cannot draw")
         values = values[:12]
-    counts = {"pinhole": (4, 5, 8, 12), "fisheye": (4,), "equirectangular": ()}[lens]
+    counts = model_of(lens).coefficients
     if len(values) not in counts and values.any():
         expected = " or ".join(map(str, counts)) or "no"
         raise ArgumentError(f"distortion has {len(values)} coefficients, but the {lens} lens takes {expected}")

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from ...values.arrays import Array
-
-WIDEST = math.pi
+from .model import LensModel
 
 
 def equirectangular_point(k: Array, d: Array) -> tuple[Array, Array]:
@@ -20,3 +19,12 @@ def equirectangular_point(k: Array, d: Array) -> tuple[Array, Array]:
 def equirectangular_direction(k: Array, limit: float, point: Array) -> Array:
     longitude, latitude = np.moveaxis(point, -1, 0)
     return np.stack([np.sin(longitude) * np.cos(latitude), np.sin(latitude), np.cos(longitude) * np.cos(latitude)], -1)
+
+
+LENS = LensModel(
+    point=equirectangular_point,
+    direction=equirectangular_direction,
+    widest=math.pi,
+    radius=None,
+    sees_every_pixel=True,
+)

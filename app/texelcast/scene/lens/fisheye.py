@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from ...values.arrays import Array, unit
+from .model import LensModel
 from .solving import NEWTON_STEPS, bisected
-
-WIDEST = math.radians(179.9)
 
 
 def fisheye_radius(k: Array, angle: Array) -> tuple[Array, Array]:
@@ -33,3 +32,14 @@ def fisheye_direction(k: Array, limit: float, point: Array) -> Array:
         radius, rise = fisheye_radius(k, angle)
         angle = (angle - (radius - wanted) / rise).clip(0, limit)
     return np.concatenate([unit(point) * np.sin(angle), np.cos(angle)], axis=-1)
+
+
+LENS = LensModel(
+    point=fisheye_point,
+    direction=fisheye_direction,
+    widest=math.radians(179.9),
+    radius=lambda k, angle: fisheye_radius(k, np.array(angle))[0].item(),
+    usual_fov=180,
+    coefficients=(4,),
+    has_image_circle=True,
+)

@@ -9,11 +9,10 @@ import numpy as np
 
 from ...values.arrays import Array, Size
 from ...values.choices import Lens
-from . import equirectangular, fisheye, pinhole
+from .model import LensModel, model_of
 from .span import WHOLE, Span
 
 COEFFICIENTS = 12
-_MODULES = {"pinhole": pinhole, "fisheye": fisheye, "equirectangular": equirectangular}
 
 
 class Rays(NamedTuple):
@@ -32,6 +31,10 @@ class Optics:
     span: Span = WHOLE  # of a panorama
 
     @property
+    def model(self) -> LensModel:
+        return model_of(self.lens)
+
+    @property
     def k(self) -> Array:
         return np.array([*self.distortion, *[0] * (COEFFICIENTS - len(self.distortion))], float)
 
@@ -42,7 +45,8 @@ class Optics:
     @property
     def period(self) -> float:
         """The pixels after which a row comes round to itself, or 0."""
-        return self.size[0] * (360 / (self.span[0][1] - self.span[0][0])) * (self.lens == "equirectangular")
+        west, east = self.span[0]
+        return self.size[0] * (360 / (east - west)) if self.model.is_panoramic else 0
 
     @property
     def goes_round(self) -> bool:
@@ -62,14 +66,14 @@ class Optics:
     @np.errstate(all="ignore")
     def pixels_of(self, directions: Array) -> tuple[Array, Array]:
         """The pixels (..., 2) of unit directions, NaN where they are not seen, and their Jacobians (..., 2, 3)."""
-        point, jacobian = getattr(_MODULES[self.lens], f"{self.lens}_point")(self.k, directions)
+        point, jacobian = self.model.point(self.k, directions)
         seen = directions[..., 2:] >= math.cos(self.limit) - 1e-12
         return np.where(seen, point @ self.to_pixels.T + self.center, np.nan), self.to_pixels @ jacobian
 
     @np.errstate(all="ignore")
     def rays_through(self, pixels: Array) -> Rays:
         point = (pixels - self.center) @ np.linalg.inv(self.to_pixels).T
-        direction = getattr(_MODULES[self.lens], f"{self.lens}_direction")(self.k, self.limit, point)
+        direction = self.model.direction(self.k, self.limit, point)
         back, jacobian = self.pixels_of(direction)
         direction[~(np.linalg.norm(back - pixels, axis=-1) < 0.01)] = np.nan
         by_x, by_y = np.moveaxis(jacobian, -2, 0)
@@ -91,15 +95,16 @@ def border_of(size: Size, steps: int = 64) -> Array:
 @functools.lru_cache(maxsize=256)
 @np.errstate(all="ignore")
 def _limit(lens: Lens, k: tuple[float, ...]) -> float:
-    module, low = _MODULES[lens], 1e-6
+    model = model_of(lens)
     if not any(k):
-        return module.WIDEST
-    high, around = module.WIDEST, np.linspace(0, 2 * np.pi, 32, endpoint=False)
+        return model.widest
+    low, high = 1e-6, model.widest
+    around = np.linspace(0, 2 * np.pi, 32, endpoint=False)
     for steps in (1024, 64):
         angles = np.linspace(low, high, steps)[:, None]
         sideways = np.sin(angles)[..., None] * np.stack([np.cos(around), np.sin(around)], axis=-1)
         d = np.dstack([sideways, np.cos(angles) + 0 * around])
-        point, jacobian = getattr(module, f"{lens}_point")(np.array(k), d)
+        point, jacobian = model.point(np.array(k), d)
         unfolded = (np.cross(jacobian[..., 0, :], jacobian[..., 1, :]) * d).sum(axis=-1) > 0
         sound = (unfolded & ((point * sideways).sum(axis=-1) > 0)).all(axis=1)
         if sound.all():

@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from ...values.arrays import Array, unit
+from .model import LensModel
 from .solving import NEWTON_STEPS, bisected
-
-WIDEST = math.radians(89.9)
 
 
 def radial_factor(k: Array, r2: Array) -> tuple[Array, Array]:
@@ -44,3 +43,19 @@ def pinhole_direction(k: Array, limit: float, point: Array) -> Array:
         (a, b), (c, d), (x, y) = *np.moveaxis(jacobian, (-2, -1), (0, 1)), np.moveaxis(moved - point, -1, 0)
         q = q - np.stack([d * x - b * y, a * y - c * x], axis=-1) / (a * d - b * c)[..., None]
     return unit(np.concatenate([q, np.ones_like(radius)], axis=-1))
+
+
+def pinhole_radius(k: Array, angle: float) -> float:
+    """A field of view is that of the pinhole without its distortion."""
+    return math.tan(angle)
+
+
+LENS = LensModel(
+    point=pinhole_point,
+    direction=pinhole_direction,
+    widest=math.radians(89.9),
+    radius=pinhole_radius,
+    coefficients=(4, 5, 8, 12),
+    is_planar=True,
+    sees_every_pixel=True,
+)

@@ -47,9 +47,7 @@ class Cover:
 
     def shows(self, me: Fragments, ray: Ray, opaque_only: bool) -> Array:
         transforms = self.state.render_pass.transforms
-        inverse_depth = me.inverse_depth / (
-            ray.direction[:, 2] if transforms.optics and transforms.optics.lens == "pinhole" else 1
-        )
+        inverse_depth = me.inverse_depth / (ray.direction[:, 2] if transforms.clips_by_z else 1)
         allowed = (transforms.inverse_depth_range[0] <= inverse_depth) & (
             inverse_depth <= transforms.inverse_depth_range[1]
         )
