@@ -2,6 +2,9 @@
 // A small triangle seldom owns the silhouette beside it, but the walk gets there, however many triangles it crosses.
 // All is in homogeneous (x, y, w), so it holds under any lens, and for triangles that reach behind the eye.
 // plan/walk.py explains edges and links.
+//
+// Switches:
+//   MOST_STEPS: of one walk.
 #include "stages/dispatch.glsl"
 #include "stages/texel_buffer.glsl"
 

@@ -17,6 +17,7 @@ import numpy as np
 
 from texelcast.gpu import device
 from texelcast.gpu.drivers.opengl import GlBuffer, OpenGl
+from texelcast.values.arrays import ceil_div
 
 MOST_TURNS = 60_000  # llvmpipe stops at 65,535
 MOST_OUTPUT_RESOURCES = 8
@@ -99,7 +100,7 @@ def loose_steps(source):
 
 def garbage(size):
     """NaN as floats, and far out of range as integers."""
-    return np.full(-(-size // 4), 0x7FFD7E5B, np.uint32).view(np.uint8)[:size]
+    return np.full(ceil_div(size, 4), 0x7FFD7E5B, np.uint32).view(np.uint8)[:size]
 
 
 class StrictGl(OpenGl):
@@ -126,6 +127,7 @@ class StrictGl(OpenGl):
 
     def compile(self, stage, source):
         program = super().compile(stage, source)
+        program.inputs.pop("strictreport", None)
         if len(outputs := {*program.images, *program.buffers} - {"strictreport"}) > MOST_OUTPUT_RESOURCES:
             self.complaints.append(f"{stage} has too many output resources: {sorted(outputs)}")
         self.complaints += [f"{stage} leaves {step} to be regrouped" for step in loose_steps(source)]

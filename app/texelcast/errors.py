@@ -59,6 +59,12 @@ def warn(message: str) -> None:
     warnings.warn(printable(message), TexelcastWarning, stacklevel=1 + len(list(ours)))
 
 
+def name_unused(names: Iterable[str], reason: str) -> None:
+    """Warns that those arguments or options, if there are any, were given in vain."""
+    if listed := list(names):
+        warn(f"{' and '.join(listed)} {'has' if len(listed) == 1 else 'have'} no effect, since {reason}")
+
+
 def printable(text: object) -> str:
     """The text with its control characters escaped, so that a name from a file cannot drive a terminal."""
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in str(text))

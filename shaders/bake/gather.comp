@@ -1,5 +1,17 @@
 // Asks, for each sample of a surface, which pixel of a photograph lands there, and adds what it shows to the sample's
 // sum.
+//
+// Switches:
+//   PARALLEL, NONLINEAR: the kind of projection.
+//   LENS, LENSES, DISTORTED, PANORAMIC, SEES_EVERY_PIXEL: the lens, as optics.glsl takes it.
+//   CLIPS_BY_Z: whether a non-linear projection's near and far are planes.
+//   WRAPS, WRAP_ACROSS: whether the photograph goes all the way round.
+//   IS_COLOR: whether it holds sRGB.
+//   WEIGHTED: whether it has a weight map.
+//   PREDICTED: whether a render of the texture so far is taken away from it.
+//   VOTING: whether it holds labels.
+//   AREA_BUDGET: the pixels that the area filter may add up.
+//   OUTWEIGHED: the share of a sample's weight below which a view is passed over.
 #include "bake/photo.glsl"
 #include "filter/area.glsl"
 #include "filter/bicubic.glsl"
@@ -92,7 +104,8 @@ void main() {
     vec4 down = uintBitsToFloat(fetch(samples, element_xy(patches_at + 2 * int(element.w) + 1)));
     vec3 q = vec4(uintBitsToFloat(element.xyz), 1) * to_rays;
     Sighting sighting = sighting_of(q, mat2x3(vec4(across.xyz, 0) * to_rays, vec4(down.xyz, 0) * to_rays));
-    float turn = determinant(sighting.jacobian), clipped = NONLINEAR && LENS == LENS_PINHOLE ? 1.0 / q.z : sighting.inverse_depth;
+    float turn = determinant(sighting.jacobian);
+    float clipped = CLIPS_BY_Z ? 1.0 / q.z : sighting.inverse_depth;
     bool inside = all(greaterThanEqual(sighting.p, vec2(0))) && all(lessThanEqual(sighting.p, vec2(map_size)));
     if (!(sighting.in_view && inside && is_above(abs(turn), 0.0) && clipped >= inverse_depth_range.x && clipped <= inverse_depth_range.y)) return;
     if (is_hidden(sighting)) return;

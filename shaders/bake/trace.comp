@@ -1,11 +1,18 @@
 // Follows a ray from each point towards the eye, to see whether a face is in the way. The test is exact, so neither
-// the point nor the face need be as large as a pixel. The faces hang in a balanced tree of boxes, numbered from 1, in
+// the point nor the face need be as large as a pixel. The faces hang in a BVH, a balanced tree of boxes, numbered from 1, in
 // which box n holds boxes 2n and 2n + 1. A ray's place in that tree is one number, so it needs no stack.
+//
+// Switches:
+//   PARALLEL, NONLINEAR: the kind of projection.
+//   ONE_DRAW: whether the draw comes as uniforms.
+//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   MAPPINGS, FILTERS, WRAPS: those that the alpha test needs.
+//   LEAF: the faces in each of the smallest boxes.
 #include "stages/dispatch.glsl"
 #include "render/visibility/coverage/alpha_test.glsl"
 
 // Two elements for each box; then for each face, a corner and its draw, a side and its number, a side and its front.
-READ_FLOATS(rgba32f) tree;
+READ_FLOATS(rgba32f) bvh;
 uniform int leaves;
 
 struct Probe {
@@ -19,7 +26,7 @@ layout(std430) buffer Probes { Probe probes[]; };
 const int CLEAR = 0, BLOCKED = -1, MOST_BOXES = 1500;  // in one dispatch
 
 vec4 in_tree(int address) {
-    return fetch(tree, element_xy(address));
+    return fetch(bvh, element_xy(address));
 }
 
 bool meets_box(Probe ray, vec3 per_way, int box) {
@@ -37,7 +44,7 @@ bool meets_face(Probe ray, int face) {
     vec2 uv = vec2(dot(AC.xyz, twist), -dot(AB.xyz, twist)) / facing;
     bool met = facing != 0.0 && min(uv.x, uv.y) >= -1e-5 && uv.x + uv.y <= 1.00001 && along > 0.0 && along <= 1.0
             && abs(gap) > (ray.margin + 4e-7 * length(to_corner)) * length(N) && facing * AC.w >= 0.0;
-    if ((ANY_FLAGS & ALPHA_TEST) == 0 || !met) return met;
+    if (!any_has(ALPHA_TEST) || !met) return met;
 
     Draw draw = load_draw(floatBitsToInt(A.w) & 0xFFFFFFF);
     Triangle t = load_triangle(draw, draw.first_triangle + (floatBitsToInt(AB.w) & 0xFFFFFFF));

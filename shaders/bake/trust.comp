@@ -1,5 +1,14 @@
 // Decodes a photograph, and masks the pixels that show the background, or that lie on a silhouette and so show two
 // things.
+//
+// Switches:
+//   PARALLEL: the kind of projection.
+//   WRAPS, WRAP_ACROSS: whether the photograph goes all the way round.
+//   IS_COLOR: whether it holds sRGB.
+//   WEIGHTED: whether it has a weight map.
+//   PREDICTED: whether a render of the texture so far is taken away from it.
+//   VALUES, MASKED: its channels, and whether a mask follows them.
+//   STEEPEST: the sharpest bend in depth that is not a silhouette.
 #include "bake/photo.glsl"
 #include "texture/color.glsl"
 #include "stages/dispatch.glsl"

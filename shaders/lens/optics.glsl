@@ -25,6 +25,5 @@ bool ray_through(int kind, Lens lens, vec2 pixel, out vec3 d, out mat2x3 jacobia
     Spot back = pixel_of(kind, lens, d);
     mat2x3 by = transpose(back.jacobian);
     jacobian = mat2x3(cross(by[1], d), cross(d, by[0])) / dot(cross(by[0], by[1]), d);
-    bool closed_form = kind == LENS_EQUIRECTANGULAR || kind == LENS_PINHOLE && !DISTORTED;
-    return closed_form || is_finite(vec4(d, jacobian[0].x)) && sees(lens, d) && distance(back.point, pixel) < 0.05;
+    return SEES_EVERY_PIXEL || is_finite(vec4(d, jacobian[0].x)) && sees(lens, d) && distance(back.point, pixel) < 0.05;
 }

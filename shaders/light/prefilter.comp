@@ -1,5 +1,8 @@
 // Blurs a panorama by the GGX lobe of one roughness, as it is seen square on (Karis, 2013). Each sample reads a mip
 // level that is as coarse as the gaps between samples, so that a sun leaves no speckles (Křivánek and Colbert, 2008).
+//
+// Switches:
+//   WRAPS: those of a panorama.
 #include "light/brdf.glsl"
 #include "light/environment.glsl"
 #include "stages/dispatch.glsl"

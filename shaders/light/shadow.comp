@@ -1,5 +1,10 @@
 // Ends a pass from the point of view of a light, or of a photograph: keeps the inverse depth of what it meets at each
 // texel.
+//
+// Switches:
+//   PARALLEL, NONLINEAR: the kind of projection.
+//   SAMPLES: in each pixel.
+//   STEPS: the pixels that one invocation takes.
 #include "stages/dispatch.glsl"
 #include "stages/marks.glsl"
 #include "render/visibility/buffer.glsl"

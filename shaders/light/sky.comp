@@ -1,4 +1,10 @@
 // Draws the environment as the background, through any lens.
+//
+// Switches:
+//   PARALLEL, NONLINEAR: the kind of projection.
+//   NEUTRAL, GAMMA: the tone mapping.
+//   WRAPS: those of a panorama.
+//   OUTPUTS, BACKDROP_FORMAT: colour or radiance, and the format that holds it.
 #include "filter/anisotropic.glsl"
 #include "light/environment.glsl"
 #include "light/tone.glsl"

@@ -35,6 +35,7 @@ struct Draw {
     int number;
     float metallic, roughness, normal_scale, occlusion_strength;
     int own_uv[DRAW_SLOTS], quads;  // addresses in `geometry`
+    int rare_flags;
 };
 
 // What changes when a node or the camera moves.
@@ -74,11 +75,14 @@ bool owns(Draw draw, int triangle) {
     return triangle >= draw.first_triangle && triangle < draw.first_triangle + draw.triangle_count;
 }
 
-// A flag that no draw has, or that all have, is a constant, and the other branch compiles away. These are macros, so
-// that this happens before the compiler has spent time on that branch.
-#define is_set(flags, flag, all, any) ((all & (flag)) != 0 ? true : (any & (flag)) == 0 ? false : (flags & (flag)) != 0)
-#define has(draw, flag) is_set(draw.flags, flag, ALL_FLAGS, ANY_FLAGS)
-#define slot_has(draw, slot, flag) is_set(draw.slot_flags, flag << 2 * slot, ALL_SLOTS, ANY_SLOTS)
+// A flag is the number of its bit. One that no draw has, or that all have, is a constant, and the other branch compiles
+// away. These are macros, and build no vector, so that this happens before the compiler has spent time on that branch.
+#define is_set(word, flag) (((word) & 1 << ((flag) & 31)) != 0)
+#define any_has(flag) is_set(ANY_FLAGS[(flag) >> 5], flag)
+#define all_have(flag) is_set(ALL_FLAGS[(flag) >> 5], flag)
+#define stored_flag(draw, flag) is_set((flag) < 32 ? draw.slot_flags : (flag) < 64 ? draw.flags : draw.rare_flags, flag)
+#define has(draw, flag) (all_have(flag) ? true : !any_has(flag) ? false : stored_flag(draw, flag))
+#define slot_has(draw, slot, flag) has(draw, flag + 2 * slot)
 
 #define blends(draw) (has(draw, TRANSLUCENT) && !has(draw, SOLID_ALPHA))
 

@@ -1,4 +1,7 @@
 // Under a lens that bends straight lines: finds each pixel's ray. The table is kept for as long as the lens is.
+//
+// Switches:
+//   LENS, LENSES, DISTORTED, PANORAMIC, SEES_EVERY_PIXEL: the lens, as optics.glsl takes it.
 #include "lens/optics.glsl"
 #include "stages/dispatch.glsl"
 #include "render/ray.glsl"

@@ -1,4 +1,7 @@
 // Between stages: lists the strips that have marks of one kind, so that the next stage skips the rest.
+//
+// Switches:
+//   RUNS_PER_STRIP: unless it is 0, the runs that have a list stand in for marks.
 #include "stages/marks.glsl"
 #include "stages/worklist.glsl"
 #include "render/visibility/coverage/heads.glsl"

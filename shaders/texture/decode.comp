@@ -1,4 +1,8 @@
 // Makes level 0 of a scene's texture from the pixels as they were uploaded.
+//
+// Switches:
+//   STEPS: the pixels that one invocation takes.
+//   IS_COLOR: whether the pixels are sRGB.
 #include "texture/color.glsl"
 #include "stages/dispatch.glsl"
 #include "stages/strips.glsl"

@@ -1,4 +1,11 @@
 // Makes a mip level from the one before. Each texel is the exact average of the area that it covers.
+//
+// Switches:
+//   STEPS: the pixels that one invocation takes.
+//   STORAGE: the file that says where the levels lie. For a warp's source or a photograph, it takes some of the rest.
+//   ALPHA, PACKED, SPLIT, LINEAR_LIGHT, FINITE_TEXELS: how the source is stored, as source.glsl takes it.
+//   MIPS: whether its smaller levels have been made.
+//   WRAPS, WRAP_ACROSS, WRAP_DOWN: what lies beyond its edges.
 #include "stages/dispatch.glsl"
 #include "stages/strips.glsl"
 #include STORAGE  // texture/texels.glsl for a scene's texture, or warp/source.glsl for a warp's source

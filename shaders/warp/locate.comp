@@ -1,5 +1,10 @@
 // For a warp by a free map, or between two lenses: finds each pixel's point in the source, and its Jacobian.
 // The table is kept for as long as the map is, so that a video's frames only have to be filtered.
+//
+// Switches:
+//   FREE_MAP, MAP_MARGIN: whether it is a free map, and the pixels around the tile that come with that.
+//   LENS, LENSES, DISTORTED, PANORAMIC, SEES_EVERY_PIXEL: the output's lens, as optics.glsl takes it.
+//   SOURCE_LENS: the source's.
 #include "lens/optics.glsl"
 #include "stages/dispatch.glsl"
 #include "stages/texel_buffer.glsl"

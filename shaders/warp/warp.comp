@@ -1,6 +1,19 @@
 // Warps an image: each pixel finds its point in the source, filters there, and is laid over what lies beneath.
 // Exact coverage is dear and few pixels need it, so a first pass marks those, and a second (EDGES) redoes them.
 // The source's mip levels are made only once a pixel has wanted them, and such pixels are then redone in the same way.
+//
+// Switches:
+//   STEPS: the pixels that one invocation takes.
+//   EDGES: whether this is a pass over marked pixels.
+//   GEOMETRY: how a pixel finds its point.
+//   COORDINATES: whether the result is that point itself.
+//   ALPHA, PACKED, SPLIT, LINEAR_LIGHT, FINITE_TEXELS: how the source is stored, as source.glsl takes it.
+//   MIPS: whether its smaller levels have been made.
+//   WRAPS, WRAP_ACROSS, WRAP_DOWN: what lies beyond its edges.
+//   FILTERS, AREA_BUDGET: the filter, and the texels that the area filter may add up.
+//   BLENDS, FADES_OVER_A_TEXEL, WHOLE: whether an edge is blended, how widely, and how near to 1 a share counts as whole.
+//   CUT_BY_SOURCE, CUT_BY_QUAD: what can leave a pixel uncovered.
+//   ONTO, FORMAT: whether an image lies beneath, and the format of the result.
 #include "filter/ellipse.glsl"
 #include "filter/overlap.glsl"
 #include "mapping/bilinear.glsl"

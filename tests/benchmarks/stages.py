@@ -6,27 +6,27 @@ import time
 from unittest import mock
 
 import texelcast as tc
-from texelcast.gpu.device import Kernel
+from texelcast.gpu.device import Device
 
 from .measure import table
 from .scenes import material
 from .subjects import orbit, photo, torus
 
-STAGES = ("transform", "setup", "cover", "depth_test", "tie_break", "compact", "shade")
+STAGES = ("triangles", "setup", "cover", "depth_test", "tie_break", "compact", "shade")
 
 
 @contextlib.contextmanager
 def stage_clock():
     """Adds up the seconds that each stage's dispatches take to finish."""
-    spent, run = collections.Counter(), Kernel.run
+    spent, run = collections.Counter(), Device.run
 
-    def timed(kernel, *arguments, **uniforms):
+    def timed(device, stage, *arguments, **options):
         start = time.perf_counter()
-        run(kernel, *arguments, **uniforms)
-        kernel.device.driver.finish()
-        spent[kernel.stage] += time.perf_counter() - start
+        run(device, stage, *arguments, **options)
+        device.driver.finish()
+        spent[stage.shader.rpartition("/")[2]] += time.perf_counter() - start
 
-    with mock.patch.object(Kernel, "run", timed):
+    with mock.patch.object(Device, "run", timed):
         yield spent
 
 

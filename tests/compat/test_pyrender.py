@@ -82,7 +82,9 @@ def test_only_what_changed_is_uploaded_and_nothing_is_held(monkeypatch):
     mesh = pr.Mesh.from_trimesh(mapped(None), pr.MetallicRoughnessMaterial(baseColorTexture=waves(1)))
     scene, cells, write = staged(pr, mesh), [], TexelBuffer.write
     (primitive,), first = mesh.primitives, drawn(pr, scene)[0]
-    monkeypatch.setattr(TexelBuffer, "write", lambda heap, start, rows: cells.append(len(rows)) or write(heap, start, rows))
+    monkeypatch.setattr(
+        TexelBuffer, "write", lambda heap, start, rows: cells.append(len(rows)) or write(heap, start, rows)
+    )
     scene.set_pose(next(iter(scene.mesh_nodes)), pose(turn=30))
     turned = drawn(pr, scene)[0]
     assert max(cells) < 10 and (turned != first).any()

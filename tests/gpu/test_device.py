@@ -2,6 +2,7 @@
 
 import concurrent.futures
 import ctypes
+import functools
 import pickle
 import threading
 from unittest import mock
@@ -13,11 +14,11 @@ from numpy.testing import assert_array_equal
 import texelcast as tc
 from texelcast.batch.cluster import device_for
 from texelcast.errors import DeviceError
-from texelcast.gpu import backend as pipeline
 from texelcast.gpu import tuning
-from texelcast.gpu.device import Kernel
 from texelcast.gpu.drivers.interface import Adapter
 from texelcast.gpu.drivers.thread import DeviceThread
+from texelcast.gpu.render import tiling
+from texelcast.gpu.stages.kernel import Kernel
 from texelcast.gpu.storage import TexelBuffer
 
 from ..helpers import DATA, flat, noise, python, rectangle, texelcast
@@ -76,8 +77,8 @@ def test_other_threads_run_while_a_software_driver_draws():
 
 def test_tiles_leave_no_seams(monkeypatch):
     whole = busy(background=noise(151, 203))
-    monkeypatch.setitem(pipeline.MOST_WIDTH, 4, 72)
-    monkeypatch.setattr(pipeline, "MOST_SAMPLES", 20_000)
+    monkeypatch.setitem(tiling.MOST_WIDTH, 4, 72)
+    monkeypatch.setattr(tiling, "MOST_SAMPLES", 20_000)
     tiled = busy(background=noise(151, 203))
     assert_array_equal(tiled.triangle_id, whole.triangle_id)
     assert_array_equal(tiled.depth, whole.depth)
@@ -105,7 +106,7 @@ def test_a_steady_frame_uploads_only_matrices_and_allocates_nothing(monkeypatch)
         first = renderer.render(scene, size=(64, 64))
         assert elements.count(len(mesh.triangles)) == 1
         elements.clear()
-        engine.device.texture = engine.device.buffer = None
+        engine.device.image = engine.device.buffer = None
         scene.children[0].translation = (0, 3, 0)
         frames = list(renderer.render_views(scene, [first.camera] * 3, size=(64, 64)))
     assert elements == [60] * 3 and (frames[0].color != first.color).any()
@@ -201,7 +202,7 @@ def test_fresh_scenes_leave_memory_flat(driver):
 def test_a_failed_allocation_is_an_error_and_the_device_recovers():
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
         with pytest.raises(tc.TexelcastError, match="while allocating"):
-            engine.device.call(lambda: engine.device.texture((1 << 20, 1 << 20), 4, np.float32))
+            engine.device.call(lambda: engine.device.image((1 << 20, 1 << 20), 4, np.float32))
         engine.device.texel_buffer_bytes = 1 << 20
         with pytest.raises(tc.TexelcastError, match="in one piece"):
             renderer.render(tc.Node(tc.shapes.grid(1, 1, 300, 300)))
@@ -282,14 +283,19 @@ def test_on_windows_an_idle_context_answers_its_windows_messages(monkeypatch):
 
 def test_dispatches_are_cut_by_their_work(monkeypatch, driver):
     """Forty cut-outs that each fill the frame: in one dispatch, that would be 13 million texture lookups."""
-    starts, set_uniforms = {}, Kernel._set
+    starts, bind = {}, Kernel.bind
 
-    def recorded(kernel, uniforms):
-        if kernel.stage == "cover" and "first_item" in uniforms:
+    def recorded(program, uniforms):
+        if "first_item" in uniforms:
             starts.setdefault(uniforms["group_stride"], set()).add(uniforms["first_item"])
-        set_uniforms(kernel, uniforms)
+        type(program).set_uniforms(program, uniforms)
 
-    monkeypatch.setattr(Kernel, "_set", recorded)
+    def watched(kernel, stage):
+        if stage.shader.endswith("/cover"):
+            kernel.program.set_uniforms = functools.partial(recorded, kernel.program)
+        return bind(kernel, stage)
+
+    monkeypatch.setattr(Kernel, "bind", watched)
     mesh = tc.Mesh([(-9, -9), (2000, -9), (-9, 2000)], [[0, 1, 2]] * 40)
     node = tc.Node(mesh, tc.Material(noise(4, 4, 4) | 128, alpha_mode="cutout"))
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:  # the cuts depend on the lists' room

@@ -10,7 +10,7 @@ import pytest
 
 import texelcast as tc
 from texelcast.errors import DeviceError
-from texelcast.gpu.device import Kernel
+from texelcast.gpu.device import Device
 from texelcast.gpu.drivers import choice
 from texelcast.gpu.drivers.interface import Adapter, Offer, Unavailable
 from texelcast.gpu.render.visibility.lists import Lists
@@ -86,14 +86,15 @@ def test_the_context_is_told_of_a_reset():
             renderer.render(tc.load("cube"), size=(8, 8))
 
 
-def test_a_stack_of_coplanar_quads_is_drawn_twice_at_most_and_settle_declares_its_walk(monkeypatch):
-    costs, verdicts, run, sufficed = [], [], Kernel.run, Lists.sufficed
+def test_a_stack_of_coplanar_quads_is_drawn_twice_at_most_and_the_tie_break_declares_its_walk(monkeypatch):
+    costs, verdicts, run, sufficed = [], [], Device.run, Lists.sufficed
 
-    def recorded(kernel, *items, **inputs):
-        costs.extend([inputs.get("cost")] * (kernel.stage == "tie_break"))
-        run(kernel, *items, **inputs)
+    def recorded(device, stage, items, **options):
+        if stage.shader.endswith("/tie_break"):
+            costs.append(options["cost"])
+        run(device, stage, items, **options)
 
-    monkeypatch.setattr(Kernel, "run", recorded)
+    monkeypatch.setattr(Device, "run", recorded)
     monkeypatch.setattr(Lists, "sufficed", lambda lists: verdicts.append(sufficed(lists)) or verdicts[-1])
     stack = tc.Node(tc.Mesh([(0, 0), (256, 0), (256, 256), (0, 256)], [[0, 1, 2, 3]] * 300))
     with tc.Renderer() as renderer:

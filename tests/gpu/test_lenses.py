@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import texelcast as tc
-from texelcast.gpu import backend as gpu_backend
+from texelcast.gpu.render import tiling
 
 from ..helpers import DATA, LENSES, difference, embree, interior, noise
 
@@ -115,6 +115,6 @@ def test_near_and_far_are_distances_for_a_panorama(backend):
 
 def test_tiles_make_no_difference(camera, monkeypatch):
     whole = tc.render(room(), camera).color
-    monkeypatch.setattr(gpu_backend, "MOST_RAYS", 5000)
-    monkeypatch.setitem(gpu_backend.MOST_WIDTH, 4, 64)
+    monkeypatch.setattr(tiling, "MOST_RAYS", 5000)
+    monkeypatch.setitem(tiling.MOST_WIDTH, 4, 64)
     assert_array_equal(tc.render(room(), camera).color, whole)

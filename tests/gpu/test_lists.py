@@ -8,10 +8,10 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import texelcast as tc
-from texelcast.gpu.device import Kernel
+from texelcast.gpu.device import Device
 from texelcast.gpu.drivers.opengl import GlProgram
+from texelcast.gpu.render import layers
 from texelcast.gpu.render.visibility import depth_test as depth_test
-from texelcast.gpu.render.visibility import layers as visibility
 from texelcast.gpu.render.visibility import lists
 
 from ..helpers import LENSES, difference, noise
@@ -45,39 +45,57 @@ def test_batches_change_no_pixel(monkeypatch, alpha, camera):
     whole, twin = (tc.render(thicket(alpha), camera, SIZE, OUTPUTS, backend=name) for name in ("gpu", "reference"))
     assert (difference(whole.color, twin.color).max(axis=2) > 1).mean() < 0.002
     monkeypatch.setattr(lists, "BATCH", 80)
-    monkeypatch.setattr(visibility, "MANY_FACES", 1)
+    monkeypatch.setattr(layers, "MANY_FACES", 1)
     assert_same(tc.render(thicket(alpha), camera, SIZE, OUTPUTS), whole)
 
 
+@pytest.fixture
+def batch_sizes(monkeypatch):
+    """How many triangles went into each batch that was drawn."""
+    sizes, begin = [], lists.Lists.begin
+
+    def recorded(own, triangles, *arguments, **options):
+        sizes.append(len(triangles))
+        return begin(own, triangles, *arguments, **options)
+
+    monkeypatch.setattr(lists.Lists, "begin", recorded)
+    return sizes
+
+
 @pytest.mark.parametrize("most_links", [1 << 24, 4000])
-def test_a_frame_that_runs_out_of_room_is_drawn_again_with_its_shadows(monkeypatch, most_links):
+def test_a_frame_that_runs_out_of_room_is_drawn_again_with_its_shadows(monkeypatch, batch_sizes, most_links):
     options = {"lighting": tc.DirectionalLight((-1, -1, -1)), "shadows": True, "shadow_size": 256}
     expected = tc.render(thicket(), CAMERA, SIZE, OUTPUTS, **options)
+    usual = batch_sizes.copy()
+    batch_sizes.clear()
     monkeypatch.setattr(lists, "LEAST_LINKS", 64)
     monkeypatch.setattr(lists, "MOST_LINKS", most_links)
-    monkeypatch.setattr(visibility, "LIKELY_DEPTH", 0)
-    with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
+    monkeypatch.setattr(layers, "LIKELY_DEPTH", 0)
+    with tc.Renderer() as renderer:
         assert_same(renderer.render(thicket(), CAMERA, SIZE, OUTPUTS, **options), expected)
-        assert bool(engine._lists._crowded) == (most_links == 4000)
+    assert len(batch_sizes) > len(usual)
+    was_split = not set(batch_sizes) <= set(usual)
+    assert was_split == (most_links == 4000)
 
 
-def test_a_batch_that_makes_too_long_a_list_is_split(monkeypatch):
+def test_a_batch_that_makes_too_long_a_list_is_split(monkeypatch, batch_sizes):
     expected = tc.render(thicket(), CAMERA, SIZE, OUTPUTS)
+    usual = set(batch_sizes)
     monkeypatch.setattr(depth_test, "MOST_TURNS", 70)
-    with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
+    with tc.Renderer() as renderer:
         assert_same(renderer.render(thicket(), CAMERA, SIZE, OUTPUTS), expected)
-        assert engine._lists._crowded
+    assert set(batch_sizes) > usual
 
 
 def test_hidden_backs_of_a_fine_mesh_are_not_covered(monkeypatch):
-    jobs, run = [], Kernel.run
+    jobs, run = [], Device.run
 
-    def counted(kernel, *arguments, launch=None, **uniforms):
-        if kernel.stage == "cover":
+    def counted(device, stage, items, *, launch=None, **options):
+        if stage.shader.endswith("/cover"):
             jobs.append(np.frombuffer(launch.read(16), np.uint32)[3])
-        run(kernel, *arguments, launch=launch, **uniforms)
+        run(device, stage, items, launch=launch, **options)
 
-    monkeypatch.setattr(Kernel, "run", counted)
+    monkeypatch.setattr(Device, "run", counted)
     ball = tc.Node(tc.shapes.sphere(1, 200, 100))
     assert tc.render(ball, CAMERA, (400, 400), "depth").depth.max() < np.linalg.norm(CAMERA.position)
     fronts, backs, _ = jobs

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import texelcast as tc
-from texelcast.gpu import backend as pipeline
+from texelcast.gpu.render import tiling
 from texelcast.gpu.render.visibility import lists
 
 from ..helpers import FLAT, difference, flat
@@ -66,8 +66,8 @@ def test_near_and_far_cut_a_cloud(projection):
 def test_tiles_and_batches_change_no_pixel(monkeypatch):
     node = cloud(20_000, point_size=5)
     whole = tc.render(node, CAMERA, SIZE).color
-    monkeypatch.setitem(pipeline.MOST_WIDTH, 4, 56)
-    monkeypatch.setattr(pipeline, "MOST_SAMPLES", 9000)
+    monkeypatch.setitem(tiling.MOST_WIDTH, 4, 56)
+    monkeypatch.setattr(tiling, "MOST_SAMPLES", 9000)
     monkeypatch.setattr(lists, "BATCH", 4096)
     assert_array_equal(tc.render(node, CAMERA, SIZE).color, whole)
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import texelcast as tc
 from texelcast import limits
-from texelcast.gpu import backend as pipeline
+from texelcast.gpu.render import frame as pipeline
 from texelcast.values import choices
 
 from ..helpers import DATA, UNIT_UV, difference, flat, interior, noise, rectangle

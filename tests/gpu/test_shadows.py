@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import texelcast as tc
-from texelcast.gpu import backend as gpu_backend
+from texelcast.gpu.render import frame as pipeline
 from texelcast.values.arrays import unit
 
 from ..helpers import embree, interior
@@ -84,8 +84,8 @@ def test_cut_outs_and_back_faces_cast_shadows(backend):
 
 
 def test_shadows_are_redrawn_only_when_something_moves(monkeypatch):
-    drawn, keep = [], gpu_backend.keep_shadow
-    monkeypatch.setattr(gpu_backend, "keep_shadow", lambda *arguments: drawn.append(keep(*arguments)))
+    drawn, keep = [], pipeline.keep_shadow
+    monkeypatch.setattr(pipeline, "keep_shadow", lambda *arguments: drawn.append(keep(*arguments)))
     scene = tc.Scene(yard()[1:])
     for camera in tc.turntable(scene, 3):
         before = tc.render(scene, camera, (40, 30), lighting="studio", shadows=True).color

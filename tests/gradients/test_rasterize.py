@@ -151,7 +151,7 @@ def test_the_side_that_is_drawn_first_changes_no_pixel(monkeypatch, flip):
     for tri in (faces, torch.cat([faces, faces.flip(1)])):
         with monkeypatch.context() as patch:
             whole = dr.rasterize(CONTEXT, pos, tri, (64, 64))[0]
-            patch.setattr("texelcast.gpu.render.visibility.layers.MANY_FACES", 1)
+            patch.setattr("texelcast.gpu.render.layers.MANY_FACES", 1)
             for backs_first in (False, True):
                 patch.setattr("texelcast.torch.visibility._shows_backs", lambda _, answer=backs_first: answer)
                 assert torch.equal(dr.rasterize(CONTEXT, pos, tri, (64, 64))[0], whole)

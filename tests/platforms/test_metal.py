@@ -9,6 +9,8 @@ from texelcast.gpu import device
 from texelcast.gpu.drivers.webgpu import glslang
 from texelcast.gpu.stages import glsl
 
+from ..shaders.running import run_text
+
 pytestmark = [pytest.mark.heavy, pytest.mark.untranslated, pytest.mark.xdist_group("metal")]
 
 COUNTING = """
@@ -52,7 +54,7 @@ def metal(translator, compiler, monkeypatch):
 
 def sum_of(metal, loop):
     mac, sums = device.Device(metal), metal.buffer(20)
-    device.Kernel(mac, "counting", glsl.assemble(COUNTING % loop, mac.constants), 1).run(4, 5, sums=sums)
+    run_text(mac, COUNTING % loop, range(4, 5), {"sums": sums})
     return np.frombuffer(sums.read(20), np.int32)[4]
 
 

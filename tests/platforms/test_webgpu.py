@@ -76,16 +76,14 @@ def test_any_other_abort_still_reaches_the_programs_own_handler(when):
     assert done.returncode == -6 and "Fatal Python error: Aborted" in done.stderr
 
 
-def test_a_wait_that_would_last_for_ever_is_an_error(webgpu, monkeypatch):
+def test_a_wait_that_would_last_for_ever_is_an_error(webgpu):
     with tc.Renderer(driver="webgpu") as renderer, renderer._backends.use("gpu") as engine:
         copy = functools.partial(tc.warp_perspective, noise(4, 4), np.eye(3), filter="nearest", renderer=renderer)
         copy()
-        with monkeypatch.context() as patch:
-            patch.setattr("texelcast.gpu.drivers.webgpu.commands.SOFTWARE_PATIENCE", 0)
-            patch.setattr("texelcast.gpu.drivers.webgpu.commands.PATIENCE", 0)
-            engine.device.driver.commands.device._poll_wait = threading.Event().wait
-            with pytest.raises(DeviceError, match="its work was not done after"):
-                copy()
+        engine.device.driver.limit_waits(0)
+        engine.device.driver.commands.device._poll_wait = threading.Event().wait
+        with pytest.raises(DeviceError, match="its work was not done after"):
+            copy()
         assert_array_equal(copy(), noise(4, 4))
 
 

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from texelcast.gpu.device import Device, Kernel
-from texelcast.gpu.stages import glsl
+from texelcast.gpu.device import Device
+
+from .running import run_text
 
 HARNESS = """
 #include "stages/dispatch.glsl"
@@ -43,9 +44,8 @@ def run_glsl(device):
         def work():
             inputs, outputs = device.buffer(rows.nbytes), device.buffer(32 * len(rows))
             inputs.write(np.ascontiguousarray(rows))
-            constants = device.constants | variant
-            kernel = Kernel(device, "test", glsl.assemble(text, constants), 1)
-            kernel.run(0, len(rows), inputs=inputs, outputs=outputs, **dict(uniforms), **before())
+            given = {"inputs": inputs, "outputs": outputs, **dict(uniforms), **before()}
+            run_text(device, text, range(len(rows)), given, variant)
             return np.frombuffer(outputs.read(outputs.size), np.float32).reshape(-1, 8)
 
         return device.call(work)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from texelcast.gpu.lenses import lens_records, lens_variant
+from texelcast.gpu.lenses import lenses_of
 from texelcast.scene.lens.projecting import optics_of
 
 from ..helpers import LENSES
@@ -14,8 +14,9 @@ def test_a_lens_matches_its_twin(run_glsl, random, name):
     pixels = np.float32(random.uniform(0.5, np.subtract(optics.size, 0.5), (2000, 2)))
     body = """vec3 d; mat2x3 jacobian; bool seen = ray_through(LENS, load_lens(0), next2(), d, jacobian);
         first = vec4(d, seen); second = vec4(jacobian[0].xy, pixel_of(LENS, load_lens(0), d).point);"""
-    uniforms = {"lenses": lens_records(optics)}
-    got = run_glsl('#include "lens/optics.glsl"', body, pixels, uniforms=uniforms, **lens_variant(optics))
+    switches = dict(vars(lenses_of(optics)))
+    uniforms = {"lenses": switches.pop("lenses")}
+    got = run_glsl('#include "lens/optics.glsl"', body, pixels, uniforms=uniforms, **switches)
     twin = optics.rays_through(pixels.astype(float))
     seen = ~np.isnan(twin.direction[:, 0])
     assert np.mean(got[:, 3] == seen) > 0.998

@@ -30,12 +30,12 @@ def test_a_loop_that_nan_keeps_going_is_caught(run_glsl, driver):
 
 def test_debug_output_is_an_error(device, driver):
     with fault(driver, "glBindImageTexture"):
-        device.call(lambda: device.texture((1, 1), 4, np.uint8).handle.bind_to_image(0, format=1))
+        device.call(lambda: device.image((1, 1), 4, np.uint8).raw.handle.bind_to_image(0, format=1))
 
 
 def test_new_memory_holds_garbage(device, driver):
     stored = device.call(
-        lambda: device.buffer(1 << 20).read(1 << 20) + device.texture((512, 512), 1, np.float32).handle.read()
+        lambda: device.buffer(1 << 20).read(1 << 20) + device.image((512, 512), 1, np.float32).raw.handle.read()
     )
     assert np.isnan(np.frombuffer(stored, np.float32)).all() == (driver == "strict")
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import texelcast as tc
 from texelcast import progress
 from texelcast.gpu.storage import TexelBuffer
-from texelcast.gpu.warp import locate
+from texelcast.gpu.warp import locate, source
 from texelcast.gpu.warp import warp as warp_stage
 
 from ..benchmarks.measure import psnr
@@ -82,10 +82,10 @@ def test_both_backends_agree(name, wrap):
 
 def test_a_kept_map_is_uploaded_once_and_tiles_make_no_difference(monkeypatch):
     image, geometry = noise(500, 500), tc.WarpMap.remap((500, 500), *maps(SMOOTH["waves"]))
-    whole, uploads, kept = geometry.apply(image), [], TexelBuffer.kept
-    monkeypatch.setattr(TexelBuffer, "kept", lambda *arguments: uploads.append(arguments[1]) or kept(*arguments))
+    whole, uploads, write = geometry.apply(image), [], TexelBuffer.write
+    monkeypatch.setattr(TexelBuffer, "write", lambda *arguments: uploads.append(arguments[2]) or write(*arguments))
     assert_array_equal(geometry.apply(image), whole)
-    assert uploads == ["warp source"]
+    assert sum(each.nbytes for each in uploads) == 4 * 500 * 500  # the image alone
     monkeypatch.setattr(warp_stage, "TILE_SIDE", 64)
     monkeypatch.setattr(locate, "MOST_KEPT", 100)
     assert_array_equal(geometry.apply(image), whole)
@@ -157,7 +157,7 @@ def test_a_small_part_of_a_large_source_owes_nothing_to_the_last_image(filter, s
 @pytest.mark.parametrize("channels", [1, 3, 4])
 @pytest.mark.parametrize(("height", "width"), [(1, 1), (1, 2), (31, 1), (31, 7), (32, 7), (31, 8)])
 def test_every_pixel_arrives_however_the_upload_is_cut_up(monkeypatch, channels, height, width):
-    monkeypatch.setattr(warp_stage, "BAND_PIXELS", 3 * width)
+    monkeypatch.setattr(source, "BAND_PIXELS", 3 * width)
     image = (noise(height, width, channels).reshape(height, width, -1) | 1)[:, ::-1]
     for top in range(0, height, 13):  # so that the first row in use is now odd and now even
         moved = tc.warp_perspective(image, [(1, 0, 0), (0, 1, -top)], (width, height - top), filter="nearest")

@@ -1,7 +1,6 @@
 """Hands lenses to shaders/lens."""
 
 import functools
-from typing import Any
 
 import numpy as np
 
@@ -9,23 +8,42 @@ from ..scene.lens.optics import Optics
 from ..values import choices
 from ..values.arrays import Array
 from .stages import glsl
+from .stages.declaration import Inputs
 
 
-def lens_variant(*lenses: Optics) -> dict[str, Any]:
-    """The constants for one lens, or for a warp's two."""
-    kinds = [choices.options(choices.Lens).index(optics.lens) for optics in lenses]
-    return dict(zip(("LENS", "SOURCE_LENS"), kinds, strict=False)) | {
-        "LENSES": tuple(dict.fromkeys(optics.lens for optics in lenses)),
-        "DISTORTED": any(lenses[0].distortion),
-    }
+class Lenses(Inputs):
+    """lens/optics.glsl. All but `lenses` and LENSES are about the first lens."""
+
+    lenses: Array | None
+    LENSES: tuple[choices.Lens, ...]
+    LENS: int
+    DISTORTED: bool
+    PANORAMIC: bool
+    SEES_EVERY_PIXEL: bool
+
+
+NO_LENS = Lenses(lenses=None, LENSES=("pinhole",), LENS=0, DISTORTED=False, PANORAMIC=False, SEES_EVERY_PIXEL=False)
+
+
+def number_of(optics: Optics) -> int:
+    return choices.options(choices.Lens).index(optics.lens)
 
 
 @functools.lru_cache(maxsize=16)
-def lens_records(*lenses: Optics) -> Array:
-    """The uniform `lenses`."""
+def lenses_of(first: Optics, *others: Optics) -> Lenses:
+    """For a camera's lens, or for a warp's two."""
     records = glsl.records().blank("Lens", 2)
-    for record, optics in zip(records, lenses, strict=False):
-        record["k"], record["to_pixels"] = optics.k.reshape(3, 4), optics.to_pixels.T
+    for record, optics in zip(records, (first, *others), strict=False):
+        record["k"] = optics.k.reshape(3, 4)
+        record["to_pixels"] = optics.to_pixels.T
         for name in ("center", "limit", "field", "size", "period"):
             record[name] = getattr(optics, name)
-    return records.view(np.int32)
+    is_distorted = any(first.distortion)
+    return Lenses(
+        lenses=records.view(np.int32),
+        LENSES=tuple(dict.fromkeys(optics.lens for optics in (first, *others))),
+        LENS=number_of(first),
+        DISTORTED=is_distorted,
+        PANORAMIC=first.model.is_panoramic,
+        SEES_EVERY_PIXEL=first.model.sees_every_pixel and not is_distorted,
+    )

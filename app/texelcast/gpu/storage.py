@@ -1,4 +1,4 @@
-"""Texel buffers, which are long arrays on the device, and pools, whose contents stay between frames."""
+"""Memory on the device: texel buffers, which are long arrays; what is kept between frames; and pools."""
 
 import collections
 import weakref
@@ -9,9 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import DeviceError
-from ..values.arrays import Array
+from ..values.arrays import Array, Size, ceil_div
 from .device import Device
-from .drivers.interface import Image
+from .stages.resources import Buffer, Image, Kept
+
+
+class Edit(NamedTuple):
+    """Where a stage writes to a texel buffer that it also reads."""
+
+    target: Image
+    first_row: int
 
 
 class TexelBuffer:
@@ -22,34 +29,9 @@ class TexelBuffer:
         if elements > most_elements(device, element_bytes):
             size = elements * element_bytes >> 20
             raise DeviceError(f"this needs {size:,} MiB in one piece, which is more than {device.name} holds")
-        self._device, self.width = device, device.image_side
-        self.image = device.texture((self.width, rows_for(device, elements)), channels, dtype)
+        self.width = device.image_side
+        self.image = device.image((self.width, rows_for(device, elements)), channels, dtype)
         self.elements = self.width * rows_for(device, elements)
-
-    @staticmethod
-    def kept(device: Device, name: str, elements: int, channels: int, dtype: type) -> "TexelBuffer":
-        shape = rows_for(device, elements), channels, dtype
-        return device.keep(name, shape, lambda: TexelBuffer(device, elements, channels, dtype))
-
-    @staticmethod
-    def at_least(device: Device, name: str, elements: int, words: int) -> "TexelBuffer":
-        """A kept texel buffer, with so many words in each element, that is made again only to be larger."""
-        in_whole_rows = device.image_side * rows_for(device, elements)
-        return device.keep_at_least(name, in_whole_rows, lambda size: TexelBuffer(device, size, words))
-
-    @staticmethod
-    def holding(device: Device, name: str, pixels: Array) -> Image:
-        """A texel buffer with the pixels (height, width, 1 to 4) as they are."""
-        elements = np.ascontiguousarray(pixels).reshape(-1, pixels.shape[2])
-        texel_buffer = TexelBuffer.kept(device, name, len(elements), elements.shape[1], pixels.dtype.type)
-        texel_buffer.write(0, elements)
-        return texel_buffer.image
-
-    @staticmethod
-    def zeroed(device: Device, name: str, words: int) -> Image:
-        texel_buffer, rows = TexelBuffer.at_least(device, name, words, 1), rows_for(device, words)
-        texel_buffer.image.copy_from(device.zeros(4 * texel_buffer.width * rows), (texel_buffer.width, rows))
-        return texel_buffer.image
 
     def write(self, start: int, elements: Array) -> None:
         while len(elements):
@@ -57,25 +39,85 @@ class TexelBuffer:
             width = min(len(elements), self.width - x)
             height = len(elements) // self.width if width == self.width else 1
             self.image.write(elements[: width * height].reshape(height, width, -1), x, y)
-            start, elements = start + width * height, elements[width * height :]
+            start += width * height
+            elements = elements[width * height :]
 
     @contextmanager
-    def editing(self, name: str, start: int, end: int) -> Iterator[dict[str, Any]]:
-        """The inputs for a stage that reads this texel buffer as `name`, and writes those elements of it as `new_name`."""
-        with self.image.editing(range(start // self.width, rows_for(self._device, end))) as (target, row):
-            yield {name: self.image, f"new_{name}": target, "first_edited_row": row}
+    def editing(self, start: int, end: int) -> Iterator[Edit]:
+        """For a stage that reads this buffer, and writes those elements of it."""
+        with self.image.editing(range(start // self.width, ceil_div(end, self.width))) as edit:
+            yield Edit(*edit)
 
     def release(self) -> None:
         self.image.release()
 
 
 def rows_for(device: Device, elements: int) -> int:
-    return max(1, -(-elements // device.image_side))
+    return max(1, ceil_div(elements, device.image_side))
 
 
 def most_elements(device: Device, element_bytes: int) -> int:
     """Of one texel buffer."""
     return min(device.texel_buffer_bytes // element_bytes, device.image_side**2)
+
+
+class KeptBuffer(Kept[Buffer]):
+    def __init__(self, device: Device) -> None:
+        super().__init__()
+        self._device = device
+
+    def with_room_for(self, size: int) -> Buffer:
+        return self.at_least(size, self._device.buffer)
+
+    def holding(self, data: bytes | Array) -> Buffer:
+        buffer = self.with_room_for(len(data) if isinstance(data, bytes) else data.nbytes)
+        buffer.write(data)
+        return buffer
+
+
+class KeptImage(Kept[Image]):
+    def __init__(self, device: Device) -> None:
+        super().__init__()
+        self._device = device
+
+    def of(self, size: Size, channels: int = 4, dtype: type = np.uint8) -> Image:
+        return self.shaped((size, channels, dtype), lambda: self._device.image(size, channels, dtype))
+
+
+class KeptTexelBuffer(Kept[TexelBuffer]):
+    """Its owner may note in `made_for` what it holds. That is forgotten when it is dropped or made again."""
+
+    def __init__(self, device: Device) -> None:
+        super().__init__()
+        self._device = device
+        self.made_for: Any = None
+
+    def of(self, elements: int, channels: int = 4, dtype: type = np.uint32) -> TexelBuffer:
+        shape = rows_for(self._device, elements), channels, dtype
+        return self.shaped(shape, lambda: TexelBuffer(self._device, elements, channels, dtype))
+
+    def with_room_for(self, elements: int, words: int) -> TexelBuffer:
+        """`words` must be the same each time."""
+        in_whole_rows = self._device.image_side * rows_for(self._device, elements)
+        return self.at_least(in_whole_rows, lambda size: TexelBuffer(self._device, size, words))
+
+    def holding(self, pixels: Array) -> Image:
+        """With the pixels (height, width, 1 to 4) as they are."""
+        elements = np.ascontiguousarray(pixels).reshape(-1, pixels.shape[2])
+        texel_buffer = self.of(len(elements), elements.shape[1], pixels.dtype.type)
+        texel_buffer.write(0, elements)
+        return texel_buffer.image
+
+    def zeroed(self, words: int) -> Image:
+        image = self.with_room_for(words, 1).image
+        width = self._device.image_side
+        rows = rows_for(self._device, words)
+        image.copy_from(self._device.zeros(4 * width * rows), (width, rows))
+        return image
+
+    def drop(self) -> None:
+        self.made_for = None
+        super().drop()
 
 
 class Upload(NamedTuple):
@@ -132,8 +174,11 @@ class Pool:
             if reference() is None:
                 vacant[elements].append(address)
         for upload in uploads:
-            addresses.append(vacant[upload.elements].pop() if vacant[upload.elements] else end)
-            end += upload.elements * (addresses[-1] == end)
+            if vacant[upload.elements]:
+                addresses.append(vacant[upload.elements].pop())
+            else:
+                addresses.append(end)
+                end += upload.elements
         return addresses, end
 
     def _start_afresh(self, elements: int) -> None:

@@ -1,7 +1,7 @@
 """Puts textures into the texel pool: decode.comp makes level 0, mipmap.comp the rest, and prefilter.comp blurs."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
 
 from ..errors import warn
 from ..plan.render.light.environment import PREFILTERED_LEVELS, PREFILTERED_WIDTH, prefiltered_level
@@ -9,11 +9,61 @@ from ..plan.tiles import Tile
 from ..scene.texture import Texture
 from ..values import choices
 from ..values.arrays import Size
+from .compact import items_in_bands
 from .device import Device
+from .stages.declaration import Inputs, Reads, Stage, Writes
 from .stages.glsl import bits
-from .storage import Pool, TexelBuffer, Upload
+from .stages.resources import Image
+from .storage import KeptTexelBuffer, Pool, TexelBuffer, Upload
 
+PANORAMA_WRAPS = bits(choices.WarpWrap, ("repeat", "clamp"))
 PREFILTERED_ELEMENTS = PREFILTERED_LEVELS * PREFILTERED_WIDTH**2 // 2
+
+
+class Decode(Stage):
+    shader = "texture/decode"
+
+    pixels: Reads[Image]
+    channels: int
+    IS_COLOR: bool
+    new_texels: Writes[Image]
+    first_edited_row: int
+    source_size: Size
+    start: int
+    tile: Tile
+    STEPS: int
+
+
+class Level(Inputs):
+    """What mipmap.comp takes, wherever the levels are stored."""
+
+    start: int
+    level: int
+    first_edited_row: int
+    tile: Tile
+    STEPS: int
+
+
+class Mipmap(Stage):
+    shader = "texture/mipmap"
+
+    making: Level
+    STORAGE: str
+    texels: Reads[Image]
+    new_texels: Writes[Image]
+    source_size: Size
+
+
+class Prefilter(Stage):
+    shader = "light/prefilter"
+
+    texels: Reads[Image]
+    new_texels: Writes[Image]
+    first_edited_row: int
+    panorama_at: tuple[int, ...]
+    WRAPS: int
+    copy_number: int
+    sample_count: int
 
 
 def level_start(size: Size, level: int) -> int:
@@ -32,15 +82,16 @@ def pyramid_elements(size: Size) -> int:
 
 
 def build_levels(
-    device: Device, size: Size, start: int, texel_buffer: TexelBuffer, name: str, variant: dict[str, Any], **inputs: Any
+    device: Device, size: Size, start: int, levels: TexelBuffer, stage_for: Callable[[Level, Image], Stage]
 ) -> None:
-    """`texel_buffer` has that name in the variant's STORAGE, and level 0 begins at `start`, or would if the texel buffer held it."""
-    kernel = device.kernel("texture/mipmap", **variant)
+    """Level 0 begins at `start`, or would if the buffer held it. `stage_for` is also given the image to write to."""
+    steps = device.tuning.steps
     for level in range(1, level_count(size)):
-        first, (width, height) = start + level_start(size, level), (max(side >> level, 1) for side in size)
-        with texel_buffer.editing(name, first, first + width * height) as storage:
-            tile = Tile(0, 0, width, height)
-            kernel.run_in_bands(tile=tile, source_size=size, start=max(start, 0), level=level, **inputs | storage)
+        first = start + level_start(size, level)
+        tile = Tile(0, 0, max(size[0] >> level, 1), max(size[1] >> level, 1))
+        with levels.editing(first, first + tile.width * tile.height) as edit:
+            making = Level(start=max(start, 0), level=level, first_edited_row=edit.first_row, tile=tile, STEPS=steps)
+            device.run(stage_for(making, edit.target), items_in_bands(tile, steps))
 
 
 def admit_textures(
@@ -57,43 +108,56 @@ def admit_textures(
             f"the textures do not fit on {pool.device.name}, so the largest {shrunk} of them are drawn at a lower size"
         )
     prefiltered = [_prefiltered(pool, stored[each]) for each in panoramas]
-    pool.admit([*(_upload(pool.device, texture) for texture in stored.values()), *prefiltered])
-    pool.device.drop("texture upload")
+    with ExitStack() as stack:
+        staging = KeptTexelBuffer(pool.device)
+        stack.callback(staging.drop)
+        pool.admit([*(_upload(pool.device, texture, staging) for texture in stored.values()), *prefiltered])
     places = {original: (*texture.size, pool.address(texture, "texels") or 0) for original, texture in stored.items()}
     return places, [(*places[each], pool.address(stored[each], "prefiltered") or 0) for each in panoramas]
 
 
 def _prefiltered(pool: Pool, panorama: Texture) -> Upload:
-    def write(texel_buffer: TexelBuffer, start: int) -> None:
-        place = (*panorama.size, pool.address(panorama, "texels"), start)
-        kernel = pool.device.kernel("light/prefilter", WRAPS=bits(choices.WarpWrap, ("repeat", "clamp")))
+    def write(texels: TexelBuffer, start: int) -> None:
         for number in range(1, PREFILTERED_LEVELS + 1):
             (width, height), count = prefiltered_level(panorama, number)
-            with texel_buffer.editing("texels", start, start + PREFILTERED_ELEMENTS) as storage:
-                kernel.run(
-                    0,
-                    width * height,
-                    cost=8 * count,
-                    panorama_at=place,
+            with texels.editing(start, start + PREFILTERED_ELEMENTS) as edit:
+                prefilter = Prefilter(
+                    texels=texels.image,
+                    new_texels=edit.target,
+                    first_edited_row=edit.first_row,
+                    panorama_at=(*panorama.size, pool.address(panorama, "texels") or 0, start),
+                    WRAPS=PANORAMA_WRAPS,
                     copy_number=number,
                     sample_count=count,
-                    **storage,
                 )
+                pool.device.run(prefilter, width * height, cost=8 * count)
 
     return Upload(panorama, "prefiltered", PREFILTERED_ELEMENTS, write)
 
 
-def _upload(device: Device, texture: Texture) -> Upload:
-    def write(texel_buffer: TexelBuffer, start: int) -> None:
-        pixels = TexelBuffer.holding(device, "texture upload", texture.pixels)
-        device.kernel("texture/decode", IS_COLOR=texture.is_color).run_in_bands(
-            tile=Tile(0, 0, *texture.size),
+def _upload(device: Device, texture: Texture, staging: KeptTexelBuffer) -> Upload:
+    def write(texels: TexelBuffer, start: int) -> None:
+        def mipmap(making: Level, target: Image) -> Mipmap:
+            return Mipmap(
+                making=making,
+                STORAGE="texture/texels.glsl",
+                texels=texels.image,
+                new_texels=target,
+                source_size=texture.size,
+            )
+
+        decode = Decode(
+            pixels=staging.holding(texture.pixels),
             channels=texture.pixels.shape[2],
-            start=start,
+            IS_COLOR=texture.is_color,
+            new_texels=texels.image,
+            first_edited_row=0,
             source_size=texture.size,
-            pixels=pixels,
-            new_texels=texel_buffer.image,
+            start=start,
+            tile=Tile(0, 0, *texture.size),
+            STEPS=device.tuning.steps,
         )
-        build_levels(device, texture.size, start, texel_buffer, "texels", {"STORAGE": "texture/texels.glsl"})
+        device.run(decode, items_in_bands(decode.tile, decode.STEPS))
+        build_levels(device, texture.size, start, texels, mipmap)
 
     return Upload(texture, "texels", pyramid_elements(texture.size), write)

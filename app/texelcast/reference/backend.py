@@ -21,6 +21,7 @@ from .bake.trace import trace
 from .bake.trust import trusted
 from .light.sky import sky
 from .render.deform import deformed
+from .render.post.effect import apply_effects
 from .render.primitives.lines import line_corners
 from .render.primitives.triangles import transform
 from .render.rays import TileRays
@@ -153,6 +154,9 @@ def _color(cover: Cover, tile: Tile, rays: TileRays, found: Layer) -> Array:
         return np.where(touched, straight(_over_background(total, premultiplied(background))), background)
     decode, encode = (premultiplied, straight) if render_pass.tone_mapping == "gamma" else (decoded, encoded)
     color = encode(_over_background(total, decode(background / 255)))
+    if render_pass.effects:
+        color = apply_effects(render_pass.effects, tile, np.where(touched, color, background / 255))
+        return np.rint(255 * color.clip(0, 1))
     return np.where(touched, np.rint(255 * color.clip(0, 1)), background)
 
 

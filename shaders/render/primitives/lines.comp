@@ -1,5 +1,9 @@
 // Stage 1, for lines: each segment becomes a rectangle on the screen, which the later stages treat as
 // two triangles. So lines share the faces' anti-aliasing, depth order and blending.
+//
+// Switches:
+//   PARALLEL, NONLINEAR: the kind of projection.
+//   ONE_DRAW: whether the draw comes as uniforms.
 #include "stages/dispatch.glsl"
 #include "render/visibility/planes.glsl"
 

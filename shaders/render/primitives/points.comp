@@ -1,4 +1,12 @@
 // Stages 1 to 3, for points under a straight lens: each goes from its mesh to the screen, and into a bin.
+//
+// Switches:
+//   PARALLEL, NONLINEAR: the kind of projection.
+//   SAMPLES: in each pixel.
+//   ONE_DRAW: whether the draw comes as uniforms.
+//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   OCCLUSION_CULLING, PACKET_PIXELS: whether to consult the Hi-Z buffer, and the width of its packets.
+//   DISCS: unused, since only the depth test needs a point's shape.
 #include "render/primitives/bins.glsl"
 #include "stages/dispatch.glsl"
 #include "stages/marks.glsl"

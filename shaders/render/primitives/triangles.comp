@@ -1,4 +1,8 @@
 // Stage 1, for faces: each vertex goes from its mesh to the screen.
+//
+// Switches:
+//   PARALLEL, NONLINEAR: the kind of projection.
+//   ONE_DRAW: whether the draw comes as uniforms.
 #include "stages/dispatch.glsl"
 #include "render/screen.glsl"
 

@@ -1,7 +1,7 @@
 // Blending runs from front to back. Between layers it keeps the colour so far, and the light left at each sample.
 #include "render/shading/samples.glsl"
 
-const bool LAYERED = (ANY_FLAGS & TRANSLUCENT) != 0;
+const bool LAYERED = any_has(TRANSLUCENT);
 const bool TINTED = TRANSMITTANCE_CHANNELS > 1;
 layout(r32f) uniform image2D transmittance;  // a row for each channel
 layout(r32f) uniform image2D gathered;    // four texels for each pixel, and if TINTED a second row

@@ -1,4 +1,5 @@
 // A pixel on its way: it is begun, each of its triangles adds its share of light, and it is ended.
+#include "render/post/picture.glsl"
 #include "render/shading/layers.glsl"
 #include "render/shading/material.glsl"
 #include "render/shading/outputs.glsl"
@@ -65,11 +66,16 @@ void add_points(inout Pixel pixel) {
     }
 }
 
+void put_picture(ivec2 pixel, vec4 color) {
+    imageStore(new_picture, pixel, GAMMA ? vec4(to_linear(color).rgb, color.a) : color);
+}
+
 void end_pixel(Pixel pixel) {
     if (!wants(OUTPUT_COLOR) && !RADIANCE) return;
     keep_for_next_layer(pixel.xy, pixel.samples, pixel.sum);
     vec4 stored = BACKDROP ? texelFetch(backdrop, pixel.xy, 0) : vec4(0);
     vec4 behind = !BACKDROP ? background : GAMMA || RADIANCE ? premultiplied(stored) : decoded(stored);
     vec4 whole = over_background(pixel.sum, behind);
-    put_color(pixel.xy, GAMMA || RADIANCE ? straight(whole) : encoded(whole));
+    if (HAS_EFFECTS) put_picture(pixel.xy, straight(whole));
+    else put_color(pixel.xy, GAMMA || RADIANCE ? straight(whole) : encoded(whole));
 }

@@ -3,12 +3,10 @@
 #include "render/shading/surface.glsl"
 
 // A share of light. Behind glass it differs for each of red, green, blue and alpha.
-#if (ANY_FLAGS & GLASS) != 0
+#if TRANSMITTANCE_CHANNELS == 4
 #define Transmittance vec4
-const int TRANSMITTANCE_CHANNELS = 4;
 #else
 #define Transmittance float
-const int TRANSMITTANCE_CHANNELS = 1;
 #endif
 
 struct Samples {

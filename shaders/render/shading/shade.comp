@@ -1,5 +1,23 @@
 // Stage 6: for each triangle in a pixel, finds its surface there and that surface's colour. The colours are mixed by
 // their shares of the samples, and laid over the background. The triangle at the centre also gives the data outputs.
+//
+// Switches:
+//   PARALLEL, NONLINEAR: the kind of projection.
+//   SAMPLES: in each pixel.
+//   STEPS: the pixels that one invocation takes.
+//   ONE_DRAW: whether the draw comes as uniforms.
+//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   NARROW: whether two samples share a word.
+//   MAPPINGS, FILTERS, WRAPS: those that are in use.
+//   AREA_BUDGET: the texels that the area filter may add up.
+//   LIGHTS, PLACED_LIGHTS, SHADOWS: how many punctual lights, whether any has a position, and how many cast shadows.
+//   ENVIRONMENT, SUNNY: whether a panorama gives light, and whether its sun is shaded as a lamp.
+//   NEUTRAL, GAMMA, TONE_MAPS: the tone mapping, and whether that or the exposure changes anything.
+//   UNLIT_FRAME: whether there is no lighting at all, so that even unlit surfaces are tone-mapped.
+//   TRANSMITTANCE_CHANNELS: 4 if there is glass, and otherwise 1.
+//   BACKDROP: whether the background is an image.
+//   OUTPUTS: a bit for each that is wanted.
+//   HAS_EFFECTS: whether the colour is written as floats, for post-processes.
 #include "render/shading/share.glsl"
 
 // One turn shades one triangle in one pixel.
@@ -31,6 +49,6 @@ void shade_points(Share share) {
 void main() {
     Share share = share_of(this_item());
     if (share.left == 0) return;
-    if ((ALL_FLAGS & POINTS) != 0) shade_points(share);
+    if (all_have(POINTS)) shade_points(share);
     else shade_triangles(share);
 }

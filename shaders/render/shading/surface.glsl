@@ -62,17 +62,6 @@ void add_screen_corners(inout Face face, Draw draw, Triangle t, vec2 p) {
     }
 }
 
-// How far along its segment a line or point is at p, and the depth there. Its rectangle would not tell: that has caps,
-// and may have been cut short.
-vec2 along_line(Draw draw, Triangle t, Ray ray) {
-    vec3 start = in_ray_space(draw, t.vertices.x), end = in_ray_space(draw, t.vertices.z);
-    if (NONLINEAR) return nearest_on_segment(ray, start, end).wz;
-    start.xy -= ray.p * (PARALLEL ? 1.0 : start.z);
-    end.xy -= ray.p * (PARALLEL ? 1.0 : end.z);
-    float share = share_along(start, end, t.c.xy - (t.vertices.y == t.vertices.x ? t.b.xy : t.a.xy));
-    return vec2(share, start.z + share * (end.z - start.z));
-}
-
 float extent_of(Triangle t, Face face) {
     vec2 a = t.a.xy, b = t.b.xy, c = t.c.xy;
     if (NONLINEAR) a = face.A.xy / face.A.z, b = face.B.xy / face.B.z, c = face.C.xy / face.C.z;
@@ -83,7 +72,7 @@ float extent_of(Triangle t, Face face) {
 Surface surface_at(Draw draw, Triangle t, Corners corners, Ray ray) {
     if (has(draw, POINTS)) {
         Hit nothing = Hit(vec2(0), mat2(0), 0.0, false);
-        return Surface(vec3(1, 0, 0), NONLINEAR ? seen_along(ray, t.a.xyz * t.a.w).z : t.a.w, 0.0, 1.0, nothing, nothing, corners);
+        return Surface(vec3(1, 0, 0), depth_of_point(t, ray), 0.0, 1.0, nothing, nothing, corners);
     }
     float farthest = max(max(t.a.w, t.b.w), t.c.w), per_z = 1.0 / farthest;
     Face face;
@@ -146,7 +135,7 @@ vec4 look_up(Draw draw, Sampler stored, int filtering, vec2 uv, mat2 jacobian) {
     }
     vec4 value = without_gain(filter_with(filtering, image, p, jacobian));
     // Only those draws keep their textures' alpha. It is clamped because bicubic overshoots.
-    float alpha = (ANY_FLAGS & (TRANSLUCENT | ALPHA_TEST)) != 0 ? min(value.a, 1.0) : 1.0;
+    float alpha = any_has(TRANSLUCENT) || any_has(ALPHA_TEST) ? min(value.a, 1.0) : 1.0;
     return vec4(min(value.rgb, alpha), alpha);
 }
 

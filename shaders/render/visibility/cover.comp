@@ -1,5 +1,14 @@
 // Stage 3: finds the samples that lie inside each triangle. A job walks its rows, and adds the triangle to the list of
 // each run of pixels in which it holds any.
+//
+// Switches:
+//   PARALLEL, NONLINEAR: the kind of projection.
+//   SAMPLES: in each pixel.
+//   ONE_DRAW: whether the draw comes as uniforms.
+//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   MAPPINGS, FILTERS, WRAPS: those that the alpha test needs.
+//   JOB_FORMAT, OWN_LINKS: how a job is stored, and how many links it owns.
+//   OUTLINES: the file that finds where a triangle lies along a row.
 #include "render/visibility/coverage/alpha_test.glsl"
 #include "render/visibility/coverage/jobs.glsl"
 #include "render/visibility/coverage/lists.glsl"

@@ -1,5 +1,19 @@
 // Stage 4: finds the nearest triangle at every sample. An invocation takes a packet of pixels side by side, and goes
 // through their list. The samples are its alone, so it keeps their depths in registers, and needs no atomics.
+//
+// Switches:
+//   PARALLEL, NONLINEAR: the kind of projection.
+//   SAMPLES: in each pixel.
+//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   CLIPPED, CLIPS_BY_Z: whether a non-linear projection has a near or a far, and whether those are planes.
+//   LONGEST_LIST: the most links that one list may have.
+//   PEELING: whether there is a layer in front of this one.
+//   NARROW: whether two samples share a word.
+//   PACKET_PIXELS: the pixels that one invocation takes.
+//   BATCHED, RESUMING: whether there are several batches, and whether one has gone before.
+//   LINES_OR_POINTS: whether the batch is of those.
+//   LISTS: the file that walks a list.
+//   ONE_DRAW, DISCS: for the lists of points: whether their draw comes as uniforms, and whether they are round.
 #include "stages/worklist.glsl"
 #include "render/visibility/packet.glsl"
 #include "render/visibility/report.glsl"

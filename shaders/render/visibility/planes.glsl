@@ -15,7 +15,7 @@ struct DepthPlane {
 };
 
 bool is_line_or_point(int triangle) {
-    return (ALL_FLAGS & LINE_OR_POINT) != 0 || (ANY_FLAGS & LINE_OR_POINT) != 0 && triangle >= first_line_or_point;
+    return all_have(LINE_OR_POINT) || any_has(LINE_OR_POINT) && triangle >= first_line_or_point;
 }
 
 // The side takes the last bit of the gradient, so that a plane is one load.
@@ -50,9 +50,9 @@ DepthPlane plane_of_point(uvec4 record) {
 
 DepthPlane load_plane(int triangle) {
     uvec4 own = fetch(planes, element_xy(triangle));
-    if ((ALL_FLAGS & POINTS) != 0 || (ANY_FLAGS & POINTS) != 0 && is_line_or_point(triangle) && (own.x & 1u) != 0u)
+    if (all_have(POINTS) || any_has(POINTS) && is_line_or_point(triangle) && (own.x & 1u) != 0u)
         return plane_of_point(own);
-    bool paired = (ANY_FLAGS & LINES) != 0 && is_line_or_point(triangle), odd = paired && (triangle & 1) == 1;
+    bool paired = any_has(LINES) && is_line_or_point(triangle), odd = paired && (triangle & 1) == 1;
     uvec4 other = fetch(planes, element_xy(triangle ^ 1)), record = odd ? other : own;
     vec3 first = uintBitsToFloat(uvec3(record.x & ~1u, record.yz)), second = uintBitsToFloat(odd ? own.xyz : other.xyz);
     ivec2 anchor = ivec2(record.w & 0xFFFFu, record.w >> 16);
@@ -67,7 +67,7 @@ float inverse_depth_at(int triangle, DepthPlane plane, Ray ray) {
     vec3 place = NONLINEAR ? pinned(ray.direction) : vec3(pinned(pinned(ray.p) - vec2(plane.anchor)), 1);
     precise vec3 terms = pinned(factors * place);
     precise float inverse_depth = pinned(pinned(terms.z + terms.x) + terms.y);
-    return (ANY_FLAGS & LINES) != 0 && !NONLINEAR ? clamp(inverse_depth, plane.range.x, plane.range.y) : inverse_depth;
+    return any_has(LINES) && !NONLINEAR ? clamp(inverse_depth, plane.range.x, plane.range.y) : inverse_depth;
 }
 
 vec2 gradient_at(DepthPlane plane, Ray ray) {

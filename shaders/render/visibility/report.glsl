@@ -9,8 +9,8 @@ uniform int batch;
 
 const uint LIST_TOO_LONG = 1u << 31;
 
-void report_need(float links) {
-    atomicMax(troubles[batch], uint(clamp(links, 1.0, 2e9)));
+void report_need(float link_count) {
+    atomicMax(troubles[batch], uint(clamp(link_count, 1.0, 2e9)));
 }
 
 void report_long_list() {

@@ -1,4 +1,14 @@
 // Stage 2: drops the triangles that cannot show, and gives each of the others its depth plane and its jobs.
+//
+// Switches:
+//   PARALLEL, NONLINEAR: the kind of projection.
+//   LENS, LENSES, DISTORTED, PANORAMIC, SEES_EVERY_PIXEL: the lens, as optics.glsl takes it.
+//   SAMPLES: in each pixel.
+//   ONE_DRAW: whether the draw comes as uniforms.
+//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   OCCLUSION_CULLING, PACKET_PIXELS: whether to consult the Hi-Z buffer, and the width of its packets.
+//   JOB_FORMAT, OWN_LINKS: how a job is stored, and how many links it owns.
+//   JOB_RUNS: about how many runs of pixels a job visits.
 #include "render/visibility/batch.glsl"
 #include "render/visibility/coverage/cones.glsl"
 #include "render/visibility/coverage/jobs.glsl"

@@ -1,5 +1,15 @@
 // Stage 5: breaks ties, where the depth test has marked a possible tie. Each sample goes through its list once more,
 // now that it knows its leader, and looks for a face of better rank that is tied with it.
+//
+// Switches:
+//   PARALLEL, NONLINEAR: the kind of projection.
+//   SAMPLES: in each pixel.
+//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   CLIPPED, CLIPS_BY_Z: whether a non-linear projection has a near or a far, and whether those are planes.
+//   LONGEST_LIST: the most links that one list may have.
+//   PEELING: whether there is a layer in front of this one.
+//   NARROW: whether two samples share a word.
+//   KEEPS_LEADERS: whether a later batch or layer will need to know who led.
 #include "stages/worklist.glsl"
 #include "render/visibility/coverage/lists.glsl"
 #include "render/visibility/peeling.glsl"

@@ -87,6 +87,7 @@ class MetalImage(Image):
 class MetalProgram(Program):
     def __init__(self, translation, compiler):
         self._launch, self._parameters = compiler.compile(translation.metal)
+        self.inputs = translation.module.inputs
         self._block = UniformBlock(translation.module.uniforms)
         self._uniforms = MetalBuffer(len(self._block.data))
         self._unused = {"texture": MetalImage((1, 1), 1, np.uint32), "buffer": MetalBuffer(64)}
@@ -135,6 +136,9 @@ class Metal(Driver):
 
     def trouble(self):
         return None
+
+    def limit_waits(self, patience):
+        """Nothing is ever waited for."""
 
     def barrier(self):
         """All work is done by the time that its dispatch returns."""

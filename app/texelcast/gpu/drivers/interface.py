@@ -88,14 +88,17 @@ class Image(ABC):
 
 
 class Program(ABC):
-    """A compiled compute shader."""
+    """A compiled compute shader.
+
+    Attributes:
+        inputs: the names of all that it takes, each with whether that is an image or a buffer.
+    """
+
+    inputs: Mapping[str, bool]
 
     @abstractmethod
     def set(self, inputs: Mapping[str, Any]) -> None:
-        """Takes uniforms, images and buffers by their names in the shader, and passes over those that it does not use.
-
-        A buffer goes by its block's name, in lower case. An image or buffer that is left out must not be read.
-        """
+        """Takes its `inputs` by name. An image or buffer that is left out must not be read."""
 
     @abstractmethod
     def set_uniforms(self, values: Mapping[str, Any]) -> None:
@@ -149,6 +152,9 @@ class Driver(ABC):
     @abstractmethod
     def finish(self) -> None:
         """Waits for the queued work."""
+
+    def limit_waits(self, patience: float) -> None:  # noqa: B027 (OpenGL has no way to)
+        """From now on, a wait that outlasts its work by so many seconds counts as the loss of the device."""
 
     @abstractmethod
     def trouble(self) -> Trouble | None:

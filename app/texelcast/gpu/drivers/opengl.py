@@ -84,6 +84,8 @@ class GlProgram(Program):
                 names.append(name)
             else:
                 self._uniforms[name.removesuffix("_in")] = member
+        self.inputs = dict.fromkeys(self._uniforms.keys() - {"zero"}, False)
+        self.inputs |= dict.fromkeys([*self.samplers, *self.images, *self.buffers], True)
 
     def set(self, inputs: Mapping[str, Any]) -> None:
         unused = self._driver.unused_image

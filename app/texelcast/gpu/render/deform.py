@@ -1,59 +1,58 @@
-"""Runs deform.comp, triangles.comp and lines.comp."""
-
-from typing import Any
+"""Runs deform.comp."""
 
 import numpy as np
 
-from ...plan.render.flags import Flag
 from ...values.arrays import Array
-from ..storage import TexelBuffer
+from ..stages.declaration import Reads, Stage, Writes
+from ..stages.resources import Image
+from ..storage import KeptTexelBuffer
 from .geometry import POSED, uploads
 from .state import PassState
 
 
-def deform(state: PassState) -> None:
-    render_pass, jobs = state.render_pass, []
+class Deform(Stage):
+    shader = "render/deform"
+
+    rigs: Reads[Image]
+    rig_at: int
+    count: int
+    influences: int
+    moved: int
+    pose: Reads[Image]
+    pose_at: int
+    targets: int
+    geometry: Writes[Image]
+    posed_at: tuple[int, ...]
+
+
+def deform(state: PassState, kept_poses: KeptTexelBuffer) -> None:
+    """Poses the vertices of each draw that has a skin or morph targets."""
+    render_pass = state.render_pass
+    if not render_pass.draws.rigged:
+        return
+    jobs = []
     parts: list[Array] = []
     for (draw, _), pose in zip(render_pass.draws.rigged, render_pass.transforms.deformations, strict=True):
-        used, joints = np.flatnonzero(pose.blend), pose.joints[:, :3].copy()
+        used = np.flatnonzero(pose.blend)
+        joints = pose.joints[:, :3].copy()
         joints[..., 3] -= draw.geometry.origin
         jobs.append((draw, sum(len(part) for part in parts), len(used)))
         parts += [np.column_stack([used, pose.blend[used], used, used]), joints.reshape(-1, 4)]
-    elements = np.concatenate(parts).astype(np.float32)
-    texel_buffer = TexelBuffer.kept(state.device, "pose", len(elements), 4, np.float32)
-    texel_buffer.write(0, elements)
+    poses = kept_poses.holding(np.concatenate(parts).astype(np.float32)[None])
     for draw, start, targets in jobs:
-        arrays, (count, influences) = uploads(draw), draw.rig.joints.shape if draw.rig else (0, 0)
-        places: dict[str, Any] = {
-            "rig_at": state.tables.address(arrays["rig"]),
-            "posed_at": tuple(state.tables.address(arrays.get(name)) for name in POSED),
-        }
-        state.device.kernel("render/deform").run(
-            0,
-            count,
-            cost=8 + 4 * influences + 3 * targets,
+        assert draw.rig
+        arrays = uploads(draw)
+        count, influences = draw.rig.joints.shape
+        stage = Deform(
+            rigs=state.tables.pools.rigs.texel_buffer.image,
+            rig_at=state.tables.address(arrays["rig"]),
             count=count,
             influences=influences,
+            moved=draw.rig.targets.shape[1],
+            pose=poses,
             pose_at=start,
             targets=targets,
-            moved=draw.rig.targets.shape[1] if draw.rig else 0,
-            pose=texel_buffer.image,
-            geometry=state.inputs["geometry"],
-            rigs=state.inputs["rigs"],
-            **places,
+            geometry=state.scene.geometry,
+            posed_at=tuple(state.tables.address(arrays.get(name)) for name in POSED),
         )
-
-
-def transform(state: PassState) -> None:
-    if state.render_pass.on_screen is not None:
-        state.tables.screen.write(state.tables.vertex_starts[0], state.render_pass.on_screen)
-        return
-    if state.render_pass.draws.rigged:
-        deform(state)
-    starts, faces = state.tables.vertex_starts, state.render_pass.draws.face_draws
-    for stage, first, end in (
-        ("render/primitives/triangles", starts[0], starts[faces]),
-        ("render/primitives/lines", starts[faces], starts[-1]),
-    ):
-        if first < end:
-            state.kernel(stage, Flag(0), SAMPLES=1).run(first, end, image_size=state.render_pass.size, **state.inputs)
+        state.device.run(stage, count, cost=8 + 4 * influences + 3 * targets)

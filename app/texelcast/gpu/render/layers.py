@@ -1,91 +1,111 @@
-"""Finds the nearest triangle at every sample of a tile: set up, cover and the depth test each batch, and then breaks ties."""
+"""Shares a tile's primitives out among batches, and gives each layer of the visibility buffer its images."""
 
-from ....plan.render.flags import Flag
-from ....plan.tiles import Tile
-from ...compact import clear_marks
-from ...device import EMPTY_LAUNCH
-from ...stages.glsl import Mark
-from ..primitives.points import Bins, bin_points
-from ..state import PassState
-from .cover import cover, own_links, runs_in
-from .depth_test import depth_test, packet_pixels, take_layer, tie_break
-from .lists import Lists
-from .setup import Batch, Culling, Side, set_up
+import numpy as np
+
+from ...plan.render.flags import Flag
+from ..device import EMPTY_LAUNCH
+from ..stages.glsl import Mark
+from ..stages.resources import Image
+from ..storage import KeptImage, KeptTexelBuffer
+from .primitives import kind_of
+from .state import TileState
+from .visibility.cover import own_links, runs_in
+from .visibility.layer import Batch, Culling, Layer, Peeling, Side, VisibilityBuffer
+from .visibility.lists import BatchLists, Lists
 
 MANY_FACES = 30_000
 """From this many on, it pays to cover the fronts of faces first, and then only those backs that they do not hide."""
 LIKELY_DEPTH = 6
-"""How many large faces behind each other the first guess at the lists leaves room for."""
+"""How many large faces behind each other the first estimate of the lists leaves room for."""
 
 
-class Visibility:
-    """What is visible in one tile, layer by layer.
+class Layers:
+    """The depth peeling of one tile. An opaque frame has just one layer.
 
     Attributes:
-        is_narrow: the constant NARROW of render/visibility/buffer.glsl.
+        batches: in the order of their depth tests.
+        face_batches: those in which there can be ties, with their fronts and backs together.
     """
 
-    def __init__(self, state: PassState, lists: Lists, tile: Tile) -> None:
-        self.state, self.lists, self.tile = state, lists, tile
-        self._runs = runs_in(state, tile)
-        self._listed: tuple[Batch, bool] | None = None  # what the lists hold in full, and whether only its opaque part
-        self._whole = [
-            Batch(group, triangles) for group in state.tables.groups for triangles in lists.batches(group.triangles)
-        ]
+    def __init__(self, drawing: TileState, lists: Lists, hi_z: KeptTexelBuffer) -> None:
+        state = drawing.state
+        self.drawing = drawing
+        self._lists = lists
+        self._hi_z = hi_z
+        self._filled: tuple[Batch, bool, BatchLists] | None = None  # with all of a batch, or of its opaque part
         self._sides: tuple[Side, Side] = ("backs", "fronts") if state.render_pass.backs_first else ("fronts", "backs")
-        self._batches, render_pass = self._by_sides(), state.render_pass
-        is_plain = len(self._batches) == 1 and not render_pass.is_layered  # so that no entry needs its flags
-        can_narrow = render_pass.samples > 1 and state.device.driver.switches.get("HAS_IMAGE_ATOMICS", False)
-        self.is_narrow = is_plain and can_narrow and state.tables.triangle_starts[-1] <= 1 << 16
-        most = max((len(batch.triangles) for batch in self._whole if not Bins.of(state, batch.group)), default=0)
-        likely_jobs = most // 2  # the others face away
-        lists.expect(max(LIKELY_DEPTH * self._runs, 2 * self._runs + own_links(state) * likely_jobs))
+        whole = [Batch(group, part) for group in state.tables.groups for part in lists.batches(group.triangles)]
+        self.face_batches = [batch for batch in whole if kind_of(batch.group, state).has_sides]
+        self.batches = self._by_sides() + whole[len(self.face_batches) :]
+        self._is_narrow = self._can_be_narrow()
 
-    def find(self, layer: int) -> None:
-        """Leaves this layer's triangles in the visibility buffer, and marks the pixels that have any."""
-        state, batches = self.state, self._batches
-        batched, layered = len(batches) > 1, state.render_pass.is_layered
-        variant = {
-            "BATCHED": batched,
-            "PEELING": layer > 0,
-            "PACKET_PIXELS": packet_pixels(state, layer),
-            "NARROW": self.is_narrow,
-        }
-        state.inputs["opaque_only"] = 0 < layer == state.render_pass.layers - 1
-        state.inputs["marks"] = clear_marks(state.device, self.tile.strips, Mark.SHOWN, Mark.TIE)
-        take_layer(state, layer, 64 * self.tile.strips // variant["PACKET_PIXELS"], batched)
-        self.lists.report.write(EMPTY_LAUNCH)
+        covered = [len(batch.triangles) for batch in whole if kind_of(batch.group, state).makes_jobs]
+        likely_jobs = max(covered, default=0) // 2  # the others face away
+        runs = runs_in(drawing)
+        lists.expect(max(LIKELY_DEPTH * runs, 2 * runs + own_links(state) * likely_jobs))
 
-        for number, batch in enumerate(batches):
-            # A later layer reads this one wherever it has a list, so when blending, no list may be left out.
-            is_likely_hidden = number and not layered and (batch.side == self._sides[1] or batch.group.slope_bias)
-            self._list(batch, variant, culling="hidden" if is_likely_hidden else None)
-            depth_test(state, self.tile, self.lists, batch, variant | {"RESUMING": number > 0})
-        for batch in self._whole:
-            if not batch.group.slope_bias:
-                self._list(batch, variant, culling="ties" if batched else None)
-                tie_break(state, self.tile, self.lists, variant | {"KEEPS_LEADERS": batched or layered})
+    def begin(self, number: int) -> Layer:
+        state = self.drawing.state
+        render_pass = state.render_pass
+        is_batched = len(self.batches) > 1
+        own = state.memory.layer_images(number, render_pass.samples)
+        previous = state.memory.layer_images(number - 1, render_pass.samples)
+        peeling = Peeling(
+            leaders=self._image(own.leaders) if is_batched or render_pass.is_layered else None,
+            previous_visibility=self._image(previous.visibility) if number else None,
+            previous_leaders=self._image(previous.leaders) if number else None,
+            PEELING=number > 0,
+        )
+        packet_pixels = self._packet_pixels(number)
+        self._lists.report.write(EMPTY_LAUNCH)
+        return Layer(
+            VisibilityBuffer(visibility=self._image(own.visibility), NARROW=self._is_narrow),
+            peeling,
+            marks=self.drawing.compaction.cleared_marks(self.drawing.tile, Mark.SHOWN, Mark.TIE),
+            hi_z=self._hi_z.zeroed(64 * self.drawing.tile.strips // packet_pixels) if is_batched else None,
+            packet_pixels=packet_pixels,
+            opaque_only=0 < number == render_pass.layers - 1,
+        )
+
+    def is_likely_hidden(self, batch: Batch) -> bool:
+        """A later layer reads this one wherever it has a list, so when blending, no list may be left out."""
+        if batch is self.batches[0] or self.drawing.state.render_pass.is_layered:
+            return False
+        return batch.side == self._sides[1] or batch.group.slope_bias > 0
+
+    def lists_of(self, layer: Layer, batch: Batch, culling: Culling | None) -> BatchLists:
+        """Fills them, unless they hold just that already. So layers and ties need not cover a lone batch again."""
+        if self._filled and self._filled[:2] == (batch, layer.opaque_only):
+            return self._filled[2]
+        state = self.drawing.state
+        kind = kind_of(batch.group, state)
+        job_words = 4 if state.projection.NONLINEAR else 2
+        count = kind.count_lists(self.drawing, batch.group)
+        lists = self._lists.begin(batch.triangles, count, own_links(state), job_words)
+        kind.fill_lists(self.drawing, layer, lists, batch, culling)
+        self._filled = None if culling else (batch, layer.opaque_only, lists)
+        return lists
 
     def _by_sides(self) -> list[Batch]:
-        faces = [batch for batch in self._whole if not batch.group.slope_bias]
-        one_sided = all(Flag.ONE_SIDED in batch.group.common_flags for batch in faces)
-        if one_sided or self.state.render_pass.is_layered or sum(len(batch.triangles) for batch in faces) < MANY_FACES:
-            return self._whole
-        return [batch._replace(side=side) for side in self._sides for batch in faces] + self._whole[len(faces) :]
+        faces = self.face_batches
+        are_one_sided = all(Flag.ONE_SIDED in batch.group.common_flags for batch in faces)
+        are_few = sum(len(batch.triangles) for batch in faces) < MANY_FACES
+        if are_one_sided or are_few or self.drawing.state.render_pass.is_layered:
+            return faces
+        return [batch._replace(side=side) for side in self._sides for batch in faces]
 
-    def _list(self, batch: Batch, variant: dict[str, int], culling: Culling | None) -> None:
-        """Fills the lists, unless they hold just that already. So layers and ties need not cover a lone batch again."""
-        state, wanted = self.state, (batch, self.state.inputs["opaque_only"])
-        if self._listed == wanted:
-            return
-        bins = Bins.of(state, batch.group)
-        heads = bins.count_in(self.tile) if bins else self._runs
-        job_words = 4 if state.render_pass.transforms.optics else 2
-        state.inputs |= self.lists.begin(batch.triangles, heads, own_links(state), job_words)
-        if bins:
-            clear_marks(state.device, self.tile.strips, Mark.BINNED)
-            bin_points(state, batch, bins, bool(culling), variant["PACKET_PIXELS"])
-        else:
-            set_up(state, self.lists, batch, culling, variant["PACKET_PIXELS"])
-            cover(state, self.lists, batch.group)
-        self._listed = None if culling else wanted
+    def _can_be_narrow(self) -> bool:
+        state = self.drawing.state
+        needs_no_flags = len(self.batches) == 1 and not state.render_pass.is_layered
+        can_share_words = state.render_pass.samples > 1 and state.device.driver.switches.get("HAS_IMAGE_ATOMICS", False)
+        return needs_no_flags and can_share_words and state.tables.triangle_starts[-1] <= 1 << 16
+
+    def _packet_pixels(self, layer: int) -> int:
+        """The variants with the most code take half as many."""
+        state = self.drawing.state
+        pixels = state.device.tuning.packet_samples // state.render_pass.samples
+        is_heavy = layer > 0 or (state.projection.NONLINEAR and Flag.LINE_OR_POINT in state.render_pass.draws.flags)
+        return max(pixels // 2 if is_heavy else pixels, 1)
+
+    def _image(self, kept: KeptImage) -> Image:
+        return kept.of(self.drawing.state.visibility_size, 1, np.uint32)

@@ -3,25 +3,32 @@
 import numpy as np
 
 from ...plan.tiles import Tile
-from ...scene.lens.optics import Optics
-from ..storage import TexelBuffer
+from ..lenses import Lenses
+from ..stages.declaration import Stage, Writes
+from ..stages.resources import Image
+from .inputs import Sampling
 from .state import PassState
 
 ELEMENTS_PER_RAY = 3
-MOST_RAYS = 1 << 23  # in a tile
 
 
-class RayTable(TexelBuffer):
-    made_for: tuple[Optics, Tile] | None = None
+class Rays(Stage):
+    shader = "render/rays"
+
+    lenses: Lenses
+    tile: Tile
+    new_rays: Writes[Image]
 
 
-def find_rays(state: PassState, optics: Optics, tile: Tile) -> None:
-    """Gives the stages the tile's rays, which are worked out again only when the lens or the tile is another."""
-    elements = ELEMENTS_PER_RAY * state.buffer_size[0] * state.buffer_size[1]
-    table = state.device.keep(f"{state.name} rays", elements, lambda: RayTable(state.device, elements, 4, np.float32))
-    if table.made_for != (optics, tile):
-        state.kernel("render/rays", 0, None, SAMPLES=1, ONE_DRAW=False, **state.lens).run(
-            0, tile.width * tile.height, new_rays=table.image, **state.inputs
-        )
-        table.made_for = optics, tile
-    state.inputs["rays"] = table.image
+def find_rays(state: PassState, tile: Tile) -> Sampling:
+    """A non-linear projection has a table of rays, which is made again only when the lens or the tile is another."""
+    optics = state.render_pass.transforms.optics
+    if not optics:
+        return Sampling(tile=tile, rays=None, SAMPLES=state.render_pass.samples)
+    kept = state.memory.rays
+    width, height = state.buffer_size
+    table = kept.of(ELEMENTS_PER_RAY * width * height, 4, np.float32).image
+    if kept.made_for != (optics, tile):
+        state.device.run(Rays(lenses=state.lenses, tile=tile, new_rays=table), tile.width * tile.height)
+        kept.made_for = optics, tile
+    return Sampling(tile=tile, rays=table, SAMPLES=state.render_pass.samples)

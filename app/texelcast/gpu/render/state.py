@@ -1,57 +1,115 @@
-"""What the stages of one pass have in common."""
+"""What the stages of one pass, and of one of its tiles, have in common."""
 
-from typing import Any
+import collections
+from typing import NamedTuple
 
-import numpy as np
-
+from ...plan.render.flags import Flag
 from ...plan.render.passes import RenderPass
 from ...plan.tiles import Tile
-from ...values.arrays import Size
-from ..device import Device, Kernel
-from ..drivers.interface import Image
-from ..lenses import lens_records, lens_variant
-from .tables import PrimitiveGroup, Tables
+from ...values.arrays import Size, rounded_up
+from ..compact import Compaction
+from ..device import Device
+from ..lenses import NO_LENS, lenses_of
+from ..stages.resources import Buffer, Image, Kept
+from ..storage import KeptImage, KeptTexelBuffer
+from .inputs import Flags, Planes, Projection, Sampling, flags_for
+from .tables import Pools, PrimitiveGroup, Tables
+
+
+class LayerImages(NamedTuple):
+    visibility: KeptImage
+    leaders: KeptImage
+
+
+class PassMemory:
+    """What one kind of pass keeps between frames. Shadows, colour and data take turns, so each kind has its own."""
+
+    def __init__(self, device: Device) -> None:
+        self._tables: Tables | None = None
+        self._records = KeptTexelBuffer(device)
+        self.screen = KeptTexelBuffer(device)
+        self.planes = KeptTexelBuffer(device)
+        self.rays = KeptTexelBuffer(device)
+        self.transmittance = KeptImage(device)
+        self.gathered = KeptImage(device)
+        self.backdrop = KeptImage(device)
+        self.pictures = KeptImage(device), KeptImage(device)
+        self.shown = KeptImage(device)
+        self.empty_results: Kept[Buffer] = Kept()
+        self._layers: dict[tuple[int, int], LayerImages] = collections.defaultdict(
+            lambda: LayerImages(KeptImage(device), KeptImage(device))
+        )
+
+    def tables_for(self, render_pass: RenderPass, pools: Pools) -> Tables:
+        panoramas = render_pass.environment.textures if render_pass.environment else ()
+        if not (self._tables and self._tables.serves(render_pass.draws, panoramas)):
+            self._tables = None  # so that the pools can give away the room of meshes that only it held on to
+            self._tables = Tables(render_pass.draws, pools, panoramas, self._records)
+        return self._tables
+
+    def layer_images(self, layer: int, samples: int) -> LayerImages:
+        """Two sets serve the layers in turn. A viewer changes the samples often, so each number has its own."""
+        return self._layers[layer % 2, samples]
 
 
 class PassState:
     """A pass on its way through the stages.
 
     Attributes:
-        buffer_size: the size that buffers are made for: that of the largest tile, in whole groups of eight pixels.
-        inputs: the uniforms, images and buffers that are offered to every stage; each takes those that it has.
-        lens: the constants for the few stages that need to know which lens it is. The others go by its rays.
+        buffer_size: the size that images are made for: that of the largest tile, in whole groups of eight pixels.
+        lenses: for the few stages that need to know which lens it is. The others go by its rays.
     """
 
-    def __init__(self, device: Device, render_pass: RenderPass, tables: Tables, largest: Tile, name: str) -> None:
-        self.device, self.render_pass, self.tables, self.name = device, render_pass, tables, name
+    def __init__(
+        self,
+        device: Device,
+        render_pass: RenderPass,
+        memory: PassMemory,
+        pools: Pools,
+        largest: Tile,
+        shadows: Image | None,
+    ) -> None:
+        transforms = render_pass.transforms
+        self.device = device
+        self.render_pass = render_pass
+        self.memory = memory
         self.largest = largest
-        self.buffer_size: Size = (-(-largest.width // 8) * 8, largest.height)
-        self.inputs: dict[str, Any] = (
-            tables.sections
-            | tables.transform(render_pass.transforms)
-            | {
-                "first_line_or_point": tables.triangle_starts[render_pass.draws.face_draws],
-                "near": render_pass.transforms.near,
-                "inverse_depth_range": render_pass.transforms.inverse_depth_range,
-            }
+        self.buffer_size: Size = (rounded_up(largest.width, 8), largest.height)
+        self.tables = memory.tables_for(render_pass, pools)
+        self.scene = self.tables.placed(transforms)
+        self.screen = memory.screen.of(self.tables.vertex_starts[-1])
+        self.planes = Planes(
+            planes=memory.planes.of(self.tables.triangle_starts[-1]).image,
+            first_line_or_point=self.tables.triangle_starts[render_pass.draws.face_draws],
         )
-        self.has_one_draw = len(render_pass.draws.draws) == 1
-        self._variant: dict[str, Any] = {"PARALLEL": render_pass.transforms.parallel, "SAMPLES": render_pass.samples}
-        self._variant |= {"STEPS": 1, "ONE_DRAW": self.has_one_draw}
-        self.lens = lens_variant(render_pass.transforms.optics) if render_pass.transforms.optics else {}
-        if optics := render_pass.transforms.optics:
-            self.inputs["lenses"] = lens_records(optics)
-            self._variant |= {"NONLINEAR": True, "JOB_FORMAT": "rgba32ui"}
+        self.projection = Projection(
+            PARALLEL=transforms.parallel,
+            NONLINEAR=transforms.optics is not None,
+            near=transforms.near,
+            inverse_depth_range=transforms.inverse_depth_range,
+        )
+        self.lenses = lenses_of(transforms.optics) if transforms.optics else NO_LENS
+        self.shadows = shadows
 
     @property
     def visibility_size(self) -> Size:
         """The size of an image with a texel for each stored sample of each pixel, in whole runs."""
-        return -(-self.buffer_size[0] // 16) * 16 * self.render_pass.stored_samples, self.buffer_size[1]
+        width, height = self.buffer_size
+        return rounded_up(width, 16) * self.render_pass.stored_samples, height
 
-    def image(self, purpose: str, size: Size, channels: int = 4, dtype: type = np.uint8) -> Image:
-        """Passes of different names take turns in every frame, so each keeps images of its own."""
-        return self.device.keep_image(f"{self.name} {purpose}", size, channels, dtype)
+    def flags(self, relevant: Flag, among: PrimitiveGroup | None = None) -> Flags:
+        """Those of the flags that the draws have: all draws, or one group's."""
+        draws = among or self.render_pass.draws
+        return flags_for(draws.flags, draws.common_flags, relevant)
 
-    def kernel(self, stage: str, flags: int, among: PrimitiveGroup | None = None, **variant: Any) -> Kernel:
-        """The stage as it is compiled for those of the flags that the draws have: all draws, or one group's."""
-        return self.device.kernel(stage, **(self._variant | self.tables.flags(flags, among) | variant))
+
+class TileState(NamedTuple):
+    """One tile of a pass."""
+
+    state: PassState
+    sampling: Sampling
+    compaction: Compaction
+
+    @property
+    def tile(self) -> Tile:
+        return self.sampling.tile

@@ -1,28 +1,28 @@
-"""A draw list on the device: its arrays in the pools, and the records of render/draw.glsl in a texel buffer of its own."""
+"""A draw list on the device: its arrays in the pools, and the records of render/draw.glsl in a texel buffer."""
 
-import functools
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...plan.render.draw_list import DrawList
-from ...plan.render.flags import EXTENDED, Flag, any_and_all
+from ...plan.render.flags import EXTENDED, PRIMITIVE_KINDS, Flag, any_and_all
 from ...plan.render.passes import Transforms
 from ...scene.texture import DRAW_SLOTS, Slot, Texture
 from ...values import choices
-from ...values.arrays import Array
+from ...values.arrays import Array, ceil_div
 from ..device import Device
 from ..stages import glsl
 from ..stages.glsl import RUN, bits
-from ..storage import Pool, TexelBuffer, Upload
+from ..storage import KeptTexelBuffer, Pool, Upload
 from ..texture import admit_textures
 from . import geometry
+from .inputs import Scene, Texturing
 
 _SHINE = ("metallic", "roughness", "normal_scale", "occlusion_strength")
 
 
 class Pools(NamedTuple):
-    """Colours are kept apart from the other arrays of meshes, because the largest clouds fill a texel buffer without them.
+    """Colours are kept apart from the other arrays of meshes, because the largest clouds fill a pool without them.
 
     So are rigs, which deform.comp reads while it writes to the meshes.
     """
@@ -45,127 +45,110 @@ class Pools(NamedTuple):
 
 
 class PrimitiveGroup(NamedTuple):
-    """Draws that are covered together: the faces, or the segments or the points of about one width."""
+    """Draws that are covered together: the faces, or the lines or the points of about one width."""
 
-    number: int  # the same for the segments and the points of one width
+    kind: Flag  # which of PRIMITIVE_KINDS they have
+    number: int  # the same for the lines and the points of one width
     slope_bias: float  # as `Draw.slope_bias` gives it
     radius: float  # the largest
+    vertices: range
     triangles: range  # which may have some of the other of those two kinds among them
     flags: Flag
     common_flags: Flag
 
 
 class Tables:
-    """Built when the draws change. While only matrices change, `transform` is all that is uploaded.
+    """Built when the draws change. While only matrices change, `placed` is all that is uploaded.
 
     Attributes:
         vertex_starts, triangle_starts: each draw's first number, and then the end.
-        screen: the texel buffer of that name in render/screen.glsl.
-        sections: the uniforms that say where each part of the texel buffer starts.
+        extensions_at: where the records of the material extensions begin.
     """
 
-    def __init__(
-        self, device: Device, name: str, draws: DrawList, pools: Pools, panoramas: tuple[Texture, ...]
-    ) -> None:
-        self.draws, self._pools = draws, pools
+    def __init__(self, draws: DrawList, pools: Pools, panoramas: tuple[Texture, ...], memory: KeptTexelBuffer) -> None:
+        self.draws = draws
+        self.pools = pools
+        self._panoramas = panoramas
         textures = [sampler.texture for draw in draws.distinct for sampler in draw.samplers.values()]
         images, self.panoramas_at = admit_textures(pools.texels, textures, panoramas)
-        (records, extension_records), self._panoramas = _records(draws, pools, images), panoramas
+        records, extensions = _records(draws, pools, images)
         self._generations = pools.generations
 
         vertex_starts, vertex_owners = _numbering(records["vertex_count"])
         triangle_starts, triangle_owners = _numbering(records["triangle_count"])
-        records["first_vertex"], records["first_triangle"] = vertex_starts[:-1], triangle_starts[:-1]
-        self._transforms = glsl.records().blank("Transform", len(records))
-        self.vertex_starts, self.triangle_starts = vertex_starts.tolist(), triangle_starts.tolist()
-
+        records["first_vertex"] = vertex_starts[:-1]
+        records["first_triangle"] = triangle_starts[:-1]
+        self.vertex_starts: list[int] = vertex_starts.tolist()
+        self.triangle_starts: list[int] = triangle_starts.tolist()
         self.triangle_count = int(records["triangle_count"].sum())
         self.most_samplers = max((len(draw.samplers) for draw in draws.distinct), default=0)
+        self.groups = self._grouped()
+        self.texturing = self._texturing()
 
-        lengths = {
-            "draws_at": records.nbytes // 16,
-            "transforms_at": self._transforms.nbytes // 16,
-            "extensions_at": extension_records.nbytes // 16,
-            "vertex_owners_at": len(vertex_owners),
-            "triangle_owners_at": len(triangle_owners),
-        }
-        *starts, elements = np.cumsum([0, *lengths.values()]).tolist()
+        self._transforms = glsl.records().blank("Transform", len(records))
         self._first_record = _elements(records[:1])
-        self.sections = dict(zip(lengths, starts, strict=True))
-        self._texel_buffer, self.screen, self._planes = (
-            TexelBuffer.kept(device, f"{name} {part}", count, 4, np.uint32)
-            for part, count in (
-                ("tables", elements),
-                ("screen", self.vertex_starts[-1]),
-                ("planes", self.triangle_starts[-1]),
-            )
+        sections = [*map(_elements, (records, self._transforms, extensions)), vertex_owners, triangle_owners]
+        *starts, end = np.cumsum([0, *map(len, sections)]).tolist()
+        self._draws_at, self._transforms_at, self.extensions_at, self._vertex_owners_at, self._triangle_owners_at = (
+            starts
         )
-        self._texel_buffer.write(self.sections["draws_at"], _elements(records))
-        if len(extension_records):
-            self._texel_buffer.write(self.sections["extensions_at"], _elements(extension_records))
-        self._texel_buffer.write(self.sections["vertex_owners_at"], vertex_owners)
-        self._texel_buffer.write(self.sections["triangle_owners_at"], triangle_owners)
+        self._texel_buffer = memory.of(end)
+        for start, section in zip(starts, sections, strict=True):
+            self._texel_buffer.write(start, section)
 
     def serves(self, draws: DrawList, panoramas: tuple[Texture, ...]) -> bool:
-        return draws is self.draws and panoramas == self._panoramas and self._generations == self._pools.generations
+        return draws is self.draws and panoramas == self._panoramas and self._generations == self.pools.generations
 
     def address(self, upload: Upload | None) -> int:
         """Of an array in its pool, or −1."""
-        return -1 if upload is None else self._pools.home_of(upload).address(upload.owner, upload.kind) or 0
+        return -1 if upload is None else self.pools.home_of(upload).address(upload.owner, upload.kind) or 0
 
-    def transform(self, transforms: Transforms) -> dict[str, Any]:
+    def placed(self, transforms: Transforms) -> Scene:
         """Uploads the matrices, and returns what the stages read of the scene."""
         for name in self._transforms.dtype.names or ():
             self._transforms[name] = getattr(transforms, name)
-        self._texel_buffer.write(self.sections["transforms_at"], _elements(self._transforms))
-        return {
-            "geometry": self._pools.meshes.texel_buffer.image,
-            "colors": self._pools.colors.texel_buffer.image,
-            "texels": self._pools.texels.texel_buffer.image,
-            "rigs": self._pools.rigs.texel_buffer.image,
-            "tables": self._texel_buffer.image,
-            **dict.fromkeys(("screen", "new_screen"), self.screen.image),
-            **dict.fromkeys(("planes", "new_planes"), self._planes.image),
-            "only_draw": self._first_record,
-            "only_transform": _elements(self._transforms[:1]),
-        }
+        self._texel_buffer.write(self._transforms_at, _elements(self._transforms))
+        return Scene(
+            geometry=self.pools.meshes.texel_buffer.image,
+            colors=self.pools.colors.texel_buffer.image,
+            tables=self._texel_buffer.image,
+            draws_at=self._draws_at,
+            transforms_at=self._transforms_at,
+            vertex_owners_at=self._vertex_owners_at,
+            triangle_owners_at=self._triangle_owners_at,
+            only_draw=self._first_record,
+            only_transform=_elements(self._transforms[:1]),
+            ONE_DRAW=len(self.draws.draws) == 1,
+        )
 
-    def flags(self, relevant: int, among: PrimitiveGroup | None = None) -> dict[str, int]:
-        """The constants for `has`. A stage names the flags that it reads, so that others make no new variant of it."""
-        draws = among or self.draws
-        return _flag_constants(draws.flags, draws.common_flags, relevant)
-
-    @functools.cached_property
-    def groups(self) -> list[PrimitiveGroup]:
+    def _grouped(self) -> list[PrimitiveGroup]:
         groups = []
         for number, (slope_bias, (first, end)) in enumerate(self.draws.groups, 1):
-            for kind in (Flag(0), Flag.POINTS):
-                if own := [index for index in range(first, end) if self.draws.draws[index].flags & Flag.POINTS == kind]:
-                    triangles = range(self.triangle_starts[own[0]], self.triangle_starts[own[-1] + 1])
-                    draws = {self.draws.draws[index] for index in own}
-                    flags, radius = any_and_all({draw.flags for draw in draws}), max(draw.radius for draw in draws)
-                    groups.append(PrimitiveGroup(number, slope_bias, radius, triangles, *flags))
+            kinds = {index: self.draws.draws[index].flags & PRIMITIVE_KINDS for index in range(first, end)}
+            for kind in sorted(set(kinds.values())):
+                own = [index for index in kinds if kinds[index] == kind]
+                draws = {self.draws.draws[index] for index in own}
+                radius = max(draw.radius for draw in draws)
+                vertices = range(self.vertex_starts[own[0]], self.vertex_starts[own[-1] + 1])
+                triangles = range(self.triangle_starts[own[0]], self.triangle_starts[own[-1] + 1])
+                flags = any_and_all({draw.flags for draw in draws})
+                groups.append(PrimitiveGroup(kind, number, slope_bias, radius, vertices, triangles, *flags))
         return groups
 
-    @functools.cached_property
-    def texturing(self) -> dict[str, Any]:
-        """The constants for the mappings, filters and wraps that are in use."""
+    def _texturing(self) -> Texturing:
+        """With the mappings, filters and wraps that are in use."""
         draws = self.draws.distinct
         samplers = [sampler for draw in draws for sampler in draw.samplers.values()]
-        wraps = {wrap for sampler in samplers for wrap in sampler.wrap} | (
-            {"repeat", "clamp"} if self._panoramas else set()
+        wraps = {wrap for sampler in samplers for wrap in sampler.wrap}
+        if self._panoramas:
+            wraps |= {"repeat", "clamp"}
+        mappings = {draw.mapping for draw in draws} - {"projective"}
+        return Texturing(
+            texels=self.pools.texels.texel_buffer.image,
+            MAPPINGS=(*sorted(mappings), "projective"),
+            FILTERS=tuple(sorted({sampler.filter for sampler in samplers})) or ("nearest",),
+            WRAPS=bits(choices.WarpWrap, wraps) or 1,
         )
-        return {
-            "MAPPINGS": (*sorted({draw.mapping for draw in draws} - {"projective"}), "projective"),
-            "FILTERS": tuple(sorted({sampler.filter for sampler in samplers})) or ("nearest",),
-            "WRAPS": bits(choices.WarpWrap, wraps) or 1,
-        }
-
-
-@functools.lru_cache(1024)
-def _flag_constants(of_any: Flag, of_all: Flag, relevant: int) -> dict[str, int]:
-    words = *(of_any & relevant).words, *(of_all & relevant).words
-    return dict(zip(("ANY_FLAGS", "ANY_SLOTS", "ALL_FLAGS", "ALL_SLOTS"), words, strict=True))
 
 
 def _elements(records: Array) -> Array:
@@ -174,14 +157,14 @@ def _elements(records: Array) -> Array:
 
 def _numbering(counts: Array) -> tuple[Array, Array]:
     """Numbers the draws' vertices or triangles in whole runs: each draw's start and the end, and each run's owner."""
-    runs = -(-counts // RUN)
+    runs = ceil_div(counts, RUN)
     owners = np.zeros((1 + runs.sum(), 4), np.int32)  # the first run stays empty, so that no triangle is number 0
     owners[1:, 0] = np.repeat(np.arange(len(counts)), runs)
     return RUN * np.cumsum([1, *runs]), owners
 
 
 def _records(draws: DrawList, pools: Pools, images: dict[Texture, tuple[int, int, int]]) -> tuple[Array, Array]:
-    """A Draw for each draw, and if any has material extensions, material extensions for each."""
+    """A Draw for each draw, and if any has material extensions, an Extensions for each."""
     arrays = {draw: geometry.uploads(draw) for draw in draws.distinct}
     for pool in (pools.meshes, pools.colors, pools.rigs):
         pool.admit([each for found in arrays.values() for each in found.values() if pools.home_of(each) is pool])
@@ -199,7 +182,7 @@ def _records(draws: DrawList, pools: Pools, images: dict[Texture, tuple[int, int
             record[name] = getattr(draw, name)
         for name in draw.extensions._fields if len(extension_records) else ():
             extension_records[row][name] = getattr(draw.extensions, name)
-        record["flags"], record["slot_flags"] = draw.flags.words
+        record["slot_flags"], record["flags"], record["rare_flags"] = draw.flags.words
         record["axes"] = 0 if draw.axes is None else draw.axes
         record["mapping"] = choices.options(choices.Mapping).index(draw.mapping)
         for array, upload in arrays[draw].items():

@@ -16,7 +16,7 @@ from ...values import choices
 from .records import Records
 
 RUN = 16
-SWITCHES = ("FETCHES_TEXELS", "HAS_IMAGE_ATOMICS", "REGROUPS", "VULKAN_DIALECT")
+DRIVER_SWITCHES = ("FETCHES_TEXELS", "HAS_IMAGE_ATOMICS", "REGROUPS", "VULKAN_DIALECT")
 
 
 class Mark(enum.IntEnum):
@@ -73,7 +73,7 @@ _CONSTANTS: dict[str, Any] = {
     "SPENT_LIGHT": SPENT_LIGHT,
     "FADING_MARGIN": FADING_MARGIN,
     "FINEST_SHEEN": FINEST_SHEEN,
-    **{str(flag.name): max(flag.words) for flag in Flag},
+    **{str(flag.name): flag.bit_length() - 1 for flag in Flag},
     **{f"MARK_{mark.name}": mark.value for mark in Mark},
     **_numbered("MAPPING", choices.Mapping),
     **_numbered("FILTER", choices.Filter),
@@ -84,30 +84,34 @@ _CONSTANTS: dict[str, Any] = {
     "DRAW_SLOTS": DRAW_SLOTS,
     "EXTENSION_SLOTS": len(Slot) - DRAW_SLOTS,
     "OUTPUT_COUNT": len(choices.options(choices.Output)),
-    # What a variant need not state.
-    **dict.fromkeys(("ANY_FLAGS", "ALL_FLAGS", "ANY_SLOTS", "ALL_SLOTS"), 0),
+}
+
+_UNUSED_SWITCHES: dict[str, Any] = {
+    **dict.fromkeys(("ANY_FLAGS", "ALL_FLAGS"), "ivec3(0)"),
+    **dict.fromkeys(("NARROW", "PARALLEL", "NONLINEAR", "ONE_DRAW", "SUNNY"), False),
+    **dict.fromkeys(("DISTORTED", "PANORAMIC", "SEES_EVERY_PIXEL"), False),
+    "STEPS": 1,
     "SAMPLES": 1,
-    "NARROW": False,
-    "PARALLEL": False,
-    "NONLINEAR": False,
     "LENS": 0,
     "LENSES": ("pinhole",),
-    "DISTORTED": False,
     "MAPPINGS": ("projective",),
     "FILTERS": ("nearest",),
     "WRAPS": 1,
     "FINITE_TEXELS": True,
-    "ONE_DRAW": False,
-    "SUNNY": False,
-    "PACKED": 0,
-    "JOB_FORMAT": "rg32ui",
-    "BACKDROP_FORMAT": "rgba8",
 }
+"""For a stage that includes a file with one of these in it, and has no need to set it."""
 
 
 @functools.cache
 def read(name: str) -> str:
     return files("texelcast.shaders").joinpath(name).read_text(encoding="utf-8")
+
+
+def switches_named_in(text: str) -> set[str]:
+    """Those at the top of a stage's file, where each line of the list has some names, a colon and what they do."""
+    listed = re.search(r"^// Switches:\n((?://.*\n)+)", text, re.MULTILINE)
+    lines = re.findall(r"^//   ([A-Z_, ]+):", listed[1], re.MULTILINE) if listed else []
+    return {name for line in lines for name in line.split(", ")}
 
 
 @functools.cache
@@ -122,7 +126,7 @@ def assemble(text: str, variant: Mapping[str, Any]) -> str:
     elements = {
         f"{name.upper()}_ELEMENTS": records().elements(name) for name in ("Draw", "Transform", "Extensions", "Lens")
     }
-    constants = _CONSTANTS | elements | dict(variant)
+    constants = _CONSTANTS | _UNUSED_SWITCHES | elements | dict(variant)
     seen = set()
 
     def include(match: re.Match[str]) -> str:
@@ -135,7 +139,7 @@ def assemble(text: str, variant: Mapping[str, Any]) -> str:
         return _INCLUDE.sub(include, _chooser(name[:-2], constants) if name.endswith("/*") else read(name))
 
     # The preprocessor knows no true or false, so a driver's switches are defined or not.
-    constants = {name: value for name, value in constants.items() if value or name not in SWITCHES}
+    constants = {name: value for name, value in constants.items() if value or name not in DRIVER_SWITCHES}
     defines = [
         f"#define {name} {str(value).lower()}" for name, value in constants.items() if not isinstance(value, tuple)
     ]

@@ -2,15 +2,23 @@
 
 import enum
 import functools
+import struct
 from collections.abc import Collection
 
 from ...scene.texture import Slot
 
 
 class Flag(enum.IntFlag):
-    """The ways in which a draw differs from a plain unlit surface. The shaders know them by the same names."""
+    """The ways in which a draw differs from a plain unlit surface. The shaders know them by the same names.
 
-    LINE_OR_POINT = enum.auto()  # drawn at a width in pixels, and so one of the next two
+    They take three words of 32 bits, each of which has room for more. A stage loads only the words that it reads.
+    """
+
+    # The first word has these two for each texture slot in turn.
+    TEXTURED = 1 << 0
+    OWN_UV = 1 << 1  # the texture has coordinates of its own
+
+    LINE_OR_POINT = 1 << 32  # drawn at a width in pixels, and so one of the next two
     LINES = enum.auto()
     POINTS = enum.auto()
     EVERY_VERTEX = enum.auto()  # each is a point, so they need no indices
@@ -32,18 +40,17 @@ class Flag(enum.IntFlag):
     SEAMLESS = enum.auto()  # faces that share a vertex look alike where they meet
     PBR = enum.auto()  # it has a metallic and a roughness
     TANGENTS = enum.auto()
-    PACKED_OCCLUSION = enum.auto()  # in the red of the metallic-roughness texture, which spares a lookup
     FACE_COLORS = enum.auto()
     RENUMBERED = enum.auto()  # its vertices are not the mesh's, whose numbers follow their UVs
     GLASS = enum.auto()  # a translucent draw that lets each channel through by its own amount
     SOLID_ALPHA = enum.auto()  # that glass does not blend by its alpha as well
-    SPECULAR = enum.auto()  # it reflects more or less than the usual 4%
+
+    # The third word has those that only shading reads, and that most scenes lack.
+    SPECULAR = 1 << 64  # it reflects more or less than the usual 4%
     SHEEN = enum.auto()
     CLEARCOAT = enum.auto()
+    PACKED_OCCLUSION = enum.auto()  # in the red of the metallic-roughness texture, which spares a lookup
     FADES = enum.auto()  # towards the edges of the image
-    # The second word has these two for each texture slot in turn.
-    TEXTURED = 1 << 32
-    OWN_UV = 1 << 33  # the texture has coordinates of its own
 
     def of(self, slot: Slot) -> "Flag":
         return Flag(self << 2 * slot.number)
@@ -52,16 +59,21 @@ class Flag(enum.IntFlag):
         return Flag(self & ~int(other))  # ~other would drop the further slots' bits too, since they have no names
 
     @property
-    def words(self) -> tuple[int, int]:
-        """The same bits as two GLSL ints: those of the draw itself, and those of its slots."""
-        return int(self) & 0xFFFFFFFF, int(self) >> 32
+    def words(self) -> tuple[int, ...]:
+        """The same bits as three GLSL ints."""
+        return struct.unpack("<3i", int(self).to_bytes(12, "little"))
 
 
-KINDS = Flag.LINE_OR_POINT | Flag.LINES | Flag.POINTS | Flag.EVERY_VERTEX
+PRIMITIVE_KINDS = Flag.LINES | Flag.POINTS
+"""Each draw has one of these, or none if it is of faces."""
+
+KINDS = PRIMITIVE_KINDS | Flag.LINE_OR_POINT | Flag.EVERY_VERTEX
 """The flags that it takes to load a triangle."""
 
 EXTENDED = Flag.GLASS | Flag.SPECULAR | Flag.SHEEN | Flag.CLEARCOAT
 """A draw with any of these has material extensions."""
+
+EVERY_FLAG = Flag((1 << 96) - 1)
 
 
 def any_and_all(flags: Collection[Flag]) -> tuple[Flag, Flag]:

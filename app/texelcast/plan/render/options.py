@@ -1,7 +1,7 @@
 """The options of a render, each stated once.
 
 An option that is added to `KeywordOptions` shows in the signature and docstring of `render`, `batch` and `show`, and
-becomes a flag of each command that draws. What is left is to use it in shot.py.
+becomes a flag of each command that draws. What is left is to use it in shot.py, unless it is an effect.
 """
 
 import inspect
@@ -31,6 +31,7 @@ class Option(NamedTuple):
     default: Any
     doc: str
     help: str  # of its flag
+    is_effect: bool = False  # whether it asks for the post-process of its name
 
 
 class LeadingOptions(TypedDict, total=False):

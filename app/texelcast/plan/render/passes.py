@@ -21,6 +21,7 @@ from ...values.choices import Output, ToneMapping
 from ...values.color import linear_rgba
 from ...values.outputs import LAYOUTS, PICTURES
 from .draw_list import DrawList
+from .effects import Effect
 from .flags import Flag
 from .light.environment import Environment
 from .light.lights import Illumination
@@ -70,6 +71,11 @@ class Transforms:
         )
 
     @property
+    def clips_by_z(self) -> bool:
+        """Whether a non-linear projection has near and far planes all the same, where most have spheres."""
+        return bool(self.optics and self.optics.model.is_planar)
+
+    @property
     def inverse_depth_range(self) -> tuple[float, float]:
         """The far and near planes as inverse depth, which is 1/z in perspective and −z in parallel projection."""
         return (max(-self.far, -3e38), -self.near) if self.parallel else (1 / self.far, 1 / self.near)
@@ -101,6 +107,7 @@ class RenderPass:
     exposure: float = 1  # a factor
     tone_mapping: ToneMapping = "none"
     shadow_passes: Sequence["RenderPass"] = ()  # one for each map. While it is the same list, they are not redrawn.
+    effects: tuple[Effect, ...] = ()
     peeled: int = 0  # how many surfaces of an opaque scene are taken away at each pixel, from the front
     backs_first: bool = False  # whether the backs are expected to hide the fronts. Only the speed depends on it.
     on_screen: Array | None = None  # (v, 4) float32: a lone draw's vertices, in place of those that transform gives

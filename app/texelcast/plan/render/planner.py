@@ -68,7 +68,7 @@ class Planner:
 
     def _picture_pass(self, shot: Shot, picture: Output, data: list[Output], extras: Extras) -> RenderPass:
         """It also gives the data outputs, if it can."""
-        shot = shot if picture == "color" else replace(shot, exposure=1, tone_mapping="none")
+        shot = shot if picture == "color" else replace(shot, exposure=1, tone_mapping="none", effects=())
         maps, shadow_passes = self._shadows_of(shot)
         is_gamma, tilts_normals = shot.tone_mapping == "gamma", "shading_normal" in shot.outputs
         style = Style(shot.lights is not None, shot.overrides, is_gamma=is_gamma, tilts_normals=tilts_normals)
@@ -87,6 +87,7 @@ class Planner:
             shot.exposure,
             shot.tone_mapping,
             shadow_passes,
+            shot.effects,
         )
 
     def _shadows_of(self, shot: Shot) -> tuple[Sequence[ShadowMap], Sequence[RenderPass]]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import ArgumentError, warn
+from ...errors import ArgumentError, name_unused, warn
 from ...scene.camera import Camera
 from ...scene.foreign import as_node
 from ...scene.light import EnvironmentLight
@@ -21,6 +21,7 @@ from ...values.choices import Filter, Mapping, Output, Samples, ToneMapping, Up,
 from ...values.color import rgba
 from ...values.image import ImageLike, as_rgba8, picture_to_draw, size_of
 from ...values.outputs import PICTURES, output_names
+from .effects import Effect, effects_in
 from .light.environment import Environment
 from .light.lights import Setup
 from .light.shadows import USUAL_SIDE
@@ -46,6 +47,7 @@ class Shot:
     shows_sky: bool
     exposure: float  # a factor
     tone_mapping: ToneMapping
+    effects: tuple[Effect, ...]
 
     @staticmethod
     def of(
@@ -74,6 +76,9 @@ class Shot:
         has_color = any(name in PICTURES for name in names)
         if "radiance" in names and "color" not in names and (options["exposure"] or options["tone_mapping"]):
             warn("exposure and tone_mapping have no effect, since radiance is the light before them")
+        effects = effects_in(options)
+        if "color" not in names:
+            name_unused([effect.name for effect in effects], "the outputs have no color")
         return Shot(
             placed,
             camera,
@@ -89,6 +94,7 @@ class Shot:
             is_sky(background),
             2 ** number("exposure", options["exposure"] or 0, -64, 64) if has_color else 1,
             _tone_mapping(options, lights) if has_color else "none",
+            effects,
         )
 
 

@@ -53,7 +53,7 @@ uvec2 samples_in_cone(mat3 cone, Ray ray) {
 uvec2 samples_inside(Edges edges, Row row, int x, out int next) {
     uvec2 bits = uvec2(0), whole_pixel = uvec2(0);
     for (int i = 0; i < STORED_SAMPLES; i++) whole_pixel |= as_samples(1u, i);
-    bool line_or_point = (ANY_FLAGS & LINE_OR_POINT) != 0 && edges.radius > 0.0;
+    bool line_or_point = any_has(LINE_OR_POINT) && edges.radius > 0.0;
     int at = 0, count = min(RUN_PIXELS, row.end - x);
     float clear;  // pixels; negative outside
     do {

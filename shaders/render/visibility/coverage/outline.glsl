@@ -7,7 +7,7 @@ vec2 pixel_or_rim(Lens lens, vec3 d, vec2 beside) {
     float rim = cosine(lens.field);
     if (lens.period == 0.0 && d.z < rim) d = vec3(d.xy * (sine(lens.field) / max(length(d.xy), 1e-20)), rim);
     vec2 pixel = pixel_of(LENS, lens, d).point;
-    if (LENS == LENS_EQUIRECTANGULAR) pixel.x -= lens.period * round((pixel.x - beside.x) / lens.period);
+    if (PANORAMIC) pixel.x -= lens.period * round((pixel.x - beside.x) / lens.period);
     return pixel;
 }
 
@@ -45,7 +45,7 @@ ivec4 pixels_of_cone(Triangle t, mat3 cone, float radius, out ivec2 gap) {
     // The outline tells nothing of a pole within it: a panorama's top or bottom, or the point behind any other lens.
     mat3 by_axis = transpose(cone);
     bool is_face = radius == 0.0;
-    if (LENS == LENS_EQUIRECTANGULAR) {
+    if (PANORAMIC) {
         if (is_face && all(greaterThan(by_axis[1], vec3(-1e-6))) && t.a.y > 1.0 - longest) box = vec4(0, box.y, lens.size);
         if (is_face && all(lessThan(by_axis[1], vec3(1e-6))) && t.a.y < longest - 1.0) box = vec4(0, 0, lens.size.x, box.w);
     } else {
@@ -54,7 +54,7 @@ ivec4 pixels_of_cone(Triangle t, mat3 cone, float radius, out ivec2 gap) {
         if (turn > 1.6 * longest + 1e-3) box = vec4(-1e9);  // wholly out of view
     }
     box += 1.1 * radius * vec4(-1, -1, 1, 1);
-    if (LENS == LENS_EQUIRECTANGULAR) {
+    if (PANORAMIC) {
         box.xz -= lens.period * floor(box.x / lens.period);
         if (box.z > lens.period) {
             gap = ivec2(ceil(box.z - lens.period), floor(box.x));

@@ -8,7 +8,6 @@ import numpy as np
 from wgpu import BufferUsage
 
 from ....values.arrays import Array
-from ..interface import Adapter
 from .guard import Guard, Lost
 
 STAGING_BYTES, ALIGNMENT = 1 << 18, 256
@@ -16,8 +15,6 @@ MOST_UPLOADING = 1 << 26
 KEPT_FOR_READING = 1 << 27
 MOST_PASSES = 256
 """In one submit. Each takes several of Metal's command buffers, of which a queue has only 4,096."""
-PATIENCE, SOFTWARE_PATIENCE = 30, 3600
-"""The seconds for which a wait may outlast its work. A software driver also compiles shaders in that time."""
 
 
 class Commands:
@@ -26,10 +23,14 @@ class Commands:
 
     Attributes:
         groups: the bind groups that have been made, which hold on to their resources.
+        patience: the seconds for which a wait may outlast its work.
     """
 
-    def __init__(self, device: Any, adapter: Adapter) -> None:
-        self.device, self.guard, self._adapter = device, Guard(device), adapter
+    def __init__(self, device: Any, watchdog_seconds: float) -> None:
+        self.device = device
+        self.guard = Guard(device)
+        self.patience = 60.0
+        self._watchdog_seconds = watchdog_seconds
         self._passes = 0  # since the last submit
         self._submits = 0  # since the last wait
         usage = BufferUsage.UNIFORM | BufferUsage.COPY_SRC | BufferUsage.COPY_DST
@@ -85,8 +86,7 @@ class Commands:
 
     def guarded(self, work: Callable[[], None]) -> None:
         """For what may have to wait for all that was submitted, each part of which a watchdog keeps short."""
-        patience = SOFTWARE_PATIENCE if self._adapter.is_software else PATIENCE
-        self.guard.call(work, patience + (self._submits + 1) * self._adapter.watchdog_seconds)
+        self.guard.call(work, self.patience + (self._submits + 1) * self._watchdog_seconds)
 
     def finish(self) -> None:
         self.copying().copy_buffer_to_buffer(self.staging, 0, self.readable(4), 0, 4)

@@ -35,6 +35,7 @@ class WebProgram(Program):
         device, module = driver.commands.device, Module(code)
         self._driver, self._resources = driver, module.resources
         self._block = UniformBlock(module.uniforms)
+        self.inputs = module.inputs
         self._layout = device.create_bind_group_layout(entries=list(map(_layout_of, self._resources)))
         self._pipeline = device.create_compute_pipeline(
             layout=device.create_pipeline_layout(bind_group_layouts=[self._layout]),
@@ -110,7 +111,7 @@ class WebGpu(Driver):
             raise Unavailable(" ".join(str(error).split())) from error
         self.adapter = described(adapter.info, device.limits)
         self.switches = dict(SWITCHES)
-        self.commands = Commands(device, self.adapter)
+        self.commands = Commands(device, self.adapter.watchdog_seconds)
         self.launch = device.create_buffer(size=12, usage=wgpu.BufferUsage.INDIRECT | wgpu.BufferUsage.COPY_DST)
         self._unused: dict[Resource, Any] = {}
         self._trouble: Trouble | None = None
@@ -153,6 +154,9 @@ class WebGpu(Driver):
 
     def finish(self) -> None:
         self.commands.finish()
+
+    def limit_waits(self, patience: float) -> None:
+        self.commands.patience = patience
 
     def trouble(self) -> Trouble | None:
         trouble, self._trouble = self._trouble, None

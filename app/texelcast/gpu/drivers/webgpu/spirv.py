@@ -47,7 +47,7 @@ class UniformBlock:
 
 
 class Module:
-    """Its `resources` are those that some function uses, and its `uniforms` go by their names.
+    """Its `resources` are those that some function uses, and its `uniforms` go by their names. `inputs` is `Program`'s.
 
     glslang gives the number 0 to all that only a dead branch uses, so `code` is the same with the bindings renumbered.
     It also lacks the marks of `precise`, which wgpu would ignore with a line of complaint each.
@@ -57,6 +57,8 @@ class Module:
         self._defined: dict[int, tuple[int, list[int]]] = {}
         self._names: dict[tuple[int, ...], str] = {}
         self._marks: dict[tuple[int, ...], dict[int, int]] = collections.defaultdict(dict)
+        self._reached: set[tuple[int, ...]] = set()  # the start and the first index of each access chain
+        self.inputs: dict[str, bool] = {}
         used: set[int] = set()
         bindings = itertools.count()
         kept = [
@@ -77,9 +79,11 @@ class Module:
                 self._defined[words[1]] = opcode, [words[0], *words[2:]]
             elif opcode in (Op.LOAD, Op.ACCESS_CHAIN):
                 used.add(words[2])
+                self._reached.update([tuple(words[2:4])] if opcode == Op.ACCESS_CHAIN else [])
         self.code = module_of(code, kept)
         self.uniforms: dict[str, Uniform] = {}
         self.resources = [self._resource(each) for each in sorted(used) if BINDING in self._marks.get((each,), ())]
+        self.inputs |= {each.name: True for each in self.resources if each.kind != "uniforms"}
 
     def _resource(self, variable: int) -> Resource:
         marks, pointer = self._marks[variable,], self._defined[variable][1][0]
@@ -94,6 +98,8 @@ class Module:
             return Resource(name, binding, "write-only" if NON_READABLE in marks else "read-write", _FORMATS[format])
         if BLOCK not in self._marks[kind,]:
             return Resource(self._names[kind,].lower(), marks[BINDING], "buffer")
+        members_read = {self._defined[index][1][1] for start, index in self._reached if start == variable}
+        self.inputs |= {self._names[kind, member]: False for member in members_read}
         for member, inner in enumerate(operands):
             own = self._marks[kind, member]
             offsets, dtype = self._layout(inner, own.get(MATRIX_STRIDE, 0))

@@ -1,46 +1,102 @@
-"""Runs render/primitives/points.comp."""
+"""Points, which are projected where they are needed."""
 
 import math
-from typing import Any, NamedTuple
 
 from ....plan.render.flags import KINDS, Flag
-from ....plan.tiles import Tile
-from ..state import PassState
+from ....values.arrays import ceil_div
+from ...stages.declaration import Inputs, Reads, Stage, Writes
+from ...stages.glsl import Mark
+from ...stages.resources import Buffer, Image
+from ..inputs import Flags, Projection, Sampling, Scene
+from ..state import TileState
 from ..tables import PrimitiveGroup
-from ..visibility.setup import Batch
+from ..visibility.depth_test import DepthTesting, run_depth_test
+from ..visibility.layer import Batch, Culling, Layer, OcclusionCulling
+from ..visibility.lists import BatchLists
+from .kind import Kind
+
+_RELEVANT = KINDS | Flag.TRANSLUCENT | Flag.ALPHA_TEST | Flag.COLORS
 
 
-class Bins(NamedTuple):
-    """The uniforms of render/primitives/bins.glsl, which explains them."""
+class Bins(Inputs):
+    """render/primitives/bins.glsl."""
 
     bin_bits: tuple[int, int]
     overhang: int
-
-    @staticmethod
-    def of(state: PassState, group: PrimitiveGroup) -> "Bins | None":
-        """None unless the group goes by bins. Under a non-linear projection, points go the way of triangles."""
-        if Flag.POINTS not in group.flags or state.render_pass.transforms.optics:
-            return None
-        overhang = math.ceil(2 * group.radius)
-        bits = max((overhang - 1).bit_length() - 1, 0)
-        return Bins((max(bits, 3 if state.render_pass.samples == 1 else 1), bits), overhang)
-
-    def count_in(self, tile: Tile) -> int:
-        return math.prod((side - 1 >> bits) + 1 for side, bits in zip(tile.size, self.bin_bits, strict=True))
+    DISCS: bool
 
 
-def bin_points(state: PassState, batch: Batch, bins: Bins, culls: bool, packet_pixels: int) -> None:
-    flags = KINDS | Flag.TRANSLUCENT | Flag.ALPHA_TEST | Flag.COLORS
-    variant: dict[str, Any] = {
-        "OCCLUSION_CULLING": culls,
-        "PACKET_PIXELS": packet_pixels if culls else 1,
-        "DISCS": False,
-    }
-    state.kernel("render/primitives/points", flags, batch.group, **variant).run(
-        batch.triangles.start,
-        batch.triangles.stop,
-        cost=128,
-        this_group=batch.group.number,
-        **bins._asdict(),
-        **state.inputs,
-    )
+class BinPoints(Stage):
+    shader = "render/primitives/points"
+
+    scene: Scene
+    flags: Flags
+    projection: Projection
+    sampling: Sampling
+    screen: Reads[Image]
+    texels: Reads[Image]
+    bins: Bins
+    culling: OcclusionCulling
+    opaque_only: bool
+    heads: Writes[Image | Buffer]
+    new_planes: Writes[Image]
+    marks: Writes[Buffer]
+
+
+class DepthTestOfBins(Stage):
+    shader = "render/visibility/depth_test"
+
+    testing: DepthTesting
+    LISTS: str
+    scene: Scene
+    bins: Bins
+
+
+class CoveredPoints(Kind):
+    """Under a non-linear projection, they go the way of triangles."""
+
+
+class BinnedPoints(Kind):
+    """Each is a link in just one list, so one stage does the work of projecting, setup and cover."""
+
+    makes_jobs = False
+
+    def count_lists(self, drawing: TileState, group: PrimitiveGroup) -> int:
+        bits = _bins_for(drawing, group).bin_bits
+        return ceil_div(drawing.tile.width, 1 << bits[0]) * ceil_div(drawing.tile.height, 1 << bits[1])
+
+    def fill_lists(
+        self, drawing: TileState, layer: Layer, lists: BatchLists, batch: Batch, culling: Culling | None
+    ) -> None:
+        state = drawing.state
+        stage = BinPoints(
+            scene=state.scene,
+            flags=state.flags(_RELEVANT, batch.group),
+            projection=state.projection,
+            sampling=drawing.sampling,
+            screen=state.screen.image,
+            texels=state.tables.texturing.texels,
+            bins=_bins_for(drawing, batch.group).replace(DISCS=False),  # their shape does not matter yet
+            culling=layer.culling_for(batch, culling),
+            opaque_only=layer.opaque_only,
+            heads=lists.heads,
+            new_planes=state.planes.planes,
+            marks=drawing.compaction.cleared_marks(drawing.tile, Mark.BINNED),
+        )
+        state.device.run(stage, batch.triangles, cost=128)
+
+    def test_depth(self, drawing: TileState, lists: BatchLists, group: PrimitiveGroup, testing: DepthTesting) -> None:
+        stage = DepthTestOfBins(
+            testing=testing,
+            LISTS="render/primitives/bins.glsl",
+            scene=drawing.state.scene,
+            bins=_bins_for(drawing, group),
+        )
+        run_depth_test(drawing, lists, stage, testing.PACKET_PIXELS, Mark.BINNED)
+
+
+def _bins_for(drawing: TileState, group: PrimitiveGroup) -> Bins:
+    overhang = math.ceil(2 * group.radius)
+    height_bits = max((overhang - 1).bit_length() - 1, 0)
+    width_bits = max(height_bits, 3 if drawing.sampling.SAMPLES == 1 else 1)
+    return Bins(bin_bits=(width_bits, height_bits), overhang=overhang, DISCS=group.radius > 1)

@@ -1,82 +1,143 @@
-"""Runs the stages of shaders/light, and hands lights to the shade stage."""
+"""Hands a pass's lights, shadows and environment to shaders/light."""
 
 from typing import Any
 
 import numpy as np
 
 from ....plan.render.passes import RenderPass
-from ....plan.tiles import Tile
-from ....values import choices
-from ...stages.glsl import bits
-from ...storage import TexelBuffer
+from ....values.arrays import Array
+from ...stages.declaration import Inputs, Reads
+from ...stages.resources import Image
 from ..state import PassState
 
 
-class ShadowMaps(TexelBuffer):
-    made_for: Any = None
+class Tone(Inputs):
+    """light/tone.glsl."""
+
+    exposure: float
+    NEUTRAL: bool
+    GAMMA: bool
 
 
-def keep_shadow(state: PassState, maps: ShadowMaps, number: int) -> None:
-    """Copies the tile that has just been covered into the map of that number."""
-    width, height = state.render_pass.size
-    kernel = state.kernel("light/shadow", 0, STEPS=state.device.tuning.steps)
-    kernel.run_in_bands(map_at=number * width * height, map_width=width, new_shadows=maps.image, **state.inputs)
+class Panorama(Inputs):
+    """light/environment.glsl, as far as the sky needs it."""
+
+    panorama_at: tuple[int, ...]
+    to_panorama: Array | None
+    panorama_gain: float | None
 
 
-def draw_sky(
-    state: PassState,
-    tile: Tile,
-) -> None:
-    """Into the backdrop, and the colour of the results."""
-    (variant, uniforms), picture = lighting(state), state.render_pass.outputs[0]
-    constants: dict[str, Any] = {
-        "WRAPS": bits(choices.WarpWrap, ("repeat", "clamp")),
-        "OUTPUTS": bits(choices.Output, [picture]),
-    }
-    constants |= {"BACKDROP_FORMAT": "rgba32f"} if picture == "radiance" else {}
-    kernel = state.kernel("light/sky", 0, None, NEUTRAL=variant["NEUTRAL"], GAMMA=variant["GAMMA"], **constants)
-    kernel.run(0, tile.width * tile.height, cost=160, **state.inputs, **uniforms)
+class Sun(Inputs):
+    """The rest of light/environment.glsl."""
+
+    SUNNY: bool
+    sunless_at: tuple[int, ...] | None
+    first_sunless: int | None
+    sun: Array | None
+    sun_color: Array | None
+    bounces: float | None
 
 
-def lighting(state: PassState) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The constants and the uniforms of light/."""
-    render_pass, lights = state.render_pass, state.render_pass.lights
-    variant = {
-        "LIGHTS": len(lights.colors) if lights else 0,
-        "PLACED_LIGHTS": bool(lights and lights.places[:, 3].any()),
-        "SHADOWS": len(lights.shadows) if lights else 0,
-        "ENVIRONMENT": bool(lights and lights.has_environment),
-        "NEUTRAL": render_pass.tone_mapping == "neutral",
-        "GAMMA": render_pass.tone_mapping == "gamma",
-        "TONE_MAPS": render_pass.tone_mapping != "none" or render_pass.exposure != 1,
-        "UNLIT_FRAME": lights is None,
-    }
-    values: dict[str, Any] = {"rays_to_world": render_pass.transforms.to_world.T, "exposure": render_pass.exposure}
-    values["frame_size"] = render_pass.size
-    places: dict[str, Any] = {"panorama_at": (1, 1, 0, 0)}
-    if lights:
-        values |= {"ambient": lights.ambient, "softbox": lights.softbox}
-        values |= {"light_places": lights.places, "light_colors": lights.colors, "light_cones": lights.cones}
-    if environment := render_pass.environment:
-        values |= {"to_panorama": environment.to_panorama.T, "panorama_gain": environment.gain}
-        places = dict(zip(("panorama_at", "sunless_at"), state.tables.panoramas_at, strict=False))
-        if sun := environment.sun:
-            variant["SUNNY"], places["first_sunless"] = variant["ENVIRONMENT"], environment.first_sunless
-            values |= {"sun": (*environment.to_sun, environment.widening), "sun_color": sun.color * environment.gain}
-            values["bounces"] = environment.bounces
-    uniforms = {name: np.array(value, np.float32) for name, value in values.items() if np.size(value)}
-    return variant, uniforms | _shadow_uniforms(render_pass) | places
+class Sources(Inputs):
+    """light/sources.glsl."""
+
+    LIGHTS: int
+    PLACED_LIGHTS: bool
+    ENVIRONMENT: bool
+    ambient: Array | None
+    softbox: Array | None
+    light_places: Array | None
+    light_colors: Array | None
+    light_cones: Array | None
 
 
-def _shadow_uniforms(render_pass: RenderPass) -> dict[str, Any]:
+class Shadows(Inputs):
+    """light/shadow.glsl."""
+
+    SHADOWS: int
+    shadows: Reads[Image | None]
+    shadow_frames: Array | None
+    shadow_maps: Array | None
+    shadow_focals: Array | None
+
+
+_NO_PANORAMA = Panorama(panorama_at=(1, 1, 0, 0), to_panorama=None, panorama_gain=None)
+_NO_SUN = Sun(SUNNY=False, sunless_at=None, first_sunless=None, sun=None, sun_color=None, bounces=None)
+_NO_SHADOWS = Shadows(SHADOWS=0, shadows=None, shadow_frames=None, shadow_maps=None, shadow_focals=None)
+_NO_SOURCES = Sources(
+    LIGHTS=0,
+    PLACED_LIGHTS=False,
+    ENVIRONMENT=False,
+    ambient=None,
+    softbox=None,
+    light_places=None,
+    light_colors=None,
+    light_cones=None,
+)
+
+
+def floats(values: Any) -> Array:
+    return np.array(values, np.float32)
+
+
+def tone_of(render_pass: RenderPass) -> Tone:
+    mapping = render_pass.tone_mapping
+    return Tone(exposure=float(render_pass.exposure), NEUTRAL=mapping == "neutral", GAMMA=mapping == "gamma")
+
+
+def panorama_of(state: PassState) -> Panorama:
+    if not (environment := state.render_pass.environment):
+        return _NO_PANORAMA
+    return Panorama(
+        panorama_at=state.tables.panoramas_at[0],
+        to_panorama=floats(environment.to_panorama.T),
+        panorama_gain=float(environment.gain),
+    )
+
+
+def sun_of(state: PassState) -> Sun:
+    environment = state.render_pass.environment
+    lights = state.render_pass.lights
+    if not (environment and environment.sun and lights and lights.has_environment):
+        return _NO_SUN
+    return Sun(
+        SUNNY=True,
+        sunless_at=state.tables.panoramas_at[1],
+        first_sunless=environment.first_sunless,
+        sun=floats((*environment.to_sun, environment.widening)),
+        sun_color=floats(environment.sun.color * environment.gain),
+        bounces=float(environment.bounces),
+    )
+
+
+def sources_of(render_pass: RenderPass) -> Sources:
+    if not (lights := render_pass.lights):
+        return _NO_SOURCES
+    count = len(lights.colors)
+    return Sources(
+        LIGHTS=count,
+        PLACED_LIGHTS=bool(lights.places[:, 3].any()),
+        ENVIRONMENT=bool(lights.has_environment),
+        ambient=floats(lights.ambient),
+        softbox=floats(lights.softbox),
+        light_places=floats(lights.places) if count else None,
+        light_colors=floats(lights.colors) if count else None,
+        light_cones=floats(lights.cones) if count else None,
+    )
+
+
+def shadows_of(state: PassState) -> Shadows:
+    render_pass = state.render_pass
     if not (render_pass.lights and (maps := render_pass.lights.shadows)):
-        return {}
-    frames, origin = np.array([each.frame[:3] for each in maps]), render_pass.transforms.to_world[:, 3]
-    frames[..., 3] = frames @ origin
+        return _NO_SHADOWS
+    frames = np.array([each.frame[:3] for each in maps])
+    frames[..., 3] = frames @ render_pass.transforms.to_world[:, 3]  # the shaders count from the origin of ray space
     starts = np.cumsum([0, *(each.count * each.side**2 for each in maps)])
     rows = [(start, each.side, each.count, each.parallel) for start, each in zip(starts, maps, strict=False)]
-    return {
-        "shadow_frames": frames.astype(np.float32),
-        "shadow_maps": np.array(rows, np.int32),
-        "shadow_focals": np.array([(each.focal, 0, 0, 0) for each in maps], np.float32),
-    }
+    return Shadows(
+        SHADOWS=len(maps),
+        shadows=state.shadows,
+        shadow_frames=floats(frames),
+        shadow_maps=np.array(rows, np.int32),
+        shadow_focals=floats([(each.focal, 0, 0, 0) for each in maps]),
+    )

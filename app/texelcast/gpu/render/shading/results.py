@@ -4,15 +4,24 @@ import functools
 
 import numpy as np
 
-from ....plan.tiles import Tile
 from ....values.arrays import Array
 from ....values.choices import Output
 from ....values.outputs import LAYOUTS, PICTURES
 from ...device import Device
-from ...drivers.interface import Buffer
+from ...stages.declaration import Inputs, Writes
+from ...stages.glsl import bits
+from ...stages.resources import Buffer
 from ..state import PassState
 
 READBACK_BYTES, MOST_PLACES, HUGE_BYTES = 1 << 23, 32, 1 << 26
+
+
+class Outputs(Inputs):
+    """render/shading/results.glsl."""
+
+    results: Writes[Buffer]
+    output_at: Array
+    OUTPUTS: int
 
 
 def pixel_bytes(outputs: tuple[Output, ...]) -> int:
@@ -35,13 +44,10 @@ class ReadbackBuffers:
     """
 
     def __init__(self, device: Device, size: int) -> None:
-        self._device, self._size = device, size
+        self._device = device
+        self._size = size
         self._buffers = [device.buffer(size) for _ in range(min(READBACK_BYTES // size, MOST_PLACES))]
         self.room = max(len(self._buffers), 1 if size > HUGE_BYTES else 2)
-
-    @staticmethod
-    def kept(device: Device, name: str, size: int) -> "ReadbackBuffers":
-        return device.keep(f"{name} results", size, lambda: ReadbackBuffers(device, size))
 
     def buffer(self, place: int) -> Buffer:
         if place == len(self._buffers):
@@ -56,18 +62,22 @@ class ReadbackBuffers:
 class Results:
     """They begin empty, and only the pixels that are covered get written again."""
 
-    def __init__(self, state: PassState, tile: Tile, buffer: Buffer) -> None:
-        device, render_pass, pixels = state.device, state.render_pass, state.largest.width * state.largest.height
-        self.tile, self.buffer = tile, buffer
-        self.starts, output_at, _ = _starts(render_pass.outputs, pixels)
-        plain = render_pass.background_in().tobytes() if render_pass.background.ndim == 1 else b""
-        empty = device.keep(
-            f"{state.name} empty results",
-            (render_pass.outputs, pixels, plain),
-            lambda: _empty(device, render_pass.outputs, pixels, plain),
+    def __init__(self, state: PassState, buffer: Buffer) -> None:
+        outputs = state.render_pass.outputs
+        pixels = state.largest.width * state.largest.height
+        self.buffer = buffer
+        self._starts, output_at, _ = _starts(outputs, pixels)
+        self.outputs = Outputs(results=buffer, output_at=output_at, OUTPUTS=bits(Output, outputs))
+        color = state.render_pass.background_in().tobytes() if state.render_pass.background.ndim == 1 else b""
+        empty = state.memory.empty_results.shaped(
+            (outputs, pixels, color), lambda: _empty(state.device, outputs, pixels, color)
         )
         buffer.copy_from(empty, empty.size)
-        state.inputs |= {"results": buffer, "output_at": output_at}
+
+    @property
+    def picture_alone(self) -> Outputs:
+        """For a stage that writes no data output."""
+        return self.outputs.replace(OUTPUTS=bits(Output, list(self._starts)[:1]))
 
     def write_picture(self, pixels: Array) -> None:
         self.buffer.write(pixels, 0)  # it is the first of the outputs
@@ -76,7 +86,7 @@ class Results:
         """Fills arrays of the tile's size."""
         for name, target in targets.items():
             values = target if target.flags.c_contiguous else np.empty(target.shape, target.dtype)
-            self.buffer.read_into(values, self.starts[name])
+            self.buffer.read_into(values, self._starts[name])
             if values is not target:
                 target[...] = values
 
@@ -85,6 +95,9 @@ def _empty(device: Device, outputs: tuple[Output, ...], pixels: int, color: byte
     starts, _, size = _starts(outputs, pixels)
     buffer = device.buffer(size)
     for name, start in starts.items():
-        channels, dtype, empty = LAYOUTS[name]
-        buffer.write(color * pixels if color and name in PICTURES else np.full(pixels * channels, empty, dtype), start)
+        layout = LAYOUTS[name]
+        if color and name in PICTURES:
+            buffer.write(color * pixels, start)
+        else:
+            buffer.write(np.full(pixels * layout.channels, layout.empty, layout.dtype), start)
     return buffer

@@ -4,65 +4,128 @@ import functools
 
 import numpy as np
 
-from ....plan.render.flags import EXTENDED, Flag
-from ....values import choices
+from ....plan.render.flags import EVERY_FLAG, EXTENDED, Flag
+from ....values.arrays import Array, Size
 from ....values.color import linear_rgba, premultiplied
-from ....values.outputs import LAYOUTS
-from ...compact import run_on_marked
-from ...stages.glsl import Mark, bits, filter_cost
-from ..state import PassState
-from .light import draw_sky, lighting
-from .results import Results
+from ...compact import Worklist
+from ...stages.declaration import Inputs, Reads, Stage, Writes
+from ...stages.glsl import Mark, filter_cost
+from ...stages.resources import Image
+from ..inputs import Flags, Projection, Sampling, Scene, Texturing
+from ..state import PassState, TileState
+from ..visibility.layer import Layer, VisibilityBuffer
+from . import light
+from .results import Outputs, Results
 
-LARGE_FACE = 15_000
-"""Pixels of the tile for each triangle. From here on, it pays to keep a triangle's values for the next pixel."""
-
-
-def lay_backdrop(state: PassState, results: Results) -> None:
-    """Puts a sky or an image where the results are still empty, and keeps it for the pixels that are partly covered."""
-    render_pass, tile = state.render_pass, results.tile
-    if render_pass.has_backdrop:
-        dtype = LAYOUTS[render_pass.outputs[0]].dtype
-        backdrop = state.inputs["backdrop"] = state.image("backdrop", state.buffer_size, 4, dtype)
-        if render_pass.shows_sky:
-            draw_sky(state, tile)
-        else:
-            backdrop.write(pixels := np.ascontiguousarray(render_pass.background_in(tile.region)))
-            results.write_picture(pixels)
+_RELEVANT = EVERY_FLAG.without(Flag.ONE_SIDED)
 
 
-def shade(state: PassState, results: Results, is_narrow: bool) -> None:
-    render_pass, tile, texturing = state.render_pass, results.tile, state.tables.texturing
-    if render_pass.layers > 1:
-        (width, height), rows = state.buffer_size, render_pass.transmittance_channels
-        state.inputs["transmittance"] = state.image(
-            "light left", (state.visibility_size[0], rows * height), 1, np.float32
-        )
-        state.inputs["gathered"] = state.image("gathered", (4 * width, min(rows, 2) * height), 1, np.float32)
-    variant, inputs = lighting(state)
-    has_long_loops = "area" in texturing["FILTERS"]
-    steps = 1 if has_long_loops else state.device.tuning.steps
-    inputs |= state.inputs | {
-        "rays_to_view": render_pass.transforms.to_view[:3, :3].T.astype(np.float32),
-        "large_faces": tile.width * tile.height >= LARGE_FACE * state.tables.triangle_count,
-    }
-    if not render_pass.has_backdrop:
-        inputs["background"] = _as_light(render_pass.background.tobytes(), variant["GAMMA"])
-    kernel = state.kernel(
-        "render/shading/shade",
-        ~int(Flag.ONE_SIDED),
-        STEPS=steps,
-        NARROW=is_narrow,
-        OUTPUTS=bits(choices.Output, render_pass.outputs),
-        BACKDROP=render_pass.has_backdrop,
+class Blending(Inputs):
+    """render/shading/layers.glsl."""
+
+    transmittance: Writes[Image | None]
+    gathered: Writes[Image | None]
+    first_layer: bool
+    TRANSMITTANCE_CHANNELS: int
+
+
+class Shade(Stage):
+    shader = "render/shading/shade"
+
+    scene: Scene
+    extensions_at: int
+    flags: Flags
+    projection: Projection
+    sampling: Sampling
+    screen: Reads[Image]
+    rays_to_view: Array
+    rays_to_world: Array
+    frame_size: Size
+
+    worklist: Worklist
+    STEPS: int
+    large_faces: bool
+    buffer: VisibilityBuffer
+
+    texturing: Texturing
+    AREA_BUDGET: float
+    sources: light.Sources
+    shadows: light.Shadows
+    panorama: light.Panorama
+    sun: light.Sun
+    tone: light.Tone
+    TONE_MAPS: bool
+    UNLIT_FRAME: bool
+
+    blending: Blending
+    backdrop: Reads[Image | None]
+    background: tuple[float, ...] | None
+    BACKDROP: bool
+    outputs: Outputs
+    new_picture: Writes[Image | None]
+    HAS_EFFECTS: bool
+
+
+def shade(
+    drawing: TileState, layer: Layer, is_first: bool, results: Results, backdrop: Image | None, picture: Image | None
+) -> None:
+    """Given a `picture`, the colour goes there as floats, and not into the results."""
+    state = drawing.state
+    render_pass = state.render_pass
+    tuning = state.device.tuning
+    tile = drawing.tile
+    tone = light.tone_of(render_pass)
+    has_long_loops = "area" in state.tables.texturing.FILTERS
+    stage = Shade(
+        scene=state.scene,
+        extensions_at=state.tables.extensions_at,
+        flags=state.flags(_RELEVANT),
+        projection=state.projection,
+        sampling=drawing.sampling,
+        screen=state.screen.image,
+        rays_to_view=light.floats(render_pass.transforms.to_view[:3, :3].T),
+        rays_to_world=light.floats(render_pass.transforms.to_world.T),
+        frame_size=render_pass.size,
+        worklist=drawing.compaction.worklist(tile),
+        STEPS=1 if has_long_loops else tuning.steps,
+        large_faces=tile.width * tile.height >= tuning.large_face * state.tables.triangle_count,
+        buffer=layer.buffer,
+        texturing=state.tables.texturing,
         AREA_BUDGET=render_pass.area_budget,
-        **texturing,
-        **variant,
+        sources=light.sources_of(render_pass),
+        shadows=light.shadows_of(state),
+        panorama=light.panorama_of(state),
+        sun=light.sun_of(state),
+        tone=tone,
+        TONE_MAPS=render_pass.tone_mapping != "none" or render_pass.exposure != 1,
+        UNLIT_FRAME=render_pass.lights is None,
+        blending=_blending(state, is_first),
+        backdrop=backdrop,
+        background=None if backdrop else _as_light(render_pass.background.tobytes(), tone.GAMMA),
+        BACKDROP=backdrop is not None,
+        outputs=results.outputs,
+        new_picture=picture,
+        HAS_EFFECTS=picture is not None,
     )
-    lookups = state.tables.most_samplers * filter_cost(texturing["FILTERS"], render_pass.area_budget)
-    per_light = 48 if render_pass.draws.flags & EXTENDED else 16
-    cost = (32 + per_light * variant["LIGHTS"] + lookups) * render_pass.samples
-    run_on_marked(kernel, Mark.SHOWN, tile.strips, 64 // steps, steps * cost, inputs)
+    drawing.compaction.run(stage, tile, Mark.SHOWN, 64 // stage.STEPS, stage.STEPS * _pixel_cost(state, stage))
+
+
+def _blending(state: PassState, is_first: bool) -> Blending:
+    channels = state.render_pass.transmittance_channels
+    width, height = state.buffer_size
+    transmittance = gathered = None
+    if state.render_pass.layers > 1:
+        transmittance = state.memory.transmittance.of((state.visibility_size[0], channels * height), 1, np.float32)
+        gathered = state.memory.gathered.of((4 * width, min(channels, 2) * height), 1, np.float32)
+    return Blending(
+        transmittance=transmittance, gathered=gathered, first_layer=is_first, TRANSMITTANCE_CHANNELS=channels
+    )
+
+
+def _pixel_cost(state: PassState, stage: Shade) -> int:
+    lookups = state.tables.most_samplers * filter_cost(stage.texturing.FILTERS, stage.AREA_BUDGET)
+    per_light = 48 if state.render_pass.draws.flags & EXTENDED else 16
+    return (32 + per_light * stage.sources.LIGHTS + lookups) * stage.sampling.SAMPLES
 
 
 @functools.lru_cache(16)

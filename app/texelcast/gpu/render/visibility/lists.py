@@ -1,17 +1,20 @@
 """The memory for the lists of render/visibility/coverage/lists.glsl, and what is done when it does not suffice.
 
 How many links a batch of triangles makes is known only once it is covered, and asking then would stall the device.
-So a frame is drawn on a guess. If its report tells of trouble, it is drawn again, with more room or smaller batches.
+So room is set aside by an estimate. A frame whose report tells of trouble is drawn again, with more room or with
+smaller batches.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ....errors import DeviceError
+from ....values.arrays import ceil_div
 from ...device import EMPTY_LAUNCH, Device
-from ...drivers.interface import Buffer, Image
-from ...storage import TexelBuffer
+from ...stages.declaration import Inputs, Writes
+from ...stages.resources import Buffer, Image
+from ...storage import KeptBuffer, KeptTexelBuffer, most_elements
 
 BATCH = 1 << 20
 """The most triangles that are covered in one go."""
@@ -24,8 +27,28 @@ MEMORY = 32
 SPARE = 1.4
 """How much more room is made than the report asks for, since that is an estimate."""
 
+_JOB_FORMATS = {2: "rg32ui", 4: "rgba32ui"}  # by the words in a job
 _LIST_TOO_LONG = 1 << 31
 _REPORTED = 256  # batches; any more share these places
+
+
+class Report(Inputs):
+    """render/visibility/report.glsl."""
+
+    report: Writes[Buffer]
+    batch: int
+
+
+class BatchLists(NamedTuple):
+    """The lists of the batch that is under way."""
+
+    covering: Buffer
+    jobs: Image
+    job_format: str
+    heads: Image | Buffer
+    links: Image
+    capacity: int
+    report: Report
 
 
 class Lists:
@@ -36,16 +59,21 @@ class Lists:
     """
 
     def __init__(self, device: Device) -> None:
-        self.device, self.capacity = device, 0
+        self.device = device
+        self.capacity = 0
         self.report = device.buffer(len(EMPTY_LAUNCH) + 4 * _REPORTED)
-        self.covering = device.buffer(len(EMPTY_LAUNCH))
+        self._covering = device.buffer(len(EMPTY_LAUNCH))
+        self._jobs = {words: KeptTexelBuffer(device) for words in _JOB_FORMATS}
+        self._links = KeptTexelBuffer(device)
+        self._head_image = KeptTexelBuffer(device)
+        self._head_buffer = KeptBuffer(device)
         self._unchecked: list[range] = []
         self._crowded: dict[range, int] = {}  # each with its number of pieces
         self._frames = 0
 
     @property
     def _most_links(self) -> int:
-        return min(MOST_LINKS, self.device.texel_buffer_bytes // 16)
+        return min(MOST_LINKS, most_elements(self.device, 16))
 
     def batches(self, triangles: range, most: int | None = None) -> list[range]:
         most = most or BATCH
@@ -53,39 +81,36 @@ class Lists:
         return [
             batch
             for part in parts
-            for batch in (self.batches(part, -(-len(part) // self._crowded[part])) if part in self._crowded else [part])
+            for batch in (
+                self.batches(part, ceil_div(len(part), self._crowded[part])) if part in self._crowded else [part]
+            )
         ]
 
     def expect(self, links: int) -> None:
         if links > self.capacity:  # with some to spare, so that a scene that creeps up seldom allocates
             self.capacity = min(max(links, LEAST_LINKS, self.capacity * 5 // 4), self._most_links)
 
-    def begin(self, triangles: range, lists: int, own_links: int, job_words: int) -> dict[str, Any]:
-        """Empties the lists for a batch, and returns the inputs of the stages that use them."""
-        device, capacity = self.device, self.capacity
+    def begin(self, triangles: range, lists: int, own_links: int, job_words: int) -> BatchLists:
+        """Empties so many lists for a batch."""
         if not self._unchecked:
             self.report.write(bytes(4 * _REPORTED), len(EMPTY_LAUNCH))
         self._unchecked.append(triangles)
-        self.covering.write(EMPTY_LAUNCH)
-        jobs = TexelBuffer.at_least(device, f"jobs of {job_words} words", capacity // own_links, job_words).image
-        links = device.keep("links", capacity, lambda: TexelBuffer(device, capacity)).image
-        return {
-            "covering": self.covering,
-            "jobs": jobs,
-            "new_jobs": jobs,
-            "heads": self._heads(1 + lists),
-            "report": self.report,
-            "links": links,
-            "new_links": links,
-            "link_capacity": capacity,
-            "batch": (len(self._unchecked) - 1) % _REPORTED,
-        }
+        self._covering.write(EMPTY_LAUNCH)
+        return BatchLists(
+            self._covering,
+            self._jobs[job_words].with_room_for(self.capacity // own_links, job_words).image,
+            _JOB_FORMATS[job_words],
+            self._zeroed_heads(1 + lists),
+            self._links.of(self.capacity).image,
+            self.capacity,
+            Report(report=self.report, batch=(len(self._unchecked) - 1) % _REPORTED),
+        )
 
-    def _heads(self, words: int) -> Image | Buffer:
-        """As render/visibility/coverage/heads.glsl has them."""
+    def _zeroed_heads(self, words: int) -> Image | Buffer:
+        """As heads.glsl has them."""
         if self.device.driver.switches.get("HAS_IMAGE_ATOMICS"):
-            return TexelBuffer.zeroed(self.device, "heads", words)
-        heads = self.device.keep_buffer("heads", 4 * words)
+            return self._head_image.zeroed(words)
+        heads = self._head_buffer.with_room_for(4 * words)
         heads.copy_from(self.device.zeros(4 * words), 4 * words)
         return heads
 
@@ -100,11 +125,12 @@ class Lists:
             return True
         troubles = np.resize(np.frombuffer(report, np.uint32), len(batches)).tolist()
         needs = [int(SPARE * (trouble & ~_LIST_TOO_LONG)) for trouble in troubles]
-        before, was_full = (self.capacity, len(self._crowded)), self.capacity == self._most_links
+        before = self.capacity, len(self._crowded)
+        was_full = self.capacity == self._most_links
         self.expect(max(*needs, self.capacity + 1) if any(needs) else 0)
         for batch, trouble, need in zip(batches, troubles, needs, strict=True):
             if len(batch) > 1 and (trouble & _LIST_TOO_LONG or need > self.capacity or (need and was_full)):
-                self._crowded[batch] = max(PIECES, -(-need // self.capacity))
+                self._crowded[batch] = max(PIECES, ceil_div(need, self.capacity))
         if before == (self.capacity, len(self._crowded)):
             raise DeviceError(f"{self.device.name} has no room for even one triangle of this frame; try a smaller size")
         self._frames = 0

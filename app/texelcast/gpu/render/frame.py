@@ -1,0 +1,105 @@
+"""The pipeline of a frame. `Pipeline.draw` lists its stages."""
+
+import collections
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...plan.render.passes import RenderPass
+from ...plan.tiles import Tile
+from ..compact import Compaction
+from ..device import Device
+from ..stages.resources import Buffer, Image
+from ..storage import KeptTexelBuffer
+from .deform import deform
+from .layers import Layers
+from .post.effects import apply_effects, begin_picture
+from .primitives import kind_of
+from .rays import find_rays
+from .shading.backdrop import lay_backdrop
+from .shading.results import Results
+from .shading.shade import shade
+from .shading.shadow_map import keep_shadow
+from .state import PassMemory, PassState, TileState
+from .tables import Pools
+from .tiling import tiles_of
+from .visibility.depth_test import break_ties, depth_testing
+from .visibility.layer import Layer
+from .visibility.lists import Lists
+
+
+class Pipeline:
+    """Queues the work of frames on one device, and owns the memory that they keep."""
+
+    def __init__(self, device: Device, compaction: Compaction) -> None:
+        self._device = device
+        self._compaction = compaction
+        self._pools = Pools.on(device)
+        self._lists = Lists(device)
+        self._hi_z = KeptTexelBuffer(device)
+        self._poses = KeptTexelBuffer(device)
+        self._shadows = KeptTexelBuffer(device)
+        self._memories: dict[str, PassMemory] = collections.defaultdict(lambda: PassMemory(device))
+
+    def begin(self, render_pass: RenderPass, window: Tile, purpose: str) -> PassState:
+        """What is done once for all the tiles of a pass. Passes with the same purpose share their memory."""
+        shadows = self.cast_shadows(render_pass.shadow_passes) if render_pass.shadow_passes else None
+        largest = tiles_of(render_pass, window, self._device)[0]
+        state = PassState(self._device, render_pass, self._memories[purpose], self._pools, largest, shadows)
+        deform(state, self._poses)
+        for group in state.tables.groups:
+            kind_of(group, state).project(state, group)
+        return state
+
+    def draw(self, state: PassState, tile: Tile, buffer: Buffer) -> Results:
+        """Only blending has to wait, after each layer, to learn if there is another."""
+        render_pass = state.render_pass
+        drawing = TileState(state, find_rays(state, tile), self._compaction)
+        layers = Layers(drawing, self._lists, self._hi_z)
+        results = Results(state, buffer)
+        backdrop = lay_backdrop(drawing, results)
+        picture = begin_picture(drawing, results)
+        for number in range(render_pass.layers if render_pass.draws.draws else 0):
+            if number and not self._compaction.any_was_marked():
+                break
+            for peeled in range(render_pass.peeled + 1):
+                layer = self._find_visible(layers, number + peeled)
+            shade(drawing, layer, number == 0, results, backdrop, picture)
+        if picture:
+            apply_effects(drawing, picture, results)
+        return results
+
+    def _find_visible(self, layers: Layers, number: int) -> Layer:
+        """Leaves a layer's triangles in the visibility buffer, and marks the pixels that have any."""
+        drawing = layers.drawing
+        layer = layers.begin(number)
+        for batch in layers.batches:
+            lists = layers.lists_of(layer, batch, "hidden" if layers.is_likely_hidden(batch) else None)  # setup, cover
+            testing = depth_testing(drawing, layer, lists, batch, is_first=batch is layers.batches[0])
+            kind_of(batch.group, drawing.state).test_depth(drawing, lists, batch.group, testing)
+        for batch in layers.face_batches:
+            break_ties(drawing, layer, layers.lists_of(layer, batch, "ties" if layer.hi_z else None))
+        return layer
+
+    def cast_shadows(self, passes: Sequence[RenderPass]) -> Image:
+        """A texel buffer with the inverse depth of what each pass meets, be it a light's or a photograph's."""
+        maps = self._shadows.of(len(passes) * math.prod(passes[0].size), 1, np.float32).image
+        if self._shadows.made_for is not passes:
+            self._shadows.made_for = None
+            for number, render_pass in enumerate(passes):
+                window = Tile(0, 0, *render_pass.size)
+                state = self.begin(render_pass, window, "shadow")
+                for tile in tiles_of(render_pass, window, self._device):
+                    drawing = TileState(state, find_rays(state, tile), self._compaction)
+                    layer = self._find_visible(Layers(drawing, self._lists, self._hi_z), 0)
+                    keep_shadow(drawing, layer, maps, number)
+            self._shadows.made_for = passes
+        return maps
+
+    def sufficed(self) -> bool:
+        """Whether the lists had room for all that was drawn since the last call. If not, it has to be drawn again."""
+        if self._lists.sufficed():
+            return True
+        self._shadows.made_for = None
+        return False

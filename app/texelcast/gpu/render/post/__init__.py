@@ -1,0 +1,1 @@
+"""The stages after shading. A frame with no effect has none of them, and shading writes its bytes itself."""
