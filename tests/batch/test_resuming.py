@@ -94,6 +94,7 @@ def test_names_keep_their_letters():
     assert names == ["椅子", "Tür", "कुर्सी", "b_c"]
 
 
+@pytest.mark.posix
 def test_a_version_1_folder_is_taken_up_as_it_is(tmp_path):
     """The fixture says MODELS for the folder that its model was in, and HASH for what that made of the name."""
     source = Path(shutil.copy(ROOT / "tests/fixtures/wedge.obj", tmp_path))

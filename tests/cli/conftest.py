@@ -1,3 +1,4 @@
+import os
 import shlex
 import sys
 import warnings
@@ -20,7 +21,7 @@ def command(tmp_path, monkeypatch, capsys):
     tc.write_image("photo.png", noise(32, 48))
 
     def command(line, fails=False):
-        monkeypatch.setattr(sys, "argv", ["texelcast", *shlex.split(line)])
+        monkeypatch.setattr(sys, "argv", ["texelcast", *shlex.split(line.replace(os.sep, "/"))])
         with pytest.raises(SystemExit) as stop:
             cli.main()
         printed = "".join(capsys.readouterr()) + (stop.value.code if isinstance(stop.value.code, str) else "")

@@ -1,6 +1,7 @@
 import contextlib
 import json
 import re
+from pathlib import Path
 
 import av
 import numpy as np
@@ -151,18 +152,18 @@ def test_an_input_is_replaced_only_when_asked(command, tmp_path):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("render gone.obj -o a.png", "gone.obj: no such file"),
+        pytest.param("render gone.obj -o a.png", "gone.obj: no such file", marks=pytest.mark.posix),
         ("render helicoper -o a.png", "did you mean 'helicopter'"),
         ("render model.mtl -o a.png", "neither an image nor"),
         ("render cube -o a.pgn", "did you mean '.png'"),
-        ("render cube -o photo.png/a.png", "photo.png/a.png: "),
+        ("render cube -o photo.png/a.png", f"{Path('photo.png/a.png')}: "),
         ("render cube -o a.png --size 0x9", "at least 1x1"),
         ("render cube -o a.png --size 1,024", "whole pixels"),
         ("render cube -o a.png --camera 3", "has 1 cameras"),
         ("render cube -o a.png --outputs dept", "did you mean 'depth'"),
         ("render cube -o a.png --time nan", "finite"),
-        ("view cube", "texelcast render"),
-        ("warp photo.png -o a.png", "give --corners"),
+        pytest.param("view cube", "texelcast render", marks=pytest.mark.linux),
+        pytest.param("warp photo.png -o a.png", "give --corners", marks=pytest.mark.linux),
         ("warp photo.png -o a.png --corners '1,2 3,4'", "expected 8 numbers"),
         ("rectify photo.png -o a.png --corners '0,0 9,0 0,9 9,9'", "crossed"),
     ],

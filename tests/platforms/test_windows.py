@@ -150,7 +150,8 @@ def test_a_file_that_is_open_or_read_only_stays_and_no_temporary_one_is_left(fol
     with (folder / "a.png").open("rb"), pytest.raises(tc.TexelcastError, match="open in another program"):
         tc.write_image("a.png", noise(4, 4))
     (folder / "a.png").chmod(stat.S_IREAD)
-    with pytest.raises(tc.TexelcastError, match="read-only"):
-        tc.write_image("a.png", noise(4, 4))
+    if not os.access(folder / "a.png", os.W_OK):  # Wine lets root write to anything
+        with pytest.raises(tc.TexelcastError, match="read-only"):
+            tc.write_image("a.png", noise(4, 4))
     assert [path.name for path in folder.iterdir()] == ["a.png"]
     assert tc.read_image("a.png").shape == (8, 8, 3)

@@ -1,5 +1,6 @@
 """What a released version stored or drew goes on loading, and looks the same."""
 
+import os
 import pickle
 from pathlib import Path
 
@@ -16,6 +17,8 @@ FOLDER = ROOT / "tests/fixtures/release-1"
 
 @pytest.fixture(scope="module")
 def stored():
+    if os.name != "posix":
+        pytest.skip("the pickle holds a PosixPath, which Python cannot make on Windows")
     return pickle.loads((FOLDER / "objects.pickle").read_bytes())
 
 

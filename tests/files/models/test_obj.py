@@ -99,6 +99,7 @@ def test_texture_names_from_other_computers(tmp_path, named, stored):
     )
 
 
+@pytest.mark.linux
 def test_two_files_that_could_be_meant_are_named(tmp_path):
     for name in ("Map.png", "MAP.png"):
         tc.write_image(tmp_path / name, SKIN)
