@@ -41,11 +41,49 @@ print(json.dumps([renderer.device_name, *map(cores_of_the_busiest_first, (0, 1, 
 
 @pytest.mark.parametrize("driver", ["opengl", *(pytest.param(name, marks=pytest.mark.heavy) for name in OTHERS)])
 def test_the_threads_that_do_the_work_share_out_the_cores_unless_another_program_is_busy(driver):
-    name, alone, crowded, calm = json.loads(python(WHO_WORKS_WHERE, TEXELCAST_DRIVER=driver, LP_NUM_THREADS="2"))
+    name, alone, crowded, calm = json.loads(
+        python(WHO_WORKS_WHERE, TEXELCAST_DRIVER=driver, LP_NUM_THREADS="2", TEXELCAST_PIN_THREADS="1")
+    )
     allowed = sorted(os.sched_getaffinity(0))
     shares = [allowed[::2], allowed[1::2]] if "llvmpipe" in name and len(allowed) > 1 else [allowed, allowed]
     assert sorted(alone[:2]) == sorted(calm[:2]) == shares
     assert all(each == allowed for each in (*alone[2:], *crowded, *calm[2:]))
+
+
+ANY_PINNED = """
+import contextlib, os, time
+from texelcast.gpu.drivers import cores
+
+def any_pinned():
+    return any(os.sched_getaffinity(int(thread)) != os.sched_getaffinity(0) for thread in os.listdir("/proc/self/task"))
+
+cores.REVIEW_SECONDS = 0
+cores._busy_seconds = time.process_time  # as if no other program ran
+with tc.Renderer() as other, %s:
+    assert other.device_name
+    with tc.Renderer() as renderer:
+        for _ in range(3):
+            renderer.render(tc.load("cube"), size=(64, 64))
+        print(any_pinned())
+    print(any_pinned())
+"""
+
+
+@pytest.mark.parametrize(
+    ("is_command", "variable", "pins"), [(False, "", False), (False, "1", True), (True, "", True), (True, "0", False)]
+)
+def test_threads_are_pinned_only_in_our_commands_or_on_request_and_never_after_closing(is_command, variable, pins):
+    around = "cores.placement.in_our_command()" if is_command else "contextlib.nullcontext()"
+    with tc.Renderer() as renderer:
+        pins &= "llvmpipe" in renderer.device_name and len(os.sched_getaffinity(0)) > 1
+    printed = python(ANY_PINNED % around, LP_NUM_THREADS="2", TEXELCAST_PIN_THREADS=variable)
+    assert printed.split() == [str(pins), "False"]
+
+
+def test_a_wrong_value_of_the_variable_is_named(monkeypatch):
+    monkeypatch.setenv("TEXELCAST_PIN_THREADS", "yes")
+    with pytest.raises(tc.TexelcastError, match="TEXELCAST_PIN_THREADS must be 0 or 1, not 'yes'"):
+        cores.placement.review()
 
 
 def test_only_the_work_of_our_own_cores_counts(monkeypatch):

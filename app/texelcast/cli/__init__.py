@@ -9,6 +9,7 @@ import click
 
 from ..errors import TexelcastError, printable
 from ..files.load import demos as demo_files
+from ..gpu.drivers.cores import placement
 from ..interrupts import stopping_tidily
 from ..progress import showing_progress
 from ..version import __version__
@@ -63,7 +64,7 @@ def main() -> None:
     warnings.showwarning = _show_warning
     shell.escape_what_cannot_be_printed()
     try:
-        with stopping_tidily():
+        with stopping_tidily(), placement.in_our_command():
             texelcast(shell.arguments(), prog_name="texelcast")
     except TexelcastError as error:
         sys.exit(f"texelcast: error: {printable(error)}")

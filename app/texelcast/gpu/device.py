@@ -80,6 +80,7 @@ class Device:
 
     def close(self) -> None:
         """Frees the context, and all that it holds. A window's context goes with its window."""
+        placement.undo()
         if self._thread and not forked_after_use():
             self._thread.stop(self._release)
 
