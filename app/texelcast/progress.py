@@ -26,11 +26,15 @@ def showing_progress(wanted: bool = True) -> Iterator[None]:
 
 def steps(items: Iterable[Item], count: int, doing: str, *, at_once: bool = False) -> Iterable[Item]:
     """The same items. If they take long, a line says what is being done, and a terminal shows the time that is left."""
-    return _reported(iter(items), count, doing, 0 if at_once else PATIENCE) if _shown.get() and count > 1 else items
+    if not _shown.get() or count < 2:
+        return items
+    return reported(iter(items), count, doing, 0 if at_once else PATIENCE)
 
 
-def _reported(items: Iterator[Item], count: int, doing: str, patience: float) -> Iterator[Item]:
-    start, done = time.monotonic(), 0
+def reported(items: Iterator[Item], count: int, doing: str, patience: float = 0) -> Iterator[Item]:
+    """Likewise, whether progress was asked for or not."""
+    start = time.monotonic()
+    done = 0
     if patience:
         for done, item in enumerate(items, 1):
             yield item
@@ -40,5 +44,16 @@ def _reported(items: Iterator[Item], count: int, doing: str, patience: float) ->
             return
     from tqdm import tqdm
 
-    print(f"texelcast: {doing}", file=sys.stderr)
-    yield from tqdm(items, total=count, initial=done, unit="", disable=None, leave=False)
+    say(f"texelcast: {doing}")
+    yield from tqdm(items, total=count, initial=done, unit="", disable=not shows_a_bar(), leave=False)
+
+
+def shows_a_bar() -> bool:
+    return sys.stderr.isatty()
+
+
+def say(line: str) -> None:
+    """Above the bar, if there is one."""
+    from tqdm import tqdm
+
+    tqdm.write(line, file=sys.stderr)

@@ -1,7 +1,6 @@
 """Renders seeded views of many models into a folder that can be resumed."""
 
 import os
-import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
@@ -19,6 +18,7 @@ from ..files.sources import MODEL_SUFFIXES
 from ..interrupts import stopping_tidily
 from ..plan.render.options import KeywordOptions, LeadingOptions, RenderOptions, completed, lists_options
 from ..plan.render.shot import Shot
+from ..progress import reported, say, shows_a_bar
 from ..render.renderer import Renderer
 from ..scene.camera import FIT_FOV, Camera
 from ..scene.material import Material
@@ -208,15 +208,10 @@ def _render_here(folders: dict[Path, Path], recipe: Recipe, renderer: Renderer) 
 
 
 def _reported(outcomes: Iterator[Outcome], total: int, views: int) -> Iterator[Outcome]:
-    from tqdm import tqdm
-
-    on_terminal = sys.stderr.isatty()
-    print(f"texelcast: working through {total * views:,} frames, {views} for each model", file=sys.stderr)
-    with tqdm(total=total, unit="model", disable=not on_terminal, file=sys.stderr) as bar:
-        for number, outcome in enumerate(outcomes, 1):
-            lines = [] if on_terminal else [printable(f"[{number}/{total}] {outcome.status} {outcome.source}")]
-            lines += [f"{'error' if outcome.status == 'failed' else 'warning'}: {text}" for text in outcome.messages]
-            for line in lines:
-                bar.write(line, file=sys.stderr)
-            bar.update()
-            yield outcome
+    doing = f"working through {total * views:,} frames, {views} for each model"
+    for number, outcome in enumerate(reported(outcomes, total, doing), 1):
+        if not shows_a_bar():
+            say(printable(f"[{number}/{total}] {outcome.status} {outcome.source}"))
+        for text in outcome.messages:
+            say(f"{'error' if outcome.status == 'failed' else 'warning'}: {text}")
+        yield outcome
