@@ -20,8 +20,8 @@ from ..scene.node import Node
 from ..scene.placement import Placement, placed_now
 from ..values.arguments import image_size
 from ..values.arrays import Array, Size, unit
-from ..values.choices import Backend, Output
-from ..values.outputs import DEPTHS, output_names
+from ..values.choices import Backend
+from ..values.outputs import DEPTHS, Output, output_names
 
 _WORKED_OUT = ("position", "normal", "face_id")
 

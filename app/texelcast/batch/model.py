@@ -14,8 +14,7 @@ from ..render.renderer import Renderer
 from ..scene.lens.changes import with_lens
 from ..scene.scene import Scene
 from ..scene.styling import styled, unusable
-from ..values.choices import Output
-from ..values.outputs import DEPTHS
+from ..values.outputs import DEPTHS, Output
 from . import manifest
 from .folders import moved_inputs
 from .recipe import Recipe

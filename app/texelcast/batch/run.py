@@ -25,8 +25,8 @@ from ..scene.material import Material
 from ..scene.scene import Scene
 from ..values.arguments import field_of_view, positive, whole
 from ..values.arrays import Size
-from ..values.choices import Backend, Driver, FloatFormat, Lens, Output, Projection, Up, choose
-from ..values.outputs import DEPTHS
+from ..values.choices import Backend, Driver, FloatFormat, Lens, Projection, Up, choose
+from ..values.outputs import DEPTHS, Output
 from . import manifest
 from .folders import folders_for
 from .model import Outcome, render_model, replaces_unlike_files

@@ -18,6 +18,7 @@ from ..scene.light import EnvironmentLight
 from ..scene.scene import Scene
 from ..scene.styling import unusable
 from ..values import choices
+from ..values.outputs import Output
 from .spelling import COLOR, NUMBERS, OUTPUTS, SIZE, color_in
 
 Decorator = Callable[[Any], Any]
@@ -117,7 +118,7 @@ outputs = together(
         type=OUTPUTS,
         default="color",
         show_default=True,
-        help=f"Any of {', '.join(choices.options(choices.Output))}.",
+        help=f"Any of {', '.join(choices.options(Output))}.",
     ),
     click.option(
         "--depth-scale", type=float, help="Write depth times this as 16 bits; 1000 turns metres to millimetres."

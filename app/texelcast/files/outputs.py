@@ -14,9 +14,8 @@ from ..scene.camera import Camera
 from ..scene.lens.projecting import span_of
 from ..scene.node import Node
 from ..values.arrays import Array
-from ..values.choices import Output
 from ..values.image import image_array, size_of
-from ..values.outputs import DEPTHS
+from ..values.outputs import DEPTHS, Output
 from ..values.pictures import picture_of
 from .images.metadata import ImageMetadata
 from .images.writer import format_for, write_image, write_with_metadata

@@ -10,7 +10,7 @@ from ..plan.tiles import Tile
 from ..plan.walk import Ends, WalkJob
 from ..plan.warp import WarpJob
 from ..values.arrays import Array
-from ..values.choices import Output
+from ..values.outputs import Output
 from .bake.gather import Gathering
 from .bake.solve import solve
 from .bake.trace import trace

@@ -12,9 +12,8 @@ from ..plan.tiles import Tile
 from ..plan.walk import Ends, WalkJob
 from ..plan.warp import WarpJob
 from ..values.arrays import CHUNK, Array, chunks
-from ..values.choices import Output
 from ..values.color import premultiplied
-from ..values.outputs import LAYOUTS
+from ..values.outputs import LAYOUTS, Output
 from .bake.gather import gather
 from .bake.solve import solve
 from .bake.trace import trace

@@ -15,7 +15,8 @@ from ..plan.walk import Ends, WalkJob
 from ..plan.warp import WarpJob
 from ..values.arguments import whole
 from ..values.arrays import Array
-from ..values.choices import Backend, Driver, Output, choose
+from ..values.choices import Backend, Driver, choose
+from ..values.outputs import Output
 
 
 class Engine(Protocol):

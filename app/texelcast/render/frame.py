@@ -1,5 +1,7 @@
 """What a render returns."""
 
+import inspect
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,8 +12,9 @@ from ..scene.camera import Camera
 from ..scene.mesh import Mesh
 from ..scene.node import Node
 from ..values.arrays import Array, Size
-from ..values.choices import Output, Per
-from ..values.outputs import LAYOUTS
+from ..values.choices import Per
+from ..values.outputs import LAYOUTS, Output, described
+from ..values.pictures import picture_of
 from .interpolation import interpolated
 
 
@@ -25,21 +28,7 @@ class Frame:
     All but `color` and `radiance` hold the value at each pixel's centre, and are never blended.
 
     Attributes:
-        color: (h, w, 4) uint8 sRGB with straight alpha.
-        radiance: (h, w, 4) float32 linear light with straight alpha, before exposure, tone mapping and clipping.
-        depth: (h, w) float32 view-space z; 0 where nothing is.
-        uv: (h, w, 2) float32 texture coordinates before wrapping; NaN where nothing is.
-        normal: (h, w, 3) float32 unit world normals, on the side that is seen; zero where nothing is. Normal textures
-            do not count.
-        shading_normal: likewise, but tilted by normal textures, as lighting takes it.
-        position: (h, w, 3) float32 world points; NaN where nothing is.
-        barycentrics: (h, w, 3) float32 weights of the corners `mesh.triangles[triangle_id]`; NaN where nothing is.
-        face_id: (h, w) int32 index into the mesh's faces as given; −1 where no face is.
-        triangle_id: (h, w) int32 index into `mesh.triangles`; −1 where no face is.
-        object_id: (h, w) int32 index into `nodes`; −1 where nothing is.
-        distance: (h, w) float32, from the eye along the pixel's ray; 0 where nothing is.
-        vertex_id: (h, w) int32 index into the mesh's vertices: a point's own, or the corner of a face or line that has
-            the most weight; −1 where nothing is.
+        {outputs}
         outputs: the arrays above, by name.
         nodes: the nodes that have a mesh, parents first.
         camera: the camera that was used.
@@ -65,7 +54,10 @@ class Frame:
         self, outputs: dict[Output, Array], nodes: list[Node], camera: Camera, size: Size, meshes: Sequence[Mesh] = ()
     ) -> None:
         self._meshes = meshes
-        self.outputs, self.nodes, self.camera, self.size = outputs, nodes, camera, size
+        self.outputs = outputs
+        self.nodes = nodes
+        self.camera = camera
+        self.size = size
         vars(self).update(outputs.items())
 
     def __getattr__(self, name: str) -> Any:
@@ -78,8 +70,6 @@ class Frame:
 
     def picture(self, output: Output = "color") -> Array:
         """An output as (h, w, 4) uint8 for looking at: near is bright, vectors are colours, and ids are hues."""
-        from ..values.pictures import picture_of
-
         return picture_of(output, getattr(self, output))
 
     def interpolate(self, values: ArrayLike | Sequence[ArrayLike], *, per: Per | None = None) -> Array:
@@ -104,3 +94,11 @@ class Frame:
         from ..files.images.png import png_bytes
 
         return png_bytes(self.picture("color" if "color" in self.outputs else next(iter(self.outputs))))
+
+
+def _with_outputs_listed(docstring: str) -> str:
+    entries = (textwrap.fill(line, 116, initial_indent=" " * 4, subsequent_indent=" " * 8) for line in described())
+    return inspect.cleandoc(docstring).replace("    {outputs}", "\n".join(entries))
+
+
+Frame.__doc__ = _with_outputs_listed(Frame.__doc__ or "")

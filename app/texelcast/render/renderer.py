@@ -34,7 +34,8 @@ from ..scene.mesh import Mesh
 from ..scene.node import Node
 from ..values.arguments import instance
 from ..values.arrays import Array, Size
-from ..values.choices import Backend, Driver, Output, Samples, Wireframe
+from ..values.choices import Backend, Driver, Samples, Wireframe
+from ..values.outputs import Output
 from .backends import Backends, Engine
 from .frame import Frame
 from .snapshot import Snapshot
@@ -114,8 +115,7 @@ class Renderer:
             camera: by default the scene's own, or else one that fits it.
             size: (width, height) in pixels. By default that of a background image, the camera's, the scene's,
                 or 800×600.
-            outputs: any of "color", "depth", "uv", "normal", "position", "barycentrics", "face_id", "triangle_id",
-                "object_id", "vertex_id", "distance", "radiance" and "shading_normal". `Frame` gives their shapes.
+            outputs: any of the arrays that `Frame` lists, such as "color", "depth", "normal" and "object_id".
             backend: "gpu", or "reference" for the numpy twins of the shaders, which are slow but need no driver.
         """
         given: RenderOptions = {"samples": samples, "lighting": lighting, "wireframe": wireframe, **options}

@@ -14,7 +14,7 @@ from ..scene.camera import Camera
 from ..scene.mesh import Mesh
 from ..scene.node import Node
 from ..values.arrays import Array, Size
-from ..values.choices import Output
+from ..values.outputs import Output
 from .clipping import clipped, is_safe
 from .topology import Topology
 

@@ -28,21 +28,6 @@ ToneMapping = Literal["none", "neutral", "gamma"]
 RotationOrder = Literal["zyx", "zxy", "yzx", "yxz", "xzy", "xyz"]
 Up = Literal["y", "z", "x", "-y", "-z", "-x"]
 Samples = Literal[1, 4, 16]
-Output = Literal[
-    "color",
-    "depth",
-    "uv",
-    "normal",
-    "position",
-    "barycentrics",
-    "face_id",
-    "triangle_id",
-    "object_id",
-    "distance",
-    "vertex_id",
-    "radiance",
-    "shading_normal",
-]
 FloatFormat = Literal["tif", "exr"]
 Driver = Literal["auto", "opengl", "webgpu", "software"]
 Backend = Literal["gpu", "reference"]

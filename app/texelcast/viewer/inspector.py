@@ -10,7 +10,7 @@ from ..scene.material import samplers_of
 from ..scene.node import Node
 from ..scene.texture import Slot, Texture
 from ..values.arrays import Array
-from ..values.choices import Output
+from ..values.outputs import Output
 
 OUTPUTS: tuple[Output, ...] = ("depth", "uv", "face_id", "object_id")
 

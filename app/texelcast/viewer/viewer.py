@@ -26,9 +26,10 @@ from ..scene.camera import Camera
 from ..scene.framing import Framing
 from ..scene.scene import Scene, carried
 from ..values.arguments import image_size
-from ..values.arrays import Array, Size
-from ..values.choices import Driver, Output, Samples, choose, wireframe_style
+from ..values.arrays import Array, Size, ceil_div
+from ..values.choices import Driver, Samples, choose, wireframe_style
 from ..values.color import rgba
+from ..values.outputs import Output
 from . import inspector, overlay
 from .controls import HELP, Controls, Settings
 from .document import Document

@@ -13,6 +13,7 @@ from ...plan.render.light.environment import PREFILTERED_LEVELS, PREFILTERED_WID
 from ...plan.render.tolerances import FADING_MARGIN, FINEST_SHEEN, SMALL_FACE, SPENT_LIGHT, SQUARE_ON_TIE, TIE
 from ...scene.texture import DRAW_SLOTS, Slot
 from ...values import choices
+from ...values.outputs import Output
 from .records import Records
 
 RUN = 16
@@ -79,11 +80,11 @@ _CONSTANTS: dict[str, Any] = {
     **_numbered("FILTER", choices.Filter),
     **_numbered("LENS", choices.Lens),
     **_numbered("WRAP", choices.WarpWrap),
-    **_numbered("OUTPUT", choices.Output),
+    **_numbered("OUTPUT", Output),
     **{f"SLOT_{slot.name}": slot.number for slot in Slot},
     "DRAW_SLOTS": DRAW_SLOTS,
     "EXTENSION_SLOTS": len(Slot) - DRAW_SLOTS,
-    "OUTPUT_COUNT": len(choices.options(choices.Output)),
+    "OUTPUT_COUNT": len(choices.options(Output)),
 }
 
 _UNUSED_SWITCHES: dict[str, Any] = {

@@ -17,9 +17,9 @@ from ...scene.lens.projecting import is_nonlinear, optics_of, to_ray_space
 from ...scene.placement import Placement
 from ...scene.rig import Pose
 from ...values.arrays import FLOAT32_MAX, Array, Size
-from ...values.choices import Output, ToneMapping
+from ...values.choices import ToneMapping
 from ...values.color import linear_rgba
-from ...values.outputs import LAYOUTS, PICTURES
+from ...values.outputs import LAYOUTS, PICTURES, Output
 from .draw_list import DrawList
 from .effects import Effect
 from .flags import Flag

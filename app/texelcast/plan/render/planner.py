@@ -9,9 +9,8 @@ from ...scene.material import Material
 from ...scene.mesh import Mesh
 from ...scene.placement import Placement
 from ...values.arrays import Size
-from ...values.choices import Output
 from ...values.immutable import arguments_of
-from ...values.outputs import PICTURES
+from ...values.outputs import PICTURES, Output
 from .draw_list import DrawList, objects_of
 from .draws import Style
 from .light.lights import Illumination

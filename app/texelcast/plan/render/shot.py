@@ -17,10 +17,10 @@ from ...scene.scene import Scene, carried
 from ...scene.texture import Slot
 from ...values.arguments import as_array, image_size, instance, number, whole
 from ...values.arrays import Array, Size
-from ...values.choices import Filter, Mapping, Output, Samples, ToneMapping, Up, choose, wireframe_style
+from ...values.choices import Filter, Mapping, Samples, ToneMapping, Up, choose, wireframe_style
 from ...values.color import rgba
 from ...values.image import ImageLike, as_rgba8, picture_to_draw, size_of
-from ...values.outputs import PICTURES, output_names
+from ...values.outputs import PICTURES, Output, output_names
 from .effects import Effect, effects_in
 from .light.environment import Environment
 from .light.lights import Setup

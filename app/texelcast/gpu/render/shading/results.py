@@ -5,8 +5,7 @@ import functools
 import numpy as np
 
 from ....values.arrays import Array
-from ....values.choices import Output
-from ....values.outputs import LAYOUTS, PICTURES
+from ....values.outputs import LAYOUTS, PICTURES, Output
 from ...device import Device
 from ...stages.declaration import Inputs, Writes
 from ...stages.glsl import bits

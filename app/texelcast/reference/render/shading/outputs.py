@@ -4,8 +4,7 @@ import numpy as np
 
 from ....scene.transform import apply
 from ....values.arrays import Array
-from ....values.choices import Output
-from ...light.normal import as_seen, own_normal
+from ....values.outputs import Output
 from ..draw import Triangles
 from ..ray import Ray
 from ..state import PassState
