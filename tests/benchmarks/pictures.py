@@ -14,6 +14,7 @@ from PIL import Image, ImageDraw, ImageFont, ImageGrab, ImageOps
 
 import texelcast as tc
 from texelcast.cli import texelcast
+from texelcast.values.arrays import ceil_div
 from texelcast.values.pictures import picture_of
 
 from ..bake.captures import Capture
@@ -31,7 +32,7 @@ def sheet(name, columns, panels, captions=True):
     """Saves equal pictures in a grid, each under its caption."""
     height, width, _ = next(iter(panels.values())).shape
     band = 30 * captions
-    page = Image.new("RGB", (columns * width, -(-len(panels) // columns) * (height + band)), PAPER)
+    page = Image.new("RGB", (columns * width, ceil_div(len(panels), columns) * (height + band)), PAPER)
     for index, (caption, pixels) in enumerate(panels.items()):
         x, y = index % columns * width, index // columns * (height + band)
         panel = Image.fromarray(pixels).convert("RGBA")

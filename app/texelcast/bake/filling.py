@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..values.arrays import Array, chunks, weld
+from ..values.arrays import Array, ceil_div, chunks, weld
 
 RINGS = 2
 
@@ -41,7 +41,7 @@ def fill_texels(values: Array, known: Array, blend: bool) -> None:
     if known.all():
         return
     smaller, any_known = (
-        np.zeros((-(-height // 2), -(-width // 2), values.shape[2]), values.dtype),
+        np.zeros((ceil_div(height, 2), ceil_div(width, 2), values.shape[2]), values.dtype),
         known[::2, ::2].copy(),
     )
     smaller[:] = values[::2, ::2]

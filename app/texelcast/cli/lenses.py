@@ -17,7 +17,7 @@ from ..scene.lens.model import model_of
 from ..scene.lens.projecting import is_nonlinear, span_of
 from ..scene.lens.span import WHOLE, extent_of, panorama_size
 from ..values import choices
-from ..values.arrays import Size
+from ..values.arrays import Size, ceil_div
 from ..values.image import size_of
 from ..warp.map import WarpMap
 from . import options
@@ -133,7 +133,10 @@ def _usual_size(source: Camera, size: Size, target: Camera) -> Size:
     if not model_of(source.lens).is_panoramic:
         return panorama_size(target.span, 2 * width) if span_of(target) else size
     same = panorama_size(target.span, width) if target.span else (width, height)
-    return {"pinhole": (-(-width // 3), -(-width // 4)), "fisheye": (height, height)}.get(target.lens, same)
+    model = model_of(target.lens)
+    if model.is_panoramic:
+        return same
+    return (height, height) if model.has_image_circle else (ceil_div(width, 3), ceil_div(width, 4))
 
 
 def _source(known: Camera | None, pictures: Pictures, values: dict[str, Any]) -> Camera:

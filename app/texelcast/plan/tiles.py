@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..values.arrays import Size
+from ..values.arrays import Size, ceil_div
 
 
 class Tile(NamedTuple):
@@ -36,7 +36,7 @@ class Tile(NamedTuple):
     @property
     def strips(self) -> int:
         """How many strips of 64×1 pixels cover it."""
-        return -(-self.width // 64) * self.height
+        return ceil_div(self.width, 64) * self.height
 
     def split(self, most_width: int, most_pixels: int, most_height: int = 4096) -> list["Tile"]:
         """Tiles that keep within the bounds even with their width rounded up to eights. The first is the largest."""

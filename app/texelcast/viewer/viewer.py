@@ -195,7 +195,7 @@ class Viewer:
         if own := self.document.scene.size:
             pixel = max(min(size[0] // own[0], size[1] // own[1]), 1)
             return own, pixel, (size[0] - own[0] * pixel) // 2, (size[1] - own[1] * pixel) // 2
-        return (-(-size[0] // pixel), -(-size[1] // pixel)), pixel, 0, 0
+        return (ceil_div(size[0], pixel), ceil_div(size[1], pixel)), pixel, 0, 0
 
     def _plan(
         self, side: int, size: Size, samples: Samples, outputs: tuple[Output, ...] = ("color",)

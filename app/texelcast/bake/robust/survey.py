@@ -8,7 +8,7 @@ from ...plan.bake import SurfaceSamples
 from ...render.backends import Engine
 from ...scene.camera import Camera
 from ...scene.transform import apply
-from ...values.arrays import Array, Size
+from ...values.arrays import Array, Size, ceil_div
 from ...values.image import rescaled, size_of
 from ..photos import Prepared
 from ..spool import Spool, Ticket
@@ -86,7 +86,7 @@ class Survey:
 
     def sample(self) -> tuple[Array, Array]:
         """The numbers of some probes from all over the surface, and the readings there."""
-        chosen = np.arange(0, len(self.points), -(-len(self.points) // SAMPLE))
+        chosen = np.arange(0, len(self.points), ceil_div(len(self.points), SAMPLE))
         return chosen, _of_one_side(np.array([self.spool.read(each)[chosen] for each in self.readings]))
 
 
@@ -97,7 +97,7 @@ def _of_one_side(readings: Array) -> Array:
 
 
 def survey_size(size: Size) -> Size:
-    factor = -(-max(size) // LONGEST_SIDE)
+    factor = ceil_div(max(size), LONGEST_SIDE)
     return max(round(size[0] / factor), 1), max(round(size[1] / factor), 1)
 
 

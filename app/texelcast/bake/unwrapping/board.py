@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...values.arrays import Array
+from ...values.arrays import Array, rounded_up
 
 COLUMNS = 1024
 """Across the texture. All lengths here are in the width of a column."""
@@ -33,7 +33,7 @@ class Board:
         self._grow(rows)
 
     def _grow(self, rows: int) -> None:
-        more = np.full((-(-rows // BAND) * BAND, STRIDE), np.iinfo(np.int16).max, np.int16)
+        more = np.full((rounded_up(rows, BAND), STRIDE), np.iinfo(np.int16).max, np.int16)
         more[:, -1] = 0
         self._room = np.concatenate([self._room, more])
 

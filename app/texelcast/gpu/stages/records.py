@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...values.arrays import Array
+from ...values.arrays import Array, ceil_div
 
 Words = Iterator[str]
 
@@ -37,7 +37,7 @@ class Records:
         return np.dtype({"int": np.int32, "float": np.float32}[kind])
 
     def elements(self, struct: str) -> int:
-        return -(-self.dtype(struct).itemsize // 16)
+        return ceil_div(self.dtype(struct).itemsize, 16)
 
     def blank(self, struct: str, count: int) -> Array:
         """Zeroed records, each padded to whole elements."""

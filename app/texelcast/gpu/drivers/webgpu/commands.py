@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from wgpu import BufferUsage
 
-from ....values.arrays import Array
+from ....values.arrays import Array, rounded_up
 from .guard import Guard, Lost
 
 STAGING_BYTES, ALIGNMENT = 1 << 18, 256
@@ -47,7 +47,7 @@ class Commands:
             self.submit()
         place = self._used
         self._staged[place : place + len(data)] = data
-        self._used += -(-len(data) // ALIGNMENT) * ALIGNMENT
+        self._used += rounded_up(len(data), ALIGNMENT)
         return place
 
     def copying(self) -> Any:

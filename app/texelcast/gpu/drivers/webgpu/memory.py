@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from wgpu import BufferUsage, TextureUsage
 
-from ....values.arrays import Array, Size, chunks
+from ....values.arrays import Array, Size, chunks, rounded_up
 from ....values.image import rescaled, white
 from ..interface import Buffer, Image
 from .commands import ALIGNMENT, Commands
@@ -87,7 +87,7 @@ class WebImage(Image):
 
     def read_into(self, target: Array) -> None:
         commands, (height, width, channels) = self._commands, target.shape
-        row_bytes = -(-width * self._texel_bytes // ALIGNMENT) * ALIGNMENT
+        row_bytes = rounded_up(width * self._texel_bytes, ALIGNMENT)
         layout = {"buffer": commands.readable(row_bytes * height), "bytes_per_row": row_bytes}
         commands.copying().copy_texture_to_buffer(self._at(), layout, (width, height, 1))
         with commands.read(row_bytes * height) as data:
