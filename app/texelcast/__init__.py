@@ -16,12 +16,14 @@ from .files.save import save
 from .moved import serve_old_names
 from .render.frame import Frame
 from .render.renderer import Renderer, render, render_views
+from .render.renderer import preview as _preview
 from .scene import shapes, transform
 from .scene.camera import Camera
 from .scene.light import AmbientLight, DirectionalLight, EnvironmentLight, PointLight, SpotLight
 from .scene.material import Material
 from .scene.mesh import Mesh
 from .scene.node import Node
+from .scene.node import show_in_notebooks as _show_in_notebooks
 from .scene.scene import Scene
 from .scene.transform import MatrixStack
 from .scene.views import turntable
@@ -79,4 +81,5 @@ __all__ = [
 
 
 serve_old_names()
+_show_in_notebooks(_preview)
 hide_annotations(globals()[name] for name in __all__)

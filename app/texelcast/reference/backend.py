@@ -18,7 +18,6 @@ from .bake.gather import gather
 from .bake.solve import solve
 from .bake.trace import trace
 from .bake.trust import trusted
-from .light.sky import sky
 from .render.deform import deformed
 from .render.post.effect import apply_effects
 from .render.primitives.lines import line_corners
@@ -27,6 +26,7 @@ from .render.rays import TileRays
 from .render.screen import NO_TRIANGLE, pixels_of
 from .render.shading.outputs import data_at
 from .render.shading.shade import shade
+from .render.shading.sky import sky
 from .render.state import PassState
 from .render.visibility.cover import Cover
 from .render.visibility.depth_test import depth_test

@@ -2,7 +2,7 @@
 
 import math
 import os
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,7 @@ from ..values.image import size_of
 from ..values.immutable import Immutable
 from ..values.showing import brief
 from . import transform
+from .framing import fitted
 from .lens import conventions
 from .lens.changes import reprojected
 from .lens.conventions import FLIP_Y, FLIP_Z, coefficients
@@ -23,9 +24,7 @@ from .lens.optics import pixel_centres
 from .lens.projecting import is_nonlinear, optics_of, to_ray_space, view_rays
 from .lens.span import checked_span, extent_of, intrinsics_of
 from .lens.undistorting import pinhole_for
-
-if TYPE_CHECKING:
-    from .node import Node
+from .node import Node
 
 DEFAULT_FOV: float = Degrees(45)
 FIT_FOV = 30.0
@@ -150,17 +149,10 @@ class Camera(Immutable):
         A parallel camera shows as much at the target as `fov` degrees would.
         """
         position = numbers("eye", eye, (3,)).astype(float)
-        sight = numbers("target", target, (3,)) - position
-        if not sight.any():
-            raise ArgumentError("eye and target are the same point")
-        view = np.eye(4)
-        view[:3, :3] = transform.axes_along(unit(sight), numbers("up", up, (3,)))
-        view[:3, 3] = -view[:3, :3] @ position
-        return reprojected(
-            cls(fov=fov, view=view, lens=lens, distortion=distortion, size=size),
-            projection,
-            float(np.linalg.norm(sight)),
-        )
+        aim = numbers("target", target, (3,))
+        view = transform.view_from(position, aim, numbers("up", up, (3,)))
+        camera = cls(fov=fov, view=view, lens=lens, distortion=distortion, size=size)
+        return reprojected(camera, projection, float(np.linalg.norm(aim - position)))
 
     @classmethod
     def from_opencv(
@@ -236,7 +228,7 @@ class Camera(Immutable):
     @classmethod
     def fit(
         cls,
-        scene: "Node",
+        scene: Node,
         size: Size = (800, 600),
         *,
         azimuth: float | None = None,
@@ -258,9 +250,7 @@ class Camera(Immutable):
             tight: if False, stand far enough back for every direction and moment, so that all views have one scale.
                 That is the default for a moving scene that is set to a time.
         """
-        from .framing import fitted  # framing builds on this module
-
-        return fitted(scene, image_size(size), azimuth, elevation, field_of_view(fov), projection, tight)
+        return Camera(**fitted(scene, image_size(size), azimuth, elevation, field_of_view(fov), projection, tight))
 
     def _shown(self) -> dict[str, str]:
         shown = ({} if self.fov is None else {"fov": brief(self.fov)}) | super()._shown()

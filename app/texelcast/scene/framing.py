@@ -3,17 +3,17 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..values.arguments import number
 from ..values.arrays import Array, Size
 from ..values.choices import Projection, choose
-from .camera import Camera
 from .foreign import as_node
 from .node import Node, duration_of
 from .placement import place
-from .transform import axes_along, upright
+from .transform import axes_along, upright, view_from
 
 FILL = 0.9
 """The share of the image's width or height that a fitted scene takes."""
@@ -118,8 +118,8 @@ def fitted(
     fov: float,
     projection: Projection,
     tight: bool | None,
-) -> Camera:
-    """As `Camera.fit` describes it."""
+) -> dict[str, Any]:
+    """The arguments of the camera that `Camera.fit` describes."""
     scene = as_node(scene)
     if tight is None:
         tight = scene._time is None or not duration_of(scene)
@@ -132,12 +132,14 @@ def fitted(
     return framed(framing, back, size, fov, projection, tight)
 
 
-def framed(framing: Framing, back: Array, size: Size, fov: float, projection: Projection, tight: bool) -> Camera:
+def framed(
+    framing: Framing, back: Array, size: Size, fov: float, projection: Projection, tight: bool
+) -> dict[str, Any]:
     up = framing.axes_from(back)[1]
     slopes = math.tan(math.radians(fov) / 2) * np.array([size[0] / size[1], 1])
     if choose("projection", projection, Projection) == "parallel":
         target, half_height = framing.parallel_view(back, size[0] / size[1], tight)
-        view = Camera.look_at(target + 3 * framing.radius * back, target, up=up).view
-        return Camera(height=2 * half_height, view=view, projection="parallel")
+        view = view_from(target + 3 * framing.radius * back, target, up)
+        return {"height": 2 * half_height, "view": view, "projection": "parallel"}
     eye = framing.eye(back, slopes, tight)
-    return Camera.look_at(eye, eye - back * framing.radius, fov, up=up)
+    return {"fov": fov, "view": view_from(eye, eye - back * framing.radius, up)}

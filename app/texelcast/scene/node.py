@@ -22,6 +22,14 @@ from .rig import Rig
 
 DEFAULT_MATERIAL = Material()
 
+_preview: Callable[["Node"], bytes | None] | None = None
+
+
+def show_in_notebooks(preview: Callable[["Node"], bytes | None]) -> None:
+    """The package hands in what draws a node, since the renderer builds on this module."""
+    global _preview
+    _preview = preview
+
 
 class Node:
     """A mesh with a material, and child nodes, under one transform. Every attribute can be set between frames.
@@ -102,9 +110,7 @@ class Node:
 
     def _repr_png_(self) -> bytes | None:
         """Lets a notebook show the node."""
-        from ..render.renderer import preview
-
-        return preview(self)
+        return _preview(self) if _preview else None
 
     def local_matrix(self, time: float | None = None) -> Array:
         """The (4, 4) transform into the parent's space: at rest, or at a time in seconds."""

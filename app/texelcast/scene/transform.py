@@ -67,6 +67,17 @@ def up_vector(up: Up) -> Array:
     return upright(up)[1, :3]
 
 
+def view_from(eye: Array, target: Array, up: Array) -> Array:
+    """The matrix into the space of a camera at `eye` that faces `target`."""
+    sight = target - eye
+    if not sight.any():
+        raise ArgumentError("eye and target are the same point")
+    view = np.eye(4)
+    view[:3, :3] = axes_along(unit(sight), up)
+    view[:3, 3] = -view[:3, :3] @ eye
+    return view
+
+
 def axes_along(forward: Array, up: Array | Triple = (0, 1, 0)) -> Array:
     """(3, 3): the right, up and forward of a camera. Looking straight along `up`, the top is towards −z."""
     sideways = (_cross(forward, unit(np.asarray(hint, float))) for hint in (up, (0, 0, -1), (0, 1, 0)))

@@ -35,4 +35,5 @@ def cameras_around(
     scene: Node, angles: list[tuple[float, float]], size: Size, fov: float, projection: Projection
 ) -> list[Camera]:
     framing, size, fov = Framing.of(as_node(scene), in_motion=True), image_size(size), field_of_view(fov)
-    return [framed(framing, framing.direction_from(*pair), size, fov, projection, tight=False) for pair in angles]
+    directions = [framing.direction_from(*pair) for pair in angles]
+    return [Camera(**framed(framing, back, size, fov, projection, tight=False)) for back in directions]

@@ -1,5 +1,5 @@
 // What the textures of a draw show at a point of its surface.
-#include "light/normal.glsl"
+#include "render/shading/normal.glsl"
 
 // `own_uv` is an address, or −1 for a texture that shares the coordinates of the base colour.
 mat3x2 uv_of_slot(Draw draw, Triangle t, Surface s, int own_uv) {

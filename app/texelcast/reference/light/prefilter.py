@@ -23,12 +23,12 @@ def place_in_panorama(d: Array) -> Array:
 
 
 @functools.lru_cache(maxsize=4)
-def sharp(panorama: texture.Texture) -> Texture:
+def sharp(panorama: texture.TextureImage) -> Texture:
     return Texture(decode(panorama)[..., :3], ("repeat", "clamp"), 0)
 
 
 @functools.lru_cache(maxsize=4 * (PREFILTERED_LEVELS + 1))
-def prefiltered_copy(panorama: texture.Texture, number: int) -> Texture:
+def prefiltered_copy(panorama: texture.TextureImage, number: int) -> Texture:
     source = sharp(panorama)
     if not number:
         return source.mip(max(panorama.size[0].bit_length() - (4 * PREFILTERED_WIDTH).bit_length(), 0))

@@ -1,11 +1,13 @@
 """Adds up the light that a surface sends to the eye. Positions are the world's, less the origin of ray space."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...plan.render.light.environment import Environment
 from ...plan.render.light.lights import Illumination
+from ...plan.render.passes import RenderPass
 from ...values.arrays import Array
-from ..render.state import PassState
 from .brdf import (
     BrdfParameters,
     cosine,
@@ -78,7 +80,8 @@ def from_lamp(brdf: BrdfParameters, lobes: Lobes | None, V: Array, L: Array) -> 
 
 
 def light_from(
-    state: PassState,
+    render_pass: RenderPass,
+    shadow_maps: Sequence[Array],
     brdf: BrdfParameters,
     lobes: Lobes | None,
     shiny: bool,
@@ -86,9 +89,9 @@ def light_from(
     V: Array,
     face_normal: Array,
 ) -> Array:
-    lights, is_old = state.render_pass.lights, state.render_pass.tone_mapping == "gamma"
+    lights, is_old = render_pass.lights, render_pass.tone_mapping == "gamma"
     assert lights
-    around = state.render_pass.environment if lights.has_environment else None
+    around = render_pass.environment if lights.has_environment else None
     irradiance = lights.ambient + (irradiance_on(around, brdf.normal) if around else 0)
     albedo = brdf.color * (1 - brdf.transmission)
     total = albedo * irradiance * brdf.occlusion
@@ -97,8 +100,8 @@ def light_from(
     for i in range(len(lights.colors)):
         color, L = arriving(lights, i, position)
         if i < len(lights.shadows):
-            world = position + state.render_pass.transforms.to_world[:3, 3]
-            color = color * light_reaching(lights.shadows[i], state.shadows[i], world, face_normal)[:, None]
+            world = position + render_pass.transforms.to_world[:3, 3]
+            color = color * light_reaching(lights.shadows[i], shadow_maps[i], world, face_normal)[:, None]
         if not shiny:
             total = total + color * albedo * cosine(brdf.normal, L).clip(0)
         else:

@@ -1,4 +1,4 @@
-"""A background that differs from pixel to pixel: an image, or the sky that light/sky.comp draws."""
+"""A background that differs from pixel to pixel: an image, or the sky that render/shading/sky.comp draws."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from .results import Outputs, Results
 
 
 class Sky(Stage):
-    shader = "light/sky"
+    shader = "render/shading/sky"
 
     projection: Projection
     tile: Tile

@@ -3,11 +3,10 @@
 import numpy as np
 
 from ....plan.render.draws import Draw
-from ....plan.render.passes import RenderPass, Transforms
+from ....plan.render.passes import RenderPass
 from ....values.arrays import Array, unit
 from ...mapping.hit import dot
-from ..screen import NUDGE, inverse_depth_of, on_screen
-from ..visibility.planes import DepthPlanes
+from ..screen import NUDGE, on_screen
 from .triangles import in_ray_space
 
 
@@ -40,14 +39,3 @@ def line_corners(draw: Draw, to_rays: Array, render_pass: RenderPass) -> Array:
     corners[..., :2] += np.array([(-1, -1), (-1, 1), (1, 1), (1, -1)]) @ axes + NUDGE
     corners[~visible] = 0, 0, 1, 1
     return corners.reshape(-1, 4)
-
-
-def depth_of_lines(screen: Array, transforms: Transforms) -> DepthPlanes:
-    """Inverse depth runs from one end to the other, and not over the caps."""
-    corners = screen.reshape(-1, 4, 4)
-    across = corners[:, 1, :2] - corners[:, 0, :2]
-    cap = across[:, ::-1] * (0.5, -0.5)
-    start, end = corners[:, :2, :2].mean(axis=1) + cap - NUDGE, corners[:, 2:, :2].mean(axis=1) - cap - NUDGE
-    ends = np.minimum(inverse_depth_of(corners[:, [0, 2]], transforms), transforms.inverse_depth_range[1])
-    gradient = (end - start) * np.diff(ends) / np.maximum(dot(end - start, end - start), 1e-8)[:, None]
-    return DepthPlanes(gradient, ends[:, 0], start, np.zeros(len(ends), bool), np.sort(ends))

@@ -8,10 +8,10 @@ from ....scene.texture import Slot
 from ....values.arrays import Array, unit
 from ...light.brdf import BrdfParameters
 from ...light.lobes import Lobes
-from ...light.normal import own_normal
 from ..draw import Triangles
 from ..ray import Ray
 from ..state import PassState
+from .normal import own_normal
 from .slots import texture_at, tilted
 from .surface import Surface
 

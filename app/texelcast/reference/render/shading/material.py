@@ -52,7 +52,7 @@ def lit(
         brdf.normal if t.has(Flag.LINE_OR_POINT) else face_normal(t.positions()) @ transforms.to_normals[t.number].T
     )
     seen_side = np.where(cosine(of_face, to_eye) < 0, -of_face, of_face)
-    return light_from(state, brdf, lobes, t.has(Flag.PBR), position, to_eye, seen_side)
+    return light_from(state.render_pass, state.shadows, brdf, lobes, t.has(Flag.PBR), position, to_eye, seen_side)
 
 
 def clearness(t: Triangles, brdf: BrdfParameters, lobes: Lobes | None, to_eye: Array) -> Array:

@@ -8,6 +8,7 @@ from ....values.outputs import Output
 from ..draw import Triangles
 from ..ray import Ray
 from ..state import PassState
+from .normal import as_seen, own_normal
 from .slots import shading_normal
 from .surface import point_at, surface_at
 

@@ -5,10 +5,10 @@ import numpy as np
 from ....plan.render.flags import Flag
 from ....scene.texture import Slot
 from ....values.arrays import Array, unit
-from ...light.normal import as_seen, own_normal, tangent_frame
 from ..draw import Triangles
 from ..ray import Ray
 from ..state import PassState
+from .normal import as_seen, own_normal, tangent_frame
 from .surface import Surface, corner_uv, look_up
 
 

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....plan.render.passes import Transforms
 from ....values.arrays import Array
 from ...mapping.hit import dot
 from ..ray import Ray, nearest_on_segment
+from ..screen import NUDGE, inverse_depth_of
 
 
 class DepthPlanes(NamedTuple):
@@ -33,3 +35,14 @@ def inverse_depth_at(planes: DepthPlanes | NonlinearPlanes, triangles: Array, ra
     inverse_depth = dot(nonlinear[:, 0], ray.direction)
     inverse_depth[thin] = 1 / nearest_on_segment(ray.at(thin), nonlinear[thin])[0][:, 2]
     return inverse_depth, (nonlinear[:, :1] @ ray.jacobian)[:, 0]
+
+
+def depth_of_lines(screen: Array, transforms: Transforms) -> DepthPlanes:
+    """Inverse depth runs from one end to the other, and not over the caps."""
+    corners = screen.reshape(-1, 4, 4)
+    across = corners[:, 1, :2] - corners[:, 0, :2]
+    cap = across[:, ::-1] * (0.5, -0.5)
+    start, end = corners[:, :2, :2].mean(axis=1) + cap - NUDGE, corners[:, 2:, :2].mean(axis=1) - cap - NUDGE
+    ends = np.minimum(inverse_depth_of(corners[:, [0, 2]], transforms), transforms.inverse_depth_range[1])
+    gradient = (end - start) * np.diff(ends) / np.maximum(dot(end - start, end - start), 1e-8)[:, None]
+    return DepthPlanes(gradient, ends[:, 0], start, np.zeros(len(ends), bool), np.sort(ends))

@@ -5,11 +5,10 @@ import numpy as np
 from ....plan.render.flags import Flag
 from ....values.arrays import Array
 from ...mapping.hit import columns, cross2, dot
-from ..primitives.lines import depth_of_lines
 from ..screen import inverse_depth_of
 from ..state import PassState
 from .coverage.cones import volume_of
-from .planes import DepthPlanes, NonlinearPlanes
+from .planes import DepthPlanes, NonlinearPlanes, depth_of_lines
 
 
 @np.errstate(all="ignore")

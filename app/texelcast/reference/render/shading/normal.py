@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...plan.render.flags import Flag
-from ...plan.render.passes import Transforms
-from ...values.arrays import Array, unit
-from ..mapping.hit import columns, cross2, dot
-from ..render.draw import Triangles
-from ..render.ray import Ray
-from ..render.shading.surface import Surface, face_normal
+from ....plan.render.flags import Flag
+from ....plan.render.passes import Transforms
+from ....values.arrays import Array, unit
+from ...mapping.hit import columns, cross2, dot
+from ..draw import Triangles
+from ..ray import Ray
+from .surface import Surface, face_normal
 
 
 def blended_normal(t: Triangles, s: Surface, of_face: Array) -> Array:

@@ -27,7 +27,8 @@ void main() {
     if (d != vec3(0)) {
         Spot spot = on_sphere(normalize(d));
         vec2 per_radian = vec2(panorama().size) / WHOLE_SPHERE;
-        mat2 jacobian = PARALLEL ? mat2(0) : mat2(per_radian.x, 0, 0, per_radian.y) * spot.jacobian * turn * ray.jacobian / length(d);
+        mat2 jacobian = PARALLEL ? mat2(0)
+            : mat2(per_radian.x, 0, 0, per_radian.y) * spot.jacobian * turn * ray.jacobian / length(d);
         vec4 light = filter_anisotropic(panorama(), (spot.point + 0.5 * WHOLE_SPHERE) * per_radian, jacobian);
         vec3 radiance = without_gain(light).rgb * panorama_gain, color = min(tone_mapped(radiance, 0.0), 1.0);
         shown = RADIANCE ? vec4(radiance, 1) : GAMMA ? vec4(gamma_encoded(color), 1) : encoded(vec4(color, 1));

@@ -30,6 +30,8 @@ mat3 tangent_frame(Draw draw, Triangle t, Surface s, vec3 N, mat3x2 uv) {
 vec3 as_seen(Draw draw, Surface s, Ray ray, vec3 normal) {
     normal = normal * transform_of(draw).to_normals;
     vec3 to_eye = -(mat3(rays_to_world) * ray.direction);
-    bool from_behind = has(draw, LINE_OR_POINT) ? dot(normal, to_eye) < 0.0 : s.winding * transform_of(draw).handedness > 0.0;
+    bool from_behind = has(draw, LINE_OR_POINT)
+        ? dot(normal, to_eye) < 0.0
+        : s.winding * transform_of(draw).handedness > 0.0;
     return normalize(is_above(dot(normal, normal), 1e-30) ? (from_behind ? -normal : normal) : to_eye);
 }

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ...plan.render.light.environment import Environment
-from ...plan.render.passes import RenderPass
-from ...scene.lens.equirectangular import equirectangular_point
-from ...values.arrays import Array, unit
-from ...values.color import to_srgb
-from ..filter.anisotropic import filter_anisotropic
-from ..render.ray import Ray
-from .prefilter import WHOLE_SPHERE, sharp
-from .tone import gamma_encoded, tone_mapped
+from ....plan.render.light.environment import Environment
+from ....plan.render.passes import RenderPass
+from ....scene.lens.equirectangular import equirectangular_point
+from ....values.arrays import Array, unit
+from ....values.color import to_srgb
+from ...filter.anisotropic import filter_anisotropic
+from ...light.prefilter import WHOLE_SPHERE, sharp
+from ...light.tone import gamma_encoded, tone_mapped
+from ..ray import Ray
 
 
 def sky(render_pass: RenderPass, environment: Environment, ray: Ray) -> Array:
