@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ArgumentError, each_warning_once, warn
+from ..errors import ArgumentError, each_warning_once, name_unused, warn
 from ..plan.bake import Sight
 from ..progress import showing_progress, steps
 from ..render.renderer import Renderer, engine_of, preview, render
@@ -131,7 +131,7 @@ def bake(
         prepared = _opened_early(source)
         is_robust &= source.content == "color"
         if not (is_robust or refine):
-            warn("refine=False has no effect, since only a robust bake of pictures moves the cameras")
+            name_unused(["refine=False"], "only a robust bake of pictures moves the cameras")
 
         target = placed_now(unwrapped(placed, size)) if unwrap else placed
         canvas = Canvas(root, target, size, is_robust, backend, renderer)

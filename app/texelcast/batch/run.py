@@ -11,7 +11,7 @@ from typing import Any, Unpack
 from numpy.typing import ArrayLike
 
 from .. import limits
-from ..errors import ArgumentError, TexelcastWarning, file_error, import_extra, printable, warn
+from ..errors import ArgumentError, TexelcastWarning, file_error, import_extra, name_unused, printable, warn
 from ..files.load import demos
 from ..files.reading import PathLike, as_path
 from ..files.sources import MODEL_SUFFIXES
@@ -116,14 +116,14 @@ def batch(
     Material(**(material or {}))
     for name, is_given in (("device", device is not None), ("driver", choose("driver", driver, Driver) != "auto")):
         if is_given and backend == "reference":
-            warn(f"{name} has no effect, since the reference backend uses none")
+            name_unused([name], "the reference backend uses none")
     if depth_scale is not None and not set(DEPTHS) & set(checked.outputs):
-        warn("depth_scale has no effect, since the outputs have neither depth nor distance")
+        name_unused(["depth_scale"], "the outputs have neither depth nor distance")
     if choose("radiance_format", radiance_format, FloatFormat) == "exr":
         if "radiance" in checked.outputs:
             import_extra("OpenEXR", "exr", "Writing EXR")
         else:
-            warn("radiance_format has no effect, since the outputs have no radiance")
+            name_unused(["radiance_format"], "the outputs have no radiance")
     optics = Camera(1, projection=projection, lens=lens, distortion=distortion)
     recipe = Recipe(
         whole("views", views, 1, limits.FRAMES),

@@ -7,7 +7,8 @@ from typing import Any, Literal, get_args, get_origin
 import click
 from click.core import ParameterSource
 
-from ..errors import ArgumentError, warn
+from .. import errors
+from ..errors import ArgumentError
 from ..files.images.decoders import IMAGE_SUFFIXES
 from ..files.sources import Sources
 from ..plan.render.options import DEFAULTS, Option, RenderOptions, Usual, completed, described
@@ -48,11 +49,8 @@ def output(help: str) -> Decorator:
 def name_unused(reason: str, *names: str) -> None:
     """Warns of those of these options that the user gave."""
     context = click.get_current_context()
-    given = [each for each in context.command.params if each.name in names]
-    if flags := [
-        each.opts[-1] for each in given if context.get_parameter_source(each.name or "") is ParameterSource.COMMANDLINE
-    ]:
-        warn(f"{' and '.join(flags)} {'has' if len(flags) == 1 else 'have'} no effect, since {reason}")
+    given = [name for name in names if context.get_parameter_source(name) is ParameterSource.COMMANDLINE]
+    errors.name_unused((each.opts[-1] for each in context.command.params if each.name in given), reason)
 
 
 def renderer(values: dict[str, Any]) -> Renderer:

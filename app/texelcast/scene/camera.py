@@ -112,12 +112,12 @@ class Camera(Immutable):
         self.span = None if span is None else checked_span(span)
         self.aspect = None if aspect is None else positive("aspect", aspect)
         if self.aspect and (self.focal or model.is_panoramic):
-            self._name_unused({"aspect": "it only widens a view that is given by fov or height"})
+            self._name_unused(["aspect"], "it only widens a view that is given by fov or height")
         if model.is_panoramic:
             reason = "a panorama shows its span" if self.span else "a panorama shows the whole sphere"
-            self._name_unused(dict.fromkeys(self._unlike_a_panorama(fov), reason))
+            self._name_unused(self._unlike_a_panorama(fov), reason)
         elif self.span:
-            self._name_unused({"span": 'only the lens "equirectangular" has one'})
+            self._name_unused(["span"], 'only the lens "equirectangular" has one')
 
     def _unlike_a_panorama(self, fov: float | None) -> list[str]:
         """A K that is the panorama's own, as files and `to_opencv` have it, is in order."""

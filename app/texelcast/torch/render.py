@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ..errors import ArgumentError, warn
+from ..errors import ArgumentError, name_unused
 from ..plan.render.shot import frame_size
 from ..render.renderer import Renderer
 from ..scene.camera import Camera
@@ -91,7 +91,7 @@ def render(
     if sampler and uv is None:
         raise ArgumentError("a texture needs uv")
     if uv is not None and not sampler:
-        warn("uv has no effect, since there is no texture")
+        name_unused(["uv"], "there is no texture")
     given: dict[str, list[Any]] = {
         "cameras": list(cameras) if isinstance(cameras, Iterable) else [cameras],
         "vertices": _rows(vertices),

@@ -3,13 +3,13 @@
 import functools
 import inspect
 import weakref
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable
 from contextvars import ContextVar
 from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from ..errors import ArgumentError, warn
+from ..errors import ArgumentError, name_unused
 from .showing import brief
 
 Owner = TypeVar("Owner", bound="Immutable")
@@ -28,10 +28,10 @@ class Immutable:
         """A copy with the given constructor arguments changed."""
         return _made(type(self), self._arguments() | changes, changes.keys())
 
-    def _name_unused(self, reasons: Mapping[str, str]) -> None:
-        """Warns of arguments that have no effect. Those that a copy only inherits were named when they were given."""
-        if names := [name for name in reasons if (given := _given.get()) is None or name in given]:
-            warn(f"{' and '.join(names)} {'has' if len(names) == 1 else 'have'} no effect, since {reasons[names[0]]}")
+    def _name_unused(self, names: Iterable[str], reason: str) -> None:
+        """Those that a copy only inherits were named when they were given."""
+        given = _given.get()
+        name_unused((name for name in names if given is None or name in given), reason)
 
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _parameters(type(self).__init__)}
@@ -103,4 +103,5 @@ def remembered(derive: Callable[[Owner], Result]) -> Callable[[Owner], Result]:
 
 @functools.cache
 def _parameters(constructor: Any) -> dict[str, inspect.Parameter]:
-    return dict(list(inspect.signature(constructor).parameters.items())[1:])
+    _, *parameters = inspect.signature(constructor).parameters.values()
+    return {each.name: each for each in parameters if each.kind is not each.VAR_KEYWORD}

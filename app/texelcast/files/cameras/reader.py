@@ -109,7 +109,7 @@ def _from_tables(source: Source, syntax: str, content: Any) -> list[Camera]:
     for reader in (nerf, *reconstructions, splatting, open3d, kalibr, bop, own, opencv):
         if reader.recognises(content):
             cameras = list(reader.read(keys, source))
-            source.name_unused(keys)
+            source.name_unread_keys(keys)
             return cameras
     if isinstance(content, dict) and "asset" in content:
         raise ArgumentError("it is a glTF model, whose own cameras are in tc.load(path).cameras")

@@ -31,7 +31,7 @@ class Source:
     def warn(self, message: str) -> None:
         warn(f"{self.path}: {message}")
 
-    def name_unused(self, keys: Keys) -> None:
+    def name_unread_keys(self, keys: Keys) -> None:
         if unused := list(dict.fromkeys(keys.unused())):
             more = f" and {len(unused) - 12} more" * (len(unused) > 12)
             self.warn(f"these keys are not used: {', '.join(each[:60] for each in unused[:12])}{more}")

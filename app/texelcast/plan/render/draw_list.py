@@ -16,7 +16,7 @@ from ...scene.rig import Rig
 from ..geometry import geometry_of
 from .draws import Draw, Style
 from .flags import Flag, any_and_all
-from .materials import draws_of, name_unused
+from .materials import draws_of, warn_of_mismatches
 
 Object = tuple[Mesh, Material, Rig | None]
 
@@ -40,7 +40,7 @@ class DrawList:
         styled = {old: old.replace(**changes) if changes else old for old in {material for _, material, _ in objects}}
         drawn = functools.cache(lambda mesh, material: list(draws_of(geometry_of(mesh), styled[material], style)))
         if not (style.for_data or style.for_shadows):
-            name_unused({each[:2] for each in objects}, is_overridden="mapping" in changes)
+            warn_of_mismatches({each[:2] for each in objects}, is_overridden="mapping" in changes)
         styled |= {material: material for _, material in extras}
         entries = [
             (_rigged(draw, mesh, rig) if rig else draw, number)

@@ -57,7 +57,7 @@ def draws_of(geometry: Geometry, material: Material, style: Style) -> Iterator[D
         yield _lines_or_points(geometry, Flag.POINTS | _when(geometry.is_cloud, Flag.EVERY_VERTEX), material, style)
 
 
-def name_unused(pairs: Collection[tuple[Mesh, Material]], is_overridden: bool) -> None:
+def warn_of_mismatches(pairs: Collection[tuple[Mesh, Material]], is_overridden: bool) -> None:
     """Warns of what materials were given that their meshes have no use for. A render may override the mapping."""
     on_faces = {material for mesh, material in pairs if len(mesh.triangles)}
     if any(

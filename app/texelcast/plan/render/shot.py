@@ -75,7 +75,7 @@ class Shot:
         lights = Setup.of(options["lighting"], placed, camera.view, up, options["shadows"])
         has_color = any(name in PICTURES for name in names)
         if "radiance" in names and "color" not in names and (options["exposure"] or options["tone_mapping"]):
-            warn("exposure and tone_mapping have no effect, since radiance is the light before them")
+            name_unused(["exposure", "tone_mapping"], "radiance is the light before them")
         effects = effects_in(options)
         if "color" not in names:
             name_unused([effect.name for effect in effects], "the outputs have no color")
@@ -103,7 +103,7 @@ def _shadow_side(options: RenderOptions, lights: Setup | None) -> int | None:
     if options["shadows"] and not (lights and lights.punctual):
         warn("no shadows are drawn, since only directional, point and spot lights cast them")
     if options["shadow_size"] and options["shadows"] is None:
-        warn("shadow_size has no effect, since shadows are off; turn them on too")
+        name_unused(["shadow_size"], "shadows are off; turn them on too")
     return side if options["shadows"] and lights and lights.punctual else None
 
 

@@ -70,7 +70,7 @@ def read(keys: Keys, source: Source) -> list[Camera]:
         _rectify(keys, source, cameras[-1], pose, _names("R", side), _names("P", side))
     if keys.defaults:
         keys.defaults.pass_over(_METADATA)
-        source.name_unused(keys.defaults)
+        source.name_unread_keys(keys.defaults)
     return cameras
 
 

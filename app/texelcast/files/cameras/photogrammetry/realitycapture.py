@@ -30,7 +30,7 @@ def read_folder(source: Source) -> list[Camera]:
             keys = Keys(xml_tree(read_bytes(path)))
             if _description(keys).has("Position"):
                 cameras += read(keys, dataclasses.replace(source, path=path))
-                source.name_unused(keys)
+                source.name_unread_keys(keys)
             else:
                 unposed.append(path.name)
     source.name_left_out(unposed)
