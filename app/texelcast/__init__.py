@@ -25,6 +25,7 @@ from .scene.mesh import Mesh
 from .scene.node import Node
 from .scene.node import show_in_notebooks as _show_in_notebooks
 from .scene.scene import Scene
+from .scene.texture import Texture
 from .scene.transform import MatrixStack
 from .scene.views import turntable
 from .values.showing import hide_annotations
@@ -52,6 +53,7 @@ __all__ = [
     "SpotLight",
     "TexelcastError",
     "TexelcastWarning",
+    "Texture",
     "WarpMap",
     "__version__",
     "bake",

@@ -3,6 +3,7 @@
 import ast
 import importlib
 import inspect
+import re
 
 import click
 import pytest
@@ -14,6 +15,8 @@ from texelcast.plan.render.options import DEFAULTS
 from ..helpers import ROOT
 
 RECORD = ROOT / "tests/fixtures/surface.txt"
+UNLISTED = r", (\w+_(?:wrap|filter))=None"
+"""The keywords of `Material` that `Texture` has taken the place of."""
 NEED_TORCH = ("torch", "compat.nvdiffrast")
 MODULES = ("compat", "compat.pyrender", *NEED_TORCH)
 """The public modules that `import texelcast` leaves out."""
@@ -100,6 +103,20 @@ def serves(new, old):
     )
 
 
+def as_help_shows_it(line):
+    return re.sub(UNLISTED, "", line) if line.startswith("Material(") else line
+
+
+def test_the_keywords_that_left_the_signature_still_work():
+    lines = [line for line in RECORD.read_text(encoding="utf-8").splitlines() if line.startswith("Material(")]
+    names = set(re.findall(UNLISTED, "\n".join(lines)))
+    assert len(names) == 26
+    for name in names:
+        value = "mirror" if name.endswith("wrap") else "area"
+        assert getattr(tc.Material(), name) is None
+        assert getattr(tc.Material(**{name: value}).replace(color="red"), name) == value
+
+
 @pytest.mark.parametrize(
     "module_name", [pytest.param(name, marks=[pytest.mark.heavy] * (name in NEED_TORCH)) for name in ("", *MODULES)]
 )
@@ -107,7 +124,7 @@ def test_all_that_is_on_record_is_still_there_and_all_that_is_there_is_on_record
     today = {parsed(line)[0]: line for line in surface(module_name)}
     recorded = [line for line in RECORD.read_text(encoding="utf-8").splitlines() if module_of(line) == module_name]
     assert [line for line in recorded if parsed(line)[0] not in today] == []
-    assert [line for line in recorded if not serves(today[parsed(line)[0]], line)] == []
+    assert [line for line in recorded if not serves(today[parsed(line)[0]], as_help_shows_it(line))] == []
     assert [line for line in today.values() if line not in recorded] == [], "add these lines to the end of the record"
 
 

@@ -8,7 +8,7 @@ from texelcast.gpu.texture import admit_textures
 from texelcast.reference.dispatch import filter_with
 from texelcast.reference.filter.texture import Texture as TwinTexture
 from texelcast.reference.texture.decode import decode
-from texelcast.scene.texture import Texture
+from texelcast.scene.texture import TextureImage
 from texelcast.values import choices
 
 from ..helpers import noise
@@ -19,7 +19,7 @@ WRAPS = choices.options(choices.Wrap)
 @pytest.mark.parametrize("name", choices.options(choices.Filter))
 @pytest.mark.parametrize(("shape", "is_color"), [((64, 64), True), ((37, 90), True), ((1, 5), True), ((8, 8), False)])
 def test_filters_and_mip_levels_match_their_twins(run_glsl, device, random, name, shape, is_color):
-    texture, count = Texture.of("texture", noise(*shape, 4), is_color), 1800
+    texture, count = TextureImage.of("texture", noise(*shape, 4), is_color), 1800
     p = np.float32(random.uniform(-150, 150, (count, 2))).astype(float)
     jacobians = np.float32(random.normal(size=(count, 2, 2)) * 2 ** random.uniform(-3, 6, (count, 1, 2))).astype(float)
     modes = np.array(list(np.ndindex(3, 3))).repeat(count // 9, axis=0)

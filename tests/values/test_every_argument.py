@@ -63,7 +63,7 @@ def cases(kind):
     return [
         (kind, name, unusual(name, hints[name], each.default))
         for name, each in parameters.items()
-        if name not in METADATA
+        if name not in METADATA and each.kind is not each.VAR_KEYWORD
     ]
 
 

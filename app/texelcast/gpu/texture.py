@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from ..errors import warn
 from ..plan.render.light.environment import PREFILTERED_LEVELS, PREFILTERED_WIDTH, prefiltered_level
 from ..plan.tiles import Tile
-from ..scene.texture import Texture
+from ..scene.texture import TextureImage
 from ..values import choices
 from ..values.arrays import Size
 from .compact import items_in_bands
@@ -95,8 +95,8 @@ def build_levels(
 
 
 def admit_textures(
-    pool: Pool, textures: Iterable[Texture], panoramas: Sequence[Texture] = ()
-) -> tuple[dict[Texture, tuple[int, int, int]], list[tuple[int, ...]]]:
+    pool: Pool, textures: Iterable[TextureImage], panoramas: Sequence[TextureImage] = ()
+) -> tuple[dict[TextureImage, tuple[int, int, int]], list[tuple[int, ...]]]:
     """Uploads what is missing. Gives each texture's width, height and address, and a panorama's blurs too."""
     stored = {texture: texture for texture in (*textures, *panoramas)}
     room = pool.most_elements - PREFILTERED_ELEMENTS * len(panoramas)
@@ -116,7 +116,7 @@ def admit_textures(
     return places, [(*places[each], pool.address(stored[each], "prefiltered") or 0) for each in panoramas]
 
 
-def _prefiltered(pool: Pool, panorama: Texture) -> Upload:
+def _prefiltered(pool: Pool, panorama: TextureImage) -> Upload:
     def write(texels: TexelBuffer, start: int) -> None:
         for number in range(1, PREFILTERED_LEVELS + 1):
             (width, height), count = prefiltered_level(panorama, number)
@@ -135,7 +135,7 @@ def _prefiltered(pool: Pool, panorama: Texture) -> Upload:
     return Upload(panorama, "prefiltered", PREFILTERED_ELEMENTS, write)
 
 
-def _upload(device: Device, texture: Texture, staging: KeptTexelBuffer) -> Upload:
+def _upload(device: Device, texture: TextureImage, staging: KeptTexelBuffer) -> Upload:
     def write(texels: TexelBuffer, start: int) -> None:
         def mipmap(making: Level, target: Image) -> Mipmap:
             return Mipmap(

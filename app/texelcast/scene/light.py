@@ -10,7 +10,7 @@ from ..values.color import ColorLike, rgba, to_linear
 from ..values.image import ImageLike, colors_of, image_array, picture_to_draw, rescaled, with_channels
 from ..values.immutable import Immutable, remembered
 from . import transform
-from .texture import Texture
+from .texture import TextureImage
 
 
 class AmbientLight(Immutable):
@@ -115,13 +115,13 @@ Light = AmbientLight | DirectionalLight | PointLight | EnvironmentLight
 
 
 @remembered
-def panorama_of(light: EnvironmentLight) -> tuple[Texture, float]:
+def panorama_of(light: EnvironmentLight) -> tuple[TextureImage, float]:
     """Its light, scaled into the range that the device's half floats hold, and the factor that undoes that."""
     colors = colors_of(light.image)
     linear = colors.astype(float) if colors.dtype.kind == "f" else to_linear(rescaled(colors, np.float64))
     linear = np.nan_to_num(linear, posinf=65_504).clip(0)  # a sun that overflowed a half float
     gain = float(linear.max()) / 32 or 1
-    return Texture.holding((linear / gain).astype(np.float32), is_color=False), gain
+    return TextureImage.holding((linear / gain).astype(np.float32), is_color=False), gain
 
 
 def moved(light: Light, matrix: Array) -> Light:

@@ -1,36 +1,36 @@
 """How a surface looks."""
 
 from collections.abc import Collection
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import limits
-from ..errors import ArgumentError
+from ..errors import ArgumentError, suggestion
 from ..values.arguments import number, numbers, positive, triple
 from ..values.arrays import Array, frozen
-from ..values.choices import AlphaMode, Filter, Mapping, Shading, Wireframe, Wrap, choose, wireframe_style
+from ..values.choices import AlphaMode, Filter, Mapping, Shading, Wireframe, choose, wireframe_style
 from ..values.color import ColorLike, rgba
-from ..values.image import ImageLike
 from ..values.immutable import Immutable
 from .extensions import has_highlights, idle_arguments
-from .texture import Sampler, Slot, Texture
+from .texture import Sampler, Slot, Texture, TextureImage, TextureLike, Wraps, checked_wrap
 
-Wraps = Wrap | tuple[Wrap, Wrap]
+_SAMPLING = tuple(name for slot in Slot for name in (slot.own_wrap, slot.own_filter))
 
 
 class Material(Immutable):
     """How a surface looks. A material cannot be changed; `replace` makes a changed copy.
 
-    Colours are sRGB: three or four numbers from 0 to 1, or a CSS string such as "#ff8800".
+    Colours are sRGB: three or four numbers from 0 to 1, or a CSS string such as "#ff8800". Each texture is an
+    image, or a `Texture` that gives the image a wrap and a filter of its own.
 
     Args:
         texture: (height, width[, 1 to 4]) uint8, uint16 or floats from 0 to 1, or a Pillow image. It is copied.
         color: multiplies the texture and the mesh's vertex colours.
         mapping: how a pixel finds its point of the texture.
-        filter: how the texels around that point are averaged.
-        wrap: what lies beyond the texture's edges; a pair gives u and v their own.
+        filter: how the texels around that point are averaged, for each texture that has no filter of its own.
+        wrap: likewise, what lies beyond a texture's edges; a pair gives u and v their own.
         double_sided: if False, a face shows only from the side where its corners run anticlockwise.
         origin: for `plane`, the point of the mesh at which the texture's top-left corner lies.
         axes: for `plane`, (2, 3): U and V, so that a point P has the coordinates (U·(P − origin), V·(P − origin)).
@@ -42,7 +42,6 @@ class Material(Immutable):
             outputs for "blend".
         emissive: light given off, added after lighting.
         emissive_texture: multiplies `emissive`; an image like `texture`.
-        emissive_wrap: the wrap of `emissive_texture`, if it differs from `wrap`.
         unlit: show the surface's own colours, whatever the lighting.
         shading: "auto" uses the mesh's normals if it has any, "smooth" also makes missing ones (keeping creases),
             and "flat" uses each face's own.
@@ -59,8 +58,6 @@ class Material(Immutable):
         normal_texture: tilts the normal, as in glTF: red points to the texture's right, and green to its top.
         occlusion_texture: its red multiplies ambient light and that of the environment.
         normal_scale, occlusion_strength: how much those two count.
-        metallic_roughness_wrap, normal_wrap, occlusion_wrap: each texture's own, if it differs from `wrap`.
-        emissive_filter, metallic_roughness_filter, normal_filter, occlusion_filter: likewise, for `filter`.
         transmission: from 0 to 1, how much the surface is glass. What lies behind it shows through, tinted by `color`.
         thickness: of a solid piece of glass, in the mesh's units.
         attenuation_color, attenuation_distance: what white light becomes after that many world units of such glass.
@@ -74,11 +71,10 @@ class Material(Immutable):
         specular_texture, sheen_roughness_texture: their alpha does, or their red if they have no alpha.
         specular_color_texture, sheen_color_texture: multiply those colours.
         clearcoat_normal_texture: tilts the varnish, which `normal_texture` does not.
-            Each of these textures also has a wrap and a filter of its own, such as `clearcoat_wrap`.
+        sampling: a `Texture`'s wrap and filter may also be given as keywords, such as `normal_wrap`.
     """
 
-    wrap: Wraps
-    filter: Filter
+    texture: Array | None
     emissive_texture: Array | None
     metallic_roughness_texture: Array | None
     normal_texture: Array | None
@@ -86,7 +82,7 @@ class Material(Immutable):
 
     def __init__(
         self,
-        texture: ImageLike | None = None,
+        texture: TextureLike | None = None,
         color: ColorLike = (1, 1, 1, 1),
         mapping: Mapping = "projective",
         filter: Filter = "anisotropic",
@@ -99,8 +95,7 @@ class Material(Immutable):
         alpha_mode: AlphaMode = "blend",
         alpha_cutoff: float = 0.5,
         emissive: ColorLike = (0, 0, 0),
-        emissive_texture: ImageLike | None = None,
-        emissive_wrap: Wraps | None = None,
+        emissive_texture: TextureLike | None = None,
         unlit: bool = False,
         shading: Shading = "auto",
         wireframe: bool | Wireframe = False,
@@ -111,18 +106,11 @@ class Material(Immutable):
         pixelated: bool | Collection[str] = False,
         metallic: float | None = None,
         roughness: float | None = None,
-        metallic_roughness_texture: ImageLike | None = None,
-        normal_texture: ImageLike | None = None,
-        occlusion_texture: ImageLike | None = None,
+        metallic_roughness_texture: TextureLike | None = None,
+        normal_texture: TextureLike | None = None,
+        occlusion_texture: TextureLike | None = None,
         normal_scale: float = 1,
         occlusion_strength: float = 1,
-        metallic_roughness_wrap: Wraps | None = None,
-        normal_wrap: Wraps | None = None,
-        occlusion_wrap: Wraps | None = None,
-        emissive_filter: Filter | None = None,
-        metallic_roughness_filter: Filter | None = None,
-        normal_filter: Filter | None = None,
-        occlusion_filter: Filter | None = None,
         transmission: float = 0,
         thickness: float = 0,
         attenuation_color: ColorLike = (1, 1, 1),
@@ -135,43 +123,26 @@ class Material(Immutable):
         clearcoat_normal_scale: float = 1,
         sheen_color: ColorLike | None = None,
         sheen_roughness: float = 0.5,
-        transmission_texture: ImageLike | None = None,
-        thickness_texture: ImageLike | None = None,
-        specular_texture: ImageLike | None = None,
-        specular_color_texture: ImageLike | None = None,
-        clearcoat_texture: ImageLike | None = None,
-        clearcoat_roughness_texture: ImageLike | None = None,
-        clearcoat_normal_texture: ImageLike | None = None,
-        sheen_color_texture: ImageLike | None = None,
-        sheen_roughness_texture: ImageLike | None = None,
-        transmission_wrap: Wraps | None = None,
-        thickness_wrap: Wraps | None = None,
-        specular_wrap: Wraps | None = None,
-        specular_color_wrap: Wraps | None = None,
-        clearcoat_wrap: Wraps | None = None,
-        clearcoat_roughness_wrap: Wraps | None = None,
-        clearcoat_normal_wrap: Wraps | None = None,
-        sheen_color_wrap: Wraps | None = None,
-        sheen_roughness_wrap: Wraps | None = None,
-        transmission_filter: Filter | None = None,
-        thickness_filter: Filter | None = None,
-        specular_filter: Filter | None = None,
-        specular_color_filter: Filter | None = None,
-        clearcoat_filter: Filter | None = None,
-        clearcoat_roughness_filter: Filter | None = None,
-        clearcoat_normal_filter: Filter | None = None,
-        sheen_color_filter: Filter | None = None,
-        sheen_roughness_filter: Filter | None = None,
+        transmission_texture: TextureLike | None = None,
+        thickness_texture: TextureLike | None = None,
+        specular_texture: TextureLike | None = None,
+        specular_color_texture: TextureLike | None = None,
+        clearcoat_texture: TextureLike | None = None,
+        clearcoat_roughness_texture: TextureLike | None = None,
+        clearcoat_normal_texture: TextureLike | None = None,
+        sheen_color_texture: TextureLike | None = None,
+        sheen_roughness_texture: TextureLike | None = None,
+        **sampling: Any,
     ) -> None:
         given = dict(locals())
         self._samplers: dict[Slot, Sampler] = {}
         self.pixelated = _pixelated(pixelated)
-        self.texture, self.wrap, self.filter = self._fill(
-            Slot.BASE, texture, _wrap("wrap", wrap), choose("filter", filter, Filter)
-        )
-        for slot in list(Slot)[1:]:
-            names = [slot.prefix + name for name in ("texture", "wrap", "filter")]
-            vars(self).update(zip(names, self._fill(slot, *(given[name] for name in names)), strict=True))
+        self.wrap = checked_wrap("wrap", wrap)
+        self.filter = choose("filter", filter, Filter)
+        for name in sampling.keys() - _SAMPLING:
+            raise TypeError(f"Material got an unexpected keyword argument {name!r}{suggestion(name, given)}")
+        for slot in Slot:
+            self._fill(slot, given[f"{slot.prefix}texture"], sampling.get(slot.own_wrap), sampling.get(slot.own_filter))
         self.metallic = None if metallic is None else number("metallic", metallic, 0, 1)
         self.roughness = None if roughness is None else number("roughness", roughness, 0, 1)
         self.normal_scale = number("normal_scale", normal_scale)
@@ -193,7 +164,7 @@ class Material(Immutable):
         self.line_color = rgba("line_color", line_color)
         self.point_size = positive("point_size", point_size, limits.STROKE_WIDTH)
         if emissive_texture is not None and not any(self.emissive):
-            self._name_unused({"emissive_texture": 'it multiplies emissive, which is black; give emissive="white"'})
+            self._name_unused(["emissive_texture"], 'it multiplies emissive, which is black; give emissive="white"')
         self.transmission = number("transmission", transmission, 0, 1)
         self.thickness = number("thickness", thickness, 0)
         self.attenuation_color = rgba("attenuation_color", attenuation_color)[:3]
@@ -207,24 +178,41 @@ class Material(Immutable):
         self.sheen_color = None if sheen_color is None else rgba("sheen_color", sheen_color)[:3]
         self.sheen_roughness = number("sheen_roughness", sheen_roughness, 0, 1)
         for reason, names in idle_arguments(self):
-            self._name_unused(dict.fromkeys(names, reason))
+            self._name_unused(names, reason)
 
-    def _fill(self, slot: Slot, image: ImageLike | None, wrap: Any, filter: Any) -> tuple[Array | None, Any, Any]:
-        """Fills a slot, and returns its image, wrap and filter as they were checked."""
-        wrap = None if wrap is None else _wrap(f"{slot.prefix}wrap", wrap)
-        filter = None if filter is None else choose(f"{slot.prefix}filter", filter, Filter)
-        if image is None:
-            return None, wrap, filter
-        texture = Texture.of(f"{slot.prefix}texture", image, slot.content.startswith("color"))
-        modes: Wraps = wrap or self.wrap
-        if isinstance(self.pixelated, bool):
-            pixelated = self.pixelated and (slot is Slot.BASE or filter is None)
-        else:
-            pixelated = f"{slot.prefix}texture" in self.pixelated
-        self._samplers[slot] = Sampler(
-            texture, (modes, modes) if isinstance(modes, str) else modes, filter or self.filter, pixelated
-        )
-        return texture.pixels, wrap, filter
+    def replace(self, **changes: Any) -> Self:
+        """A copy with the given arguments changed. A `Texture` takes the place of the old wrap and filter as well."""
+        renewed = [slot for slot in Slot if isinstance(changes.get(f"{slot.prefix}texture"), Texture)]
+        cleared = {name: None for slot in renewed for name in (slot.own_wrap, slot.own_filter)}
+        return super().replace(**(cleared | changes))
+
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {name: getattr(self, name) for name in _SAMPLING}
+
+    def _fill(self, slot: Slot, image: TextureLike | None, wrap: Wraps | None, filter: Filter | None) -> None:
+        name = f"{slot.prefix}texture"
+        wrap = None if wrap is None else checked_wrap(slot.own_wrap, wrap)
+        filter = None if filter is None else choose(slot.own_filter, filter, Filter)
+        if isinstance(image, Texture):
+            if wrap and image.wrap:
+                self._name_unused([slot.own_wrap], f"{name} has a wrap of its own")
+            if filter and image.filter:
+                self._name_unused([slot.own_filter], f"{name} has a filter of its own")
+            wrap = image.wrap or wrap
+            filter = image.filter or filter
+            image = image.image
+        stored = None if image is None else TextureImage.of(name, image, slot.content.startswith("color"))
+        setattr(self, name, stored and stored.pixels)
+        setattr(self, slot.own_wrap, wrap)
+        setattr(self, slot.own_filter, filter)
+        if stored:
+            modes = wrap or self.wrap
+            pair = (modes, modes) if isinstance(modes, str) else modes
+            if isinstance(self.pixelated, bool):
+                pixelated = self.pixelated and filter is None
+            else:
+                pixelated = name in self.pixelated
+            self._samplers[slot] = Sampler(stored, pair, filter or self.filter, pixelated)
 
 
 def samplers_of(material: Material) -> dict[Slot, Sampler]:
@@ -233,12 +221,13 @@ def samplers_of(material: Material) -> dict[Slot, Sampler]:
 
 def shine_of(material: Material) -> tuple[float, float] | None:
     """The factors for metallic and roughness, or None for a matte material."""
-    metallic, roughness, textured = material.metallic, material.roughness, Slot.METALLIC_ROUGHNESS in material._samplers
-    if metallic is None and roughness is None and not textured and not has_highlights(material):
+    textured = Slot.METALLIC_ROUGHNESS in material._samplers
+    if material.metallic is None and material.roughness is None and not textured and not has_highlights(material):
         return None
-    return float(textured) if metallic is None else metallic, (
-        1 if textured else 0.5
-    ) if roughness is None else roughness
+    usual_metallic, usual_roughness = (1.0, 1.0) if textured else (0.0, 0.5)
+    metallic = usual_metallic if material.metallic is None else material.metallic
+    roughness = usual_roughness if material.roughness is None else material.roughness
+    return metallic, roughness
 
 
 def _gain(name: str, color: ColorLike) -> tuple[float, ...]:
@@ -255,14 +244,6 @@ def _pixelated(value: bool | Collection[str]) -> bool | tuple[str, ...]:
     if unknown := [name for name in value if name not in known]:
         raise ArgumentError(f"pixelated names {unknown[0]!r}, which is none of {', '.join(known)}")
     return tuple(name for name in known if name in value)
-
-
-def _wrap(name: str, value: Wraps) -> Wraps:
-    if isinstance(value, str):
-        return choose(name, value, Wrap)
-    if not isinstance(value, tuple | list) or len(value) != 2:
-        raise ArgumentError(f"{name} must be one mode, or a pair for u and v, not {value!r}")
-    return choose(name, value[0], Wrap), choose(name, value[1], Wrap)
 
 
 MATTE: dict[str, Any] = {

@@ -8,7 +8,7 @@ import numpy as np
 from ..reference.filter.texture import wrapped
 from ..scene.material import samplers_of
 from ..scene.node import Node
-from ..scene.texture import Slot, Texture
+from ..scene.texture import Slot, TextureImage
 from ..values.arrays import Array
 from ..values.outputs import Output
 
@@ -18,7 +18,7 @@ OUTPUTS: tuple[Output, ...] = ("depth", "uv", "face_id", "object_id")
 @dataclass(frozen=True)
 class Finding:
     rows: tuple[tuple[str, str], ...]
-    texture: Texture | None = None
+    texture: TextureImage | None = None
     texel: tuple[int, int] = (0, 0)
 
 

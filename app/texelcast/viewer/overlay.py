@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from ..scene.texture import Texture
+from ..scene.texture import TextureImage
 from ..values.arrays import Array, Size
 from ..values.image import as_rgba8
 from .inspector import Finding
@@ -89,7 +89,7 @@ def notice(text: str, width: int, density: float, alarming: bool) -> Array:
 
 
 @functools.lru_cache(maxsize=4)
-def _thumbnail(texture: Texture, side: int) -> Image.Image:
+def _thumbnail(texture: TextureImage, side: int) -> Image.Image:
     size = [max(round(length * side / max(texture.size)), 1) for length in texture.size]
     resampling = Image.Resampling.NEAREST if max(texture.size) < side else Image.Resampling.BOX
     return Image.fromarray(as_rgba8(texture.pixels)).resize((size[0], size[1]), resampling)

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from ...errors import TexelcastError
-from ...scene.texture import Texture
+from ...scene.texture import TextureImage
 from ...values.arrays import Array, Size
 from ...values.image import with_channels
 from .decoders import format_of
@@ -17,7 +17,7 @@ _files: dict[int, bytes] = {}  # by the id of the pixels, for as long as those l
 
 def texture_pixels(data: bytes, as_stored: bool = False, calibrated: Size | None = None) -> Array:
     """Read-only, as a material keeps them."""
-    pixels = Texture.of("the image", decode_texture(data, as_stored, calibrated)).pixels
+    pixels = TextureImage.of("the image", decode_texture(data, as_stored, calibrated)).pixels
     if id(pixels) not in _files and format_of(data) in ("PNG", "JPEG"):
         _files[id(pixels)] = data
         weakref.finalize(pixels, _files.pop, id(pixels))

@@ -7,7 +7,7 @@ import numpy as np
 from ...plan.render.draw_list import DrawList
 from ...plan.render.flags import EXTENDED, PRIMITIVE_KINDS, Flag, any_and_all
 from ...plan.render.passes import Transforms
-from ...scene.texture import DRAW_SLOTS, Slot, Texture
+from ...scene.texture import DRAW_SLOTS, Slot, TextureImage
 from ...values import choices
 from ...values.arrays import Array, ceil_div
 from ..device import Device
@@ -65,7 +65,9 @@ class Tables:
         extensions_at: where the records of the material extensions begin.
     """
 
-    def __init__(self, draws: DrawList, pools: Pools, panoramas: tuple[Texture, ...], memory: KeptTexelBuffer) -> None:
+    def __init__(
+        self, draws: DrawList, pools: Pools, panoramas: tuple[TextureImage, ...], memory: KeptTexelBuffer
+    ) -> None:
         self.draws = draws
         self.pools = pools
         self._panoramas = panoramas
@@ -96,7 +98,7 @@ class Tables:
         for start, section in zip(starts, sections, strict=True):
             self._texel_buffer.write(start, section)
 
-    def serves(self, draws: DrawList, panoramas: tuple[Texture, ...]) -> bool:
+    def serves(self, draws: DrawList, panoramas: tuple[TextureImage, ...]) -> bool:
         return draws is self.draws and panoramas == self._panoramas and self._generations == self.pools.generations
 
     def address(self, upload: Upload | None) -> int:
@@ -163,7 +165,7 @@ def _numbering(counts: Array) -> tuple[Array, Array]:
     return RUN * np.cumsum([1, *runs]), owners
 
 
-def _records(draws: DrawList, pools: Pools, images: dict[Texture, tuple[int, int, int]]) -> tuple[Array, Array]:
+def _records(draws: DrawList, pools: Pools, images: dict[TextureImage, tuple[int, int, int]]) -> tuple[Array, Array]:
     """A Draw for each draw, and if any has material extensions, an Extensions for each."""
     arrays = {draw: geometry.uploads(draw) for draw in draws.distinct}
     for pool in (pools.meshes, pools.colors, pools.rigs):

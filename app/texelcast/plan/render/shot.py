@@ -159,5 +159,5 @@ def _overrides(options: RenderOptions) -> tuple[tuple[str, Any], ...]:
     }
     chosen: dict[str, Any] = {name: value for name, value in changes.items() if value}
     if filter:
-        chosen = {f"{slot.prefix}filter": None for slot in Slot} | chosen | {"pixelated": False}
+        chosen = {slot.own_filter: None for slot in Slot} | chosen | {"pixelated": False}
     return tuple((chosen | (MATTE if options["matte"] else {})).items())

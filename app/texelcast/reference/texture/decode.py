@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...scene.texture import Texture
+from ...scene.texture import TextureImage
 from ...values.arrays import Array
 from ...values.image import relaid, rescaled
 from .color import decoded
 
 
-def decode(texture: Texture) -> Array:
+def decode(texture: TextureImage) -> Array:
     stored = rescaled(relaid(texture.pixels, 3, alpha=True), np.float64)
     return decoded(stored) if texture.is_color else stored

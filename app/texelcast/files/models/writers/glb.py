@@ -14,7 +14,7 @@ from pydantic.alias_generators import to_camel
 from ....scene import transform
 from ....scene.material import Material, samplers_of, shine_of
 from ....scene.mesh import Mesh, origin_of, polygons_of
-from ....scene.texture import Sampler, Slot, Texture
+from ....scene.texture import Sampler, Slot, TextureImage
 from ....values.arrays import Array, unit
 from ....values.color import linear_rgba, to_linear
 from ....values.image import has_alpha
@@ -142,7 +142,9 @@ class _Writer:
         }
         for slot, sampler in samplers.items() if own_uv else ():
             if slot.content == "alpha" and not has_alpha(sampler.texture.pixels):
-                sampler = replace(sampler, texture=Texture.of("texture", sampler.texture.pixels[..., [0, 0]], False))
+                sampler = replace(
+                    sampler, texture=TextureImage.of("texture", sampler.texture.pixels[..., [0, 0]], False)
+                )
             info = {"index": self._texture(sampler), "texCoord": own_uv.index(slot) if slot in own_uv else 0}
             holders.get(slot, item)[to_camel(f"{slot.prefix or 'base_color_'}texture")] = info | amounts.get(slot, {})
         extensions |= {f"KHR_materials_{name}": values for name, values in finish.items()}
@@ -158,6 +160,6 @@ class _Writer:
         }
         return self.add("textures", {"source": self.image(sampler.texture), "sampler": self.add("samplers", modes)})
 
-    def _image(self, texture: Texture) -> int:
+    def _image(self, texture: TextureImage) -> int:
         data, kind = encoded(texture.pixels)
         return self.add("images", {"bufferView": self.view(data), "mimeType": f"image/{kind}"})

@@ -68,6 +68,7 @@ def _shown(part: SavedMesh) -> Iterator[tuple[str, Any]]:
     """The settings that are not the defaults, and that make a difference to how this mesh is drawn."""
     mesh, material, samplers = part.mesh, part.material, samplers_of(part.material)
     own, usual = arguments_of(material), arguments_of(Material())
+    del own[Slot.BASE.own_wrap], own[Slot.BASE.own_filter]  # its sampler gives them below
     for slot in Slot:
         names = f"{slot.prefix}wrap", f"{slot.prefix}filter", f"{slot.prefix}uv"
         usual |= dict(zip(names, (_REPEATED, usual["filter"], None), strict=True))

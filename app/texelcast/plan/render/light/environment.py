@@ -8,7 +8,7 @@ import numpy as np
 from ....scene import transform
 from ....scene.lens.conventions import FLIP_Y, FLIP_Z
 from ....scene.light import EnvironmentLight, panorama_of
-from ....scene.texture import Texture
+from ....scene.texture import TextureImage
 from ....values.arrays import Array, Size
 from ....values.choices import Up
 from ....values.immutable import remembered
@@ -20,7 +20,7 @@ PREFILTERED_WIDTH = 256  # of the sharpest copy
 
 @dataclass(frozen=True)
 class Environment:
-    panorama: Texture
+    panorama: TextureImage
     gain: float  # times its texels gives the light
     to_panorama: Array  # (3, 3): from the world to directions as the lens takes them
     sun: Sun | None
@@ -32,7 +32,7 @@ class Environment:
         return Environment(panorama, gain * light.intensity, turn[:3, :3], _sun_of(light))
 
     @property
-    def textures(self) -> tuple[Texture, ...]:
+    def textures(self) -> tuple[TextureImage, ...]:
         """Those that get prefiltered copies."""
         return (self.panorama, self.sun.sky) if self.sun else (self.panorama,)
 
@@ -65,7 +65,7 @@ def _sun_of(light: EnvironmentLight) -> Sun | None:
     return find_sun(panorama_of(light)[0])
 
 
-def prefiltered_level(panorama: Texture, number: int) -> tuple[Size, int]:
+def prefiltered_level(panorama: TextureImage, number: int) -> tuple[Size, int]:
     """The size of a prefiltered copy, from 1 to PREFILTERED_LEVELS, and the samples for each of its texels."""
     width = max(min(panorama.size[0], PREFILTERED_WIDTH) >> number - 1, 32)
     return (width, width // 2), min(16 << number + (number > 2), 512)

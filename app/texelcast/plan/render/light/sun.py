@@ -7,7 +7,7 @@ import numpy as np
 
 from ....scene.lens.equirectangular import equirectangular_direction
 from ....scene.lens.optics import pixel_centres
-from ....scene.texture import Texture
+from ....scene.texture import TextureImage
 from ....values.arrays import Array, frozen, unit
 from ....values.image import relaid
 
@@ -21,10 +21,10 @@ class Sun(NamedTuple):
     color: Array  # as a directional light's, in the units of the panorama's texels
     spread: float  # the root mean square of its rays' angles from that direction
     share: float  # of all the light
-    sky: Texture  # the panorama without it
+    sky: TextureImage  # the panorama without it
 
 
-def find_sun(panorama: Texture) -> Sun | None:
+def find_sun(panorama: TextureImage) -> Sun | None:
     """The light around the brightest point that is above twice the mean, if there is enough of it."""
     while panorama.size[0] > WIDEST:
         panorama = panorama.halved
@@ -40,5 +40,5 @@ def find_sun(panorama: Texture) -> Sun | None:
         return None
     middle = (grey * taken * areas * directions).sum(axis=(0, 1)) / power
     spread = math.sqrt(2 * max(1 - np.linalg.norm(middle), 0))
-    sky = Texture(frozen((light * (1 - taken)).astype(np.float32)), is_color=False)
+    sky = TextureImage(frozen((light * (1 - taken)).astype(np.float32)), is_color=False)
     return Sun(unit(middle), (light * taken * areas).sum(axis=(0, 1)) / np.pi, spread, power / total, sky)
