@@ -50,7 +50,8 @@ Sighting sighting_of(vec3 q, mat2x3 steps) {
     float inverse_depth = inversesqrt(dot(q, q));
     vec3 d = q * inverse_depth;
     Spot spot = pixel_of(LENS, lens, d);
-    return Sighting(spot.point, spot.jacobian * steps * inverse_depth, inverse_depth, -(d * steps) * inverse_depth * inverse_depth, sees(lens, d));
+    return Sighting(spot.point, spot.jacobian * steps * inverse_depth, inverse_depth,
+        -(d * steps) * inverse_depth * inverse_depth, sees(lens, d));
 }
 
 // As for a shadow: the four pixels around the sample are each compared with the plane of its own face.
@@ -59,7 +60,9 @@ bool is_hidden(Sighting sighting) {
     float level = sighting.inverse_depth + 1.5 * pixel_deep(sighting.inverse_depth), hidden = 0.0;
     for (int i = 0; i < 4; i++) {
         vec2 step = vec2(i & 1, i >> 1), off = corner + step + 0.5 - sighting.p, weight = 1.0 - abs(off);
-        if (inverse_depth_in_map(ivec2(corner + step)) > level + max(dot(lean, off), 0.0)) hidden += weight.x * weight.y;
+        if (inverse_depth_in_map(ivec2(corner + step)) > level + max(dot(lean, off), 0.0)) {
+            hidden += weight.x * weight.y;
+        }
     }
     return !is_above(0.25 - hidden, 0.0);
 }
@@ -107,7 +110,8 @@ void main() {
     float turn = determinant(sighting.jacobian);
     float clipped = CLIPS_BY_Z ? 1.0 / q.z : sighting.inverse_depth;
     bool inside = all(greaterThanEqual(sighting.p, vec2(0))) && all(lessThanEqual(sighting.p, vec2(map_size)));
-    if (!(sighting.in_view && inside && is_above(abs(turn), 0.0) && clipped >= inverse_depth_range.x && clipped <= inverse_depth_range.y)) return;
+    bool in_range = clipped >= inverse_depth_range.x && clipped <= inverse_depth_range.y;
+    if (!(sighting.in_view && inside && is_above(abs(turn), 0.0) && in_range)) return;
     if (is_hidden(sighting)) return;
     any_in_sight = 1u;
 
@@ -121,8 +125,11 @@ void main() {
     }
     vec4 value = vec4(0);
     if (VOTING) value = texel(photograph(), wrapped(photograph(), floor(p)));
-    else if (IS_COLOR && !WEIGHTED) value = filter_bicubic(photograph(), p, jacobian);  // it blurs least, if all its pixels are sound
-    if (!VOTING && (!IS_COLOR || WEIGHTED || footprint.major > 1.5 || abs(value.a - 1.0) > 1e-3)) value = filter_area(photograph(), p, jacobian);
+    // Bicubic blurs least, if all its pixels are sound.
+    else if (IS_COLOR && !WEIGHTED) value = filter_bicubic(photograph(), p, jacobian);
+    if (!VOTING && (!IS_COLOR || WEIGHTED || footprint.major > 1.5 || abs(value.a - 1.0) > 1e-3)) {
+        value = filter_area(photograph(), p, jacobian);
+    }
     if (!is_above(value.a, 0.05)) return;
 
     float weight = max(value.a * merit, 1e-30);

@@ -32,5 +32,6 @@ void main() {
             blend += across[i] * down[j] * neighbour.a * (neighbour.rgb - own.rgb);
         }
     float pace = min(4.0 * across[1] * down[1], 1.0);  // a texel that has little part in its blend cannot answer for it
-    imageStore(better, element_xy(index), vec4(own.rgb + pace * (fetch(measured, element_xy(index)).rgb - blend), 1) * own.a);
+    vec3 residual = fetch(measured, element_xy(index)).rgb - blend;
+    imageStore(better, element_xy(index), vec4(own.rgb + pace * residual, 1) * own.a);
 }

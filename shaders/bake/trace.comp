@@ -1,6 +1,6 @@
 // Follows a ray from each point towards the eye, to see whether a face is in the way. The test is exact, so neither
-// the point nor the face need be as large as a pixel. The faces hang in a BVH, a balanced tree of boxes, numbered from 1, in
-// which box n holds boxes 2n and 2n + 1. A ray's place in that tree is one number, so it needs no stack.
+// the point nor the face need be as large as a pixel. The faces hang in a BVH, a balanced tree of boxes, numbered
+// from 1, in which box n holds boxes 2n and 2n + 1. A ray's place in that tree is one number, so it needs no stack.
 //
 // Switches:
 //   PARALLEL, NONLINEAR: the kind of projection.
@@ -32,7 +32,9 @@ vec4 in_tree(int address) {
 bool meets_box(Probe ray, vec3 per_way, int box) {
     vec3 low = in_tree(2 * box).xyz, high = in_tree(2 * box + 1).xyz;
     vec3 a = (low - ray.start) * per_way, b = (high - ray.start) * per_way, enter = min(a, b), leave = max(a, b);
-    return low.x <= high.x && max(max(enter.x, enter.y), max(enter.z, 0.0)) <= min(min(leave.x, leave.y), min(leave.z, 1.0));
+    float last_entry = max(max(enter.x, enter.y), max(enter.z, 0.0));
+    float first_exit = min(min(leave.x, leave.y), min(leave.z, 1.0));
+    return low.x <= high.x && last_entry <= first_exit;
 }
 
 // Möller and Trumbore, 1997. Faces overlap by a hair, so that no ray slips between two.

@@ -6,7 +6,8 @@
 // The footprint stretched to at least one texel in every direction, which makes magnification smooth.
 mat2 widened(mat2 jacobian) {
     Ellipse e = ellipse_of(jacobian);
-    vec2 on_screen = e.major > 1e-10 ? e.axis * jacobian / e.major : e.axis;  // the direction that maps to the long axis
+    // The direction that maps to the long axis.
+    vec2 on_screen = e.major > 1e-10 ? e.axis * jacobian / e.major : e.axis;
     float minor = max(e.minor, 1.0) * (determinant(jacobian) < 0.0 ? -1.0 : 1.0);
     return outerProduct(e.axis, on_screen) * max(e.major, 1.0)
          + outerProduct(vec2(-e.axis.y, e.axis.x), vec2(-on_screen.y, on_screen.x)) * minor;

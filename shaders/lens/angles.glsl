@@ -7,7 +7,8 @@ vec2 on_circle(float angle) {
     // π/2 is taken in two parts, of which the first is short enough to multiply exactly (Cody and Waite, 1980).
     precise float x = pinned(angle - pinned(quarters * 1.5703125)) - pinned(quarters * 4.83826795e-4);
     float s = x * x;
-    vec2 point = vec2(1.0 + s * (-0.5 + s * (4.16666667e-2 + s * (-1.38888889e-3 + s * (2.48015873e-5 - s * 2.7557e-7)))),
+    float tail = -1.38888889e-3 + s * (2.48015873e-5 - s * 2.7557e-7);
+    vec2 point = vec2(1.0 + s * (-0.5 + s * (4.16666667e-2 + s * tail)),
                       x + x * s * (-0.166666667 + s * (8.33333333e-3 + s * (-1.98412698e-4 + s * 2.75573192e-6))));
     if ((int(quarters) & 1) != 0) point = vec2(-point.y, point.x);
     return (int(quarters) & 2) != 0 ? -point : point;

@@ -56,7 +56,8 @@ vec3 fresnel(BrdfParameters brdf, float VH) {
 // π · BRDF · cos θ, so that a white matte surface that faces the light gives 1.
 vec3 reflected(BrdfParameters brdf, vec3 V, vec3 L) {
     float VH = abs(dot(V, halfway(brdf.normal, V, L)));
-    float diffuse = (1.0 - brdf.metallic) * (1.0 - brdf.transmission) * (1.0 - strongest(F_Schlick(brdf.F0, brdf.F90, VH)));
+    float diffuse = (1.0 - brdf.metallic) * (1.0 - brdf.transmission)
+        * (1.0 - strongest(F_Schlick(brdf.F0, brdf.F90, VH)));
     return diffuse * brdf.color * max(dot(brdf.normal, L), 0.0)
          + fresnel(brdf, VH) * specular_lobe(brdf.normal, V, L, brdf.roughness, 0.0);
 }
@@ -110,8 +111,10 @@ float entering(BrdfParameters brdf, vec3 V) {
 // What a surface reflects of its surroundings, given their blur around the mirror direction and around the normal.
 vec3 reflected_surroundings(BrdfParameters brdf, vec3 V, vec3 radiance, vec3 irradiance, float bounces) {
     vec2 dfg = DFG(abs(dot(brdf.normal, V)), brdf.roughness * brdf.roughness);
-    mat2x3 parts = scattered(brdf.F0, brdf.F90, dfg) * (1.0 - brdf.metallic) + scattered(brdf.color, 1.0, dfg) * brdf.metallic;
-    return parts[0] * radiance + (parts[1] * bounces + brdf.color * (1.0 - brdf.transmission) * entering(brdf, V)) * irradiance;
+    mat2x3 parts = scattered(brdf.F0, brdf.F90, dfg) * (1.0 - brdf.metallic)
+        + scattered(brdf.color, 1.0, dfg) * brdf.metallic;
+    return parts[0] * radiance
+        + (parts[1] * bounces + brdf.color * (1.0 - brdf.transmission) * entering(brdf, V)) * irradiance;
 }
 
 // A rough lobe leans from the mirror direction towards the normal (Lagarde and de Rousiers, 2014).

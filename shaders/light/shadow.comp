@@ -18,7 +18,8 @@ void keep_inverse_depth(ivec2 pixel) {
     bool shown = (marks[marks_at(MARK_SHOWN, pixel)] & groups_of(pixel, 1)) != 0u;
     int triangle = shown ? triangle_in(imageLoad(visibility, pixel).x) : 0;
     float inverse_depth = inverse_depth_at(triangle, load_plane(triangle), ray_at(pixel, vec2(0.5)));
-    imageStore(new_shadows, element_xy(map_at + texel.y * map_width + texel.x), vec4(triangle == 0 ? -3e38 : inverse_depth));
+    imageStore(new_shadows, element_xy(map_at + texel.y * map_width + texel.x),
+        vec4(triangle == 0 ? -3e38 : inverse_depth));
 }
 
 void main() {

@@ -40,7 +40,8 @@ vec3 sunlight(vec3 N, vec3 V, float roughness) {
 vec3 from_surroundings(Draw draw, BrdfParameters brdf, Lobes lobes, vec3 V, vec3 irradiance) {
     vec3 N = brdf.normal, R = lobe_direction(N, V, brdf.roughness);
     irradiance += brdf.metallic * softbox_from(R);
-    vec3 total = reflected_surroundings(brdf, V, surroundings_from(R, brdf.roughness), irradiance, SUNNY ? bounces : 1.0);
+    vec3 radiance = surroundings_from(R, brdf.roughness);
+    vec3 total = reflected_surroundings(brdf, V, radiance, irradiance, SUNNY ? bounces : 1.0);
     if (SUNNY) total += sunlight(N, V, brdf.roughness) * fresnel(brdf, abs(dot(V, halfway(N, V, sun.xyz))));
     if (has(draw, SHEEN)) {
         vec3 glow = lobes.sheen_color * sheen_albedo(dot(N, V), lobes.sheen_roughness) * irradiance;
@@ -49,7 +50,8 @@ vec3 from_surroundings(Draw draw, BrdfParameters brdf, Lobes lobes, vec3 V, vec3
     if (has(draw, CLEARCOAT)) {
         vec3 mirrored = lobe_direction(lobes.clearcoat_normal, V, lobes.clearcoat_roughness);
         vec3 gloss = surroundings_from(mirrored, lobes.clearcoat_roughness);
-        total = mix(total, gloss + sunlight(lobes.clearcoat_normal, V, lobes.clearcoat_roughness), clearcoat_share(lobes, V));
+        total = mix(total, gloss + sunlight(lobes.clearcoat_normal, V, lobes.clearcoat_roughness),
+            clearcoat_share(lobes, V));
     }
     return brdf.occlusion * total;
 }

@@ -25,5 +25,7 @@ void main() {
 
     float speed = 1.25 * max(max(speed_of(jacobian), speed_of(jacobian_ahead)), distance(here, ahead) / float(STRIDE));
     imageStore(new_rays, element_xy(3 * index), vec4(seen ? here : vec3(0), seen && seen_ahead ? speed : 1e9));
-    for (int i = 0; i < 2; i++) imageStore(new_rays, element_xy(3 * index + 1 + i), vec4(seen ? jacobian[i] : vec3(0), 0));
+    for (int i = 0; i < 2; i++) {
+        imageStore(new_rays, element_xy(3 * index + 1 + i), vec4(seen ? jacobian[i] : vec3(0), 0));
+    }
 }

@@ -34,7 +34,8 @@ bool is_smooth(vec2 before, vec2 step, vec2 next, vec2 after) {
 vec2 derivative(int at, int stride) {
     vec2 d[6];
     for (int i = 0; i < 6; i++)
-        d[i] = texelFetch(map, element_xy(at + (i - 2) * stride), 0).xy - texelFetch(map, element_xy(at + (i - 3) * stride), 0).xy;
+        d[i] = texelFetch(map, element_xy(at + (i - 2) * stride), 0).xy
+            - texelFetch(map, element_xy(at + (i - 3) * stride), 0).xy;
     bool back = is_smooth(d[3], d[2], d[1], d[0]), forth = is_smooth(d[2], d[3], d[4], d[5]);
     if ((back || forth) && is_known(d[2] + d[3]) && agree(d[2], d[3])) return 0.5 * (d[2] + d[3]);
     return back && !(forth && length(d[3]) < length(d[2])) ? d[2] : forth ? d[3] : vec2(0);
@@ -65,7 +66,8 @@ void main() {
     if (index >= end_item) return;
     ivec2 pixel = ivec2(index % tile.z, index / tile.z);
     Hit hit = FREE_MAP ? through_map(pixel) : through_lenses(pixel);
-    vec4 jacobian = is_finite(vec4(hit.jacobian)) ? clamp(vec4(hit.jacobian), -6e4, 6e4) : vec4(0);  // to fit half floats
+    // To fit half floats.
+    vec4 jacobian = is_finite(vec4(hit.jacobian)) ? clamp(vec4(hit.jacobian), -6e4, 6e4) : vec4(0);
     uvec2 point = hit.found ? floatBitsToUint(hit.uv) : uvec2(~0u);
     imageStore(table, element_xy(table_at + index), uvec4(point, packHalf2x16(jacobian.xy), packHalf2x16(jacobian.zw)));
 }

@@ -11,7 +11,7 @@
 //   MIPS: whether its smaller levels have been made.
 //   WRAPS, WRAP_ACROSS, WRAP_DOWN: what lies beyond its edges.
 //   FILTERS, AREA_BUDGET: the filter, and the texels that the area filter may add up.
-//   BLENDS, FADES_OVER_A_TEXEL, WHOLE: whether an edge is blended, how widely, and how near to 1 a share counts as whole.
+//   BLENDS, FADES_OVER_A_TEXEL, WHOLE: whether an edge is blended, how widely, and what share counts as whole.
 //   CUT_BY_SOURCE, CUT_BY_QUAD: what can leave a pixel uncovered.
 //   ONTO, FORMAT: whether an image lies beneath, and the format of the result.
 #include "filter/ellipse.glsl"
@@ -97,7 +97,8 @@ float coverage(mat3 rows, vec2 p, vec2 extent) {
 Hit from_table(ivec2 pixel) {
     uvec4 cell = fetch(grid, element_xy(table_at + pixel.y * tile.z + pixel.x));
     bool found = cell.x != ~0u;
-    return Hit(found ? uintBitsToFloat(cell.xy) : vec2(0), mat2(unpackHalf2x16(cell.z), unpackHalf2x16(cell.w)), 0.0, found);
+    mat2 jacobian = mat2(unpackHalf2x16(cell.z), unpackHalf2x16(cell.w));
+    return Hit(found ? uintBitsToFloat(cell.xy) : vec2(0), jacobian, 0.0, found);
 }
 
 // The footprint that decides coverage. It needs some area, which a free map's may lack.
@@ -119,7 +120,8 @@ Hit locate(vec2 p, out float covered) {
     } else if (GEOMETRY == TABLE) {
         hit = from_table(ivec2(p));
         Hit footprint = with_area(hit);
-        if (WRAP_ACROSS == WRAP_REPEAT) footprint.uv.x = 0.5 * float(source_size.x);  // a band has no left or right edge
+        // A band has no left or right edge.
+        if (WRAP_ACROSS == WRAP_REPEAT) footprint.uv.x = 0.5 * float(source_size.x);
         if (CUT_BY_SOURCE) by_source = coverage(footprint, vec2(source_size));
     } else {
         float area;
@@ -129,7 +131,8 @@ Hit locate(vec2 p, out float covered) {
         // Beside a corner that has gone flat, a pixel can be partly covered although its centre has no root.
         bool rooted = outside(own.uv) < FAR_OUTSIDE;
         mat2 jacobian = own.found ? bounded(patch_jacobian(from, own.uv) * own.jacobian) : mat2(0);
-        hit = Hit(patch_point(from, rooted ? own.uv : vec2(0.5)), jacobian, 0.0, cell >= 0 && (own.found || CUT_BY_QUAD));
+        bool found = cell >= 0 && (own.found || CUT_BY_QUAD);
+        hit = Hit(patch_point(from, rooted ? own.uv : vec2(0.5)), jacobian, 0.0, found);
         if (CUT_BY_SOURCE) by_source = coverage(hit, vec2(source_size));
         if (CUT_BY_QUAD) by_quad = BLENDS ? rounded(abs(area)) : float(abs(area) >= 0.5);
         on_edge = on_edge || by_quad > 0.0 && by_quad < 1.0;

@@ -19,7 +19,8 @@ struct Walk {
 // At the end of one bin's list, goes on to the next. The lowest row comes first, since it is not yet in the cache,
 // and so all of a vector's lanes wait for it together.
 void move_on(inout Walk walk) {
-    int bit = max(findMSB(int(walk.bins)), 0), head = head_of(walk.bins == 0u ? 0 : bin_at(walk.corner + ivec2(bit & 7, bit >> 3)));
+    int bit = max(findMSB(int(walk.bins)), 0);
+    int head = head_of(walk.bins == 0u ? 0 : bin_at(walk.corner + ivec2(bit & 7, bit >> 3)));
     if (walk.address != END_OF_LIST || walk.bins == 0u) return;
     walk.address = head;
     walk.bins ^= 1u << bit;

@@ -46,7 +46,8 @@ void main() {
     if (local >= draw.vertex_count) return;
     ivec4 segment = geometry_ints(draw.indices + (local >> 2));
     vec3 a = in_ray_space(draw, segment.x), b = in_ray_space(draw, segment.y);
-    if (NONLINEAR) {  // the segment's picture is a curve, so its ends are kept as they are, and each sample measures to it
+    // The segment's picture is a curve, so its ends are kept as they are, and each sample measures to it.
+    if (NONLINEAR) {
         store_screen_vertex(vertex, on_screen(corner < 2 ? a : b));
         if (corner < 2) store_nonlinear(draw.first_triangle + 2 * (local >> 2) + corner, corner == 0 ? a : b, false);
         return;

@@ -35,15 +35,18 @@ void add_specular(inout BrdfParameters brdf, Draw draw, Triangle t, Surface s) {
 void add_sheen(inout Lobes lobes, Draw draw, Triangle t, Surface s) {
     Extensions extensions = load_extensions(draw.number);
     lobes.sheen_color = extensions.sheen_color * extension_at(draw, t, s, SLOT_SHEEN_COLOR).rgb;
-    lobes.sheen_roughness = max(extensions.sheen_roughness * extension_at(draw, t, s, SLOT_SHEEN_ROUGHNESS).r, FINEST_SHEEN);
+    lobes.sheen_roughness = max(extensions.sheen_roughness * extension_at(draw, t, s, SLOT_SHEEN_ROUGHNESS).r,
+        FINEST_SHEEN);
 }
 
 void add_clearcoat(inout Lobes lobes, Draw draw, Triangle t, Surface s, Ray ray) {
     Extensions extensions = load_extensions(draw.number);
     vec3 normal = own_normal(draw, s);
     if (slot_has(draw, SLOT_CLEARCOAT_NORMAL, TEXTURED)) {
-        int own_uv = slot_has(draw, SLOT_CLEARCOAT_NORMAL, OWN_UV) ? extensions.own_uv[SLOT_CLEARCOAT_NORMAL - DRAW_SLOTS] : -1;
-        normal = tilted(draw, t, s, extension_at(draw, t, s, SLOT_CLEARCOAT_NORMAL), extensions.clearcoat_normal_scale, own_uv);
+        int own_uv = slot_has(draw, SLOT_CLEARCOAT_NORMAL, OWN_UV)
+            ? extensions.own_uv[SLOT_CLEARCOAT_NORMAL - DRAW_SLOTS] : -1;
+        normal = tilted(draw, t, s, extension_at(draw, t, s, SLOT_CLEARCOAT_NORMAL),
+            extensions.clearcoat_normal_scale, own_uv);
     }
     lobes.clearcoat = extensions.clearcoat * extension_at(draw, t, s, SLOT_CLEARCOAT).r;
     lobes.clearcoat_roughness = extensions.clearcoat_roughness * extension_at(draw, t, s, SLOT_CLEARCOAT_ROUGHNESS).g;

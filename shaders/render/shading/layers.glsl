@@ -38,7 +38,9 @@ Sum resume_layers(ivec2 pixel, inout Samples samples) {
 void keep_for_next_layer(ivec2 pixel, Samples samples, Sum sum) {
     if (!LAYERED) return;
     UNROLLED for (int k = 0; k < 4; k++) imageStore(gathered, gathered_xy(pixel, k, 0), vec4(sum.color[k]));
-    if (TINTED) UNROLLED for (int k = 0; k < 3; k++) imageStore(gathered, gathered_xy(pixel, k, 1), vec4(sum.stopped[k]));
+    if (TINTED) {
+        UNROLLED for (int k = 0; k < 3; k++) imageStore(gathered, gathered_xy(pixel, k, 1), vec4(sum.stopped[k]));
+    }
     UNROLLED for (int i = 0; i < SAMPLES; i++) {
         vec4 left = vec4(samples.transmittance[i]);
         UNROLLED for (int k = 0; k < TRANSMITTANCE_CHANNELS; k++)

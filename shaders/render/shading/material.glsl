@@ -16,8 +16,8 @@ BrdfParameters brdf_at(Draw draw, Triangle t, Surface s, Ray ray, vec3 color) {
     float occlusion = has(draw, PACKED_OCCLUSION) ? packed_values.r : texture_at(draw, t, s, SLOT_OCCLUSION).r;
     if (has(draw, PACKED_OCCLUSION) || slot_has(draw, SLOT_OCCLUSION, TEXTURED))
         occlusion = mix(1.0, occlusion, draw.occlusion_strength);
-    BrdfParameters brdf = BrdfParameters(color, draw.metallic * packed_values.b, draw.roughness * packed_values.g, occlusion,
-                     shading_normal(draw, t, s, ray), vec3(DIELECTRIC), 1.0, 0.0);
+    BrdfParameters brdf = BrdfParameters(color, draw.metallic * packed_values.b, draw.roughness * packed_values.g,
+                                         occlusion, shading_normal(draw, t, s, ray), vec3(DIELECTRIC), 1.0, 0.0);
     if (has(draw, SPECULAR)) add_specular(brdf, draw, t, s);
     if (has(draw, GLASS)) brdf.transmission = transmission_at(draw, t, s);
     return brdf;

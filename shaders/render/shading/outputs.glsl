@@ -13,7 +13,9 @@ void put_data(ivec2 pixel, Draw draw, int triangle, Triangle t, Surface s, Ray r
     put(OUTPUT_DISTANCE, index, 1, floatBitsToUint(vec3(distance)));
     put(OUTPUT_UV, index, 2, floatBitsToUint(s.hit.uv.xyy));
     put(OUTPUT_NORMAL, index, 3, floatBitsToUint(as_seen(draw, s, ray, own_normal(draw, s))));
-    if (wants(OUTPUT_SHADING_NORMAL)) put(OUTPUT_SHADING_NORMAL, index, 3, floatBitsToUint(shading_normal(draw, t, s, ray)));
+    if (wants(OUTPUT_SHADING_NORMAL)) {
+        put(OUTPUT_SHADING_NORMAL, index, 3, floatBitsToUint(shading_normal(draw, t, s, ray)));
+    }
     put(OUTPUT_POSITION, index, 3, floatBitsToUint(position.xyz));
     put(OUTPUT_BARYCENTRICS, index, 3, floatBitsToUint(s.weights));
     put(OUTPUT_FACE_ID, index, 1, uvec3(t.face));

@@ -62,7 +62,9 @@ void add_points(inout Pixel pixel) {
         Shown shown = color_at(draw, t, s, ray);
         bool is_held = point != int(NO_TRIANGLE);
         if (is_held && i == CENTRE) put_data(pixel.xy, draw, point, t, s, ray);
-        if (is_held && i < SAMPLES) add_share(pixel, shown, take_sample(pixel.samples, min(i, SAMPLES - 1), draw, passed_by(shown)));
+        if (is_held && i < SAMPLES) {
+            add_share(pixel, shown, take_sample(pixel.samples, min(i, SAMPLES - 1), draw, passed_by(shown)));
+        }
     }
 }
 

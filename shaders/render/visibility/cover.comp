@@ -13,7 +13,7 @@
 #include "render/visibility/coverage/jobs.glsl"
 #include "render/visibility/coverage/lists.glsl"
 #include "render/visibility/report.glsl"
-#include OUTLINES  // render/visibility/coverage/spans.glsl, or render/visibility/coverage/arcs.glsl under a lens that bends straight lines
+#include OUTLINES  // coverage/spans.glsl, or coverage/arcs.glsl under a lens that bends straight lines
 
 int free_link, end_link;  // those that this invocation may fill
 

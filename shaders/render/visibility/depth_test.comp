@@ -58,7 +58,9 @@ bool find_nearest(ivec2 first, bool any_light) {
     if (walk.address != END_OF_LIST) do {
         Link link = next_link(walk);
         UNROLLED for (int x = 0; x < PACKET_PIXELS; x++)
-            UNROLLED for (int i = 0; i < STORED_SAMPLES; i++) closest = min(closest, challenge(depth_samples[x][i], challenger(link, x, i)));
+            UNROLLED for (int i = 0; i < STORED_SAMPLES; i++) {
+                closest = min(closest, challenge(depth_samples[x][i], challenger(link, x, i)));
+            }
     } while (walk.address != END_OF_LIST && ++steps < LONGEST_LIST);
     if (walk.address != END_OF_LIST) report_long_list();
     return !LINES_OR_POINTS && closest <= uint(TIE_IN_KEYS);

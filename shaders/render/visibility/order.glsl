@@ -35,13 +35,15 @@ float giving_way(Fragment face) {
 // Among faces, and among lines and points, this is a total order, so the winner does not depend on which comes first.
 bool in_front(Fragment me, Fragment them) {
     if (is_line_or_point(me.triangle) != is_line_or_point(them.triangle))
-        return is_line_or_point(me.triangle) ? me.inverse_depth >= giving_way(them) : them.inverse_depth < giving_way(me);
+        return is_line_or_point(me.triangle) ? me.inverse_depth >= giving_way(them)
+            : them.inverse_depth < giving_way(me);
     return me.inverse_depth > them.inverse_depth || me.inverse_depth == them.inverse_depth && me.rank < them.rank;
 }
 
 bool is_close_behind(Fragment me, Fragment them, float share) {
     bool faces = !is_line_or_point(me.triangle) && !is_line_or_point(them.triangle);
-    return faces && me.inverse_depth <= them.inverse_depth && them.inverse_depth - me.inverse_depth <= share * abs(them.inverse_depth);
+    return faces && me.inverse_depth <= them.inverse_depth
+        && them.inverse_depth - me.inverse_depth <= share * abs(them.inverse_depth);
 }
 
 // What a face would write to a sample if it is tied with the leader, or else NO_TRIANGLE. The lowest entry wins.

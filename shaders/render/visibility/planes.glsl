@@ -61,7 +61,9 @@ DepthPlane load_plane(int triangle) {
 }
 
 float inverse_depth_at(int triangle, DepthPlane plane, Ray ray) {
-    if (NONLINEAR && is_line_or_point(triangle)) return 1.0 / nearest_on_segment(ray, plane.nonlinear[0], plane.nonlinear[1]).z;
+    if (NONLINEAR && is_line_or_point(triangle)) {
+        return 1.0 / nearest_on_segment(ray, plane.nonlinear[0], plane.nonlinear[1]).z;
+    }
     // The depth test, the tie-break and the next layer must all get the very same number.
     vec3 factors = NONLINEAR ? plane.nonlinear[0] : vec3(plane.gradient, plane.level);
     vec3 place = NONLINEAR ? pinned(ray.direction) : vec3(pinned(pinned(ray.p) - vec2(plane.anchor)), 1);

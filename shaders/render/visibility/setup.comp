@@ -60,7 +60,8 @@ Outline set_up_straight(Draw draw, int triangle, Triangle given) {
     float height = max(max(abs(AB.y), abs(AC.y)), abs(AB.y - AC.y)), width = float(pixels.z - pixels.x);
     if (t.b.z == 1.0 && t.c.z == 1.0) width = min(abs(area) / height, width);
     vec2 rise = max(gradient * (bounds.xy - anchor), gradient * (bounds.zw - anchor));
-    float nearest_end = min(max(max(inverse_depth_of(t.a), inverse_depth_of(t.b)), inverse_depth_of(t.c)), inverse_depth_range.y);
+    float nearest_end = min(max(max(inverse_depth_of(t.a), inverse_depth_of(t.b)), inverse_depth_of(t.c)),
+        inverse_depth_range.y);
     return Outline(pixels, ivec2(0), width, has(draw, LINE_OR_POINT) ? nearest_end : level + rise.x + rise.y);
 }
 

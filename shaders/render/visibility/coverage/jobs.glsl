@@ -13,7 +13,8 @@ int job_capacity() {
 
 struct Job {
     int triangle;
-    ivec4 pixels;  // as pixels_of gives them. The columns are kept only under a non-linear projection, where they are dear to find.
+    // As pixels_of gives them. The columns are kept only under a non-linear projection, where they are dear to find.
+    ivec4 pixels;
     ivec2 gap;     // see outline.glsl
 };
 

@@ -46,8 +46,12 @@ ivec4 pixels_of_cone(Triangle t, mat3 cone, float radius, out ivec2 gap) {
     mat3 by_axis = transpose(cone);
     bool is_face = radius == 0.0;
     if (PANORAMIC) {
-        if (is_face && all(greaterThan(by_axis[1], vec3(-1e-6))) && t.a.y > 1.0 - longest) box = vec4(0, box.y, lens.size);
-        if (is_face && all(lessThan(by_axis[1], vec3(1e-6))) && t.a.y < longest - 1.0) box = vec4(0, 0, lens.size.x, box.w);
+        if (is_face && all(greaterThan(by_axis[1], vec3(-1e-6))) && t.a.y > 1.0 - longest) {
+            box = vec4(0, box.y, lens.size);
+        }
+        if (is_face && all(lessThan(by_axis[1], vec3(1e-6))) && t.a.y < longest - 1.0) {
+            box = vec4(0, 0, lens.size.x, box.w);
+        }
     } else {
         if (is_face && all(lessThan(by_axis[2], vec3(1e-6))) && t.a.z < longest - 1.0) box = vec4(0, 0, lens.size);
         float turn = acos(clamp(t.a.z, -1.0, 1.0)) - lens.field;
