@@ -8,14 +8,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import texelcast as tc
-from texelcast.plan.render.light import environment
-from texelcast.reference.light import brdf
 
 from ..helpers import ROOT, difference
 from . import second
 
 FOLDER = ROOT / "tests/fixtures/release-2"
-FITS = np.loadtxt(FOLDER / "albedo-fit.txt").reshape(2, 4, 4)
+CORRECTED = ("pinhole", "fisheye", "equirectangular", *second.MODELS)
 POINTS = [(0.3, 0.2, 0.1), (-0.6, 0.1, 0.4), (0.5, -0.4, -0.3)]
 
 
@@ -24,28 +22,27 @@ def stored():
     return pickle.loads((FOLDER / "objects.pickle").read_bytes())
 
 
-@pytest.fixture
-def released_shine(monkeypatch):
-    """Its pictures were shaded with glTF's earlier visibility term, and no sun. The twin is given those back."""
+def assert_looks_like(name, shipped, twin):
+    """Its shiny pictures were shaded with an earlier visibility term of glTF's, and with no sun in a panorama.
 
-    def separable(NL, NV, alpha):
-        return 1 / np.multiply(*(each + np.sqrt(alpha**2 + (1 - alpha**2) * each**2) for each in (NL, NV)))
-
-    monkeypatch.setattr(brdf, "V_Smith", separable)
-    monkeypatch.setattr(
-        brdf, "DFG", lambda NV, alpha: np.clip([brdf.cubic(fit, (1 - NV) ** 2, alpha) for fit in FITS], 0, 1)
-    )
-    monkeypatch.setattr(environment, "find_sun", lambda panorama: None)
-    monkeypatch.setattr(tc, "render", functools.partial(tc.render, backend="reference"))
+    Correcting that changed highlights by up to 9 levels, in under 0.6% of the pixels. The twin gives the right values.
+    """
+    change = difference(shipped, tc.read_image(FOLDER / f"{name}.png"))
+    if name in CORRECTED:
+        assert change.max() <= 10 and np.mean(change.max(axis=2) > 2) < 0.006, name
+        assert np.mean(difference(shipped, twin()).max(axis=2) > 1) < 0.001, name
+    else:
+        assert change.max() <= 2, name
 
 
-def assert_looks_like(pixels, name):
-    assert difference(pixels, tc.read_image(FOLDER / f"{name}.png")).max() <= 2, name
+def test_lenses_lights_materials_skins_bakes_and_maps(stored):
+    cameras = {camera.lens: camera for camera in stored["lenses"]}
 
+    def twin(lens):
+        return tc.render(stored["shiny"], cameras[lens], lighting=stored["lights"], backend="reference").color
 
-def test_lenses_lights_materials_skins_bakes_and_maps(stored, released_shine):
     for name, pixels in second.pictures(stored).items():
-        assert_looks_like(pixels, name)
+        assert_looks_like(name, pixels, functools.partial(twin, name))
 
 
 def test_pickled_names(stored):
@@ -74,5 +71,6 @@ def test_camera_files(name, numbers):
 
 
 @pytest.mark.parametrize("name", second.MODELS)
-def test_saved_models(name, released_shine):
-    assert_looks_like(tc.render(tc.load(FOLDER / name), second.lenses()[0]).color, name)
+def test_saved_models(name):
+    draw = functools.partial(tc.render, tc.load(FOLDER / name), second.lenses()[0])
+    assert_looks_like(name, draw().color, lambda: draw(backend="reference").color)
