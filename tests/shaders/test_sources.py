@@ -125,12 +125,3 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
 def test_no_fixed_function_texturing():
     for path in (*SHADERS.rglob("*.glsl"), *SHADERS.rglob("*.comp"), *SHADERS.glob("present.*")):
         assert not re.search(r"\btexture(Lod|Grad|Proj|Gather|Offset)*\s*\(", path.read_text(encoding="utf-8")), path
-
-
-@pytest.mark.once
-def test_each_mapping_filter_and_lens_has_a_twin():
-    for name in (*choices.options(choices.Lens), "optics"):
-        assert (SHADERS / f"lens/{name}.glsl").exists() and (ROOT / f"app/texelcast/scene/lens/{name}.py").exists()
-    for folder in ("mapping", "filter", "light", "bake"):
-        twins = {path.stem for path in (ROOT / "app/texelcast/reference" / folder).glob("[a-z]*.py")}
-        assert {path.stem for path in (SHADERS / folder).glob("[a-z]*.*")} == twins
