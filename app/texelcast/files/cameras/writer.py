@@ -54,6 +54,8 @@ def _completed(number: int, camera: Camera, size: Size | None) -> Camera:
     instance("each camera", camera, Camera)
     if camera.projection == "parallel" or camera.skew:
         raise ArgumentError(f"camera {number} is parallel or has skew, which neither format holds")
+    if camera.lens not in ("pinhole", "fisheye", "equirectangular"):
+        raise ArgumentError(f"camera {number} has the lens {camera.lens!r}, which neither format holds")
     if camera.lens == "equirectangular" and camera.span not in (None, WHOLE):
         raise ArgumentError(f"camera {number} shows only a part of the sphere, which neither format holds")
     if not (camera.size or size):
