@@ -31,7 +31,9 @@ class Canvas:
     def __init__(
         self, root: Node, placed: Placement, size: Size, is_solved: bool, backend: Backend, renderer: Renderer | None
     ) -> None:
-        self._root, self._placed, self._is_solved = root, placed, is_solved
+        self._root = root
+        self._placed = placed
+        self._is_solved = is_solved
         self._draw = functools.partial(Atlas.draw, backend=backend, renderer=renderer)
         self.pages = self._pages(size) if any(mesh.uv is not None for mesh in placed.meshes) else {}
         self.samples = joined([page.samples for page in self.pages.values()]) if self.pages else vertex_samples(placed)

@@ -75,7 +75,8 @@ class Photos:
         self._again: list[Callable[[], Prepared]] = []
         self.spool = spool
         self._said: Content | None = content and choose("content", content, Content)
-        self._labels, self._alpha = labels, alpha
+        self._labels = labels
+        self._alpha = alpha
         self.content: Literal["color", "data", "labels"] = "color"
         self.first = np.empty((0, 0, 0))
         self.masked: set[int] = set()
@@ -168,7 +169,8 @@ class Photos:
         if content == "color":
             values = self._as_srgb(photo, values, is_light=said == "light" or photo.metadata.linear)
         if is_first:
-            self.content, self.first = content, values[:0, :0].copy()
+            self.content = content
+            self.first = values[:0, :0].copy()
         if content != self.content or (content != "color" and values.shape[2] != self.first.shape[2]):
             raise ArgumentError(f"{name} has {values.shape[2]} channels of {values.dtype}, unlike the first photo")
         return values, alpha

@@ -19,7 +19,8 @@ class Viewing:
     """Makes views of one model, for samples whose places count from `origin`."""
 
     def __init__(self, placed: Placement, origin: Array) -> None:
-        self.placed, self.origin = placed, origin
+        self.placed = placed
+        self.origin = origin
         self._draws = DrawList(objects_of(placed), Style(False, for_shadows=True))
 
     @property

@@ -92,7 +92,7 @@ def bake(model: Path, output: Path, **values: Any) -> None:
     how = "" if baked.colors is None else ", as vertex colours (--unwrap would make a texture)"
     saw = f"the {len(capture.photos)} photos saw {baked.share:.1%} of the surface"
     moved = sum(new is not old for new, old in zip(baked.cameras, capture.cameras, strict=True))
-    refined = f", and {moved} of their cameras were refined" * bool(moved)
+    refined = f", and {moved} of their cameras were refined" if moved else ""
     click.echo(printable(f"wrote {', '.join(map(str, written))}{how}; {saw}{refined}"))
 
 

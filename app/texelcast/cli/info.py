@@ -49,7 +49,8 @@ def _lines(scene: Scene) -> Iterator[str]:
     for name, items in lists.items():
         yield f"{name:<12}{len(items)}"
         yield from (f"  {number:<10}{item}" for number, item in enumerate(items[:MOST_LISTED]))
-        yield from [f"  and {len(items) - MOST_LISTED} more"] * (len(items) > MOST_LISTED)
+        if len(items) > MOST_LISTED:
+            yield f"  and {len(items) - MOST_LISTED} more"
     yield f"{'motion':<12}{f'{scene.duration:.3g} seconds' if scene.duration else 'none'}"
 
 

@@ -48,11 +48,15 @@ class Pictures:
         calibrated: tuple[Size | None, Size | None] = (None, None),
     ) -> None:
         """`calibrated` has the sizes of the two images' cameras."""
-        self.output, self.values, self.kind = output, values, format_for(output)
+        self.output = output
+        self.values = values
+        self.kind = format_for(output)
         protect([] if values["overwrite"] else filter(None, (image, onto)), [output])
         self.source, self.metadata = read_picture(image, calibrated[0])
         self.alpha = values["alpha"] if self.metadata.alpha or values["alpha"] else False
-        self.beneath, self.exif, self.span = None, self.metadata.exif, self.metadata.span
+        self.beneath = None
+        self.exif = self.metadata.exif
+        self.span = self.metadata.span
         if onto is not None:
             was_linear, (self.beneath, self.metadata) = self.metadata.linear, read_picture(onto, calibrated[1])
             if was_linear != self.metadata.linear:

@@ -69,7 +69,8 @@ def aspect_in(text: str) -> float | str:
 
 class Spelled(click.ParamType):  # type: ignore[type-arg]
     def __init__(self, name: str, read: Callable[[str], Any]) -> None:
-        self.name, self._read = name, read
+        self.name = name
+        self._read = read
 
     def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
         return self.name

@@ -67,7 +67,9 @@ class RasterizeGLContext(RasterizeCudaContext):
     def __init__(self, output_db: bool = True, mode: str = "automatic", device: Any = None) -> None:
         if mode not in ("automatic", "manual"):
             raise ArgumentError(f"mode must be 'automatic' or 'manual', not {mode!r}")
-        self.output_db, self.mode, self.device = output_db, mode, device
+        self.output_db = output_db
+        self.mode = mode
+        self.device = device
 
     def set_context(self) -> None:
         """There is none to set."""
@@ -92,7 +94,9 @@ class _Batch:
             raise ArgumentError(
                 f"glctx must be a RasterizeCudaContext or a RasterizeGLContext, not {type(glctx).__name__}"
             )
-        pos, self.output_db, self.grad_db = floats("pos", pos, ("n", "v", 4), ("v", 4)), glctx.output_db, grad_db
+        pos = floats("pos", pos, ("n", "v", 4), ("v", 4))
+        self.output_db = glctx.output_db
+        self.grad_db = grad_db
         self.topology = topology_of("tri", tri, pos.shape[-2])
         whole("the number of triangles", len(self.topology), 0, MOST_TRIANGLES)
         if not hasattr(resolution, "__len__") or len(resolution) != 2:

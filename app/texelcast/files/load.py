@@ -65,7 +65,8 @@ def load(
     path, loader = locate(source), _Loader()
     with each_warning_once():
         scene = loader.load(path, Selection(animation, variant))
-    scene.files, scene.up = tuple(loader.sources.paths), up or scene.up
+    scene.files = tuple(loader.sources.paths)
+    scene.up = up or scene.up
     return scene
 
 

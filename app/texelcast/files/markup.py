@@ -24,8 +24,11 @@ def scan_xml(
         raise ArgumentError("it declares XML entities, which can stand for endless text or for other files")
 
     parser = expat.ParserCreate("utf-8")
-    parser.EntityDeclHandler, parser.StartElementHandler, parser.buffer_text = refuse, start, True
-    parser.EndElementHandler, parser.CharacterDataHandler = end, text
+    parser.EntityDeclHandler = refuse
+    parser.StartElementHandler = start
+    parser.buffer_text = True
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = text
     try:  # OpenCV's samples put a comment above the declaration, which XML forbids
         parser.Parse(re.sub(r"<\?xml\s[^>]*\?>", "", text_of(data), count=1), True)
     except expat.ExpatError as error:

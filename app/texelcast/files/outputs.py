@@ -69,7 +69,9 @@ def _write_npz(stream: BinaryIO, arrays: Mapping[str, Any]) -> None:
             with archive.open(entry, "w", force_zip64=True) as member:
                 member.write(imagecodecs.deflate_encode(content, level=1, raw=True))
             # zipfile took those bytes for the content, so its header is corrected.
-            entry.compress_type, entry.file_size, entry.CRC = zipfile.ZIP_DEFLATED, len(content), zlib.crc32(content)
+            entry.compress_type = zipfile.ZIP_DEFLATED
+            entry.file_size = len(content)
+            entry.CRC = zlib.crc32(content)
             stream.seek(entry.header_offset)
             stream.write(entry.FileHeader(zip64=True))
             stream.seek(0, io.SEEK_END)

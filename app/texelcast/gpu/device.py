@@ -206,7 +206,8 @@ def list_devices(driver: choices.Driver, only_visible: bool = False) -> dict[int
     """
 
     def survey() -> dict[int, Adapter]:
-        found, reason = {}, ""
+        found = {}
+        reason = ""
         for offer in visible_offers(driver) if only_visible else module_of(driver).offers():
             try:
                 opened = module_of(driver).open_device(offer.number)

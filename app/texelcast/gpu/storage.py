@@ -139,7 +139,8 @@ class Pool:
     SPARE = 1 << 22
 
     def __init__(self, device: Device, channels: int = 4, dtype: type = np.uint32) -> None:
-        self.device, self._format = device, (channels, dtype)
+        self.device = device
+        self._format = (channels, dtype)
         self.texel_buffer = TexelBuffer(device, 1, channels, dtype)
         self.generation = 0
         self._used = 0
@@ -160,7 +161,8 @@ class Pool:
         addresses, end = self._places_for(missing)
         if end > self.texel_buffer.elements:
             self._start_afresh(sum(upload.elements for upload in wanted))
-            missing, (addresses, end) = wanted, self._places_for(wanted)
+            missing = wanted
+            addresses, end = self._places_for(wanted)
         self._used = end
         for upload, address in zip(missing, addresses, strict=True):
             upload.write(self.texel_buffer, address)
@@ -169,7 +171,9 @@ class Pool:
 
     def _places_for(self, uploads: Sequence[Upload]) -> tuple[list[int], int]:
         """Each takes the place of something of its size that is gone, so a mesh that keeps changing fills nothing."""
-        vacant, addresses, end = collections.defaultdict(list), [], self._used
+        vacant = collections.defaultdict(list)
+        addresses = []
+        end = self._used
         for address, (reference, elements) in self._tenants.items() if uploads else ():
             if reference() is None:
                 vacant[elements].append(address)

@@ -18,7 +18,9 @@ class Topology:
     """What follows from the indices alone. Meshes that differ only in their vertices share one, and its uploads."""
 
     def __init__(self, faces: Polygons, lines: Polygons, points: Array) -> None:
-        self.faces, self.lines, self.points = faces, lines, points
+        self.faces = faces
+        self.lines = lines
+        self.points = points
 
     @cached_property
     def face_of_triangle(self) -> Array | None:
@@ -60,12 +62,16 @@ class Geometry:
     """A mesh's arrays, and those that are worked out from them on first use. A device keeps its uploads by this."""
 
     def __init__(self, mesh: Mesh) -> None:
-        self.vertices, self.normals, self.colors = mesh.vertices, mesh.normals, mesh.colors
-        self.tangents, self.face_colors = mesh.tangents, mesh.face_colors
+        self.vertices = mesh.vertices
+        self.normals = mesh.normals
+        self.colors = mesh.colors
+        self.tangents = mesh.tangents
+        self.face_colors = mesh.face_colors
         self.source_rows: Array | None = None  # for each vertex, its number in the mesh, if that is another
         self.own_uv = {slot: uv for slot in Slot if (uv := getattr(mesh, f"{slot.prefix}uv")) is not None}
         self.uv = self.own_uv.pop(Slot.BASE, None)
-        self.triangles, self.points = mesh.triangles, mesh.points
+        self.triangles = mesh.triangles
+        self.points = mesh.points
         self.faces, self.lines = polygons_of(mesh)
         self.topology = _topologies.setdefault(id(self.faces), Topology(self.faces, self.lines, self.points))
         self.origin = origin_of(mesh)

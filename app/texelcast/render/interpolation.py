@@ -67,7 +67,8 @@ def _table(values: Any, meshes: Sequence[Mesh], counts: dict[str, list[int]], pe
     if reordered and fits and per is None:
         warn("the values are taken to belong to the faces, but the file has as many vertices; say which with per=")
     elif reordered and per != "face":
-        parts, fits = reordered, ["vertex"]
+        parts = reordered
+        fits = ["vertex"]
     if per is not None:
         fits = [per] if choose("per", per, Per) in fits else []
     if len(fits) != 1:

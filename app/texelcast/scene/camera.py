@@ -125,11 +125,11 @@ class Camera(Immutable):
         size = self.size or (by_focal if self.span else np.multiply(2, self.center or np.nan))
         usual = dict(zip(("focal", "center"), intrinsics_of(self.span, size), strict=True))
         unlike = [name for name in usual if getattr(self, name) and not np.allclose(getattr(self, name), usual[name])]
-        return (
-            ["fov"] * (fov is not None and not isinstance(fov, Degrees) and fov != 180)
-            + unlike
-            + ["skew"] * bool(self.skew)
-        )
+        if fov is not None and not isinstance(fov, Degrees) and fov != 180:
+            unlike.insert(0, "fov")
+        if self.skew:
+            unlike.append("skew")
+        return unlike
 
     @classmethod
     def look_at(
@@ -278,7 +278,8 @@ class Camera(Immutable):
 
         For a parallel camera, a pixel is K·(x, y, 1) of the point R·X + t, with no division by z.
         """
-        optics, extrinsics = optics_of(self, size), FLIP_Y @ self.view
+        optics = optics_of(self, size)
+        extrinsics = FLIP_Y @ self.view
         intrinsics = np.vstack([np.column_stack([optics.to_pixels, np.subtract(optics.center, 0.5)]), (0, 0, 1)])
         return intrinsics, extrinsics[:3, :3], extrinsics[:3, 3]
 

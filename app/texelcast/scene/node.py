@@ -174,7 +174,8 @@ class Node:
         twins = {node: copy.copy(node) for node in self.walk()}
         materials = {old: old.replace(**changes) for old in {node.material for node in twins}}
         for twin in twins.values():
-            twin.material, twin.children = materials[twin.material], [twins[child] for child in twin.children]
+            twin.material = materials[twin.material]
+            twin.children = [twins[child] for child in twin.children]
         return twins[self]  # type: ignore[return-value]
 
     def _check(self) -> None:
@@ -279,7 +280,8 @@ def check_hierarchy(root: Node) -> None:
         count, depth = 1, 0
         triangles, points = (node.mesh._triangle_count, len(node.mesh.points)) if node.mesh else (0, 0)
         for more_nodes, more_triangles, more_points, levels in map(totals.__getitem__, node.children):
-            count, depth = count + more_nodes, max(depth, levels + 1)
+            count = count + more_nodes
+            depth = max(depth, levels + 1)
             triangles, points = triangles + more_triangles, points + more_points
         limits.check("nodes", count, limits.NODES)
         totals[node] = count, triangles, points, depth

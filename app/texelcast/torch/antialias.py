@@ -51,7 +51,8 @@ class _Blend(torch.autograd.Function):
         flat, share = color.flatten(0, 2), torch.from_numpy(shares[:, None]).to(color.dtype).to(color.device)
         jump = flat.index_select(0, pixels[0]) - flat.index_select(0, pixels[1])
         ctx.save_for_backward(pixels, share, jump, positions)
-        ctx.found, ctx.boost = found, boost
+        ctx.found = found
+        ctx.boost = boost
         image = color.clone(memory_format=torch.contiguous_format)
         image.flatten(0, 2).index_add_(0, pixels[2], share * jump)
         return image

@@ -42,7 +42,10 @@ class Boundaries:
     """In one image of ids, whose vertices are (v, 4)."""
 
     def __init__(self, ids: Array, positions: Array, topology: Topology, rays: Rays) -> None:
-        self.ids, self.positions, self.topology, self.rays = ids, positions, topology, rays
+        self.ids = ids
+        self.positions = positions
+        self.topology = topology
+        self.rays = rays
 
     @np.errstate(all="ignore")
     def crossings(self, renderer: Renderer | None) -> list[Crossings]:

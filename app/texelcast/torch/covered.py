@@ -22,8 +22,11 @@ class Covered:
     """
 
     def __init__(self, ids: Array, device: torch.device) -> None:
-        pixels, self.ids, self.shape = np.flatnonzero(ids >= 0), ids, ids.shape
-        self.pixels, self.triangles = torch.from_numpy(pixels).to(device), ids.take(pixels).astype(np.int64)
+        pixels = np.flatnonzero(ids >= 0)
+        self.ids = ids
+        self.shape = ids.shape
+        self.pixels = torch.from_numpy(pixels).to(device)
+        self.triangles = ids.take(pixels).astype(np.int64)
         self._rows: dict[tuple[Topology, int], Tensor] = {}
 
     @staticmethod
@@ -72,7 +75,8 @@ class _Read(torch.autograd.Function):
 class _Spread(torch.autograd.Function):
     @staticmethod
     def forward(ctx: Any, values: Tensor, covered: Covered, channels: int) -> Tensor:
-        ctx.back, images = (covered, len(values)), values.new_zeros(*covered.shape, channels)
+        ctx.back = (covered, len(values))
+        images = values.new_zeros(*covered.shape, channels)
         images.flatten(0, 2).T[: len(values)].scatter_(1, covered.pixels.expand(len(values), -1), values)
         return images
 

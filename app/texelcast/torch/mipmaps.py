@@ -39,7 +39,8 @@ class Pyramid:
 
     def __init__(self, levels: list[Tensor]) -> None:
         rows = [level.flatten(0, -2) for level in levels]
-        self.table, self.last = torch.cat(rows) if len(rows) > 1 else rows[0], len(levels) - 1
+        self.table = torch.cat(rows) if len(rows) > 1 else rows[0]
+        self.last = len(levels) - 1
         self.height, self.width = levels[0].shape[-3:-1]
         starts = itertools.accumulate((math.prod(level.shape[:-1]) for level in levels[:-1]), initial=0)
         layout = [(start, *level.shape[-3:-1]) for start, level in zip(starts, levels, strict=True)]

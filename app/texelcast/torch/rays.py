@@ -42,7 +42,8 @@ class Grid:
     wraps = False
 
     def __init__(self, size: Size) -> None:
-        self.size, self.scale = size, (size[0] / 2, size[1] / 2, 1.0, 1.0)
+        self.size = size
+        self.scale = (size[0] / 2, size[1] / 2, 1.0, 1.0)
 
     def directions(self, pixels: Array) -> Array:
         (width, height), rows = self.size, pixels // self.size[0]
@@ -79,9 +80,11 @@ class Nonlinear:
     scale = (1.0, 1.0, 1.0, 1.0)
 
     def __init__(self, optics: Optics) -> None:
-        self.size, self.wraps = optics.size, optics.goes_round
+        self.size = optics.size
+        self.wraps = optics.goes_round
         rays = optics.rays_through(pixel_centres(optics.size).reshape(-1, 2))
-        self._directions, self._jacobians = rays.direction.T.copy(), rays.jacobian.T.copy()
+        self._directions = rays.direction.T.copy()
+        self._jacobians = rays.jacobian.T.copy()
         frames = np.concatenate([optics.pixels_of(rays.direction)[1], rays.direction[:, None]], axis=1)
         self._frames = np.nan_to_num(frames).reshape(-1, 9).T.copy()
 

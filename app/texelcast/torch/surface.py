@@ -25,7 +25,8 @@ class Hits:
 
     def __init__(self, covered: Covered, positions: Tensor, topology: Topology, rays: Rays) -> None:
         pixels = covered.pixels if covered.shape[0] == 1 else covered.pixels % (rays.size[0] * rays.size[1])
-        self.rows, frames = covered.rows(positions, topology), rays.frames(pixels, positions.dtype)
+        self.rows = covered.rows(positions, topology)
+        frames = rays.frames(pixels, positions.dtype)
         vertices = columns(positions) * positions.new_tensor(rays.scale)[:, None]
         self.weights, self.jacobians, self.depth_over_w = _Solve.apply(vertices, self.rows, frames, rays)
 
@@ -49,7 +50,8 @@ class _Solve(torch.autograd.Function):
         inverse = torch.stack([y[1] - y[2], x[2] - x[1], y[2] - y[0], x[0] - x[2]]).mul_(scale)
         w_here = _dot(w, shares)
         ctx.save_for_backward(rows, frames, shares, inverse.unflatten(0, (2, 2)), w)
-        ctx.rays, ctx.vertices = rays, vertices.shape[1]
+        ctx.rays = rays
+        ctx.vertices = vertices.shape[1]
         ctx.set_materialize_grads(False)
         ctx.mark_non_differentiable(depth := _dot(corners[2], shares).div_(w_here).nan_to_num_().clamp_(-1, 1))
         return shares[:2], inverse * w_here, depth

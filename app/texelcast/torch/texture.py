@@ -22,7 +22,9 @@ class TextureFilter:
     """Points are (2, k), or directions (3, k) for a cube. `images` (k,) says which texture of the batch each reads."""
 
     def __init__(self, pyramid: Pyramid, mode: FilterMode, boundary: Boundary) -> None:
-        self.pyramid, self.mode, self.boundary = pyramid, mode, boundary
+        self.pyramid = pyramid
+        self.mode = mode
+        self.boundary = boundary
 
     def sample(self, images: Tensor, points: Tensor, jacobians: Tensor | None, bias: Tensor | None) -> Tensor:
         """(k, c). `jacobians` is (2 or 3, 2, k). A point that is not finite gives 0, and so does a zero direction."""
@@ -126,7 +128,8 @@ class _Sum(torch.autograd.Function):
     @staticmethod
     def forward(ctx: Any, table: Tensor, rows: list[Tensor], *weights: Tensor) -> Tensor:
         ctx.save_for_backward(table, *weights)
-        ctx.rows, total = rows, table.new_zeros(table.shape[1], len(rows[0]))
+        ctx.rows = rows
+        total = table.new_zeros(table.shape[1], len(rows[0]))
         for row, weight in zip(rows, weights, strict=True):
             total.addcmul_(take(table.T, row), weight)
         return total

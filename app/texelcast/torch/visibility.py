@@ -39,11 +39,13 @@ class ClipSpace:
         self, positions: Array, topology: Topology, part: range, size: Size, renderer: Renderer | None
     ) -> None:
         self._renderer = renderer
-        self._size, safe = size, is_safe(positions)
+        self._size = size
+        safe = is_safe(positions)
         self._numbers: Array | None = None
         if len(part) < len(topology) or not safe.all():
             positions, topology, self._numbers = _cut_down(positions, safe, topology, part)
-        self._topology, self._places = topology, _on_screen(positions[: topology.bounds[1] + 1], size)
+        self._topology = topology
+        self._places = _on_screen(positions[: topology.bounds[1] + 1], size)
 
     def layer(self, number: int, *more: Output) -> dict[Output, Array]:
         """The ids in that layer from the front, with any further outputs."""

@@ -73,8 +73,10 @@ class Controls:
     """
 
     def __init__(self, orbit: Orbit, settings: Settings) -> None:
-        self.orbit, self.sides = orbit, [settings]
-        self.active, self.divider = 0, 0.5
+        self.orbit = orbit
+        self.sides = [settings]
+        self.active = 0
+        self.divider = 0.5
         self.time = 0.0
         self.cursor: tuple[float, float] | None = None
         self.paused = self.inspecting = self.closing = self.wants_screenshot = self.wants_next_clip = False
@@ -147,7 +149,10 @@ class Controls:
             self.active = (self.active + 1) % len(self.sides)
         elif name == "r":
             self.orbit.reset()
-            self.time, self.divider, self.active, self.sides = 0, 0.5, 0, [self.first_settings]
+            self.time = 0
+            self.divider = 0.5
+            self.active = 0
+            self.sides = [self.first_settings]
 
     def _grab(self, button: str, size: Size) -> str:
         x = self.cursor[0] if self.cursor else 0

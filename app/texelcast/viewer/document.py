@@ -38,7 +38,10 @@ class Document:
         clip: int | str | None = None,
         variant: int | str | None = None,
     ) -> None:
-        self._prepare, self._up, self._clip, self._variant = prepare, up, clip, variant
+        self._prepare = prepare
+        self._up = up
+        self._clip = clip
+        self._variant = variant
         self.message = ""
         self._path = locate(source) if isinstance(source, str | os.PathLike) else None
         self.scene = prepare(as_scene(as_node(source)) if self._path is None else self._load())
@@ -70,7 +73,9 @@ class Document:
             self.scene = styled(self.scene, texture=pixels)
 
         def model() -> None:
-            self.scene, self._path, self._prepare = load(path, up=self._up), path, lambda scene: scene
+            self.scene = load(path, up=self._up)
+            self._path = path
+            self._prepare = lambda scene: scene
             self._clip = self._variant = None
 
         def either() -> None:

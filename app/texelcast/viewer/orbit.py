@@ -26,7 +26,9 @@ class Orbit:
     """
 
     def __init__(self, start: Camera, size: Size, framing: Framing) -> None:
-        self.start, self._size, self._up = start, size, framing.upright[1]
+        self.start = start
+        self._size = size
+        self._up = framing.upright[1]
         parallel = start.projection == "parallel"
         self.pivot = transform.apply(start.view, framing.center) if parallel else framing.pivot(start.view)
         self.is_flat = parallel and bool(np.abs(start.view[:2, 2]).max() < 1e-9)
@@ -43,7 +45,8 @@ class Orbit:
 
     def reset(self) -> None:
         self.yaw = self.pitch = 0.0
-        self.rotation, self.pan = np.zeros(3), np.zeros(2)
+        self.rotation = np.zeros(3)
+        self.pan = np.zeros(2)
         self.zoom = self.scale = 1.0
 
     def follow(self, other: "Orbit") -> None:

@@ -115,7 +115,8 @@ def _pick(title: str, image: Array, preview: Preview, options: dict[str, Any]) -
             try:
                 preview(picture, handles.corners, scale, origin)
             except ArgumentError as error:
-                handles.verdict, problem = handles.verdict and None, str(error).partition(". ")[0]
+                handles.verdict = handles.verdict and None
+                problem = str(error).partition(". ")[0]
             if handles.verdict:
                 return handles.corners
             _show(window, picture, pixels, handles, problem)

@@ -28,5 +28,6 @@ class Quality:
             return
         wish = (seconds > SLOWEST) - (seconds < BRISK)
         if wish and wish == self._trend:
-            self._step, wish = min(max(self._step + wish, 0), len(self._ladder) - 1), 0
+            self._step = min(max(self._step + wish, 0), len(self._ladder) - 1)
+            wish = 0
         self._trend = wish

@@ -83,9 +83,13 @@ class Viewer:
         options: RenderOptions,
         driver: Driver = "auto",
     ) -> None:
-        self.window, self.document, self.camera_for, self.options = window, document, camera_for, options
+        self.window = window
+        self.document = document
+        self.camera_for = camera_for
+        self.options = options
         device, self._shares_context = window.device(driver)
-        self.backend, self.planners = GpuBackend(device), (Planner(), Planner())
+        self.backend = GpuBackend(device)
+        self.planners = (Planner(), Planner())
         self.quality = Quality(options["samples"])
         self._first_size = size
         orbit, wireframe = self._orbit(), options["wireframe"]
@@ -95,8 +99,10 @@ class Viewer:
         )
         self.controls.time = document.scene.time or 0
         self._learn_the_scene()
-        self._note, self._note_until = "", 0.0
-        self._frame_time, self._timed_at = "", 0.0
+        self._note = ""
+        self._note_until = 0.0
+        self._frame_time = ""
+        self._timed_at = 0.0
 
     def _learn_the_scene(self) -> None:
         lighting = completed(self.options, self.document.scene.options)["lighting"]
@@ -127,15 +133,19 @@ class Viewer:
                 if isinstance(event, Scroll) or controls.dragging:
                     last_input = now
             if controls.wants_next_clip:
-                controls.wants_next_clip, controls.time = False, 0
-                self._note, self._note_until = self.document.play_next_clip(), now + NOTE_SECONDS
+                controls.wants_next_clip = False
+                controls.time = 0
+                self._note = self.document.play_next_clip()
+                self._note_until = now + NOTE_SECONDS
             if controls.wants_next_variant:
                 controls.wants_next_variant = False
-                self._note, self._note_until = self.document.show_next_variant(), now + NOTE_SECONDS
+                self._note = self.document.show_next_variant()
+                self._note_until = now + NOTE_SECONDS
             if now - last_look >= WATCH_SECONDS:
                 changed, last_look = self._reload() or changed, now
             if self._note and now > self._note_until:
-                changed, self._note = True, ""
+                changed = True
+                self._note = ""
             moving = flowing or now - last_input < REST_SECONDS
             if changed:
                 self._learn_the_scene()
@@ -148,7 +158,8 @@ class Viewer:
     def _drop(self, path: Path) -> None:
         if self.document.drop(path):
             self.camera_for = lambda *_: None
-            self.controls.orbit, self.controls.time = self._orbit(), 0
+            self.controls.orbit = self._orbit()
+            self.controls.time = 0
             self.controls.sides = [self._seeing_as_the_scene_does(side) for side in self.controls.sides]
             self.window.set_title(f"texelcast: {self.document.scene.name}")
 
@@ -180,7 +191,8 @@ class Viewer:
             seconds = time.monotonic() - started
             self.quality.record(level, seconds)
             if not moving or started - self._timed_at > 0.25:  # any faster, and it could not be read
-                self._frame_time, self._timed_at = f"{1000 * seconds:.0f} ms", started
+                self._frame_time = f"{1000 * seconds:.0f} ms"
+                self._timed_at = started
             if self.controls.wants_screenshot:
                 self.controls.wants_screenshot = False
                 self._screenshot(size)
@@ -259,7 +271,8 @@ class Viewer:
         pixels, path = np.empty((size[1], size[0], 3), np.uint8), unused_name(Path("texelcast.png"))
         self.window.presenter.read_into(pixels)
         write_image(path, pixels[::-1])
-        self._note, self._note_until = f"saved {path}", time.monotonic() + NOTE_SECONDS
+        self._note = f"saved {path}"
+        self._note_until = time.monotonic() + NOTE_SECONDS
 
     def _draw_overlay(self, size: Size, finding: inspector.Finding | None) -> None:
         """A line for each side at the top. Below that, the help or else the inspector, shrunk if it has to be."""

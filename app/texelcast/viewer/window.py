@@ -35,7 +35,8 @@ class NoDisplay(DeviceError):
 
 class Window:
     def __init__(self, glfw: Any, handle: Any) -> None:
-        self._glfw, self._handle = glfw, handle
+        self._glfw = glfw
+        self._handle = handle
         try:
             self.presenter = Presenter(wrapped(330))
         except Unavailable as error:
@@ -84,7 +85,8 @@ class Window:
             self._glfw.wait_events_timeout(timeout)
         else:
             self._glfw.poll_events()
-        events, self._events = self._events, []
+        events = self._events
+        self._events = []
         return events
 
     def swap(self) -> None:

@@ -41,7 +41,9 @@ class WarpMap:
     def __init__(self, geometry: Geometry, source_size: Size, size: Size, offset: tuple[int, int] = (0, 0)) -> None:
         self._geometry = geometry
         self.residuals: Array | None = None
-        self.source_size, self.size, self.offset = source_size, size, offset
+        self.source_size = source_size
+        self.size = size
+        self.offset = offset
 
     def __repr__(self) -> str:
         how = {Homography: "a homography", Grids: "a bilinear grid", FreeMap: "a free map", Lenses: "two lenses"}

@@ -88,7 +88,9 @@ def stitch(
 
 class _Part:
     def __init__(self, image: Array, camera: Camera, engine: dict[str, Any]) -> None:
-        self.image, self.camera, self.engine = image, camera, engine
+        self.image = image
+        self.camera = camera
+        self.engine = engine
         self.optics = optics_of(camera, size_of(image))
         self.radius = self._circle() if model_of(camera.lens).has_image_circle else np.inf
         self.mask = weights_of(camera.mask_path, "mask_path", size_of(image)) if camera.mask_path else None

@@ -105,10 +105,14 @@ class _Fit:
     """All sightings of probes, one camera after another."""
 
     def __init__(self, survey: Survey, tracks: dict[int, _Track], gains: Array) -> None:
-        self._survey, self._tracks, self._numbers, self._gains = survey, list(tracks.values()), list(tracks), gains
+        self._survey = survey
+        self._tracks = list(tracks.values())
+        self._numbers = list(tracks)
+        self._gains = gains
         self._levels: dict[tuple[int, int], Ticket] = {}
         counts = [len(each.probes) for each in self._tracks]
-        self._starts, self._cameras = np.cumsum([0, *counts[:-1]]), np.repeat(np.arange(len(counts)), counts)
+        self._starts = np.cumsum([0, *counts[:-1]])
+        self._cameras = np.repeat(np.arange(len(counts)), counts)
         self._probes = np.concatenate([each.probes for each in self._tracks])
         self._weights = np.concatenate([each.weights for each in self._tracks])
 

@@ -44,7 +44,10 @@ class Survey:
     """
 
     def __init__(self, engine: Engine, viewing: Viewing, probes: SurfaceSamples, spool: Spool) -> None:
-        self._engine, self._viewing, self._probes, self.spool = engine, viewing, probes, spool
+        self._engine = engine
+        self._viewing = viewing
+        self._probes = probes
+        self.spool = spool
         self.points = probes.places[: len(probes.places) // 2] + probes.origin
         self.width = float(np.linalg.norm(probes.steps[:, 0], axis=1).max())
         self._normals = np.cross(probes.steps[:, 0], probes.steps[:, 1])

@@ -24,7 +24,9 @@ class Weigher:
     """
 
     def __init__(self, survey: Survey, gains: Array) -> None:
-        self._survey, self._gains, count = survey, gains.astype(np.float32), len(survey.points)
+        self._survey = survey
+        self._gains = gains.astype(np.float32)
+        count = len(survey.points)
         self.misfits = np.zeros(len(gains))
         self._sharpness = _sharpness(survey.sample()[1], self._gains)
         self._residual = [survey.spool.keep(np.zeros(count, np.float32)) for _ in gains]

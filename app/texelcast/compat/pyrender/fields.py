@@ -17,7 +17,8 @@ class Field:
     """Setting it gives its owner a new `_stamp`, by which the adapter knows what has to be converted again."""
 
     def __init__(self, check: Check = lambda value: value, default: Any = None) -> None:
-        self._check, self._default = check, default
+        self._check = check
+        self._default = default
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name

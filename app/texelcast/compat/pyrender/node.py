@@ -76,5 +76,6 @@ class Node:
     @matrix.setter
     def matrix(self, value: Any) -> None:
         self._matrix = pose = fields.matrix(value).copy()
-        self._translation, self._scale = pose[:3, 3].copy(), np.linalg.norm(pose[:3, :3], axis=0)
+        self._translation = pose[:3, 3].copy()
+        self._scale = np.linalg.norm(pose[:3, :3], axis=0)
         self._rotation = transform.quaternion_of(unit(pose[:3, :3].T).T)

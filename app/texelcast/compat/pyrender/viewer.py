@@ -47,7 +47,8 @@ class Viewer:
         auto_start: bool = True,
         **kwargs: Any,
     ) -> None:
-        self.scene, self.viewport_size = scene, (640, 480) if viewport_size is None else tuple(viewport_size)
+        self.scene = scene
+        self.viewport_size = (640, 480) if viewport_size is None else tuple(viewport_size)
         self._given = (render_flags or {}) | (viewer_flags or {}) | kwargs
         asked = self._given | {"registered_keys": registered_keys, "run_in_thread": run_in_thread}
         if missing := [

@@ -29,7 +29,8 @@ class Keys:
     """
 
     def __init__(self, table: Any, place: str = "") -> None:
-        self.place, self.table = place, {TEXT: table} if isinstance(table, str) and place else table
+        self.place = place
+        self.table = {TEXT: table} if isinstance(table, str) and place else table
         if not isinstance(self.table, dict):
             raise self.error("", f"expected a table of keys, not {table!r:.60}")
         self.defaults: Keys | None = None

@@ -33,7 +33,7 @@ class Source:
 
     def name_unread_keys(self, keys: Keys) -> None:
         if unused := list(dict.fromkeys(keys.unused())):
-            more = f" and {len(unused) - 12} more" * (len(unused) > 12)
+            more = f" and {len(unused) - 12} more" if len(unused) > 12 else ""
             self.warn(f"these keys are not used: {', '.join(each[:60] for each in unused[:12])}{more}")
 
     def name_left_out(self, names: Sequence[str], reason: str = "have no pose") -> None:

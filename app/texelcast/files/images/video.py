@@ -61,7 +61,9 @@ def _write_mp4(av: Any, path: Path, stream: BinaryIO, first: Array, rest: Iterat
         with av.open(stream, "w", format="mp4") as container:
             video = container.add_stream("libx264", Fraction(fps).limit_denominator(1001), options={"crf": "18"})
             codec = video.codec_context
-            codec.width, codec.height, codec.pix_fmt = width + width % 2, height + height % 2, "yuv420p"
+            codec.width = width + width % 2
+            codec.height = height + height % 2
+            codec.pix_fmt = "yuv420p"
             codec.colorspace = 6  # BT.601, as converted; unmarked, players guess from the size
             for pixels in itertools.chain([first], rest):
                 even = np.pad(over_white(pixels), ((0, height % 2), (0, width % 2), (0, 0)), mode="edge")

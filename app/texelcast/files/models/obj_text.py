@@ -34,7 +34,8 @@ class ObjText:
             text = re.sub(rb"\n +", b"\n", text)
         if b"\\" in text:
             text = re.sub(rb"\\ *\n", b" " + _JOINED, re.sub(rb"\n#.*", b"\n", text))
-        self._text, self._bytes = text, np.frombuffer(text, np.uint8)
+        self._text = text
+        self._bytes = np.frombuffer(text, np.uint8)
         self._ends = np.flatnonzero(self._bytes == 10) + 1
         self._starts = np.concatenate([[0], self._ends[:-1]])
         self._heads = [self._bytes.take(self._starts + offset, mode="clip") for offset in range(3)]

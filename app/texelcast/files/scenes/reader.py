@@ -49,7 +49,10 @@ def read_scene_file(data: bytes, path: Path, sources: Sources, load_model: Loadi
 
 class _Builder:
     def __init__(self, table: SceneTable, path: Path, sources: Sources, load_model: Loading) -> None:
-        self.table, self.path, self.sources, self.load_model = table, path, sources, load_model
+        self.table = table
+        self.path = path
+        self.sources = sources
+        self.load_model = load_model
         self.meshes = {name: self.mesh(mesh, f"meshes.{name}") for name, mesh in table.meshes.items()}
         self.materials = {name: self.material(item, f"materials.{name}") for name, item in table.materials.items()}
         self.named: dict[str, Node] = {}

@@ -40,7 +40,8 @@ def module_of(name: str) -> Any:
 
 def open_driver(name: choices.Driver, number: int | None) -> Driver:
     """Takes a real GPU before a software one, and OpenGL before WebGPU. A number counts in the first that works."""
-    name, number = chosen_driver(name), chosen_device(number)
+    name = chosen_driver(name)
+    number = chosen_device(number)
     names = list(MODULES) if name == "auto" else [name]
     reasons: dict[str, str] = {}
     if number is not None:

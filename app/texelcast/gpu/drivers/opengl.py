@@ -20,7 +20,8 @@ _SAMPLER_TYPES, _IMAGE_TYPES = (0x8B5E, 0x8DD2), (0x904D, 0x9063)  # of floats, 
 
 class GlBuffer(Buffer):
     def __init__(self, gl: moderngl.Context, size: int) -> None:
-        self.size, self.handle = size, gl.buffer(reserve=size, dynamic=True)
+        self.size = size
+        self.handle = gl.buffer(reserve=size, dynamic=True)
 
     def write(self, data: bytes | Array, offset: int = 0) -> None:
         self.handle.write(data, offset)
@@ -37,7 +38,8 @@ class GlBuffer(Buffer):
 
 class GlImage(Image):
     def __init__(self, gl: moderngl.Context, size: Size, channels: int, dtype: type) -> None:
-        self.size, self.handle = size, gl.texture(size, channels, dtype=_DTYPES[dtype])
+        self.size = size
+        self.handle = gl.texture(size, channels, dtype=_DTYPES[dtype])
         self.format = {"f1": "rgba8", "nu2": "rgba16"}.get(_DTYPES[dtype], "rgba32f")
         self.handle.filter = moderngl.NEAREST, moderngl.NEAREST
         self._framebuffer: moderngl.Framebuffer | None = None
@@ -66,7 +68,8 @@ class GlProgram(Program):
     """Its samplers, its images and its buffers each take the units from 0 on."""
 
     def __init__(self, driver: "OpenGl", source: str) -> None:
-        self.source, self.handle = source, driver.gl.compute_shader(source)
+        self.source = source
+        self.handle = driver.gl.compute_shader(source)
         self.samplers: list[str] = []
         self.images: list[str] = []
         self.buffers: list[str] = []
@@ -103,7 +106,8 @@ class GlProgram(Program):
             if isinstance(value, np.ndarray):
                 value = value.tobytes()
             if self._values.get(name) != value:
-                self._values[name], uniform = value, self._uniforms[name]
+                self._values[name] = value
+                uniform = self._uniforms[name]
                 if isinstance(value, bytes):  # a driver may drop an array's unused tail
                     uniform.write(value[: uniform.array_length * uniform.element_size])
                 else:
@@ -120,7 +124,9 @@ class OpenGl(Driver):
     losses = (moderngl.Error,)  # such as for a buffer that can no longer be read
 
     def __init__(self, gl: moderngl.Context, name: str = "opengl") -> None:
-        self.gl, self.name, info = gl, name, gl.info
+        self.gl = gl
+        self.name = name
+        info = gl.info
         is_software = any(word in info["GL_RENDERER"].lower() for word in ("llvmpipe", "softpipe", "swiftshader"))
         block_bytes = info["GL_MAX_SHADER_STORAGE_BLOCK_SIZE"] % 2**32
         self.adapter = Adapter(
@@ -200,7 +206,8 @@ class OpenGl(Driver):
 def wrapped(require: int = 430, **settings: Any) -> moderngl.Context:
     """A moderngl context that is not made the default, which would change what the caller's get_context() returns."""
     store = moderngl._store  # noqa: SLF001
-    callers, store.default_context = store.default_context, None
+    callers = store.default_context
+    store.default_context = None
     try:
         return moderngl.create_context(require=require, **settings)
     except Exception as error:  # glcontext raises nothing more specific
@@ -220,7 +227,8 @@ def with_uniforms_read_first(source: str) -> str:
     copies = []
 
     def declared(match: re.Match[str]) -> str:
-        kind, names = match[1], re.findall(r"(\w+)(\[.*?\])?", match[2])
+        kind = match[1]
+        names = re.findall(r"(\w+)(\[.*?\])?", match[2])
         for name, size in names:
             loop, index = (f"for (int i = 0; i < {name}.length(); i++) ", "[i]") if size else ("", "")
             change = "!= bool(zero)" if kind == "bool" else "+ zero"

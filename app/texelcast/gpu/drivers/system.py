@@ -36,7 +36,8 @@ def offers() -> list[Offer]:
 def cuda_numbers() -> dict[int, int]:
     """CUDA's number for each of NVIDIA's cards that CUDA_VISIBLE_DEVICES leaves visible. Asking starts CUDA."""
     query = _function("eglQueryDeviceAttribEXT", c_uint, c_void_p, c_int, POINTER(c_ssize_t))
-    numbers, answer = {}, c_ssize_t()
+    numbers = {}
+    answer = c_ssize_t()
     for offer, device in zip(offers(), _devices(), strict=True):
         if offer.is_nvidia and query(device, _CUDA_DEVICE, byref(answer)):
             numbers[offer.number] = answer.value
@@ -70,7 +71,8 @@ def _function(name: str, result: Any, *arguments: Any) -> Any:
 
 
 def _devices() -> list[Any]:
-    devices, count = (c_void_p * MOST_DEVICES)(), c_int()
+    devices = (c_void_p * MOST_DEVICES)()
+    count = c_int()
     _function("eglQueryDevicesEXT", c_uint, c_int, c_void_p, POINTER(c_int))(MOST_DEVICES, devices, byref(count))
     if not count.value:
         raise Unavailable("EGL has no devices")
@@ -85,7 +87,9 @@ class _EglContext:
     """A context that is current on this thread, with the methods that moderngl asks of one."""
 
     def __init__(self, device: int) -> None:
-        egl, config, count = _library(), c_void_p(), c_int()
+        egl = _library()
+        config = c_void_p()
+        count = c_int()
         display_of = _function("eglGetPlatformDisplayEXT", c_void_p, c_uint, c_void_p, c_void_p)
         self._display = c_void_p(display_of(_PLATFORM_DEVICE, device, None))
         if not (egl.eglInitialize(self._display, None, None) and egl.eglBindAPI(_OPENGL_API)):

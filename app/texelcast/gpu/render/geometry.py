@@ -19,7 +19,8 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
     """The arrays that the draw reads, by their names in render/draw.glsl, and a slot's own UVs by the slot."""
     geometry = draw.geometry
     count = len(geometry.vertices)
-    normals, colors = draw.normals, geometry.face_colors if Flag.FACE_COLORS in draw.flags else geometry.colors
+    normals = draw.normals
+    colors = geometry.face_colors if Flag.FACE_COLORS in draw.flags else geometry.colors
 
     def positions(rows: slice) -> Array:
         return _elements(np.float32, geometry.vertices[rows] - geometry.origin, 1)

@@ -47,7 +47,8 @@ class Records:
 
     def loader(self, struct: str) -> str:
         """GLSL for `load_thing(index)`, which makes a Thing of what `thing_element(index, element)` gives."""
-        name, elements = struct.lower(), range(self.elements(struct))
+        name = struct.lower()
+        elements = range(self.elements(struct))
         loads = "".join(f"ivec4 element{element} = {name}_element(index, {element}); " for element in elements)
         words = (f"element{element}.{axis}" for element in elements for axis in "xyzw")
         return f"{struct} load_{name}(int index) {{ {loads}return {self._made_of(words, struct)}; }}"

@@ -119,6 +119,7 @@ class Kept(Generic[Resource]):
         return self.resource
 
     def drop(self) -> None:
-        resource, self.resource = self.resource, None
+        resource = self.resource
+        self.resource = None
         if resource:
             resource.release()

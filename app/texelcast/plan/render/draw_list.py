@@ -35,7 +35,9 @@ class DrawList:
 
     def __init__(self, objects: Sequence[Object], style: Style, extras: Sequence[tuple[Mesh, Material]] = ()) -> None:
         """`extras` are drawn as they are, whatever the style overrides. They are numbered after the objects."""
-        self.objects, self.style, self.extras = objects, style, extras
+        self.objects = objects
+        self.style = style
+        self.extras = extras
         changes = dict(style.overrides)
         styled = {old: old.replace(**changes) if changes else old for old in {material for _, material, _ in objects}}
         drawn = functools.cache(lambda mesh, material: list(draws_of(geometry_of(mesh), styled[material], style)))

@@ -101,7 +101,8 @@ def _lines_or_points(geometry: Geometry, kind: Flag, material: Material, style: 
 
 
 def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
-    lit, shine = style.lit and not material.unlit, shine_of(material)
+    lit = style.lit and not material.unlit
+    shine = shine_of(material)
     extensions = _extension_flags(material, style, lit)
     samplers = _samplers(material, extensions | _when(lit, Flag.LIT), style.tilts_normals)
     framed = material.axes is not None or material.tile_size is not None
@@ -180,7 +181,8 @@ def _extension_flags(material: Material, style: Style, lit: bool) -> Flag:
 
 def _is_clear_glass(material: Material) -> bool:
     """Whether it lets most light through all over."""
-    samplers, (metallic, _) = samplers_of(material), shine_of(material) or (0, 1)
+    samplers = samplers_of(material)
+    metallic, _ = shine_of(material) or (0, 1)
     return material.transmission * (1 - metallic) > 0.5 and Slot.TRANSMISSION not in samplers
 
 

@@ -130,7 +130,8 @@ def lists_options(group: type, before: str | None = None) -> Callable[[Function]
     """Spells a group out in a function's signature, in place of its **options, and at the end of its docstring."""
 
     def apply(function: Any) -> Any:
-        signature, options = inspect.signature(function), described(group)
+        signature = inspect.signature(function)
+        options = described(group)
         own = [each for each in signature.parameters.values() if each.kind is not each.VAR_KEYWORD]
         place = [each.name for each in own].index(before) if before else len(own)
         own[place:place] = [

@@ -52,7 +52,8 @@ class Transforms:
         if not np.abs(to_rays).max(initial=0) <= FLOAT32_MAX:
             raise ArgumentError("the scene's size, times the camera's focal length, is beyond float32's range")
 
-        parallel, to_world = camera.projection == "parallel", np.linalg.inv(lens)
+        parallel = camera.projection == "parallel"
+        to_world = np.linalg.inv(lens)
         reach = (np.abs(to_rays[:, 2, :3]).sum(axis=1) * draws.extents + np.abs(to_rays[:, 2, 3])).max(initial=1e-20)
         # Depth is a float, so the near plane costs no precision. It only has to keep divisions by z in range.
         near = (camera.near or 0) if parallel else max(camera.near or 0, 1e-9 * reach)

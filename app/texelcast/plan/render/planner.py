@@ -41,7 +41,8 @@ class Planner:
 
     def plan(self, shot: Shot, extras: Extras = ()) -> list[RenderPass]:
         """`extras` are drawn with the colour, but are no part of the scene."""
-        data, passes = [name for name in shot.outputs if name not in PICTURES], []
+        data = [name for name in shot.outputs if name not in PICTURES]
+        passes = []
         for name in PICTURES:
             if name in shot.outputs:
                 passes.append(self._picture_pass(shot, name, data, extras))
@@ -94,7 +95,8 @@ class Planner:
         placed, side = shot.placed, shot.shadow_side
         if not (side and shot.lights and placed.nodes):
             return (), ()
-        casters, punctual = self._casters(shot), shot.lights.punctual[: shot.lights.casting]
+        casters = self._casters(shot)
+        punctual = shot.lights.punctual[: shot.lights.casting]
 
         def cast() -> tuple[list[ShadowMap], list[RenderPass]]:
             hulls = hulls_of(placed)

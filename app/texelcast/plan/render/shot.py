@@ -66,8 +66,10 @@ class Shot:
         backdrop = _background(None if is_sky(background) else background)
         if camera is not None:
             instance("camera", camera, Camera)
-        size, names = frame_size(root, size, backdrop, camera), output_names(outputs)
-        camera, placed = camera_of(root, camera, size), placed or placed_now(root)
+        size = frame_size(root, size, backdrop, camera)
+        names = output_names(outputs)
+        camera = camera_of(root, camera, size)
+        placed = placed or placed_now(root)
         up = choose("up", root.up, Up) if isinstance(root, Scene) else "y"
         check_sight(placed, camera, size)
         if backdrop.ndim > 1:

@@ -65,7 +65,8 @@ def _is_cut_off(placed: Placement, camera: Camera, size: Size) -> bool:
 def _reaches_picture(corners: Array, size: Size) -> bool:
     """Whether the box around the part of any shape (n, corners, 3) that has z < 0 overlaps the image."""
     following = np.roll(corners, 1, axis=1)
-    z, next_z = corners[..., 2:], following[..., 2:]
+    z = corners[..., 2:]
+    next_z = following[..., 2:]
     cuts = np.where((z < 0) != (next_z < 0), corners + (following - corners) * z / (z - next_z), np.nan)
     outline = np.concatenate([np.where(z < 0, corners, np.nan), cuts], axis=1)[..., :2]
     return bool(((np.fmax.reduce(outline, axis=1) >= 0) & (np.fmin.reduce(outline, axis=1) <= size)).all(axis=1).any())

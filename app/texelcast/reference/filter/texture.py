@@ -14,7 +14,9 @@ class Texture:
     """float64 texels (height, width, channels), ready to be averaged. `budget` is the area filter's."""
 
     def __init__(self, texels: Array, wrap: tuple[WarpWrap, WarpWrap], budget: float) -> None:
-        self.texels, self.wrap, self.budget = texels, wrap, budget
+        self.texels = texels
+        self.wrap = wrap
+        self.budget = budget
         self.size = np.array(texels.shape[1::-1])
         self.last_level = int(self.size.max()).bit_length() - 1
 

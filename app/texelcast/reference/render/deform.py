@@ -7,7 +7,8 @@ from ...plan.render.passes import RenderPass
 
 
 def deformed(render_pass: RenderPass) -> RenderPass:
-    posed, draws = {}, copy.copy(render_pass.draws)
+    posed = {}
+    draws = copy.copy(render_pass.draws)
     for (draw, _), pose in zip(draws.rigged, render_pass.transforms.deformations, strict=True):
         if draw.rig:
             geometry = copy.copy(draw.geometry)

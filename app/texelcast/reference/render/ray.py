@@ -19,7 +19,9 @@ class Ray(NamedTuple):
 
 def seen_along(ray: Ray, points: Array) -> Array:
     """Points (n, k, 3) in the ray space of the pinhole that each ray has close to it."""
-    d, by_x, by_y = ray.direction, ray.jacobian[..., 0], ray.jacobian[..., 1]
+    d = ray.direction
+    by_x = ray.jacobian[..., 0]
+    by_y = ray.jacobian[..., 1]
     forwards = np.cross(by_x, by_y)
     return points @ columns(np.cross(by_y, d), np.cross(d, by_x), forwards) / dot(forwards, d)[:, None, None]
 

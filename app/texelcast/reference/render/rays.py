@@ -12,7 +12,8 @@ from .ray import Ray
 
 class TileRays:
     def __init__(self, transforms: Transforms, tile: Tile) -> None:
-        self._tile, self._parallel = tile, transforms.parallel
+        self._tile = tile
+        self._parallel = transforms.parallel
         self._table = transforms.optics and transforms.optics.rays_through(pixel_centres(tile.size) + tile[:2])
 
     def ray_at(self, p: Array) -> Ray:

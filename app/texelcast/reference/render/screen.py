@@ -29,18 +29,21 @@ def inverse_depth_of(vertices: Array, transforms: Transforms) -> Array:
 
 def sample_offsets(render_pass: RenderPass) -> Array:
     """(stored samples, 2): the samples, in a tilted square lattice, and then the centre."""
-    side, row = math.isqrt(render_pass.samples), np.arange(render_pass.samples)
+    side = math.isqrt(render_pass.samples)
+    row = np.arange(render_pass.samples)
     samples = (np.column_stack([row % side * side + side - 1 - row // side, row]) + 0.5) / render_pass.samples
     return np.vstack([samples, (0.5, 0.5)])[: render_pass.stored_samples]
 
 
 def bounds_of(corners: Array, tile: Tile) -> tuple[Array, Array]:
     """The low and high corner of the part of the tile that each triangle (n, 3, 4) can touch."""
-    start, end = np.array(tile[:2]), np.add(tile[:2], tile.size)
+    start = np.array(tile[:2])
+    end = np.add(tile[:2], tile.size)
     in_front = corners[..., 2] == 1
     low, high = corners[..., :2].min(axis=1).clip(start, end), corners[..., :2].max(axis=1).clip(start, end)
     crossing = ~in_front.all(axis=1)
-    low[crossing], high[crossing] = start, np.where(in_front[crossing].any(axis=1, keepdims=True), end, start)
+    low[crossing] = start
+    high[crossing] = np.where(in_front[crossing].any(axis=1, keepdims=True), end, start)
     return low, high
 
 

@@ -17,7 +17,9 @@ class PassState:
     """What the stages of one pass share."""
 
     def __init__(self, render_pass: RenderPass, screens: list[Array], shadows: Sequence[Array] = ()) -> None:
-        self.render_pass, self.screens, self.shadows = render_pass, screens, shadows
+        self.render_pass = render_pass
+        self.screens = screens
+        self.shadows = shadows
         # A point is a segment of no length here, which checks the shorter path that the shaders have for it.
         counts = (len(draw.indices) * (1 + (Flag.LINE_OR_POINT in draw.flags)) for draw in render_pass.draws.draws)
         self.starts = np.cumsum([0, *counts])
@@ -41,10 +43,12 @@ class PassState:
             yield places, self._load(number, triangles[places] - self.starts[number])
 
     def _load(self, number: int, local: Array) -> Triangles:
-        draw, screen = self.render_pass.draws.draws[number], self.screens[number]
+        draw = self.render_pass.draws.draws[number]
+        screen = self.screens[number]
         if Flag.LINE_OR_POINT in draw.flags:
             corners = 4 * (local[:, None] // 2) + np.array([(0, 1, 2), (0, 2, 3)])[local % 2]
-            vertices, faces = draw.indices[corners // 4, corners // 2 % 2], np.full(len(local), -1)
+            vertices = draw.indices[corners // 4, corners // 2 % 2]
+            faces = np.full(len(local), -1)
         else:
             corners = vertices = draw.indices[local]
             faces = (

@@ -18,7 +18,8 @@ def fisheye_radius(k: Array, angle: Array) -> tuple[Array, Array]:
 
 def fisheye_point(k: Array, d: Array) -> tuple[Array, Array]:
     off_axis = np.maximum(np.linalg.norm(d[..., :2], axis=-1, keepdims=True), 1e-12)
-    outwards, (radius, rise) = d[..., :2] / off_axis, fisheye_radius(k, np.arctan2(off_axis, d[..., 2:]))
+    outwards = d[..., :2] / off_axis
+    radius, rise = fisheye_radius(k, np.arctan2(off_axis, d[..., 2:]))
     by_angle = np.concatenate([outwards * d[..., 2:], -off_axis], axis=-1)
     sideways = np.eye(2, 3) - outwards[..., None] * (outwards @ np.eye(2, 3))[..., None, :]
     jacobian = (outwards * rise)[..., None] * by_angle[..., None, :] + sideways * (radius / off_axis)[..., None]

@@ -98,7 +98,8 @@ def _limit(lens: Lens, k: tuple[float, ...]) -> float:
     model = model_of(lens)
     if not any(k):
         return model.widest
-    low, high = 1e-6, model.widest
+    low = 1e-6
+    high = model.widest
     around = np.linspace(0, 2 * np.pi, 32, endpoint=False)
     for steps in (1024, 64):
         angles = np.linspace(low, high, steps)[:, None]

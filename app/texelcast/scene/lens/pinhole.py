@@ -18,7 +18,8 @@ def radial_factor(k: Array, r2: Array) -> tuple[Array, Array]:
 
 def distorted(k: Array, q: Array) -> tuple[Array, Array]:
     """Points (..., 2) moved by the distortion, and its Jacobian (..., 2, 2)."""
-    r2, p = (q * q).sum(axis=-1, keepdims=True), k[[3, 2]]
+    r2 = (q * q).sum(axis=-1, keepdims=True)
+    p = k[[3, 2]]
     factor, rise = radial_factor(k, r2)
     factor = factor + 2 * (q @ p)[..., None]
     shift = p + k[[8, 10]] + r2 * k[[9, 11]]

@@ -19,7 +19,8 @@ def pinhole_for(optics: Optics, keep: Keep) -> dict[str, Any]:
         raise ArgumentError("no pinhole can show a whole panorama; reproject it to a camera of your choice")
     if keep == "focal":
         return {"focal": optics.focal, "center": optics.center}
-    border, widest = border_of(optics.size, 257), min(optics.limit, WIDEST)
+    border = border_of(optics.size, 257)
+    widest = min(optics.limit, WIDEST)
     d = optics.rays_through(border).direction
     beyond = ~(d[..., 2:] > math.cos(widest))
     if keep == "all" and beyond.any() and optics.limit > WIDEST:
@@ -27,7 +28,8 @@ def pinhole_for(optics: Optics, keep: Keep) -> dict[str, Any]:
     rim = unit((border - optics.center) / optics.focal) * math.tan(widest) * (1 if keep == "all" else 0.99)
     top, right, bottom, left = outline = np.where(beyond, rim, d[..., :2] / d[..., 2:]) * optics.focal
     if keep == "all":
-        low, high = outline.min(axis=(0, 1)), outline.max(axis=(0, 1))
+        low = outline.min(axis=(0, 1))
+        high = outline.max(axis=(0, 1))
     else:
         low, high = np.array([(left[:, 0].max(), top[:, 1].max()), (right[:, 0].min(), bottom[:, 1].min())])
     scale = (min if keep == "all" else max)(optics.size / (high - low))

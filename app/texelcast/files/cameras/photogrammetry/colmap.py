@@ -123,10 +123,12 @@ def _text_images(data: bytes) -> Iterator[Image]:
 
 class _Fields:
     def __init__(self, data: bytes) -> None:
-        self.data, self.at = data, 0
+        self.data = data
+        self.at = 0
 
     def skip(self, count: int) -> int:
-        start, self.at = self.at, self.at + count
+        start = self.at
+        self.at = self.at + count
         if self.at > len(self.data):
             raise ArgumentError("it is cut short")
         return start

@@ -61,7 +61,8 @@ def as_numbers(values: Array, accessor: schema.Accessor) -> Array:
 
 class Document:
     def __init__(self, data: bytes, path: Path, sources: Sources) -> None:
-        self.path, self.sources = path, sources
+        self.path = path
+        self.sources = sources
         text, self._binary = _chunks(data) if data.startswith(b"glTF") else (data, None)
         try:
             content = json.loads(text_of(text).rstrip("\0"))

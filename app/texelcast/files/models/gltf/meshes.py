@@ -30,7 +30,8 @@ class Arrays:
     """A primitive's attributes and indices, whether plain or compressed."""
 
     def __init__(self, document: Document, primitive: schema.Primitive) -> None:
-        self.document, self.primitive = document, primitive
+        self.document = document
+        self.primitive = primitive
         self._draco = primitive.extensions.draco
         self._decoded = self._draco and _decompressed(bytes(document.view(self._draco.buffer_view)))
         self._count: int | None = None

@@ -56,7 +56,9 @@ def _light(item: schema.Light) -> Light:
 
 class _Builder:
     def __init__(self, document: Document, blemishes: Blemishes, chosen: Selection) -> None:
-        self.document, self.root, self.blemishes = document, document.root, blemishes
+        self.document = document
+        self.root = document.root
+        self.blemishes = blemishes
         self.parents: dict[int, int | None] = {}  # of several, the first that is met
         self.nodes: dict[int, Node] = {}
         self.worlds: dict[int, Array] = {}
@@ -86,7 +88,8 @@ class _Builder:
             if keyframes := keyframes_of(index, self.root.nodes[index], self.tracks):
                 animate(node, keyframes)
         scene = Scene(self.nodes[index] for index in chosen)
-        scene.animations, scene.variants = clip_names(self.root), self.variants
+        scene.animations = clip_names(self.root)
+        scene.variants = self.variants
         for index in self._visible(shown):
             self._fill(index, scene)
         for index in shown:
@@ -185,7 +188,8 @@ class _Builder:
                 copies = self._instances(item.extensions.instancing.attributes)
                 node.children += [each for matrix in copies for each in nodes(matrix=matrix)]
         elif len(parts) == 1:
-            (node.mesh, node.material, rig), node.name = parts[0], name
+            node.mesh, node.material, rig = parts[0]
+            node.name = name
             bind(node, rig)
         else:
             node.children += nodes()

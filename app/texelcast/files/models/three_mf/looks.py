@@ -27,7 +27,8 @@ class Looks:
     """Alpha shows through only in a base material. Elsewhere it says how much of a layer covers those below it."""
 
     def __init__(self, part: Part, image: Callable[[str], Array | None]) -> None:
-        self._part, self._image = part, image
+        self._part = part
+        self._image = image
         self._known: dict[int, Look | None] = {}
 
     def of(self, number: int) -> Look | None:

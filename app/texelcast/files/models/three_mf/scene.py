@@ -30,7 +30,10 @@ def read_3mf(data: bytes, path: Path, sources: Sources) -> Scene:
 
 class _Builder:
     def __init__(self, package: Package, path: Path, sources: Sources, blemishes: Blemishes) -> None:
-        self.package, self.path, self.sources, self.blemishes = package, path, sources, blemishes
+        self.package = package
+        self.path = path
+        self.sources = sources
+        self.blemishes = blemishes
         self.image = functools.cache(self._image)
         self._parts: dict[str, tuple[Part, Looks]] = {}
         self._nodes: dict[tuple[str, int], list[Node] | None] = {}  # None while an object is being built

@@ -86,7 +86,7 @@ def _material(material: Material, path: Path, files: dict[Path, bytes]) -> Itera
     for slot, keyword in ((Slot.BASE, "map_Kd"), (Slot.EMISSIVE, "map_Ke"), (Slot.NORMAL, "norm")):
         if slot in samplers and (slot is not Slot.EMISSIVE or any(material.emissive)):
             texture = samplers[slot].texture.opaque() if material.alpha_mode == "opaque" else samplers[slot].texture
-            scale = f" -bm {material.normal_scale:g}" * (slot is Slot.NORMAL and material.normal_scale != 1)
+            scale = f" -bm {material.normal_scale:g}" if slot is Slot.NORMAL and material.normal_scale != 1 else ""
             # Several readers take an option for part of the file's name, so clamping is a comment.
             yield (
                 f"{CLAMPED}\n" * (slot is Slot.BASE and samplers[slot].wrap == ("clamp", "clamp"))

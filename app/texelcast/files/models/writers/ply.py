@@ -65,8 +65,10 @@ def ply_files(path: Path, parts: list[SavedMesh]) -> dict[Path, bytes]:
         f"element vertex {len(vertices)}",
     ]
     header += [f"property {_TYPES[each.dtype.str[1:]]} {name}" for name, each in named.items()]
-    header += [f"element face {len(faces)}", "property list uchar int vertex_indices"] * bool(len(faces))
-    header += [f"element edge {len(edges)}", "property int vertex1", "property int vertex2"] * bool(len(edges))
+    if len(faces):
+        header += [f"element face {len(faces)}", "property list uchar int vertex_indices"]
+    if len(edges):
+        header += [f"element edge {len(edges)}", "property int vertex1", "property int vertex2"]
     return files | {
         path: "\n".join([*header, "end_header\n"]).encode()
         + vertices.tobytes()

@@ -36,7 +36,9 @@ class Commands:
         usage = BufferUsage.UNIFORM | BufferUsage.COPY_SRC | BufferUsage.COPY_DST
         self.staging = device.create_buffer(size=STAGING_BYTES, usage=usage)
         self.groups: dict[Any, Any] = {}
-        self._staged, self._used, self._uploading = np.empty(STAGING_BYTES, np.uint8), 0, 0
+        self._staged = np.empty(STAGING_BYTES, np.uint8)
+        self._used = 0
+        self._uploading = 0
         self._encoder: Any = None
         self._pass: Any = None
         self._readable: Any = None
@@ -54,7 +56,8 @@ class Commands:
         """The encoder."""
         if self._pass:
             self._pass.end()
-        self._encoder, self._pass = self._encoder or self.device.create_command_encoder(), None
+        self._encoder = self._encoder or self.device.create_command_encoder()
+        self._pass = None
         return self._encoder
 
     def computing(self) -> Any:
@@ -77,7 +80,8 @@ class Commands:
             self.guarded(self._submit)
 
     def _submit(self) -> None:
-        encoder, self._encoder = self.copying(), None
+        encoder = self.copying()
+        self._encoder = None
         if self._used:
             self.device.queue.write_buffer(self.staging, 0, self._staged[: self._used])
         self._used = self._passes = 0

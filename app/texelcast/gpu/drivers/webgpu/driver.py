@@ -32,8 +32,10 @@ METAL_WATCHDOG = 0.25
 
 class WebProgram(Program):
     def __init__(self, driver: "WebGpu", code: bytes) -> None:
-        device, module = driver.commands.device, Module(code)
-        self._driver, self._resources = driver, module.resources
+        device = driver.commands.device
+        module = Module(code)
+        self._driver = driver
+        self._resources = module.resources
         self._block = UniformBlock(module.uniforms)
         self.inputs = module.inputs
         self._layout = device.create_bind_group_layout(entries=list(map(_layout_of, self._resources)))
@@ -159,7 +161,8 @@ class WebGpu(Driver):
         self.commands.patience = patience
 
     def trouble(self) -> Trouble | None:
-        trouble, self._trouble = self._trouble, None
+        trouble = self._trouble
+        self._trouble = None
         return trouble
 
     def close(self) -> None:

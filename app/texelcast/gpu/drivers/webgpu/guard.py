@@ -36,7 +36,8 @@ class Guard:
     """
 
     def __init__(self, device: Any) -> None:
-        self._device, self._worker = device, DeviceThread()
+        self._device = device
+        self._worker = DeviceThread()
         self.loss = ""
         device._poller.stop()  # noqa: SLF001
         device._poller = _NoPoller()  # noqa: SLF001

@@ -116,7 +116,8 @@ class _Rewriter:
             yield from (_Use(phi, place) for place in places if phi.operands[place + 1] in sources)
 
     def _reached_from(self, start: int, but_not: set[int]) -> list[int]:
-        reached, seen = [start], but_not | {start}
+        reached = [start]
+        seen = but_not | {start}
         for label in reached:
             new = [each for each in dict.fromkeys(self._successors(label)) if each not in seen]
             reached += new

@@ -23,10 +23,13 @@ def _bytes_of(data: bytes | Array) -> Array:
 class WebBuffer(Buffer):
     def __init__(self, commands: Commands, size: int) -> None:
         usage = BufferUsage.STORAGE | BufferUsage.COPY_SRC | BufferUsage.COPY_DST
-        self.size, self.handle, self._commands = size, commands.device.create_buffer(size=size, usage=usage), commands
+        self.size = size
+        self.handle = commands.device.create_buffer(size=size, usage=usage)
+        self._commands = commands
 
     def write(self, data: bytes | Array, offset: int = 0) -> None:
-        commands, flat = self._commands, _bytes_of(data)
+        commands = self._commands
+        flat = _bytes_of(data)
         if len(flat) > SMALL_WRITE:
             commands.uploading(len(flat)).write_buffer(self.handle, offset, flat)
         else:
@@ -50,8 +53,10 @@ class WebImage(Image):
     """Core WebGPU has no formats of three channels, and none of 16 bits from 0 to 1. Those are widened on the way."""
 
     def __init__(self, commands: Commands, size: Size, channels: int, dtype: type) -> None:
-        self.size, self._commands = size, commands
-        self._channels, self._dtype = 4 if channels == 3 else channels, np.float32 if dtype is np.uint16 else dtype
+        self.size = size
+        self._commands = commands
+        self._channels = 4 if channels == 3 else channels
+        self._dtype = np.float32 if dtype is np.uint16 else dtype
         self._texel_bytes = self._channels * np.dtype(self._dtype).itemsize
         self.format = "rgba8" if dtype is np.uint8 else "rgba32f"
         usage = TextureUsage.TEXTURE_BINDING | TextureUsage.COPY_SRC | TextureUsage.COPY_DST
@@ -64,7 +69,8 @@ class WebImage(Image):
         return {"texture": self.texture, "origin": (x, y, 0)}
 
     def write(self, pixels: Array, x: int = 0, y: int = 0) -> None:
-        width, row_bytes = pixels.shape[1], pixels.shape[1] * self._texel_bytes
+        width = pixels.shape[1]
+        row_bytes = pixels.shape[1] * self._texel_bytes
         for rows in chunks(len(pixels), max((1 << 24) // row_bytes, 1)):
             part = _bytes_of(self._widened(pixels[rows]))
             extent = width, rows.stop - rows.start, 1

@@ -39,7 +39,8 @@ class UniformBlock:
 
     def set(self, values: Mapping[str, Any]) -> None:
         for name in self._uniforms.keys() & values.keys():
-            value, (words, dtype) = values[name], self._uniforms[name]
+            value = values[name]
+            words, dtype = self._uniforms[name]
             if isinstance(value, np.ndarray):
                 self._views[np.int32][words[: value.size]] = np.frombuffer(value.tobytes(), np.int32)[: len(words)]
             elif self._values.get(name) != value:
@@ -86,11 +87,13 @@ class Module:
         self.inputs |= {each.name: True for each in self.resources if each.kind != "uniforms"}
 
     def _resource(self, variable: int) -> Resource:
-        marks, pointer = self._marks[variable,], self._defined[variable][1][0]
+        marks = self._marks[variable,]
+        pointer = self._defined[variable][1][0]
         opcode, operands = self._defined[kind := self._defined[pointer][1][1]]
         if opcode == Op.TYPE_IMAGE:
             texel, *_, is_sampled, format = operands[:7]
-            name, binding = self._names[variable,], marks[BINDING]
+            name = self._names[variable,]
+            binding = marks[BINDING]
             if is_sampled == 1:
                 return Resource(
                     name, binding, "fetched", "r32float" if self._defined[texel][0] == Op.TYPE_FLOAT else "r32uint"

@@ -116,7 +116,8 @@ class Lists:
 
     def sufficed(self) -> bool:
         """Reads the report on the batches since the last call. If they have to be drawn again, makes ready for that."""
-        batches, self._unchecked = self._unchecked, []
+        batches = self._unchecked
+        self._unchecked = []
         report = self.report.read(4 * _REPORTED, offset=len(EMPTY_LAUNCH)) if batches else b""
         if report.count(0) == len(report):
             self._frames += 1

@@ -38,16 +38,19 @@ def shadow_map(light: PunctualLight, hulls: list[Array], side: int) -> ShadowMap
     if isinstance(light, DirectionalLight):
         axes = transform.axes_along(unit(np.array(light.direction)))
         seen = _casters(hulls, np.array([*-axes[2], 0])) @ axes.T
-        low, high = seen.min(axis=0), seen.max(axis=0)
+        low = seen.min(axis=0)
+        high = seen.max(axis=0)
         scale = (side - 2 * MARGIN) / (1.03 * (high - low)[:2].max() or 1)  # a hull may miss the mesh by a little
         return ShadowMap(_frame(axes, (low + high) / 2 @ axes, scale), 1, side, True)
 
     offsets = _casters(hulls, np.array([*light.position, 1])) - light.position
-    directions, reach = unit(offsets), np.linalg.norm(offsets, axis=1).max() or 1
+    directions = unit(offsets)
+    reach = np.linalg.norm(offsets, axis=1).max() or 1
     forward = unit(directions.min(axis=0) + directions.max(axis=0))
     angle = 1.03 * math.acos(np.clip((directions @ forward).min(), -1, 1)) + 1e-6
     if isinstance(light, SpotLight) and math.radians(light.outer) < angle:
-        forward, angle = unit(np.array(light.direction)), math.radians(light.outer)
+        forward = unit(np.array(light.direction))
+        angle = math.radians(light.outer)
     half = side / 2 - MARGIN
     if angle > math.atan(WIDEST):
         return ShadowMap(_frame(np.eye(3), np.array(light.position), 1 / reach), half, side, False, 6)
@@ -78,6 +81,7 @@ def _only_receives(hull: Array, others: Array, light: Array) -> bool:
     middle = hull.mean(axis=0)
     normal = np.linalg.eigh((hull - middle).T @ (hull - middle))[1][:, 0]
     normal *= np.copysign(1, normal @ (light[:3] - light[3] * middle))
-    heights, size = (hull - middle) @ normal, np.ptp(hull, axis=0).max()
+    heights = (hull - middle) @ normal
+    size = np.ptp(hull, axis=0).max()
     is_slab = np.ptp(np.abs(heights)) <= 1e-6 * size
     return bool(is_slab and ((others - middle) @ normal).min() >= heights.max() - 0.02 * np.ptp(others, axis=0).max())

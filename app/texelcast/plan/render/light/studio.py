@@ -63,7 +63,8 @@ class Ground:
     def under(hull: Array, up: Up) -> "Ground":
         upright = transform.upright(up)
         points = transform.apply(upright, hull)
-        low, high = points.min(axis=0), points.max(axis=0)
+        low = points.min(axis=0)
+        high = points.max(axis=0)
         size = (high - low).max() or 1
         feet = np.concatenate([points[:, [0, 2]], points[:, [0, 2]] - _LEAN * (points[:, 1:2] - low[1])])
         x, z = (feet.min(axis=0) + feet.max(axis=0)) / 2
@@ -78,7 +79,8 @@ class Ground:
 
     def sheet(self, depths: Sequence[Array]) -> tuple[Mesh, Material]:
         """From the scene's depths as those cameras see them."""
-        clear, texels = np.ones(GROUND_SIZE), GROUND_SIDE * self.scene_size / self.width
+        clear = np.ones(GROUND_SIZE)
+        texels = GROUND_SIDE * self.scene_size / self.width
         for heights, (_, spread, darkness, reach) in zip(depths, _SHADOWS, strict=True):
             clear *= 1 - darkness * _softened(heights / self.scene_size, spread, reach, texels)
         rim = np.interp(np.abs(np.linspace(-1, 1, GROUND_SIDE)), (0.85, 1), (1, 0))
@@ -91,7 +93,8 @@ class Ground:
 
 def _softened(heights: Array, spread: float, reach: float, texels: float) -> Array:
     """The higher a thing is, the wider and fainter its shadow. Heights are in sizes of the scene, of so many texels."""
-    levels, total = np.linspace(0, 1, 9) ** 2, np.zeros(heights.shape)
+    levels = np.linspace(0, 1, 9) ** 2
+    total = np.zeros(heights.shape)
     gaps = np.subtract.outer(*np.indices((2, GROUND_SIDE))[1])
     for level, hat in zip(levels, np.eye(len(levels)), strict=True):
         blur = np.exp(-0.5 * (gaps / (texels * (0.012 + spread * level))) ** 2)

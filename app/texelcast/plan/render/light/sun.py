@@ -28,7 +28,8 @@ def find_sun(panorama: TextureImage) -> Sun | None:
     """The light around the brightest point that is above twice the mean, if there is enough of it."""
     while panorama.size[0] > WIDEST:
         panorama = panorama.halved
-    light, size = relaid(panorama.pixels, 3, alpha=False).astype(float), panorama.size
+    light = relaid(panorama.pixels, 3, alpha=False).astype(float)
+    size = panorama.size
     directions = equirectangular_direction(np.empty(0), np.pi, (pixel_centres(size) / size - 0.5) * (2 * np.pi, np.pi))
     areas = np.hypot(directions[..., :1], directions[..., 2:])
     areas *= 4 * np.pi / areas.sum()

@@ -15,13 +15,16 @@ def clip(ends: Array, plane: Array) -> Array:
     distance = ends @ plane[:3] + plane[3]
     behind = distance < 0
     cut = behind.sum(axis=1) == 1
-    (a, b), (from_a, from_b) = ends[cut].swapaxes(0, 1), distance[cut].T[..., None]
+    a, b = ends[cut].swapaxes(0, 1)
+    from_a, from_b = distance[cut].T[..., None]
     ends[behind & cut[:, None]] = (b * from_a - a * from_b) / (from_a - from_b)
     return ~behind.all(axis=1)
 
 
 def line_corners(draw: Draw, to_rays: Array, render_pass: RenderPass) -> Array:
-    transforms, (width, height), margin = render_pass.transforms, render_pass.size, draw.radius + 2
+    transforms = render_pass.transforms
+    width, height = render_pass.size
+    margin = draw.radius + 2
     ends = in_ray_space(draw, to_rays)[draw.indices]
     if transforms.optics:
         return on_screen(ends.reshape(-1, 3), transforms).repeat(2, axis=0)

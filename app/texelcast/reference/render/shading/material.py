@@ -28,7 +28,8 @@ class Shown(NamedTuple):
 
 
 def brdf_at(state: PassState, t: Triangles, s: Surface, ray: Ray, color: Array) -> BrdfParameters:
-    packed, draw = texture_at(state, t, s, Slot.METALLIC_ROUGHNESS), t.draw
+    packed = texture_at(state, t, s, Slot.METALLIC_ROUGHNESS)
+    draw = t.draw
     occlusion = (packed if t.has(Flag.PACKED_OCCLUSION) else texture_at(state, t, s, Slot.OCCLUSION))[:, :1]
     brdf = BrdfParameters(
         color,
@@ -69,14 +70,18 @@ def encoded_tint(t: Triangles, s: Surface) -> Array:
 
 
 def light_at(state: PassState, t: Triangles, s: Surface, ray: Ray, texel: Array, tint: Array) -> Shown:
-    color, own, is_gamma = texel * tint, t.draw.color[:3], state.render_pass.tone_mapping == "gamma"
-    light, through = color, np.zeros(color.shape)
+    color = texel * tint
+    own = t.draw.color[:3]
+    is_gamma = state.render_pass.tone_mapping == "gamma"
+    light = color
+    through = np.zeros(color.shape)
     if is_gamma and not t.has(Flag.LIT):
         light = to_linear(to_srgb(texel) * encoded_tint(t, s)[:, :3])
     emitted = t.draw.emissive * texture_at(state, t, s, Slot.EMISSIVE)[:, :3]
     if t.has(Flag.LIT) or t.has(Flag.GLASS):
         to_eye = -unit(ray.direction @ state.render_pass.transforms.to_world[:3, :3].T)
-        brdf, lobes = brdf_at(state, t, s, ray, texel * own if is_gamma else color), lobes_at(state, t, s, ray)
+        brdf = brdf_at(state, t, s, ray, texel * own if is_gamma else color)
+        lobes = lobes_at(state, t, s, ray)
         last = (tint + 1e-6) / (own + 1e-6) if is_gamma else 1
         clear = clearness(t, brdf, lobes, to_eye) if t.has(Flag.GLASS) else 0
         light = last * lit(state, t, s, ray, brdf, lobes, to_eye) if t.has(Flag.LIT) else light * (1 - clear)
@@ -94,14 +99,17 @@ def fading(p: Array, size: Size) -> Array:
 
 
 def color_at(state: PassState, t: Triangles, s: Surface, ray: Ray) -> Shown:
-    render_pass, tint, base = state.render_pass, tint_at(t, s), texture_at(state, t, s, Slot.BASE)
+    render_pass = state.render_pass
+    tint = tint_at(t, s)
+    base = texture_at(state, t, s, Slot.BASE)
     texel = straight(base) if t.has(Flag.TRANSLUCENT) or t.has(Flag.ALPHA_TEST) else base
     color, through = light_at(state, t, s, ray, texel[:, :3], tint[:, :3])
     light = color[:, :3]
     if t.has(Flag.LIT) or not render_pass.lights:
         light = tone_mapped(light, render_pass, strongest(through))
     if render_pass.tone_mapping == "gamma":
-        light, through = gamma_encoded(light) if t.has(Flag.LIT) else to_srgb(light), gamma_encoded(through)
+        light = gamma_encoded(light) if t.has(Flag.LIT) else to_srgb(light)
+        through = gamma_encoded(through)
     color[:, :3] = light if render_pass.picture == "radiance" else np.minimum(light, 1)
     cover = (base * tint)[:, 3:] if t.blends else np.ones((len(color), 1))
     cover = cover * (fading(ray.p, render_pass.size) if t.has(Flag.FADES) else not t.has(Flag.HOLDOUT))

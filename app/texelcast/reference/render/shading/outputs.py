@@ -17,7 +17,8 @@ def data_at(state: PassState, t: Triangles, ray: Ray) -> dict[Output, Array]:
     transforms = state.render_pass.transforms
     s = surface_at(t, ray, transforms)
     point = point_at(ray, s, transforms)
-    vertex, source = t.vertices[np.arange(len(point)), s.weights.argmax(axis=1)], t.draw.geometry.source_rows
+    vertex = t.vertices[np.arange(len(point)), s.weights.argmax(axis=1)]
+    source = t.draw.geometry.source_rows
     return {
         "vertex_id": vertex if source is None else source[vertex],
         "depth": point[:, 2],

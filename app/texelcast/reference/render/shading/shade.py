@@ -19,8 +19,11 @@ def shade(state: PassState, tile: Tile, rays: TileRays, visibility: Array, light
     `light`, (pixels, samples, 4), is dimmed by the layer.
     """
     samples = state.render_pass.samples
-    depth_samples, offsets = visibility[:, :samples], sample_offsets(state.render_pass)[:samples]
-    waiting, centre, total = depth_samples != NO_TRIANGLE, visibility[:, -1], np.zeros((2, len(visibility), 4))
+    depth_samples = visibility[:, :samples]
+    offsets = sample_offsets(state.render_pass)[:samples]
+    waiting = depth_samples != NO_TRIANGLE
+    centre = visibility[:, -1]
+    total = np.zeros((2, len(visibility), 4))
     central_uv = np.zeros((len(visibility), 2))
     while len(busy := np.flatnonzero(waiting.any(axis=1))):
         at_centre = centre[busy] != NO_TRIANGLE
@@ -29,11 +32,9 @@ def shade(state: PassState, tile: Tile, rays: TileRays, visibility: Array, light
         middle = own @ offsets / np.maximum(own.sum(axis=1, keepdims=True), 1)
         ray = rays.ray_at(pixels_of(tile, busy) + np.where(at_centre[:, None], 0.5, middle))
         for places, t in state.load_triangles(triangles):
-            pixels, s, first = (
-                busy[places],
-                surface_at(t, ray.at(places), state.render_pass.transforms),
-                at_centre[places],
-            )
+            pixels = busy[places]
+            s = surface_at(t, ray.at(places), state.render_pass.transforms)
+            first = at_centre[places]
             central_uv[pixels[first]] = s.hit.uv[first]
             unbroken = state.owns(t, visibility[pixels, -1]) & leads_to(s.hit, 0.5 - middle[places], central_uv[pixels])
             s.hit.uv[unbroken] = central_uv[pixels[unbroken]]

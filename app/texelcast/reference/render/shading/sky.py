@@ -15,8 +15,10 @@ from ..ray import Ray
 
 def sky(render_pass: RenderPass, environment: Environment, ray: Ray) -> Array:
     """(n, 4), as the pass's picture holds it."""
-    turn, panorama = environment.to_panorama @ render_pass.transforms.to_world[:3, :3], sharp(environment.panorama)
-    result, seen = np.zeros((len(ray.p), 4)), ~np.isnan(ray.direction[:, 0])
+    turn = environment.to_panorama @ render_pass.transforms.to_world[:3, :3]
+    panorama = sharp(environment.panorama)
+    result = np.zeros((len(ray.p), 4))
+    seen = ~np.isnan(ray.direction[:, 0])
     d, per_radian = ray.direction[seen] @ turn.T, panorama.size / WHOLE_SPHERE
     point, by_direction = equirectangular_point(np.empty(0), unit(d))
     jacobian = per_radian[:, None] * by_direction @ turn @ ray.jacobian[seen] / np.linalg.norm(d, axis=1)[:, None, None]
@@ -24,8 +26,10 @@ def sky(render_pass: RenderPass, environment: Environment, ray: Ray) -> Array:
         panorama, (point + WHOLE_SPHERE / 2) * per_radian, jacobian * (not render_pass.transforms.parallel)
     )
     if render_pass.picture == "radiance":
-        result[seen, :3], result[seen, 3] = light * environment.gain, 1
+        result[seen, :3] = light * environment.gain
+        result[seen, 3] = 1
         return result
     encode = gamma_encoded if render_pass.tone_mapping == "gamma" else to_srgb
-    result[seen, :3], result[seen, 3] = encode(tone_mapped(light * environment.gain, render_pass).clip(0, 1)), 1
+    result[seen, :3] = encode(tone_mapped(light * environment.gain, render_pass).clip(0, 1))
+    result[seen, 3] = 1
     return np.rint(255 * result)

@@ -22,7 +22,8 @@ def texture_at(state: PassState, t: Triangles, s: Surface, slot: Slot) -> Array:
     uv, jacobian = s.hit.uv, s.hit.jacobian
     if t.has(Flag.OWN_UV.of(slot)):
         corners = uv_of_slot(t, s, slot)
-        uv, jacobian = s.blend(corners), (corners[:, 1:] - corners[:, :1]).swapaxes(1, 2) @ s.inside.jacobian
+        uv = s.blend(corners)
+        jacobian = (corners[:, 1:] - corners[:, :1]).swapaxes(1, 2) @ s.inside.jacobian
     return look_up(t, slot, state.texture(t.draw.samplers[slot]), t.draw.samplers[slot].filter, uv, jacobian)
 
 

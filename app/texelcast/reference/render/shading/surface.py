@@ -78,7 +78,8 @@ def screen_corners(t: Triangles, T: Array, p: Array) -> tuple[Array, Array, Arra
         four = geometry.topology.quads[t.faces, 0] >= 0
         quads = geometry.topology.quads[t.faces[four]]
         on_screen[four] = (t.screen[quads, 2] == 1).all(axis=1)
-        corners[four], uv[four] = t.screen[quads, :2], geometry.uv[quads]
+        corners[four] = t.screen[quads, :2]
+        uv[four] = geometry.uv[quads]
     return on_screen, corners - p[:, None], uv
 
 
@@ -105,10 +106,12 @@ def surface_at(t: Triangles, ray: Ray, transforms: Transforms) -> Surface:
     A, B, C = seen.swapaxes(0, 1)
     if is_parallel:
         frame = frame_through(A, B, C, *np.array([(0, 0), (1, 0), (0, 1.0)]))
-        inside, winding = parallel(frame, np.zeros(2)), np.where(frame.N[:, 2] < 0, -1, 1)
+        inside = parallel(frame, np.zeros(2))
+        winding = np.where(frame.N[:, 2] < 0, -1, 1)
     else:
         own = projective_face(A, B, C)
-        inside, winding = projective(own, CENTRAL_RAY), np.where(own.volume < 0, -1, 1)
+        inside = projective(own, CENTRAL_RAY)
+        winding = np.where(own.volume < 0, -1, 1)
     depths = seen[..., 2]
     anywhere = Hit(np.full_like(p, 1 / 3), np.zeros_like(inside.jacobian), depths.mean(axis=1), np.zeros(len(p), bool))
     inside = choose_hit(inside.found & (np.abs(inside.uv).sum(axis=1) < 2), inside, anywhere)
@@ -132,10 +135,12 @@ def in_texels(image: Texture, uv: Array) -> Array:
 
 
 def look_up(t: Triangles, slot: Slot, image: Texture, filtering: Filter, uv: Array, jacobian: Array) -> Array:
-    p, jacobian = in_texels(image, uv), jacobian * image.size[:, None] * (1 - DEAD_ZONE)
+    p = in_texels(image, uv)
+    jacobian = jacobian * image.size[:, None] * (1 - DEAD_ZONE)
     if t.draw.samplers[slot].pixelated:
         enlarged = np.linalg.norm(jacobian, axis=1).max(axis=1) <= 1
-        p[enlarged], jacobian[enlarged] = np.floor(p[enlarged]) + 0.5, 0
+        p[enlarged] = np.floor(p[enlarged]) + 0.5
+        jacobian[enlarged] = 0
     value = filter_with(filtering, image, p, jacobian)
     return value.clip(0, value[:, 3:].clip(0, 1))
 

@@ -38,11 +38,10 @@ class Cover:
         self.corners, self.planes, self.kept = setup(state)
 
     def fragments(self, triangles: Array, ray: Ray) -> Fragments:
-        (inverse_depth, gradient), from_behind = (
-            inverse_depth_at(self.planes, triangles, ray),
-            self.planes.from_behind[triangles],
-        )
-        rank, is_line_or_point = triangles + FROM_BEHIND * from_behind, triangles >= self.state.first_line_or_point
+        inverse_depth, gradient = inverse_depth_at(self.planes, triangles, ray)
+        from_behind = self.planes.from_behind[triangles]
+        rank = triangles + FROM_BEHIND * from_behind
+        is_line_or_point = triangles >= self.state.first_line_or_point
         return Fragments(triangles, inverse_depth, gradient, from_behind, rank, is_line_or_point)
 
     def shows(self, me: Fragments, ray: Ray, opaque_only: bool) -> Array:
@@ -79,7 +78,8 @@ class Cover:
     ) -> Iterator[tuple[Array, Array]]:
         optics = self.state.render_pass.transforms.optics
         assert optics
-        cones, boxes = cone_of(self.corners[triangles]), pixels_of_cone(optics, self.corners[triangles], radius)
+        cones = cone_of(self.corners[triangles])
+        boxes = pixels_of_cone(optics, self.corners[triangles], radius)
         if optics.period and not optics.goes_round:
             turns = np.floor(boxes[0][:, 0] / optics.period) * optics.period
             boxes[0][:, 0], boxes[1][:, 0] = boxes[0][:, 0] - turns, boxes[1][:, 0] - turns
@@ -94,7 +94,8 @@ class Cover:
             for row, x in _expanded(left[owner], right[owner]):
                 pixels = np.column_stack([x % optics.size[0], y[row]])
                 in_tile = (pixels[:, 0] >= tile.x) & (pixels[:, 0] < tile.x + tile.width)
-                which, pixels = owner[row[in_tile]], pixels[in_tile]
+                which = owner[row[in_tile]]
+                pixels = pixels[in_tile]
                 ray = rays.ray_at(pixels + offset)
                 inside = samples_in_cone(cones[which], ray) | (radius[which] > 0) & ~np.isnan(ray.direction[:, 0])
                 yield triangles[which[inside]], pixels[inside]

@@ -24,14 +24,18 @@ def depth_test(cover: Cover, tile: Tile, rays: TileRays, last: Layer | None, opa
 
 @np.errstate(invalid="ignore")
 def _at_offset(cover: Cover, tile: Tile, rays: TileRays, offset: Array, last: Layer | None, opaque_only: bool) -> Layer:
-    groups, starts, pixel_count = cover.state.render_pass.draws.groups, cover.state.starts, tile.width * tile.height
-    leaders, led_as_before = np.full(pixel_count, NO_TRIANGLE), np.zeros(pixel_count, bool)
+    groups = cover.state.render_pass.draws.groups
+    starts = cover.state.starts
+    pixel_count = tile.width * tile.height
+    leaders = np.full(pixel_count, NO_TRIANGLE)
+    led_as_before = np.zeros(pixel_count, bool)
     close = [np.empty((2, 0), int)]  # the triangles, and their pixels, that may turn out to be tied
     for own_bias, (first, end) in groups:
         slope_bias = own_bias or groups[-1][0]
         group = starts[first] + np.flatnonzero(cover.kept[starts[first] : starts[end]])
         for triangles, pixels in cover.samples_in(group, tile, rays, offset):
-            ray, place = rays.ray_at(pixels + offset), (pixels - tile[:2]) @ (1, tile.width)
+            ray = rays.ray_at(pixels + offset)
+            place = (pixels - tile[:2]) @ (1, tile.width)
             me = cover.fragments(triangles, ray)
             allowed = cover.shows(me, ray, opaque_only)
             if last:

@@ -19,5 +19,6 @@ class Layer(NamedTuple):
 def comes_after(shown: Fragments, leader: Fragments, me: Fragments, slope_bias: float) -> tuple[Array, Array]:
     """Which come after the last layer, and which of all are tied with its leader."""
     entry, before = tie_entry(me, leader), tie_entry(shown, leader)
-    tied, behind = entry != NO_TRIANGLE, (me.triangle != leader.triangle) & ~in_front(me, leader, slope_bias)
+    tied = entry != NO_TRIANGLE
+    behind = (me.triangle != leader.triangle) & ~in_front(me, leader, slope_bias)
     return (shown.triangle != NO_TRIANGLE) & np.where(tied, entry > before, behind), tied

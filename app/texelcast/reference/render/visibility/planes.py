@@ -31,7 +31,8 @@ def inverse_depth_at(planes: DepthPlanes | NonlinearPlanes, triangles: Array, ra
     if isinstance(planes, DepthPlanes):
         inverse_depth = planes.level[triangles] + dot(planes.gradient[triangles], ray.p - planes.anchor[triangles])
         return inverse_depth.clip(*planes.range[triangles].T), planes.gradient[triangles]
-    nonlinear, thin = planes.nonlinear[triangles], planes.radius[triangles] > 0
+    nonlinear = planes.nonlinear[triangles]
+    thin = planes.radius[triangles] > 0
     inverse_depth = dot(nonlinear[:, 0], ray.direction)
     inverse_depth[thin] = 1 / nearest_on_segment(ray.at(thin), nonlinear[thin])[0][:, 2]
     return inverse_depth, (nonlinear[:, :1] @ ray.jacobian)[:, 0]

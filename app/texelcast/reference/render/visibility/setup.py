@@ -14,15 +14,18 @@ from .planes import DepthPlanes, NonlinearPlanes, depth_of_lines
 @np.errstate(all="ignore")
 def setup(state: PassState) -> tuple[Array, DepthPlanes | NonlinearPlanes, Array]:
     """For every triangle: its screen corners (n, 3, 4), its plane, and whether it is kept."""
-    transforms, count = state.render_pass.transforms, state.starts[-1]
+    transforms = state.render_pass.transforms
+    count = state.starts[-1]
     corners, handedness, one_sided = np.empty((count, 3, 4)), np.empty(count), np.empty(count, bool)
     groups = list(state.load_triangles(np.arange(count)))
     for places, t in groups:
-        corners[places], handedness[places] = t.corners, transforms.handedness[t.number]
+        corners[places] = t.corners
+        handedness[places] = transforms.handedness[t.number]
         one_sided[places] = t.has(Flag.ONE_SIDED)
     if transforms.optics:
         radius = np.repeat([draw.radius for draw in state.render_pass.draws.draws], np.diff(state.starts))
-        nonlinear, volume = set_up_nonlinear(corners, handedness, radius), volume_of(corners)
+        nonlinear = set_up_nonlinear(corners, handedness, radius)
+        volume = volume_of(corners)
         is_first_half = (np.arange(count) - state.first_line_or_point) % 2 == 0
         return (
             corners,
@@ -34,7 +37,8 @@ def setup(state: PassState) -> tuple[Array, DepthPlanes | NonlinearPlanes, Array
     a, b, c = (corners[np.arange(count), (farthest + turn) % 3] for turn in range(3))
 
     AB, AC = b[:, :2] - a[:, :2] * b[:, 2:3], c[:, :2] - a[:, :2] * c[:, 2:3]
-    area, level = cross2(AB, AC), inverse_depth_of(a, transforms)
+    area = cross2(AB, AC)
+    level = inverse_depth_of(a, transforms)
     rise_b, rise_c = (
         inverse_depth_of(b, transforms) - level * b[:, 2],
         inverse_depth_of(c, transforms) - level * c[:, 2],

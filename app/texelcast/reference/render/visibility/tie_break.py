@@ -10,6 +10,7 @@ from .order import first_at_each, tie_entry
 def tie_break(cover: Cover, leaders: Array, triangles: Array, place: Array, ray: Ray) -> Array:
     """What each pixel shows, given the triangles that may be tied, each with its pixel and its ray."""
     entry = tie_entry(cover.fragments(triangles, ray), cover.fragments(leaders[place], ray))
-    best, shown = first_at_each(place, entry != NO_TRIANGLE, entry), leaders.copy()
+    best = first_at_each(place, entry != NO_TRIANGLE, entry)
+    shown = leaders.copy()
     shown[place[best]] = triangles[best]
     return shown

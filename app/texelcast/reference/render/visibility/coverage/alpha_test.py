@@ -27,13 +27,13 @@ def fails_alpha_test(state: PassState, t: Triangles, s: Surface) -> Array:
 def is_beyond_cap(t: Triangles, ray: Ray, transforms: Transforms) -> Array:
     if transforms.optics:  # there is no rectangle, so this is the whole test
         ends = t.corners[:, [0, 2], :3] * t.corners[:, [0, 2], 3:]
-        point, is_speck = (
-            nearest_on_segment(ray, ends)[0],
-            (t.draw.radius <= 1) & (ends[:, 0] == ends[:, 1]).all(axis=1),
-        )
+        point = nearest_on_segment(ray, ends)[0]
+        is_speck = (t.draw.radius <= 1) & (ends[:, 0] == ends[:, 1]).all(axis=1)
         off = np.abs(point[:, :2] / point[:, 2:] + NUDGE)
         return ~((point[:, 2] > 0) & (np.where(is_speck, off.max(axis=1), np.hypot(*off.T)) <= t.draw.radius))
     first, second, _, last = t.screen[:, :2].reshape(-1, 4, 2)[t.local // 2].swapaxes(0, 1)
-    along, offset, radius = last - first, ray.p - (second + last) / 2, t.draw.radius
+    along = last - first
+    offset = ray.p - (second + last) / 2
+    radius = t.draw.radius
     beyond = np.abs(dot(offset, unit(along))) - (np.linalg.norm(along, axis=1) / 2 - radius)
     return (radius > 1) & (beyond > 0) & (np.hypot(beyond, dot(offset, unit(second - first))) > radius)

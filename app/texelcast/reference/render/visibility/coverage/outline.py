@@ -22,7 +22,8 @@ def pixel_or_rim(optics: Optics, d: Array) -> Array:
 
 
 def box_around_outline(optics: Optics, corners: Array, pieces: int) -> tuple[Array, Array]:
-    start, end = corners[:, :, None, :3], np.roll(corners, -1, axis=1)[:, :, None, :3]
+    start = corners[:, :, None, :3]
+    end = np.roll(corners, -1, axis=1)[:, :, None, :3]
     angle, share = (
         np.arccos(dot(start, end).clip(-1, 1))[..., None] / np.pi,
         np.arange(2 * pieces)[:, None] / (2 * pieces),
@@ -42,7 +43,8 @@ def box_around_outline(optics: Optics, corners: Array, pieces: int) -> tuple[Arr
 
 def pixels_of_cone(optics: Optics, corners: Array, radius: Array) -> tuple[Array, Array]:
     """The low and high corners of the boxes. Across a panorama's seam, x runs on beyond the image."""
-    a, cone = corners[:, 0], cone_of(corners)
+    a = corners[:, 0]
+    cone = cone_of(corners)
     longest = np.linalg.norm(corners[..., :3] - np.roll(corners[..., :3], 1, axis=1), axis=2).max(axis=1)
     low, high = np.empty((2, len(corners), 2))
     pieces = np.ceil(8 * longest).clip(1, MOST_PIECES).astype(int)
@@ -54,13 +56,12 @@ def pixels_of_cone(optics: Optics, corners: Array, radius: Array) -> tuple[Array
 
     if optics.period:
         around = holds(1, 1) | holds(1, -1)
-        low[around, 0], high[around, 0], low[holds(1, -1), 1], high[holds(1, 1), 1] = (
-            0,
-            optics.period,
-            0,
-            optics.size[1],
-        )
+        low[around, 0] = 0
+        high[around, 0] = optics.period
+        low[holds(1, -1), 1] = 0
+        high[holds(1, 1), 1] = optics.size[1]
     else:
-        low[holds(2, -1)], high[holds(2, -1)] = 0, optics.size
+        low[holds(2, -1)] = 0
+        high[holds(2, -1)] = optics.size
         high[np.arccos(a[:, 2].clip(-1, 1)) - optics.field > 1.6 * longest + 1e-3] = -1e9
     return low - 1.1 * radius[:, None], high + 1.1 * radius[:, None]
