@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -19,17 +19,30 @@ from .light import Light
 from .mesh import Mesh, origin_of
 from .rig import Pose, Rig
 
-if TYPE_CHECKING:
-    from .node import Node
-
 _DIRECTIONS = unit(np.array([step for step in itertools.product(range(-2, 3), repeat=3) if step > (0, 0, 0)], float))
+
+
+class Placeable(Protocol):
+    """What this module reads of a `Node`, which builds on it."""
+
+    mesh: Mesh | None
+    light: Light | None
+    _rig: Rig | None
+    _bone: int | None
+
+    @property
+    def children(self) -> Sequence[Placeable]: ...
+    @property
+    def _time(self) -> Any: ...
+    def local_matrix(self, time: float | None = None) -> Array: ...
+    def _check(self) -> None: ...
 
 
 @dataclass(frozen=True)
 class Placement:
     """The nodes that have a mesh, parents first. A node's position in these lists is its `object_id`."""
 
-    nodes: list[Node]
+    nodes: list[Any]  # the very nodes that were placed
     meshes: list[Mesh]
     matrices: Array
     poses: dict[int, tuple[Rig, Pose]]  # by `object_id`, for meshes that deform
@@ -110,10 +123,10 @@ def _reaches(points: Array) -> Array:
     return np.hstack([_DIRECTIONS @ points[part].T for part in chunks(len(points), 1 << 10)])
 
 
-def place(root: Node, time: float | None = None) -> Placement:
+def place(root: Placeable, time: float | None = None) -> Placement:
     """At that time, apart from scenes below the root that have a time of their own."""
     root._check()
-    nodes: list[Node] = []
+    nodes: list[Placeable] = []
     parents, depths, times = [], [], []
     waiting = [(root, 0, 0, time)]
     while waiting:
@@ -152,12 +165,12 @@ def place(root: Node, time: float | None = None) -> Placement:
     return Placement([nodes[index] for index in drawn], meshes, matrices[drawn], poses, lights)
 
 
-def _joints_below(top: int, nodes: list[Node], depths: list[int], matrices: Array) -> dict[int | None, Array]:
+def _joints_below(top: int, nodes: list[Placeable], depths: list[int], matrices: Array) -> dict[int | None, Array]:
     """By their marks, with their matrices into the space of `top`. A skinned node stands beside its skeleton."""
     below = list(itertools.takewhile(lambda index: depths[index] > depths[top], range(top + 1, len(nodes))))
     back = np.linalg.inv(matrices[top]) if np.linalg.det(matrices[top]) else np.zeros((4, 4))
     return {nodes[index]._bone: back @ matrices[index] for index in reversed(below) if nodes[index]._bone}
 
 
-def placed_now(root: Node) -> Placement:
+def placed_now(root: Placeable) -> Placement:
     return place(root, None if root._time is None else number("time", root._time))
