@@ -31,8 +31,10 @@ def steps(items: Iterable[Item], count: int, doing: str, *, at_once: bool = Fals
     return reported(iter(items), count, doing, 0 if at_once else PATIENCE)
 
 
-def reported(items: Iterator[Item], count: int, doing: str, patience: float = 0) -> Iterator[Item]:
-    """Likewise, whether progress was asked for or not."""
+def reported(
+    items: Iterator[Item], count: int, doing: str, patience: float = 0, *, stays: bool = False
+) -> Iterator[Item]:
+    """Likewise, whether progress was asked for or not. A bar that stays is not wiped at the end."""
     start = time.monotonic()
     done = 0
     if patience:
@@ -45,7 +47,7 @@ def reported(items: Iterator[Item], count: int, doing: str, patience: float = 0)
     from tqdm import tqdm
 
     say(f"texelcast: {doing}")
-    yield from tqdm(items, total=count, initial=done, unit="", disable=not shows_a_bar(), leave=False)
+    yield from tqdm(items, total=count, initial=done, unit="", disable=not shows_a_bar(), leave=stays)
 
 
 def shows_a_bar() -> bool:

@@ -8,7 +8,7 @@
 //   WRAPS, WRAP_ACROSS, WRAP_DOWN: what lies beyond its edges.
 #include "stages/dispatch.glsl"
 #include "stages/strips.glsl"
-#include STORAGE  // texture/texels.glsl for a scene's texture, or warp/source.glsl for a warp's source
+#include STORAGE  // texture/texels.glsl, warp/source.glsl or bake/photo.glsl
 
 uniform int start, level;
 

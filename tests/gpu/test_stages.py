@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import texelcast as tc
+from texelcast.gpu import backend  # noqa: F401 (it imports every stage)
 from texelcast.gpu.device import Device
 from texelcast.gpu.drivers import opengl
 from texelcast.gpu.stages import glsl
@@ -43,6 +44,7 @@ FILES_BY_STAGE = {
     "Mipmap": {"STORAGE": "texture/texels.glsl"},
     "DepthTestOfBins": {"LISTS": "render/primitives/bins.glsl"},
     "DepthTest": {"LISTS": "render/visibility/coverage/lists.glsl"},
+    "PhotoMipmap": {"STORAGE": "bake/photo.glsl"},
     "SourceMipmap": {"STORAGE": "warp/source.glsl"},
 }
 

@@ -55,6 +55,8 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
     def record(device, stage, items, **options):
         source = glsl.assemble(glsl.read(f"{stage.shader}.comp"), device.constants | switches_of(stage))
         sources[device.driver.adapted(source)] = f"{stage.shader.rpartition('/')[2]}.comp"
+        if stage.shader == "bake/trace":  # it is run until its rays have ended
+            stage.probes.write(bytes(stage.probes.size))
 
     monkeypatch.setattr(Device, "run", record)
     monkeypatch.setattr(Compaction, "any_was_marked", lambda _: True)  # as if every pass had work
@@ -98,8 +100,7 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
             ),
         ):
             tc.bake(sheet, noise(8, 8), front, (4, 4), renderer=renderer)
-        with mock.patch("texelcast.gpu.bake.trace.chunks", lambda _: ()):
-            tc.visible(busy_scene(), tc.Camera(), [(0, 0, 1)], renderer=renderer)
+        tc.visible(busy_scene(), tc.Camera(), [(0, 0, 1)], renderer=renderer)
         kinds = itertools.cycle([(np.uint8, 4), (np.uint16, 2), (np.float32, 3), (np.float32, 4), (np.uint8, 1)])
         for name, wrap in itertools.product(choices.options(choices.Filter), choices.options(choices.WarpWrap)):
             dtype, channels = next(kinds)

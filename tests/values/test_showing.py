@@ -36,6 +36,7 @@ def test_every_public_class_prints_as_one_short_line():
             tc.Scene(),
             tc.MatrixStack(),
             tc.Renderer(),
+            tc.Texture(noise(9, 9), wrap="clamp"),
             tc.BatchResult(),
             baked(),
         ),

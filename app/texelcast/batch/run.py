@@ -209,7 +209,7 @@ def _render_here(folders: dict[Path, Path], recipe: Recipe, renderer: Renderer) 
 
 def _reported(outcomes: Iterator[Outcome], total: int, views: int) -> Iterator[Outcome]:
     doing = f"working through {total * views:,} frames, {views} for each model"
-    for number, outcome in enumerate(reported(outcomes, total, doing), 1):
+    for number, outcome in enumerate(reported(outcomes, total, doing, stays=True), 1):
         if not shows_a_bar():
             say(printable(f"[{number}/{total}] {outcome.status} {outcome.source}"))
         for text in outcome.messages:

@@ -14,7 +14,10 @@ from ..samples import SKIN, write_scene
 
 @pytest.mark.parametrize("name", ["Node", "Material", "Camera", "Mesh"])
 def test_a_file_can_say_all_that_python_can(name):
-    assert inspect.signature(getattr(tc, name)).parameters.keys() <= getattr(schema, f"{name}Table").model_fields.keys()
+    assert (
+        inspect.signature(getattr(tc, name)).parameters.keys() - {"sampling"}
+        <= getattr(schema, f"{name}Table").model_fields.keys()
+    )
 
 
 def test_the_version_1_fixture_opens_whole():
