@@ -18,8 +18,9 @@ from ..values.immutable import Immutable, arguments_of
 from . import manifest
 
 _FIRST = ("samples", "lighting", "wireframe", "background", "mapping", "filter")
-_LATER = dict.fromkeys(("up", "lens", "distortion", "depth_scale", "animation", "variant", "radiance_format")) | {
-    name: default for name, default in DEFAULTS.items() if name not in _FIRST
+_LATER = {
+    **dict.fromkeys(("up", "lens", "distortion", "depth_scale", "animation", "variant", "radiance_format", "columns")),
+    **{name: default for name, default in DEFAULTS.items() if name not in _FIRST},
 }
 """Settings that the first release did not have. They are recorded only when set, so that its folders still match."""
 
@@ -44,9 +45,10 @@ class Recipe:
     animation: int | str | None = None
     variant: int | str | None = None
     radiance_format: FloatFormat | None = None
+    columns: tuple[int | str, ...] | None = None
 
     def load(self, source: Path) -> Scene:
-        scene = load(source, up=self.up, animation=self.animation, variant=self.variant)
+        scene = load(source, up=self.up, animation=self.animation, variant=self.variant, columns=self.columns)
         return scene if self.animation is None else scene.at(0)
 
     def settings(self) -> manifest.Record:

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from .. import limits
 from ..errors import ArgumentError, TexelcastWarning, file_error, import_extra, name_unused, printable, warn
 from ..files.load import demos
+from ..files.models.tables.names import checked_columns
 from ..files.reading import PathLike, as_path
 from ..files.sources import MODEL_SUFFIXES
 from ..interrupts import stopping_tidily
@@ -80,6 +81,7 @@ def batch(
     driver: Driver = "auto",
     variant: int | str | None = None,
     radiance_format: FloatFormat = "tif",
+    columns: Sequence[int | str] | None = None,
     **options: Unpack[RenderOptions],
 ) -> BatchResult:
     """Renders seeded views of each model into `folder`, with their K, R and t in manifest.json.
@@ -104,7 +106,7 @@ def batch(
         up: the models' up axis, as in `load`.
         prune: remove those earlier views and outputs of these models that this run does not ask for.
         animation: as for `load`. The models are then drawn at the start of that clip, and not at rest.
-        variant: as for `load`.
+        variant, columns: as for `load`.
         radiance_format: "tif", or with the `exr` extra "exr", for the files of that output.
         lens, distortion: as for `Camera`.
         depth_scale: write `depth` and `distance` as 16-bit PNG files, as `write_image` does.
@@ -142,6 +144,7 @@ def batch(
         animation,
         variant,
         None if radiance_format == "tif" else radiance_format,
+        checked_columns(columns),
     )
     output = as_path(folder).absolute()
     sources = _sources([inputs] if isinstance(inputs, str | os.PathLike) else inputs)

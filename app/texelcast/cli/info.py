@@ -24,9 +24,10 @@ MOST_LISTED = 20
 
 @click.command(epilog="\b\nExample:\n  texelcast info model.glb")
 @click.argument("scene")
-def info(scene: str) -> None:
+@options.columns
+def info(scene: str, columns: str | None) -> None:
     """Say what a model or a scene file holds."""
-    for line in _lines(loading.load(scene)):
+    for line in _lines(loading.load(scene, columns=columns)):
         click.echo(printable(line))
 
 

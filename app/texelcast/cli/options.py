@@ -64,7 +64,7 @@ _GROUPS = {
     "New camera": "to to_fov yaw pitch roll keep",
     "Light": "lighting environment shadows shadow_size exposure tone_mapping matte",
     "Surfaces": "variant texture color mapping tile_size filter wrap shading double_sided fill alpha linear_light",
-    "Lines and points": "wireframe line_width line_color point_size",
+    "Lines and points": "wireframe line_width line_color point_size columns",
     "Motion": "animation time turntable frames fps",
     "Running": "backend driver device jobs scheduler overwrite help",
 }
@@ -109,6 +109,7 @@ alpha = click.option(
 )
 animation = click.option("--animation", metavar="NAME|N", help="Which of a glTF file's clips to play.")
 variant = click.option("--variant", metavar="NAME|N", help="Which of a glTF file's sets of materials to use.")
+columns = click.option("--columns", metavar="X,Y,Z", help="Of a table of points, by name or by number from 0.")
 up = choice("--up", choices.Up, "The model's up axis.  [default: the file's own, or y]")
 outputs = together(
     click.option(
@@ -152,6 +153,7 @@ look = together(
     ),
     animation,
     variant,
+    columns,
     click.option("--tile-size", type=float, help="Mesh units to one copy of the texture, for the plane mapping."),
     choice("--wrap", choices.Wrap, "For every material."),
     click.option(

@@ -59,6 +59,7 @@ def view(scene: str, **values: Any) -> None:
         values["up"],
         values["animation"],
         values["variant"],
+        values["columns"],
     )
     look.name_unused(document.scene, has_keys=True)
     named = functools.cache(lambda shown: next(iter(named_cameras(values, shown)), None))
@@ -98,7 +99,7 @@ def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
         raise file_error(output, f"the name must end in one of {', '.join(SUFFIXES)}{suggestion(suffix, SUFFIXES)}")
     look = options.Look(values)
     loaded = styled(
-        loading.load(scene[0], up=values["up"], animation=values["animation"], variant=values["variant"]),
+        loading.load(scene[0], **{name: values[name] for name in ("up", "animation", "variant", "columns")}),
         values["mapping"],
         **look.material,
     )

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,8 @@ from .models.off import read_off
 from .models.ply import read_ply
 from .models.scans import read_las, read_pcd
 from .models.stl import is_binary_stl, read_stl
-from .models.xyz import read_xyz
+from .models.tables.names import checked_columns
+from .models.tables.points import read_table
 from .reading import PathLike, about, as_path, as_text
 from .sources import MODEL_SUFFIXES, POINT_TABLES, Selection, Sources
 
@@ -34,7 +36,6 @@ _READERS = {
     ".las": read_las,
     ".laz": read_las,
     ".pcd": read_pcd,
-    **dict.fromkeys(POINT_TABLES, read_xyz),
 }
 
 
@@ -44,6 +45,7 @@ def load(
     up: Up | None = None,
     animation: int | str | None = None,
     variant: int | str | None = None,
+    columns: Sequence[int | str] | None = None,
 ) -> Scene:
     """Opens a model, an image, a scene file, a demo by its name, or an object of trimesh, Open3D or PyVista.
 
@@ -57,14 +59,17 @@ def load(
         animation: the name or number of one of a glTF file's clips, which `Scene.animations` lists. By default the
             first plays, along with any others that move different things.
         variant: the name or number of one of a glTF file's sets of materials, which `Scene.variants` lists.
+        columns: of a table of points: x, y and z, and then perhaps three for a colour and three for a normal. Each is
+            a name, or a number from 0. By default its header says.
     """
     up = up and choose("up", up, Up)
+    chosen = Selection(animation, variant, checked_columns(columns))
     if is_foreign(source):
-        _refuse(Selection(animation, variant))
+        _refuse(chosen)
         return Scene(as_node(source).children, up=up or "y")
     path, loader = locate(source), _Loader()
     with each_warning_once():
-        scene = loader.load(path, Selection(animation, variant))
+        scene = loader.load(path, chosen)
     scene.files = tuple(loader.sources.paths)
     scene.up = up or scene.up
     return scene
@@ -117,8 +122,9 @@ class _Loader:
             return self._parse(data, kind, path, chosen)
 
     def _parse(self, data: bytes, kind: str, path: Path, chosen: Selection) -> Scene:
-        if kind not in (".gltf", ".glb"):
-            _refuse(chosen)
+        _refuse(chosen, kind)
+        if kind in POINT_TABLES:
+            return read_table(data, path, chosen.columns)
         if kind == "image":
             pixels = self.sources.image(path)
             material = Material(pixels, wrap="clamp", unlit=True)
@@ -142,10 +148,13 @@ class _Loader:
         return read_with_assimp(data, path, self.sources)
 
 
-def _refuse(chosen: Selection) -> None:
-    for kind, name in zip(chosen._fields, chosen, strict=True):
-        if name is not None:
-            raise ArgumentError(f"there is no {kind} {name!r}; only glTF files have clips and variants")
+def _refuse(chosen: Selection, kind: str = "") -> None:
+    """Whatever was chosen that such a file does not have."""
+    if chosen.columns and kind not in POINT_TABLES:
+        raise ArgumentError("there are no columns to choose; only tables of points have them")
+    for what, name in (("animation", chosen.animation), ("variant", chosen.variant)):
+        if name is not None and kind not in (".gltf", ".glb"):
+            raise ArgumentError(f"there is no {what} {name!r}; only glTF files have clips and variants")
 
 
 def _kind(data: bytes, suffix: str) -> str:

@@ -24,10 +24,11 @@ _ADDRESS = re.compile(r"^([a-z][a-z0-9+.-]+:)?//", re.IGNORECASE)
 
 
 class Selection(NamedTuple):
-    """Which of a glTF file's clips and variants to take, by name or by number."""
+    """Which of a glTF file's clips and variants to take, or which of a table's columns, by name or by number."""
 
     animation: int | str | None = None
     variant: int | str | None = None
+    columns: tuple[int | str, ...] | None = None
 
 
 class Sources:

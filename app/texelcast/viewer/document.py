@@ -37,11 +37,13 @@ class Document:
         up: Up | None = None,
         clip: int | str | None = None,
         variant: int | str | None = None,
+        columns: str | None = None,
     ) -> None:
         self._prepare = prepare
         self._up = up
         self._clip = clip
         self._variant = variant
+        self._columns = columns
         self.message = ""
         self._path = locate(source) if isinstance(source, str | os.PathLike) else None
         self.scene = prepare(as_scene(as_node(source)) if self._path is None else self._load())
@@ -76,7 +78,7 @@ class Document:
             self.scene = load(path, up=self._up)
             self._path = path
             self._prepare = lambda scene: scene
-            self._clip = self._variant = None
+            self._clip = self._variant = self._columns = None
 
         def either() -> None:
             is_image = path.suffix.lower() not in MODEL_SUFFIXES and format_of(read_bytes(path))
@@ -117,7 +119,7 @@ class Document:
         return f"showing {self._variant or 'the default materials'}"
 
     def _load(self) -> Scene:
-        return load(self._path, up=self._up, animation=self._clip, variant=self._variant)
+        return load(self._path, up=self._up, animation=self._clip, variant=self._variant, columns=self._columns)
 
     def _attempt(self, change: Callable[[], None]) -> None:
         stamps = self._read_stamps()  # from before, so that a save during the load is not missed

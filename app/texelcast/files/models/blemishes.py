@@ -8,7 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from ...errors import ArgumentError, warn
+from ...scene.material import CLAY
 from ...scene.mesh import Mesh
+from ...scene.node import Node
 from ...values.arrays import FLOAT32_MAX, Array
 from ...values.polygons import Polygons
 
@@ -97,6 +99,12 @@ class Blemishes:
             return rows
         rows = rows.select(np.flatnonzero(~rows.any(lost[rows.corners])))
         return Polygons((np.cumsum(~lost) - 1)[rows.corners], rows.sides)
+
+
+def cloud(path: Path, vertices: Array, colors: Array | None = None, normals: Array | None = None) -> Node:
+    with Blemishes(path) as blemishes:
+        mesh = blemishes.mesh(vertices, points=np.arange(len(vertices)), colors=colors, normals=normals)
+    return Node(mesh, CLAY if colors is None else None)
 
 
 def not_finite(rows: Array) -> Array:

@@ -14,7 +14,7 @@ from ...scene.scene import Scene
 from ...values.arrays import Array
 from ..reading import plain_bytes
 from ..sources import Sources
-from .xyz import cloud
+from .blemishes import cloud
 
 _POINTS_AT_ONCE = 1 << 20
 

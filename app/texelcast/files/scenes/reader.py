@@ -18,6 +18,7 @@ from ...scene.texture import Slot
 from ..cameras.photos import with_mask_found
 from ..cameras.table import camera_from
 from ..images.decoders import IMAGE_SUFFIXES
+from ..models.tables.names import checked_columns
 from ..reading import about, text_of
 from ..sources import MODEL_SUFFIXES, Selection, Sources, find
 from ..validation import validated
@@ -83,10 +84,11 @@ class _Builder:
                 mesh,
                 material,
                 light=light,
-                **table.given("mesh", "material", "light", "model", "animation", "variant", "parent", "children"),
+                **table.given("mesh", "material", "light", "model", *Selection._fields, "parent", "children"),
             )
-            if (chosen := Selection(table.animation, table.variant)) != Selection() and table.model is None:
-                raise ArgumentError(f"{'variant' if table.animation is None else 'animation'} needs a model")
+            chosen = Selection(table.animation, table.variant, checked_columns(table.columns))
+            if table.model is None and (given := [name for name, each in chosen._asdict().items() if each is not None]):
+                raise ArgumentError(f"{given[0]} needs a model")
         if table.parent is not None:
             with about(self.path, f"{place}.parent"):
                 parent = _look_up(table.parent, self.named, "earlier node")

@@ -170,6 +170,7 @@ class NodeTable(Table):
     model: StrictStr | None = None
     animation: NameOrNumber | None = None
     variant: NameOrNumber | None = None
+    columns: list[NameOrNumber] | None = None
     light: LightTable | None = None
     scale: Annotated[Number | Vector, expecting("one number or three")] | None = None
     rotation: Vector | None = None

@@ -1,0 +1,1 @@
+"""XYZ, ASC, PTS and CSV: tables with a point in each row."""
