@@ -36,6 +36,7 @@ class TexelcastWarning(UserWarning):
 
 
 _given: ContextVar[set[str] | None] = ContextVar("given", default=None)
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
 @contextmanager
@@ -47,12 +48,27 @@ def each_warning_once() -> Iterator[None]:
         _given.reset(token)
 
 
+@contextmanager
+def holding_warnings() -> Iterator[list[str]]:
+    """Gathers the messages of `warn` in place of giving them. Unlike `catch_warnings`, it affects no other thread."""
+    held: list[str] = []
+    token = _held.set(held)
+    try:
+        with each_warning_once():
+            yield held
+    finally:
+        _held.reset(token)
+
+
 def warn(message: str) -> None:
     """Warns at the line of the caller's own code that led here."""
     if (given := _given.get()) is not None:
         if message in given:
             return
         given.add(message)
+    if (held := _held.get()) is not None:
+        held.append(printable(message))
+        return
     frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
     modules = (frame.f_globals.get("__name__", "") for frame in frames)
     ours = itertools.takewhile(lambda name: name.startswith("texelcast.") or name == "contextlib", modules)

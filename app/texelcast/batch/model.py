@@ -1,12 +1,11 @@
 """One model's share of a batch. This is what a worker runs."""
 
 import hashlib
-import warnings
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
-from ..errors import ArgumentError, TexelcastError, TexelcastWarning, printable, warn
+from ..errors import ArgumentError, TexelcastError, holding_warnings, printable, warn
 from ..files.cameras.writer import camera_texts
 from ..files.outputs import write_outputs
 from ..files.writing import Writers, write_together
@@ -30,7 +29,7 @@ class Outcome(NamedTuple):
 def render_model(renderer: Renderer, source: Path, folder: Path, recipe: Recipe) -> Outcome:
     try:
         with (
-            warnings.catch_warnings(record=True, action="always", category=TexelcastWarning) as caught,
+            holding_warnings() as caught,
             Writers() as writers,
         ):
             return _render(renderer, source, folder, recipe, caught, writers)
@@ -41,7 +40,7 @@ def render_model(renderer: Renderer, source: Path, folder: Path, recipe: Recipe)
 
 
 def _render(
-    renderer: Renderer, source: Path, folder: Path, recipe: Recipe, caught: list[Any], writers: Writers
+    renderer: Renderer, source: Path, folder: Path, recipe: Recipe, caught: list[str], writers: Writers
 ) -> Outcome:
     manifest.sweep(folder)
     record, scene = _record_at(source, folder), None
@@ -82,7 +81,7 @@ def _render(
     record["cameras"] = _export_cameras(folder, record | {"cameras": exported}, writers)
     writers.finish()
     record["outputs"] = {name: manifest.digest(folder / name) for view in listed for name in view["files"]}
-    messages = sorted(str(each.message) for each in caught if each.category is TexelcastWarning)
+    messages = sorted(caught)
     record["warnings"] = list(dict.fromkeys([*record["warnings"], *messages]))
     manifest.write_record(folder, record)
     if recipe.prune:

@@ -1,7 +1,6 @@
 """Renders seeded views of many models into a folder that can be resumed."""
 
 import os
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
@@ -11,7 +10,15 @@ from typing import Any, Unpack
 from numpy.typing import ArrayLike
 
 from .. import limits
-from ..errors import ArgumentError, TexelcastWarning, file_error, import_extra, name_unused, printable, warn
+from ..errors import (
+    ArgumentError,
+    file_error,
+    holding_warnings,
+    import_extra,
+    name_unused,
+    printable,
+    warn,
+)
 from ..files.load import demos
 from ..files.models.tables.names import checked_columns
 from ..files.reading import PathLike, as_path
@@ -113,7 +120,7 @@ def batch(
     """
     if jobs is not None and scheduler is not None:
         raise ArgumentError("give jobs or scheduler, not both")
-    with warnings.catch_warnings(action="ignore", category=TexelcastWarning):  # those would be about an empty scene
+    with holding_warnings():  # those would be about an empty scene
         checked = Shot.of(Scene(), size=size, outputs=outputs, options=options)  # a bad option fails once, and first
     Material(**(material or {}))
     for name, is_given in (("device", device is not None), ("driver", choose("driver", driver, Driver) != "auto")):

@@ -1,13 +1,12 @@
 """The commands that warp images."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
 
-from ..errors import DeviceError
+from ..errors import DeviceError, holding_warnings
 from ..files.images.metadata import focal_in
 from ..render.renderer import Renderer
 from ..values import choices
@@ -86,7 +85,7 @@ def _aspect(values: dict[str, Any], corners: Array, size: Size, exif: Any) -> fl
     lattice, _ = lattice_of("corners", corners, values["mapping"])
     if aspect == "true":
         return true_aspect(lattice, size, focal, focal_in(exif, size))
-    with warnings.catch_warnings(action="ignore"):  # a rough figure tells which way round the paper lies
+    with holding_warnings():  # a rough figure tells which way round the paper lies
         seen = true_aspect(lattice[:: len(lattice) - 1, :: lattice.shape[1] - 1], size, focal, focal_in(exif, size))
     return PAPERS[aspect] if seen > 1 else 1 / PAPERS[aspect]
 

@@ -1,7 +1,6 @@
 """The commands that draw one scene."""
 
 import functools
-import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -11,7 +10,7 @@ import click
 import numpy as np
 
 from .. import limits
-from ..errors import file_error, printable, suggestion, warn
+from ..errors import file_error, holding_warnings, printable, suggestion, warn
 from ..files import load as loading
 from ..files.cameras.keeping import keeping_photos
 from ..files.images import video
@@ -150,7 +149,7 @@ def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
 
 
 def _all_in(file: Path, values: dict[str, Any]) -> list[Camera]:
-    with warnings.catch_warnings(action="ignore"):  # picking among them has given those
+    with holding_warnings():  # picking among them has given those
         return picked(file, "all", lens=values["lens"])
 
 
@@ -175,7 +174,7 @@ def _frames(
             own = frame_size(scene, size, settings["background"], camera)
             frame = renderer.render(moment, camera, own, values["outputs"], backend=values["backend"], **settings)
             if not empty and _may_be_empty(frame, settings["background"]):
-                with warnings.catch_warnings(action="ignore"):  # the frame itself has given them
+                with holding_warnings():  # the frame itself has given them
                     ids = renderer.render(moment, camera, own, "object_id", backend=values["backend"]).object_id
                 if empty := bool(ids.max() < 0):
                     warn(_nothing_seen(moment, frame.camera, f"frame {index}" if len(cameras) > 1 else "the picture"))

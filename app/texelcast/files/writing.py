@@ -1,6 +1,7 @@
 """The one way out for files: whole, or not at all."""
 
 import collections
+import contextvars
 import itertools
 import os
 import secrets
@@ -54,7 +55,7 @@ class Writers(AbstractContextManager["Writers"]):
 
     def start(self, write: Callable[..., None], *arguments: Any) -> None:
         self.finish(leaving=self.MOST_PENDING)
-        self._pending.append(self._threads.submit(write, *arguments))
+        self._pending.append(self._threads.submit(contextvars.copy_context().run, write, *arguments))  # for warnings
 
     def finish(self, leaving: int = 0) -> None:
         """Waits for the oldest writes, and raises if one failed."""

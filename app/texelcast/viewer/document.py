@@ -2,12 +2,11 @@
 
 import functools
 import os
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..errors import TexelcastError
+from ..errors import TexelcastError, holding_warnings
 from ..files.images.decoders import format_of
 from ..files.load import load, locate
 from ..files.reading import read_bytes
@@ -123,10 +122,10 @@ class Document:
 
     def _attempt(self, change: Callable[[], None]) -> None:
         stamps = self._read_stamps()  # from before, so that a save during the load is not missed
-        with warnings.catch_warnings(record=True, action="always") as caught:
+        with holding_warnings() as caught:
             try:
                 change()
-                self.message = str(caught[0].message) if caught else ""
+                self.message = caught[0] if caught else ""
             except TexelcastError as error:
                 self.message = str(error)
         self._take_stock()

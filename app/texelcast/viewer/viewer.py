@@ -2,7 +2,6 @@
 
 import functools
 import time
-import warnings
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import replace
@@ -11,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import TexelcastError, TexelcastWarning
+from ..errors import TexelcastError, holding_warnings
 from ..files.images.writer import write_image
 from ..files.writing import unused_name
 from ..gpu.backend import GpuBackend
@@ -238,7 +237,7 @@ class Viewer:
         # A camera that rides on a node takes the user's changes along.
         ridden = np.linalg.inv(self.controls.orbit.start.view) @ carried(moment, self.controls.orbit.start).view
         camera = camera.replace(view=camera.view @ ridden)
-        with warnings.catch_warnings(action="ignore", category=TexelcastWarning):  # the first plan has given them
+        with holding_warnings():  # the first plan has given them
             shot = Shot.of(moment, camera, size=size, outputs=outputs, options=options)
             return shot, passes_of(shot, self.planners[side], self.backend, guides)
 

@@ -1,12 +1,11 @@
 """Joins the images of cameras that stand at one place."""
 
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from ..errors import ArgumentError, TexelcastWarning
+from ..errors import ArgumentError, holding_warnings
 from ..files.images.masks import weights_of
 from ..plan.consensus import gains_of, residual_of, robust_weight
 from ..render.renderer import Renderer
@@ -64,7 +63,7 @@ def stitch(
     gains, residuals = np.ones((len(parts), 1)), np.zeros((len(parts), 1))
     survey = Camera(lens="equirectangular", view=target.view)
     if level and len(parts) > 1:
-        with warnings.catch_warnings(action="ignore", category=TexelcastWarning):  # they come again below
+        with holding_warnings():  # they come again below
             lights, shares = zip(*(part.seen_by(survey, SURVEY_SIZE, -RIM)[:2] for part in parts), strict=True)
         seen, votes = np.reshape(lights, (len(parts), -1, lights[0].shape[2])), np.reshape(shares, (len(parts), -1))
         gains = gains_of(seen, votes)

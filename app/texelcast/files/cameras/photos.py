@@ -3,7 +3,6 @@
 import functools
 import itertools
 import os
-import warnings
 from collections.abc import Iterable
 from pathlib import Path, PurePath
 
@@ -78,10 +77,10 @@ def _listing(folder: Path, changed: int) -> dict[str, list[Path]]:
 
 def size_of_photo(path: Path | None) -> Size | None:
     """From the header alone."""
-    from PIL import Image
+    from ..images.decoders import opened_by_plugin
 
     try:
-        with warnings.catch_warnings(action="ignore"), Image.open(path or "") as image:
-            return image.size
+        with Path(path or "").open("rb") as file:
+            return opened_by_plugin(file).size
     except Exception:  # Pillow raises all kinds
         return None

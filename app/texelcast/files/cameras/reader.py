@@ -2,13 +2,12 @@
 
 import contextlib
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...errors import ArgumentError, TexelcastWarning, each_warning_once, warn
+from ...errors import ArgumentError, each_warning_once, holding_warnings, warn
 from ...scene.camera import Camera
 from ...values.arguments import image_size
 from ...values.arrays import Size
@@ -64,7 +63,7 @@ def cameras_in(file: Path, lens: Lens | None, size: Size | None = None) -> list[
 
 def rectified_in(file: Path) -> dict[str, Camera]:
     """By the names of the cameras, in a file that has been read before."""
-    with about(file), warnings.catch_warnings(action="ignore", category=TexelcastWarning):
+    with about(file), holding_warnings():
         _read(source := Source(file))
     return source.rectified
 

@@ -9,7 +9,7 @@ import struct
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -83,11 +83,16 @@ def decoded(data: bytes) -> Decoded:
         raise ArgumentError(f"it is a damaged or unsupported {name} image ({error})") from error
 
 
-def _header(data: bytes) -> Any:
-    """Opens the format's plugin itself, since `Image.open` has a lower limit on size, which is global."""
-    name = str(format_of(data))
+def opened_by_plugin(file: BinaryIO) -> Any:
+    """Reads the header alone. `Image.open` has a lower limit on size, which is global."""
+    name = str(format_of(file.read(4096)))
+    file.seek(0)
     plugin = _PLUGINS.get(name, name.capitalize())
-    image = getattr(importlib.import_module(f"PIL.{plugin}ImagePlugin"), f"{plugin}ImageFile")(io.BytesIO(data))
+    return getattr(importlib.import_module(f"PIL.{plugin}ImagePlugin"), f"{plugin}ImageFile")(file)
+
+
+def _header(data: bytes) -> Any:
+    image = opened_by_plugin(io.BytesIO(data))
     limits.check_image(*image.size)
     return image
 
