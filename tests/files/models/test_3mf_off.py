@@ -1,6 +1,7 @@
 """3MF and OFF. The expected colours are worked out from the formats' definitions."""
 
 import io
+import tracemalloc
 import zipfile
 
 import numpy as np
@@ -151,3 +152,16 @@ def test_an_off_keeps_a_large_polygon_and_a_line(load):
     rows = "".join(f"{np.cos(angle)} {np.sin(angle)} 0\n" for angle in angles)
     (mesh,) = meshes_of(load(f"OFF\n40 2 0\n{rows}40 {' '.join(map(str, range(40)))}\n2 0 20\n", "a.off"))
     assert mesh.faces.tolist() == [list(range(40))] and mesh.lines.tolist() == [[0, 20]]
+
+
+def test_a_3mf_unpacks_to_no_more_than_it_declares(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.3mf", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("3D/3dmodel.model", b"<model>" + b" " * (40 << 20))
+        archive.infolist()[0].file_size = 1000
+    tracemalloc.start()
+    try:
+        with pytest.raises(tc.TexelcastError, match="damaged"):
+            tc.load(tmp_path / "a.3mf")
+        assert tracemalloc.get_traced_memory()[1] < 20 << 20
+    finally:
+        tracemalloc.stop()

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import texelcast as tc
 
-from ...helpers import WhereInstalled, meshes_of, noise
+from ...helpers import WhereInstalled, meshes_of, noise, python
 
 pypcd4 = WhereInstalled("pypcd4")
 
@@ -103,3 +103,49 @@ def test_claims_and_other_content_are_refused(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "laspy", None)
     with pytest.raises(tc.TexelcastError, match=r"pip install.*\[scans\]"):
         tc.load(tmp_path / "a.las")
+
+
+def test_a_laz_that_crashes_its_decoder_is_refused(tmp_path):
+    data = bytearray(write_las(tmp_path / "a.laz").read_bytes())
+    first_point = int.from_bytes(data[96:100], "little")
+    table = int.from_bytes(data[first_point : first_point + 8], "little")
+    data[table + 4 : table + 8] = (0xF000_0000).to_bytes(4, "little")  # how many chunks there are
+    (tmp_path / "a.laz").write_bytes(data)
+    code = f"""
+        try:
+            tc.load({str(tmp_path / "a.laz")!r})
+        except tc.TexelcastError as error:
+            print(error)
+    """
+    assert "a.laz: it is damaged" in python(code)
+
+
+@pytest.mark.linux
+def test_reading_laz_leaves_no_thread_that_a_fork_would_lose(tmp_path):
+    code = f"""
+        import os
+        tc.load({str(write_las(tmp_path / "a.las"))!r})
+        before = len(os.listdir("/proc/self/task"))
+        tc.load({str(write_las(tmp_path / "a.laz"))!r})
+        print(len(os.listdir("/proc/self/task")) - before)
+    """
+    assert python(code) == "0\n"
+
+
+def test_a_pcd_unpacks_to_no_more_than_it_declares(tmp_path):
+    header = b"VERSION 0.7\nFIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nCOUNT 1 1 1\nWIDTH 2\nHEIGHT 1\nPOINTS 2\n"
+    packed = b"\0\0" + b"\xe0\xff\0" * 1000
+    sizes = np.array([len(packed), 264_001], "<u4").tobytes()
+    (tmp_path / "a.pcd").write_bytes(header + b"DATA binary_compressed\n" + sizes + packed)
+    with pytest.raises(tc.TexelcastError, match="would unpack to 264,001 bytes, and has 2 points"):
+        tc.load(tmp_path / "a.pcd")
+
+
+def test_only_an_organised_cloud_may_have_gaps_with_no_warning(tmp_path):
+    text = "VERSION 0.7\nFIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nCOUNT 1 1 1\nWIDTH {}\nHEIGHT {}\nPOINTS 4\nDATA ascii\n"
+    text += "nan nan nan\n0 0 1\n1 0 1\n0 1 1\n"
+    (tmp_path / "a.pcd").write_text(text.format(2, 2))
+    assert meshes_of(tc.load(tmp_path / "a.pcd"))[0].points.tolist() == [1, 2, 3]
+    (tmp_path / "a.pcd").write_text(text.format(4, 1))
+    with pytest.warns(tc.TexelcastWarning, match="1 of 4 vertices"):
+        tc.load(tmp_path / "a.pcd")

@@ -2,11 +2,7 @@
 
 import base64
 import functools
-import marshal
 import re
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -14,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import ArgumentError, import_extra, warn
+from ...errors import import_extra, warn
 from ...scene.material import CLAY, Material
 from ...scene.mesh import Mesh
 from ...scene.node import Node
 from ...scene.scene import Scene
 from ...values.arrays import Array
-from ..reading import PathLike, decode
+from ..reading import decode
 from ..sources import Sources
 from .blemishes import Blemishes
+from .isolated import decoded_by
 from .numbering import source_of, vertex_lists
 
-SECONDS, BYTES_PER_SECOND = 30, 200_000
 _DIFFUSE, _EMISSIVE = 1, 4  # Assimp's numbers for kinds of texture
 
 
@@ -35,7 +31,8 @@ def read_with_assimp(data: bytes, path: Path, sources: Sources) -> Scene:
         data, lines = re.subn(rb"<(lines|linestrips)\b[^>]*(?<!/)>.*?</\1>", b"", data, flags=re.DOTALL)
         if lines:
             warn(f"{path}: its lines were left out")
-    content, embedded = _imported(data, path.suffix.lower()), _embedded_images(data)
+    content = decoded_by("assimp", data, path.suffix.lower())
+    embedded = _embedded_images(data)
 
     def image(name: str) -> Array | None:
         stored = embedded.get(_base_name(name))
@@ -57,22 +54,6 @@ def read_with_assimp(data: bytes, path: Path, sources: Sources) -> Scene:
     if re.search(rb"<animation[ >]|AnimationCurve[^N]", data):
         warn(f"{path}: its animation is not read; export it as glTF to keep that")
     return Scene([node(*content["root"])])  # Assimp has turned it upright
-
-
-def _imported(data: bytes, suffix: str) -> dict[str, Any]:
-    """Assimp gets a copy in an empty folder, so that it can follow no name in the file."""
-    with tempfile.TemporaryDirectory() as folder:
-        model, result = Path(folder, f"model{suffix}"), Path(folder, "result")
-        model.write_bytes(data)
-        command: list[PathLike] = [sys.executable, "-P", Path(__file__).with_name("assimp_process.py"), model, result]
-        try:
-            done = subprocess.run(command, capture_output=True, timeout=SECONDS + len(data) / BYTES_PER_SECOND)
-        except subprocess.TimeoutExpired:
-            raise ArgumentError("it is damaged: Assimp never came to its end") from None
-        if done.returncode:
-            cause = decode(done.stderr).strip().rpartition("\n")[2] if done.returncode == 1 else "it crashed Assimp"
-            raise ArgumentError(f"it is damaged or unsupported ({cause:.200})")
-        return marshal.loads(result.read_bytes())
 
 
 def _mesh(given: dict[str, Any], lists: list[Array], blemishes: Blemishes) -> Mesh:

@@ -18,8 +18,9 @@ from ...values.polygons import Polygons
 class Blemishes:
     """What is wrong in one file. At the end of its `with` block it warns once, or refuses a file that is mostly bad."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, expects_gaps: bool = False) -> None:
         self._path = path
+        self._expects_gaps = expects_gaps
         self._bad: collections.Counter[str] = collections.Counter()
         self._total: collections.Counter[str] = collections.Counter()
         self._examples: dict[str, str] = {}
@@ -63,7 +64,8 @@ class Blemishes:
         joined = any(arguments.get(kind) is not None and len(arguments[kind]) for kind in ("faces", "lines"))
         if lost.any() and arguments.get("points") is not None and not joined:
             gaps = np.isnan(vertices).max(axis=1)  # as a depth camera leaves them; the other points keep their numbers
-            self.count("vertices of a cloud", gaps, lambda row: f"{place}vertex {row} is not finite")
+            if not self._expects_gaps:
+                self.count("vertices of a cloud", gaps, lambda row: f"{place}vertex {row} is not finite")
             vertices, lost = np.where(gaps[:, None], np.nan, vertices), lost & ~gaps
             points = np.asarray(arguments["points"])
             arguments["points"] = points[~np.isin(points, np.flatnonzero(gaps))]
@@ -101,8 +103,11 @@ class Blemishes:
         return Polygons((np.cumsum(~lost) - 1)[rows.corners], rows.sides)
 
 
-def cloud(path: Path, vertices: Array, colors: Array | None = None, normals: Array | None = None) -> Node:
-    with Blemishes(path) as blemishes:
+def cloud(
+    path: Path, vertices: Array, colors: Array | None = None, normals: Array | None = None, is_organised: bool = False
+) -> Node:
+    """An organised cloud has a point for each pixel of a depth camera, so gaps in it are no fault."""
+    with Blemishes(path, expects_gaps=is_organised) as blemishes:
         mesh = blemishes.mesh(vertices, points=np.arange(len(vertices)), colors=colors, normals=normals)
     return Node(mesh, CLAY if colors is None else None)
 

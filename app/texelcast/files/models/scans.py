@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,20 +16,23 @@ from ...values.arrays import Array
 from ..reading import plain_bytes
 from ..sources import Sources
 from .blemishes import cloud
+from .isolated import decoded_by
 
 _POINTS_AT_ONCE = 1 << 20
+_MOST_LZF_GAIN = 88  # three bytes can stand for 264
 
 
 def read_las(data: bytes, path: Path, sources: Sources) -> Scene:
     laspy = import_extra("laspy", "scans", "Reading LAS and LAZ")
     _check_las(data)
     places, colors = [], []
-    with _or_damaged("LAS"), laspy.open(io.BytesIO(data), read_evlrs=False) as file:
-        count = file.header.point_count
+    with _or_damaged("LAS"):
+        header = laspy.LasHeader.read_from(io.BytesIO(data))
+        count = header.point_count
         limits.check("points", count, limits.POINTS)
-        for points in file.chunk_iterator(_POINTS_AT_ONCE):
+        for points in _chunks_of(laspy, header, data):
             places.append(np.column_stack([points.x, points.y, points.z]))  # float64, as map coordinates need
-            if "red" in file.header.point_format.dimension_names:
+            if "red" in header.point_format.dimension_names:
                 colors.append(np.column_stack([points.red, points.green, points.blue]))
     if (found := sum(map(len, places))) < max(count, 1):
         raise ArgumentError(
@@ -37,6 +41,16 @@ def read_las(data: bytes, path: Path, sources: Sources) -> Scene:
     rgb = np.concatenate(colors or [np.zeros(1)])
     white = 255 if rgb.max() <= 255 else 65535  # the format asks for 16 bits, and many files have 8
     return Scene([cloud(path, np.concatenate(places), rgb / np.float32(white) if rgb.any() else None)], up="z")
+
+
+def _chunks_of(laspy: Any, header: Any, data: bytes) -> Iterator[Any]:
+    if header.are_points_compressed:
+        for records in decoded_by("lazrs", data, ".laz"):
+            array = np.frombuffer(records, header.point_format.dtype())
+            yield laspy.ScaleAwarePointRecord(array, header.point_format, header.scales, header.offsets)
+    else:
+        with laspy.open(io.BytesIO(data), read_evlrs=False) as file:
+            yield from file.chunk_iterator(_POINTS_AT_ONCE)
 
 
 def _check_las(data: bytes) -> None:
@@ -58,6 +72,7 @@ def read_pcd(data: bytes, path: Path, sources: Sources) -> Scene:
     limits.check("points", count := int(claim[1]), limits.POINTS)
     for width in re.findall(rb"\d{1,20}", b" ".join(re.findall(rb"(?m)^COUNT(.*)", data[:4096]))):
         limits.check("numbers in a field", int(width), 4096)
+    _check_unpacked_size(data, count)
     with _or_damaged("PCD"):
         table = np.atleast_1d(pypcd4.PointCloud.from_fileobj(io.BytesIO(data)).pc_data)
     if len(table) < max(count, 1):
@@ -72,7 +87,25 @@ def read_pcd(data: bytes, path: Path, sources: Sources) -> Scene:
     if packed is not None and packed.itemsize == 4:  # blue, green and red are the low bytes, even of a float
         colors = packed.view(np.uint8)[:, 2::-1] / np.float32(255)
     normals = columns("normal_x", "normal_y", "normal_z")
-    return Scene([cloud(path, places, colors, None if normals is None else np.nan_to_num(normals))])
+    is_organised = _header_numbers(data, b"HEIGHT") > [1]
+    return Scene([cloud(path, places, colors, None if normals is None else np.nan_to_num(normals), is_organised)])
+
+
+def _header_numbers(data: bytes, keyword: bytes) -> list[int]:
+    line = re.search(rb"(?m)^" + keyword + rb"\b(.*)", data[:4096])
+    return [int(word) for word in re.findall(rb"\d{1,20}", line[1])] if line else []
+
+
+def _check_unpacked_size(data: bytes, count: int) -> None:
+    """pypcd4 unpacks as much as the compressed block says, whatever the header has declared."""
+    if not (start := re.search(rb"(?m)^DATA\s+binary_compressed.*\n", data[:4096])):
+        return
+    sizes = _header_numbers(data, b"SIZE")
+    widths = _header_numbers(data, b"COUNT") or [1] * len(sizes)
+    declared = count * sum(size * width for size, width in zip(sizes, widths, strict=False))
+    unpacked = int.from_bytes(data[start.end() + 4 : start.end() + 8], "little")
+    if unpacked > min(declared, _MOST_LZF_GAIN * len(data)):
+        raise ArgumentError(f"it is damaged: it would unpack to {unpacked:,} bytes, and has {count:,} points")
 
 
 @contextmanager

@@ -52,7 +52,7 @@ def read_table(data: bytes, path: Path, chosen: Sequence[int | str] | None) -> S
     if (colors := found.get("colors")) is not None:
         white = 65535 if (colors > 256).any() else 255 if (colors > 1.5).any() else 1
         found["colors"] = (colors / white).clip(0, 1)
-    return Scene([cloud(path, **found)])
+    return Scene([cloud(path, found["vertices"], found.get("colors"), found.get("normals"))])
 
 
 def _numeric_columns(sample: list[list[str]]) -> list[int]:

@@ -24,8 +24,12 @@ class Package:
     def read(self, name: str) -> bytes:
         if name not in self:
             raise ArgumentError(f"its archive lacks the part {name!r:.100}")
+        entry = self._entries[normal_name(name)]
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # zipfile cannot bound the others
+            raise ArgumentError(f"its part {name!r:.100} is compressed in a way that 3MF does not allow")
         try:
-            return self._archive.read(self._entries[normal_name(name)])
+            with self._archive.open(entry) as part:
+                return part.read(entry.file_size)  # with no size, all is unpacked first and only then cut short
         except Exception as error:  # each method of compression raises its own kind
             raise ArgumentError(f"its part {name!r:.100} is damaged ({error})") from None
 
