@@ -64,3 +64,19 @@ def test_files_are_written_whole_or_not_at_all(tmp_path):
         sorted(path.name for path in tmp_path.iterdir()) == ["a.mtl", "a.obj"]
         and (tmp_path / "a.obj").read_text() == "old"
     )
+
+
+@pytest.mark.parametrize(("first", "second"), [("my_model", "my model"), ("my model", "my_model"), ("a#b", "a b")])
+def test_no_model_takes_anothers_mtl(tmp_path, first, second):
+    colors = {first: (1, 0, 0, 1), second: (0, 0, 1, 1)}
+    for name in (first, second, first, second):
+        tc.save(tmp_path / f"{name}.obj", tc.Node(tc.shapes.cube(), tc.Material(color=colors[name])))
+    assert {name: tc.load(tmp_path / f"{name}.obj").children[0].material.color for name in colors} == colors
+    assert len(list(tmp_path.glob("*.mtl"))) == 2
+
+
+def test_an_mtl_that_a_renamed_model_uses_is_kept(tmp_path):
+    tc.save(tmp_path / "a.obj", tc.Node(tc.shapes.cube(), tc.Material(color="red")))
+    (tmp_path / "a.obj").rename(tmp_path / "old.obj")
+    tc.save(tmp_path / "a.obj", tc.Node(tc.shapes.cube(), tc.Material(color="blue")))
+    assert tc.load(tmp_path / "old.obj").children[0].material.color == (1, 0, 0, 1)

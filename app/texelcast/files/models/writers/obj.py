@@ -1,5 +1,8 @@
 """Wavefront OBJ, with its MTL file and its textures."""
 
+import hashlib
+import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,13 +15,15 @@ from ....scene.texture import Slot
 from ....values.arrays import Array, chunks
 from ....values.image import colors_of, relaid, rescaled
 from ....values.polygons import Polygons
+from ...reading import decode
+from ...sources import folded
 from ..mtl import CLAMPED, UNLIT
 from .parts import SavedMesh, file_for, stem_beside
 
 
 def obj_files(path: Path, parts: list[SavedMesh]) -> dict[Path, bytes]:
     files: dict[Path, bytes] = {}
-    library = path.with_name(f"{stem_beside(path)}.mtl")
+    library = _library_for(path)
     names = {
         material: f"material{number}" for number, material in enumerate(dict.fromkeys(part.material for part in parts))
     }
@@ -34,6 +39,30 @@ def obj_files(path: Path, parts: list[SavedMesh]) -> dict[Path, bytes]:
         f"newmtl {name}\n" + "\n".join(_material(material, path, files)) + "\n" for material, name in names.items()
     ]
     return files | {library: "\n".join(materials).encode(), path: "".join(text).encode()}
+
+
+def _library_for(path: Path) -> Path:
+    """The MTL file of the model's own name, unless that is another model's. Then it gets a hash of the whole name."""
+    usual = path.with_name(f"{stem_beside(path)}.mtl")
+    if usual.exists() and any(_uses(other, usual) for other in path.parent.iterdir() if not _is_same(other, path)):
+        return usual.with_stem(f"{usual.stem}-{hashlib.sha256(os.fsencode(path.name)).hexdigest()[:8]}")
+    return usual
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    return one.exists() and other.exists() and one.samefile(other)
+
+
+def _uses(model: Path, library: Path) -> bool:
+    if model.suffix.lower() != ".obj" or not model.is_file():
+        return False
+    try:
+        with model.open("rb") as file:
+            head = decode(file.read(1 << 16))
+    except OSError:
+        return False
+    named = (name for line in re.findall(r"mtllib[ \t]+(.*)", head) for name in (line.strip(), *line.split()))
+    return folded(library.name) in (folded(name.removeprefix("./")) for name in named)
 
 
 def _name(name: str, path: Path) -> str:
