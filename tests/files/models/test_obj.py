@@ -192,3 +192,16 @@ def test_maps_of_shine_and_relief(tmp_path):
     assert_array_equal(node.material.normal_texture, SKIN)
     uphill = loaded("bump ramp.png").material.normal_texture[9, 9].astype(int)  # it rises to the right, and downwards
     assert uphill[0] < 128 <= uphill[1]
+
+
+@pytest.mark.parametrize("header", ["# Blender MTL File: 'None'", "# Blender 4.2.1 LTS MTL File: 'a.blend'"])
+def test_blenders_colours_are_linear_and_give_way_to_a_texture(tmp_path, header):
+    def material(statements):
+        (tmp_path / "a.mtl").write_text(f"{header}\nnewmtl a\n{statements}")
+        (tmp_path / "a.obj").write_text("mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 1 1 0\nusemtl a\nf 1 2 3\n")
+        return tc.load(tmp_path / "a.obj").children[0].material
+
+    tc.write_image(tmp_path / "skin.png", SKIN)
+    plain = material("Kd 0.799103 0.603827 0.104617\nKe 0.215861 0 1")
+    assert np.rint(np.multiply((*plain.color[:3], *plain.emissive), 255)).tolist() == [231, 204, 91, 128, 0, 255]
+    assert material("Kd 0.64 0.64 0.64\nmap_Kd skin.png").color == (1, 1, 1, 1)

@@ -13,6 +13,7 @@ from ...errors import ArgumentError, warn
 from ...scene.material import Material
 from ...scene.texture import Slot
 from ...values.arrays import Array, unit
+from ...values.color import to_srgb
 from ...values.image import colors_of, has_alpha, relaid, resampled, rescaled, size_of
 from ..reading import about, text_of
 from ..sources import Sources, find
@@ -25,6 +26,8 @@ _OPTION = re.compile(
 
 UNLIT, CLAMPED = "# texelcast: unlit", "# texelcast: clamped"
 """The comments by which `save` says what other readers could not take."""
+_BLENDER = "# Blender"
+"""Marks the materials of a file whose header says that Blender wrote it."""
 
 Statements = dict[str, tuple[int, str]]
 """A material's keywords in lower case, each with its line number and the rest of its line."""
@@ -94,6 +97,7 @@ def _parse(text: str) -> dict[str, Statements]:
     materials: dict[str, Statements] = {}
     current: Statements = {}
     pending = ""
+    is_blenders = bool(re.match(r"\s*#\s*Blender\b.* MTL File", text))
     for number, line in enumerate([*text.split("\n"), ""], 1):
         line = pending + line.strip()
         pending = line[:-1] + " " if line.endswith("\\") and not line.startswith("#") else ""
@@ -103,7 +107,7 @@ def _parse(text: str) -> dict[str, Statements]:
         if pending or not keyword or keyword.startswith("#"):
             continue
         if keyword.lower() == "newmtl":
-            current = materials[material_name(rest)] = {}
+            current = materials[material_name(rest)] = {_BLENDER: (1, "")} if is_blenders else {}
         else:
             current[keyword.lower()] = number, rest
     return materials
@@ -146,6 +150,7 @@ def _map(statements: Statements, keyword: str, path: Path, sources: Sources) -> 
 
 def _material(statements: Statements, path: Path, sources: Sources) -> PlacedMaterial:
     texture, options = _map(statements, "map_kd", path, sources)
+    is_textured = texture is not None
     color = _numbers(statements, "kd", path, [1, 1, 1])
     if "map_kd" in statements and not any(color):  # exporters write black to mean "see the texture"
         color = [1, 1, 1]
@@ -158,6 +163,9 @@ def _material(statements: Statements, path: Path, sources: Sources) -> PlacedMat
         texture = _with_alpha(texture, mask)
     emissive_texture = _map(statements, "map_ke", path, sources)[0]
     emissive = _numbers(statements, "ke", path, [0, 0, 0])
+    if _BLENDER in statements:  # its colours are linear light, and a texture takes a colour's place
+        color = [1, 1, 1] if is_textured else to_srgb(np.array(color)).clip(0, 1).tolist()
+        emissive = to_srgb(np.array(emissive)).clip(0, 1).tolist() if emissive_texture is None else [1, 1, 1]
     material = PLAIN.material.replace(
         texture=texture,
         color=(*color, opacity),
