@@ -182,3 +182,10 @@ def test_a_mask_path_travels_with_its_camera(tmp_path):
     assert tc.read_cameras(tmp_path)[0].mask_path == camera.mask_path
     with pytest.warns(tc.TexelcastWarning, match="far and mask_path"):
         tc.write_cameras(tmp_path / "sparse", camera.replace(far=9))
+
+
+def test_a_name_that_colmap_would_cut_short_is_named(tmp_path):
+    camera = tc.Camera.look_at((0, 0, 3), (0, 0, 0), size=(8, 8)).replace(name="IMG 1.png")
+    tc.write_cameras(tmp_path / "transforms.json", camera)
+    with pytest.warns(tc.TexelcastWarning, match="cut 'IMG 1.png' short"):
+        tc.write_cameras(tmp_path / "sparse", camera)

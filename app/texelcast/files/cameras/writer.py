@@ -46,6 +46,8 @@ def camera_texts(target: Path, cameras: Iterable[Camera], size: Size | None = No
         target.suffix == ".txt" and target.name not in colmap.FILES
     ):
         raise ArgumentError("give a name that ends in .json, or a folder for COLMAP's text files")
+    if spaced := [camera.name for camera in listed if len(camera.name.split()) > 1]:
+        warn(f"{target}: COLMAP reads a name only up to its first space, so it will cut {spaced[0]!r} short")
     folder = target.parent if target.name in colmap.FILES else target
     return {folder / name: text for name, text in colmap.colmap_texts(listed).items()}
 
