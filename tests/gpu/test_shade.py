@@ -300,3 +300,10 @@ def test_gamma_encodes_first_and_mixes_afterwards(backend):
         assert middle(rectangle(0, 0, 9, 1, color=(0.2, 0, 0, 0.25)), background=white) == [204, 191, 191, 255]
     ramp = tc.Mesh([(0, 0), (9, 0), (9, 1), (0, 1)], [[0, 1, 2, 3]], colors=np.outer([0, 0.8, 0.8, 0], np.ones(3)))
     assert middle(tc.Node(ramp)) == [102, 102, 102, 255]
+
+
+@pytest.mark.parametrize("alpha", [0, 1e-6])
+def test_the_alpha_of_a_colour_makes_no_hole_in_the_data(backend, alpha):
+    pane = rectangle(0, 0, 4, 4, color=(1.0, 1.0, 1.0, alpha))
+    frame = flat(pane, size=(4, 4), outputs=("color", "object_id", "depth"), backend=backend)
+    assert (frame.object_id == 0).all() and (frame.depth == 1).all() and not frame.color[..., 3].any()

@@ -219,8 +219,6 @@ def _transparency(geometry: Geometry, material: Material, base: Sampler | None, 
         return Flag.ALPHA_TEST, material.alpha_cutoff
     if not style.for_data:
         return Flag.TRANSLUCENT | _when(clear_texels, Flag.ALPHA_TEST), INVISIBLE
-    if not material.color[3]:
-        return Flag.ALPHA_TEST, INVISIBLE
     return _when(clear_texels, Flag.ALPHA_TEST | Flag.ALPHA_TEST_BY_TEXTURE), material.alpha_cutoff
 
 
