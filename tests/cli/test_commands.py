@@ -6,6 +6,7 @@ from pathlib import Path
 import av
 import numpy as np
 import pytest
+import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
@@ -288,3 +289,21 @@ def test_the_demos_loop_in_a_few_seconds(command):
         scene = tc.load(name)
         assert scene.duration <= 6
         assert np.allclose(place(scene, 0).matrices, place(scene, scene.duration).matrices)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.int16])
+def test_a_geotiffs_missing_data_lends_nothing_and_keeps_its_tag(command, dtype):
+    heights = np.full((40, 40), 100, dtype)
+    heights[10:25, 10:25] = -9999
+    keys = (34735, "H", 8, (1, 1, 0, 1, 1024, 0, 1, 1), True)
+    tifffile.imwrite("dem.tif", heights, extratags=[(42113, "s", 0, "-9999", True), keys])
+    tifffile.imwrite("plain.tif", heights)
+    rest = "--corners 1,1,38,3,37,39,2,37 --size 40x40 -o out.tif"
+    with pytest.warns(tc.TexelcastWarning, match="georeferencing is left out"):
+        command(f"warp dem.tif {rest}")
+    tagged = tifffile.imread("out.tif")
+    command(f"warp plain.tif --nodata -9999 {rest}")
+    with tifffile.TiffFile("out.tif") as file:
+        assert file.pages.first.nodata == -9999
+        assert_array_equal(file.asarray(), tagged)
+    assert np.unique(tagged.round(3)).tolist() == [-9999, 100]

@@ -63,7 +63,8 @@ _GROUPS = {
     "Camera": "camera cameras pick azimuth elevation eye target projection fov lens distortion up upright",
     "New camera": "to to_fov yaw pitch roll keep",
     "Light": "lighting environment shadows shadow_size exposure tone_mapping matte",
-    "Surfaces": "variant texture color mapping tile_size filter wrap shading double_sided fill alpha linear_light",
+    "Surfaces": "variant texture color mapping tile_size filter wrap shading double_sided "
+    "fill nodata alpha linear_light",
     "Lines and points": "wireframe line_width line_color point_size columns",
     "Motion": "animation time turntable frames fps",
     "Running": "backend driver device jobs scheduler overwrite help",

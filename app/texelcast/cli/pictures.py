@@ -7,7 +7,7 @@ from typing import Any
 import click
 import numpy as np
 
-from ..errors import printable
+from ..errors import printable, warn
 from ..files.images.metadata import ImageMetadata
 from ..files.images.photo_sphere import span_in
 from ..files.images.reader import decode_image, palette_indices, warn_of_pages
@@ -28,6 +28,7 @@ warping = options.together(
     options.choice("--filter", choices.Filter, "Use nearest for masks.", "area"),
     options.choice("--wrap", choices.WarpWrap, "What lies outside the image.", "fill"),
     click.option("--fill", metavar="COLOR|NUMBER", help="[default: transparent, or zero for masks, scans and data]"),
+    click.option("--nodata", type=float, help="A value that marks missing data.  [default: a GeoTIFF's own]"),
     options.alpha,
     click.option("--linear-light", is_flag=True, help="Decode sRGB before filtering."),
     click.option("--quality", type=click.IntRange(1, 100), help="Of JPEG and WebP.  [default: 95, and lossless]"),
@@ -54,6 +55,7 @@ class Pictures:
         protect([] if values["overwrite"] else filter(None, (image, onto)), [output])
         self.source, self.metadata = read_picture(image, calibrated[0])
         self.alpha = values["alpha"] if self.metadata.alpha or values["alpha"] else False
+        self.nodata = _nodata_of(self.source, self.metadata, image) if values["nodata"] is None else values["nodata"]
         self.beneath = None
         self.exif = self.metadata.exif
         self.span = self.metadata.span
@@ -81,6 +83,10 @@ class Pictures:
         metadata = replace(
             metadata, span=span, alpha=self.alpha is not False, palette=metadata.palette if as_mask else None
         )
+        if metadata.georeferenced:
+            warn(f"{self.output}: the georeferencing is left out, since texelcast does not carry it through a warp")
+        if self.beneath is None:
+            metadata = replace(metadata, nodata=self.nodata)
         if metadata.palette:
             source = palette_indices(metadata)
         added_alpha = clear_outside and not metadata.palette and self._takes_alpha()
@@ -88,7 +94,7 @@ class Pictures:
             source = relaid(source, with_channels(source).shape[2], alpha=True)
         settings = {name: values[name] for name in ("filter", "wrap", "backend")}
         settings |= {"linear_light": values["linear_light"] and not metadata.linear, "renderer": renderer}
-        result = geometry.apply(source, onto=self.beneath, fill=fill, alpha=self.alpha, **settings)
+        result = geometry.apply(source, onto=self.beneath, fill=fill, alpha=self.alpha, nodata=self.nodata, **settings)
         if added_alpha and self.source.ndim == 2 and result[..., 1].min() == white(result.dtype):
             result = result[..., 0]  # nothing lies outside, so grey stays as it was
         write_with_metadata(self.output, result, metadata, values["quality"])
@@ -98,7 +104,9 @@ class Pictures:
     def _takes_alpha(self) -> bool:
         """Whether the image is a picture with no alpha, and nothing else has been chosen to lie outside it."""
         source, values = self.source, self.values
-        if self.beneath is not None or values["fill"] is not None or values["wrap"] != "fill" or self.alpha is False:
+        if self.nodata is not None or self.alpha is False:
+            return False
+        if self.beneath is not None or values["fill"] is not None or values["wrap"] != "fill":
             return False
         is_depth = source.dtype == np.uint16 and self.kind.name == "EXR"
         is_grey = source.ndim == 2 and values["filter"] != "nearest" and not self.metadata.bilevel and not is_depth
@@ -115,6 +123,18 @@ class Pictures:
             return text
         light, channels = linear_rgba(rgba("fill", text)), with_channels(self.source).shape[2]
         return (light if channels > 2 else np.array([light[:3].mean(), light[3]]))[:channels]
+
+
+def _nodata_of(pixels: Array, metadata: ImageMetadata, path: Path) -> float | None:
+    """The file's own, unless no pixel could have that value."""
+    value = metadata.nodata
+    if value is None or pixels.dtype.kind == "f":
+        return value
+    span = np.iinfo(np.uint8 if pixels.dtype == bool else pixels.dtype)
+    if value.is_integer() and span.min <= value <= span.max:
+        return value
+    warn(f"{path}: its value for missing data, {value:g}, is not used, since {pixels.dtype} cannot hold it")
+    return None
 
 
 def read_picture(path: Path, calibrated: Size | None) -> tuple[Array, ImageMetadata]:

@@ -17,7 +17,7 @@ from ... import limits
 from ...errors import ArgumentError, TexelcastError, import_extra
 from ...values.arrays import Array, Size
 from ...values.image import has_alpha, image_array, rescaled, white
-from .metadata import ORIENTATION_TAG, ImageMetadata
+from .metadata import NODATA_TAG, ORIENTATION_TAG, ImageMetadata
 from .profiles import profile_from_codes
 
 _SIGNATURES = {
@@ -151,6 +151,9 @@ def _tiff(data: bytes) -> Decoded:
         if len(pieces) < np.prod(page.chunked) or any(not size or at + size > len(data) for at, size in pieces):
             raise ValueError("some of its pixels are missing")
         metadata: dict[str, Any] = {"compression": int(page.compression), "alpha": page.extrasamples != (0,)}
+        metadata["georeferenced"] = page.is_geotiff
+        with suppress(KeyError, ValueError, TypeError):
+            metadata["nodata"] = float(page.tags[NODATA_TAG].value)
         with suppress(Exception):  # a later page may be damaged
             metadata["pages"] = sum(not each.subfiletype & 5 for each in file.pages) or 1  # previews and masks are none
         grey, rgb, cmyk = (page.photometric == number for number in (1, 2, 5))

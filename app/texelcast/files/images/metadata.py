@@ -23,6 +23,8 @@ class ImageMetadata:
         palette: a Pillow image of mode "P", whose pixels are indices.
         exif: a Pillow `Exif`.
         span: what it shows of the sphere, if it is a panorama.
+        nodata: the value that marks missing data, as GDAL stores it in a TIFF.
+        georeferenced: it is a GeoTIFF, which says where on the Earth its pixels lie.
     """
 
     linear: bool = False
@@ -34,9 +36,12 @@ class ImageMetadata:
     palette: Any = None
     exif: Any = None
     span: Span | None = None
+    nodata: float | None = None
+    georeferenced: bool = False
 
 
 ORIENTATION_TAG, EXIF_IFD, GPS_IFD = 274, 0x8769, 0x8825
+NODATA_TAG = 42113
 FOCAL_TAG = 0xA405  # in millimetres, for a frame of 36×24
 TEXT_TAGS = (270, 271, 272, 306, 315, 33432)  # description, make, model, date, artist and copyright
 _VOID = {

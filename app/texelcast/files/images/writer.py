@@ -24,7 +24,7 @@ from ...values.image import (
 )
 from ..reading import PathLike, as_path
 from ..writing import replacing
-from .metadata import TEXT_TAGS, ImageMetadata, lasting_exif
+from .metadata import NODATA_TAG, TEXT_TAGS, ImageMetadata, lasting_exif
 from .photo_sphere import packet_for
 from .png import png_bytes
 
@@ -107,6 +107,8 @@ def write_with_metadata(path: Path, array: Array, metadata: ImageMetadata, quali
         options |= {"quality": whole("quality", quality, 1, 100), "lossless": False}
         if kind.name not in ("JPEG", "WEBP") and (kind.name, metadata.compression) != ("TIFF", _TIFF_JPEG):
             warn(f"{path}: quality has no effect on {kind.name}")
+    if metadata.nodata is not None and kind.name != "TIFF":
+        warn(f"{path}: {kind.name} cannot say that {metadata.nodata:g} marks missing data; TIFF would")
     if metadata.linear and kind.name not in ("TIFF", "EXR"):
         pixels = _encoded(path, pixels)
     if kind.name not in ("TIFF", "EXR") and not metadata.palette:
@@ -204,6 +206,11 @@ def _write_tiff(stream: BinaryIO, pixels: Array, metadata: ImageMetadata, qualit
     channels = pixels.shape[2]
     as_jpeg = metadata.compression == _TIFF_JPEG and pixels.dtype == np.uint8 and channels in (1, 3)
     kept = as_jpeg or (metadata.compression in _TIFF_COMPRESSIONS and metadata.compression not in _TIFF_FAX)
+    tags: list[Any] = [(tag, "s", 0, text, True) for tag, text in _text_tags(metadata).items()]
+    if xmp:
+        tags.append((_TIFF_XMP, "B", len(xmp), xmp, True))
+    if metadata.nodata is not None:
+        tags.append((NODATA_TAG, "s", 0, f"{metadata.nodata:.17g}", True))
     tifffile.imwrite(
         stream,
         pixels[..., 0] if channels == 1 else rescaled(pixels, np.uint8) if pixels.dtype == bool else pixels,
@@ -213,8 +220,7 @@ def _write_tiff(stream: BinaryIO, pixels: Array, metadata: ImageMetadata, qualit
         compression=metadata.compression if kept else _TIFF_DEFLATE,
         compressionargs={"level": quality or 95} if as_jpeg else None,
         resolution=metadata.dpi,
-        extratags=[(tag, "s", 0, text, True) for tag, text in _text_tags(metadata).items()]
-        + [(_TIFF_XMP, "B", len(xmp), xmp, True)] * bool(xmp),
+        extratags=tags,
         metadata=None,
     )
 
