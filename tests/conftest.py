@@ -92,10 +92,13 @@ def driver(request, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def translator():
+def translator(tmp_path_factory):
     from .platforms.metal.translation import Translator
 
-    with closing(Translator()) as translator:
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "translated"
+    folder.mkdir(exist_ok=True)
+    with closing(Translator(folder)) as translator:
         yield translator
 
 

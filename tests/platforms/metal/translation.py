@@ -1,6 +1,7 @@
 """Takes a kernel the way that it goes on a Mac and on Windows: glslang, our rewriting, and then naga."""
 
 import base64
+import hashlib
 import json
 import subprocess
 from pathlib import Path
@@ -30,17 +31,22 @@ class Translation(NamedTuple):
 
 
 class Translator:
-    """Keeps naga running, since starting it takes longer than most translations."""
+    """Keeps naga running, since starting it takes longer than most translations.
 
-    def __init__(self):
+    Workers that share `folder` leave a file there for each source that they take on, so none is translated twice.
+    """
+
+    def __init__(self, folder):
         self._process = None
-        self._checked = set()
+        self._folder = folder
 
     def check_variant(self, text, variant):
         source = as_on_a_gpu(text, variant)
-        if hash(source) not in self._checked:
-            self.translate(text.partition("\n")[0], source)
-            self._checked.add(hash(source))
+        try:
+            (self._folder / hashlib.sha256(source.encode()).hexdigest()).touch(exist_ok=False)
+        except FileExistsError:
+            return
+        self.translate(text.partition("\n")[0], source)
 
     def translate(self, stage, source):
         module = Module(spirv_of(stage, source))
