@@ -147,3 +147,17 @@ def test_depth_and_ids_agree_with_a_ray_caster(backend, random, projection):
     agree = (frame.face_id.ravel() == face_id) & np.isclose(frame.depth.ravel(), depth, rtol=1e-5)
     assert agree[interior(face_id.reshape(240, 320)).ravel()].all()
     assert agree[face_id >= 0].mean() > 0.999
+
+
+@pytest.mark.parametrize("far", [1e10, 1e20])
+def test_something_very_far_off_takes_nothing_from_what_is_near(backend, far):
+    def drawn(*nodes):
+        camera = tc.Camera.look_at((0, 0.3, 2), (0, 0, 0))
+        return tc.render(tc.Scene(nodes), camera, size=(32, 32), outputs="depth", backend=backend).depth
+
+    ball = tc.shapes.sphere(0.5, 16, 8)
+    alone = drawn(tc.Node(ball))
+    with_stray = tc.Mesh([*ball.vertices, (far, far, far)], ball.triangles)
+    assert (alone > 0).sum() == pytest.approx(305, rel=0.05)  # a disc with a radius of 9.86 pixels
+    np.testing.assert_array_equal(drawn(tc.Node(with_stray)), alone)
+    np.testing.assert_array_equal(drawn(tc.Node(ball), tc.Node(ball, translation=(0, 0, far))), alone)

@@ -78,6 +78,14 @@ class Geometry:
         self.extent = float(np.abs(box_of(mesh) - self.origin).max())
 
     @cached_property
+    def typical_extent(self) -> float:
+        """Like `extent`, but for half of the vertices, so that a stray one does not count. A lone point has 0."""
+        sample = self.vertices[:: len(self.vertices) // 64 + 1]
+        if len(sample) < 2:
+            return 0
+        return float(np.sort(np.abs(sample - self.origin).max(axis=1))[len(sample) // 2])
+
+    @cached_property
     def dots(self) -> Array:
         """The points that have a place, as segments of no length."""
         if not np.isnan(self.vertices.min(initial=0)):

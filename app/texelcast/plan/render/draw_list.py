@@ -56,6 +56,7 @@ class DrawList:
         self.object_ids = np.array([number for _, number in entries], int)
         self.origins = np.reshape([draw.geometry.origin for draw in self.draws], (-1, 3))
         self.extents = np.array([draw.geometry.extent for draw in self.draws])
+        self.typical_extents = np.array([draw.geometry.typical_extent for draw in self.draws])
         self.flags, self.common_flags = any_and_all({draw.flags for draw in self.distinct})
         counts = collections.Counter(draw.slope_bias for draw in self.draws)
         self.groups = list(zip(counts, itertools.pairwise([0, *itertools.accumulate(counts.values())]), strict=True))

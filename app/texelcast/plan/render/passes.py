@@ -54,9 +54,7 @@ class Transforms:
 
         parallel = camera.projection == "parallel"
         to_world = np.linalg.inv(lens)
-        reach = (np.abs(to_rays[:, 2, :3]).sum(axis=1) * draws.extents + np.abs(to_rays[:, 2, 3])).max(initial=1e-20)
-        # Depth is a float, so the near plane costs no precision. It only has to keep divisions by z in range.
-        near = (camera.near or 0) if parallel else max(camera.near or 0, 1e-9 * reach)
+        near = (camera.near or 0) if parallel else max(camera.near or 0, _least_near(draws, to_rays))
         return Transforms(
             to_rays,
             to_normals,
@@ -80,6 +78,19 @@ class Transforms:
     def inverse_depth_range(self) -> tuple[float, float]:
         """The far and near planes as inverse depth, which is 1/z in perspective and −z in parallel projection."""
         return (max(-self.far, -3e38), -self.near) if self.parallel else (1 / self.far, 1 / self.near)
+
+
+def _least_near(draws: DrawList, to_rays: Array) -> float:
+    """Depth is a float, so the near plane costs no precision. It only has to keep divisions by z in range.
+
+    So it follows the farthest vertex, unless that is so far off that the plane would cut away the nearest mesh.
+    """
+    rows = np.abs(to_rays[:, 2])
+    scales = rows[:, :3].sum(axis=1)
+    farthest = (scales * draws.extents + rows[:, 3]).max(initial=1e-20)
+    sizes = scales * draws.typical_extents
+    nearest = (sizes + rows[:, 3]).min(initial=np.inf, where=sizes > 0)
+    return float(min(1e-9 * farthest, max(1e-5 * nearest, 1e-29)))
 
 
 def _models_of(draws: DrawList, placed: Placement) -> tuple[Array, Array, Array]:
