@@ -1,7 +1,7 @@
 """XML, which is read with no entities, and without its namespaces."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 from xml.parsers import expat
 
@@ -13,7 +13,7 @@ TEXT = "#text"
 
 
 def scan_xml(
-    data: bytes,
+    pieces: Iterable[str],
     start: Callable[[str, dict[str, str]], None],
     end: Callable[[str], None] | None = None,
     text: Callable[[str], None] | None = None,
@@ -29,8 +29,11 @@ def scan_xml(
     parser.buffer_text = True
     parser.EndElementHandler = end
     parser.CharacterDataHandler = text
-    try:  # OpenCV's samples put a comment above the declaration, which XML forbids
-        parser.Parse(re.sub(r"<\?xml\s[^>]*\?>", "", text_of(data), count=1), True)
+    try:
+        for number, piece in enumerate(pieces):
+            # OpenCV's samples put a comment above the declaration, which XML forbids.
+            parser.Parse(piece if number else re.sub(r"<\?xml\s[^>]*\?>", "", piece, count=1))
+        parser.Parse("", True)
     except expat.ExpatError as error:
         raise ArgumentError(f"it is not valid XML: {error}") from None
 
@@ -59,5 +62,5 @@ def xml_tree(data: bytes) -> dict[str, Any]:
         else:
             parent[name] = [parent[name], value] if name in parent else value
 
-    scan_xml(data, start, end, lambda text: opened[-1][1].append(text))
+    scan_xml([text_of(data)], start, end, lambda text: opened[-1][1].append(text))
     return opened[0][0]

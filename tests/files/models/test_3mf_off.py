@@ -154,13 +154,14 @@ def test_an_off_keeps_a_large_polygon_and_a_line(load):
     assert mesh.faces.tolist() == [list(range(40))] and mesh.lines.tolist() == [[0, 20]]
 
 
-def test_a_3mf_unpacks_to_no_more_than_it_declares(tmp_path):
+@pytest.mark.parametrize(("declared", "complaint"), [(1000, "damaged"), (None, "not valid XML")])
+def test_a_3mf_is_never_unpacked_whole(tmp_path, declared, complaint):
     with zipfile.ZipFile(tmp_path / "a.3mf", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("3D/3dmodel.model", b"<model>" + b" " * (40 << 20))
-        archive.infolist()[0].file_size = 1000
+        archive.infolist()[0].file_size = declared or archive.infolist()[0].file_size
     tracemalloc.start()
     try:
-        with pytest.raises(tc.TexelcastError, match="damaged"):
+        with pytest.raises(tc.TexelcastError, match=complaint):
             tc.load(tmp_path / "a.3mf")
         assert tracemalloc.get_traced_memory()[1] < 20 << 20
     finally:

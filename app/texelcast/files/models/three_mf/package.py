@@ -1,12 +1,17 @@
 """The ZIP archive of a 3MF."""
 
+import codecs
 import io
+import itertools
 import urllib.parse
 import zipfile
+from collections.abc import Iterator
 
 from .... import limits
 from ....errors import ArgumentError
 from ...markup import local, scan_xml
+
+PIECE_BYTES = 1 << 20
 
 
 class Package:
@@ -22,6 +27,16 @@ class Package:
         return normal_name(name) in self._entries
 
     def read(self, name: str) -> bytes:
+        return b"".join(self._pieces(name))
+
+    def text(self, name: str) -> Iterator[str]:
+        """In pieces, because XML unpacks to many times the size of the tables that it holds."""
+        pieces = self._pieces(name)
+        first = next(pieces, b"")
+        encoding = "utf-16" if first.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+        return codecs.iterdecode(itertools.chain([first], pieces), encoding, errors="replace")
+
+    def _pieces(self, name: str) -> Iterator[bytes]:
         if name not in self:
             raise ArgumentError(f"its archive lacks the part {name!r:.100}")
         entry = self._entries[normal_name(name)]
@@ -29,7 +44,8 @@ class Package:
             raise ArgumentError(f"its part {name!r:.100} is compressed in a way that 3MF does not allow")
         try:
             with self._archive.open(entry) as part:
-                return part.read(entry.file_size)  # with no size, all is unpacked first and only then cut short
+                while piece := part.read(PIECE_BYTES):
+                    yield piece
         except Exception as error:  # each method of compression raises its own kind
             raise ArgumentError(f"its part {name!r:.100} is damaged ({error})") from None
 
@@ -42,7 +58,7 @@ class Package:
                 named.append(attributes.get("Target", ""))
 
         if "_rels/.rels" in self:
-            scan_xml(self.read("_rels/.rels"), note)
+            scan_xml(self.text("_rels/.rels"), note)
         return next((name for name in named if name in self), "3D/3dmodel.model")
 
 

@@ -1,6 +1,7 @@
 """One model file of a 3MF, as plain tables."""
 
 from array import array
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -53,7 +54,7 @@ class Group(NamedTuple):
 
 
 class Part:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, text: Iterable[str]) -> None:
         self.objects: dict[int, Object] = {}
         self.groups: dict[int, Group] = {}
         self.build: list[Placed] = []
@@ -61,7 +62,7 @@ class Part:
         self.left_out: set[str] = set()
         self._object: Object | None = None
         self._entries: list[Attributes] = []
-        scan_xml(data, self._start)
+        scan_xml(text, self._start)
 
     def _start(self, tag: str, given: Attributes) -> None:
         tag, owner = local(tag), self._object

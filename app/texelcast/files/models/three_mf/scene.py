@@ -49,9 +49,9 @@ class _Builder:
 
     def _part(self, name: str) -> tuple[Part, Looks]:
         if name not in self._parts:
-            data = self.package.read(name)
+            text = self.package.text(name)
             with about(self.path, name):
-                part = Part(data)
+                part = Part(text)
             self._parts[name] = part, Looks(part, self.image)
         return self._parts[name]
 
