@@ -307,3 +307,25 @@ def test_a_geotiffs_missing_data_lends_nothing_and_keeps_its_tag(command, dtype)
         assert file.pages.first.nodata == -9999
         assert_array_equal(file.asarray(), tagged)
     assert np.unique(tagged.round(3)).tolist() == [-9999, 100]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "render cube --size 24x16",
+        "undistort photo.png --fov 60 --distortion -0.2,0,0,0",
+        "stitch photo.png photo.png --size 16x8",
+    ],
+)
+def test_a_dash_sends_the_picture_and_nothing_else_to_standard_output(tmp_path, monkeypatch, capsysbinary, line):
+    monkeypatch.chdir(tmp_path)
+    tc.write_image("photo.png", noise(32, 32))
+    cli.texelcast([*line.split(), "-o", "-"], standalone_mode=False)
+    piped, said = capsysbinary.readouterr()
+    cli.texelcast([*line.split(), "-o", "a.png"], standalone_mode=False)
+    assert piped == Path("a.png").read_bytes() and b"wrote -" in said and not Path("-").exists()
+
+
+@pytest.mark.parametrize("more", ["--turntable", "--outputs color,depth"])
+def test_standard_output_takes_one_picture(command, more):
+    assert "takes one picture" in command(f"render cube -o - {more}", fails=True)

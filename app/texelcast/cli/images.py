@@ -22,7 +22,7 @@ from .spelling import ASPECT, PAPERS, POINTS, SIZE
 
 common = options.together(
     click.argument("image", type=options.PATH),
-    options.output("The image to write."),
+    options.picture_output("The image to write."),
     click.option(
         "--corners", type=POINTS, help="Top-left, top-right, bottom-right, bottom-left. Without them, a window opens."
     ),
@@ -125,5 +125,5 @@ def _picked(values: dict[str, Any], renderer: Renderer, image: Array, beneath: A
         ) from None
     if corners is None:
         raise click.Abort
-    click.echo('--corners "' + " ".join(f"{x:.10g},{y:.10g}" for x, y in corners) + '"')
+    options.say('--corners "' + " ".join(f"{x:.10g},{y:.10g}" for x, y in corners) + '"')
     return corners

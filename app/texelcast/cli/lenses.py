@@ -6,7 +6,6 @@ from typing import Any
 import click
 import numpy as np
 
-from ..errors import printable
 from ..files.cameras.reader import camera_file, rectified_in
 from ..files.images.metadata import focal_in
 from ..files.writing import protect
@@ -31,7 +30,7 @@ CUBE_FACES = {"front": (0, 0), "right": (90, 0), "back": (180, 0), "left": (-90,
 
 common = options.together(
     click.argument("image", type=options.PATH),
-    options.output("The image to write."),
+    options.picture_output("The image to write."),
     click.option("--camera", type=options.PATH, help="The image's own camera, in any file that holds cameras."),
     click.option("--pick", metavar="N|NAME", help="Which of its cameras.  [default: the image's, or the first]"),
     options.lens,
@@ -63,8 +62,8 @@ def undistort(image: Path, output: Path, **values: Any) -> None:
         target = source.undistorted(values["keep"], size_of(pictures.source))
     _write(pictures, source, target, values["size"], clear_outside=values["rectify"] or values["keep"] != "valid")
     if rectified and not values["rectify"]:
-        click.echo(printable(f"{values['camera']} also has rectification and projection matrices; --rectify uses them"))
-    click.echo(f"its K is {np.round(target.to_opencv(values['size'])[0], 3).tolist()}")
+        options.say(f"{values['camera']} also has rectification and projection matrices; --rectify uses them")
+    options.say(f"its K is {np.round(target.to_opencv(values['size'])[0], 3).tolist()}")
 
 
 @click.command(

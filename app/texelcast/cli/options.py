@@ -1,5 +1,6 @@
 """Options that several commands share. Each has the name and the default of the Python argument."""
 
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
@@ -11,6 +12,7 @@ from .. import errors
 from ..errors import ArgumentError
 from ..files.images.decoders import IMAGE_SUFFIXES
 from ..files.sources import Sources
+from ..files.writing import STANDARD_OUTPUT
 from ..plan.render.options import DEFAULTS, Option, RenderOptions, Usual, completed, described
 from ..plan.render.shot import is_sky
 from ..render.renderer import Renderer
@@ -44,6 +46,21 @@ def together(*decorators: Decorator) -> Decorator:
 
 def output(help: str) -> Decorator:
     return click.option("-o", "--output", type=PATH, required=True, help=help)
+
+
+def picture_output(help: str) -> Decorator:
+    def checked(context: click.Context, parameter: click.Parameter, path: Path) -> Path:
+        if path == STANDARD_OUTPUT and sys.stdout.isatty():
+            raise click.BadParameter("a terminal cannot show a PNG; send it on with | or >")
+        return path
+
+    help += " With -, a PNG goes to standard output."
+    return click.option("-o", "--output", type=PATH, required=True, callback=checked, help=help)
+
+
+def say(text: str) -> None:
+    """Prints a result, but never into a picture."""
+    click.echo(errors.printable(text), err=click.get_current_context().params.get("output") == STANDARD_OUTPUT)
 
 
 def name_unused(reason: str, *names: str) -> None:

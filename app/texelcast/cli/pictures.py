@@ -7,7 +7,7 @@ from typing import Any
 import click
 import numpy as np
 
-from ..errors import printable, warn
+from ..errors import warn
 from ..files.images.metadata import ImageMetadata
 from ..files.images.photo_sphere import span_in
 from ..files.images.reader import decode_image, palette_indices, warn_of_pages
@@ -99,7 +99,7 @@ class Pictures:
             result = result[..., 0]  # nothing lies outside, so grey stays as it was
         write_with_metadata(self.output, result, metadata, values["quality"])
         place = "" if geometry.offset == (0, 0) else ", with its corner at {},{}".format(*geometry.offset)
-        click.echo(printable(f"wrote {self.output}, {geometry.size[0]}x{geometry.size[1]}{place}"))
+        options.say(f"wrote {self.output}, {geometry.size[0]}x{geometry.size[1]}{place}")
 
     def _takes_alpha(self) -> bool:
         """Whether the image is a picture with no alpha, and nothing else has been chosen to lie outside it."""

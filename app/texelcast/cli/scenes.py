@@ -10,13 +10,13 @@ import click
 import numpy as np
 
 from .. import limits
-from ..errors import file_error, holding_warnings, printable, suggestion, warn
+from ..errors import file_error, holding_warnings, suggestion, warn
 from ..files import load as loading
 from ..files.cameras.keeping import keeping_photos
 from ..files.images import video
-from ..files.images.writer import FORMATS, write_image
+from ..files.images.writer import FORMATS, suffix_of, write_image
 from ..files.outputs import output_paths, write_outputs
-from ..files.writing import protect, unused_name
+from ..files.writing import STANDARD_OUTPUT, protect, unused_name
 from ..plan.render.shot import frame_size, is_sky
 from ..progress import steps
 from ..render.frame import Frame
@@ -80,7 +80,7 @@ Examples:
   texelcast render model.glb -o turntable.gif --turntable""",
 )
 @click.argument("scene", nargs=-1, required=True, metavar="SCENE")
-@options.output("An image, an .npz, an animation (.gif, .webp, .mp4), or numbered files (frames/%04d.png).")
+@options.picture_output("An image, an .npz, an animation (.gif, .webp, .mp4), or numbered files (frames/%04d.png).")
 @options.outputs
 @options.look
 @placement
@@ -94,7 +94,7 @@ def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
     """Draw a model, image, scene file or demo to a file."""
     if len(scene) > 1:
         raise click.UsageError(f"render takes one scene, not {len(scene)}; for several, use texelcast batch")
-    if (suffix := output.suffix.lower()) not in SUFFIXES:
+    if (suffix := suffix_of(output)) not in SUFFIXES:
         raise file_error(output, f"the name must end in one of {', '.join(SUFFIXES)}{suggestion(suffix, SUFFIXES)}")
     look = options.Look(values)
     loaded = styled(
@@ -109,6 +109,8 @@ def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
         values["pick"] = values["pick"] or "all"
     named = named_cameras(values, loaded)
     animated = animated or len(named) > 1
+    if output == STANDARD_OUTPUT and (animated or len(values["outputs"]) > 1):
+        raise click.UsageError("standard output takes one picture; for several frames or outputs, name a file")
     if named:
         look.meet(named[0])
     look.name_unused(loaded)
@@ -136,16 +138,14 @@ def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
     frames = _frames(loaded, cameras, size if as_video else values["size"], look.render, values)
     with ExitStack() as stack:
         for file in camera_files(values):
-            stack.enter_context(
-                keeping_photos(file, _all_in(file, values), written, lambda text: click.echo(printable(text)))
-            )
+            stack.enter_context(keeping_photos(file, _all_in(file, values), written, options.say))
         if as_video:
             video.write_video(output, (frame.picture(values["outputs"][0]) for frame in frames), values["fps"])
         else:
             for frame, path in zip(frames, paths, strict=True):
                 write_outputs(path, frame.outputs, frame.camera, frame.nodes, values["depth_scale"])
     names = list(map(str, dict.fromkeys(written)))
-    click.echo(printable(f"wrote {names[0]} to {names[-1]}" if len(paths) > 1 else f"wrote {', '.join(names)}"))
+    options.say(f"wrote {names[0]} to {names[-1]}" if len(paths) > 1 else f"wrote {', '.join(names)}")
 
 
 def _all_in(file: Path, values: dict[str, Any]) -> list[Camera]:

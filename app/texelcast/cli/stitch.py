@@ -8,7 +8,6 @@ from typing import Any
 import click
 import numpy as np
 
-from ..errors import printable
 from ..files.cameras.reader import camera_file, read_cameras
 from ..files.images.writer import format_for, write_with_metadata
 from ..files.writing import protect
@@ -30,7 +29,7 @@ Examples:
   texelcast stitch both_fisheyes.jpg --fov 195 -o panorama.jpg""",
 )
 @click.argument("images", type=options.PATH, nargs=-1, required=True)
-@options.output("The panorama to write.")
+@options.picture_output("The panorama to write.")
 @click.option("--cameras", type=options.PATH, help="A file with a camera for each image.")
 @click.option("--fov", type=float, help="Of each image.  [default: 90 for a cube's face, and 180 for a fisheye]")
 @click.option("--size", type=SIZE, help="Of the result.  [default: to suit the images]")
@@ -59,7 +58,7 @@ def stitch(images: tuple[Path, ...], output: Path, cameras: Path | None, **value
             parts, lenses, target, values["size"], level=level, backend=values["backend"], renderer=renderer
         )
     write_with_metadata(output, result, replace(forms[0], palette=None, bilevel=False, span=WHOLE))
-    click.echo(printable(f"wrote {output}, {result.shape[1]}x{result.shape[0]}"))
+    options.say(f"wrote {output}, {result.shape[1]}x{result.shape[0]}")
 
 
 def _from_file(path: Path, images: tuple[Path, ...]) -> list[Camera]:

@@ -2,10 +2,12 @@
 
 import collections
 import contextvars
+import io
 import itertools
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
@@ -18,11 +20,18 @@ from .reading import about
 UNFINISHED = ".texelcast-*.tmp"
 """The names of files that are still being written. Only a killed process leaves one behind."""
 
+STANDARD_OUTPUT = Path("-")
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once the block has run to its end."""
     with about(path):
+        if path == STANDARD_OUTPUT:
+            yield (whole := io.BytesIO())
+            sys.stdout.buffer.write(whole.getbuffer())
+            sys.stdout.buffer.flush()
+            return
         target = Path(os.path.realpath(path))  # a link keeps pointing where it did
         if target.exists() and not target.is_file():
             raise ArgumentError("it exists, and is not a regular file")

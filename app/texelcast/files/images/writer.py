@@ -23,7 +23,7 @@ from ...values.image import (
     with_colors,
 )
 from ..reading import PathLike, as_path
-from ..writing import replacing
+from ..writing import STANDARD_OUTPUT, replacing
 from .metadata import NODATA_TAG, TEXT_TAGS, ImageMetadata, lasting_exif
 from .photo_sphere import packet_for
 from .png import png_bytes
@@ -56,8 +56,12 @@ _TIFF_COMPRESSIONS = {1: "raw", 3: "group3", 4: "group4", 5: "tiff_lzw", 8: "tif
 _TIFF_JPEG, _TIFF_DEFLATE, _TIFF_FAX = 7, 8, (3, 4)
 
 
+def suffix_of(path: Path) -> str:
+    return ".png" if path == STANDARD_OUTPUT else path.suffix.lower()
+
+
 def format_for(path: Path) -> Format:
-    suffix = path.suffix.lower()
+    suffix = suffix_of(path)
     if suffix not in FORMATS:
         raise file_error(path, f"the name must end in one of {', '.join(FORMATS)}{suggestion(suffix, FORMATS)}")
     return FORMATS[suffix]
@@ -70,7 +74,7 @@ def write_image(
 
     TIFF holds any dtype and channel count, EXR float32, and PNG 8 or 16 bits. What a format cannot hold is converted,
     with a warning: floats from 0 to 1 become integers, and alpha is laid over white. An old file is replaced only
-    once the new one is whole.
+    once the new one is whole. The path "-" sends a PNG to standard output.
 
     `quality` runs from 1 to 100. Without it, JPEG takes 95, and WebP is lossless.
 
