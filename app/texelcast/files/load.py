@@ -26,7 +26,7 @@ from .models.stl import is_binary_stl, read_stl
 from .models.tables.names import checked_columns
 from .models.tables.points import read_table
 from .reading import PathLike, about, as_path, as_text
-from .sources import MODEL_SUFFIXES, POINT_TABLES, Selection, Sources
+from .sources import CAD_SUFFIXES, MODEL_SUFFIXES, POINT_TABLES, Selection, Sources
 
 _READERS = {
     ".obj": read_obj,
@@ -54,7 +54,7 @@ def load(
 
     Args:
         source: the models are OBJ, glTF, GLB, PLY, STL, 3MF, OFF, and points as XYZ, ASC, PTS or CSV. The extra
-            `models` adds COLLADA and FBX, and `scans` adds LAS, LAZ and PCD.
+            `models` adds COLLADA, FBX and 3DS, `cad` adds STEP and IGES, and `scans` adds LAS, LAZ and PCD.
         up: the model's up axis, such as "z"; see `Scene`. By default "y", unless the file says otherwise.
         animation: the name or number of one of a glTF file's clips, which `Scene.animations` lists. By default the
             first plays, along with any others that move different things.
@@ -141,6 +141,10 @@ class _Loader:
             from .models.three_mf.scene import read_3mf
 
             return read_3mf(data, path, self.sources)
+        if kind in CAD_SUFFIXES:
+            from .models.cad import read_cad
+
+            return read_cad(data, path, self.sources)
         if reader := _READERS.get(kind):
             return reader(data, path, self.sources)
         from .models.assimp import read_with_assimp

@@ -15,9 +15,10 @@ from .images.decoders import IMAGE_SUFFIXES
 from .reading import about, read_bytes
 
 POINT_TABLES = (".xyz", ".asc", ".pts", ".csv")
+CAD_SUFFIXES = (".step", ".stp", ".iges", ".igs")
 MODEL_SUFFIXES = (
-    *(".obj", ".gltf", ".glb", ".ply", ".stl", ".dae", ".fbx", ".3mf", ".off", ".toml"),
-    *(".las", ".laz", ".pcd", *POINT_TABLES),
+    *(".obj", ".gltf", ".glb", ".ply", ".stl", ".dae", ".fbx", ".3ds", ".3mf", ".off", ".toml"),
+    *(*CAD_SUFFIXES, ".las", ".laz", ".pcd", *POINT_TABLES),
 )
 
 _ADDRESS = re.compile(r"^([a-z][a-z0-9+.-]+:)?//", re.IGNORECASE)

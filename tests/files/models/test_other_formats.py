@@ -2,6 +2,7 @@
 
 import base64
 import io
+import struct
 import sys
 import warnings
 import zipfile
@@ -115,6 +116,25 @@ def test_a_textured_card_is_upright_and_in_its_place(tmp_path, name, text):
     assert ["lines were left out" in str(each.message) for each in caught] == [True] * (name == "a.dae")
     assert_array_equal(seen(scene, lighting="none")[..., :3], SKIN)
     assert scene.find("card") and (world_vertices(scene)[0][:, 2] == 1).all()
+
+
+def test_a_3ds_card_is_stood_up_with_its_texture_and_its_vertices_numbers(tmp_path):
+    def chunk(kind, *parts):
+        return struct.pack("<HI", kind, 6 + sum(map(len, parts))) + b"".join(parts)
+
+    def counted(rows, dtype):
+        return struct.pack("<H", len(rows)) + np.asarray(rows, dtype).tobytes()
+
+    z_up = SQUARE[:, [0, 2, 1]]
+    faces = chunk(0x4120, counted([(2, 3, 0, 0), (0, 1, 2, 0)], "<u2"), chunk(0x4130, b"m\0", counted([0, 1], "<u2")))
+    uv = chunk(0x4140, counted(SQUARE_UV * (1, -1) + (0, 1), "<f4"))
+    mesh = chunk(0x4000, b"card\0", chunk(0x4100, chunk(0x4110, counted(z_up, "<f4")), uv, faces))
+    material = chunk(0xAFFF, chunk(0xA000, b"m\0"), chunk(0xA200, chunk(0xA300, b"SKIN.PNG\0")))
+    (tmp_path / "a.3ds").write_bytes(chunk(0x4D4D, chunk(0x3D3D, material, mesh)))
+    tc.write_image(tmp_path / "skin.png", SKIN)
+    scene = tc.load(tmp_path / "a.3ds")
+    assert_array_equal(seen(scene, lighting="none")[..., :3], SKIN)
+    assert_allclose(world_vertices(scene)[0], SQUARE[meshes_of(scene)[0].source_vertex], atol=1e-6)
 
 
 @pytest.mark.parametrize(("kind", "up"), [("off", "y"), ("3mf", "z")])

@@ -1,4 +1,4 @@
-"""COLLADA and FBX, through Assimp: meshes, their hierarchy, and their base and emissive colours."""
+"""COLLADA, FBX and 3DS, through Assimp: meshes, their hierarchy, and their base and emissive colours."""
 
 import base64
 import functools
@@ -23,6 +23,7 @@ from .isolated import decoded_by
 from .numbering import source_of, vertex_lists
 
 _DIFFUSE, _EMISSIVE = 1, 4  # Assimp's numbers for kinds of texture
+_UNNAMED = ("DefaultMaterial", "%%%DEFAULT")  # what it calls a material that the file did not have
 
 
 def read_with_assimp(data: bytes, path: Path, sources: Sources) -> Scene:
@@ -78,7 +79,7 @@ def _material(given: dict[str, Any], painted: bool, image: Callable[[str], Array
 
     names = given.get("TEXTURES", {})
     base, emissive = (image(names[kind][0]) if names.get(kind) else None for kind in (_DIFFUSE, _EMISSIVE))
-    if base is None and not painted and given.get("NAME", "DefaultMaterial") == "DefaultMaterial":
+    if base is None and not painted and given.get("NAME", _UNNAMED[0]) in _UNNAMED:
         return CLAY.replace(shading="smooth")
     opacity = given.get("OPACITY", 1)  # exporters disagree on its sense, so 0 is taken as opaque
     return Material(

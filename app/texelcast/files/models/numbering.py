@@ -16,7 +16,7 @@ def vertex_lists(data: bytes, suffix: str) -> list[Array]:
     """The file's tables that may be lists of vertices, each (n, 3). One that is damaged is left out."""
     found = []
     with suppress(ValueError, IndexError, struct.error, zlib.error):
-        for numbers in {".dae": _collada, ".fbx": _fbx}[suffix](data):
+        for numbers in {".3ds": _3ds, ".dae": _collada, ".fbx": _fbx}[suffix](data):
             found += [numbers.astype(np.float32).reshape(-1, 3)] if numbers.size % 3 == 0 else []
     return found
 
@@ -46,6 +46,14 @@ def _rows_in(table: Array, vertices: Array) -> Array:
         if rows.min() >= 0:
             break
     return rows
+
+
+def _3ds(data: bytes) -> Iterator[Array]:
+    """The chunk 0x4110, told from other bytes by a length that fits its count."""
+    for found in re.finditer(rb"(?=\x10\x41(.{6}))", data, re.DOTALL):
+        length, count = struct.unpack("<IH", found[1])
+        if length == 8 + 12 * count:
+            yield np.frombuffer(data, "<f4", 3 * count, found.start() + 8)
 
 
 def _collada(data: bytes) -> Iterator[Array]:

@@ -14,9 +14,9 @@ from ....errors import ArgumentError
 from ...reading import PathLike, decode
 
 SECONDS = 30
-BYTES_PER_SECOND = 200_000
+BYTES_PER_SECOND = {"assimp": 200_000, "cascadio": 20_000, "lazrs": 200_000}  # at the very least
 
-Decoder = Literal["assimp", "lazrs"]
+Decoder = Literal["assimp", "cascadio", "lazrs"]
 
 
 def decoded_by(decoder: Decoder, data: bytes, suffix: str) -> Any:
@@ -26,8 +26,9 @@ def decoded_by(decoder: Decoder, data: bytes, suffix: str) -> Any:
         result = Path(folder, "result")
         model.write_bytes(data)
         command: list[PathLike] = [sys.executable, "-P", Path(__file__).with_name("child.py"), decoder, model, result]
+        seconds = SECONDS + len(data) / BYTES_PER_SECOND[decoder]
         try:
-            done = subprocess.run(command, capture_output=True, timeout=SECONDS + len(data) / BYTES_PER_SECOND)
+            done = subprocess.run(command, capture_output=True, timeout=seconds)
         except subprocess.TimeoutExpired:
             raise ArgumentError(f"it is damaged: {decoder.capitalize()} never came to its end") from None
         if done.returncode:

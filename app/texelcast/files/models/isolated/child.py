@@ -28,12 +28,24 @@ def assimp(path: str) -> dict[str, Any]:
     return {"meshes": list(map(mesh, scene.meshes)), "materials": scene.materials, "root": node(scene.root_node)}
 
 
+def cascadio(path: str) -> bytes:
+    """The surfaces as triangles, in a GLB. Their size follows each edge's length, so it suits parts of any size."""
+    sys.modules["trimesh"] = None  # type: ignore[assignment]  # it would be imported only to be extended
+    import cascadio
+
+    kind = Path(path).suffix[1:]
+    return cascadio.load(Path(path).read_bytes(), kind, tol_linear=0.005, tol_angular=0.25, tol_relative=True)
+
+
 def lazrs(path: str) -> list[bytes]:
     """The points' records, as LAS has them."""
     import laspy
 
     with laspy.open(path, read_evlrs=False) as file:
         return [points.array.tobytes() for points in file.chunk_iterator(POINTS_AT_ONCE)]
+
+
+DECODERS = {decoder.__name__: decoder for decoder in (assimp, cascadio, lazrs)}
 
 
 def _limit_memory(path: str) -> None:
@@ -50,6 +62,6 @@ if __name__ == "__main__":
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each would count against the limit
     _limit_memory(source)
     try:
-        Path(target).write_bytes(marshal.dumps({"assimp": assimp, "lazrs": lazrs}[decoder](source)))
+        Path(target).write_bytes(marshal.dumps(DECODERS[decoder](source)))
     except (RuntimeError, ValueError) as error:
         sys.exit(" ".join(str(error).rpartition("': ")[2].split()) or "it has no meshes")
