@@ -147,7 +147,7 @@ class StrictGl(OpenGl):
     def faults(self):
         complaints, self.complaints = self.complaints, []
         yield from complaints
-        if any(self.report.read(4)):
+        if any(self.report.handle.read(4)):
             self.report.write(bytes(4))
             yield f"an invocation's loops ran {MOST_TURNS:,} turns"
         text, severity = ctypes.create_string_buffer(4096), ctypes.c_uint()

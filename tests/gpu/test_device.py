@@ -252,7 +252,7 @@ def test_a_lost_context_is_an_error_and_the_next_frame_gets_a_new_one():
 @pytest.mark.once
 def test_work_that_is_dropped_without_a_word_is_noticed(monkeypatch):
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
-        monkeypatch.setattr(engine.device.driver.gl, "copy_buffer", lambda *_, **__: None)
+        monkeypatch.setattr(engine.device.driver._readback, "_copy", lambda *_, **__: None)
         with pytest.raises(DeviceError, match="dropped while warping"):
             tc.warp(noise(4, 4), [(0, 0), (5, 1), (4, 4), (0, 4)], renderer=renderer)
 

@@ -95,7 +95,7 @@ def test_a_stack_of_coplanar_quads_is_drawn_twice_at_most_and_the_tie_break_decl
         run(device, stage, items, **options)
 
     monkeypatch.setattr(Device, "run", recorded)
-    monkeypatch.setattr(Lists, "sufficed", lambda lists: verdicts.append(sufficed(lists)) or verdicts[-1])
+    monkeypatch.setattr(Lists, "sufficed", lambda *given: verdicts.append(sufficed(*given)) or verdicts[-1])
     stack = tc.Node(tc.Mesh([(0, 0), (256, 0), (256, 256), (0, 256)], [[0, 1, 2, 3]] * 300))
     with tc.Renderer() as renderer:
         assert flat(stack, size=(256, 256), renderer=renderer).color.all()

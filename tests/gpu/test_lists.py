@@ -1,20 +1,16 @@
-"""The lists between cover and resolve: batches, room, and how often the host waits."""
+"""The lists between cover and the depth test: their batches, and their room."""
 
-import dataclasses
-
-import moderngl
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
 import texelcast as tc
 from texelcast.gpu.device import Device
-from texelcast.gpu.drivers.opengl import GlProgram
 from texelcast.gpu.render import layers
 from texelcast.gpu.render.visibility import depth_test as depth_test
 from texelcast.gpu.render.visibility import lists
 
-from ..helpers import LENSES, difference, noise
+from ..helpers import difference, noise
 
 SIZE = (120, 90)
 CAMERA = tc.Camera.look_at((0.5, 1.5, 3), (0, 0, 0))
@@ -92,7 +88,7 @@ def test_hidden_backs_of_a_fine_mesh_are_not_covered(monkeypatch):
 
     def counted(device, stage, items, *, launch=None, **options):
         if stage.shader.endswith("/cover"):
-            jobs.append(np.frombuffer(launch.read(16), np.uint32)[3])
+            jobs.append(device.read_words("testing", launch, 4)[3])
         run(device, stage, items, launch=launch, **options)
 
     monkeypatch.setattr(Device, "run", counted)
@@ -100,73 +96,6 @@ def test_hidden_backs_of_a_fine_mesh_are_not_covered(monkeypatch):
     assert tc.render(ball, CAMERA, (400, 400), "depth").depth.max() < np.linalg.norm(CAMERA.position)
     fronts, backs, _ = jobs
     assert fronts > 10_000 and backs < 0.6 * fronts  # twice as many faces are seen from behind
-
-
-@pytest.fixture
-def waits(driver, monkeypatch):
-    """Grows by one whenever the host reads from the device, or waits for it, while work is queued."""
-    found, queued = [], []
-
-    def watch(owner, name, queues):
-        original = getattr(owner, name)
-
-        def watched(self, *arguments, **options):
-            if queues or (arguments and isinstance(arguments[0], moderngl.Buffer)):
-                queued.append(name)
-            elif queued:
-                found.append(name)
-                queued.clear()
-            return original(self, *arguments, **options)
-
-        monkeypatch.setattr(owner, name, watched)
-
-    if driver == "webgpu":
-        from texelcast.gpu.drivers.webgpu import commands, memory
-        from texelcast.gpu.drivers.webgpu.driver import WebProgram
-
-        watch(WebProgram, "dispatch", True)
-        watch(memory.WebBuffer, "copy_from", True)
-        watch(commands.Commands, "read", False)
-    watch(GlProgram, "dispatch", True)
-    watch(moderngl.Context, "copy_buffer", True)
-    watch(moderngl.Context, "finish", False)
-    for owner in (moderngl.Buffer, moderngl.Texture, moderngl.Framebuffer):
-        watch(owner, "read", False)
-        watch(owner, "read_into", False)
-    return found
-
-
-@pytest.mark.parametrize(
-    "options",
-    [
-        {},
-        {"wireframe": "overlay"},
-        {"camera": LENSES["fisheye"].replace(view=CAMERA.view), "size": None},
-        {"lighting": tc.DirectionalLight((-1, -1, -1)), "shadows": True, "shadow_size": 256},
-    ],
-)
-def test_an_opaque_frame_waits_once(waits, options):
-    tc.render(thicket(), **({"camera": CAMERA, "size": SIZE, "outputs": OUTPUTS} | options))
-    assert len(waits) == 1
-
-
-def test_a_frame_of_several_batches_waits_once(waits, monkeypatch):
-    monkeypatch.setattr(lists, "BATCH", 400)
-    with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
-        engine.device.tuning = dataclasses.replace(engine.device.tuning, queued_work=1000)
-        renderer.render(thicket(), CAMERA, SIZE, OUTPUTS)
-        assert len(waits) == 1
-
-
-def test_blending_waits_once_more_for_each_layer(waits):
-    panes = [tc.Node(tc.shapes.quad(), tc.Material(color=(1, 0, 0, 0.5)), translation=(0, 0, z)) for z in (0, 0.1, 0.2)]
-    assert tc.render(tc.Scene(panes), CAMERA, SIZE).color[..., 3].max() == 223
-    assert len(waits) == 1 + 4  # the fourth layer is the one that turns out to be empty
-
-
-def test_views_that_are_drawn_in_one_go_wait_once(waits):
-    assert len(list(tc.render_views(thicket(), [CAMERA] * 15, size=SIZE))) == 15
-    assert len(waits) == 4  # for 1, 2, 4 and 8 of them
 
 
 def test_no_room_for_even_one_triangle_is_an_error(monkeypatch):

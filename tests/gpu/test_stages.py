@@ -61,7 +61,7 @@ def scale(monkeypatch):
         given.write(np.float32([1, 2, 3]))
         values = {"given": given, "scaled": scaled, "gain": 2.0, "NEGATES": True} | changes
         device.run(kind(**{name: values[name] for name in fields.keys() | changes.keys()}), 3)
-        return np.frombuffer(scaled.read(12), np.float32).tolist()
+        return device.read_words("testing", scaled, 3).view(np.float32).tolist()
 
     yield lambda fields=DECLARED, **changes: device.call(lambda: work(fields, changes))
     device.close()
@@ -151,9 +151,8 @@ class Commands:
         self._after(patch, opengl.GlProgram, "dispatch", self._dispatched)
         for owner in (opengl.GlBuffer, opengl.GlImage):
             self._after(patch, owner, "write", lambda _, own, *rest: self._touch("a write", [], [own]))
-            self._after(patch, owner, "read_into", lambda _, own, *rest: self._touch("a read", [own], []))
             self._after(patch, owner, "copy_from", lambda _, own, other, *rest: self._touch("a copy", [other], [own]))
-        self._after(patch, opengl.GlBuffer, "read", lambda _, own, *rest: self._touch("a read", [own], []))
+        self._after(patch, opengl.OpenGl, "read", self._downloaded)
 
     @staticmethod
     def _after(patch, owner, name, note):
@@ -168,6 +167,9 @@ class Commands:
 
     def _compiled(self, program, driver, stage, source):
         self._sources[program] = stage, access_of(source)
+
+    def _downloaded(self, _, driver, downloads):
+        self._touch("a read", [each.source for each in downloads], [])
 
     def _barrier(self, *_):
         self.barriers += 1

@@ -55,7 +55,7 @@ def metal(translator, compiler, monkeypatch):
 def sum_of(metal, loop):
     mac, sums = device.Device(metal), metal.buffer(20)
     run_text(mac, COUNTING % loop, range(4, 5), {"sums": sums})
-    return np.frombuffer(sums.read(20), np.int32)[4]
+    return sums.data.view(np.int32)[4]
 
 
 def test_doctors_checks_pass_through_the_metal_source(metal):

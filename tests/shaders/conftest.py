@@ -46,7 +46,7 @@ def run_glsl(device):
             inputs.write(np.ascontiguousarray(rows))
             given = {"inputs": inputs, "outputs": outputs, **dict(uniforms), **before()}
             run_text(device, text, range(len(rows)), given, variant)
-            return np.frombuffer(outputs.read(outputs.size), np.float32).reshape(-1, 8)
+            return device.read_words("testing", outputs, 8 * len(rows)).view(np.float32).reshape(-1, 8)
 
         return device.call(work)
 

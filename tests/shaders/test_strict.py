@@ -35,7 +35,7 @@ def test_debug_output_is_an_error(device, driver):
 
 def test_new_memory_holds_garbage(device, driver):
     stored = device.call(
-        lambda: device.buffer(1 << 20).read(1 << 20) + device.image((512, 512), 1, np.float32).raw.handle.read()
+        lambda: device.buffer(1 << 20).raw.handle.read() + device.image((512, 512), 1, np.float32).raw.handle.read()
     )
     assert np.isnan(np.frombuffer(stored, np.float32)).all() == (driver == "strict")
 

@@ -3,6 +3,7 @@
 import collections
 import functools
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from ..plan.bake import Sight, SolveJob, SurfaceSamples, TraceJob, View
 from ..plan.render.passes import RenderPass
@@ -18,7 +19,7 @@ from .compact import Compaction
 from .device import Device
 from .drivers import interface
 from .render.frame import Pipeline
-from .render.shading.results import ReadbackBuffers
+from .render.shading.results import ResultBuffers
 from .render.tiling import tile_bytes, tiles_of
 from .stages.resources import Kept
 from .storage import KeptBuffer, Pool
@@ -26,12 +27,20 @@ from .walk import Walker
 from .warp.warp import Warper
 
 
+class _Piece(NamedTuple):
+    """A tile of a pass, and its part of each output."""
+
+    render_pass: RenderPass
+    tile: Tile
+    targets: dict[Output, Array]
+
+
 class GpuBackend:
     def __init__(self, device: Device) -> None:
         self.device = device
         self.name = device.name
         self.driver = device.driver.name
-        self._readback: dict[str, Kept[ReadbackBuffers]] = collections.defaultdict(Kept)
+        self._results: dict[str, Kept[ResultBuffers]] = collections.defaultdict(Kept)
         self._shown_results = KeptBuffer(device)
         device.call(self._allocate)
 
@@ -53,25 +62,22 @@ class GpuBackend:
         """Each pass's outputs for a window of the image."""
         results = [render_pass.blank(window.size) for render_pass in passes]
         waiting = [
-            (render_pass, tile, arrays)
+            _Piece(render_pass, tile, {name: array[tile.within(window)] for name, array in arrays.items()})
             for render_pass, arrays in zip(passes, results, strict=True)
             for tile in tiles_of(render_pass, window, self.device)
         ]
 
         def work() -> None:
-            size = max(tile_bytes(render_pass, tile) for render_pass, tile, _ in waiting)
-            readback = self._readback[_purpose_of(passes[0])].shaped(size, lambda: ReadbackBuffers(self.device, size))
+            size = max(tile_bytes(piece.render_pass, piece.tile) for piece in waiting)
+            buffers = self._results[_purpose_of(passes[0])].shaped(size, lambda: ResultBuffers(self.device, size))
             state = None
-            while taken := waiting[: readback.room]:
-                queued = []
-                for place, (render_pass, tile, _) in enumerate(taken):
+            while taken := waiting[: buffers.room]:
+                downloads = []
+                for place, (render_pass, tile, targets) in enumerate(taken):
                     if not state or state.render_pass is not render_pass:
                         state = self._pipeline.begin(render_pass, window, _purpose_of(render_pass))
-                    queued.append(self._pipeline.draw(state, tile, readback.buffer(place)))
-                with self.device.confirming("drawing"):
-                    for drawn, (_, tile, arrays) in zip(queued, taken, strict=True):
-                        drawn.read_into({output: array[tile.within(window)] for output, array in arrays.items()})
-                if self._pipeline.sufficed():
+                    downloads += self._pipeline.draw(state, tile, buffers.buffer(place)).downloads(targets)
+                if self._pipeline.finish(*downloads):
                     del waiting[: len(taken)]
                 else:
                     state = None
@@ -86,7 +92,7 @@ class GpuBackend:
         buffer = self._shown_results.with_room_for(tile_bytes(render_pass, state.largest))
         for tile in tiles_of(render_pass, window, self.device):
             self._pipeline.draw(state, tile, buffer)
-            while not self._pipeline.sufficed():
+            while not self._pipeline.finish():
                 state = self._pipeline.begin(render_pass, window, purpose)
                 self._pipeline.draw(state, tile, buffer)
             image = state.memory.shown.of(state.buffer_size)
@@ -98,24 +104,16 @@ class GpuBackend:
 
     def trace(self, job: TraceJob) -> Array:
         """Whether each ray is blocked."""
-
-        def work() -> Array:
-            blocked = trace(self._pipeline.begin(job.render_pass, Tile(0, 0, 1, 1), "data"), job)
-            self.device.confirm("tracing")
-            return blocked
-
-        return self.device.call(work)
+        return self.device.call(lambda: trace(self._pipeline.begin(job.render_pass, Tile(0, 0, 1, 1), "data"), job))
 
     def gather(self, samples: SurfaceSamples, views: Iterable[View]) -> tuple[list[Array], list[Sight]]:
         """The samples' sums for every three channels, and what each view saw. With weight maps, the blur's follow."""
 
         def add(view: View) -> Sight:
             depth_map = self._pipeline.cast_shadows([view.render_pass])
-            while not self._pipeline.sufficed():
+            while not self._pipeline.finish():
                 depth_map = self._pipeline.cast_shadows([view.render_pass])
-            seen = gathering.add(view, depth_map)
-            self.device.confirm("baking")
-            return seen
+            return gathering.add(view, depth_map)
 
         gathering = self.device.call(lambda: Gathering(self.device, samples))
         try:

@@ -81,9 +81,9 @@ class Compaction:
         self._device.run(compact, tile.strips, launch=launch)
         self._device.run(stage, tile.strips * items_per_strip, cost=cost, launch=self._launch)
 
-    def any_was_marked(self) -> bool:
-        """Waits for the device, and tells whether the last list had a strip in it."""
-        return self._launch.read(len(EMPTY_LAUNCH)) != EMPTY_LAUNCH
+    def note_launch(self, launches: Buffer, place: int) -> None:
+        """Keeps the Launch of the last list, which counts its strips."""
+        launches.copy_from(self._launch, len(EMPTY_LAUNCH), place * len(EMPTY_LAUNCH))
 
 
 def items_in_bands(tile: Tile, steps: int) -> int:

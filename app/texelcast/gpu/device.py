@@ -1,18 +1,18 @@
 """A driver with its compiled shaders: runs stages, and allocates in a way that fails loudly."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import sys
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..errors import DeviceError
 from ..values import choices
-from ..values.arrays import Size, ceil_div
+from ..values.arrays import Array, Size, ceil_div
 from .drivers.choice import is_last_resort, module_of, open_driver, visible_offers
 from .drivers.cores import placement
-from .drivers.interface import Adapter, Driver, Unavailable
+from .drivers.interface import Adapter, Download, Driver, Unavailable
 from .drivers.nvidia import warn_of_an_idle_card
 from .drivers.thread import DeviceThread, claim_process, forked_after_use
 from .stages.declaration import Stage
@@ -50,9 +50,8 @@ class Device:
         self._kernels: dict[Any, Kernel] = {}
         self._barriers = Barriers(driver)
         self._queued_work = 0
-        self._confirmations = 0
+        self._reads = 0
         self._token: Kept[Buffer] = Kept()
-        self._echo: Kept[Buffer] = Kept()
         self._zeros: Kept[Buffer] = Kept()
         driver.limit_waits(self.tuning.patience)
 
@@ -137,28 +136,25 @@ class Device:
             self._queued_work = 0
         self._queued_work += work
 
-    @contextmanager
-    def confirming(self, doing: str) -> Iterator[None]:
-        """Ends a piece of work, whose results the block reads. Only the first of those reads has to wait.
+    def read(self, doing: str, *downloads: Download) -> None:
+        """Waits for the queued work, once, and fills the arrays.
 
-        A context that was lost may drop all work without a word, so this queues a little more, and looks at it.
+        A context that was lost may drop all work without a word, so a token goes the same way, and is looked at.
         """
         self.check(doing)
-        self._confirmations += 1
-        token = self._confirmations.to_bytes(8)
-        sent = self._token.at_least(8, self.buffer)
-        received = self._echo.at_least(8, self.buffer)
-        sent.write(token)
-        received.copy_from(sent, 8)
-        yield
+        self._reads += 1
+        token = self._token.at_least(8, self.buffer)
+        token.write(self._reads.to_bytes(8, sys.byteorder))
+        echo = np.zeros(1, np.uint64)
+        self._barriers.before_access(reads=[each.source for each in downloads])
+        self.driver.read([*(Download(each.source.raw, *each[1:]) for each in downloads), Download(token.raw, echo)])
         self._queued_work = 0
-        if received.read(8) != token:
+        if echo[0] != self._reads:
             raise self._loss(f"its work was dropped while {doing}")
 
-    def confirm(self, doing: str) -> None:
-        """Ends a piece of work whose results have been read."""
-        with self.confirming(doing):
-            pass
+    def read_words(self, doing: str, buffer: Buffer, count: int) -> Array:
+        self.read(doing, Download(buffer, words := np.empty(count, np.uint32)))
+        return words
 
     def _loss(self, cause: object) -> DeviceError:
         self.lost = True

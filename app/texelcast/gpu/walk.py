@@ -4,6 +4,7 @@ import numpy as np
 
 from ..plan.walk import MOST_STEPS, NO_EDGE, Ends, WalkJob
 from ..values.arrays import chunks
+from .drivers.interface import Download
 from .stages.declaration import Reads, Stage, Writes
 from .stages.resources import Buffer, Image
 from .storage import KeptBuffer, KeptTexelBuffer, Pool, TexelBuffer, Upload
@@ -53,6 +54,5 @@ class Walker:
                 MOST_STEPS=MOST_STEPS,
             )
             pool.device.run(stage, len(rays), cost=4 * MOST_STEPS)
-            with pool.device.confirming("finding silhouettes"):
-                stage.walks.read_into(walks[part])
+            pool.device.read("finding silhouettes", Download(stage.walks, walks[part]))
         return Ends(*walks.T[:3])

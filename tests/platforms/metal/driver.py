@@ -36,8 +36,8 @@ class MetalBuffer(Buffer):
     def copy_from(self, source, size, offset=0):
         self.write(source.data[:size], offset)
 
-    def read_into(self, target, offset=0):
-        bytes_of(target)[:] = self.data[offset:][: target.nbytes]
+    def fill(self, download):
+        download.fill_from(self.data[download.offset :][: download.target.nbytes])
 
     def release(self):
         pass
@@ -75,7 +75,8 @@ class MetalImage(Image):
         shape = size[1], size[0], self._channels
         self.write(source.data.view(self._dtype)[: np.prod(shape)].reshape(shape))
 
-    def read_into(self, target):
+    def fill(self, download):
+        target = download.target
         height, width, channels = target.shape
         values = self._texels[:height, :width, :channels]
         target[...] = np.rint(values * self._white) if self._white else values
@@ -133,6 +134,10 @@ class Metal(Driver):
 
     def compile(self, stage, source):
         return MetalProgram(self._translator.translate(stage, source), self._compiler)
+
+    def read(self, downloads):
+        for download in downloads:
+            download.source.fill(download)
 
     def trouble(self):
         return None

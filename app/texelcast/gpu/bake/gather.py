@@ -7,6 +7,7 @@ import numpy as np
 from ...plan.bake import OUTWEIGHED, PHOTO_BUDGET, Sight, SurfaceSamples, View
 from ...values.arrays import Array, chunks
 from ..device import Device
+from ..drivers.interface import Download
 from ..lenses import NO_LENS, Lenses, lenses_of
 from ..stages.declaration import Reads, Stage, Writes
 from ..stages.resources import Buffer, Image
@@ -89,7 +90,7 @@ class Gathering:
                     seen=self._seen,
                 )
                 self.device.run(stage, range(part.start, part.stop), cost=int(PHOTO_BUDGET))
-        return Sight(np.frombuffer(self._seen.read(8), np.uint32).sum())
+        return Sight(self.device.read_words("baking", self._seen, 2).sum())
 
     def _sums_of(self, group: int, width: int) -> list[Buffer]:
         if group == len(self._sums):
@@ -105,7 +106,7 @@ class Gathering:
         results = [np.empty((self.count, width), np.float32) for width in self._widths]
         for result, buffers in zip(results, self._sums, strict=True):
             for part, buffer in zip(self._parts, buffers, strict=True):
-                buffer.read_into(result[part])
+                self.device.read("baking", Download(buffer, result[part]))
         return results
 
     def _release_inputs(self) -> None:

@@ -8,6 +8,7 @@ from ...plan.bake import SOLVE_STEPS, SolveJob
 from ...values.arrays import Array, Size
 from ...values.image import size_of
 from ..device import Device
+from ..drivers.interface import Download
 from ..stages.declaration import Reads, Stage, Writes
 from ..stages.resources import Image
 from ..storage import TexelBuffer
@@ -40,6 +41,5 @@ def solve(device: Device, job: SolveJob) -> Array:
             )
             guess = better
         result = np.empty((*guess.size[::-1], 4), np.float32)
-        with device.confirming("baking"):
-            guess.read_into(result)
+        device.read("baking", Download(guess, result))
     return result.reshape(-1, 4)[:count].reshape(job.measured.shape)

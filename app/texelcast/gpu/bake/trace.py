@@ -7,6 +7,7 @@ import numpy as np
 from ...plan.bake import LEAF, TraceJob
 from ...plan.render.flags import Flag
 from ...values.arrays import Array, chunks
+from ..drivers.interface import Download
 from ..render.inputs import Flags, Projection, Scene, Texturing
 from ..render.state import PassState
 from ..render.visibility.cover import ALPHA_TESTING
@@ -59,7 +60,7 @@ def trace(state: PassState, job: TraceJob) -> Array:
             )
             while (next_boxes > 0).any():
                 state.device.run(stage, len(probes), cost=4096)
-                stage.probes.read_into(probes)
+                state.device.read("tracing", Download(stage.probes, probes))
             blocked[part] = next_boxes < 0
     return blocked
 

@@ -4,13 +4,14 @@ Work is queued, and is done in the order in which it was asked for. Only reading
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ...values.arrays import Array, Size
+
+KEPT_FOR_READING = 1 << 27
+"""The most bytes that a driver keeps for reading back, between one read and the next."""
 
 
 class Adapter(NamedTuple):
@@ -49,15 +50,7 @@ class Buffer(ABC):
         """Takes the first bytes of another buffer to an offset in this one."""
 
     @abstractmethod
-    def read_into(self, target: Array, offset: int = 0) -> None:
-        """Fills a contiguous array."""
-
-    @abstractmethod
     def release(self) -> None: ...
-
-    def read(self, size: int, offset: int = 0) -> bytes:
-        self.read_into(data := np.empty(size, np.uint8), offset)
-        return data.tobytes()
 
 
 class Image(ABC):
@@ -74,10 +67,6 @@ class Image(ABC):
     def copy_from(self, source: Buffer, size: Size) -> None:
         """Fills the top-left corner from the start of a buffer, whose rows WebGPU needs in whole 256 bytes."""
 
-    @abstractmethod
-    def read_into(self, target: Array) -> None:
-        """Fills (height, width, channels) from the top-left corner. It may have fewer channels than the image."""
-
     @contextmanager
     def editing(self, rows: range) -> Iterator[tuple["Image", int]]:
         """For a dispatch that writes to those rows while it reads others: the image to write to, and its first row."""
@@ -85,6 +74,22 @@ class Image(ABC):
 
     @abstractmethod
     def release(self) -> None: ...
+
+
+class Download(NamedTuple):
+    """What to read back, and the array that it fills.
+
+    A buffer fills an array row by row, from `offset` on. An image fills (height, width, channels) from its top-left
+    corner, and may have more channels than the array.
+    """
+
+    source: Any
+    target: Array
+    offset: int = 0
+
+    def fill_from(self, data: Array) -> None:
+        """From a buffer's bytes."""
+        self.target[...] = data.view(self.target.dtype).reshape(self.target.shape)
 
 
 class Program(ABC):
@@ -148,6 +153,14 @@ class Driver(ABC):
     @abstractmethod
     def flush(self) -> None:
         """Hands the queued work to the device, without waiting for it."""
+
+    @abstractmethod
+    def read(self, downloads: Sequence[Download]) -> None:
+        """Waits once for the queued work, and fills the arrays.
+
+        They go through a buffer that is only for reading. If a shader's own buffer were mapped, a card's driver could
+        move that to the host's memory, where shaders are slow to reach it.
+        """
 
     @abstractmethod
     def finish(self) -> None:

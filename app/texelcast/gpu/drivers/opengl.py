@@ -2,8 +2,9 @@
 
 import ctypes
 import functools
+import itertools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import moderngl
@@ -11,10 +12,15 @@ import numpy as np
 
 from ...errors import DeviceError
 from ...values.arrays import Array, Size
-from .interface import Adapter, Buffer, Driver, Image, Program, Trouble, Unavailable
+from .interface import KEPT_FOR_READING, Adapter, Buffer, Download, Driver, Image, Program, Trouble, Unavailable
 
 _DTYPES: dict[Any, str] = {np.uint8: "f1", np.uint16: "nu2", np.float32: "f4", np.uint32: "u4"}
 _DISPATCH_INDIRECT_BUFFER = 0x90EE
+_COPY_READ_BUFFER = 0x8F36
+_COPY_WRITE_BUFFER = 0x8F37
+_STREAM_READ = 0x88E1
+_MAP_READ_BIT = 1
+_BYTES = ctypes.c_ubyte * (1 << 40)  # ctypes would keep a type for each size that it is asked for
 _SAMPLER_TYPES, _IMAGE_TYPES = (0x8B5E, 0x8DD2), (0x904D, 0x9063)  # of floats, and of unsigned integers
 
 
@@ -29,11 +35,46 @@ class GlBuffer(Buffer):
     def copy_from(self, source: Any, size: int, offset: int = 0) -> None:
         self.handle.ctx.copy_buffer(self.handle, source.handle, size, write_offset=offset)
 
-    def read_into(self, target: Array, offset: int = 0) -> None:
-        self.handle.read_into(target, target.nbytes, offset=offset)
-
     def release(self) -> None:
         self.handle.release()
+
+
+class GlReadback:
+    """The buffer that is only for reading. moderngl cannot say so, and would map it anew for each array."""
+
+    def __init__(self, driver: "OpenGl") -> None:
+        self._handle = driver.gl.buffer(reserve=4)
+        self._size = 0
+        name = ctypes.c_uint
+        size = ctypes.c_ssize_t
+        self._bind = driver.function("glBindBuffer", None, name, name)
+        self._allocate = driver.function("glBufferData", None, name, size, ctypes.c_void_p, name)
+        self._copy = driver.function("glCopyBufferSubData", None, name, name, size, size, size)
+        self._map = driver.function("glMapBufferRange", ctypes.c_void_p, name, size, size, name)
+        self._unmap = driver.function("glUnmapBuffer", ctypes.c_bool, name)
+
+    def read(self, downloads: Sequence[Download]) -> None:
+        *starts, end = itertools.accumulate((each.target.nbytes for each in downloads), initial=0)
+        self._bind(_COPY_WRITE_BUFFER, self._handle.glo)
+        if end > self._size:
+            self._resize(end)
+        for (source, target, offset), start in zip(downloads, starts, strict=True):
+            self._bind(_COPY_READ_BUFFER, source.handle.glo)
+            self._copy(_COPY_READ_BUFFER, _COPY_WRITE_BUFFER, offset, start, target.nbytes)
+        if not (address := self._map(_COPY_WRITE_BUFFER, 0, end, _MAP_READ_BIT)):
+            raise moderngl.Error("its results cannot be read")
+        try:
+            data = np.frombuffer(_BYTES.from_address(address), np.uint8, end)
+            for download, start in zip(downloads, starts, strict=True):
+                download.fill_from(data[start : start + download.target.nbytes])
+        finally:
+            self._unmap(_COPY_WRITE_BUFFER)
+        if end > KEPT_FOR_READING:
+            self._resize(4)
+
+    def _resize(self, size: int) -> None:
+        self._allocate(_COPY_WRITE_BUFFER, size, None, _STREAM_READ)
+        self._size = size
 
 
 class GlImage(Image):
@@ -142,6 +183,7 @@ class OpenGl(Driver):
         self._bind_buffer = self.function("glBindBuffer", None, ctypes.c_uint, ctypes.c_uint)
         self._dispatch = self.function("glDispatchCompute", None, ctypes.c_uint, ctypes.c_uint, ctypes.c_uint)
         self._dispatch_indirect = self.function("glDispatchComputeIndirect", None, ctypes.c_ssize_t)
+        self._readback = GlReadback(self)
 
     def function(self, name: str, result: Any, *arguments: Any) -> Callable[..., Any]:
         address = self.gl.mglo._context.load_opengl_function(name)  # noqa: SLF001
@@ -186,6 +228,13 @@ class OpenGl(Driver):
 
     def flush(self) -> None:
         self._flush()
+
+    def read(self, downloads: Sequence[Download]) -> None:
+        """An image is never mapped, and is ready once the buffers are."""
+        self._readback.read([each for each in downloads if isinstance(each.source, GlBuffer)])
+        for source, target, _ in downloads:
+            if isinstance(source, GlImage):
+                source.read_into(target)
 
     def finish(self) -> None:
         self.gl.finish()

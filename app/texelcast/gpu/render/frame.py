@@ -10,9 +10,11 @@ from ...plan.render.passes import RenderPass
 from ...plan.tiles import Tile
 from ..compact import Compaction
 from ..device import Device
+from ..drivers.interface import Download
 from ..stages.resources import Buffer, Image
 from ..storage import KeptTexelBuffer
 from .deform import deform
+from .layer_counts import LayerCounts
 from .layers import Layers
 from .post.effects import apply_effects, begin_picture
 from .primitives import kind_of
@@ -37,6 +39,7 @@ class Pipeline:
         self._compaction = compaction
         self._pools = Pools.on(device)
         self._lists = Lists(device)
+        self._layer_counts = LayerCounts(device)
         self._hi_z = KeptTexelBuffer(device)
         self._poses = KeptTexelBuffer(device)
         self._shadows = KeptTexelBuffer(device)
@@ -53,16 +56,14 @@ class Pipeline:
         return state
 
     def draw(self, state: PassState, tile: Tile, buffer: Buffer) -> Results:
-        """Only blending has to wait, after each layer, to learn if there is another."""
+        """Only blending has to wait, to learn if there is another layer."""
         render_pass = state.render_pass
         drawing = TileState(state, find_rays(state, tile), self._compaction)
         layers = Layers(drawing, self._lists, self._hi_z)
         results = Results(state, buffer)
         backdrop = lay_backdrop(drawing, results)
         picture = begin_picture(drawing, results)
-        for number in range(render_pass.layers if render_pass.draws.draws else 0):
-            if number and not self._compaction.any_was_marked():
-                break
+        for number in self._layer_counts.numbers(drawing):
             for peeled in range(render_pass.peeled + 1):
                 layer = self._find_visible(layers, number + peeled)
             shade(drawing, layer, number == 0, results, backdrop, picture)
@@ -97,9 +98,11 @@ class Pipeline:
             self._shadows.made_for = passes
         return maps
 
-    def sufficed(self) -> bool:
-        """Whether the lists had room for all that was drawn since the last call. If not, it has to be drawn again."""
-        if self._lists.sufficed():
+    def finish(self, *downloads: Download) -> bool:
+        """Waits, and reads those back. False if the lists ran out of room, so that all has to be drawn again."""
+        report = self._lists.report_download()
+        self._device.read("drawing", *downloads, report)
+        if self._lists.sufficed(report.target):
             return True
         self._shadows.made_for = None
         return False

@@ -45,14 +45,6 @@ class Buffer:
         self._barriers.before_access(reads=(source,), writes=(self,))
         self.raw.copy_from(source.raw, size, offset)
 
-    def read_into(self, target: Array, offset: int = 0) -> None:
-        self._barriers.before_access(reads=(self,))
-        self.raw.read_into(target, offset)
-
-    def read(self, size: int, offset: int = 0) -> bytes:
-        self._barriers.before_access(reads=(self,))
-        return self.raw.read(size, offset)
-
     def release(self) -> None:
         self.raw.release()
 
@@ -73,10 +65,6 @@ class Image:
     def copy_from(self, source: Buffer, size: Size) -> None:
         self._barriers.before_access(reads=(source,), writes=(self,))
         self.raw.copy_from(source.raw, size)
-
-    def read_into(self, target: Array) -> None:
-        self._barriers.before_access(reads=(self,))
-        self.raw.read_into(target)
 
     @contextmanager
     def editing(self, rows: range) -> Iterator[tuple["Image", int]]:

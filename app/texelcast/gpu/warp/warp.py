@@ -8,6 +8,7 @@ from ...plan.warp import AREA_BUDGET, WHOLE, WarpJob
 from ...values import choices
 from ...values.arrays import Array
 from ..compact import Compaction, Worklist, items_in_bands
+from ..drivers.interface import Download
 from ..stages.declaration import Reads, Stage, Writes
 from ..stages.glsl import Mark, filter_cost
 from ..stages.resources import Buffer, Image
@@ -72,11 +73,10 @@ class Warper:
                 self._device.run(stage, items_in_bands(tile, stage.STEPS), cost=cost)
                 self._redo(stage, Mark.SHOWN, cost)
                 # Most warps never leave level 0, so the other levels are made only once a pixel has asked for them.
-                if not source.MIPS and any(self._wishes.read(4)):
+                if not source.MIPS and self._device.read_words("warping", self._wishes, 1).any():
                     source = self._sources.with_mips(job, source)
                     self._redo(stage.replace(source=source), Mark.WANTS_MIPS, cost)
-                image.read_into(result[tile.region])
-            self._device.confirm("warping")
+                self._device.read("warping", Download(image, result[tile.region]))
         finally:
             self._sources.end(job)
         return result

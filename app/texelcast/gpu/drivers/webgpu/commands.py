@@ -8,11 +8,11 @@ import numpy as np
 from wgpu import BufferUsage
 
 from ....values.arrays import Array, rounded_up
+from ..interface import KEPT_FOR_READING
 from .guard import Guard, Lost
 
 STAGING_BYTES, ALIGNMENT = 1 << 18, 256
 MOST_UPLOADING = 1 << 26
-KEPT_FOR_READING = 1 << 27
 MOST_PASSES = 256
 """In one submit. Each takes several of Metal's command buffers, of which a queue has only 4,096."""
 

@@ -1,6 +1,6 @@
 """A WebGPU device, and its compiled shaders."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -9,11 +9,11 @@ import wgpu
 
 from ....errors import DeviceError
 from ....values.arrays import Size
-from ..interface import Adapter, Buffer, Driver, Image, Program, Trouble, Unavailable
+from ..interface import Adapter, Buffer, Download, Driver, Image, Program, Trouble, Unavailable
 from .commands import Commands
 from .glslang import spirv_of
 from .guard import Lost
-from .memory import WebBuffer, WebImage
+from .memory import WebBuffer, WebImage, read
 from .spirv import Module, Resource, UniformBlock
 
 Memory = TypeVar("Memory")
@@ -153,6 +153,9 @@ class WebGpu(Driver):
 
     def flush(self) -> None:
         self.commands.submit()
+
+    def read(self, downloads: Sequence[Download]) -> None:
+        read(self.commands, downloads)
 
     def finish(self) -> None:
         self.commands.finish()

@@ -1,6 +1,7 @@
 """WebGPU's buffers and images."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -9,7 +10,7 @@ from wgpu import BufferUsage, TextureUsage
 
 from ....values.arrays import Array, Size, chunks, rounded_up
 from ....values.image import rescaled, white
-from ..interface import Buffer, Image
+from ..interface import Buffer, Download, Image
 from .commands import ALIGNMENT, Commands
 
 SMALL_WRITE = 4096
@@ -39,11 +40,15 @@ class WebBuffer(Buffer):
     def copy_from(self, source: Any, size: int, offset: int = 0) -> None:
         self._commands.copying().copy_buffer_to_buffer(source.handle, 0, self.handle, offset, size)
 
-    def read_into(self, target: Array, offset: int = 0) -> None:
-        commands, size = self._commands, target.nbytes
-        commands.copying().copy_buffer_to_buffer(self.handle, offset, commands.readable(size), 0, size)
-        with commands.read(size) as data:
-            _bytes_of(target)[:] = data
+    def download_bytes(self, download: Download) -> int:
+        return download.target.nbytes
+
+    def send(self, download: Download, readable: Any, start: int) -> None:
+        size = download.target.nbytes
+        self._commands.copying().copy_buffer_to_buffer(self.handle, download.offset, readable, start, size)
+
+    def receive(self, download: Download, data: Array) -> None:
+        download.fill_from(data)
 
     def release(self) -> None:
         self._commands.destroy(self.handle)
@@ -69,14 +74,18 @@ class WebImage(Image):
         return {"texture": self.texture, "origin": (x, y, 0)}
 
     def write(self, pixels: Array, x: int = 0, y: int = 0) -> None:
+        commands = self._commands
         width = pixels.shape[1]
         row_bytes = pixels.shape[1] * self._texel_bytes
         for rows in chunks(len(pixels), max((1 << 24) // row_bytes, 1)):
             part = _bytes_of(self._widened(pixels[rows]))
             extent = width, rows.stop - rows.start, 1
-            self._commands.uploading(len(part)).write_texture(
-                self._at(x, y + rows.start), part, {"bytes_per_row": row_bytes}, extent
-            )
+            corner = self._at(x, y + rows.start)
+            if extent[1] == 1 and len(part) <= SMALL_WRITE:
+                layout = {"buffer": commands.staging, "offset": commands.stage(part), "bytes_per_row": SMALL_WRITE}
+                commands.copying().copy_buffer_to_texture(layout, corner, extent)
+            else:
+                commands.uploading(len(part)).write_texture(corner, part, {"bytes_per_row": row_bytes}, extent)
 
     def _widened(self, pixels: Array) -> Array:
         pixels = rescaled(pixels, np.float32) if pixels.dtype == np.uint16 else pixels
@@ -91,15 +100,21 @@ class WebImage(Image):
         layout = {"buffer": source.handle, "bytes_per_row": size[0] * self._texel_bytes}
         self._commands.copying().copy_buffer_to_texture(layout, self._at(), (*size, 1))
 
-    def read_into(self, target: Array) -> None:
-        commands, (height, width, channels) = self._commands, target.shape
-        row_bytes = rounded_up(width * self._texel_bytes, ALIGNMENT)
-        layout = {"buffer": commands.readable(row_bytes * height), "bytes_per_row": row_bytes}
-        commands.copying().copy_texture_to_buffer(self._at(), layout, (width, height, 1))
-        with commands.read(row_bytes * height) as data:
-            pixels: Array = data.view(self._dtype).reshape(height, -1, self._channels)[:, :width]
-            for channel in [slice(None)] if channels == self._channels else range(channels):
-                target[..., channel] = rescaled(pixels[..., channel], target.dtype)
+    def download_bytes(self, download: Download) -> int:
+        height, width, _ = download.target.shape
+        return height * rounded_up(width * self._texel_bytes, ALIGNMENT)
+
+    def send(self, download: Download, readable: Any, start: int) -> None:
+        height, width, _ = download.target.shape
+        layout = {"buffer": readable, "offset": start, "bytes_per_row": self.download_bytes(download) // height}
+        self._commands.copying().copy_texture_to_buffer(self._at(), layout, (width, height, 1))
+
+    def receive(self, download: Download, data: Array) -> None:
+        target = download.target
+        height, width, channels = target.shape
+        pixels: Array = data.view(self._dtype).reshape(height, -1, self._channels)[:, :width]
+        for channel in [slice(None)] if channels == self._channels else range(channels):
+            target[..., channel] = rescaled(pixels[..., channel], target.dtype)
 
     @contextmanager
     def editing(self, rows: range) -> Iterator[tuple[Image, int]]:
@@ -112,3 +127,14 @@ class WebImage(Image):
 
     def release(self) -> None:
         self._commands.destroy(self.texture)
+
+
+def read(commands: Commands, downloads: Sequence[Download]) -> None:
+    sizes = [each.source.download_bytes(each) for each in downloads]
+    *starts, end = itertools.accumulate((rounded_up(size, ALIGNMENT) for size in sizes), initial=0)
+    readable = commands.readable(end)
+    for download, start in zip(downloads, starts, strict=True):
+        download.source.send(download, readable, start)
+    with commands.read(end) as data:
+        for download, start, size in zip(downloads, starts, sizes, strict=True):
+            download.source.receive(download, data[start : start + size])

@@ -7,12 +7,15 @@ import numpy as np
 from ....values.arrays import Array
 from ....values.outputs import LAYOUTS, PICTURES, Output
 from ...device import Device
+from ...drivers.interface import Download
 from ...stages.declaration import Inputs, Writes
 from ...stages.glsl import bits
 from ...stages.resources import Buffer
 from ..state import PassState
 
-READBACK_BYTES, MOST_PLACES, HUGE_BYTES = 1 << 23, 32, 1 << 26
+RESULT_BYTES = 1 << 25
+MOST_PLACES = 32
+HUGE_BYTES = 1 << 26
 
 
 class Outputs(Inputs):
@@ -35,8 +38,8 @@ def _starts(outputs: tuple[Output, ...], pixels: int) -> tuple[dict[Output, int]
     return starts, output_at, pixels * pixel_bytes(outputs)
 
 
-class ReadbackBuffers:
-    """Buffers for the tiles that are under way together. Each has its own, so one is read while the next is drawn.
+class ResultBuffers:
+    """A buffer for each of the tiles that are drawn before one wait.
 
     Attributes:
         room: for how many tiles. Unless they are huge it is two or more, so that a frame's passes go together.
@@ -45,8 +48,8 @@ class ReadbackBuffers:
     def __init__(self, device: Device, size: int) -> None:
         self._device = device
         self._size = size
-        self._buffers = [device.buffer(size) for _ in range(min(READBACK_BYTES // size, MOST_PLACES))]
-        self.room = max(len(self._buffers), 1 if size > HUGE_BYTES else 2)
+        self._buffers: list[Buffer] = []
+        self.room = 1 if size > HUGE_BYTES else min(max(RESULT_BYTES // size, 2), MOST_PLACES)
 
     def buffer(self, place: int) -> Buffer:
         if place == len(self._buffers):
@@ -81,13 +84,9 @@ class Results:
     def write_picture(self, pixels: Array) -> None:
         self.buffer.write(pixels, 0)  # it is the first of the outputs
 
-    def read_into(self, targets: dict[Output, Array]) -> None:
-        """Fills arrays of the tile's size."""
-        for name, target in targets.items():
-            values = target if target.flags.c_contiguous else np.empty(target.shape, target.dtype)
-            self.buffer.read_into(values, self._starts[name])
-            if values is not target:
-                target[...] = values
+    def downloads(self, targets: dict[Output, Array]) -> list[Download]:
+        """Into arrays of the tile's size."""
+        return [Download(self.buffer, target, self._starts[name]) for name, target in targets.items()]
 
 
 def _empty(device: Device, outputs: tuple[Output, ...], pixels: int, color: bytes) -> Buffer:

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ....errors import DeviceError
-from ....values.arrays import ceil_div
+from ....values.arrays import Array, ceil_div
 from ...device import EMPTY_LAUNCH, Device
+from ...drivers.interface import Download
 from ...stages.declaration import Inputs, Writes
 from ...stages.resources import Buffer, Image
 from ...storage import KeptBuffer, KeptTexelBuffer, most_elements
@@ -114,17 +115,20 @@ class Lists:
         heads.copy_from(self.device.zeros(4 * words), 4 * words)
         return heads
 
-    def sufficed(self) -> bool:
-        """Reads the report on the batches since the last call. If they have to be drawn again, makes ready for that."""
+    def report_download(self) -> Download:
+        """Of the report on the batches since the last check."""
+        return Download(self.report, np.empty(_REPORTED, np.uint32), len(EMPTY_LAUNCH))
+
+    def sufficed(self, report: Array) -> bool:
+        """If the batches have to be drawn again, it makes ready for that."""
         batches = self._unchecked
         self._unchecked = []
-        report = self.report.read(4 * _REPORTED, offset=len(EMPTY_LAUNCH)) if batches else b""
-        if report.count(0) == len(report):
+        if not (batches and report.any()):
             self._frames += 1
             if self._frames % MEMORY == 0:
                 self._crowded.clear()
             return True
-        troubles = np.resize(np.frombuffer(report, np.uint32), len(batches)).tolist()
+        troubles = np.resize(report, len(batches)).tolist()
         needs = [int(SPARE * (trouble & ~_LIST_TOO_LONG)) for trouble in troubles]
         before = self.capacity, len(self._crowded)
         was_full = self.capacity == self._most_links
