@@ -1,15 +1,16 @@
 """How often the host waits for the device, and hands work to it. The strict driver has a GPU's shapes."""
 
 import dataclasses
+import functools
 
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 import texelcast as tc
 from texelcast.gpu.render.visibility import lists
 
 from ..counting import counting, counts_of
-from ..helpers import LENSES
+from ..helpers import LENSES, difference, noise
 from .test_lists import CAMERA, OUTPUTS, SIZE, thicket
 
 
@@ -72,3 +73,18 @@ def test_sixteen_views_wait_five_times(size):
     counts = counts_of(lambda: list(tc.render_views(scene, [CAMERA] * 16, size, outputs=OUTPUTS[:2])))
     assert counts["waits"] == 5 and counts["shade"] == 16  # for 1, 2, 4, 8 and 1 of them
     assert counts["submits"] <= 8
+
+
+SKY = tc.EnvironmentLight(3 * noise(8, 16)[..., :3].astype("f4") / 255)
+
+
+@pytest.mark.parametrize("background", [(0.2, 0.4, 0.9), noise(*SIZE[::-1]), "environment"], ids=range(3))
+def test_colour_and_radiance_take_one_trip_and_are_as_each_alone(background):
+    ball = tc.Node(tc.shapes.sphere(0.6), tc.Material(color=(0.4, 0.9, 0.5), transmission=0.8, metallic=0))
+    scene = tc.Scene([ball, tc.Node(tc.shapes.torus())])
+    draw = functools.partial(tc.render, scene, CAMERA, SIZE, lighting=SKY, background=background, exposure=1)
+    color, radiance = draw("color").color, draw("radiance").radiance
+    both = draw(("radiance", "color"))
+    assert counts_of(lambda: draw(("radiance", "color")))["dispatches"] == counts_of(draw)["dispatches"]
+    assert difference(both.color, color).max() <= 1 and radiance.max() > 1
+    assert_allclose(both.radiance, radiance, atol=1e-5)

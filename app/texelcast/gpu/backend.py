@@ -130,4 +130,4 @@ class GpuBackend:
 
 
 def _purpose_of(render_pass: RenderPass) -> str:
-    return render_pass.picture or "data"
+    return render_pass.pictures[0] if render_pass.pictures else "data"

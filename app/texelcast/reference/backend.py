@@ -117,23 +117,23 @@ def _draw_tile(cover: Cover, tile: Tile) -> dict[Output, Array]:
         first = depth_test(cover, tile, rays, first, opaque_only=False)
     visibility = first.shown
     data = {name: np.full((count, LAYOUTS[name].channels), float(LAYOUTS[name].empty)) for name in render_pass.outputs}
-    if names := [name for name in render_pass.outputs if name != render_pass.picture]:
+    if names := [name for name in render_pass.outputs if name not in render_pass.pictures]:
         covered = np.flatnonzero(visibility[:, -1] != NO_TRIANGLE)
         for places, t in state.load_triangles(visibility[covered, -1]):
             values = data_at(state, t, rays.ray_at(pixels_of(tile, covered[places]) + 0.5))
             for name in names:
                 data[name][covered[places]] = values[name].reshape(-1, LAYOUTS[name].channels)
-    if render_pass.picture:
-        data[render_pass.picture] = _color(cover, tile, rays, first)
+    for name in render_pass.pictures:
+        data[name] = _picture(name, cover, tile, rays, first)
     return data
 
 
-def _color(cover: Cover, tile: Tile, rays: TileRays, found: Layer) -> Array:
+def _picture(name: Output, cover: Cover, tile: Tile, rays: TileRays, found: Layer) -> Array:
     render_pass, visibility = cover.state.render_pass, found.shown
     total, light = np.zeros((2, len(visibility), 4)), np.ones((len(visibility), render_pass.samples, 4))
     touched = (visibility != NO_TRIANGLE).any(axis=1, keepdims=True)
     for layer in range(1, render_pass.layers + 1):
-        total += shade(cover.state, tile, rays, visibility, light)
+        total += shade(cover.state, tile, rays, visibility, light, name)
         previous_visibility = np.full_like(visibility, NO_TRIANGLE)
         previous_visibility[:, : render_pass.samples] = np.where(
             light.max(axis=2) < SPENT_LIGHT, NO_TRIANGLE, visibility[:, : render_pass.samples]
@@ -144,12 +144,11 @@ def _color(cover: Cover, tile: Tile, rays: TileRays, found: Layer) -> Array:
             cover, tile, rays, Layer(previous_visibility, found.leaders), opaque_only=layer == render_pass.layers - 1
         )
         visibility = found.shown
-    background = render_pass.background_in(tile.region).reshape(-1, 4)
+    background = render_pass.background_of(name, tile.region).reshape(-1, 4)
     if render_pass.shows_sky and render_pass.environment:
-        background = sky(
-            render_pass, render_pass.environment, rays.ray_at(pixels_of(tile, np.arange(len(visibility))) + 0.5)
-        )
-    if render_pass.picture == "radiance":
+        centres = rays.ray_at(pixels_of(tile, np.arange(len(visibility))) + 0.5)
+        background = sky(render_pass, render_pass.environment, centres, name)
+    if name == "radiance":
         return np.where(touched, straight(_over_background(total, premultiplied(background))), background)
     decode, encode = (premultiplied, straight) if render_pass.tone_mapping == "gamma" else (decoded, encoded)
     color = encode(_over_background(total, decode(background / 255)))

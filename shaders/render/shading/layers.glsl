@@ -1,28 +1,40 @@
 // Blending runs from front to back. Between layers it keeps the colour so far, and the light left at each sample.
+#include "render/shading/results.glsl"
 #include "render/shading/samples.glsl"
 
 const bool LAYERED = any_has(TRANSLUCENT);
 const bool TINTED = TRANSMITTANCE_CHANNELS > 1;
 layout(r32f) uniform image2D transmittance;  // a row for each channel
-layout(r32f) uniform image2D gathered;    // four texels for each pixel, and if TINTED a second row
+layout(r32f) uniform image2D gathered;    // four texels for each pixel, in a row for each part of a Sum that is in use
 uniform bool first_layer;
 
 struct Sum {
-    vec4 color;    // premultiplied
-    vec3 stopped;  // if TINTED, the share of the background that no longer shows
+    vec4 color, radiance;  // premultiplied
+    vec4 stopped;          // if TINTED, the share of the background that no longer shows
 };
+const int COLOR_ROW = 0, RADIANCE_ROW = int(COLOR), STOPPED_ROW = RADIANCE_ROW + int(RADIANCE);
 
 ivec2 in_row(ivec2 place, int row, int rows) {
     return ivec2(place.x, place.y * rows + row);
 }
 
 ivec2 gathered_xy(ivec2 pixel, int channel, int row) {
-    return in_row(ivec2(4 * pixel.x + channel, pixel.y), row, TINTED ? 2 : 1);
+    return in_row(ivec2(4 * pixel.x + channel, pixel.y), row, STOPPED_ROW + int(TINTED));
+}
+
+vec4 load_gathered(ivec2 pixel, int row) {
+    vec4 value;
+    UNROLLED for (int k = 0; k < 4; k++) value[k] = imageLoad(gathered, gathered_xy(pixel, k, row)).x;
+    return value;
+}
+
+void store_gathered(ivec2 pixel, int row, vec4 value) {
+    UNROLLED for (int k = 0; k < 4; k++) imageStore(gathered, gathered_xy(pixel, k, row), vec4(value[k]));
 }
 
 // Dims the samples by the layers in front, and returns what those gave.
 Sum resume_layers(ivec2 pixel, inout Samples samples) {
-    Sum sum = Sum(vec4(0), vec3(0));
+    Sum sum = Sum(vec4(0), vec4(0), vec4(0));
     if (!LAYERED || first_layer) return sum;
     UNROLLED for (int i = 0; i < SAMPLES; i++) {
         vec4 left = vec4(0);
@@ -30,17 +42,17 @@ Sum resume_layers(ivec2 pixel, inout Samples samples) {
             left[k] = imageLoad(transmittance, in_row(sample_xy(pixel, i), k, TRANSMITTANCE_CHANNELS)).x;
         samples.transmittance[i] = Transmittance(left);
     }
-    UNROLLED for (int k = 0; k < 4; k++) sum.color[k] = imageLoad(gathered, gathered_xy(pixel, k, 0)).x;
-    if (TINTED) UNROLLED for (int k = 0; k < 3; k++) sum.stopped[k] = imageLoad(gathered, gathered_xy(pixel, k, 1)).x;
+    if (COLOR) sum.color = load_gathered(pixel, COLOR_ROW);
+    if (RADIANCE) sum.radiance = load_gathered(pixel, RADIANCE_ROW);
+    if (TINTED) sum.stopped = load_gathered(pixel, STOPPED_ROW);
     return sum;
 }
 
 void keep_for_next_layer(ivec2 pixel, Samples samples, Sum sum) {
     if (!LAYERED) return;
-    UNROLLED for (int k = 0; k < 4; k++) imageStore(gathered, gathered_xy(pixel, k, 0), vec4(sum.color[k]));
-    if (TINTED) {
-        UNROLLED for (int k = 0; k < 3; k++) imageStore(gathered, gathered_xy(pixel, k, 1), vec4(sum.stopped[k]));
-    }
+    if (COLOR) store_gathered(pixel, COLOR_ROW, sum.color);
+    if (RADIANCE) store_gathered(pixel, RADIANCE_ROW, sum.radiance);
+    if (TINTED) store_gathered(pixel, STOPPED_ROW, sum.stopped);
     UNROLLED for (int i = 0; i < SAMPLES; i++) {
         vec4 left = vec4(samples.transmittance[i]);
         UNROLLED for (int k = 0; k < TRANSMITTANCE_CHANNELS; k++)
@@ -52,8 +64,8 @@ void keep_for_next_layer(ivec2 pixel, Samples samples, Sum sum) {
 }
 
 // A clear background has no colour for glass to tint, so white stands in for it, as far as alpha leaves room.
-vec4 over_background(Sum sum, vec4 behind) {
-    if (!TINTED) return sum.color + behind * (1.0 - sum.color.a);
-    vec4 through = 1.0 - vec4(sum.stopped, sum.color.a);
-    return sum.color + behind * through + (1.0 - behind.a) * max(through - through.a, 0.0);
+vec4 over_background(vec4 sum, vec4 stopped, vec4 behind) {
+    if (!TINTED) return sum + behind * (1.0 - sum.a);
+    vec4 through = 1.0 - vec4(stopped.rgb, sum.a);
+    return sum + behind * through + (1.0 - behind.a) * max(through - through.a, 0.0);
 }

@@ -7,8 +7,9 @@
 uniform vec2 frame_size;
 
 struct Shown {
-    vec4 color;    // premultiplied, and linear unless GAMMA
-    vec3 through;  // the share of what lies behind that still shows
+    vec4 color;     // premultiplied, and linear unless GAMMA
+    vec3 through;   // the share of what lies behind that still shows
+    vec4 radiance;  // premultiplied, and not tone-mapped
 };
 
 BrdfParameters brdf_at(Draw draw, Triangle t, Surface s, Ray ray, vec3 color) {
@@ -68,7 +69,8 @@ Shown light_at(Draw draw, Triangle t, Surface s, Ray ray, vec3 texel, vec3 tint)
     }
     // One alpha cannot say what each channel lets through. This is the least that leaves room for all the colour.
     float alpha = has(draw, GLASS) ? clamp(strongest(max(1.0 - through, light + emitted)), 0.0, 1.0) : 1.0;
-    return Shown(vec4(light + emitted, alpha), through);
+    vec4 radiance = vec4(light + emitted, alpha);
+    return Shown(radiance, through, radiance);
 }
 
 float fading(vec2 p) {
@@ -85,6 +87,6 @@ Shown color_at(Draw draw, Triangle t, Surface s, Ray ray) {
     if (GAMMA) light = has(draw, LIT) ? gamma_encoded(light) : to_srgb(vec4(light, 1)).rgb;
     if (GAMMA && has(draw, GLASS)) own.through = gamma_encoded(own.through);
     float cover = (blends(draw) ? base.a * tint.a : 1.0) * (has(draw, FADES) ? fading(ray.p) : 1.0);
-    if (has(draw, HOLDOUT)) return Shown(vec4(0), vec3(1));
-    return Shown(vec4(RADIANCE ? light : min(light, 1.0), own.color.a) * cover, 1.0 - cover + cover * own.through);
+    if (has(draw, HOLDOUT)) return Shown(vec4(0), vec3(1), vec4(0));
+    return Shown(vec4(min(light, 1.0), own.color.a) * cover, 1.0 - cover + cover * own.through, own.radiance * cover);
 }

@@ -4,7 +4,8 @@
 #include "render/shading/material.glsl"
 #include "render/shading/outputs.glsl"
 
-uniform sampler2D backdrop;
+uniform sampler2D color_backdrop;
+uniform sampler2D radiance_backdrop;
 uniform vec4 background;  // used without a backdrop; premultiplied and linear
 
 struct Pixel {
@@ -32,7 +33,8 @@ Transmittance passed_by(Shown shown) {
 
 void add_share(inout Pixel pixel, Shown shown, Transmittance share) {
     pixel.sum.color += shown.color * share;
-    if (TINTED) pixel.sum.stopped += (1.0 - shown.through) * vec4(share).rgb;
+    pixel.sum.radiance += shown.radiance * share;
+    if (TINTED) pixel.sum.stopped.rgb += (1.0 - shown.through) * vec4(share).rgb;
 }
 
 void add_triangle(inout Pixel pixel, Draw draw, int triangle, Triangle t, Corners corners) {
@@ -72,12 +74,21 @@ void put_picture(ivec2 pixel, vec4 color) {
     imageStore(new_picture, pixel, GAMMA ? vec4(to_linear(color).rgb, color.a) : color);
 }
 
-void end_pixel(Pixel pixel) {
-    if (!wants(OUTPUT_COLOR) && !RADIANCE) return;
-    keep_for_next_layer(pixel.xy, pixel.samples, pixel.sum);
-    vec4 stored = BACKDROP ? texelFetch(backdrop, pixel.xy, 0) : vec4(0);
-    vec4 behind = !BACKDROP ? background : GAMMA || RADIANCE ? premultiplied(stored) : decoded(stored);
-    vec4 whole = over_background(pixel.sum, behind);
+void end_color(Pixel pixel) {
+    vec4 stored = BACKDROP ? texelFetch(color_backdrop, pixel.xy, 0) : vec4(0);
+    vec4 behind = !BACKDROP ? background : GAMMA ? premultiplied(stored) : decoded(stored);
+    vec4 whole = over_background(pixel.sum.color, pixel.sum.stopped, behind);
     if (HAS_EFFECTS) put_picture(pixel.xy, straight(whole));
-    else put_color(pixel.xy, GAMMA || RADIANCE ? straight(whole) : encoded(whole));
+    else put_color(pixel.xy, GAMMA ? straight(whole) : encoded(whole));
+}
+
+void end_radiance(Pixel pixel) {
+    vec4 behind = BACKDROP ? premultiplied(texelFetch(radiance_backdrop, pixel.xy, 0)) : background;
+    put_radiance(pixel.xy, straight(over_background(pixel.sum.radiance, pixel.sum.stopped, behind)));
+}
+
+void end_pixel(Pixel pixel) {
+    if (COLOR || RADIANCE) keep_for_next_layer(pixel.xy, pixel.samples, pixel.sum);
+    if (COLOR) end_color(pixel);
+    if (RADIANCE) end_radiance(pixel);
 }

@@ -14,13 +14,15 @@ void put(int name, int index, int channels, uvec3 value) {
         for (int i = 0; i < channels; i++) data[output_at[name].x + channels * index + i] = value[i];
 }
 
-// A pass has at most one picture: colour, or the light itself.
-const bool RADIANCE = (OUTPUTS & 1 << OUTPUT_RADIANCE) != 0;
+// The two pictures: colour as a screen shows it, and the light itself.
+const bool COLOR = (OUTPUTS & 1 << OUTPUT_COLOR) != 0, RADIANCE = (OUTPUTS & 1 << OUTPUT_RADIANCE) != 0;
 
 void put_color(ivec2 pixel, vec4 stored) {
-    int index = pixel.y * tile.z + pixel.x;
     // llvmpipe stores lane by lane, and without the `max` it would do the packing that way too.
-    put(OUTPUT_COLOR, index, 1, uvec3(max(packUnorm4x8(stored), no_bits)));
-    if (RADIANCE)
-        for (int i = 0; i < 4; i++) data[output_at[OUTPUT_RADIANCE].x + 4 * index + i] = floatBitsToUint(stored[i]);
+    put(OUTPUT_COLOR, pixel.y * tile.z + pixel.x, 1, uvec3(max(packUnorm4x8(stored), no_bits)));
+}
+
+void put_radiance(ivec2 pixel, vec4 light) {
+    int index = pixel.y * tile.z + pixel.x;
+    for (int i = 0; i < 4; i++) data[output_at[OUTPUT_RADIANCE].x + 4 * index + i] = floatBitsToUint(light[i]);
 }

@@ -61,12 +61,12 @@ class Pipeline:
         drawing = TileState(state, find_rays(state, tile), self._compaction)
         layers = Layers(drawing, self._lists, self._hi_z)
         results = Results(state, buffer)
-        backdrop = lay_backdrop(drawing, results)
+        backdrops = lay_backdrop(drawing, results)
         picture = begin_picture(drawing, results)
         for number in self._layer_counts.numbers(drawing):
             for peeled in range(render_pass.peeled + 1):
                 layer = self._find_visible(layers, number + peeled)
-            shade(drawing, layer, number == 0, results, backdrop, picture)
+            shade(drawing, layer, number == 0, results, backdrops, picture)
         if picture:
             apply_effects(drawing, picture, results)
         return results

@@ -7,6 +7,7 @@ from ...plan.render.flags import Flag
 from ...plan.render.passes import RenderPass
 from ...plan.tiles import Tile
 from ...values.arrays import Size, rounded_up
+from ...values.outputs import PICTURES
 from ..compact import Compaction
 from ..device import Device
 from ..lenses import NO_LENS, lenses_of
@@ -32,7 +33,7 @@ class PassMemory:
         self.rays = KeptTexelBuffer(device)
         self.transmittance = KeptImage(device)
         self.gathered = KeptImage(device)
-        self.backdrop = KeptImage(device)
+        self.backdrops = {name: KeptImage(device) for name in PICTURES}
         self.pictures = KeptImage(device), KeptImage(device)
         self.shown = KeptImage(device)
         self.empty_results: Kept[Buffer] = Kept()

@@ -129,14 +129,14 @@ class RenderPass:
         return {name: np.empty(LAYOUTS[name].shape(size), LAYOUTS[name].dtype) for name in self.outputs}
 
     @property
-    def picture(self) -> Output | None:
-        """Its lit output, of which it has at most one."""
-        return self.outputs[0] if self.outputs and self.outputs[0] in PICTURES else None
+    def pictures(self) -> tuple[Output, ...]:
+        """Its lit outputs."""
+        return tuple(name for name in PICTURES if name in self.outputs)
 
-    def background_in(self, region: Any = ...) -> Array:
+    def background_of(self, picture: Output, region: Any = ...) -> Array:
         """As that output holds it."""
         stored = self.background[region if self.background.ndim > 1 else ...]
-        return linear_rgba(stored / 255).astype(np.float32) if self.picture == "radiance" else stored
+        return linear_rgba(stored / 255).astype(np.float32) if picture == "radiance" else stored
 
     @property
     def has_backdrop(self) -> bool:

@@ -42,11 +42,13 @@ class Planner:
     def plan(self, shot: Shot, extras: Extras = ()) -> list[RenderPass]:
         """`extras` are drawn with the colour, but are no part of the scene."""
         data = [name for name in shot.outputs if name not in PICTURES]
+        pictures = [name for name in PICTURES if name in shot.outputs]
+        # Under "gamma" the colours are mixed as they are encoded, so radiance cannot come from the same shading.
+        groups = [[name] for name in pictures] if shot.tone_mapping == "gamma" else [pictures]
         passes = []
-        for name in PICTURES:
-            if name in shot.outputs:
-                passes.append(self._picture_pass(shot, name, data, extras))
-                data = [each for each in data if each not in passes[-1].outputs]
+        for group in filter(None, groups):
+            passes.append(self._picture_pass(shot, group, data, extras))
+            data = [each for each in data if each not in passes[-1].outputs]
         if data:
             style = Style(False, shot.overrides, for_data=True, tilts_normals="shading_normal" in data)
             draws = self._draw_list(shot, style)
@@ -66,9 +68,9 @@ class Planner:
 
         return self._ground.get(shot.placed, (casters, shot.up), planned) if casters.draws else None
 
-    def _picture_pass(self, shot: Shot, picture: Output, data: list[Output], extras: Extras) -> RenderPass:
+    def _picture_pass(self, shot: Shot, pictures: list[Output], data: list[Output], extras: Extras) -> RenderPass:
         """It also gives the data outputs, if it can."""
-        shot = shot if picture == "color" else replace(shot, exposure=1, tone_mapping="none", effects=())
+        shot = shot if "color" in pictures else replace(shot, exposure=1, tone_mapping="none", effects=())
         maps, shadow_passes = self._shadows_of(shot)
         is_gamma, tilts_normals = shot.tone_mapping == "gamma", "shading_normal" in shot.outputs
         style = Style(shot.lights is not None, shot.overrides, is_gamma=is_gamma, tilts_normals=tilts_normals)
@@ -78,7 +80,7 @@ class Planner:
             draws,
             transforms,
             shot.size,
-            (picture, *data) if draws.serves_data else (picture,),
+            (*pictures, *data) if draws.serves_data else (*pictures,),
             shot.samples,
             Illumination.of(shot.lights, transforms.to_world[:3, 3], maps) if shot.lights else None,
             shot.background,

@@ -43,7 +43,7 @@ def begin_picture(drawing: TileState, results: Results) -> Image | None:
     if not drawing.state.render_pass.effects:
         return None
     tile = drawing.tile
-    color = results.picture_alone
+    color = results.only("color")
     stage = Unpack(
         tile=tile,
         results=color.results,
@@ -69,7 +69,7 @@ def apply_effects(drawing: TileState, picture: Image, results: Results) -> None:
         )
         device.run(stage, tile.width * tile.height, cost=256)
         picture = stage.new_picture
-    device.run(Pack(tile=tile, picture=picture, outputs=results.picture_alone), tile.width * tile.height)
+    device.run(Pack(tile=tile, picture=picture, outputs=results.only("color")), tile.width * tile.height)
 
 
 def _picture(drawing: TileState, number: int) -> Image:

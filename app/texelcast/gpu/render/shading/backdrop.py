@@ -4,7 +4,7 @@ import numpy as np
 
 from ....plan.tiles import Tile
 from ....values.arrays import Array
-from ....values.outputs import LAYOUTS
+from ....values.outputs import LAYOUTS, Output
 from ...stages.declaration import Reads, Stage, Writes
 from ...stages.resources import Image
 from ...texture import PANORAMA_WRAPS
@@ -26,27 +26,31 @@ class Sky(Stage):
     panorama: Panorama
     tone: Tone
     outputs: Outputs
-    backdrop: Writes[Image]
-    BACKDROP_FORMAT: str
+    color_backdrop: Writes[Image | None]
+    radiance_backdrop: Writes[Image | None]
 
 
-def lay_backdrop(drawing: TileState, results: Results) -> Image | None:
-    """Puts it where the results are still empty, and returns it for the pixels that will be partly covered."""
+def lay_backdrop(drawing: TileState, results: Results) -> dict[Output, Image]:
+    """Puts it where the results are still empty. Each picture's is returned, for partly covered pixels."""
     state = drawing.state
     render_pass = state.render_pass
     if not render_pass.has_backdrop:
-        return None
-    backdrop = state.memory.backdrop.of(state.buffer_size, 4, LAYOUTS[render_pass.outputs[0]].dtype)
+        return {}
+    backdrops = {
+        name: state.memory.backdrops[name].of(state.buffer_size, 4, LAYOUTS[name].dtype)
+        for name in render_pass.pictures
+    }
     if render_pass.shows_sky:
-        _draw_sky(drawing, results, backdrop)
-    else:
-        pixels = np.ascontiguousarray(render_pass.background_in(drawing.tile.region))
+        _draw_sky(drawing, results, backdrops)
+        return backdrops
+    for name, backdrop in backdrops.items():
+        pixels = np.ascontiguousarray(render_pass.background_of(name, drawing.tile.region))
         backdrop.write(pixels)
-        results.write_picture(pixels)
-    return backdrop
+        results.write(name, pixels)
+    return backdrops
 
 
-def _draw_sky(drawing: TileState, results: Results, backdrop: Image) -> None:
+def _draw_sky(drawing: TileState, results: Results, backdrops: dict[Output, Image]) -> None:
     state = drawing.state
     stage = Sky(
         projection=state.projection,
@@ -57,8 +61,8 @@ def _draw_sky(drawing: TileState, results: Results, backdrop: Image) -> None:
         WRAPS=PANORAMA_WRAPS,
         panorama=panorama_of(state),
         tone=tone_of(state.render_pass),
-        outputs=results.picture_alone,
-        backdrop=backdrop,
-        BACKDROP_FORMAT=backdrop.format,
+        outputs=results.only(*backdrops),
+        color_backdrop=backdrops.get("color"),
+        radiance_backdrop=backdrops.get("radiance"),
     )
     state.device.run(stage, drawing.tile.width * drawing.tile.height, cost=160)

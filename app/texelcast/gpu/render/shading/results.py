@@ -70,32 +70,31 @@ class Results:
         self.buffer = buffer
         self._starts, output_at, _ = _starts(outputs, pixels)
         self.outputs = Outputs(results=buffer, output_at=output_at, OUTPUTS=bits(Output, outputs))
-        color = state.render_pass.background_in().tobytes() if state.render_pass.background.ndim == 1 else b""
-        empty = state.memory.empty_results.shaped(
-            (outputs, pixels, color), lambda: _empty(state.device, outputs, pixels, color)
-        )
+        background = state.render_pass.background
+        color = background.tobytes() if background.ndim == 1 else b""
+        empty = state.memory.empty_results.shaped((outputs, pixels, color), lambda: _empty(state, pixels))
         buffer.copy_from(empty, empty.size)
 
-    @property
-    def picture_alone(self) -> Outputs:
-        """For a stage that writes no data output."""
-        return self.outputs.replace(OUTPUTS=bits(Output, list(self._starts)[:1]))
+    def only(self, *names: Output) -> Outputs:
+        """For a stage that writes no others."""
+        return self.outputs.replace(OUTPUTS=bits(Output, names))
 
-    def write_picture(self, pixels: Array) -> None:
-        self.buffer.write(pixels, 0)  # it is the first of the outputs
+    def write(self, name: Output, pixels: Array) -> None:
+        self.buffer.write(pixels, self._starts[name])
 
     def downloads(self, targets: dict[Output, Array]) -> list[Download]:
         """Into arrays of the tile's size."""
         return [Download(self.buffer, target, self._starts[name]) for name, target in targets.items()]
 
 
-def _empty(device: Device, outputs: tuple[Output, ...], pixels: int, color: bytes) -> Buffer:
-    starts, _, size = _starts(outputs, pixels)
-    buffer = device.buffer(size)
+def _empty(state: PassState, pixels: int) -> Buffer:
+    render_pass = state.render_pass
+    starts, _, size = _starts(render_pass.outputs, pixels)
+    buffer = state.device.buffer(size)
     for name, start in starts.items():
         layout = LAYOUTS[name]
-        if color and name in PICTURES:
-            buffer.write(color * pixels, start)
+        if name in PICTURES and render_pass.background.ndim == 1:
+            buffer.write(render_pass.background_of(name).tobytes() * pixels, start)
         else:
             buffer.write(np.full(pixels * layout.channels, layout.empty, layout.dtype), start)
     return buffer

@@ -7,6 +7,7 @@ import numpy as np
 from ....plan.render.flags import EVERY_FLAG, EXTENDED, Flag
 from ....values.arrays import Array, Size
 from ....values.color import linear_rgba, premultiplied
+from ....values.outputs import Output
 from ...compact import Worklist
 from ...stages.declaration import Inputs, Reads, Stage, Writes
 from ...stages.glsl import Mark, filter_cost
@@ -58,7 +59,8 @@ class Shade(Stage):
     UNLIT_FRAME: bool
 
     blending: Blending
-    backdrop: Reads[Image | None]
+    color_backdrop: Reads[Image | None]
+    radiance_backdrop: Reads[Image | None]
     background: tuple[float, ...] | None
     BACKDROP: bool
     outputs: Outputs
@@ -67,7 +69,12 @@ class Shade(Stage):
 
 
 def shade(
-    drawing: TileState, layer: Layer, is_first: bool, results: Results, backdrop: Image | None, picture: Image | None
+    drawing: TileState,
+    layer: Layer,
+    is_first: bool,
+    results: Results,
+    backdrops: dict[Output, Image],
+    picture: Image | None,
 ) -> None:
     """Given a `picture`, the colour goes there as floats, and not into the results."""
     state = drawing.state
@@ -100,9 +107,10 @@ def shade(
         TONE_MAPS=render_pass.tone_mapping != "none" or render_pass.exposure != 1,
         UNLIT_FRAME=render_pass.lights is None,
         blending=_blending(state, is_first),
-        backdrop=backdrop,
-        background=None if backdrop else _as_light(render_pass.background.tobytes(), tone.GAMMA),
-        BACKDROP=backdrop is not None,
+        color_backdrop=backdrops.get("color"),
+        radiance_backdrop=backdrops.get("radiance"),
+        background=None if backdrops else _as_light(render_pass.background.tobytes(), tone.GAMMA),
+        BACKDROP=bool(backdrops),
         outputs=results.outputs,
         new_picture=picture,
         HAS_EFFECTS=picture is not None,
@@ -116,7 +124,8 @@ def _blending(state: PassState, is_first: bool) -> Blending:
     transmittance = gathered = None
     if state.render_pass.layers > 1:
         transmittance = state.memory.transmittance.of((state.visibility_size[0], channels * height), 1, np.float32)
-        gathered = state.memory.gathered.of((4 * width, min(channels, 2) * height), 1, np.float32)
+        rows = len(state.render_pass.pictures) + (1 if channels > 1 else 0)
+        gathered = state.memory.gathered.of((4 * width, rows * height), 1, np.float32)
     return Blending(
         transmittance=transmittance, gathered=gathered, first_layer=is_first, TRANSMITTANCE_CHANNELS=channels
     )

@@ -25,6 +25,7 @@ from .surface import Surface, face_normal, point_at, tint_at
 class Shown(NamedTuple):
     color: Array
     through: Array
+    radiance: Array
 
 
 def brdf_at(state: PassState, t: Triangles, s: Surface, ray: Ray, color: Array) -> BrdfParameters:
@@ -90,7 +91,8 @@ def light_at(state: PassState, t: Triangles, s: Surface, ray: Ray, texel: Array,
         if lobes:
             emitted = emitted * (1 - clearcoat_share(lobes, to_eye))
     alpha = strongest(np.maximum(1 - through, light + emitted)).clip(0, 1)
-    return Shown(np.hstack([light + emitted, alpha]), through)
+    radiance = np.hstack([light + emitted, alpha])
+    return Shown(radiance, through, radiance)
 
 
 def fading(p: Array, size: Size) -> Array:
@@ -103,14 +105,14 @@ def color_at(state: PassState, t: Triangles, s: Surface, ray: Ray) -> Shown:
     tint = tint_at(t, s)
     base = texture_at(state, t, s, Slot.BASE)
     texel = straight(base) if t.has(Flag.TRANSLUCENT) or t.has(Flag.ALPHA_TEST) else base
-    color, through = light_at(state, t, s, ray, texel[:, :3], tint[:, :3])
-    light = color[:, :3]
+    radiance, through, _ = light_at(state, t, s, ray, texel[:, :3], tint[:, :3])
+    light = radiance[:, :3]
     if t.has(Flag.LIT) or not render_pass.lights:
         light = tone_mapped(light, render_pass, strongest(through))
     if render_pass.tone_mapping == "gamma":
         light = gamma_encoded(light) if t.has(Flag.LIT) else to_srgb(light)
         through = gamma_encoded(through)
-    color[:, :3] = light if render_pass.picture == "radiance" else np.minimum(light, 1)
+    color = np.column_stack([np.minimum(light, 1), radiance[:, 3]])
     cover = (base * tint)[:, 3:] if t.blends else np.ones((len(color), 1))
     cover = cover * (fading(ray.p, render_pass.size) if t.has(Flag.FADES) else not t.has(Flag.HOLDOUT))
-    return Shown(color * cover, 1 - cover + cover * through)
+    return Shown(color * cover, 1 - cover + cover * through, radiance * cover)

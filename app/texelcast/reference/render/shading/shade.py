@@ -5,6 +5,7 @@ import numpy as np
 from ....plan.render.flags import Flag
 from ....plan.tiles import Tile
 from ....values.arrays import Array
+from ....values.outputs import Output
 from ..rays import TileRays
 from ..screen import NO_TRIANGLE, pixels_of, sample_offsets
 from ..state import PassState
@@ -13,8 +14,8 @@ from .samples import leads_to, stands_for
 from .surface import surface_at
 
 
-def shade(state: PassState, tile: Tile, rays: TileRays, visibility: Array, light: Array) -> Array:
-    """(2, pixels, 4): the colour that one layer adds, and the share of the background that it stops.
+def shade(state: PassState, tile: Tile, rays: TileRays, visibility: Array, light: Array, picture: Output) -> Array:
+    """(2, pixels, 4): the colour or radiance that one layer adds, and the share of the background that it stops.
 
     `light`, (pixels, samples, 4), is dimmed by the layer.
     """
@@ -41,7 +42,8 @@ def shade(state: PassState, tile: Tile, rays: TileRays, visibility: Array, light
             shown = color_at(state, t, s, ray.at(places))
             done = waiting[pixels] & (own[places] | stands_for(state, t, s, depth_samples[pixels]))
             through = np.hstack([shown.through, 1 - shown.color[:, 3:]])
-            total[:, pixels] += (shown.color, 1 - through) * (light[pixels] * done[..., None]).mean(axis=1)
+            added = shown.radiance if picture == "radiance" else shown.color
+            total[:, pixels] += (added, 1 - through) * (light[pixels] * done[..., None]).mean(axis=1)
             light[pixels] *= np.where(done[..., None], through[:, None] * t.has(Flag.TRANSLUCENT), 1)
             waiting[pixels] &= ~done
         centre = np.full_like(centre, NO_TRIANGLE)

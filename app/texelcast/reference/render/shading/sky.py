@@ -7,14 +7,15 @@ from ....plan.render.passes import RenderPass
 from ....scene.lens.equirectangular import equirectangular_point
 from ....values.arrays import Array, unit
 from ....values.color import to_srgb
+from ....values.outputs import Output
 from ...filter.anisotropic import filter_anisotropic
 from ...light.prefilter import WHOLE_SPHERE, sharp
 from ...light.tone import gamma_encoded, tone_mapped
 from ..ray import Ray
 
 
-def sky(render_pass: RenderPass, environment: Environment, ray: Ray) -> Array:
-    """(n, 4), as the pass's picture holds it."""
+def sky(render_pass: RenderPass, environment: Environment, ray: Ray, picture: Output) -> Array:
+    """(n, 4), as that picture holds it."""
     turn = environment.to_panorama @ render_pass.transforms.to_world[:3, :3]
     panorama = sharp(environment.panorama)
     result = np.zeros((len(ray.p), 4))
@@ -25,7 +26,7 @@ def sky(render_pass: RenderPass, environment: Environment, ray: Ray) -> Array:
     light = filter_anisotropic(
         panorama, (point + WHOLE_SPHERE / 2) * per_radian, jacobian * (not render_pass.transforms.parallel)
     )
-    if render_pass.picture == "radiance":
+    if picture == "radiance":
         result[seen, :3] = light * environment.gain
         result[seen, 3] = 1
         return result
