@@ -14,7 +14,7 @@
 #include "stages/dispatch.glsl"
 
 uniform sampler2D pixels;  // up to three values, and perhaps a mask after them
-uniform sampler2D predicted;
+READ_WORDS(r32ui) predicted;
 
 // Across any one surface the inverse depth is about linear, so a bend in it is a step in depth.
 bool is_smooth(ivec2 xy, float here, ivec2 stride) {
@@ -39,6 +39,6 @@ void main() {
         if (dot(step(0.99, light), step(gain, vec3(0.9))) > 0.0) trust *= 0.5;  // a clipped white would come out grey
         light = min(light * gain, 1.0);
     }
-    if (PREDICTED) light -= to_linear(texelFetch(predicted, element_xy(index), 0)).rgb;
+    if (PREDICTED) light -= to_linear(unpackUnorm4x8(fetch(predicted, element_xy(index)).x)).rgb;
     store_texel(photograph(), pixel, trust * vec4(light, 1));
 }

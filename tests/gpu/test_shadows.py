@@ -8,7 +8,8 @@ import texelcast as tc
 from texelcast.gpu.render import frame as pipeline
 from texelcast.values.arrays import unit
 
-from ..helpers import embree, interior
+from ..counting import counting
+from ..helpers import difference, embree, interior
 
 LIGHTS = {
     "directional": lambda at: tc.DirectionalLight((1, -1.2, 0.4)),
@@ -89,11 +90,14 @@ def test_shadows_are_redrawn_only_when_something_moves(monkeypatch):
     scene = tc.Scene(yard()[1:])
     for camera in tc.turntable(scene, 3):
         before = tc.render(scene, camera, (40, 30), lighting="studio", shadows=True).color
-    assert len(drawn) == 1
+    assert len(drawn) == 3  # the key light's, and the ground's two
     scene.children[0].translation = (0, 2, 0)
-    assert (tc.render(scene, camera, (40, 30), lighting="studio", shadows=True).color != before).any() and len(
-        drawn
-    ) == 2
+    with counting() as counts:
+        after = tc.render(scene, camera, (40, 30), lighting="studio", shadows=True).color
+    assert (after != before).any() and len(drawn) == 6
+    assert counts["bytes read"] < after.nbytes + 2000  # the ground's maps stay on the device
+    twin = tc.render(scene, camera, (40, 30), lighting="studio", shadows=True, backend="reference").color
+    assert np.quantile(difference(after[..., 3], twin[..., 3]), 0.99) <= 1
 
 
 @pytest.mark.parametrize("up", ["y", "z"])

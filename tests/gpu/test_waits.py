@@ -82,7 +82,7 @@ SKY = tc.EnvironmentLight(3 * noise(8, 16)[..., :3].astype("f4") / 255)
 def test_colour_and_radiance_take_one_trip_and_are_as_each_alone(background):
     ball = tc.Node(tc.shapes.sphere(0.6), tc.Material(color=(0.4, 0.9, 0.5), transmission=0.8, metallic=0))
     scene = tc.Scene([ball, tc.Node(tc.shapes.torus())])
-    draw = functools.partial(tc.render, scene, CAMERA, SIZE, lighting=SKY, background=background, exposure=1)
+    draw = functools.partial(tc.render, scene, CAMERA, SIZE, lighting=SKY, background=background)
     color, radiance = draw("color").color, draw("radiance").radiance
     both = draw(("radiance", "color"))
     assert counts_of(lambda: draw(("radiance", "color")))["dispatches"] == counts_of(draw)["dispatches"]

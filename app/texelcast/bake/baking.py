@@ -1,6 +1,5 @@
 """Puts photographs onto a model."""
 
-import functools
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ import numpy as np
 from ..errors import ArgumentError, each_warning_once, name_unused, warn
 from ..plan.bake import Sight
 from ..progress import showing_progress, steps
-from ..render.renderer import Renderer, engine_of, preview, render
+from ..render.renderer import Renderer, engine_of, preview
 from ..scene.camera import Camera
 from ..scene.foreign import as_node
 from ..scene.node import Node
@@ -138,8 +137,7 @@ def bake(
         viewing, count = Viewing(placed, canvas.samples.origin), len(source.cameras)
         with engine_of(renderer, backend) as engine:
             if is_robust:
-                draw = functools.partial(render, backend=backend, renderer=renderer)
-                fields, saw = RobustBake(engine, draw, canvas, viewing, source, spool).run(prepared, refine)
+                fields, saw = RobustBake(engine, canvas, viewing, source, spool).run(prepared, refine)
             else:
                 views = steps(map(viewing.view, prepared), count, f"blending {count:,} photos")
                 sums, saw = engine.gather(canvas.samples, views)

@@ -4,8 +4,12 @@ from ..plan.bake import View
 from ..plan.render.draw_list import DrawList, objects_of
 from ..plan.render.draws import Style
 from ..plan.render.flags import Flag
+from ..plan.render.options import RenderOptions
 from ..plan.render.passes import RenderPass, Transforms
+from ..plan.render.planner import Planner
+from ..plan.render.shot import Shot
 from ..scene.lens.projecting import optics_of, to_ray_space
+from ..scene.node import Node
 from ..scene.placement import Placement
 from ..values.arrays import Array
 from ..values.image import size_of
@@ -22,13 +26,19 @@ class Viewing:
         self.placed = placed
         self.origin = origin
         self._draws = DrawList(objects_of(placed), Style(False, for_shadows=True))
+        self._planner = Planner()
 
     @property
     def has_holes(self) -> bool:
         return Flag.ALPHA_TEST in self._draws.flags
 
-    def view(self, photo: Prepared, weight_map: Array | None = None, predicted: Array | None = None) -> View:
+    def view(self, photo: Prepared, weight_map: Array | None = None, model: Node | None = None) -> View:
+        """With a `model`, the view has what the photograph holds beyond a render of that."""
         own = size_of(photo.values)
+        predicted = None
+        if model is not None:
+            options: RenderOptions = {"samples": 1, "lighting": "none"}
+            (predicted,) = self._planner.plan(Shot.of(model, photo.camera, size=own, outputs="color", options=options))
         width, height = (max(round(side * min(LARGEST_MAP / max(own), 1)), 1) for side in own)
         sized, size = photo.camera if photo.camera.size else photo.camera.replace(size=own), (width, height)
         to_rays = to_ray_space(sized, size)[:3]

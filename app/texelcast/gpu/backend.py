@@ -21,7 +21,7 @@ from .drivers import interface
 from .render.frame import Pipeline
 from .render.shading.results import ResultBuffers
 from .render.tiling import tile_bytes, tiles_of
-from .stages.resources import Kept
+from .stages.resources import Image, Kept
 from .storage import KeptBuffer, Pool
 from .walk import Walker
 from .warp.warp import Warper
@@ -41,7 +41,7 @@ class GpuBackend:
         self.name = device.name
         self.driver = device.driver.name
         self._results: dict[str, Kept[ResultBuffers]] = collections.defaultdict(Kept)
-        self._shown_results = KeptBuffer(device)
+        self._kept_results = KeptBuffer(device)
         device.call(self._allocate)
 
     def _allocate(self) -> None:
@@ -89,7 +89,7 @@ class GpuBackend:
         """Each tile's colour, left on the device for a window to show."""
         window = Tile(0, 0, *render_pass.size)
         state = self._pipeline.begin(render_pass, window, purpose)
-        buffer = self._shown_results.with_room_for(tile_bytes(render_pass, state.largest))
+        buffer = self._kept_results.with_room_for(tile_bytes(render_pass, state.largest))
         for tile in tiles_of(render_pass, window, self.device):
             self._pipeline.draw(state, tile, buffer)
             while not self._pipeline.finish():
@@ -110,10 +110,19 @@ class GpuBackend:
         """The samples' sums for every three channels, and what each view saw. With weight maps, the blur's follow."""
 
         def add(view: View) -> Sight:
-            depth_map = self._pipeline.cast_shadows([view.render_pass])
+            depth_map = prepare(view)
             while not self._pipeline.finish():
-                depth_map = self._pipeline.cast_shadows([view.render_pass])
+                depth_map = prepare(view)
             return gathering.add(view, depth_map)
+
+        def prepare(view: View) -> Image:
+            if predicted := view.predicted:
+                window = Tile(0, 0, *predicted.size)
+                state = self._pipeline.begin(predicted, window, "color")
+                buffer = self._kept_results.with_room_for(tile_bytes(predicted, state.largest))
+                for tile in tiles_of(predicted, window, self.device):
+                    gathering.photos.keep_prediction(predicted.size, tile, self._pipeline.draw(state, tile, buffer))
+            return self._pipeline.cast_shadows([view.render_pass])
 
         gathering = self.device.call(lambda: Gathering(self.device, samples))
         try:

@@ -94,6 +94,16 @@ def build_levels(
             device.run(stage_for(making, edit.target), items_in_bands(tile, steps))
 
 
+def make_mip_levels(device: Device, size: Size, start: int, texels: TexelBuffer) -> None:
+    """Of a scene's texture."""
+
+    def mipmap(making: Level, target: Image) -> Mipmap:
+        storage = "texture/texels.glsl"
+        return Mipmap(making=making, STORAGE=storage, texels=texels.image, new_texels=target, source_size=size)
+
+    build_levels(device, size, start, texels, mipmap)
+
+
 def admit_textures(
     pool: Pool, textures: Iterable[TextureImage], panoramas: Sequence[TextureImage] = ()
 ) -> tuple[dict[TextureImage, tuple[int, int, int]], list[tuple[int, ...]]]:
@@ -137,15 +147,6 @@ def _prefiltered(pool: Pool, panorama: TextureImage) -> Upload:
 
 def _upload(device: Device, texture: TextureImage, staging: KeptTexelBuffer) -> Upload:
     def write(texels: TexelBuffer, start: int) -> None:
-        def mipmap(making: Level, target: Image) -> Mipmap:
-            return Mipmap(
-                making=making,
-                STORAGE="texture/texels.glsl",
-                texels=texels.image,
-                new_texels=target,
-                source_size=texture.size,
-            )
-
         decode = Decode(
             pixels=staging.holding(texture.pixels),
             channels=texture.pixels.shape[2],
@@ -158,6 +159,6 @@ def _upload(device: Device, texture: TextureImage, staging: KeptTexelBuffer) -> 
             STEPS=device.tuning.steps,
         )
         device.run(decode, items_in_bands(decode.tile, decode.STEPS))
-        build_levels(device, texture.size, start, texels, mipmap)
+        make_mip_levels(device, texture.size, start, texels)
 
     return Upload(texture, "texels", pyramid_elements(texture.size), write)

@@ -63,7 +63,7 @@ class View:
     mask: Array | None  # (height, width, 1), of the same dtype
     content: Literal["color", "data", "labels"]
     weight_map: Array | None = None  # (h, w, 4) float32, and small: factors for the colour, and for the weight
-    predicted: Array | None = None  # (height, width, 4) uint8: a render, which is subtracted from it
+    predicted: RenderPass | None = None  # of the photograph's size. Its colour is subtracted from the photograph.
 
     @property
     def gives_blur(self) -> bool:

@@ -1,16 +1,18 @@
 """The pipeline from end to end, in numpy."""
 
+import functools
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ..plan.bake import Sight, SolveJob, SurfaceSamples, TraceJob, View
 from ..plan.render.flags import Flag
-from ..plan.render.passes import RenderPass
+from ..plan.render.passes import GroundPlan, RenderPass
 from ..plan.render.tolerances import SPENT_LIGHT
 from ..plan.tiles import Tile
 from ..plan.walk import Ends, WalkJob
 from ..plan.warp import WarpJob
+from ..scene.texture import TextureImage
 from ..values.arrays import CHUNK, Array, chunks
 from ..values.color import premultiplied
 from ..values.outputs import LAYOUTS, Output
@@ -18,6 +20,7 @@ from .bake.gather import gather
 from .bake.solve import solve
 from .bake.trace import trace
 from .bake.trust import trusted
+from .light.ground import ground_texture, with_ground
 from .render.deform import deformed
 from .render.post.effect import apply_effects
 from .render.primitives.lines import line_corners
@@ -61,7 +64,10 @@ class ReferenceBackend:
             sums = sums or [np.zeros((len(samples.places), 8 if view.content == "labels" else 4)) for _ in groups]
             if view.gives_blur and not saw:
                 sums.append(np.zeros((len(samples.places), 2)))
-            photos = (trusted(view, inverse_depth, view.values[..., part]) for part in groups)
+            predicted = (
+                self._draw(view.predicted, Tile(0, 0, *view.predicted.size))["color"] if view.predicted else None
+            )
+            photos = (trusted(view, inverse_depth, view.values[..., part], predicted) for part in groups)
             saw.append(
                 max(gather(samples, view, inverse_depth, *pair, sums[-1]) for pair in zip(photos, sums, strict=False))
             )
@@ -80,6 +86,8 @@ class ReferenceBackend:
                 render_pass.shadow_passes,
                 np.split(maps, np.cumsum([each.count for each in render_pass.lights.shadows])),
             )
+        if plan := render_pass.ground:
+            render_pass = with_ground(render_pass, _ground_texture(plan))
         cover, results = Cover(_begin(render_pass, self._shadows[1])), render_pass.blank(window.size)
         for tile in window.split(window.width, CHUNK):
             for name, values in _draw_tile(cover, tile).items():
@@ -107,6 +115,11 @@ def _shadow_map(render_pass: RenderPass) -> Array:
     covered = np.flatnonzero(visibility != NO_TRIANGLE)
     stored[covered] = cover.fragments(visibility[covered], rays.ray_at(pixels_of(tile, covered) + 0.5)).inverse_depth
     return stored.reshape(tile.size[::-1])
+
+
+@functools.lru_cache(1)
+def _ground_texture(plan: GroundPlan) -> TextureImage:
+    return ground_texture(plan.ground, list(map(_shadow_map, plan.passes)))
 
 
 def _draw_tile(cover: Cover, tile: Tile) -> dict[Output, Array]:

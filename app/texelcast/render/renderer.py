@@ -3,7 +3,6 @@
 import functools
 import inspect
 import math
-import weakref
 from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
@@ -12,7 +11,6 @@ from typing import Any, Self, Unpack
 
 from ..errors import DeviceError, TexelcastError, warn
 from ..plan.render.light.lights import Lights
-from ..plan.render.light.studio import GROUND_SIZE
 from ..plan.render.options import (
     DEFAULTS,
     HEADLIGHT,
@@ -22,15 +20,12 @@ from ..plan.render.options import (
     RenderOptions,
     lists_options,
 )
-from ..plan.render.passes import RenderPass
-from ..plan.render.planner import Extras, GroundPlan, Planner
+from ..plan.render.planner import Planner
 from ..plan.render.shot import Shot
 from ..plan.render.sight import check_rounding
 from ..plan.tiles import Tile
 from ..scene.camera import Camera
 from ..scene.foreign import as_node
-from ..scene.material import Material
-from ..scene.mesh import Mesh
 from ..scene.node import Node
 from ..values.arguments import instance
 from ..values.arrays import Array, Size
@@ -163,7 +158,7 @@ class Renderer:
         """The frames of the first camera, and of as many after it as can be drawn in the same go."""
         with self._backends.use(backend) as engine:
             first = Shot.of(scene, cameras[0], size=size, outputs=outputs, options=options)
-            plans = [(first, passes_of(first, self._planner, engine))]
+            plans = [(first, self._planner.plan(first))]
             with suppress(TexelcastError):  # it comes again when that camera's turn does
                 for camera in cameras[1 : MOST_PIXELS_AHEAD // math.prod(first.size)]:
                     shot = Shot.of(
@@ -171,23 +166,9 @@ class Renderer:
                     )
                     if shot.size != first.size:
                         break
-                    plans.append((shot, passes_of(shot, self._planner, engine)))
+                    plans.append((shot, self._planner.plan(shot)))
             drawn = iter(engine.draw([each for _, passes in plans for each in passes], Tile(0, 0, *first.size)))
         return [_frame_of(shot, ChainMap(*islice(drawn, len(passes)))) for shot, passes in plans]
-
-
-def passes_of(shot: Shot, planner: Planner, engine: Engine, guides: Extras = ()) -> list[RenderPass]:
-    """The studio's ground is made from pictures of the scene, so those are drawn before the frame is planned."""
-    if not (plan := planner.plan_ground(shot)):
-        return planner.plan(shot, guides)
-    if plan not in _sheets:
-        _sheets[plan] = plan.ground.sheet(
-            [each["depth"] for each in engine.draw(plan.passes, Tile(0, 0, *GROUND_SIZE))]
-        )
-    return planner.plan(shot, (_sheets[plan], *guides))
-
-
-_sheets: weakref.WeakKeyDictionary[GroundPlan, tuple[Mesh, Material]] = weakref.WeakKeyDictionary()
 
 
 def _frame_of(shot: Shot, arrays: Mapping[Output, Array]) -> Frame:

@@ -20,7 +20,6 @@ from ..plan.render.passes import RenderPass
 from ..plan.render.planner import Planner
 from ..plan.render.shot import Shot, frame_size, is_sky
 from ..plan.tiles import Tile
-from ..render.renderer import passes_of
 from ..scene.camera import Camera
 from ..scene.framing import Framing
 from ..scene.scene import Scene, carried
@@ -239,7 +238,7 @@ class Viewer:
         camera = camera.replace(view=camera.view @ ridden)
         with holding_warnings():  # the first plan has given them
             shot = Shot.of(moment, camera, size=size, outputs=outputs, options=options)
-            return shot, passes_of(shot, self.planners[side], self.backend, guides)
+            return shot, self.planners[side].plan(shot, guides)
 
     def _draw_side(self, side: int, level: Level, size: Size) -> None:
         drawn, pixel, x, y = self._layout(size, level.pixel)

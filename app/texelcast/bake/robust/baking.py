@@ -1,7 +1,7 @@
 """The steps of a robust bake, in their order."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +11,6 @@ from ...plan.bake import Sight, View
 from ...plan.consensus import gains_of, residual_of
 from ...progress import steps
 from ...render.backends import Engine
-from ...render.frame import Frame
 from ...scene.camera import Camera
 from ...scene.node import Node
 from ...values.arrays import Array
@@ -37,7 +36,6 @@ _LIGHT_OF_LEVEL = to_linear(np.arange(256) / 255).astype(np.float32)
 @dataclass
 class RobustBake:
     engine: Engine
-    render: Callable[..., Frame]  # on that engine
     canvas: Canvas
     viewing: Viewing
     photos: Photos
@@ -87,9 +85,7 @@ class RobustBake:
 
         def views() -> Iterator[View]:
             for photo, camera, own in zip(self.photos.again(), cameras, weight_map, strict=True):
-                size = size_of(photo.values)
-                predicted = None if model is None else self.render(model, camera, size, "color", 1, "none").color
-                yield self.viewing.view(photo._replace(camera=camera), self.spool.read(own), predicted)
+                yield self.viewing.view(photo._replace(camera=camera), self.spool.read(own), model)
 
         count = len(cameras)
         sums, saw = self.engine.gather(self.canvas.samples, steps(views(), count, f"{doing} {count:,} photos"))

@@ -46,7 +46,7 @@ class Gathering:
     def __init__(self, device: Device, samples: SurfaceSamples) -> None:
         self.device = device
         self.count = len(samples.places)
-        self._photos = PhotoMemory(device)
+        self.photos = PhotoMemory(device)
         self._seen = device.buffer(8)
         self._sums: list[list[Buffer]] = []
         self._widths: list[int] = []  # the floats for each sample, in each of those
@@ -62,10 +62,10 @@ class Gathering:
 
     def add(self, view: View, depth_map: Image) -> Sight:
         transforms = view.render_pass.transforms
-        survey = self._photos.survey_of(view, depth_map)
+        survey = self.photos.survey_of(view, depth_map)
         self._seen.write(bytes(8))
         for group, channels in enumerate(chunks(view.values.shape[2], 3)):
-            photo = self._photos.trusted(view, survey, view.values[..., channels])
+            photo = self.photos.trusted(view, survey, view.values[..., channels])
             sums = self._sums_of(group, 8 if view.content == "labels" else 4)
             blurs = self._sums_of(1, 2) if view.gives_blur else None
             for number, part in enumerate(self._parts):
@@ -111,7 +111,7 @@ class Gathering:
 
     def _release_inputs(self) -> None:
         self._samples.release()
-        self._photos.release()
+        self.photos.release()
 
     def release(self) -> None:
         self._release_inputs()

@@ -3,10 +3,12 @@
 import numpy as np
 
 from ...plan.bake import STEEPEST, View
+from ...plan.tiles import Tile
 from ...values import choices
 from ...values.arrays import Array, Size
 from ...values.image import size_of
 from ..device import Device
+from ..render.shading.results import Outputs, Results
 from ..stages.declaration import Inputs, Reads, Stage, Writes
 from ..stages.glsl import bits
 from ..stages.resources import Image
@@ -51,6 +53,15 @@ class Trust(Stage):
     first_edited_row: int
 
 
+class KeepPrediction(Stage):
+    shader = "bake/prediction"
+
+    tile: Tile
+    outputs: Outputs
+    photo_width: int
+    new_predicted: Writes[Image]
+
+
 class PhotoMipmap(Stage):
     shader = "texture/mipmap"
 
@@ -83,6 +94,16 @@ class PhotoMemory:
             PREDICTED=view.predicted is not None,
         )
 
+    def keep_prediction(self, size: Size, tile: Tile, results: Results) -> None:
+        """A tile of the render that the next photograph is compared with."""
+        stage = KeepPrediction(
+            tile=tile, outputs=results.only("color"), photo_width=size[0], new_predicted=self._prediction_for(size)
+        )
+        self._device.run(stage, tile.width * tile.height)
+
+    def _prediction_for(self, size: Size) -> Image:
+        return self._predicted.of(size[0] * size[1], 1).image
+
     def trusted(self, view: View, survey: Survey, values: Array) -> Photo:
         """For up to three of the view's channels."""
         size = size_of(values)
@@ -101,7 +122,7 @@ class PhotoMemory:
             VALUES=values.shape[2],
             MASKED=view.mask is not None,
             STEEPEST=STEEPEST,
-            predicted=None if view.predicted is None else self._predicted.holding(view.predicted),
+            predicted=None if view.predicted is None else self._prediction_for(size),
             new_photo=levels.image,
             first_edited_row=0,
         )

@@ -20,6 +20,7 @@ from .post.effects import apply_effects, begin_picture
 from .primitives import kind_of
 from .rays import find_rays
 from .shading.backdrop import lay_backdrop
+from .shading.ground import paint_ground
 from .shading.results import Results
 from .shading.shade import shade
 from .shading.shadow_map import keep_shadow
@@ -43,13 +44,20 @@ class Pipeline:
         self._hi_z = KeptTexelBuffer(device)
         self._poses = KeptTexelBuffer(device)
         self._shadows = KeptTexelBuffer(device)
+        self._ground_heights = KeptTexelBuffer(device)
+        self._ground_rows = KeptTexelBuffer(device)
         self._memories: dict[str, PassMemory] = collections.defaultdict(lambda: PassMemory(device))
 
     def begin(self, render_pass: RenderPass, window: Tile, purpose: str) -> PassState:
         """What is done once for all the tiles of a pass. Passes with the same purpose share their memory."""
         shadows = self.cast_shadows(render_pass.shadow_passes) if render_pass.shadow_passes else None
+        ground = render_pass.ground
+        heights = self.cast_shadows(ground.passes, self._ground_heights) if ground else None
         largest = tiles_of(render_pass, window, self._device)[0]
         state = PassState(self._device, render_pass, self._memories[purpose], self._pools, largest, shadows)
+        if ground and heights and self._ground_rows.made_for != (painted := (ground, self._pools.texels.generation)):
+            paint_ground(state, ground.ground, heights, self._ground_rows)
+            self._ground_rows.made_for = painted
         deform(state, self._poses)
         for group in state.tables.groups:
             kind_of(group, state).project(state, group)
@@ -83,11 +91,12 @@ class Pipeline:
             break_ties(drawing, layer, layers.lists_of(layer, batch, "ties" if layer.hi_z else None))
         return layer
 
-    def cast_shadows(self, passes: Sequence[RenderPass]) -> Image:
+    def cast_shadows(self, passes: Sequence[RenderPass], kept: KeptTexelBuffer | None = None) -> Image:
         """A texel buffer with the inverse depth of what each pass meets, be it a light's or a photograph's."""
-        maps = self._shadows.of(len(passes) * math.prod(passes[0].size), 1, np.float32).image
-        if self._shadows.made_for is not passes:
-            self._shadows.made_for = None
+        kept = kept or self._shadows
+        maps = kept.of(len(passes) * math.prod(passes[0].size), 1, np.float32).image
+        if kept.made_for is not passes:
+            kept.made_for = None
             for number, render_pass in enumerate(passes):
                 window = Tile(0, 0, *render_pass.size)
                 state = self.begin(render_pass, window, "shadow")
@@ -95,7 +104,7 @@ class Pipeline:
                     drawing = TileState(state, find_rays(state, tile), self._compaction)
                     layer = self._find_visible(Layers(drawing, self._lists, self._hi_z), 0)
                     keep_shadow(drawing, layer, maps, number)
-            self._shadows.made_for = passes
+            kept.made_for = passes
         return maps
 
     def finish(self, *downloads: Download) -> bool:
@@ -104,5 +113,6 @@ class Pipeline:
         self._device.read("drawing", *downloads, report)
         if self._lists.sufficed(report.target):
             return True
-        self._shadows.made_for = None
+        for kept in (self._shadows, self._ground_heights, self._ground_rows):
+            kept.made_for = None
         return False

@@ -10,6 +10,7 @@ from typing import Any
 from ... import limits
 from ...plan.render.flags import Flag
 from ...plan.render.light.environment import PREFILTERED_LEVELS, PREFILTERED_WIDTH
+from ...plan.render.light.studio import GROUND_RIM, GROUND_SIDE, HEIGHT_BANDS
 from ...plan.render.tolerances import FADING_MARGIN, FINEST_SHEEN, SMALL_FACE, SPENT_LIGHT, SQUARE_ON_TIE, TIE
 from ...scene.texture import DRAW_SLOTS, Slot
 from ...values import choices
@@ -68,6 +69,9 @@ _CONSTANTS: dict[str, Any] = {
     "CELLS_PER_BLOCK": limits.CELLS_PER_BLOCK,
     "PREFILTERED_LEVELS": PREFILTERED_LEVELS,
     "PREFILTERED_WIDTH": PREFILTERED_WIDTH,
+    "GROUND_SIDE": GROUND_SIDE,
+    "GROUND_RIM": GROUND_RIM,
+    "HEIGHT_BANDS": HEIGHT_BANDS,
     "TIE": TIE,
     "SQUARE_ON_TIE": SQUARE_ON_TIE,
     "SMALL_FACE": SMALL_FACE,

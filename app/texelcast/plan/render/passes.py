@@ -25,6 +25,7 @@ from .effects import Effect
 from .flags import Flag
 from .light.environment import Environment
 from .light.lights import Illumination
+from .light.studio import Ground
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,14 @@ def _models_of(draws: DrawList, placed: Placement) -> tuple[Array, Array, Array]
 _models: weakref.WeakKeyDictionary[DrawList, tuple[Array, tuple[Array, Array, Array]]] = weakref.WeakKeyDictionary()
 
 
+@dataclass(frozen=True, eq=False)
+class GroundPlan:
+    """The studio's ground, and the passes whose depths it makes its shadow from."""
+
+    ground: Ground
+    passes: Sequence["RenderPass"]
+
+
 @dataclass(frozen=True)
 class RenderPass:
     draws: DrawList
@@ -120,6 +129,7 @@ class RenderPass:
     tone_mapping: ToneMapping = "none"
     shadow_passes: Sequence["RenderPass"] = ()  # one for each map. While it is the same list, they are not redrawn.
     effects: tuple[Effect, ...] = ()
+    ground: GroundPlan | None = None  # while it is the same object, its shadow is not painted again
     peeled: int = 0  # how many surfaces of an opaque scene are taken away at each pixel, from the front
     backs_first: bool = False  # whether the backs are expected to hide the fronts. Only the speed depends on it.
     on_screen: Array | None = None  # (v, 4) float32: a lone draw's vertices, in place of those that transform gives

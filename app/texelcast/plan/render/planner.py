@@ -1,7 +1,7 @@
 """Turns a shot into passes."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
 from ...scene.camera import Camera
@@ -16,19 +16,11 @@ from .draws import Style
 from .light.lights import Illumination
 from .light.shadows import ShadowMap, hulls_of, shadow_map
 from .light.studio import GROUND_SIZE, Ground
-from .passes import RenderPass, Transforms
+from .passes import GroundPlan, RenderPass, Transforms
 from .shot import Shot
 
 Result = TypeVar("Result")
 Extras = Sequence[tuple[Mesh, Material]]
-
-
-@dataclass(frozen=True, eq=False)
-class GroundPlan:
-    """The studio's ground, and the passes whose depths it makes its shadow from."""
-
-    ground: Ground
-    passes: list[RenderPass]
 
 
 class Planner:
@@ -55,7 +47,7 @@ class Planner:
             passes.append(_plain_pass(draws, shot.placed, shot.camera, shot.size, *data))
         return passes
 
-    def plan_ground(self, shot: Shot) -> GroundPlan | None:
+    def _ground_of(self, shot: Shot) -> GroundPlan | None:
         """None unless the shot has shadows in the studio. It stays the same object while only the camera moves."""
         if not (shot.shadow_side and shot.lights and "studio" in shot.lights.names):
             return None
@@ -63,7 +55,7 @@ class Planner:
 
         def planned() -> GroundPlan:
             ground = Ground.under(shot.placed.hull(), shot.up)
-            passes = [_plain_pass(casters, shot.placed, each, GROUND_SIZE, "depth") for each in ground.cameras]
+            passes = [_plain_pass(casters, shot.placed, each, GROUND_SIZE) for each in ground.cameras]
             return GroundPlan(ground, passes)
 
         return self._ground.get(shot.placed, (casters, shot.up), planned) if casters.draws else None
@@ -74,7 +66,8 @@ class Planner:
         maps, shadow_passes = self._shadows_of(shot)
         is_gamma, tilts_normals = shot.tone_mapping == "gamma", "shading_normal" in shot.outputs
         style = Style(shot.lights is not None, shot.overrides, is_gamma=is_gamma, tilts_normals=tilts_normals)
-        draws = self._draw_list(shot, style, tuple(extras))
+        ground = self._ground_of(shot)
+        draws = self._draw_list(shot, style, (ground.ground.sheet, *extras) if ground else tuple(extras))
         transforms = Transforms.of(draws, shot.placed, shot.camera, shot.size)
         return RenderPass(
             draws,
@@ -90,6 +83,7 @@ class Planner:
             shot.tone_mapping,
             shadow_passes,
             shot.effects,
+            ground,
         )
 
     def _shadows_of(self, shot: Shot) -> tuple[Sequence[ShadowMap], Sequence[RenderPass]]:

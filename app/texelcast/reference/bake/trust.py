@@ -12,7 +12,7 @@ from .photo import inverse_depth_in_map, pixel_deep, weight_map_at
 
 
 @np.errstate(invalid="ignore")
-def trusted(view: View, inverse_depth: Array, values: Array) -> Texture:
+def trusted(view: View, inverse_depth: Array, values: Array, predicted: Array | None) -> Texture:
     """`values` are up to three of the view's channels."""
     xy = (pixel_centres(size_of(values)) * size_of(inverse_depth) / size_of(values)).astype(int)
     here = inverse_depth_in_map(inverse_depth, xy)
@@ -30,7 +30,7 @@ def trusted(view: View, inverse_depth: Array, values: Array) -> Texture:
         )
         trust = trust * np.where(((light >= 0.99) & (gain <= 0.9)).any(axis=2, keepdims=True), 0.5, 1)
         light = np.minimum(light * gain, 1)
-    if view.predicted is not None:
-        light = light - to_linear(view.predicted[..., :3] / 255)
+    if predicted is not None:
+        light = light - to_linear(predicted[..., :3] / 255)
     texels = trust * np.dstack([light, np.ones(here.shape)])
     return Texture(texels, ("repeat" if view.goes_round else "clamp", "clamp"), PHOTO_BUDGET)

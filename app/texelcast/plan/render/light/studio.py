@@ -1,8 +1,8 @@
 """The studio: a generated environment, a key light, and a ground that shows only the shadow that falls on it."""
 
 import functools
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +22,10 @@ _SHADOWS = (  # the room's and the key light's: its lean in x and z, its spread,
     ((0, 0), 0.3, 0.62, 0.25),
     (_LEAN, 0.09, 0.3, 1.5),
 )
+DARKNESS = tuple(darkness for _, _, darkness, _ in _SHADOWS)
+HEIGHT_BANDS = 9
+GROUND_RIM = 0.15
+"""The outer share of the way from its middle to its edge, over which the shadow fades."""
 _SOFTBOXES = (  # the way towards each, its half angle in degrees, and its light
     (KEY, 20, (3.2, 3.1, 2.9)),
     ((1, 0.3, 0.45), 19, (1.7, 1.8, 2.0)),
@@ -77,27 +81,34 @@ class Ground:
         views = (np.array(shear) @ transform.translation(-self.middle) @ self.upright for shear in shears)
         return [Camera(view=view, projection="parallel", height=self.width, near=0, size=GROUND_SIZE) for view in views]
 
-    def sheet(self, depths: Sequence[Array]) -> tuple[Mesh, Material]:
-        """From the scene's depths as those cameras see them."""
-        clear = np.ones(GROUND_SIZE)
-        texels = GROUND_SIDE * self.scene_size / self.width
-        for heights, (_, spread, darkness, reach) in zip(depths, _SHADOWS, strict=True):
-            clear *= 1 - darkness * _softened(heights / self.scene_size, spread, reach, texels)
-        rim = np.interp(np.abs(np.linspace(-1, 1, GROUND_SIDE)), (0.85, 1), (1, 0))
-        texture = np.dstack([0 * clear, (1 - clear) * rim * rim[:, None]])
+    @cached_property
+    def sheet(self) -> tuple[Mesh, Material]:
+        """Its texture is a stand-in, which a backend paints over."""
         quad = shapes.quad(self.width, self.width)
         place = self.upright.T @ transform.translation(self.middle) @ transform.rotation((-90, 0, 0))
-        material = GroundShadow(texture, filter="bilinear", wrap="clamp", double_sided=False, unlit=True)
-        return quad.replace(vertices=transform.apply(place, quad.vertices), normals=None), material
+        return quad.replace(vertices=transform.apply(place, quad.vertices), normals=None), _unpainted()
+
+    @cached_property
+    def blurs(self) -> Array:
+        """(shadows, HEIGHT_BANDS, 5): the higher a thing is, the wider and fainter its shadow.
+
+        Each band of heights has its lower end, its middle and its upper end, and the sigma and gain of its Gaussian.
+        """
+        middles = np.linspace(0, 1, HEIGHT_BANDS) ** 2  # in sizes of the scene
+        heights = self.scene_size * np.array([-1, *middles, 1e9])
+        gaps = np.arange(GROUND_SIDE) - GROUND_SIDE // 2
+        found = []
+        for _, spread, _, reach in _SHADOWS:
+            sigmas = GROUND_SIDE * self.scene_size / self.width * (0.012 + spread * middles)
+            sums = np.exp(-0.5 * (gaps / sigmas[:, None]) ** 2).sum(axis=1)
+            gains = np.exp(-middles / reach) / sums**2
+            found.append(np.column_stack([heights[:-2], heights[1:-1], heights[2:], sigmas, gains]))
+        return np.array(found)
 
 
-def _softened(heights: Array, spread: float, reach: float, texels: float) -> Array:
-    """The higher a thing is, the wider and fainter its shadow. Heights are in sizes of the scene, of so many texels."""
-    levels = np.linspace(0, 1, 9) ** 2
-    total = np.zeros(heights.shape)
-    gaps = np.subtract.outer(*np.indices((2, GROUND_SIDE))[1])
-    for level, hat in zip(levels, np.eye(len(levels)), strict=True):
-        blur = np.exp(-0.5 * (gaps / (texels * (0.012 + spread * level))) ** 2)
-        blur /= blur[GROUND_SIDE // 2].sum()
-        total += blur @ (np.interp(heights, levels, hat) * (heights > 0)) @ blur * np.exp(-level / reach)
-    return total.clip(0, 1)
+@functools.cache
+def _unpainted() -> GroundShadow:
+    """No picture has these pixels, so it shares its place on a device with no other texture."""
+    pixels = np.full((GROUND_SIDE, GROUND_SIDE, 2), 1 / np.pi, np.float32)
+    pixels[0, 0, 1] = 0
+    return GroundShadow(pixels, filter="bilinear", wrap="clamp", double_sided=False, unlit=True)
