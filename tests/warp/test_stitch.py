@@ -1,5 +1,7 @@
 """Stitching, against a sky whose colour is a known function of the direction."""
 
+import functools
+
 import numpy as np
 import pytest
 
@@ -7,8 +9,10 @@ import texelcast as tc
 from texelcast.cli import texelcast
 from texelcast.cli.lenses import CUBE_FACES, turned
 from texelcast.values.color import to_srgb
+from texelcast.warp import stitching
 
-from ..helpers import difference
+from ..counting import counting
+from ..helpers import difference, noise
 
 SPHERE = tc.Camera(lens="equirectangular", size=(128, 64))
 CUBE = [turned(tc.Camera(fov=90, size=(64, 64)), *angles) for angles in CUBE_FACES.values()]
@@ -89,3 +93,16 @@ def test_the_commands_go_to_a_cube_and_back_and_take_two_fisheyes_in_one_file(tm
     for words in (sorted(f"face_{face}.png" for face in CUBE_FACES), ["both.png", "--fov", "195"]):
         texelcast(["stitch", *words, "--size", "128x64", "-o", "whole.png"], standalone_mode=False)
         assert difference(tc.read_image("whole.png"), photo(SPHERE)).max() <= 3
+
+
+def test_tiles_change_nothing_and_only_the_blend_is_read_back(monkeypatch):
+    cameras = [tc.Camera.look_at((0, 0, 0), target, fov=80) for target in ((0, 0, -1), (1, 0, -1), (0, 1, 1))]
+    photos = [noise(40, 40)[..., :3] // (2 + number) for number in range(3)]
+    panorama = functools.partial(tc.stitch, photos, cameras, tc.Camera(lens="equirectangular"), (192, 96), level=False)
+    with counting() as counts:
+        whole = panorama()
+    assert counts["bytes read"] < 192 * 96 * 20 + 100
+    monkeypatch.setattr(stitching, "TILE_SIDE", 32)
+    with counting() as counts:
+        assert np.abs(panorama().astype(int) - whole).max() <= 1
+    assert 0 < counts["blend"] < 3 * 18

@@ -9,7 +9,7 @@ from ..plan.bake import Sight, SolveJob, SurfaceSamples, TraceJob, View
 from ..plan.render.passes import RenderPass
 from ..plan.tiles import Tile
 from ..plan.walk import Ends, WalkJob
-from ..plan.warp import WarpJob
+from ..plan.warp import BlendLayer, WarpJob
 from ..values.arrays import Array
 from ..values.outputs import Output
 from .bake.gather import Gathering
@@ -24,6 +24,7 @@ from .render.tiling import tile_bytes, tiles_of
 from .stages.resources import Image, Kept
 from .storage import KeptBuffer, Pool
 from .walk import Walker
+from .warp.blend import blend
 from .warp.warp import Warper
 
 
@@ -101,6 +102,10 @@ class GpuBackend:
 
     def warp(self, job: WarpJob) -> Array:
         return self.device.call(lambda: self._warper.warp(job))
+
+    def blend(self, layers: Sequence[BlendLayer], tile: Tile) -> Array:
+        """(height, width, BLEND_SUMS), for a tile of at most 2,048 pixels a side."""
+        return self.device.call(lambda: blend(self._warper, layers, tile))
 
     def trace(self, job: TraceJob) -> Array:
         """Whether each ray is blocked."""

@@ -145,3 +145,28 @@ class WarpJob:
             (2, np.dtype(np.float32)) if self.source is None else (self.source.shape[2], self.source.dtype)
         )
         return np.empty((self.size[1], self.size[0], channels), dtype)
+
+
+@dataclass(frozen=True)
+class BlendLayer:
+    """One of the images of a stitch. Its weight grows with the square of the distance from its edge."""
+
+    light: WarpJob  # with `linear_light`, unless it holds linear light already
+    radius: float  # of the circle around the lens's centre in which it lies; infinite if it fills its frame
+    reach: float  # pixels beyond its edge at which its weight ends
+    gain: tuple[float, ...] = (1, 1, 1)
+    mask: WarpJob | None = None
+    residual: WarpJob | None = None  # how far the other images contradict it
+
+    @property
+    def optics(self) -> Optics:
+        assert isinstance(self.light.geometry, Lenses)
+        return self.light.geometry.source
+
+    @property
+    def points(self) -> WarpJob:
+        return WarpJob(self.light.geometry, self.light.source_size, self.light.size, fill=(np.nan,) * 4)
+
+
+BLEND_SUMS = 5
+"""What a blend gives for each pixel: three channels of light times its weight, that weight, and the greatest alpha."""

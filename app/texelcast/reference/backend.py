@@ -11,7 +11,7 @@ from ..plan.render.passes import GroundPlan, RenderPass
 from ..plan.render.tolerances import SPENT_LIGHT
 from ..plan.tiles import Tile
 from ..plan.walk import Ends, WalkJob
-from ..plan.warp import WarpJob
+from ..plan.warp import BlendLayer, WarpJob
 from ..scene.texture import TextureImage
 from ..values.arrays import CHUNK, Array, chunks
 from ..values.color import premultiplied
@@ -36,6 +36,7 @@ from .render.visibility.depth_test import depth_test
 from .render.visibility.peeling import Layer
 from .texture.color import decoded, encoded, straight
 from .walk import walk
+from .warp.blend import blend
 from .warp.warp import warp
 
 
@@ -49,6 +50,9 @@ class ReferenceBackend:
 
     def warp(self, job: WarpJob) -> Array:
         return warp(job)
+
+    def blend(self, layers: Sequence[BlendLayer], tile: Tile) -> Array:
+        return blend(layers, tile)
 
     def walk(self, job: WalkJob) -> Ends:
         return walk(job)

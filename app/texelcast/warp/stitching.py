@@ -1,14 +1,20 @@
 """Joins the images of cameras that stand at one place."""
 
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import replace
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from ..errors import ArgumentError, holding_warnings
 from ..files.images.masks import weights_of
-from ..plan.consensus import gains_of, residual_of, robust_weight
-from ..render.renderer import Renderer
+from ..plan.consensus import gains_of, residual_of
+from ..plan.tiles import Tile
+from ..plan.warp import BLEND_SUMS, BlendLayer, Lenses, WarpJob
+from ..progress import steps
+from ..render.backends import Engine
+from ..render.renderer import Renderer, engine_of
 from ..scene.camera import Camera
 from ..scene.lens.model import model_of
 from ..scene.lens.projecting import optics_of
@@ -16,10 +22,11 @@ from ..scene.lens.span import panorama_size
 from ..values.arguments import instance
 from ..values.arrays import Array, Size
 from ..values.choices import Backend
-from ..values.color import to_linear, to_srgb
-from ..values.image import ImageLike, blurred, colors_of, has_alpha, picture, rescaled, size_of, white, with_channels
-from .map import WarpMap
+from ..values.color import to_srgb
+from ..values.image import ImageLike, blurred, colors_of, has_alpha, picture, rescaled, size_of, with_channels
+from .free import lenses_between
 
+TILE_SIDE = 2048
 SURVEY_SIZE = (256, 128)
 """Of the panorama in which the images' exposures are compared."""
 RIM = 2.5
@@ -58,38 +65,70 @@ def stitch(
         raise ArgumentError("the images must all have the same number of channels")
     for camera in (*lenses, target):
         instance("each camera", camera, Camera)
-    parts = [_Part(*pair, {"backend": backend, "renderer": renderer}) for pair in zip(pictures, lenses, strict=True)]
+    parts = list(map(_Part, pictures, lenses))
     size = size or target.size or _usual_size(parts[0], target)
-    gains, residuals = np.ones((len(parts), 1)), np.zeros((len(parts), 1))
-    survey = Camera(lens="equirectangular", view=target.view)
-    if level and len(parts) > 1:
-        with holding_warnings():  # they come again below
-            lights, shares = zip(*(part.seen_by(survey, SURVEY_SIZE, -RIM)[:2] for part in parts), strict=True)
-        seen, votes = np.reshape(lights, (len(parts), -1, lights[0].shape[2])), np.reshape(shares, (len(parts), -1))
-        gains = gains_of(seen, votes)
-        residuals = residual_of(seen * gains[:, None], votes**0.25)
+    with engine_of(renderer, backend) as engine:
+        layers = [part.layer(target, size) for part in parts]
+        if level and len(parts) > 1:
+            layers = _levelled(layers, parts, target, engine)
+        return _blended(layers, pictures[0], engine)
 
-    total: Any = 0
-    weights: Any = 0
-    coverage: Any = 0
-    for part, gain, residual in zip(parts, gains, residuals, strict=True):
-        light, weight, alpha = part.seen_by(target, size)
-        if residual.max() > 1:
-            pooled = blurred(residual.reshape(SURVEY_SIZE[::-1]).clip(None, 50)).astype(np.float32)
-            geometry = WarpMap.reproject(SURVEY_SIZE, survey, target, size)
-            weight *= robust_weight(
-                np.nan_to_num(geometry.apply(pooled, filter="bilinear", wrap="clamp", **part.engine))
-            )
-        total, weights = total + light * gain.astype(np.float32) * weight[..., None], weights + weight
-        coverage = np.maximum(coverage, alpha)
-    return _like(pictures[0], total / np.maximum(weights, 1e-30)[..., None], coverage)
+
+def _levelled(layers: list[BlendLayer], parts: list["_Part"], target: Camera, engine: Engine) -> list[BlendLayer]:
+    """Compares the images in a small panorama, and gives each layer its gain and its residual."""
+    survey = Camera(lens="equirectangular", view=target.view)
+    with holding_warnings():  # the layers have given them
+        alone = [engine.blend([part.layer(survey, SURVEY_SIZE, -RIM)], Tile(0, 0, *SURVEY_SIZE)) for part in parts]
+    sums = np.reshape(alone, (len(parts), -1, BLEND_SUMS))
+    seen = _mean_light(sums, parts[0].image)
+    votes = sums[..., 3]
+    gains = gains_of(seen, votes)
+    residuals = residual_of(seen * gains[:, None], votes**0.25)
+    size = layers[0].light.size
+    from_survey = WarpJob(
+        lenses_between(survey, SURVEY_SIZE, target, size), SURVEY_SIZE, size, None, "bilinear", "clamp"
+    )
+
+    def warping(residual: Array) -> WarpJob | None:
+        pooled = blurred(residual.reshape(SURVEY_SIZE[::-1]).clip(None, 50)).astype(np.float32)
+        return replace(from_survey, source=pooled[..., None]) if residual.max() > 1 else None
+
+    return [
+        replace(layer, gain=tuple(np.resize(gain, 3).tolist()), residual=warping(residual))
+        for layer, gain, residual in zip(layers, gains, residuals, strict=True)
+    ]
+
+
+def _blended(layers: list[BlendLayer], like: Array, engine: Engine) -> Array:
+    """A tile at a time, so that only the result takes memory in step with its size."""
+    width, height = layers[0].light.size
+    result = np.zeros((height, width, *like.shape[2:]), like.dtype)
+    tiles = Tile(0, 0, width, height).split(TILE_SIDE, TILE_SIDE**2)
+    for tile in steps(tiles, len(tiles), "stitching"):
+        if there := [layer for layer in layers if _may_show(layer, tile)]:
+            sums = engine.blend(there, tile)
+            result[tile.region] = _like(like, _mean_light(sums, like), sums[..., 4])
+    return result
+
+
+def _may_show(layer: BlendLayer, tile: Tile) -> bool:
+    """Whether the cone that holds the image comes near any of a lattice of the tile's rays."""
+    lenses = cast(Lenses, layer.light.geometry)
+    lattice = np.dstack(np.meshgrid(*np.linspace(tile[:2], np.add(tile[:2], tile.size), 33).T))
+    rays = lenses.output.rays_through(lattice).direction @ lenses.turn.T
+    spacing = max(np.linalg.norm(np.diff(rays, axis=axis), axis=2).max() for axis in (0, 1))
+    return not np.arccos(rays[..., 2].max().clip(-1, 1)) > lenses.source.field + 2 * spacing
+
+
+def _mean_light(sums: Array, like: Array) -> Array:
+    colors = 3 if with_channels(like).shape[2] > 2 else 1
+    return sums[..., :colors] / np.maximum(sums[..., 3:4], 1e-30)
 
 
 class _Part:
-    def __init__(self, image: Array, camera: Camera, engine: dict[str, Any]) -> None:
+    def __init__(self, image: Array, camera: Camera) -> None:
         self.image = image
         self.camera = camera
-        self.engine = engine
         self.optics = optics_of(camera, size_of(image))
         self.radius = self._circle() if model_of(camera.lens).has_image_circle else np.inf
         self.mask = weights_of(camera.mask_path, "mask_path", size_of(image)) if camera.mask_path else None
@@ -103,42 +142,24 @@ class _Part:
         is_circular = inside.size and outside.size and np.quantile(outside, 0.9) <= 0.15 * np.median(inside)
         return radius if is_circular else np.inf
 
-    def _light(self) -> Array:
+    @cached_property
+    def _pixels(self) -> Array:
         """With the colours just inside its circle drawn outwards, so that no filter meets the black."""
         pixels = with_channels(self.image)
-        if self.radius < np.inf:
-            (height, width, channels), (middle_x, middle_y) = pixels.shape, self.optics.center
-            x, y = np.arange(width) + 0.5 - middle_x, np.arange(height)[:, None] + 0.5 - middle_y
-            shrink = np.minimum(max(self.radius - RIM, 0) / np.sqrt(x * x + y * y).clip(1e-9), 1)
-            places = (y * shrink + middle_y).astype(int) * width + (x * shrink + middle_x).astype(int)
-            pixels = pixels.reshape(-1, channels).take(places, axis=0)
-        if pixels.dtype.kind == "f":
+        if self.radius == np.inf:
             return pixels
-        levels = rescaled(np.arange(white(pixels.dtype) + 1, dtype=pixels.dtype), np.float32)
-        light = to_linear(levels)[pixels]
-        if has_alpha(pixels):
-            light[..., -1] = levels[pixels[..., -1]]
-        return light
+        (height, width, channels), (middle_x, middle_y) = pixels.shape, self.optics.center
+        x, y = np.arange(width) + 0.5 - middle_x, np.arange(height)[:, None] + 0.5 - middle_y
+        shrink = np.minimum(max(self.radius - RIM, 0) / np.sqrt(x * x + y * y).clip(1e-9), 1)
+        places = (y * shrink + middle_y).astype(int) * width + (x * shrink + middle_x).astype(int)
+        return pixels.reshape(-1, channels).take(places, axis=0)
 
-    def seen_by(self, target: Camera, size: Size, reach: float = REACH) -> tuple[Array, Array, Array]:
-        """Its light, its weight and its alpha at each of the target's pixels."""
-        geometry = WarpMap.reproject(self.optics.size, self.camera, target, size)
-        light, points = geometry.apply(self._light(), wrap="clamp", **self.engine), geometry.coordinates(**self.engine)
-        share = np.fmax(self._depth_at(*np.moveaxis(points, 2, 0)) + reach, 0) / min(self.optics.size)
-        alpha = (light[..., -1] if has_alpha(light) else np.float32(1)) * (share > 0)
-        if self.mask is not None:  # a pixel that is partly masked is partly spoilt
-            alpha = alpha * np.nan_to_num(geometry.apply(self.mask, wrap="clamp", **self.engine)[..., 0]) ** 8
-        return np.nan_to_num(colors_of(light), copy=False), (share**2 * alpha).astype(np.float32), alpha
-
-    def _depth_at(self, x: Array, y: Array) -> Array:
-        """How many pixels a point lies inside the image and its circle."""
-        (width, height), (middle_x, middle_y) = self.optics.size, self.optics.center
-        depth = np.minimum(y, height - y)
-        if not self.optics.goes_round:
-            depth = np.minimum(depth, np.minimum(x, width - x))
-        if self.radius < np.inf:
-            depth = np.minimum(depth, self.radius - np.hypot(x - middle_x, y - middle_y))
-        return depth
+    def layer(self, target: Camera, size: Size, reach: float = REACH) -> BlendLayer:
+        lenses = lenses_between(self.camera, self.optics.size, target, size)
+        job = WarpJob(lenses, self.optics.size, lenses.output.size, filter="area", wrap="clamp")
+        pixels = self._pixels
+        light = replace(job, source=pixels, alpha=has_alpha(pixels), linear_light=pixels.dtype.kind != "f")
+        return BlendLayer(light, self.radius, reach, mask=None if self.mask is None else replace(job, source=self.mask))
 
 
 def _usual_size(first: _Part, target: Camera) -> Size:

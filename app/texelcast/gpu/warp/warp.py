@@ -51,14 +51,14 @@ class Warper:
     """Warps images on one device. `maps` keeps the tables of free maps and lenses."""
 
     def __init__(self, maps: Pool, compaction: Compaction) -> None:
-        self._device = maps.device
+        self.device = maps.device
         self._maps = maps
         self._compaction = compaction
-        self._sources = SourceMemory(self._device)
-        self._grid = KeptTexelBuffer(self._device)
-        self._onto = KeptImage(self._device)
-        self._result = KeptImage(self._device)
-        self._wishes = self._device.buffer(4)
+        self._sources = SourceMemory(self.device)
+        self._grid = KeptTexelBuffer(self.device)
+        self._onto = KeptImage(self.device)
+        self._result = KeptImage(self.device)
+        self._wishes = self.device.buffer(4)
 
     def warp(self, job: WarpJob) -> Array:
         result = job.blank()
@@ -67,23 +67,35 @@ class Warper:
         try:
             source = self._sources.upload(job, job.rows_read)
             for tile in progress.steps(tiles, len(tiles), "warping"):
-                placing, most_cells = placing_of(job.geometry, tile, tiles, self._maps, self._grid)
-                stage = self._stage(job, tile, placing, source, image)
-                cost = stage.STEPS * (filter_cost([job.filter], AREA_BUDGET) + 4 * most_cells)
-                self._device.run(stage, items_in_bands(tile, stage.STEPS), cost=cost)
-                self._redo(stage, Mark.SHOWN, cost)
-                # Most warps never leave level 0, so the other levels are made only once a pixel has asked for them.
-                if not source.MIPS and self._device.read_words("warping", self._wishes, 1).any():
-                    source = self._sources.with_mips(job, source)
-                    self._redo(stage.replace(source=source), Mark.WANTS_MIPS, cost)
-                self._device.read("warping", Download(image, result[tile.region]))
+                source = self._fill(job, source, tile, tiles, image)
+                self.device.read("warping", Download(image, result[tile.region]))
         finally:
             self._sources.end(job)
         return result
 
+    def warp_on_device(self, job: WarpJob, tile: Tile, result: Image) -> None:
+        try:
+            self._fill(job, self._sources.upload(job, job.rows_read), tile, [tile], result)
+        finally:
+            self._sources.end(job)
+
+    def _fill(self, job: WarpJob, source: Source, tile: Tile, tiles: list[Tile], result: Image) -> Source:
+        """Warps one of the tiles. The source that it returns may have gained its mip levels."""
+        placing, most_cells = placing_of(job.geometry, tile, tiles, self._maps, self._grid)
+        stage = self._stage(job, tile, placing, source, result)
+        cost = stage.STEPS * (filter_cost([job.filter], AREA_BUDGET) + 4 * most_cells)
+        self.device.run(stage, items_in_bands(tile, stage.STEPS), cost=cost)
+        self._redo(stage, Mark.SHOWN, cost)
+        # Most warps never leave level 0, so the other levels are made only once a pixel has asked for them.
+        may_want_mips = not source.MIPS and job.filter not in ("nearest", "bilinear", "bicubic")
+        if may_want_mips and self.device.read_words("warping", self._wishes, 1).any():
+            source = self._sources.with_mips(job, source)
+            self._redo(stage.replace(source=source), Mark.WANTS_MIPS, cost)
+        return source
+
     def _stage(self, job: WarpJob, tile: Tile, placing: Placing, source: Source, result: Image) -> Warp:
         """For the first pass over a tile, with no marks or wishes yet."""
-        tuning = self._device.tuning
+        tuning = self.device.tuning
         self._wishes.write(bytes(4))
         return Warp(
             tile=tile,

@@ -1,9 +1,11 @@
 """Warps an image: each pixel finds its point in the source, filters there, and is laid over what lies beneath."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from ...plan.tiles import Tile
 from ...plan.warp import AREA_BUDGET, WHOLE, FreeMap, Geometry, Grids, Homography, WarpJob, cell_corners, cells_by_block
 from ...values.arrays import Array, Size, chunks
 from ...values.image import white
@@ -144,15 +146,18 @@ def warped(job: WarpJob, source: Texture | None, p: Array, beneath: Array) -> Ar
     return result
 
 
-def warp(job: WarpJob) -> Array:
-    result = job.blank()
+def warp(job: WarpJob, tile: Tile | None = None) -> Array:
+    """Of the whole output, or of a tile of one that lies over no other image."""
+    tile = tile or Tile(0, 0, *job.size)
+    result = replace(job, size=tile.size).blank()
     pixels, scale = result.reshape(-1, result.shape[2]), float(white(result.dtype))
     source = None
     if job.source is not None:
         source = Texture(from_stored(job.source.astype(float) / scale, job), job.wraps, AREA_BUDGET)
     onto = None if job.onto is None else job.onto.reshape(pixels.shape)
     for part in chunks(len(pixels)):
-        p = np.column_stack(np.divmod(np.arange(part.start, part.stop), job.size[0])[::-1]) + 0.5
+        y, x = np.divmod(np.arange(part.start, part.stop), tile.width)
+        p = np.column_stack([tile.x + x, tile.y + y]) + 0.5
         beneath = np.tile(job.fill[: pixels.shape[1]], (len(p), 1)) if onto is None else onto[part] / np.float64(scale)
         values = warped(job, source, p, beneath.astype(float))
         pixels[part] = values if result.dtype.kind == "f" else np.rint(values.clip(0, 1) * scale)

@@ -1,0 +1,54 @@
+// Adds one warped image to the sums of a stitch.
+//
+// Switches:
+//   ALPHA: the channel of `light` that is alpha, or −1.
+//   LINEAR_LIGHT: whether `light` is encoded as sRGB.
+//   MASKED, CONTRADICTED: whether there is a mask, and a residual.
+#include "stages/dispatch.glsl"
+#include "stages/strips.glsl"
+#include "texture/color.glsl"
+
+READ_FLOATS(rgba32f) light;
+READ_FLOATS(rgba32f) points;  // of the source; NaN outside it
+READ_FLOATS(rgba32f) mask;
+READ_FLOATS(rgba32f) residual;
+layout(std430) buffer Sums { float sums[]; };  // for each pixel: weighted light, the weight, and the greatest alpha
+
+uniform vec2 source_size, center;
+uniform float radius, reach;
+uniform bool goes_round;
+uniform vec3 gain;
+
+// How many pixels a point lies inside the image and its circle.
+float depth_inside(vec2 point) {
+    vec2 from_sides = min(point, source_size - point);
+    return min(goes_round ? from_sides.y : min(from_sides.x, from_sides.y), radius - distance(point, center));
+}
+
+float robust_weight(float residual) {
+    float base = 1.0 + 0.25 * residual * residual;
+    return 1.0 / (base * base * base);
+}
+
+vec4 without_nan(vec4 value) {
+    return mix(clamp(value, -3e38, 3e38), vec4(0), is_nan(value));
+}
+
+void main() {
+    int item = this_item();
+    if (item >= end_item) return;
+    ivec2 pixel = ivec2(item % tile.z, item / tile.z);
+    vec4 point = fetch(points, pixel).xyxy;
+    if (!is_finite(point)) return;
+    float share = (depth_inside(point.xy) + reach) / min(source_size.x, source_size.y);
+    if (share <= 0.0) return;
+    vec4 stored = without_nan(fetch(light, pixel));
+    float alpha = ALPHA < 0 ? 1.0 : stored[max(ALPHA, 0)];
+    // A pixel that is partly masked is partly spoilt.
+    if (MASKED) alpha *= pow(max(without_nan(fetch(mask, pixel)).x, 1e-30), 8.0);
+    float weight = share * share * alpha;
+    if (CONTRADICTED) weight *= robust_weight(without_nan(fetch(residual, pixel)).x);
+    vec4 added = weight * vec4(gain * (LINEAR_LIGHT ? to_linear(stored) : stored).rgb, 1);
+    UNROLLED for (int k = 0; k < 4; k++) sums[5 * item + k] += added[k];
+    sums[5 * item + 4] = max(sums[5 * item + 4], alpha);
+}
