@@ -14,10 +14,12 @@ READ_WORDS(r32ui) welds;
 READ_FLOATS(rgba32f) rays;   // two elements for each walk: its start and its goal
 uniform int faces_at;
 
-// Each comes with the triangle in which it begins, and leaves with (edge, triangle, seam) of where it ended.
+// Each comes with the triangle in which it begins, and where the points and the welds of its image are. It leaves with
+// the (edge, triangle, seam) of where it ended.
 layout(std430) buffer Walks { ivec4 walks[]; };
 
 const int NONE = -1;
+int points_at, welds_at;
 
 int of_edge(int edge, int element) {
     ivec4 words = ivec4(fetch(faces, element_xy(faces_at + 2 * (edge / 3) + element)));
@@ -31,7 +33,7 @@ int next_edge(int edge, int steps) {
 // How far the edge's first end lies along the goal's ray, beyond it, and to the left of the way. The last two are
 // small near the way, so their products keep their digits even for the slivers at a silhouette.
 vec3 start_of(int edge, mat3 axes) {
-    return fetch(points, element_xy(of_edge(edge, 0))).xyw * axes;
+    return fetch(points, element_xy(points_at + of_edge(edge, 0))).xyw * axes;
 }
 
 // Each step leaves a triangle by the edge that has one end to the right of the way, and one to the left.
@@ -52,7 +54,7 @@ ivec3 walk(int triangle, vec3 start, vec3 goal) {
         int link = of_edge(edge, 1);
         if (link < 0) {
             seam = seam == NONE ? edge : seam;
-            link = int(fetch(welds, element_xy(~link)).x);
+            link = int(fetch(welds, element_xy(welds_at + ~link)).x);
         }
         int twin = max(link, 0) >> 1, before = next_edge(twin, 2);
         vec3 apex = start_of(before, axes);
@@ -71,6 +73,8 @@ void main() {
     int index = this_item();
     if (index >= end_item) return;
     int triangle = walks[index].x;
+    points_at = walks[index].y;
+    welds_at = walks[index].z;
     vec3 start = fetch(rays, element_xy(2 * index)).xyz, goal = fetch(rays, element_xy(2 * index + 1)).xyz;
     bool can_begin = triangle != NONE && is_finite(goal.xyzz);  // a lens has no rays outside its circle
     walks[index].xyz = can_begin ? walk(triangle, start, goal) : ivec3(NONE);

@@ -4,6 +4,7 @@
 // Switches:
 //   PARALLEL, NONLINEAR: the kind of projection.
 //   SAMPLES: in each pixel.
+//   STACKED: whether the tile holds several images.
 //   STEPS: the pixels that one invocation takes.
 #include "stages/dispatch.glsl"
 #include "stages/marks.glsl"

@@ -6,6 +6,19 @@
 READ_FLOATS(rgba32f) rays;
 const int STRIDE = 32;
 
+// A STACKED tile holds several images, one below another. Each shows the draw of its own number.
+uniform int image_height;
+
+// The part of one image that is drawn, as (left, top, right, bottom).
+ivec4 drawn_part() {
+    return ivec4(tile.xy, tile.xy + ivec2(tile.z, STACKED ? image_height : tile.w));
+}
+
+// The row of the tile at which an image begins.
+int top_of_image(int number) {
+    return STACKED ? number * image_height : 0;
+}
+
 struct Ray {
     vec2 p;
     vec3 direction;  // in ray space; 0 where the lens sees nothing
@@ -21,6 +34,7 @@ vec3 turned(vec3 direction, mat2x3 jacobian, vec2 step) {
 
 // The pixel is counted from the tile's corner. Within one pixel, the ray's Jacobian is as good as the lens itself.
 Ray ray_at(ivec2 pixel, vec2 offset) {
+    pixel.y -= top_of_image(int((float(pixel.y) + 0.5) / float(image_height)));
     vec2 p = vec2(tile.xy + pixel) + offset;
     if (!NONLINEAR) return Ray(p, vec3(PARALLEL ? vec2(0) : p, 1), mat2x3(1), 0.0);
     int address = 3 * (pixel.y * tile.z + min(pixel.x, tile.z - 1));

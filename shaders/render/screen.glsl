@@ -45,7 +45,7 @@ vec2 sample_offset(int i) {
 ivec4 pixels_of(vec4 bounds) {
     const float MARGIN = 0.5 / float(SAMPLES);  // between a pixel's side and its outermost sample
     ivec4 pixels = ivec4(ceil(bounds - vec2(1.0 - MARGIN, MARGIN).xxyy));
-    return clamp(pixels, tile.xyxy, tile.xyxy + tile.zwzw);  // so that no loop runs on, even from NaN
+    return clamp(pixels, drawn_part().xyxy, drawn_part().zwzw);  // so that no loop runs on, even from NaN
 }
 
 bool is_empty(ivec4 pixels) {

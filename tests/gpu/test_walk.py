@@ -41,7 +41,7 @@ def job_of(vertices, rows, links, welds=()):
 
 def walked(job, backend):
     with engine_of(None, backend) as engine:
-        return engine.walk(job)
+        return engine.walk([job])[0]
 
 
 @pytest.mark.parametrize("rings", [4, 70])

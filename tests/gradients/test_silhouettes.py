@@ -11,7 +11,7 @@ from scipy.spatial import ConvexHull
 import texelcast as tc
 import texelcast.compat.nvdiffrast as dr
 import texelcast.torch as tt
-from texelcast.torch.boundaries import Boundaries
+from texelcast.torch.boundaries import Boundaries, crossings_in
 from texelcast.torch.rays import Grid
 from texelcast.torch.topology import Topology
 
@@ -116,10 +116,11 @@ def test_the_line_where_two_faces_cross_moves_as_its_slopes_say(random):
     ids = dr.rasterize(CONTEXT, points, torch.tensor(topology.rows), (16, 16))[0][0, ..., 3].int().numpy() - 1
     step = 1e-6 * random.normal(size=(6, 4))
     still, moved = (
-        Boundaries(ids, points[0].numpy() + each, topology, Grid((16, 16))).crossings(None)[1] for each in (0, step)
+        crossings_in([Boundaries(ids, points[0].numpy() + each, topology, Grid((16, 16)))], None)[0][1]
+        for each in (0, step)
     )
     assert len(still.reach) == 16
-    assert_allclose(moved.reach - still.reach, (still.slopes * step.T[:, still.vertices]).sum((0, 1)), rtol=1e-3)
+    assert_allclose(moved.reach - still.reach, (still.jacobians * step.T[:, still.vertices]).sum((0, 1)), rtol=1e-3)
 
 
 @pytest.mark.parametrize("count", [1600, 100_000])

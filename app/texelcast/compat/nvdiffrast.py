@@ -108,10 +108,7 @@ class _Batch:
             raise ArgumentError("the batch holds no image")
         each = np.broadcast_to(as_numpy(self.positions), (len(parts), *pos.shape[-2:]))
         renderer = renderer_for(getattr(glctx, "device", None), pos.device)
-        self.images = [
-            ClipSpace(points, self.topology, part, self.size, renderer)
-            for points, part in zip(each, parts, strict=True)
-        ]
+        self.images = ClipSpace(each, self.topology, parts, self.size, renderer)
 
     def _parts(self, ranges: Tensor | None) -> list[range]:
         if ranges is None:
@@ -121,10 +118,10 @@ class _Batch:
             raise ArgumentError(f"ranges must lie within the {len(self.topology):,} triangles of tri")
         return [range(first, first + count) for first, count in rows.tolist()]
 
-    def results(self, ids: list[Array]) -> tuple[Tensor, Tensor]:
-        covered = Covered.of(np.stack(ids), self.positions.device)
+    def results(self, ids: Array) -> tuple[Tensor, Tensor]:
+        covered = Covered.of(ids, self.positions.device)
         hits = Hits(covered, self.positions, self.topology, Grid(self.size))
-        numbers = torch.from_numpy(covered.triangles + 1).to(hits.weights)
+        numbers = (covered.triangles + 1).to(hits.weights)
         rast = covered.spread(torch.cat([hits.weights, hits.depth_over_w[None], numbers[None]]))
         jacobians = hits.jacobians if self.grad_db else hits.jacobians.detach()
         return rast, covered.spread(jacobians) if self.output_db else rast.new_zeros(*covered.shape, 0)
@@ -148,7 +145,7 @@ def rasterize(
         grad_db: whether the second result passes gradients.
     """
     batch = _Batch(glctx, pos, tri, resolution, ranges, grad_db)
-    return batch.results([image.layer(0)["triangle_id"] for image in batch.images])
+    return batch.results(batch.images.layer(0)["triangle_id"])
 
 
 class DepthPeeler:
@@ -164,20 +161,20 @@ class DepthPeeler:
         grad_db: bool = True,
     ) -> None:
         self._batch = _Batch(glctx, pos, tri, resolution, ranges, grad_db)
-        self._peelings: list[Peeling] = []
+        self._peeling: Peeling | None = None
 
     def __enter__(self) -> Self:
-        self._peelings = list(map(Peeling, self._batch.images))
+        self._peeling = Peeling(self._batch.images)
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._peelings = []
+        self._peeling = None
 
     def rasterize_next_layer(self) -> tuple[Tensor, Tensor]:
         """As `rasterize`, for the nearest surface that lies strictly behind the last one."""
-        if not self._peelings:
+        if not self._peeling:
             raise TexelcastError("a DepthPeeler works only inside its `with` block")
-        return self._batch.results([peeling.next_ids() for peeling in self._peelings])
+        return self._batch.results(self._peeling.next_ids())
 
 
 def _ids(rast: Tensor, topology: Topology) -> Array:
@@ -218,11 +215,10 @@ def interpolate(
         return values, values.new_zeros(*covered.shape, 0)
     if rast_db is None:
         raise ArgumentError("diff_attrs needs rast_db")
-    jacobians, index = (
-        covered.read(floats("rast_db", rast_db, tuple(rast.shape)), 4),
-        torch.tensor(wanted, device=rast.device),
-    )
-    return values, covered.spread(blend_jacobians(attr.index_select(2, index), rows, jacobians))
+    jacobians = covered.read(floats("rast_db", rast_db, tuple(rast.shape)), 4)
+    if wanted != list(range(channels)):
+        attr = attr.index_select(2, torch.tensor(wanted, device=rast.device))
+    return values, covered.spread(blend_jacobians(attr, rows, jacobians))
 
 
 class _Mip(NamedTuple):

@@ -139,8 +139,9 @@ class GpuBackend:
     def solve(self, job: SolveJob) -> Array:
         return self.device.call(lambda: solve(self.device, job))
 
-    def walk(self, job: WalkJob) -> Ends:
-        return self.device.call(lambda: self._walker.walk(job))
+    def walk(self, jobs: Sequence[WalkJob]) -> list[Ends]:
+        """The jobs share their faces."""
+        return self.device.call(lambda: self._walker.walk(jobs))
 
 
 def _purpose_of(render_pass: RenderPass) -> str:

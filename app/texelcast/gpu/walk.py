@@ -1,5 +1,7 @@
 """Runs walk.comp."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..plan.walk import MOST_STEPS, NO_EDGE, Ends, WalkJob
@@ -8,6 +10,8 @@ from .drivers.interface import Download
 from .stages.declaration import Reads, Stage, Writes
 from .stages.resources import Buffer, Image
 from .storage import KeptBuffer, KeptTexelBuffer, Pool, TexelBuffer, Upload
+
+MOST_AT_ONCE = 1 << 21
 
 
 class Walk(Stage):
@@ -30,29 +34,36 @@ class Walker:
         self._rays = KeptTexelBuffer(pool.device)
         self._walks = KeptBuffer(pool.device)
 
-    def walk(self, job: WalkJob) -> Ends:
+    def walk(self, jobs: Sequence[WalkJob]) -> list[Ends]:
+        faces = jobs[0].faces
+
         def write(texel_buffer: TexelBuffer, start: int) -> None:
-            texel_buffer.write(start, np.pad(job.faces.reshape(-1, 3), ((0, 0), (0, 1))))
+            texel_buffer.write(start, np.pad(faces.reshape(-1, 3), ((0, 0), (0, 1))))
 
         pool = self._pool
-        pool.admit([Upload(job.faces, "faces", 2 * len(job.faces), write)])
-        points = self._points.holding(job.points[None])
-        never_empty = np.append(job.welds, NO_EDGE).astype(np.uint32)
+        pool.admit([Upload(faces, "faces", 2 * len(faces), write)])
+        points = self._points.holding(np.stack([job.points for job in jobs]))
+        never_empty = np.concatenate([*(job.welds for job in jobs), [NO_EDGE]]).astype(np.uint32)
         welds = self._welds.holding(never_empty[None, :, None])
-        walks = np.repeat(job.triangles.astype(np.int32)[:, None], 4, axis=1)
-        for part in chunks(len(walks)):
-            rays = np.zeros((len(walks[part]), 2, 4), np.float32)
-            rays[:, 0, :3] = job.starts[part]
-            rays[:, 1, :3] = job.goals[part]
+        counts = [len(job.triangles) for job in jobs]
+        owners = np.repeat(np.arange(len(jobs)), counts)
+        walks = np.zeros((len(owners), 4), np.int32)
+        walks[:, 0] = np.concatenate([job.triangles for job in jobs])
+        walks[:, 1] = owners * len(jobs[0].points)
+        walks[:, 2] = owners * len(jobs[0].welds)
+        rays = np.zeros((len(walks), 2, 4), np.float32)
+        rays[:, 0, :3] = np.concatenate([job.starts for job in jobs])
+        rays[:, 1, :3] = np.concatenate([job.goals for job in jobs])
+        for part in chunks(len(walks), MOST_AT_ONCE):
             stage = Walk(
                 faces=pool.texel_buffer.image,
-                faces_at=pool.address(job.faces, "faces") or 0,
+                faces_at=pool.address(faces, "faces") or 0,
                 points=points,
                 welds=welds,
-                rays=self._rays.holding(rays),
+                rays=self._rays.holding(rays[part]),
                 walks=self._walks.holding(walks[part]),
                 MOST_STEPS=MOST_STEPS,
             )
-            pool.device.run(stage, len(rays), cost=4 * MOST_STEPS)
+            pool.device.run(stage, len(rays[part]), cost=4 * MOST_STEPS)
             pool.device.read("finding silhouettes", Download(stage.walks, walks[part]))
-        return Ends(*walks.T[:3])
+        return [Ends(*own.T[:3]) for own in np.split(walks, np.cumsum(counts)[:-1])]

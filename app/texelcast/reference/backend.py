@@ -54,8 +54,8 @@ class ReferenceBackend:
     def blend(self, layers: Sequence[BlendLayer], tile: Tile) -> Array:
         return blend(layers, tile)
 
-    def walk(self, job: WalkJob) -> Ends:
-        return walk(job)
+    def walk(self, jobs: Sequence[WalkJob]) -> list[Ends]:
+        return list(map(walk, jobs))
 
     def trace(self, job: TraceJob) -> Array:
         return trace(_begin(job.render_pass), job)
@@ -100,8 +100,8 @@ class ReferenceBackend:
 
 
 def _begin(render_pass: RenderPass, shadows: Sequence[Array] = ()) -> PassState:
-    if render_pass.on_screen is not None:
-        return PassState(render_pass, [render_pass.on_screen.astype(float)], shadows)
+    if render_pass.on_screen:
+        return PassState(render_pass, [each.astype(float) for each in render_pass.on_screen], shadows)
     render_pass = deformed(render_pass)
     screens = [
         line_corners(draw, to_rays, render_pass)

@@ -12,7 +12,7 @@ from torch import Tensor
 
 from ..render.renderer import Renderer
 from ..values.arrays import Array
-from .boundaries import Boundaries, Crossings
+from .boundaries import Boundaries, Crossings, crossings_in
 from .rays import Rays
 from .tensors import as_numpy
 from .topology import Topology
@@ -31,11 +31,12 @@ def antialias(
     if not (len(topology) and color.numel()):
         return color.clone()
     found, points = [], as_numpy(positions)
-    for number, image in enumerate(ids):
-        pixel, vertex = number * image.size, number % len(points) * points.shape[1]
+    images = [Boundaries(image, points[number % len(points)], topology, rays) for number, image in enumerate(ids)]
+    for number, crossings in enumerate(crossings_in(images, renderer)):
+        pixel, vertex = number * ids[0].size, number % len(points) * points.shape[1]
         found += [
             each._replace(own=each.own + pixel, other=each.other + pixel, vertices=each.vertices + vertex)
-            for each in Boundaries(image, points[number % len(points)], topology, rays).crossings(renderer)
+            for each in crossings
         ]
     return _Blend.apply(color, positions, found, boost)
 

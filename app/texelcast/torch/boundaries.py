@@ -3,11 +3,12 @@
 Boundaries are few, so they are worked out on the CPU, in float64.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..plan.walk import NO_EDGE, Ends
+from ..plan.walk import NO_EDGE, Ends, WalkJob
 from ..render.renderer import Renderer, engine_of
 from ..values.arrays import Array
 from .rays import Rays
@@ -47,14 +48,26 @@ class Boundaries:
         self.topology = topology
         self.rays = rays
 
-    @np.errstate(all="ignore")
-    def crossings(self, renderer: Renderer | None) -> list[Crossings]:
-        points, topology = np.ascontiguousarray(self.positions, np.float32), self.topology
-        if not np.isfinite(points).all():
-            points = np.where(np.isfinite(points).all(axis=1, keepdims=True), points, np.float32(np.nan))
-        pairs = doubtful_pairs(self.ids, points, topology, self.rays.wraps)
-        with engine_of(renderer, "gpu") as engine:
-            ends = np.reshape(engine.walk(walks_between(pairs, self.ids, points, topology, self.rays)), (3, 2, -1))
+    @cached_property
+    def _floats(self) -> Array:
+        """The vertices as the device takes them."""
+        points = np.ascontiguousarray(self.positions, np.float32)
+        if np.isfinite(points).all():
+            return points
+        return np.where(np.isfinite(points).all(axis=1, keepdims=True), points, np.float32(np.nan))
+
+    @cached_property
+    def _pairs(self) -> Pairs:
+        return doubtful_pairs(self.ids, self._floats, self.topology, self.rays.wraps)
+
+    def walks(self) -> WalkJob:
+        return walks_between(self._pairs, self.ids, self._floats, self.topology, self.rays)
+
+    def crossings(self, walked: Ends) -> list[Crossings]:
+        """From the ends of its `walks`."""
+        pairs = self._pairs
+        topology = self.topology
+        ends = np.reshape(walked, (3, 2, -1))
         forth, joined = Ends(*ends[:, 0]), touch(topology, ends[1, 0], self.ids.take(pairs.second))
         back = Ends(*np.where(joined, -1, ends[:, 1]))
         edges = np.where(joined, forth.seam, forth.edge)  # colours may jump at a seam too
@@ -115,6 +128,15 @@ class Boundaries:
         sides /= np.where(volume == 0, np.inf, volume)
         weights, plane = (sides * self.rays.directions(pixels)[:, None]).sum(axis=0), (sides * z).sum(axis=1)
         return _Depth((weights * z).sum(axis=0), plane, vertices, np.insert(-plane, 2, 1, axis=0)[:, None] * weights)
+
+
+@np.errstate(all="ignore")
+def crossings_in(images: list[Boundaries], renderer: Renderer | None) -> list[list[Crossings]]:
+    """For images of one mesh, whose walks are all made at once."""
+    jobs = [image.walks() for image in images]
+    with engine_of(renderer, "gpu") as engine:
+        walked = engine.walk(jobs)
+    return [image.crossings(ends) for image, ends in zip(images, walked, strict=True)]
 
 
 def _cross(a: Array, b: Array) -> Array:

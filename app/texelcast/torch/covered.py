@@ -26,7 +26,7 @@ class Covered:
         self.ids = ids
         self.shape = ids.shape
         self.pixels = torch.from_numpy(pixels).to(device)
-        self.triangles = ids.take(pixels).astype(np.int64)
+        self.triangles = torch.from_numpy(ids.take(pixels).astype(np.int64)).to(device)
         self._rows: dict[tuple[Topology, int], Tensor] = {}
 
     @staticmethod
@@ -43,7 +43,7 @@ class Covered:
         """(3, k): where each of the triangle's corners lies among values (1 or n, vertices, c)."""
         stride = values.shape[1] if len(values) > 1 else 0
         if (key := (topology, stride)) not in self._rows:
-            index = take(torch.from_numpy(topology.corners), torch.from_numpy(self.triangles)).to(self.pixels.device)
+            index = take(topology.corners_on(self.pixels.device), self.triangles)
             self._rows[key] = index + self.pixels // math.prod(self.shape[1:]) * stride if stride else index
         return self._rows[key]
 

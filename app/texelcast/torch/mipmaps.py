@@ -6,9 +6,15 @@ import math
 import torch
 from torch import Tensor
 
+from .tensors import take
+
 
 def halved(level: Tensor) -> Tensor:
     """Of (..., height, width, c). Along an odd side, each new texel takes the mean of what it covers."""
+    if level.shape[-3] % 2 == level.shape[-2] % 2 == 0:
+        sheets = level.reshape(-1, *level.shape[-3:]).movedim(-1, 1)
+        means = torch.nn.functional.avg_pool2d(sheets, 2).movedim(1, -1)
+        return means.reshape(*level.shape[:-3], *means.shape[1:])
     for axis in (-3, -2):
         level = level.movedim(axis, -2)
         side, half = level.shape[-2], level.shape[-2] // 2
@@ -35,17 +41,22 @@ class Pyramid:
 
     Attributes:
         table: (texels, c).
+        sides: (2, levels): their widths and heights, as floats.
     """
 
     def __init__(self, levels: list[Tensor]) -> None:
         rows = [level.flatten(0, -2) for level in levels]
         self.table = torch.cat(rows) if len(rows) > 1 else rows[0]
         self.last = len(levels) - 1
-        self.height, self.width = levels[0].shape[-3:-1]
-        starts = itertools.accumulate((math.prod(level.shape[:-1]) for level in levels[:-1]), initial=0)
-        layout = [(start, *level.shape[-3:-1]) for start, level in zip(starts, levels, strict=True)]
-        self._layout = torch.tensor(layout, device=self.table.device).T.contiguous()
+        self.sheets = math.prod(levels[0].shape[:-3])
+        heights, widths = zip(*(level.shape[-3:-1] for level in levels), strict=True)
+        starts = list(itertools.accumulate(map(len, rows[:-1]), initial=0))
+        areas = [len(each) // self.sheets for each in rows]
+        self.sides = self.table.new_tensor([widths, heights])
+        self._places = torch.tensor([starts, areas, widths], device=self.table.device)
 
-    def layout(self, level: Tensor | None) -> list[Tensor]:
-        """Where each of those levels starts, its height and its width. None is level 0."""
-        return [each[0] if level is None else each.index_select(0, level) for each in self._layout]
+    def layout(self, levels: Tensor | None) -> tuple[Tensor, Tensor]:
+        """For each of those levels: its `sides`; and its start, a sheet's area and its width. None is level 0."""
+        if levels is None:
+            return self.sides[:, :1, None], self._places[:, :1, None]
+        return take(self.sides, levels), take(self._places, levels)

@@ -1,6 +1,7 @@
 """Draws a mesh through texelcast's cameras, with gradients."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..scene.lens.projecting import is_nonlinear, optics_of, to_ray_space
 from ..scene.mesh import Mesh
 from ..scene.scene import Scene
 from ..values.arguments import instance
-from ..values.arrays import Size
+from ..values.arrays import Array, Size
 from ..values.choices import choose
 from .antialias import antialias
 from .cards import renderer_for
@@ -26,7 +27,7 @@ from .surface import Hits, blend, blend_jacobians
 from .tensors import as_numpy, floats
 from .texture import Boundary, FilterMode, TextureFilter
 from .topology import Topology, topology_of
-from .visibility import planned, seen
+from .visibility import seen
 
 Filter = Literal["nearest", "bilinear", "trilinear", "anisotropic"]
 Wrap = Literal["repeat", "clamp"]
@@ -92,30 +93,40 @@ def render(
         raise ArgumentError("a texture needs uv")
     if uv is not None and not sampler:
         name_unused(["uv"], "there is no texture")
-    given: dict[str, list[Any]] = {
-        "cameras": list(cameras) if isinstance(cameras, Iterable) else [cameras],
-        "vertices": _rows(vertices),
-        "colors": [None]
-        if colors is None
-        else _rows(floats("colors", colors, (count, "c"), ("n", count, "c")).to(vertices)),
-        "uv": [None] if uv is None else _rows(floats("uv", uv, (count, 2), ("n", count, 2)).to(vertices)),
+    listed = list(cameras) if isinstance(cameras, Iterable) else [cameras]
+    given = {
+        "vertices": vertices,
+        "colors": None if colors is None else floats("colors", colors, (count, "c"), ("n", count, "c")).to(vertices),
+        "uv": None if uv is None else floats("uv", uv, (count, 2), ("n", count, 2)).to(vertices),
     }
+    batches = {name: each if each.ndim == 3 else each[None] for name, each in given.items() if each is not None}
     if sampler and colors is not None and len({colors.shape[-1], sampler.pyramid.table.shape[1]} - {1}) > 1:
         raise ArgumentError("colors and texture have different numbers of channels, so they cannot be multiplied")
-    size, images = _size(given["cameras"], size), max(map(len, given.values()))
-    for name, values in given.items():
-        if len(values) not in (1, images):
-            raise ArgumentError(f"{name} is for {len(values)} images, where another argument is for {images}")
-    views = zip(*(values * (images // len(values)) for values in given.values()), strict=True)
-    drawn = [
-        _view(camera, points, tints, places, topology, size, sampler, renderer)
-        for camera, points, tints, places in views
-    ]
-    return Image(*map(torch.cat, zip(*drawn, strict=True)))
+    size = _size(listed, size)
+    lengths = {"cameras": len(listed)} | {name: len(values) for name, values in batches.items()}
+    images = max(lengths.values())
+    for name, length in lengths.items():
+        if length not in (1, images):
+            raise ArgumentError(f"{name} is for {length} images, where another argument is for {images}")
+    listed *= images // len(listed)
+    drawn = []
+    for run in _runs_of_like(listed, size):
+        own = {
+            name: values if len(values) in (1, run.stop - run.start) else values[run]
+            for name, values in batches.items()
+        }
+        drawn.append(_views(listed[run], topology, size, sampler, renderer, **own))
+    return drawn[0] if len(drawn) == 1 else Image(*map(torch.cat, zip(*drawn, strict=True)))
 
 
-def _rows(values: Tensor) -> list[Any]:
-    return list(values.split(1)) if values.ndim == 3 else [values[None]]
+def _runs_of_like(cameras: list[Camera], size: Size) -> Iterator[slice]:
+    """Cameras that differ only by a matrix are drawn together."""
+
+    def kind_of(camera: Camera) -> tuple[Any, ...]:
+        return camera.projection, camera.near, camera.far, is_nonlinear(camera) and optics_of(camera, size)
+
+    lengths = (len(list(run)) for _, run in itertools.groupby(cameras, kind_of))
+    return itertools.starmap(slice, itertools.pairwise(itertools.accumulate(lengths, initial=0)))
 
 
 def _size(cameras: list[Camera], size: Size | None) -> Size:
@@ -139,29 +150,34 @@ def _sampler(texture: Tensor | None, filter: Filter, wrap: Wrap, like: Tensor) -
     )
 
 
-def _view(
-    camera: Camera,
-    vertices: Tensor,
-    colors: Tensor | None,
-    uv: Tensor | None,
+def _views(
+    cameras: list[Camera],
     topology: Topology,
     size: Size,
     sampler: TextureFilter | None,
     renderer: Renderer | None,
+    vertices: Tensor,
+    colors: Tensor | None = None,
+    uv: Tensor | None = None,
 ) -> Image:
-    found = seen(planned(_mesh(vertices[0], topology), camera, size, "triangle_id", "depth"), renderer)
-    ids = found["triangle_id"][None]
-    covered, positions = Covered.of(ids, vertices.device), _positions(vertices, camera, size)
+    meshes = [_mesh(points, topology) for points in as_numpy(vertices)]
+    found = seen(meshes * (len(cameras) // len(meshes)), cameras, size, renderer)
+    ids = found["triangle_id"]
+    camera = cameras[0]
+    covered = Covered.of(ids, vertices.device)
+    positions = _positions(vertices, cameras, size)
     rays: Rays = nonlinear_rays(optics_of(camera, size)) if is_nonlinear(camera) else Grid(size)
     hits = Hits(covered, positions, topology, rays)
 
     def on_surface(values: Tensor) -> Tensor:
-        return blend(values, hits.rows, hits.weights)
+        return blend(values, covered.rows(values, topology), hits.weights)
 
-    color = positions.new_ones(1 if sampler else 3, len(covered.pixels)) if colors is None else on_surface(colors)
     if sampler and uv is not None:
-        jacobians = blend_jacobians(uv, hits.rows, hits.jacobians).unflatten(0, (2, 2))
-        color = color * sampler.sample(torch.zeros_like(covered.pixels), on_surface(uv), jacobians, None).T
+        jacobians = blend_jacobians(uv, covered.rows(uv, topology), hits.jacobians).unflatten(0, (2, 2))
+        color = sampler.sample(torch.zeros_like(covered.pixels), on_surface(uv), jacobians, None).T
+        color = color if colors is None else color * on_surface(colors)
+    else:
+        color = positions.new_ones(3, len(covered.pixels)) if colors is None else on_surface(colors)
     image = covered.spread(torch.cat([color, torch.ones_like(color[:1])]))
     image = antialias(image, ids, positions, topology, rays, renderer=renderer)
     depth = on_surface(positions[..., 2:3] if camera.projection == "parallel" else positions[..., 3:])
@@ -178,8 +194,7 @@ def _valued(tensor: Tensor, value: Tensor) -> Tensor:
     return value + (tensor - tensor.detach())
 
 
-def _mesh(vertices: Tensor, topology: Topology) -> Mesh:
-    points = as_numpy(vertices)
+def _mesh(points: Array, topology: Topology) -> Mesh:
     if np.isfinite(points).all():
         return topology.mesh(points)
     is_finite: Any = np.isfinite(points).all(axis=1)
@@ -190,16 +205,22 @@ def _mesh(vertices: Tensor, topology: Topology) -> Mesh:
     )
 
 
-def _positions(vertices: Tensor, camera: Camera, size: Size) -> Tensor:
-    """(1, v, 4), such that (x, y, w) lies along the vertex's ray, and z/w grows with depth."""
+def _positions(vertices: Tensor, cameras: list[Camera], size: Size) -> Tensor:
+    """(n, v, 4), such that (x, y, w) lies along the vertex's ray, and z/w grows with depth."""
+    dtype = np.float64 if vertices.dtype == torch.float64 else np.float32
+    rows = torch.from_numpy(np.array([_factors(camera, size, dtype) for camera in cameras], dtype)).to(vertices.device)
+    with torch.autocast(vertices.device.type, enabled=False):
+        return torch.baddbmm(rows[:, 3:4], vertices - rows[:, 4:, :3], rows[:, :3])
+
+
+def _factors(camera: Camera, size: Size, dtype: type) -> Array:
+    """(5, 4): the rows of a matrix for vertices that are counted from the eye, and then the eye."""
     x, y, z, one = to_ray_space(camera, size)
     w, depth = (one, z) if camera.projection == "parallel" else (z, -one)
     if not is_nonlinear(camera):
         x, y = x * 2 / size[0] - w, y * 2 / size[1] - w
     # Far from the origin, float32 keeps its digits only if the eye is taken off first.
-    eye = as_numpy(torch.from_numpy(camera.position).to(vertices.dtype))
+    eye: Array = camera.position.astype(dtype)
     matrix = np.array([x, y, depth, w])
     matrix[:, 3] += matrix[:, :3] @ eye
-    factors = torch.from_numpy(matrix.T.copy()).to(vertices.dtype).to(vertices.device)
-    with torch.autocast(vertices.device.type, enabled=False):
-        return (vertices - torch.from_numpy(eye).to(vertices.device)) @ factors[:3] + factors[3]
+    return np.vstack([matrix.T, [*eye, 0]])

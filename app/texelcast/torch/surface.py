@@ -7,7 +7,7 @@ from torch import Tensor
 
 from .covered import Covered
 from .rays import Rays
-from .tensors import columns, take
+from .tensors import columns, dot, take
 from .topology import Topology
 
 _LEAST_AREA = 1e-16  # whose square is still a float32
@@ -48,12 +48,12 @@ class _Solve(torch.autograd.Function):
         scale = areas.sum(0).hardshrink(_LEAST_AREA).reciprocal_().nan_to_num_(0, 0, 0)
         shares = areas.mul_(scale).clamp_(0, 1)  # rounding can put a pixel far outside a sliver
         inverse = torch.stack([y[1] - y[2], x[2] - x[1], y[2] - y[0], x[0] - x[2]]).mul_(scale)
-        w_here = _dot(w, shares)
+        w_here = dot(w, shares)
         ctx.save_for_backward(rows, frames, shares, inverse.unflatten(0, (2, 2)), w)
         ctx.rays = rays
         ctx.vertices = vertices.shape[1]
         ctx.set_materialize_grads(False)
-        ctx.mark_non_differentiable(depth := _dot(corners[2], shares).div_(w_here).nan_to_num_().clamp_(-1, 1))
+        ctx.mark_non_differentiable(depth := dot(corners[2], shares).div_(w_here).nan_to_num_().clamp_(-1, 1))
         return shares[:2], inverse * w_here, depth
 
     @staticmethod
@@ -62,12 +62,12 @@ class _Solve(torch.autograd.Function):
         rows, frames, shares, inverse, w = ctx.saved_tensors
         by_weights, by_jacobians = torch.zeros_like(shares[:2]) if given[0] is None else given[0], given[1]
         if by_jacobians is not None:
-            by_w_here = _dot(by_jacobians, inverse.flatten(0, 1))
+            by_w_here = dot(by_jacobians, inverse.flatten(0, 1))
             by_weights = by_weights.addcmul(by_w_here, w[:2] - w[2])
-        by_point = ctx.rays.pulled_back(_dot(inverse, by_weights).neg_()[:, None], frames)[:, 0].nan_to_num_(0, 0, 0)
+        by_point = ctx.rays.pulled_back(dot(inverse, by_weights).neg_()[:, None], frames)[:, 0].nan_to_num_(0, 0, 0)
         total = _shared_out(by_point, shares, rows, ctx.vertices)
         if by_jacobians is not None:
-            by_places = _through_inverse(inverse, by_jacobians.unflatten(0, (2, 2)) * _dot(w, shares))
+            by_places = _through_inverse(inverse, by_jacobians.unflatten(0, (2, 2)) * dot(w, shares))
             by_corners = ctx.rays.pulled_back(torch.cat([by_places, by_w_here * shares[None]]), frames).flatten(1)
             total.scatter_add_(1, rows.flatten().expand_as(by_corners), by_corners.nan_to_num_(0, 0, 0))
         x, y, w = total
@@ -76,17 +76,9 @@ class _Solve(torch.autograd.Function):
 
 def _through_inverse(inverse: Tensor, by_inverse: Tensor) -> Tensor:
     """(2, 3, k): the gradient for the corners' x and y. That for the sides is −Iᵀ·G·Iᵀ."""
-    left = _dot(inverse[:, :, None], by_inverse[:, None])
-    first, second = (_dot(left.transpose(0, 1), row) for row in inverse)
+    left = dot(inverse[:, :, None], by_inverse[:, None])
+    first, second = (dot(left.transpose(0, 1), row) for row in inverse)
     return torch.stack([-first, -second, first + second], dim=1)
-
-
-def _dot(a: Tensor, b: Tensor) -> Tensor:
-    """Along the first axis, without a product of the whole size."""
-    total = a[0] * b[0]
-    for one, other in zip(a[1:], b[1:], strict=True):
-        total.addcmul_(one, other)
-    return total
 
 
 def _shared_out(values: Tensor, shares: Tensor, rows: Tensor, vertices: int) -> Tensor:
@@ -108,7 +100,7 @@ class _Blend(torch.autograd.Function):
     def forward(ctx: Any, values: Tensor, rows: Tensor, weights: Tensor) -> Tensor:
         corners = take(values, rows)
         shares = torch.cat([weights, (1 - weights[:1]).sub_(weights[1])])
-        blended = _dot(corners.transpose(0, 1), shares)
+        blended = dot(corners.transpose(0, 1), shares)
         ctx.save_for_backward(rows, shares, corners[:, :2].sub_(corners[:, 2:]))
         ctx.vertices = values.shape[1]
         return blended
@@ -120,7 +112,7 @@ class _Blend(torch.autograd.Function):
         return (
             _shared_out(by_blend, shares, rows, ctx.vertices) if wants_values else None,
             None,
-            _dot(sides, by_blend) if wants_weights and len(sides) else None,
+            dot(sides, by_blend) if wants_weights and len(sides) else None,
         )
 
 

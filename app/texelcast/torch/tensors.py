@@ -56,3 +56,13 @@ def columns(values: Tensor) -> Tensor:
 def take(table: Tensor, index: Tensor) -> Tensor:
     """Of (c, rows), the (c, ...) at the indices."""
     return table.gather(1, index.flatten().expand(len(table), -1)).unflatten(1, index.shape)
+
+
+def dot(a: Tensor, b: Tensor) -> Tensor:
+    """Along the first axis. If that is short, it makes no product of the whole size."""
+    if len(a) > 4:
+        return (a * b).sum(0)
+    total = a[0] * b[0]
+    for one, other in zip(a[1:], b[1:], strict=True):
+        total.addcmul_(one, other)
+    return total

@@ -5,6 +5,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import torch
+from torch import Tensor
 
 from ..errors import ArgumentError
 from ..plan.walk import NO_EDGE, next_edge
@@ -26,9 +28,24 @@ class Topology:
         self.rows: Array = rows.astype(np.int32 if max(map(abs, self.bounds)) < 1 << 31 else np.int64)
         self.corners = np.ascontiguousarray(self.rows.T, np.int64)
         self._mesh: Mesh | None = None
+        self._copies: dict[tuple[torch.device, torch.dtype], Tensor] = {}
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def corners_on(self, device: torch.device, dtype: torch.dtype = torch.long) -> Tensor:
+        """`corners`, uploaded once."""
+        if (device, dtype) not in self._copies:
+            with torch.inference_mode(False):  # or it could not take part in a later step with gradients
+                self._copies[device, dtype] = torch.from_numpy(self.corners).to(device, dtype)
+        return self._copies[device, dtype]
+
+    def is_held_in(self, triangles: Tensor) -> bool:
+        """They are compared on their own device, and so need no download."""
+        if triangles.shape != self.rows.shape or triangles.dtype not in (torch.int32, torch.int64):
+            return False
+        fits = triangles.dtype == torch.int64 or self.rows.dtype == np.int32
+        return fits and torch.equal(triangles.T, self.corners_on(triangles.device, triangles.dtype))
 
     def mesh(self, vertices: Array) -> Mesh:
         """It shares its triangles with the one before, so they stay on the device."""
@@ -79,7 +96,10 @@ _recent: collections.deque[Topology] = collections.deque(maxlen=8)
 
 def topology_of(name: str, triangles: Any, vertices: int | None = None) -> Topology:
     """Triangles are known again by their values, since a program may make the tensor anew, or change it in place."""
-    found = _known(integers(name, triangles, ("t", 3)))
+    same = (each for each in reversed(tuple(_recent)) if isinstance(triangles, Tensor) and each.is_held_in(triangles))
+    found = next(same, None)
+    if found is None:
+        found = _known(integers(name, triangles, ("t", 3)))
     low, high = found.bounds
     if low < 0 or (vertices is not None and high >= vertices):
         among = "" if vertices is None else f", but there are {vertices:,} vertices"

@@ -1,11 +1,13 @@
 """Asks the compute shaders which triangle each pixel shows."""
 
 import functools
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..plan.render.passes import RenderPass
+from ..plan.render.passes import LARGEST_STACK, RenderPass, Transforms
 from ..plan.render.planner import Planner
 from ..plan.render.shot import Shot
 from ..plan.tiles import Tile
@@ -13,47 +15,100 @@ from ..render.renderer import Renderer, engine_of
 from ..scene.camera import Camera
 from ..scene.mesh import Mesh
 from ..scene.node import Node
-from ..values.arrays import Array, Size
+from ..values.arrays import Array, Size, chunks
 from ..values.outputs import Output
 from .clipping import clipped, is_safe
 from .topology import Topology
+
+Found = dict[Output, Array]
+"""Outputs of n images, each (n, height, width)."""
 
 _SLACK = 1e-6  # keeps a face that lies right on the near or the far plane
 _SCREEN = Camera(1, projection="parallel", view=np.diag([1.0, -1, 1, 1]), center=(0, 0), near=-2 - _SLACK, far=_SLACK)
 """It shows the point (x, y, z) at the pixel (x, y). z/w is linear across the screen, as this camera's depth is."""
 
 
-def planned(mesh: Mesh, camera: Camera, size: Size, *outputs: Output) -> RenderPass:
-    return Planner().plan(Shot.of(Node(mesh), camera, size=size, outputs=outputs, options={}))[0]
+def seen(meshes: Sequence[Mesh], cameras: Sequence[Camera], size: Size, renderer: Renderer | None) -> Found:
+    """The ids and depths of each mesh through its camera. The cameras share their projection, lens and range."""
+    stacks = [
+        _planned(meshes[part], cameras[part], size, "triangle_id", "depth") for part in _stacks(len(meshes), size)
+    ]
+    return _drawn(stacks, renderer)
 
 
-def seen(render_pass: RenderPass, renderer: Renderer | None = None) -> dict[Output, Array]:
+def _stacks(images: int, size: Size) -> Iterator[slice]:
+    return chunks(images, max(LARGEST_STACK[1] // size[1], 1) if size[0] <= LARGEST_STACK[0] else 1)
+
+
+def _planned(meshes: Sequence[Mesh], cameras: Sequence[Camera], size: Size, *outputs: Output) -> RenderPass:
+    """One pass for all, which takes no more dispatches than one image does."""
+    shot = Shot.of(Node(children=map(Node, meshes)), cameras[0], size=size, outputs=outputs, options={})
+    (first,) = Planner().plan(shot)
+    to_rays = first.transforms.to_rays.copy()
+    near = first.transforms.near
+    for row, number in enumerate(first.draws.object_ids):
+        if cameras[number] is not cameras[0]:
+            own = Transforms.of(first.draws, shot.placed, cameras[number], size)
+            to_rays[row] = own.to_rays[row]
+            near = min(near, own.near)
+    transforms = replace(first.transforms, to_rays=to_rays, near=near)
+    return replace(first, transforms=transforms, size=(size[0], len(meshes) * size[1]), images=len(meshes))
+
+
+def _drawn(stacks: Sequence[RenderPass], renderer: Renderer | None) -> Found:
     with engine_of(renderer, "gpu") as engine:
-        return engine.draw([render_pass], Tile(0, 0, *render_pass.size))[0]
+        found = [engine.draw([stack], Tile(0, 0, *stack.size))[0] for stack in stacks]
+    width, height = stacks[0].size
+    shape = -1, height // stacks[0].images, width
+    return {name: _joined([each[name] for each in found]).reshape(shape) for name in found[0]}
+
+
+def _joined(arrays: list[Array]) -> Array:
+    return np.concatenate(arrays) if len(arrays) > 1 else arrays[0]
+
+
+class _Image(NamedTuple):
+    topology: Topology
+    places: Array  # of its vertices, on the screen
+    numbers: Array | None  # of the triangles that it has pieces of, if it had to be cut
 
 
 class ClipSpace:
-    """Triangles whose vertices (v, 4) are in OpenGL's clip space. Row 0 of their image is at y/w = −1."""
+    """Images of triangles whose vertices (n, v, 4) are in OpenGL's clip space. Row 0 of each is at y/w = −1."""
 
     def __init__(
-        self, positions: Array, topology: Topology, part: range, size: Size, renderer: Renderer | None
+        self, positions: Array, topology: Topology, parts: list[range], size: Size, renderer: Renderer | None
     ) -> None:
         self._renderer = renderer
         self._size = size
-        safe = is_safe(positions)
-        self._numbers: Array | None = None
-        if len(part) < len(topology) or not safe.all():
-            positions, topology, self._numbers = _cut_down(positions, safe, topology, part)
-        self._topology = topology
-        self._places = _on_screen(positions[: topology.bounds[1] + 1], size)
+        self._images = [_image_of(points, topology, part, size) for points, part in zip(positions, parts, strict=True)]
 
-    def layer(self, number: int, *more: Output) -> dict[Output, Array]:
+    def layer(self, number: int, *more: Output) -> Found:
         """The ids in that layer from the front, with any further outputs."""
-        plan = _plan_for if self._numbers is None else _plan_for.__wrapped__  # pieces never come again
-        flat = plan(self._topology, self._size, "triangle_id", *more)
-        backs_first = _shows_backs(self._places[self._topology.rows[:: len(self._topology) // 256 | 1]])
-        found = seen(replace(flat, on_screen=self._places, peeled=number, backs_first=backs_first), self._renderer)
-        return found if self._numbers is None else found | {"triangle_id": self._numbers[found["triangle_id"]]}
+        parts = _stacks(len(self._images), self._size)
+        stacks = [replace(self._stack(self._images[part], more), peeled=number) for part in parts]
+        found = _drawn(stacks, self._renderer)
+        for ids, image in zip(found["triangle_id"], self._images, strict=True):
+            if image.numbers is not None:
+                ids[...] = image.numbers[ids]
+        return found
+
+    def _stack(self, images: list[_Image], more: tuple[Output, ...]) -> RenderPass:
+        are_whole = all(image.numbers is None for image in images)
+        plan = _plan_for if are_whole else _plan_for.__wrapped__  # pieces never come again
+        flat = plan(tuple(image.topology for image in images), self._size, "triangle_id", *more)
+        topology, places, _ = images[0]
+        backs_first = _shows_backs(places[topology.rows[:: len(topology) // 256 | 1]])
+        on_screen = [images[number].places for number in flat.draws.object_ids]
+        return replace(flat, on_screen=on_screen, backs_first=backs_first)
+
+
+def _image_of(positions: Array, topology: Topology, part: range, size: Size) -> _Image:
+    safe = is_safe(positions)
+    numbers = None
+    if len(part) < len(topology) or not safe.all():
+        positions, topology, numbers = _cut_down(positions, safe, topology, part)
+    return _Image(topology, _on_screen(positions[: topology.bounds[1] + 1], size), numbers)
 
 
 def _shows_backs(sample: Array) -> bool:
@@ -83,9 +138,10 @@ def _on_screen(positions: Array, size: Size) -> Array:
 
 
 @functools.lru_cache(maxsize=4)
-def _plan_for(topology: Topology, size: Size, *outputs: Output) -> RenderPass:
+def _plan_for(topologies: tuple[Topology, ...], size: Size, *outputs: Output) -> RenderPass:
     """It serves every step of a fit, since the vertices come with the pass."""
-    return planned(Mesh(np.zeros((topology.bounds[1] + 1, 3), np.float32), topology.rows), _SCREEN, size, *outputs)
+    meshes = {each: Mesh(np.zeros((each.bounds[1] + 1, 3), np.float32), each.rows) for each in set(topologies)}
+    return _planned([meshes[each] for each in topologies], [_SCREEN] * len(topologies), size, *outputs)
 
 
 class Peeling:
@@ -93,7 +149,7 @@ class Peeling:
 
     def __init__(self, triangles: ClipSpace) -> None:
         self._triangles = triangles
-        self._layers: list[dict[Output, Array]] = []
+        self._layers: list[Found] = []
         self._last: Array = np.array(-np.inf)
 
     def next_ids(self) -> Array:

@@ -3,6 +3,7 @@
 // Switches:
 //   PARALLEL, NONLINEAR: the kind of projection.
 //   SAMPLES: in each pixel.
+//   STACKED: whether the tile holds several images.
 //   ONE_DRAW: whether the draw comes as uniforms.
 //   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
 //   OCCLUSION_CULLING, PACKET_PIXELS: whether to consult the Hi-Z buffer, and the width of its packets.

@@ -9,7 +9,7 @@ struct Triangle {
 
 // The part of the tile that a triangle can touch, as (left, top, right, bottom) in pixels of the image.
 vec4 bounds_of(Triangle t) {
-    vec4 whole = vec4(tile.xy, tile.xy + tile.zw), low = min(min(t.a, t.b), t.c), high = max(max(t.a, t.b), t.c);
+    vec4 whole = vec4(drawn_part()), low = min(min(t.a, t.b), t.c), high = max(max(t.a, t.b), t.c);
     vec4 box = clamp(vec4(low.xy, high.xy), whole.xyxy, whole.zwzw);
     if (low.z == 1.0) return box;
     // A face that passes behind the eye runs off to infinity. It is out of view if all corners are beyond one side.

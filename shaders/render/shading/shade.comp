@@ -4,6 +4,7 @@
 // Switches:
 //   PARALLEL, NONLINEAR: the kind of projection.
 //   SAMPLES: in each pixel.
+//   STACKED: whether the tile holds several images.
 //   STEPS: the pixels that one invocation takes.
 //   ONE_DRAW: whether the draw comes as uniforms.
 //   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.

@@ -4,6 +4,7 @@
 // Switches:
 //   PARALLEL, NONLINEAR: the kind of projection.
 //   SAMPLES: in each pixel.
+//   STACKED: whether the tile holds several images.
 //   ONE_DRAW: whether the draw comes as uniforms.
 //   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
 //   MAPPINGS, FILTERS, WRAPS: those that the alpha test needs.
@@ -54,7 +55,7 @@ void main() {
         int x = run_start(row.first), next;
         row_runs = max(row.end - x >> findMSB(RUN_PIXELS), 0) + 1;
         if (row.first < row.end) do {
-            ivec2 pixel = ivec2(x, y) - tile.xy;
+            ivec2 pixel = ivec2(x, y + top_of_image(draw.object_id)) - tile.xy;
             uvec2 samples = samples_inside(edges, row, x, next);
             if (samples != uvec2(0)) {  // even if all fail the alpha test it takes a link, so the room bounds the work
                 has_room = make_room(job_count, (row.end - x >> findMSB(RUN_PIXELS)) + 1);

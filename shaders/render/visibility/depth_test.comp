@@ -4,6 +4,7 @@
 // Switches:
 //   PARALLEL, NONLINEAR: the kind of projection.
 //   SAMPLES: in each pixel.
+//   STACKED: whether the tile holds several images.
 //   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
 //   CLIPPED, CLIPS_BY_Z: whether a non-linear projection has a near or a far, and whether those are planes.
 //   LONGEST_LIST: the most links that one list may have.

@@ -4,6 +4,7 @@
 //   PARALLEL, NONLINEAR: the kind of projection.
 //   LENS, LENSES, DISTORTED, PANORAMIC, SEES_EVERY_PIXEL: the lens, as optics.glsl takes it.
 //   SAMPLES: in each pixel.
+//   STACKED: whether the tile holds several images.
 //   ONE_DRAW: whether the draw comes as uniforms.
 //   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
 //   OCCLUSION_CULLING, PACKET_PIXELS: whether to consult the Hi-Z buffer, and the width of its packets.
@@ -104,6 +105,7 @@ void main() {
     if (!is_in_batch(draw, triangle)) return;
     Triangle t = load_triangle(draw, triangle);
     Outline outline = NONLINEAR ? set_up_nonlinear(draw, triangle, t) : set_up_straight(draw, triangle, t);
-    if (!is_empty(outline.pixels) && (!OCCLUSION_CULLING || may_matter(outline.pixels, outline.nearest, seeks_ties)))
+    ivec4 in_tile = outline.pixels + ivec2(0, top_of_image(draw.object_id)).xyxy;
+    if (!is_empty(outline.pixels) && (!OCCLUSION_CULLING || may_matter(in_tile, outline.nearest, seeks_ties)))
         add_jobs(triangle, outline);
 }

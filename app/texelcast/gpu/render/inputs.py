@@ -53,6 +53,8 @@ class Sampling(Inputs):
     tile: Tile
     rays: Reads[Image | None]
     SAMPLES: int
+    STACKED: bool
+    image_height: int
 
 
 class Planes(Inputs):

@@ -22,13 +22,22 @@ class Rays(Stage):
 
 def find_rays(state: PassState, tile: Tile) -> Sampling:
     """A non-linear projection has a table of rays, which is made again only when the lens or the tile is another."""
-    optics = state.render_pass.transforms.optics
-    if not optics:
-        return Sampling(tile=tile, rays=None, SAMPLES=state.render_pass.samples)
+    render_pass = state.render_pass
+    one_image = tile._replace(height=tile.height // render_pass.images)
+    return Sampling(
+        tile=tile,
+        rays=_table_of(state, one_image) if render_pass.transforms.optics else None,
+        SAMPLES=render_pass.samples,
+        STACKED=render_pass.images > 1,
+        image_height=one_image.height,
+    )
+
+
+def _table_of(state: PassState, tile: Tile) -> Image:
     kept = state.memory.rays
     width, height = state.buffer_size
-    table = kept.of(ELEMENTS_PER_RAY * width * height, 4, np.float32).image
-    if kept.made_for != (optics, tile):
+    table = kept.of(ELEMENTS_PER_RAY * width * height // state.render_pass.images, 4, np.float32).image
+    if kept.made_for != (wanted := (state.render_pass.transforms.optics, tile)):
         state.device.run(Rays(lenses=state.lenses, tile=tile, new_rays=table), tile.width * tile.height)
-        kept.made_for = optics, tile
-    return Sampling(tile=tile, rays=table, SAMPLES=state.render_pass.samples)
+        kept.made_for = wanted
+    return table

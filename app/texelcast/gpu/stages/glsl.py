@@ -93,7 +93,7 @@ _CONSTANTS: dict[str, Any] = {
 
 _UNUSED_SWITCHES: dict[str, Any] = {
     **dict.fromkeys(("ANY_FLAGS", "ALL_FLAGS"), "ivec3(0)"),
-    **dict.fromkeys(("NARROW", "PARALLEL", "NONLINEAR", "ONE_DRAW", "SUNNY"), False),
+    **dict.fromkeys(("NARROW", "PARALLEL", "NONLINEAR", "ONE_DRAW", "STACKED", "SUNNY"), False),
     **dict.fromkeys(("DISTORTED", "PANORAMIC", "SEES_EVERY_PIXEL"), False),
     "STEPS": 1,
     "SAMPLES": 1,

@@ -27,6 +27,9 @@ from .light.environment import Environment
 from .light.lights import Illumination
 from .light.studio import Ground
 
+LARGEST_STACK = (2048, 4096)
+"""Of the images in one pass. It is one tile on any device."""
+
 
 @dataclass(frozen=True)
 class Transforms:
@@ -132,7 +135,8 @@ class RenderPass:
     ground: GroundPlan | None = None  # while it is the same object, its shadow is not painted again
     peeled: int = 0  # how many surfaces of an opaque scene are taken away at each pixel, from the front
     backs_first: bool = False  # whether the backs are expected to hide the fronts. Only the speed depends on it.
-    on_screen: Array | None = None  # (v, 4) float32: a lone draw's vertices, in place of those that transform gives
+    on_screen: Sequence[Array] = ()  # (v, 4) float32: each draw's vertices, in place of those that transform gives
+    images: int = 1  # several lie one below another, each with one draw of faces. Only a device draws such a stack.
 
     def blank(self, size: Size) -> dict[Output, Array]:
         """Arrays for the outputs, not yet filled."""

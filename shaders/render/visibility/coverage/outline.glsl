@@ -65,5 +65,5 @@ ivec4 pixels_of_cone(Triangle t, mat3 cone, float radius, out ivec2 gap) {
             box.xz = vec2(0, lens.period);
         }
     }
-    return pixels_of(clamp(box, vec2(tile.xy).xyxy, vec2(tile.xy + tile.zw).xyxy));
+    return pixels_of(clamp(box, vec4(drawn_part().xyxy), vec4(drawn_part().zwzw)));
 }

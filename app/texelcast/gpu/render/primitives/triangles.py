@@ -20,8 +20,9 @@ class Triangles(Kind):
     has_sides = True
 
     def project(self, state: PassState, group: PrimitiveGroup) -> None:
-        if state.render_pass.on_screen is not None:
-            state.screen.write(group.vertices.start, state.render_pass.on_screen)
+        if state.render_pass.on_screen:
+            for start, vertices in zip(state.tables.vertex_starts, state.render_pass.on_screen, strict=False):
+                state.screen.write(start, vertices)
             return
         stage = ProjectTriangles(scene=state.scene, projection=state.projection, new_screen=state.screen.image)
         state.device.run(stage, group.vertices)
