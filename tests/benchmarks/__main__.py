@@ -3,12 +3,13 @@ import sys
 
 import texelcast as tc
 
-from . import adapters, baking, drivers, growth, light, pictures, processes, scenes, stages, warps, window
+from . import adapters, baking, drivers, growth, host, light, pictures, processes, scenes, stages, warps, window
 
 BENCHMARKS = [
     *(
         scenes.defaults,
         scenes.views,
+        host.host,
         scenes.tori,
         scenes.others,
         scenes.lenses,

@@ -7,7 +7,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import texelcast as tc
+from texelcast.doctor.speed import clip_space
 from texelcast.gpu.render.visibility import lists
+from texelcast.render.renderer import engine_of
 
 from ..counting import counting, counts_of
 from ..helpers import LENSES, difference, noise
@@ -88,3 +90,17 @@ def test_colour_and_radiance_take_one_trip_and_are_as_each_alone(background):
     assert counts_of(lambda: draw(("radiance", "color")))["dispatches"] == counts_of(draw)["dispatches"]
     assert difference(both.color, color).max() <= 1 and radiance.max() > 1
     assert_allclose(both.radiance, radiance, atol=1e-5)
+
+
+def test_the_yardsticks_draw_call_covers_what_we_do():
+    ring, size = tc.shapes.torus(1, 0.45), (128, 64)
+    with engine_of(None, "gpu") as engine:
+
+        def drawn():
+            given = clip_space(ring, CAMERA, size), ring.triangles.astype("u4"), size
+            with engine.device.driver.draw_call(*given) as draw:
+                return draw()
+
+        theirs = engine.device.call(drawn)
+    ours = tc.render(tc.Node(ring), CAMERA, size).color
+    assert ours[..., 3].mean() > 10 and difference(ours[..., 3:], theirs[..., 3:]).mean() < 2

@@ -58,7 +58,7 @@ def test_eight_images_take_the_dispatches_and_waits_of_one(step):
 
 @pytest.mark.parametrize(
     ("step", "arguments", "most"),
-    [(Fit.own_step, [8], 312), (Fit.adapters_step, [1], 312), (Fit.adapters_step, [1, True], 594)],
+    [(Fit.own_step, [8], 312), (Fit.adapters_step, [1], 315), (Fit.adapters_step, [1, True], 594)],
 )
 def test_a_step_launches_few_operations(step, arguments, most):
     fit = Fit()

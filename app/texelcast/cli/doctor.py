@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import click
 
-from ..doctor import run_checks
+from ..doctor import run_checks, speed_report
 from ..errors import DeviceError, printable
 from ..render.renderer import Renderer
 from ..values import choices
@@ -15,8 +15,14 @@ from . import options
 
 @click.command(epilog="\b\nExample:\n  texelcast doctor --device 0")
 @options.device
-def doctor(driver: Driver, device: int | None) -> None:
+@click.option("--speed", is_flag=True, help="Time some standard work instead, and print a block for a report.")
+def doctor(driver: Driver, device: int | None, speed: bool) -> None:
     """List the drivers and their devices, and check one against the reference."""
+    if speed:
+        with Renderer(device, driver=driver) as renderer:
+            for line in speed_report(renderer, device):
+                click.echo(line)
+        return
     click.echo(f"texelcast {__version__}")
     for name in choices.options(Driver)[1:]:
         click.echo("\n".join(_described(name)))

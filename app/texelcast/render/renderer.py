@@ -135,12 +135,13 @@ class Renderer:
         given: Any = {name: DEFAULTS[name] for name in LeadingOptions.__annotations__} | options
         done, ahead = 0, 1
         while done < len(cameras):
-            span = slice(done, done + ahead)
-            before = Snapshot(node, cameras[span], own, given)
-            for frame in self._frames(node, cameras[span], given, **own):
+            taken = cameras[done : done + ahead]
+            before = Snapshot(node, own, given)
+            for number, frame in enumerate(self._frames(node, taken, given, **own), 1):
                 yield frame
                 done += 1
-                if not before.is_like(Snapshot(node, cameras[span], own, given)):
+                same_camera = number == len(taken) or (done < len(cameras) and cameras[done] is taken[number])
+                if not (same_camera and before.is_like(Snapshot(node, own, given))):
                     ahead = 1
                     break
             else:

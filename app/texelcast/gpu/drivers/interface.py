@@ -4,8 +4,8 @@ Work is queued, and is done in the order in which it was asked for. Only reading
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple
 
 from ...values.arrays import Array, Size
@@ -165,6 +165,13 @@ class Driver(ABC):
     @abstractmethod
     def finish(self) -> None:
         """Waits for the queued work."""
+
+    def draw_call(self, places: Array, triangles: Array, size: Size) -> AbstractContextManager[Callable[[], Array]]:
+        """The driver's own rasteriser, with four samples and no texture. It is a yardstick, and no part of a frame.
+
+        It takes float32 vertices (v, 4) in clip space and uint32 triangles. Each call reads back RGBA.
+        """
+        raise NotImplementedError
 
     def limit_waits(self, patience: float) -> None:  # noqa: B027 (OpenGL has no way to)
         """From now on, a wait that outlasts its work by so many seconds counts as the loss of the device."""

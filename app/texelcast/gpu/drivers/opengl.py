@@ -5,6 +5,7 @@ import functools
 import itertools
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from typing import Any
 
 import moderngl
@@ -12,6 +13,7 @@ import numpy as np
 
 from ...errors import DeviceError
 from ...values.arrays import Array, Size
+from .draw_call import draw_call
 from .interface import KEPT_FOR_READING, Adapter, Buffer, Download, Driver, Image, Program, Trouble, Unavailable
 
 _DTYPES: dict[Any, str] = {np.uint8: "f1", np.uint16: "nu2", np.float32: "f4", np.uint32: "u4"}
@@ -238,6 +240,9 @@ class OpenGl(Driver):
 
     def finish(self) -> None:
         self.gl.finish()
+
+    def draw_call(self, places: Array, triangles: Array, size: Size) -> AbstractContextManager[Callable[[], Array]]:
+        return draw_call(self.gl, places, triangles, size)
 
     def trouble(self) -> Trouble | None:
         # moderngl has no name for the first of these errors.

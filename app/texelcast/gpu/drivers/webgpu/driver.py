@@ -1,16 +1,17 @@
 """A WebGPU device, and its compiled shaders."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from typing import Any, TypeVar
 
 import numpy as np
 import wgpu
 
 from ....errors import DeviceError
-from ....values.arrays import Size
+from ....values.arrays import Array, Size
 from ..interface import Adapter, Buffer, Download, Driver, Image, Program, Trouble, Unavailable
 from .commands import Commands
+from .draw_call import draw_call
 from .glslang import spirv_of
 from .guard import Lost
 from .memory import WebBuffer, WebImage, read
@@ -162,6 +163,9 @@ class WebGpu(Driver):
 
     def limit_waits(self, patience: float) -> None:
         self.commands.patience = patience
+
+    def draw_call(self, places: Array, triangles: Array, size: Size) -> AbstractContextManager[Callable[[], Array]]:
+        return draw_call(self.commands, places, triangles, size)
 
     def trouble(self) -> Trouble | None:
         trouble = self._trouble

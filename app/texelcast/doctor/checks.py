@@ -6,21 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .bake import bake, visible
-from .render.renderer import Renderer
-from .scene import shapes
-from .scene.camera import Camera
-from .scene.lens.model import model_of
-from .scene.light import DirectionalLight, EnvironmentLight, PointLight, SpotLight
-from .scene.material import Material
-from .scene.mesh import Mesh
-from .scene.node import Node, bind, mark_as_joint
-from .scene.rig import Rig
-from .scene.scene import Scene
-from .values import choices
-from .values.arrays import Array, unit
-from .values.outputs import LAYOUTS, PICTURES
-from .warp import remap, reproject, warp
+from ..bake import bake, visible
+from ..render.renderer import Renderer
+from ..scene import shapes
+from ..scene.camera import Camera
+from ..scene.lens.model import model_of
+from ..scene.light import DirectionalLight, EnvironmentLight, PointLight, SpotLight
+from ..scene.material import Material
+from ..scene.mesh import Mesh
+from ..scene.node import Node, bind, mark_as_joint
+from ..scene.rig import Rig
+from ..scene.scene import Scene
+from ..values import choices
+from ..values.arrays import Array, unit
+from ..values.outputs import LAYOUTS, PICTURES
+from ..warp import remap, reproject, warp
 
 SIZE = (96, 72)
 CAMERA = Camera.look_at((0.5, 0.8, 3), (0, 0, 0))
