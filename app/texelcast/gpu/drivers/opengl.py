@@ -6,7 +6,7 @@ import itertools
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import Any, cast
 
 import moderngl
 import numpy as np
@@ -66,7 +66,7 @@ class GlReadback:
         if not (address := self._map(_COPY_WRITE_BUFFER, 0, end, _MAP_READ_BIT)):
             raise moderngl.Error("its results cannot be read")
         try:
-            data = np.frombuffer(_BYTES.from_address(address), np.uint8, end)
+            data = np.frombuffer(cast(bytes, _BYTES.from_address(address)), np.uint8, end)
             for download, start in zip(downloads, starts, strict=True):
                 download.fill_from(data[start : start + download.target.nbytes])
         finally:

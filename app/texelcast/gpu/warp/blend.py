@@ -48,7 +48,8 @@ def blend(warper: Warper, layers: Sequence[BlendLayer], tile: Tile) -> Array:
         return image
 
     with ExitStack() as stack:
-        for kept in (kept_sums, *images.values()):
+        stack.callback(kept_sums.drop)
+        for kept in images.values():
             stack.callback(kept.drop)
         sums = kept_sums.holding(result)
         for layer in layers:
