@@ -77,7 +77,7 @@ LENS_CHECK = """
 planet = camera.replace(lens="stereographic", fov=120)
 assert 0.02 < np.mean(drawn(planet)[..., 3] == 255) < 0.5
 straight = tc.Camera(lens="stereographic", size=(100, 100))
-assert np.allclose(straight.project([(1, 0, 0), (1, 0, 1)]), [(100, 50), (50 + 50 * np.tan(np.pi / 8), 50)])
+assert np.allclose(straight.project([(1, 0, 0), (1, 0, 1)])[:, :2], [(100, 50), (50 + 50 * np.tan(np.pi / 8), 50)])
 assert tc.reproject(np.ones((100, 100)), straight, tc.Camera(), (8, 8)).min() > 0.999
 """
 

@@ -180,7 +180,6 @@ def test_the_doctor(command):
 
 
 @pytest.mark.heavy
-@pytest.mark.heavy
 def test_the_doctors_block_of_speeds_has_figures_and_no_paths(command, monkeypatch):
     monkeypatch.setattr("texelcast.doctor.speed.SECONDS_FOR_EACH", 0)
     monkeypatch.setattr("texelcast.doctor.speed.FEWEST_RUNS", 1)
@@ -189,6 +188,7 @@ def test_the_doctors_block_of_speeds_has_figures_and_no_paths(command, monkeypat
     assert list(map(len, figures)) == [2, 2, 2, 1, 1, 1, 1] and not re.search(r"[/\\]\w+[/\\]", "".join(lines))
 
 
+@pytest.mark.heavy
 def test_the_doctor_notices_a_driver_whose_atomics_fail(command, monkeypatch):
     read = glsl.read
     monkeypatch.setattr(

@@ -32,6 +32,7 @@ USUAL = {
     "reproject": "images/0000.png --fov 60 --to-fov 70 -o out/a.png",
     "stitch": "images/0000.png images/0001.png --fov 250 -o out/a.png",
     "bake": "ring.glb --cameras transforms.json --size 16 -o out/a.glb",
+    "info": "ring.glb",
     "samples": "out",
     "doctor": "",
 }
@@ -59,6 +60,7 @@ UNUSUAL = {
 NO_PART_OF_THE_RESULT = {
     "overwrite": "a permission, for when the output is an input",
     "no_refine": "sound cameras are left as they are",
+    "speed": "it prints figures, and writes nothing",
     "prune": "it acts on an earlier run's files",
     **dict.fromkeys(("backend", "driver", "jobs", "scheduler"), "who does the work"),
 }

@@ -122,6 +122,8 @@ def test_each_shader_has_a_stage():
 
 
 @pytest.mark.parametrize("kind", SHIPPED, ids=lambda kind: kind.__name__)
+@pytest.mark.untranslated
+@pytest.mark.once
 def test_a_stage_declares_all_that_any_variant_reads_and_writes(kind):
     for source in sources_of(kind):
         access = access_of(source)

@@ -42,7 +42,8 @@ def check_wheels(name, python):
     platform = PLATFORMS[name][0]
     wheels_only = ["--only-binary", ":all:", *(f"--no-binary={each}" for each in COMPILED.get(name, ()))]
     unasked = resolved(platform, python)
-    assert resolved(platform, python, "--offline", *wheels_only) == unasked  # all that it needs has just been fetched
+    offline = [] if name in COMPILED else ["--offline"]  # all the wheels that it needs have just been fetched
+    assert resolved(platform, python, *offline, *wheels_only) == unasked
     assert len(resolved(platform, python, "--all-extras", *wheels_only)) > len(unasked)
 
 

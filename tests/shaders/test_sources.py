@@ -13,8 +13,8 @@ import texelcast as tc
 from texelcast.bake.surface_samples import faces_in
 from texelcast.bake.unfolding import Atlas
 from texelcast.gpu import tuning
-from texelcast.gpu.compact import Compaction
 from texelcast.gpu.device import Device
+from texelcast.gpu.render.layer_counts import LayerCounts
 from texelcast.gpu.stages import glsl
 from texelcast.gpu.stages.kernel import switches_of
 from texelcast.plan.walk import WalkJob
@@ -57,10 +57,11 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
         sources[device.driver.adapted(source)] = f"{stage.shader.rpartition('/')[2]}.comp"
         if stage.shader == "bake/trace":  # it is run until its rays have ended
             stage.probes.write(bytes(stage.probes.size))
+        if stage.shader == "warp/warp":
+            stage.wishes.write(b"mips")
 
     monkeypatch.setattr(Device, "run", record)
-    monkeypatch.setattr(Compaction, "any_was_marked", lambda _: True)  # as if every pass had work
-    monkeypatch.setattr("texelcast.gpu.warp.warp.any", lambda _: True, raising=False)
+    monkeypatch.setattr(LayerCounts, "_filled_among", lambda _, layers: layers)  # as if every pass had work
     by_reference = functools.partial(Atlas.draw, backend="reference", renderer=None)
     quad, grid = [(0, 0), (7, 1), (8, 8), (1, 6)], np.indices((3, 3)).T * 2.5
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
@@ -108,11 +109,15 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
             tc.warp(image, quad, source_corners=quad[::-1], linear_light=True, **options)
             tc.warp(image, grid if channels > 2 else quad, mapping="bilinear", onto=image, **options)
         tc.remap(noise(8, 8), grid, renderer=renderer)
-        engine.walk(WalkJob(np.eye(4, dtype="f4"), np.zeros((1, 2, 3), "i4"), [], np.zeros(3), np.eye(3), np.eye(3)))
+        engine.walk([WalkJob(np.eye(4, dtype="f4"), np.zeros((1, 2, 3), "i4"), [], np.zeros(3), np.eye(3), np.eye(3))])
+        tc.stitch([noise(8, 8)], [tc.Camera()], tc.Camera(fov=60), renderer=renderer)
         for source, target in itertools.pairwise(LENSES.values()):
             tc.reproject(noise(*source.size[::-1]), source, target, (8, 8), renderer=renderer)
         tc.WarpMap.warp((8, 8), quad).coordinates(renderer=renderer)
-    sources |= {re.sub("//.*", "", glsl.read(name)): name for name in ("present.vert", "present.frag")}
+    sources |= {
+        re.sub("//.*", "", glsl.read(name)): name
+        for name in ("present.vert", "present.frag", "panel.vert", "panel.frag")
+    }
     effects = {path.name for path in SHADERS.glob("render/post/*.comp")}  # test_recipes.py runs these
     assert set(sources.values()) | effects == {path.name for path in SHADERS.rglob("*.*") if path.suffix in STAGES}
 

@@ -81,4 +81,6 @@ def as_on_a_gpu(text, variant):
     """The source that WebGPU would get for a GPU, of a variant that was made for any driver."""
     shape = {"STEPS": 1, "GROUP_SIZE": tuning.GPU.group_size, "NARROW": False}
     shape |= {"PACKET_PIXELS": 1} if "PACKET_PIXELS" in variant else {}
-    return glsl.assemble(text, variant | shape | {name: SWITCHES.get(name, False) for name in glsl.DRIVER_SWITCHES})
+    shape |= {"FORMAT": "rgba32f"} if variant.get("FORMAT") == "rgba16" else {}  # as WebGPU stores 16 bits
+    shape |= {name: SWITCHES.get(name, False) for name in glsl.DRIVER_SWITCHES}
+    return glsl.assemble(text, dict(sorted((variant | shape).items())))  # so that all drivers give the same text
