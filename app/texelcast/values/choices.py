@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar
 
 from ..errors import ArgumentError, suggestion
 
-Mapping = Literal["projective", "plane", "bilinear"]
+Mapping = Literal["projective", "plane", "bilinear", "affine"]
 Filter = Literal["nearest", "bilinear", "bicubic", "trilinear", "anisotropic", "area"]
 Wrap = Literal["repeat", "clamp", "mirror"]
 WarpMapping = Literal["projective", "bilinear"]

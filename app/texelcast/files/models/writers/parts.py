@@ -81,8 +81,10 @@ def _plain(mesh: Mesh, material: Material, path: Path) -> Mesh:
     planar = (material.mapping == "plane" and framed) or (mesh.uv is None and (framed or material.mapping == "plane"))
     if samplers_of(material) and planar and material.axes is not None:
         mesh = mesh.replace(uv=(mesh.vertices - material.origin) @ material.axes.T / (material.tile_size or 1))
-    elif samplers_of(material) and (planar or material.mapping == "bilinear"):
-        warn(f"{path}: the format has no {'plane' if planar else 'bilinear'} mapping, so a texture lies differently")
+    elif samplers_of(material) and (planar or material.mapping in ("bilinear", "affine")):
+        warn(
+            f"{path}: the format has no {'plane' if planar else material.mapping} mapping, so a texture lies differently"
+        )
     if samplers_of(material) and mesh.uv is None and len(mesh.triangles):
         mesh, uv = _unshared(mesh), np.asarray(geometry_of(mesh).with_face_uv.uv)
         mesh = mesh.replace(uv=np.pad(uv, ((0, len(mesh.vertices) - len(uv)), (0, 0))))
