@@ -60,10 +60,12 @@ GPU = Tuning(
     queued_work=1 << 31,
     patience=30,
 )
+OTHER_CPU = replace(GPU, dispatch_work=CPU.dispatch_work, patience=CPU.patience)
+"""A CPU's shapes suit only llvmpipe. SwiftShader takes minutes and over 20 GB to compile one of them."""
 
 
 def tuning_for(adapter: Adapter) -> Tuning:
     if adapter.is_software:
-        return CPU
+        return CPU if "llvmpipe" in adapter.name else OTHER_CPU
     allowed = adapter.watchdog_seconds * WORK_PER_SECOND
     return replace(GPU, dispatch_work=min(GPU.dispatch_work, allowed), queued_work=min(GPU.queued_work, allowed))
