@@ -26,13 +26,13 @@ def examples(page):
     [
         pytest.param(page, id=page.stem, marks=[] if page.parent == ROOT else [pytest.mark.heavy])
         for page in PAGES
-        if examples(page) and page.parent.name != "torch"
+        if examples(page) and page.parent.name != "torch" and page.stem != "viewer"
     ],
 )
 def test_the_examples_run(page, tmp_path, monkeypatch, request):
     """The README and the guide start in an empty folder, and the other pages among the samples.
 
-    Those on PyTorch are run by tests/gradients.
+    Those on PyTorch are run by tests/gradients, and those on the viewer by tests/viewer.
     """
     monkeypatch.chdir(tmp_path)
     if page.stem not in ("README", "guide"):

@@ -23,14 +23,14 @@ from .scene.light import AmbientLight, DirectionalLight, EnvironmentLight, Point
 from .scene.material import Material
 from .scene.mesh import Mesh
 from .scene.node import Node
-from .scene.node import show_in_notebooks as _show_in_notebooks
+from .scene.previews import show_in_notebooks as _show_in_notebooks
 from .scene.scene import Scene
 from .scene.texture import Texture
 from .scene.transform import MatrixStack
 from .scene.views import turntable
 from .values.showing import hide_annotations
 from .version import __version__
-from .viewer import show
+from .viewer import Viewer, show
 from .warp.functions import rectify, remap, reproject, warp, warp_perspective
 from .warp.map import WarpMap
 from .warp.stitching import stitch
@@ -54,6 +54,7 @@ __all__ = [
     "TexelcastError",
     "TexelcastWarning",
     "Texture",
+    "Viewer",
     "WarpMap",
     "__version__",
     "bake",

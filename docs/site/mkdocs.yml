@@ -44,6 +44,7 @@ nav:
       - moving-over.md
   - Render:
       - python.md
+      - viewer.md
       - cameras.md
       - lighting.md
       - scene-files.md

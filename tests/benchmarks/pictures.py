@@ -16,6 +16,8 @@ import texelcast as tc
 from texelcast.cli import texelcast
 from texelcast.values.arrays import ceil_div
 from texelcast.values.pictures import picture_of
+from texelcast.viewer.lesson.board import SIZE as LESSON_SIZE
+from texelcast.viewer.lesson.board import Board
 
 from ..bake.captures import Capture
 from ..display import virtual_display
@@ -130,11 +132,18 @@ def viewer():
         environment = os.environ | {"DISPLAY": display}
         with subprocess.Popen([sys.executable, "-m", "texelcast", "view", "floor"], env=environment) as process:
             steps = "search --sync --onlyvisible --name texelcast windowmove 0 0 windowfocus --sync"
-            for words in (steps, "key v f i mousemove 90 230"):
+            for words in (
+                steps,
+                "key v f i mousemove 790 20 mousemove 714 20 sleep 0.5 click 1 sleep 0.5 mousemove 90 230",
+            ):
                 subprocess.run(["xdotool", *words.split()], env=environment, check=True, stdout=subprocess.DEVNULL)
             time.sleep(8)  # for the shaders to compile
             ImageGrab.grab((0, 0, 800, 600), xdisplay=display).save(FOLDER / "viewer.png", optimize=True)
             process.terminate()
+
+
+def lesson():
+    tc.write_image(FOLDER / "lesson.png", Board().picture(LESSON_SIZE)[..., :3])
 
 
 def pictures():
@@ -158,3 +167,4 @@ def pictures():
     sheet("outputs", 5, {name: frame.picture(name) for name in frame.outputs})
     flawed_capture()
     viewer()
+    lesson()

@@ -4,6 +4,7 @@ import gc
 import pickle
 import weakref
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -102,10 +103,15 @@ def test_only_what_changed_is_uploaded_and_nothing_is_held(monkeypatch):
 def test_the_viewer_is_ours_and_names_what_it_lacks(monkeypatch):
     frames, scene = [], pr.Scene()
     scene.add(pr.Mesh.from_trimesh(body()))
-    monkeypatch.setattr(pr.viewer, "show", lambda *given, **options: frames.append(tc.render(*given, **options).color))
+
+    def opened(*given, where):
+        frames.append(tc.render(*given).color)
+        return mock.MagicMock(update=lambda: False)
+
+    monkeypatch.setattr(pr.viewer, "OurViewer", opened)
     pr.Viewer(scene, (40, 30))
     pr.Viewer(scene, (40, 30), use_raymond_lighting=True, render_flags={"shadows": True})
     is_model = (frames[0][..., :3] == 0).all(axis=2)
     assert is_model.sum() > 100 and 100 < frames[1][is_model, 0].mean() < 200
-    with pytest.raises(NotImplementedError, match="record, run_in_thread"):
+    with pytest.raises(NotImplementedError, match=r"does not offer record$"):
         pr.Viewer(scene, run_in_thread=True, record=True)

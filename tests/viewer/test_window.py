@@ -12,6 +12,8 @@ import pytest
 from PIL import ImageGrab
 
 import texelcast as tc
+from texelcast.viewer.events import Move
+from texelcast.viewer.lesson.board import Board
 
 from ..files.samples import SCENE, write_scene
 from ..helpers import difference, noise
@@ -187,7 +189,7 @@ def test_a_small_scene_is_enlarged_in_whole_pixels_and_survives_being_hidden(sta
     program = start("view", "square")
     program.xdotool("key", "space", "r", "windowunmap", "--sync", program.window, "windowmap", "--sync", program.window)
     program.find_window()
-    program.shows(tc.render(tc.load("square")).color.repeat(3, 0).repeat(3, 1)[:, 300:], 300, 0)
+    program.shows(tc.render(tc.load("square")).color.repeat(3, 0).repeat(3, 1)[50:, 300:], 300, 50)
     program.finish()
 
 
@@ -246,4 +248,84 @@ def test_pyrenders_viewer_opens_a_window(start):
     """
     program = start("-c", code)
     eventually(lambda: program.screen()[400, 20].tolist() == [0, 0, 255] and 120 < program.screen()[240, 320, 0] < 170)
+    program.finish()
+
+
+DRIVEN = """if True:
+    import time, moderngl, texelcast as tc
+    theirs = moderngl.create_context(standalone=True, backend="egl").buffer(b"mine")
+    node = tc.Node(tc.shapes.quad(), tc.Material(color="red"), name="Ωμέγα Жук")
+    camera = tc.Camera.look_at((0, 0, 3), (0, 0, 0))
+    with tc.Viewer(tc.Scene([node], name="first"), camera) as viewer, tc.Viewer(node, size=(64, 64)) as second:
+        viewer.button("Łódź", lambda: setattr(node, "material", tc.Material(color="lime")))
+        viewer.slider("size", 1, 2, 1, lambda size: setattr(node, "scale", size))
+        viewer.on_click(lambda hit: print(hit.node is node, theirs.read()))
+        viewer.on_key("7", lambda: 1 / 0)
+        second.update()
+        second.close()
+        try:
+            while viewer.update():
+                tc.render(node, size=(8, 8))
+                time.sleep(0.02)
+        except ZeroDivisionError:
+            print(viewer.update(), theirs.read())
+"""
+
+
+@pytest.mark.parametrize("name", ["auto", pytest.param("webgpu", marks=pytest.mark.heavy)])
+def test_a_program_drives_two_viewers_beside_its_own_work(start, name):
+    program = start("-c", DRIVEN, TEXELCAST_DRIVER=name)
+    program.find_window("first")
+    eventually(lambda: program.screen()[300, 400, 0] > 200 and program.screen()[300, 400, 1] < 50)
+    eventually(lambda: program.screen()[45, 545, 2] > 90)  # the button
+    program.drag((550, 48), (550, 48))
+    eventually(lambda: program.screen()[300, 400, 1] > 200)
+    program.drag((670, 75), (675, 75))
+    eventually(lambda: program.screen()[500, 400, 1] > 200)
+    program.drag((400, 300), (400, 300))
+    program.xdotool("key", "u")
+    eventually(lambda: program.screen()[12, 780].tolist() == list(BACKGROUND))
+    assert program.finish("7") == "True b'mine'\nFalse b'mine'\n"
+
+
+def test_show_returns_the_camera_and_run_calls_on_frame(start):
+    code = """if True:
+        import texelcast as tc
+        camera = tc.show(tc.Node(tc.shapes.cube()), tc.Camera.look_at((0, 0, 6), (0, 0, 0)))
+        viewer, frames = tc.Viewer("cube", size=(32, 32)), []
+        viewer.on_frame(lambda: frames.append(1) if len(frames) < 3 else viewer.close())
+        viewer.run()
+        print(camera.position.round(3) + 0, frames)
+    """
+    program = start("-c", code)
+    eventually(lambda: program.screen()[300, 400, 0] > 200)
+    program.drag((400, 300), (700, 300))
+    assert program.finish() == "[-6.  0.  0.] [1, 1, 1]\n"
+
+
+def test_pyrenders_viewer_runs_in_a_thread(start):
+    code = """if True:
+        import threading, trimesh, texelcast.compat.pyrender as pyrender
+        scene, pressed = pyrender.Scene(bg_color=(0, 0, 255), ambient_light=(1.0, 1, 1)), threading.Semaphore(0)
+        ball = scene.add(pyrender.Mesh.from_trimesh(trimesh.creation.icosphere()))
+        keys = {"t": (lambda _, semaphore: semaphore.release(), [pressed])}
+        viewer = pyrender.Viewer(scene, run_in_thread=True, registered_keys=keys)
+        pressed.acquire()
+        with viewer.render_lock:
+            scene.remove_node(ball)
+        pressed.acquire()
+        print(viewer.is_active, viewer.close_external(), viewer.is_active)
+    """
+    program = start("-c", code)
+    eventually(lambda: program.screen()[400, 20].tolist() == [0, 0, 255] and program.screen()[240, 320, 0] > 50)
+    program.xdotool("key", "t")
+    eventually(lambda: program.screen()[240, 320].tolist() == [0, 0, 255])
+    assert program.finish("t") == "True None False\n"
+
+
+def test_the_lesson_follows_the_cursor(start):
+    program, lesson = start("learn"), Board()
+    program.xdotool("mousemove", 470, 230)
+    lesson.handle(Move(470, 230))
+    program.shows(lesson.picture((1280, 720)))
     program.finish()

@@ -19,6 +19,7 @@ from .batch import batch
 from .doctor import doctor
 from .images import rectify, warp
 from .info import demos, info, samples
+from .learn import learn
 from .lenses import reproject, undistort
 from .scenes import render, show_cube, view
 from .stitch import stitch
@@ -42,7 +43,22 @@ class Commands(click.Group):
 
 @click.group(
     cls=Commands,
-    commands=[view, render, warp, rectify, undistort, reproject, stitch, bake, batch, info, samples, demos, doctor],
+    commands=[
+        view,
+        render,
+        warp,
+        rectify,
+        undistort,
+        reproject,
+        stitch,
+        bake,
+        batch,
+        info,
+        samples,
+        demos,
+        learn,
+        doctor,
+    ],
     invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     epilog=EXAMPLE,

@@ -1,5 +1,6 @@
 """The commands that warp images."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -68,12 +69,15 @@ def rectify(image: Path, output: Path, **values: Any) -> None:
     pictures = Pictures(image, None, output, values)
     source = pictures.source
     with options.renderer(values) as renderer:
+
+        def geometry_for(corners: Array, mapping: Any) -> WarpMap:
+            aspect = _aspect(values | {"mapping": mapping}, corners, size_of(source), pictures.exif)
+            return WarpMap.rectify(size_of(source), corners, values["size"], mapping, aspect=aspect)
+
         corners = _points(values, "corners")
         if corners is None:
-            corners = _picked(values, renderer, source)
-        aspect = _aspect(values, corners, size_of(source), pictures.exif)
-        geometry = WarpMap.rectify(size_of(source), corners, values["size"], values["mapping"], aspect=aspect)
-        pictures.write(geometry, renderer)
+            corners = _picked(values, renderer, source, lambda held: geometry_for(held.corners, held.mapping).size)
+        pictures.write(geometry_for(corners, values["mapping"]), renderer)
 
 
 def _aspect(values: dict[str, Any], corners: Array, size: Size, exif: Any) -> float | None:
@@ -112,18 +116,21 @@ def _points(values: dict[str, Any], name: str) -> Array | None:
     return points
 
 
-def _picked(values: dict[str, Any], renderer: Renderer, image: Array, beneath: Array | None = None) -> Array:
+def _picked(values: dict[str, Any], renderer: Renderer, image: Array, target: Array | Callable[[Any], Size]) -> Array:
+    """`target` is the image to warp onto, or else gives the size of what is rectified. The mapping may be changed."""
     from ..viewer.picker import pick_for_rectify, pick_for_warp
     from ..viewer.window import NoDisplay
 
     settings = {name: values[name] for name in ("mapping", "filter", "backend")} | {"renderer": renderer}
     try:
-        corners = pick_for_rectify(image, settings) if beneath is None else pick_for_warp(image, beneath, settings)
+        held = pick_for_rectify(image, settings, target) if callable(target) else pick_for_warp(image, target, settings)
     except NoDisplay:
         raise DeviceError(
             f'there is no display to pick corners on, so give --corners "x,y x,y x,y x,y". {ORDER}'
         ) from None
-    if corners is None:
+    if held is None:
         raise click.Abort
-    options.say('--corners "' + " ".join(f"{x:.10g},{y:.10g}" for x, y in corners) + '"')
-    return corners
+    mapping = "" if held.mapping == values["mapping"] else f" --mapping {held.mapping}"
+    options.say('--corners "' + " ".join(f"{x:.10g},{y:.10g}" for x, y in held.corners) + f'"{mapping}')
+    values["mapping"] = held.mapping
+    return held.corners

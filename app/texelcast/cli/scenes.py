@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +47,7 @@ _OWN_CAMERA = "a turntable places its own camera; steer it with --azimuth and --
 def view(scene: str, **values: Any) -> None:
     """Show a model, image, scene file or demo in a window."""
     from ..viewer.document import Document
-    from ..viewer.viewer import view as open_viewer
+    from ..viewer.opening import open_front
 
     look = options.Look(values)
     if getattr(look.render["background"], "ndim", 0):
@@ -62,13 +62,12 @@ def view(scene: str, **values: Any) -> None:
     )
     look.name_unused(document.scene, has_keys=True)
     named = functools.cache(lambda shown: next(iter(named_cameras(values, shown)), None))
-    open_viewer(
-        document,
-        lambda shown, size: camera_for(values, shown, size, named(shown)),
-        values["size"],
-        look.render,
-        values["driver"],
-    )
+
+    def camera_of(shown: Scene, size: Size) -> Camera:
+        return camera_for(values, shown, size, named(shown))
+
+    with closing(open_front(document, camera_of, values["size"], look.render, values["driver"])) as front:
+        front.run()
 
 
 @click.command(

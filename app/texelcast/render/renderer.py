@@ -26,6 +26,8 @@ from ..plan.render.sight import check_rounding
 from ..plan.tiles import Tile
 from ..scene.camera import Camera
 from ..scene.foreign import as_node
+from ..scene.material import CLAY
+from ..scene.mesh import Mesh
 from ..scene.node import Node
 from ..values.arguments import instance
 from ..values.arrays import Array, Size
@@ -141,7 +143,7 @@ class Renderer:
                 yield frame
                 done += 1
                 same_camera = number == len(taken) or (done < len(cameras) and cameras[done] is taken[number])
-                if not (same_camera and before.is_like(Snapshot(node, own, given))):
+                if not (same_camera and before.still_holds()):
                     ahead = 1
                     break
             else:
@@ -231,8 +233,13 @@ def render_views(
     return Renderer.render_views(_chosen(renderer), scene, cameras, size, **options)
 
 
-def preview(node: Node) -> bytes | None:
+def preview(thing: Node | Mesh) -> bytes | None:
     """A PNG for a notebook. None, which makes it show the text, if there is nothing to draw or nothing to draw with."""
+    node = (
+        thing
+        if isinstance(thing, Node)
+        else Node(thing, CLAY if thing.colors is None and thing.face_colors is None else None)
+    )
     if not any(each.mesh for each in node.walk()):
         return None
     own = getattr(getattr(node, "camera", None), "size", None) or getattr(node, "size", None) or PREVIEW_SIZE

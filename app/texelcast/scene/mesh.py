@@ -14,6 +14,7 @@ from ..values.arrays import Array, frozen
 from ..values.image import check_integer_range, rescaled
 from ..values.immutable import Immutable, remembered, unchecked
 from ..values.polygons import Polygons, fan, strip
+from .previews import preview_of
 from .texture import Slot
 
 PER_VERTEX = ("vertices", "normals", "colors", "tangents", *(f"{slot.prefix}uv" for slot in Slot))
@@ -192,6 +193,10 @@ class Mesh(Immutable):
         if name in ("faces", "lines", "source_vertex", "source_count"):
             getattr(self, name)  # these count as set even before their first use
         super().__setattr__(name, value)
+
+    def _repr_png_(self) -> bytes | None:
+        """Lets a notebook show the mesh."""
+        return preview_of(self)
 
     def __repr__(self) -> str:
         return f"<Mesh of {len(self.vertices):,} vertices and {len(self._faces):,} faces>"

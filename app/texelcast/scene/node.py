@@ -18,17 +18,10 @@ from .light import Light
 from .material import Material
 from .mesh import Mesh
 from .placement import placed_now
+from .previews import preview_of
 from .rig import Rig
 
 DEFAULT_MATERIAL = Material()
-
-_preview: Callable[["Node"], bytes | None] | None = None
-
-
-def show_in_notebooks(preview: Callable[["Node"], bytes | None]) -> None:
-    """The package hands in what draws a node, since the renderer builds on this module."""
-    global _preview
-    _preview = preview
 
 
 class Node:
@@ -110,7 +103,7 @@ class Node:
 
     def _repr_png_(self) -> bytes | None:
         """Lets a notebook show the node."""
-        return _preview(self) if _preview else None
+        return preview_of(self)
 
     def local_matrix(self, time: float | None = None) -> Array:
         """The (4, 4) transform into the parent's space: at rest, or at a time in seconds."""

@@ -47,18 +47,51 @@ class Document:
         self._path = locate(source) if isinstance(source, str | os.PathLike) else None
         self.scene = prepare(as_scene(as_node(source)) if self._path is None else self._load())
         self._stamps = self._read_stamps()
-        self._take_stock()
+        self.take_stock()
 
-    def _take_stock(self) -> None:
-        self.animated = self.scene.duration > 0
+    def take_stock(self) -> None:
+        """To be called when the scene has changed. Most of what is known of it is worked out only when it is needed."""
+        self.duration = self.scene.duration
         self._materials = {node.material for node in self.scene.walk() if node.mesh}
-        placed = place(self.scene)
-        *counts, (name, bounds) = summary(placed)
-        self.summary = (*counts, *zip((name, "to"), bounds.split(" to "), strict=False))
-        self.usual_face = usual_face(placed)
         self.has_overlay = any(material.wireframe == "overlay" for material in self._materials)
-        self.guides = functools.cache(lambda: axes_and_grid(Framing.of(self.scene)))
-        self.with_line_width = functools.lru_cache(2)(lambda width: self.scene.restyled(line_width=width))
+        self.summary = functools.cache(lambda: _in_rows(summary(place(self.scene))))
+        self.usual_face = functools.cache(lambda: usual_face(place(self.scene)))
+        self.framing = functools.cache(lambda: Framing.of(self.scene.at(self.scene.time or 0)))
+        self.guides = functools.cache(lambda: axes_and_grid(self.framing()))
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._materials
+
+    @property
+    def clips(self) -> tuple[str, ...]:
+        """Those that can be chosen, which takes the file."""
+        return self.scene.animations if self._path else ()
+
+    @property
+    def clip(self) -> str:
+        return (
+            self._clip if isinstance(self._clip, str) and self._clip in self.clips else self.clips[int(self._clip or 0)]
+        )
+
+    @clip.setter
+    def clip(self, name: str) -> None:
+        self._clip = name
+        self._load_again()
+
+    @property
+    def variants(self) -> tuple[str | None, ...]:
+        """None stands for the file's own materials."""
+        return None, *(self.scene.variants if self._path else ())
+
+    @property
+    def variant(self) -> int | str | None:
+        return self._variant if self._variant in self.variants else self.scene.variants[int(self._variant or 0)]
+
+    @variant.setter
+    def variant(self, name: str | None) -> None:
+        self._variant = name
+        self._load_again()
 
     def own(self, setting: str) -> Any:
         """What all the scene's materials say about a setting; None if they differ."""
@@ -91,31 +124,11 @@ class Document:
         """Returns whether a file had changed."""
         if self._path is None or self._stamps == self._read_stamps():
             return False
-        self._attempt(lambda: setattr(self, "scene", self._prepare(self._load())))
+        self._load_again()
         return True
 
-    def play_next_clip(self) -> str:
-        """Returns what to tell the user."""
-        names = self.scene.animations
-        if self._path is None or len(names) < 2:
-            return "there is no other clip"
-        playing = names.index(str(self._clip)) if self._clip in names else int(self._clip or 0)
-        self._clip = following = (playing + 1) % len(names)
+    def _load_again(self) -> None:
         self._attempt(lambda: setattr(self, "scene", self._prepare(self._load())))
-        return f"playing {names[following]}"
-
-    def show_next_variant(self) -> str:
-        """Returns what to tell the user. After the last variant come the file's own materials."""
-        names = self.scene.variants
-        if self._path is None or not names:
-            return "there is no other variant"
-        if self._variant is None:
-            following = 0
-        else:
-            following = 1 + (names.index(str(self._variant)) if self._variant in names else int(self._variant))
-        self._variant = names[following] if following < len(names) else None
-        self._attempt(lambda: setattr(self, "scene", self._prepare(self._load())))
-        return f"showing {self._variant or 'the default materials'}"
 
     def _load(self) -> Scene:
         return load(self._path, up=self._up, animation=self._clip, variant=self._variant, columns=self._columns)
@@ -128,11 +141,17 @@ class Document:
                 self.message = caught[0] if caught else ""
             except TexelcastError as error:
                 self.message = str(error)
-        self._take_stock()
+        self.take_stock()
         self._stamps = {path: stamps.get(path, stamp) for path, stamp in self._read_stamps().items()}
 
     def _read_stamps(self) -> dict[Path, tuple[int, int] | None]:
         return {path: _stamp(path) for path in self.scene.files}
+
+
+def _in_rows(facts: tuple[tuple[str, str], ...]) -> tuple[tuple[str, str], ...]:
+    """The bounds take two."""
+    *counts, (name, bounds) = facts
+    return *counts, *zip((name, "to"), bounds.split(" to "), strict=False)
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

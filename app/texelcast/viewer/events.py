@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+NAMED_KEYS = ("left", "right", "up", "down", "space", "escape", "enter", "tab", "backspace", "delete", "home", "end")
+KEYS = (*"abcdefghijklmnopqrstuvwxyz0123456789", *NAMED_KEYS, *(f"f{number}" for number in range(1, 13)))
+
 
 @dataclass(frozen=True)
 class Key:
-    name: str  # "a" to "z", "left", "space", "escape" and so on
+    name: str  # one of KEYS, or "shift"
     down: bool = True
 
 

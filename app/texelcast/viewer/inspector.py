@@ -11,8 +11,40 @@ from ..scene.node import Node
 from ..scene.texture import Slot, TextureImage
 from ..values.arrays import Array
 from ..values.outputs import Output
+from .summary import point
 
-OUTPUTS: tuple[Output, ...] = ("depth", "uv", "face_id", "object_id")
+OUTPUTS: tuple[Output, ...] = ("depth", "position", "uv", "face_id", "vertex_id", "object_id")
+
+
+@dataclass(frozen=True, eq=False)
+class Hit:
+    """What a click met.
+
+    Attributes:
+        pixel: (x, y) in the viewer's picture, from its top-left corner.
+        node: the scene's own node.
+        position: (3,) in the world.
+        face_id: the face of the node's mesh; −1 on a line or a point.
+        vertex_id: the nearest corner of that face.
+        uv: (2,): the texture's coordinates.
+        depth: as `render` gives it.
+    """
+
+    pixel: tuple[int, int]
+    node: Node
+    position: Array
+    face_id: int
+    vertex_id: int
+    uv: Array
+    depth: float
+
+
+def hit_in(pixel: tuple[int, int], data: Mapping[Output, Array], nodes: Sequence[Node]) -> Hit | None:
+    """From the outputs of a single pixel."""
+    if (number := data["object_id"].item()) < 0:
+        return None
+    ids = data["face_id"].item(), data["vertex_id"].item()
+    return Hit(pixel, nodes[number], data["position"].ravel(), *ids, data["uv"].ravel(), data["depth"].item())
 
 
 @dataclass(frozen=True)
@@ -22,14 +54,20 @@ class Finding:
     texel: tuple[int, int] = (0, 0)
 
 
-def inspect(pixel: tuple[int, int], data: Mapping[Output, Array], nodes: Sequence[Node]) -> Finding:
-    """Describes the outputs of a single pixel."""
-    rows = [("pixel", f"{pixel[0]}, {pixel[1]}")]
-    if (number := data["object_id"].item()) < 0:
-        return Finding((*rows, ("face", "none")))
-    node, uv, face = nodes[number], data["uv"].ravel(), data["face_id"].item()
-    rows += [("face", f"{face if face >= 0 else 'a line or point'} of {node.name[:20] or f'object {number}'}")]
-    rows += [("u, v", f"{uv[0]:.4f}, {uv[1]:.4f}"), ("depth", f"{data['depth'].item():.6g}")]
+def inspect(hit: Hit | None) -> Finding:
+    if hit is None:
+        return Finding((("face", "none"),))
+    node = hit.node
+    uv = hit.uv
+    face = hit.face_id
+    rows = [
+        ("pixel", f"{hit.pixel[0]}, {hit.pixel[1]}"),
+        ("face", f"{face if face >= 0 else 'a line or point'}{f' of {node.name[:20]}' if node.name else ''}"),
+        ("vertex", str(hit.vertex_id)),
+        ("position", point(hit.position.astype(float))),
+        ("u, v", f"{uv[0]:.4f}, {uv[1]:.4f}"),
+        ("depth", f"{hit.depth:.6g}"),
+    ]
     sampler = samplers_of(node.material).get(Slot.BASE)
     if sampler is None or face < 0:
         return Finding(tuple(rows))

@@ -11,7 +11,7 @@ from ..scene.lens.changes import reprojected, resized
 from ..scene.lens.model import model_of
 from ..scene.lens.projecting import is_nonlinear, optics_of
 from ..values.arguments import Degrees
-from ..values.arrays import Size, unit
+from ..values.arrays import Array, Size, unit
 from ..values.choices import Lens, Projection
 
 
@@ -31,6 +31,7 @@ class Orbit:
         self._up = framing.upright[1]
         parallel = start.projection == "parallel"
         self.pivot = transform.apply(start.view, framing.center) if parallel else framing.pivot(start.view)
+        self._first_pivot = self.pivot
         self.is_flat = parallel and bool(np.abs(start.view[:2, 2]).max() < 1e-9)
         if self.is_flat:
             self.pivot[:2] = 0
@@ -44,6 +45,7 @@ class Orbit:
         return height * self.scale / (self._height * self.zoom)
 
     def reset(self) -> None:
+        self.pivot = self._first_pivot
         self.yaw = self.pitch = 0.0
         self.rotation = np.zeros(3)
         self.pan = np.zeros(2)
@@ -52,6 +54,12 @@ class Orbit:
     def follow(self, other: "Orbit") -> None:
         for name in ("yaw", "pitch", "rotation", "pan", "zoom", "scale"):
             setattr(self, name, getattr(other, name))
+
+    def centre_on(self, point: Array, depth: float) -> None:
+        """Brings a point of the world to the middle, at the depth that it has now, and turns about it from then on."""
+        self.pivot = transform.apply(self.start.view, point)
+        self.zoom = depth / self._distance if depth > 0 else self.zoom
+        self.pan = -self.pivot[:2] * self.zoom / self._height
 
     def turn(self, across: float, down: float) -> None:
         """Follows a drag, in heights of the image."""

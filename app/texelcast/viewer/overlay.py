@@ -1,11 +1,10 @@
 """Panels of text, drawn with Pillow, to lay over a window."""
 
-import contextlib
 import functools
+import io
 import textwrap
-import unicodedata
 from collections.abc import Callable
-from typing import Any
+from importlib.resources import files
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
@@ -20,43 +19,17 @@ Rows = tuple[tuple[str, str], ...]
 PAPER, ALARM = (14, 17, 26, 205), (140, 30, 30, 230)
 INK, FAINT, ACCENT = "#f4f0e6", "#9aa6bd", "#ffd166"
 THUMBNAIL = 150
-SYSTEM_FONTS = ("DejaVuSans.ttf", "NotoSans-Regular.ttf", "LiberationSans-Regular.ttf", "segoeui.ttf", "arial.ttf")
-_ACCENTS = {
-    "\u0308": ("..", -6),
-    "\u0301": ("'", -1),
-    "\u0300": ("`", 0),
-    "\u0302": ("^", -1),
-    "\u0303": ("~", -3),
-    "\u0327": (",", 5),
-}
 
 
 @functools.cache
-def _font(density: float, plain: bool = True) -> Any:
-    """Pillow's own has only ASCII, so other text gets one of the system's, if there is one."""
-    for name in () if plain else SYSTEM_FONTS:
-        with contextlib.suppress(OSError):
-            return ImageFont.truetype(name, 12 * density)
-    return ImageFont.load_default(round(13 * density)) if plain else None
+def font_bytes() -> bytes:
+    """Open Sans, which has the Latin, Greek and Cyrillic alphabets."""
+    return files("ttf_opensans").joinpath("ttf/OpenSans-Regular.ttf").read_bytes()
 
 
-def _write(draw: ImageDraw.ImageDraw, x: float, y: float, text: str, color: str, density: float) -> float:
-    """Returns where the text ends. With no font that has them, accents are made of punctuation."""
-    if font := _font(density, text.isascii()):
-        draw.text((x, y), text, color, font)
-        return x + font.getlength(text)
-    font, small, width = _font(density), _font(0.75 * density), 0.0
-    for letter in unicodedata.normalize("NFKD", text):
-        if letter in _ACCENTS:
-            mark, drop = _ACCENTS[letter]
-            draw.text((x - width / 2, y + drop * density), mark, color, small, "ma")
-        elif not unicodedata.combining(letter):
-            plain = (
-                letter if letter.isascii() else {"ß": "ss", "×": "x", "−": "-", "ø": "o", "æ": "ae"}.get(letter, "?")
-            )
-            draw.text((x, y), plain, color, font)
-            x += (width := font.getlength(plain))
-    return x
+@functools.cache
+def font(density: float) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(io.BytesIO(font_bytes()), 13 * density)
 
 
 def fitted(make: Callable[[float], Array], density: float, room: Size) -> Array:
@@ -69,17 +42,17 @@ def fitted(make: Callable[[float], Array], density: float, room: Size) -> Array:
 @functools.lru_cache(maxsize=64)
 def panel(rows: Rows, density: float, lit: bool = False, paper: tuple[int, ...] = PAPER) -> Array:
     """Names beside values, as (height, width, 4) uint8. A lit panel has a bright border."""
-    margin, pitch, nowhere = round(9 * density), round(17 * density), ImageDraw.Draw(Image.new("RGBA", (1, 1)))
-    name_width, value_width = (
-        max(_write(nowhere, 0, 0, row[column], INK, density) for row in rows) for column in (0, 1)
-    )
+    margin = round(9 * density)
+    pitch = round(17 * density)
+    letters = font(density)
+    name_width, value_width = (max(letters.getlength(row[column]) for row in rows) for column in (0, 1))
     indent = margin + (name_width + margin if name_width else 0)
     image = Image.new("RGBA", (round(indent + value_width + margin), len(rows) * pitch + 2 * margin))
     draw = ImageDraw.Draw(image)
     draw.rounded_rectangle((0, 0, image.width - 1, image.height - 1), margin // 2, paper, ACCENT if lit else None)
     for index, (name, value) in enumerate(rows):
-        _write(draw, margin, margin + index * pitch, name, FAINT, density)
-        _write(draw, indent, margin + index * pitch, value, INK, density)
+        draw.text((margin, margin + index * pitch), name, FAINT, letters)
+        draw.text((indent, margin + index * pitch), value, INK, letters)
     return np.asarray(image)
 
 

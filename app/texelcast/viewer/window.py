@@ -1,11 +1,12 @@
 """A glfw window, and the device that computes what it shows."""
 
 import ctypes
+import functools
 import os
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, Literal
 
@@ -17,12 +18,13 @@ from ..gpu.drivers.interface import Unavailable
 from ..gpu.drivers.opengl import OpenGl, wrapped
 from ..gpu.drivers.thread import claim_process
 from ..gpu.drivers.triton import shield_triton
-from ..values.arrays import Size
+from ..values.arrays import Array, Size
 from ..values.choices import Driver
-from .events import Button, Drop, Event, Exposed, Key, Move, Scroll
+from ..values.image import size_of
+from .events import KEYS, Button, Drop, Event, Exposed, Key, Move, Scroll
 from .present import Presenter
+from .screen import show_pixels
 
-_NAMED_KEYS = ("left", "right", "up", "down", "space", "escape", "enter", "tab")
 _BUTTONS: tuple[Literal["left", "right", "middle"], ...] = ("left", "right", "middle")
 _CONTEXTS = (4, 3, True), (4, 3, False), (3, 3, False)
 """The versions to try, and whether to be told of a reset. macOS stops at 4.1, which it gives when asked for 3.3."""
@@ -37,14 +39,15 @@ class Window:
     def __init__(self, glfw: Any, handle: Any) -> None:
         self._glfw = glfw
         self._handle = handle
+        self._is_current = False
         try:
-            self.presenter = Presenter(wrapped(330))
+            with self.current():
+                glfw.swap_interval(0)  # a program that updates in its own loop must not be held to the screen's pace
+                self.presenter = Presenter(wrapped(330))
         except Unavailable as error:
             raise NoDisplay(error) from error
         self._events: list[Event] = [Exposed()]
-        self._keys = {
-            getattr(glfw, f"KEY_{name.upper()}"): name for name in (*_NAMED_KEYS, *"abcdefghijklmnopqrstuvwxyz")
-        }
+        self._keys = {getattr(glfw, f"KEY_{name.upper()}"): name for name in KEYS}
         self._keys |= {glfw.KEY_LEFT_SHIFT: "shift", glfw.KEY_RIGHT_SHIFT: "shift", glfw.KEY_KP_ENTER: "enter"}
         glfw.set_key_callback(handle, self._on_key)
         glfw.set_mouse_button_callback(handle, self._on_button)
@@ -57,6 +60,22 @@ class Window:
             glfw.set_window_iconify_callback,
         ):
             listen(handle, lambda *_: self._events.append(Exposed()))
+
+    @contextmanager
+    def current(self) -> Iterator[None]:
+        """Makes the window's context current, and afterwards the caller's again."""
+        if self._is_current:
+            yield
+            return
+        callers_window = self._glfw.get_current_context()
+        with nullcontext() if callers_window else _without_egl_context():
+            self._glfw.make_context_current(self._handle)
+            self._is_current = True
+            try:
+                yield
+            finally:
+                self._is_current = False
+                self._glfw.make_context_current(callers_window or None)
 
     def device(self, driver: Driver) -> tuple[Device, bool]:
         """One to compute frames with, and whether it is the window's own context, whose images need no copy."""
@@ -88,6 +107,14 @@ class Window:
         events = self._events
         self._events = []
         return events
+
+    def show(self, pixels: Array) -> None:
+        """A whole frame that was made elsewhere, as (height, width, 4) uint8."""
+        with self.current():
+            self.presenter.begin_picture(size_of(pixels))
+            self.presenter.begin_overlay()
+            show_pixels(self.presenter, "frame", pixels, 0, 0)
+            self.swap()
 
     def swap(self) -> None:
         self._glfw.swap_buffers(self._handle)
@@ -121,25 +148,32 @@ def open_window(title: str, size: Size) -> Iterator[Window]:
     except ImportError as error:
         raise NoDisplay(error) from error
     with ExitStack() as cleanup:
+        handle = _new_window(glfw, printable(title), size)
+        cleanup.callback(glfw.poll_events)  # lets the window disappear while the program goes on
+        cleanup.callback(_destroy, glfw, handle)
+        yield Window(glfw, handle)
+
+
+def _new_window(glfw: Any, title: str, size: Size) -> Any:
+    with ExitStack() as cleanup:
         problems = ["glfw gave no reason"]
         callers_handler = glfw.set_error_callback(lambda _, text: problems.append(os.fsdecode(text)))
         cleanup.callback(glfw.set_error_callback, callers_handler)
         if not glfw.init():
             raise NoDisplay(problems[-1])
-        callers_window = glfw.get_current_context()
-        if not callers_window:
+        if not glfw.get_current_context():
             cleanup.enter_context(_without_egl_context())
         with starting_mesa("libGLX_mesa"):
-            handle = next(filter(None, (_create(glfw, printable(title), size, *each) for each in _CONTEXTS)), None)
-        if not handle:
-            packages = "; on Debian or Ubuntu it needs libgl1, libglx-mesa0 and libgl1-mesa-dri"
-            raise NoDisplay(f"no OpenGL 3.3: {problems[-1]}{packages if sys.platform == 'linux' else ''}")
-        cleanup.callback(glfw.poll_events)  # lets the window disappear while the program goes on
-        cleanup.callback(glfw.destroy_window, handle)
-        cleanup.callback(glfw.make_context_current, callers_window or None)
-        glfw.make_context_current(handle)
-        glfw.swap_interval(1)
-        yield Window(glfw, handle)
+            handle = next(filter(None, (_create(glfw, title, size, *each) for each in _CONTEXTS)), None)
+    if not handle:
+        packages = "; on Debian or Ubuntu it needs libgl1, libglx-mesa0 and libgl1-mesa-dri"
+        raise NoDisplay(f"no OpenGL 3.3: {problems[-1]}{packages if sys.platform == 'linux' else ''}")
+    return handle
+
+
+def _destroy(glfw: Any, handle: Any) -> None:
+    with nullcontext() if glfw.get_current_context() else _without_egl_context():
+        glfw.destroy_window(handle)
 
 
 def _create(glfw: Any, title: str, size: Size, major: int, minor: int, robust: bool) -> Any:
@@ -158,17 +192,24 @@ def _create(glfw: Any, title: str, size: Size, major: int, minor: int, robust: b
     return handle
 
 
-@contextmanager
-def _without_egl_context() -> Iterator[None]:
-    """Sets the caller's headless context aside. Making a window current over it would end the process."""
+@functools.cache
+def _egl() -> ctypes.CDLL | None:
     try:
         egl = ctypes.CDLL("libEGL.so.1")
     except OSError:
-        yield
-        return
+        return None
     for getter in (egl.eglGetCurrentDisplay, egl.eglGetCurrentSurface, egl.eglGetCurrentContext):
         getter.restype = ctypes.c_void_p
     egl.eglMakeCurrent.argtypes = [ctypes.c_void_p] * 4
+    return egl
+
+
+@contextmanager
+def _without_egl_context() -> Iterator[None]:
+    """Sets the caller's headless context aside. Making a window current over it would end the process."""
+    if not (egl := _egl()):
+        yield
+        return
     display, context = egl.eglGetCurrentDisplay(), egl.eglGetCurrentContext()
     surfaces = egl.eglGetCurrentSurface(0x3059), egl.eglGetCurrentSurface(0x305A)  # EGL_DRAW and EGL_READ
     if context:

@@ -188,8 +188,7 @@ class OpenGl(Driver):
         self._readback = GlReadback(self)
 
     def function(self, name: str, result: Any, *arguments: Any) -> Callable[..., Any]:
-        address = self.gl.mglo._context.load_opengl_function(name)  # noqa: SLF001
-        return ctypes.CFUNCTYPE(result, *arguments)(address)
+        return gl_function(self.gl, name, result, *arguments)
 
     @functools.cached_property
     def unused_image(self) -> Image:
@@ -255,6 +254,12 @@ class OpenGl(Driver):
     def close(self) -> None:
         self.gl.__exit__(None, None, None)  # a context that is still current is not freed
         self.gl.release()
+
+
+def gl_function(gl: moderngl.Context, name: str, result: Any, *arguments: Any) -> Callable[..., Any]:
+    """One that moderngl does not offer."""
+    address = gl.mglo._context.load_opengl_function(name)  # noqa: SLF001
+    return ctypes.CFUNCTYPE(result, *arguments)(address)
 
 
 def wrapped(require: int = 430, **settings: Any) -> moderngl.Context:

@@ -83,7 +83,7 @@ def _plain(mesh: Mesh, material: Material, path: Path) -> Mesh:
         mesh = mesh.replace(uv=(mesh.vertices - material.origin) @ material.axes.T / (material.tile_size or 1))
     elif samplers_of(material) and (planar or material.mapping in ("bilinear", "affine")):
         warn(
-            f"{path}: the format has no {'plane' if planar else material.mapping} mapping, so a texture lies differently"
+            f"{path}: the format has no {'plane' if planar else material.mapping} mapping, so textures lie differently"
         )
     if samplers_of(material) and mesh.uv is None and len(mesh.triangles):
         mesh, uv = _unshared(mesh), np.asarray(geometry_of(mesh).with_face_uv.uv)

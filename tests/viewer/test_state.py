@@ -8,12 +8,12 @@ import texelcast as tc
 from texelcast.scene.framing import Framing
 from texelcast.scene.placement import place
 from texelcast.viewer import guides, inspector, overlay
-from texelcast.viewer.controls import HELP, Controls, Settings
 from texelcast.viewer.document import Document
 from texelcast.viewer.events import Button, Key, Move, Scroll
 from texelcast.viewer.orbit import Orbit
 from texelcast.viewer.picker import Handles
 from texelcast.viewer.quality import Level, Quality
+from texelcast.viewer.state import Settings, ViewState
 
 from ..files.samples import SCENE, SKIN, write_obj, write_scene
 from ..helpers import UNIT_UV, flat, noise, rectangle
@@ -24,7 +24,7 @@ FRONT, RIGHT = (0, 0, 0.5), (0.5, 0, 0)
 
 
 def controls_for(camera=START):
-    return Controls(Orbit(camera, SIZE, Framing.of(tc.Node(tc.shapes.cube()))), Settings(camera.projection))
+    return ViewState(Orbit(camera, SIZE, Framing.of(tc.Node(tc.shapes.cube()))), Settings(camera.projection))
 
 
 def feed(controls, *events):
@@ -136,9 +136,12 @@ def test_the_inspector_finds_the_texel_and_marks_it():
         tc.Node(node.mesh.replace(uv=np.multiply(UNIT_UV, 2)), tc.Material(image), name="card"),
         outputs=inspector.OUTPUTS,
     )
-    finding = inspector.inspect((13, 2), {name: values[2, 13] for name, values in frame.outputs.items()}, frame.nodes)
+    finding = inspector.inspect(
+        inspector.hit_in((13, 2), {name: each[2, 13] for name, each in frame.outputs.items()}, frame.nodes)
+    )
     rows = dict(finding.rows)
     assert (rows["face"], rows["depth"], rows["texel"], rows["u, v"]) == ("0 of card", "3", "5, 2", "1.6875, 0.3125")
+    assert (rows["vertex"], rows["position"]) == ("1", "(13.5, 2.5, 3)")
     assert rows["value"] == ", ".join(map(str, image[2, 5]))
     thumbnail = overlay.inspection(finding, 1)[:150, -150:]
     assert_allclose(
@@ -191,24 +194,21 @@ def test_each_press_changes_the_picture_and_a_reset_undoes_them_all():
     controls = controls_for()
     controls.own, first = {"mapping": "projective", "filter": "anisotropic"}, list(controls.sides)
     seen = []
-    for _ in range(3):
+    for _ in range(4):
         feed(controls, Key("m"))
         seen.append(controls.sides[0].mapping)
-    assert seen == ["plane", "bilinear", None] and not controls.helping
+    assert seen == ["plane", "bilinear", "affine", None] and not controls.helping
     feed(controls, *map(Key, "mflvgn"))
     assert controls.sides[1].filter == "nearest"
     feed(controls, Key("r"))
     assert controls.sides == first
 
 
-@pytest.mark.parametrize("fonts", [overlay.SYSTEM_FONTS, ()])
-def test_accents_are_drawn_and_panels_shrink_to_fit(monkeypatch, fonts):
-    monkeypatch.setattr(overlay, "SYSTEM_FONTS", fonts)
-    overlay._font.cache_clear()
-    overlay.panel.cache_clear()
-    assert len({overlay.panel((("", letter),), 1).tobytes() for letter in "uüúöñ"}) == 5
+def test_each_letter_of_three_alphabets_is_drawn_and_panels_shrink_to_fit():
+    letters = "uüúöñłőğệΩλЖщї\U0001f600"  # the last is what a missing one looks like
+    assert len({overlay.panel((("", letter),), 1).tobytes() for letter in letters}) == len(letters)
     assert np.less_equal(
-        overlay.fitted(lambda density: overlay.panel(HELP, density), 1, (284, 150)).shape[:2], (150, 284)
+        overlay.fitted(lambda density: overlay.panel(controls_for().help, density), 1, (284, 150)).shape[:2], (150, 284)
     ).all()
 
 

@@ -1,10 +1,12 @@
-"""What the keys and the mouse do, with no window involved."""
+"""What the user steers, and how the keys and the mouse steer it."""
 
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..scene.node import Node
 from ..values import choices
 from ..values.arrays import Size
+from .control import Control, attribute, button
 from .events import Button, Event, Key, Move, Scroll
 from .orbit import Orbit
 
@@ -13,38 +15,22 @@ HEIGHTS_PER_SECOND = 0.5
 DOUBLINGS_PER_SECOND = 1
 DIVIDER_GRIP = 0.012  # of the window's width, to either side
 
-HELP = (
+GESTURES = (
     ("drag", "orbit"),
     ("right drag", "pan"),
     ("scroll", "zoom"),
+    ("double click", "orbit round that point"),
     ("arrows", "rotate x, y (Shift: move)"),
     ("W S, Q A", "rotate z, scale"),
-    ("M P F L", "mapping, projection, filter, lines"),
-    ("N G K J", "lens, lighting, clip, variant"),
-    ("V, Tab", "split view, other side"),
-    ("I, X", "inspect a pixel, axes and grid"),
-    ("Space, R", "pause, reset"),
-    ("C", "save a screenshot"),
-    ("H, Esc", "hide help, close"),
 )
 
-_CYCLES: dict[str, tuple[str, tuple[Any, ...]]] = {
-    "m": ("mapping", (None, *choices.options(choices.Mapping))),
-    "p": ("projection", choices.options(choices.Projection)),
-    "n": ("lens", choices.options(choices.Lens)),
-    "g": ("lighting", (None, "headlight", "studio", "scene", "none")),
-    "f": ("filter", (None, *choices.options(choices.Filter))),
-    "l": ("wireframe", (None, "all", "hidden", "overlay", "off")),
-}
-_TOGGLES = {
-    "space": "paused",
-    "i": "inspecting",
-    "h": "helping",
-    "x": "guiding",
-    "escape": "closing",
-    "c": "wants_screenshot",
-    "k": "wants_next_clip",
-    "j": "wants_next_variant",
+_CHOICES: dict[str, tuple[str, tuple[Any, ...]]] = {
+    "mapping": ("m", (None, *choices.options(choices.Mapping))),
+    "filter": ("f", (None, *choices.options(choices.Filter))),
+    "wireframe": ("l", (None, "all", "hidden", "overlay", "off")),
+    "projection": ("p", choices.options(choices.Projection)),
+    "lens": ("n", choices.options(choices.Lens)),
+    "lighting": ("g", (None, "headlight", "studio", "scene", "none")),
 }
 _MOTION_KEYS = {"left", "right", "up", "down", "w", "s", "q", "a"}
 
@@ -61,8 +47,8 @@ class Settings:
     lighting: choices.Lighting | None = None
 
 
-class Controls:
-    """The state that the user steers.
+class ViewState:
+    """All that the user can change.
 
     Attributes:
         sides: the settings of the whole window, or of its left and right.
@@ -70,6 +56,9 @@ class Controls:
         own: what None means for each setting, where the whole scene has one value.
         first_settings: those to which a reset goes back.
         divider: where the sides meet, as a share of the width.
+        options: those options of a render that the user has changed.
+        hidden: the nodes that are not drawn, nor anything below them.
+        controls: the table of actions and settings. Of two with the same key, the later one has it.
     """
 
     def __init__(self, orbit: Orbit, settings: Settings) -> None:
@@ -79,12 +68,30 @@ class Controls:
         self.divider = 0.5
         self.time = 0.0
         self.cursor: tuple[float, float] | None = None
-        self.paused = self.inspecting = self.closing = self.wants_screenshot = self.wants_next_clip = False
-        self.helping = self.guiding = self.wants_next_variant = False
+        self.paused = False
+        self.inspecting = False
+        self.helping = False
+        self.guiding = False
+        self.closing = False
+        self.shows_panel = True
+        self.options: dict[str, Any] = {}
+        self.hidden: frozenset[Node] = frozenset()
         self.own: dict[str, Any] = {}
         self.first_settings = settings
         self._held: set[str] = set()
         self._dragging: str | None = None
+        self.controls = [
+            *(self._choice(name, *details) for name, details in _CHOICES.items()),
+            Control("split view", "checkbox", "View", lambda: len(self.sides) > 1, self._split, "v"),
+            button("other side", "View", self._change_side, "tab", applies=lambda: len(self.sides) > 1),
+            attribute("axes and grid", "checkbox", "View", self, "guiding", key="x"),
+            attribute("inspect a pixel", "checkbox", "View", self, "inspecting", key="i"),
+            attribute("pause", "checkbox", "Time", self, "paused", key="space"),
+            button("reset", "View", self._reset, "r"),
+            attribute("help", "checkbox", "Window", self, "helping", key="h"),
+            attribute("panel", "checkbox", "Window", self, "shows_panel", key="u"),
+            attribute("close", "checkbox", "Window", self, "closing", key="escape"),
+        ]
 
     @property
     def steering(self) -> bool:
@@ -95,15 +102,25 @@ class Controls:
     def dragging(self) -> bool:
         return self._dragging is not None
 
+    @property
+    def keys(self) -> dict[str, Control]:
+        return {control.key: control for control in self.controls if control.key}
+
+    @property
+    def help(self) -> tuple[tuple[str, str], ...]:
+        return *GESTURES, *((key.capitalize(), control.label) for key, control in self.keys.items())
+
     def side_at(self, x: float, size: Size) -> int:
         return int(len(self.sides) > 1 and x >= self.divider * size[0])
 
     def handle(self, event: Event, size: Size) -> bool:
-        """Returns whether the window may now look different."""
+        """Returns whether the picture may now look different."""
         match event:
+            case Key(name, True) if name in self.keys:
+                if self.keys[name].applies():
+                    self.keys[name].press()
             case Key(name, True):
                 self._held.add(name)
-                self._press(name)
             case Key(name, False):
                 self._held.discard(name)
                 return False
@@ -115,7 +132,7 @@ class Controls:
                 if self.cursor and self._dragging and min(size):
                     self._drag(x / size[0], (x - self.cursor[0]) / size[1], (y - self.cursor[1]) / size[1])
                 self.cursor = x, y
-                return self.dragging or self.inspecting
+                return self.dragging
         return True
 
     def advance(self, seconds: float) -> None:
@@ -132,27 +149,42 @@ class Controls:
         self.orbit.rotation += [DEGREES_PER_SECOND * turn for turn in (up, -across, axis("w", "s"))]
         self.orbit.grow(DOUBLINGS_PER_SECOND * axis("q", "a"))
 
-    def _press(self, name: str) -> None:
-        if name in _TOGGLES:
-            setattr(self, _TOGGLES[name], not getattr(self, _TOGGLES[name]))
-        elif name in _CYCLES:
-            field, values = _CYCLES[name]
-            # None stands for the scene's own value, so that is passed over, and each press changes the picture.
-            values = tuple(each for each in values if each is None or each != self.own.get(field))
-            now = getattr(self.sides[self.active], field)
-            following = values[(values.index(now if now in values else None) + 1) % len(values)]
-            self.sides[self.active] = replace(self.sides[self.active], **{field: following})
-        elif name == "v":
-            self.sides = self.sides * 2 if len(self.sides) == 1 else [self.sides[self.active]]
-            self.active = len(self.sides) - 1
-        elif name == "tab":
-            self.active = (self.active + 1) % len(self.sides)
-        elif name == "r":
-            self.orbit.reset()
-            self.time = 0
-            self.divider = 0.5
-            self.active = 0
-            self.sides = [self.first_settings]
+    def _choice(self, name: str, key: str, values: tuple[Any, ...]) -> Control:
+        """A setting of the active side."""
+
+        def get() -> Any:
+            value = getattr(self.sides[self.active], name)
+            return value if value in options() else None
+
+        def put(value: Any) -> None:
+            self.sides[self.active] = replace(self.sides[self.active], **{name: value})
+
+        def options() -> list[Any]:
+            """None stands for the scene's own value, so that is passed over, and each press changes the picture."""
+            return [each for each in values if each is None or each != self.own.get(name)]
+
+        def name_of(value: Any) -> str:
+            return str(value or self.own.get(name) or "the scene's own")
+
+        return Control(
+            name, "choice", "Light" if name == "lighting" else "View", get, put, key, options, name_of=name_of
+        )
+
+    def _split(self, is_split: bool) -> None:
+        self.sides = [self.sides[self.active]] * (2 if is_split else 1)
+        self.active = len(self.sides) - 1
+
+    def _change_side(self) -> None:
+        self.active = (self.active + 1) % len(self.sides)
+
+    def _reset(self) -> None:
+        self.orbit.reset()
+        self.time = 0
+        self.divider = 0.5
+        self.active = 0
+        self.sides = [self.first_settings]
+        self.options.clear()
+        self.hidden = frozenset()
 
     def _grab(self, button: str, size: Size) -> str:
         x = self.cursor[0] if self.cursor else 0
