@@ -134,7 +134,7 @@ def viewer():
             steps = "search --sync --onlyvisible --name texelcast windowmove 0 0 windowfocus --sync"
             for words in (
                 steps,
-                "key v f i mousemove 790 20 mousemove 714 20 sleep 0.5 click 1 sleep 0.5 mousemove 90 230",
+                "key v f i sleep 8 mousemove 714 20 sleep 0.5 click 1 sleep 0.5 mousemove 90 230",
             ):
                 subprocess.run(["xdotool", *words.split()], env=environment, check=True, stdout=subprocess.DEVNULL)
             time.sleep(8)  # for the shaders to compile

@@ -52,6 +52,7 @@ class Bench(Front):
 @pytest.fixture(autouse=True)
 def _on_a_bench(monkeypatch):
     monkeypatch.setattr(window_front, "WindowFront", Bench)
+    monkeypatch.setattr("texelcast.viewer.quality.SLOWEST", np.inf)  # or a busy machine would lower the quality
 
 
 def two_cards():

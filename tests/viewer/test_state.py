@@ -143,7 +143,7 @@ def test_the_inspector_finds_the_texel_and_marks_it():
     assert (rows["face"], rows["depth"], rows["texel"], rows["u, v"]) == ("0 of card", "3", "5, 2", "1.6875, 0.3125")
     assert (rows["vertex"], rows["position"]) == ("1", "(13.5, 2.5, 3)")
     assert rows["value"] == ", ".join(map(str, image[2, 5]))
-    thumbnail = overlay.inspection(finding, 1)[:150, -150:]
+    thumbnail = overlay.inspection(finding, 1)[:150, :150]
     assert_allclose(
         np.argwhere((thumbnail[..., :3] == (255, 209, 102)).all(axis=2)).mean(axis=0),
         np.array([2.5, 5.5]) * 150 / 8,

@@ -167,9 +167,9 @@ def test_the_split_view_and_the_inspector(start):
     program.drag((400, 300), (500, 300))
     program.shows(tc.render(scene).color[200:400, 300:495], 300, 200)
     program.shows(tc.render(scene, filter="nearest").color[200:400, 505:700], 505, 200)
-    corner = program.screen()[330:590, 600:790]
+    corner = program.screen()[330:590, 10:200]
     program.xdotool("mousemove", 100, 250, "key", "i")
-    eventually(lambda: difference(program.screen()[330:590, 600:790], corner).mean() > 20)
+    eventually(lambda: difference(program.screen()[330:590, 10:200], corner).mean() > 20)
     program.finish()
 
 

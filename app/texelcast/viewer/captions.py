@@ -54,7 +54,7 @@ def draw_captions(screen: Screen, size: Size, density: float, state: ViewState, 
         put("help", functools.partial(overlay.panel, captions.help), room, lambda _: gap, top)
     elif captions.finding:
         inspection = functools.partial(overlay.inspection, captions.finding)
-        put("inspector", inspection, room, lambda width: size[0] - gap - width, -gap)
+        put("inspector", inspection, room, lambda _: gap, -gap)
 
 
 def _status(state: ViewState, side: int, frame_time: str) -> overlay.Rows:

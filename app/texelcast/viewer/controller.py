@@ -47,7 +47,6 @@ class Controller:
     Attributes:
         size, density: the screen's, which the front keeps up to date.
         calls: the user's functions that are waiting. They run in `call_back`, where no context of ours is current.
-        is_playing: whether the user's program animates the scene, so that quality may give way to speed.
         is_preparing: whether the frame that is being presented only tells the user to wait.
     """
 
@@ -58,7 +57,6 @@ class Controller:
         self.density = 1.0
         self.calls: collections.deque[Callable[[], object]] = collections.deque()
         self.on_click: list[Callable[[inspector.Hit], object]] = []
-        self.is_playing = False
         self.is_preparing = False
         self._options = options
         self._camera_for = camera_for
@@ -77,7 +75,7 @@ class Controller:
         self._is_rough = self._was_flowing = False
         self._note = self._frame_time = ""
         self._ticked_at = self._watched_at = time.monotonic()
-        self._steered_at = self._noted_at = self._timed_at = -1e9
+        self._steered_at = self._animated_at = self._drawn_at = self._noted_at = self._timed_at = -1e9
         self._learn_the_scene()
 
     @property
@@ -186,11 +184,16 @@ class Controller:
         return canvas.pixels
 
     @property
-    def _is_moving(self) -> bool:
+    def _is_steered(self) -> bool:
         return self.is_flowing or time.monotonic() - self._steered_at < REST_SECONDS
+
+    @property
+    def _is_moving(self) -> bool:
+        return self._is_steered or time.monotonic() - self._animated_at < REST_SECONDS
 
     def _draw_picture(self, screen: Screen, present: Callable[[], None]) -> None:
         level = self._quality.level(self._is_moving)
+        level = level if self._is_steered else level._replace(pixel=1)  # a program's results keep their detail
         passes = self.picture.plan(self.size, level)
         needs = set(map(_shaders_of, passes))
         if not needs <= self._prepared:
@@ -202,7 +205,8 @@ class Controller:
             self.is_preparing = False
         started = time.monotonic()
         self.picture.draw(screen, self.size, level, passes)
-        seconds = time.monotonic() - started
+        self._drawn_at = time.monotonic()
+        seconds = self._drawn_at - started
         self._prepared |= needs
         self._quality.record(level, seconds)
         self._is_rough = level != self._quality.best
@@ -296,7 +300,8 @@ class Controller:
             self.look_through(scene.camera)
         elif self._was_empty and not self.document.is_empty:  # there was nothing to fit a camera to
             self.state.orbit = self._orbit_for(self.document)
-        self._steered_at = time.monotonic() if self.is_playing else self._steered_at
+        if (now := time.monotonic()) - self._drawn_at < REST_SECONDS:  # the program is waiting for its frames
+            self._animated_at = now
         self._learn_the_scene()
         self.changed()
 

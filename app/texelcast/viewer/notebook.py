@@ -69,7 +69,7 @@ class NotebookFront(Front):
         return self.is_open
 
     def run(self) -> None:
-        self._is_running = self.controller.is_playing = True
+        self._is_running = True
 
     def abandon(self) -> None:
         """The view lives on, since the kernel still answers it."""

@@ -78,8 +78,8 @@ def inspection(finding: Finding, density: float) -> Array:
     x, y = (np.add(finding.texel, 0.5) * thumbnail.size / finding.texture.size).tolist()
     mark(ImageDraw.Draw(thumbnail), x, y, 7 * density, ACCENT)
     image = Image.new("RGBA", (max(text.width, thumbnail.width), text.height + thumbnail.height + 4))
-    image.paste(thumbnail, (image.width - thumbnail.width, 0))
-    image.paste(text, (image.width - text.width, thumbnail.height + 4))
+    image.paste(thumbnail, (0, 0))
+    image.paste(text, (0, thumbnail.height + 4))
     return np.asarray(image)
 
 

@@ -38,7 +38,6 @@ class WindowFront(Front):
         return self._turn(0)
 
     def run(self) -> None:
-        self.controller.is_playing = True
         while self.is_open:
             started = time.monotonic()
             for function in list(self.on_frame):
