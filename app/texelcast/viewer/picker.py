@@ -72,7 +72,7 @@ def pick_for_warp(image: Array, beneath: Array, options: dict[str, Any]) -> Hand
     def laid(picture: Image.Image, handles: Handles, scale: float, origin: Array) -> None:
         corners = handles.corners * scale + origin
         with holding_warnings():  # a magnifier shows only a part of it
-            warped = warp(small, corners, picture.size, **options | {"mapping": handles.mapping})
+            warped = warp(small, corners, picture.size, **_with_mapping(options, handles))
         picture.alpha_composite(Image.fromarray(warped))
 
     return _pick("texelcast warp", beneath, laid, options, magnified=laid)
@@ -87,12 +87,16 @@ def pick_for_rectify(image: Array, options: dict[str, Any], size_for: Callable[[
             natural = np.array(size_for(handles))
         width, height = np.maximum(natural * 0.3 * min(picture.size) // natural.max(), 1).astype(int).tolist()
         corners = handles.corners * size_of(small) / size_of(image)
-        inset = rectify(small, corners, (width, height), **options | {"mapping": handles.mapping})
+        inset = rectify(small, corners, (width, height), **_with_mapping(options, handles))
         x, y = picture.width - width - 10, picture.height - height - 10
         ImageDraw.Draw(picture).rectangle((x - 2, y - 2, x + width + 1, y + height + 1), "black", overlay.ACCENT, 2)
         picture.alpha_composite(Image.fromarray(inset), (x, y))
 
     return _pick("texelcast rectify", image, preview, options)
+
+
+def _with_mapping(options: dict[str, Any], handles: Handles) -> dict[str, Any]:
+    return options | {"mapping": handles.mapping}
 
 
 def _shrunk(image: Array, scale: float, options: dict[str, Any], enlarge: bool = False) -> Array:

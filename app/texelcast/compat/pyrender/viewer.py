@@ -11,6 +11,7 @@ from typing import Any
 from ... import Camera, DirectionalLight, Node
 from ... import Scene as OurScene
 from ... import Viewer as OurViewer
+from ...values.color import rgba
 from .constants import RenderFlags
 from .drawing.scenes import Conversion, camera_of
 from .scene import Scene
@@ -124,7 +125,8 @@ class Viewer:
 
     def _call_of(self, entry: Any) -> Any:
         """An entry is a function, or a tuple of one with its further arguments and perhaps its keywords."""
-        function, arguments, keywords = (*((entry,) if callable(entry) else entry), (), ())[:3]
+        function, *more = [entry] if callable(entry) else entry
+        arguments, keywords = [*more, (), ()][:2]
         return functools.update_wrapper(functools.partial(function, self, *arguments, **dict(keywords)), function)
 
     def _convert(self) -> None:
@@ -135,7 +137,7 @@ class Viewer:
             conversion = Conversion(self.scene, flags, self._given.get("point_size", 1))
             nodes = [node for _, node in conversion.nodes()]
             look = conversion.look()
-            background = (*self.scene.bg_color[:3].clip(0, 1).tolist(), 1.0)
+            background = rgba("bg_color", self.scene.bg_color[:3].clip(0, 1).tolist())
         if list(map(_state_of, nodes)) != list(map(_state_of, self._shown.children)):
             self._shown.children = nodes
         if background != self._shown.background:

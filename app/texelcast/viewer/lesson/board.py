@@ -131,7 +131,8 @@ class Board:
         draw = ImageDraw.Draw(marked := drawn.copy())
         for x, y in self.quad.on_screen.tolist():
             overlay.mark(draw, x, y, 6 * self.scale, "white")
-        overlay.mark(draw, *self.pixel.tolist(), 8 * self.scale, COLORS[mapping])
+        x, y = self.pixel
+        overlay.mark(draw, x, y, 8 * self.scale, COLORS[mapping])
         return marked
 
     def _overview(self, landings: dict[choices.Mapping, Landing], own: choices.Mapping) -> Image.Image:
@@ -140,7 +141,8 @@ class Board:
         draw = ImageDraw.Draw(image := self._image.resize((side, side), Image.Resampling.BOX))
         for mapping, landing in landings.items():
             draw.circle((landing.uv * side).tolist(), 3 * self.scale, COLORS[mapping], "black")
-        overlay.mark(draw, *(landings[own].uv * side).tolist(), 8 * self.scale, COLORS[own])
+        x, y = landings[own].uv * side
+        overlay.mark(draw, x, y, 8 * self.scale, COLORS[own])
         return image
 
     def _close_up(self, landing: Landing, mapping: str) -> Image.Image:

@@ -71,7 +71,7 @@ class Quad:
     def triangle_at(self, pixel: Array) -> Array | None:
         """Its three corners' numbers; None outside the quad."""
         for corners in Mesh(np.pad(self.corners, ((0, 0), (0, 1))), [[0, 1, 2, 3]]).triangles:
-            if _weights(affine(*self.on_screen[corners], pixel)).min() >= 0:
+            if _weights(self._flat_hit(corners, pixel)).min() >= 0:
                 return np.asarray(corners)
         return None
 
@@ -79,13 +79,17 @@ class Quad:
         """Empty outside the quad."""
         if (corners := self.triangle_at(pixel)) is None:
             return {}
-        flat = affine(*self.on_screen[corners], pixel)
+        flat = self._flat_hit(corners, pixel)
         return {
             "affine": _affine(flat, CORNER_UV[corners]),
             "bilinear": _bilinear(self.on_screen, pixel),
             "projective": _projective(flat, self._in_ray_space(self.corners[corners]), CORNER_UV[corners], pixel),
             "plane": _plane(self._in_ray_space(SQUARE[:3]), pixel),
         }
+
+    def _flat_hit(self, corners: Array, pixel: Array) -> Hit:
+        A, B, C = self.on_screen[corners]
+        return affine(A, B, C, pixel)
 
     @property
     def _matrix(self) -> Array:

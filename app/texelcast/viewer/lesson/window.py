@@ -22,5 +22,5 @@ def teach(renderer: Renderer) -> None:
             events = window.events(0.25)
             for event in events:
                 board.handle(event)
-            if events and min(window.size):
+            if events and min(window.size) > 0:
                 window.show(board.picture(window.size))
