@@ -158,6 +158,7 @@ def test_instant_ngps_lenses(tmp_path):
         (b"\x89PNG\r\n", "it is an image"),
         (b"Ogawa\xff\0\1", "Alembic"),
         (b"Dear reader", "it is text that begins 'Dear reader'"),
+        (b" \n", "it is empty"),
     ],
 )
 def test_a_file_that_is_no_camera_is_called_what_it_is(tmp_path, data, message):
@@ -165,6 +166,13 @@ def test_a_file_that_is_no_camera_is_called_what_it_is(tmp_path, data, message):
     with pytest.raises(tc.TexelcastError, match=re.escape(message)) as caught:
         tc.read_cameras(tmp_path / "a")
     assert "UTF-8" not in str(caught.value)
+
+
+def test_a_colmap_model_without_images_names_the_file(tmp_path):
+    (tmp_path / "cameras.txt").write_text("1 SIMPLE_PINHOLE 64 48 50 32 24\n")
+    (tmp_path / "images.txt").write_text("# Number of images: 0\n")
+    with pytest.raises(tc.TexelcastError, match=r"images\.txt: it lists no images"):
+        tc.read_cameras(tmp_path)
 
 
 @pytest.mark.parametrize(

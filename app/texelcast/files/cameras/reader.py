@@ -90,7 +90,10 @@ def _read(source: Source) -> list[Camera]:
         return realitycapture.read_folder(source)
     if path.suffix in (".txt", ".bin") and path.stem in ("cameras", "images", "points3D"):
         return colmap.read_colmap(path.with_stem("cameras"))
-    with as_text(data) if may_be_text(data := read_bytes(path)) else contextlib.nullcontext():
+    data = read_bytes(path)
+    if not data.strip():
+        raise ArgumentError("it is empty")
+    with as_text(data) if may_be_text(data) else contextlib.nullcontext():
         syntax, content = parsed(data, path.suffix.lower())
         if isinstance(content, dict | list):
             return _from_tables(source, syntax, content)

@@ -52,6 +52,8 @@ def read_colmap(cameras: Path) -> list[Camera]:
     with about(images):
         listed = sorted((_binary_images if binary else _text_images)(read_bytes(images)), key=lambda image: image[2])
         limits.check("cameras", len(listed), limits.FRAMES)
+        if not listed:
+            raise ArgumentError("it lists no images, so the model holds no cameras")
     result = []
     for pose, number, name in listed:
         with about(cameras, f"camera {number}"):
