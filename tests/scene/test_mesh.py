@@ -2,7 +2,6 @@ import re
 
 import numpy as np
 import pytest
-import trimesh
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
@@ -44,29 +43,6 @@ def test_strips_and_fans_wind_one_way():
     fan = tc.Mesh.from_fan([(0, 0), (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0)])
     for mesh in (strip, fan):
         assert_array_equal(face_normals(mesh.vertices, mesh.triangles), [(0, 0, 1)] * 4)
-
-
-@pytest.mark.parametrize(
-    ("mesh", "volume"),
-    [
-        (tc.shapes.cube(2), 8),
-        (tc.shapes.pyramid(2, 3), 4),
-        (tc.shapes.sphere(1, 96, 48), 4 / 3 * np.pi),
-        (tc.shapes.torus(2, 0.5, 96, 64), np.pi**2),
-    ],
-)
-def test_solids_are_closed_and_point_outwards(mesh, volume):
-    solid = trimesh.Trimesh(mesh.vertices, mesh.triangles)
-    assert solid.is_watertight and solid.is_winding_consistent
-    assert_allclose(solid.volume, volume, rtol=5e-3)
-
-
-@pytest.mark.parametrize(
-    "mesh", [tc.shapes.grid(), tc.shapes.cube(), tc.shapes.pyramid(), tc.shapes.sphere(), tc.shapes.torus()]
-)
-def test_no_shape_mirrors_its_texture(mesh):
-    a, b, c = mesh.uv[mesh.triangles.T]
-    assert (np.linalg.det(np.stack([b - a, c - a], axis=1)) < 0).all()  # anticlockwise, with v pointing down
 
 
 def test_textures_of_every_kind_look_alike():

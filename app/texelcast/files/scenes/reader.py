@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from ...errors import ArgumentError, suggestion
 from ...scene import shapes
@@ -22,7 +22,7 @@ from ..models.tables.names import checked_columns
 from ..reading import about, text_of
 from ..sources import MODEL_SUFFIXES, Selection, Sources, find
 from ..validation import validated
-from .schema import VERSION, LightTable, MaterialTable, MeshTable, NodeTable, SceneTable
+from .schema import VERSION, LightTable, MaterialTable, MeshTable, NodeTable, SceneTable, Shape
 
 BUNDLED = "bundled:"
 _LIGHTS = {
@@ -108,9 +108,9 @@ class _Builder:
     def mesh(self, table: MeshTable | str, place: str) -> Mesh:
         with about(self.path, place):
             if isinstance(table, str):
-                if table in shapes.__all__ and table not in self.meshes:
+                if table in get_args(Shape) and table not in self.meshes:
                     self.meshes[table] = getattr(shapes, table)()
-                return _look_up(table, dict.fromkeys(shapes.__all__) | self.meshes, "mesh or shape")
+                return _look_up(table, dict.fromkeys(get_args(Shape)) | self.meshes, "mesh or shape")
             if table.shape is None and table.vertices is None:
                 raise ArgumentError("expected a shape, or vertices")
             make: Any = getattr(shapes, table.shape) if table.shape else Mesh

@@ -99,8 +99,13 @@ class MaterialTable(Table):
     sheen_roughness_filter: choices.Filter | None = None
 
 
+Shape = Literal["quad", "grid", "cube", "pyramid", "sphere", "torus", "cylinder", "cone", "capsule", "arrow", "axes"]
+
+
 class MeshTable(Table):
-    shape: Literal["quad", "grid", "cube", "pyramid", "sphere", "torus"] | None = None
+    shape: Shape | None = None
+    start: Vector | None = None
+    end: Vector | None = None
     width: Number | None = None
     height: Number | None = None
     size: Number | None = None
