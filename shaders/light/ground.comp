@@ -19,8 +19,8 @@ vec4 softened(int shadow, int quad, int y) {
     return min(sum, 1.0);
 }
 
-float inside_rim(int texel) {
-    return clamp((1.0 - abs(2.0 * float(texel) / float(GROUND_SIDE - 1) - 1.0)) / GROUND_RIM, 0.0, 1.0);
+float inside_rim(int index) {
+    return clamp((1.0 - abs(2.0 * float(index) / float(GROUND_SIDE - 1) - 1.0)) / GROUND_RIM, 0.0, 1.0);
 }
 
 void main() {

@@ -8,10 +8,10 @@ from ...values import choices
 from ...values.arrays import Array, Size
 from ...values.image import size_of
 from ..device import Device
-from ..render.shading.results import Outputs, Results
+from ..render.shading.results import Results
 from ..stages.declaration import Inputs, Reads, Stage, Writes
 from ..stages.glsl import bits
-from ..stages.resources import Image
+from ..stages.resources import Buffer, Image
 from ..storage import KeptTexelBuffer
 from ..texture import Level, build_levels, pyramid_elements
 
@@ -57,7 +57,9 @@ class KeepPrediction(Stage):
     shader = "bake/prediction"
 
     tile: Tile
-    outputs: Outputs
+    results: Reads[Buffer]
+    output_at: Array
+    OUTPUTS: int
     photo_width: int
     new_predicted: Writes[Image]
 
@@ -96,8 +98,14 @@ class PhotoMemory:
 
     def keep_prediction(self, size: Size, tile: Tile, results: Results) -> None:
         """A tile of the render that the next photograph is compared with."""
+        color = results.only("color")
         stage = KeepPrediction(
-            tile=tile, outputs=results.only("color"), photo_width=size[0], new_predicted=self._prediction_for(size)
+            tile=tile,
+            results=color.results,
+            output_at=color.output_at,
+            OUTPUTS=color.OUTPUTS,
+            photo_width=size[0],
+            new_predicted=self._prediction_for(size),
         )
         self._device.run(stage, tile.width * tile.height)
 

@@ -20,6 +20,7 @@ class Sky(Stage):
     projection: Projection
     tile: Tile
     rays: Reads[Image | None]
+    image_height: int
     rays_to_world: Array
     texels: Reads[Image]
     WRAPS: int
@@ -56,6 +57,7 @@ def _draw_sky(drawing: TileState, results: Results, backdrops: dict[Output, Imag
         projection=state.projection,
         tile=drawing.tile,
         rays=drawing.sampling.rays,
+        image_height=drawing.sampling.image_height,
         rays_to_world=floats(state.render_pass.transforms.to_world.T),
         texels=state.tables.texturing.texels,
         WRAPS=PANORAMA_WRAPS,
