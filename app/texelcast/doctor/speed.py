@@ -8,13 +8,12 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from ..batch import batch
 from ..files.save import save
-from ..gpu.backend import GpuBackend
 from ..render.renderer import Renderer, engine_of
 from ..scene import shapes
 from ..scene.camera import Camera
@@ -25,6 +24,9 @@ from ..scene.node import Node
 from ..values.arrays import Array, Size
 from ..version import __version__
 from ..warp import warp
+
+if TYPE_CHECKING:
+    from ..gpu.backend import GpuBackend
 
 SMALL = (256, 256)
 LARGE = (1920, 1080)
@@ -38,7 +40,7 @@ NEAR = 0.1
 def speed_report(renderer: Renderer, device: int | None = None) -> Iterator[str]:
     """Its lines, each as soon as it is known. They name the hardware, and nothing of the user's."""
     with engine_of(renderer, "gpu") as engine:
-        backend = cast(GpuBackend, engine)
+        backend = cast("GpuBackend", engine)
     adapter = backend.device.driver.adapter
     yield f"texelcast {__version__}, Python {platform.python_version()}, {platform.system()} {platform.machine()}"
     yield f"{adapter.name}; {adapter.version}; driver {renderer.driver}; {os.cpu_count()} CPU cores"
@@ -78,7 +80,7 @@ def _milliseconds(work: Callable[[], Any]) -> float:
     return 1000 * statistics.median(seconds)
 
 
-def _plain(backend: GpuBackend, mesh: Mesh, camera: Camera, size: Size) -> float:
+def _plain(backend: "GpuBackend", mesh: Mesh, camera: Camera, size: Size) -> float:
     places = clip_space(mesh, camera, size)
 
     def timed() -> float:
