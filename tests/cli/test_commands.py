@@ -2,6 +2,7 @@ import contextlib
 import json
 import re
 from pathlib import Path
+from unittest import mock
 
 import av
 import numpy as np
@@ -271,7 +272,9 @@ def saved_cube():
 
 def test_a_first_try_is_met_half_way(command, tmp_path, monkeypatch):
     opened = []
-    monkeypatch.setattr("texelcast.viewer.viewer.view", lambda document, *_: opened.append(document.scene.name))
+    monkeypatch.setattr(
+        "texelcast.viewer.opening.open_front", lambda document, *_: opened.append(document.scene.name) or mock.Mock()
+    )
     command("model.obj --wireframe")
     assert opened == ["model"]
     assert "use texelcast batch" in command("render model.obj photo.png -o a.png", fails=True)

@@ -8,6 +8,7 @@ import shlex
 import shutil
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import click
 import numpy as np
@@ -104,6 +105,7 @@ def first_frame(document, camera_for, size, settings, driver):
     tc.write_image("out/window.png", frame.color)
     settings = settings | {"wireframe": True, "backend": "reference"}  # as a key sets it
     tc.write_image("out/outlined.png", tc.render(document.scene, size=size, **settings).color)
+    return mock.Mock()
 
 
 def written(folder, line):
@@ -133,7 +135,7 @@ def usual():
 @pytest.mark.parametrize(("command", "flag"), FLAGS)
 @pytest.mark.heavy
 def test_it_changes_what_is_written_warns_or_is_refused(folder, usual, monkeypatch, command, flag):
-    monkeypatch.setattr("texelcast.viewer.viewer.view", first_frame)
+    monkeypatch.setattr("texelcast.viewer.opening.open_front", first_frame)
     result = written(folder, f"{command} {USUAL[command]} {flag}")
     if not isinstance(result, str):
         if command not in usual:
@@ -144,7 +146,7 @@ def test_it_changes_what_is_written_warns_or_is_refused(folder, usual, monkeypat
 
 @pytest.mark.parametrize("command", sorted(USUAL.keys() - {"samples", "doctor"}))
 def test_the_usual_lines_are_quiet(folder, monkeypatch, command):
-    monkeypatch.setattr("texelcast.viewer.viewer.view", first_frame)
+    monkeypatch.setattr("texelcast.viewer.opening.open_front", first_frame)
     assert isinstance(written(folder, f"{command} {USUAL[command]}"), dict)
 
 

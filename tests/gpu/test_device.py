@@ -104,6 +104,7 @@ def test_a_steady_frame_uploads_only_matrices_and_allocates_nothing(monkeypatch)
     )
     with tc.Renderer() as renderer, renderer._backends.use("gpu") as engine:
         first = renderer.render(scene, size=(64, 64))
+        list(renderer.render_views(scene, [first.camera] * 3, size=(64, 64)))  # each view of a run has its own results
         assert elements.count(len(mesh.triangles)) == 1
         elements.clear()
         engine.device.image = engine.device.buffer = None

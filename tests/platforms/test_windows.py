@@ -1,5 +1,6 @@
 """What differs on Windows. Where its own behaviour is needed, the test runs only there; the others imitate it."""
 
+import ctypes
 import os
 import signal
 import stat
@@ -150,7 +151,7 @@ def test_a_file_that_is_open_or_read_only_stays_and_no_temporary_one_is_left(fol
     with (folder / "a.png").open("rb"), pytest.raises(tc.TexelcastError, match="open in another program"):
         tc.write_image("a.png", noise(4, 4))
     (folder / "a.png").chmod(stat.S_IREAD)
-    if not os.access(folder / "a.png", os.W_OK):  # Wine lets root write to anything
+    if not hasattr(ctypes.windll.ntdll, "wine_get_version"):  # Wine 8 lets a read-only file be replaced
         with pytest.raises(tc.TexelcastError, match="read-only"):
             tc.write_image("a.png", noise(4, 4))
     assert [path.name for path in folder.iterdir()] == ["a.png"]

@@ -1,5 +1,7 @@
 """trimesh's objects, given as they are."""
 
+from unittest import mock
+
 import numpy as np
 import trimesh
 from numpy.testing import assert_allclose, assert_array_equal
@@ -48,6 +50,8 @@ def test_whatever_takes_a_scene_takes_a_trimesh(monkeypatch):
     box, shown = trimesh.creation.box(), []
     assert_allclose(tc.Camera.fit(box).view, tc.Camera.fit(tc.load(box)).view)
     assert_allclose(tc.turntable(box, 3)[1].view, tc.turntable(tc.load(box), 3)[1].view)
-    monkeypatch.setattr("texelcast.viewer.viewer.view", lambda document, *_: shown.append(document.scene))
+    monkeypatch.setattr(
+        "texelcast.viewer.opening.open_front", lambda document, *_: shown.append(document.scene) or mock.Mock()
+    )
     tc.show(box)
     assert len(meshes_of(shown[0])[0].faces) == 12

@@ -42,6 +42,8 @@ def test_every_public_class_prints_as_one_short_line():
         ),
         *(tc.render(tc.Node(), size=(2, 2)), tc.WarpMap.warp_perspective((4, 4), np.eye(3))),
     ]
+    with tc.Viewer(tc.Node(), size=(8, 8), where="notebook") as viewer:
+        things.append(viewer)
     classes = {thing for _, thing in public_callables() if inspect.isclass(thing) and not issubclass(thing, Exception)}
     assert set(map(type, things)) == classes
     for thing in things:

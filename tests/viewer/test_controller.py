@@ -9,9 +9,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 import texelcast as tc
 from texelcast.render.renderer import engine_of
 from texelcast.viewer import window_front
+from texelcast.viewer.controller.picture import BACKGROUND, Engine
 from texelcast.viewer.events import Button, Key, Move
 from texelcast.viewer.front import Front
-from texelcast.viewer.picture import BACKGROUND, Engine
 from texelcast.viewer.screen import Canvas
 
 from ..counting import counting
@@ -52,7 +52,9 @@ class Bench(Front):
 @pytest.fixture(autouse=True)
 def _on_a_bench(monkeypatch):
     monkeypatch.setattr(window_front, "WindowFront", Bench)
-    monkeypatch.setattr("texelcast.viewer.quality.SLOWEST", np.inf)  # or a busy machine would lower the quality
+    monkeypatch.setattr(
+        "texelcast.viewer.controller.quality.SLOWEST", np.inf
+    )  # or a busy machine would lower the quality
 
 
 def two_cards():

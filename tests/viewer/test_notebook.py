@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 import texelcast as tc
-from texelcast.viewer.picture import BACKGROUND
+from texelcast.viewer.controller.picture import BACKGROUND
 
 from ..helpers import difference
 from .test_controller import CAMERA, SIZE, control, two_cards

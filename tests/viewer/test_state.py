@@ -7,13 +7,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 import texelcast as tc
 from texelcast.scene.framing import Framing
 from texelcast.scene.placement import place
-from texelcast.viewer import guides, inspector, overlay
-from texelcast.viewer.document import Document
+from texelcast.viewer.controller import guides, inspector, overlay
+from texelcast.viewer.controller.document import Document
+from texelcast.viewer.controller.orbit import Orbit
+from texelcast.viewer.controller.quality import Level, Quality
+from texelcast.viewer.controller.state import Settings, ViewState
 from texelcast.viewer.events import Button, Key, Move, Scroll
-from texelcast.viewer.orbit import Orbit
 from texelcast.viewer.picker import Handles
-from texelcast.viewer.quality import Level, Quality
-from texelcast.viewer.state import Settings, ViewState
 
 from ..files.samples import SCENE, SKIN, write_obj, write_scene
 from ..helpers import UNIT_UV, flat, noise, rectangle

@@ -16,7 +16,7 @@ from ..scene.material import Material, samplers_of, shine_of
 from ..scene.placement import place
 from ..scene.scene import Scene
 from ..values.choices import Driver
-from ..viewer.summary import point, summary
+from ..viewer.controller.summary import point, summary
 from . import options
 
 MOST_LISTED = 20

@@ -29,7 +29,7 @@ from ..scene.views import turntable
 from ..values.arguments import number
 from ..values.arrays import Size, unit
 from ..values.outputs import DEPTHS
-from ..viewer.summary import bounds_of, point
+from ..viewer.controller.summary import bounds_of, point
 from . import options
 from .cameras import camera_files, camera_for, fitting, given, named_cameras, picked, placement, with_options
 from .naming import frame_paths, is_pattern
@@ -46,7 +46,7 @@ _OWN_CAMERA = "a turntable places its own camera; steer it with --azimuth and --
 @options.driver
 def view(scene: str, **values: Any) -> None:
     """Show a model, image, scene file or demo in a window."""
-    from ..viewer.document import Document
+    from ..viewer.controller.document import Document
     from ..viewer.opening import open_front
 
     look = options.Look(values)

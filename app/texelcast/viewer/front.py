@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
-from .controller import Controller
+from .controller.controller import Controller
 
 
 class Front(ABC):

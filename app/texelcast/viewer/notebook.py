@@ -11,10 +11,10 @@ from ..gpu.backend import GpuBackend
 from ..gpu.device import Device
 from ..values.arrays import Array
 from ..values.choices import Driver
-from .controller import Controller
+from .controller.controller import Controller
+from .controller.picture import Engine
 from .events import KEYS, Button, Event, Exposed, Key, Move, Scroll
 from .front import Front
-from .picture import Engine
 from .screen import Canvas
 from .widgets import Widgets
 

@@ -11,10 +11,10 @@ from ..values.arguments import image_size
 from ..values.arrays import Size
 from ..values.choices import Driver, choose
 from ..values.color import rgba
-from .controller import CameraFor, Controller
-from .document import Document
+from .controller.controller import CameraFor, Controller
+from .controller.document import Document
+from .controller.picture import Engine
 from .front import Front
-from .picture import Engine
 
 SMALL_SCENE_ZOOM = 3
 LARGEST = (1280, 900)

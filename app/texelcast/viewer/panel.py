@@ -11,10 +11,10 @@ import numpy as np
 from ..errors import printable, warn
 from ..plan.tiles import Tile
 from ..scene.node import Node
-from .control import Control, Group
-from .controller import Controller
+from .controller.control import Control, Group
+from .controller.controller import Controller
+from .controller.overlay import font_bytes
 from .events import Button, Event, Move, Scroll
-from .overlay import font_bytes
 from .present import Presenter
 
 WIDTH = 260

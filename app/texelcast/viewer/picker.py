@@ -12,7 +12,7 @@ from ..values.choices import WarpMapping
 from ..values.image import as_rgba8, size_of
 from ..warp.corners import NAMES
 from ..warp.functions import rectify, warp
-from . import overlay
+from .controller import overlay
 from .events import Button, Event, Key, Move
 from .window import Window, open_window
 

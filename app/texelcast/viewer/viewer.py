@@ -14,7 +14,7 @@ from ..scene.node import Node
 from ..values.arguments import instance, number
 from ..values.arrays import Array, Size
 from ..values.choices import Driver, choose
-from .control import Control, Kind, button
+from .controller.control import Control, Kind, button
 from .events import KEYS
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ class Viewer:
             where: "window", or "notebook" for a view below the cell, which needs the extra `notebook`. By default it
                 is the notebook, if there is one.
         """
-        from .document import Document
+        from .controller.document import Document
         from .opening import open_front
 
         where = choose("where", where, Where)
@@ -96,7 +96,7 @@ class Viewer:
 
     @scene.setter
     def scene(self, scene: Node | Any) -> None:
-        from .document import Document
+        from .controller.document import Document
 
         self._controller.open(Document(scene))
         self._given = scene if isinstance(scene, Node) else None

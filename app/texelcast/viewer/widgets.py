@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..values.color import rgba
-from .control import Control, Group
-from .controller import Controller
+from .controller.control import Control, Group
+from .controller.controller import Controller
 
 _GROUPS: tuple[Group, ...] = ("Time", "View", "Light")
 

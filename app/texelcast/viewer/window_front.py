@@ -7,10 +7,10 @@ from contextlib import ExitStack
 from ..gpu.backend import GpuBackend
 from ..values.arrays import Size
 from ..values.choices import Driver
-from .controller import Controller
+from .controller.controller import Controller
+from .controller.picture import Engine
 from .front import Front
 from .panel import open_panel
-from .picture import Engine
 from .window import open_window
 
 SHORTEST_FRAME = 1 / 120  # for drivers that do not wait for the screen

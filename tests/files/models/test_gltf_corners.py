@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import texelcast as tc
 from texelcast.files.images.png import png_bytes
-from texelcast.viewer.document import Document
+from texelcast.viewer.controller.document import Document
 
 from ...helpers import meshes_of
 from ..samples import SKIN, SQUARE, Gltf
@@ -183,8 +183,10 @@ def test_variants_in_python_scene_files_batches_and_the_viewer(gltf, tmp_path):
     assert_allclose(light[4, 4], (0, 0, 1, 1), atol=1e-6)
 
     document = Document(path, variant="Red")
-    steps = [document.show_next_variant() and shown(document.scene) for _ in range(3)]
-    assert steps == [own, own, [0, 0, 255]]
+    assert shown(document.scene) == [255, 0, 0]
+    for name, color in ((None, own), ("Navy", [0, 0, 255])):
+        document.variant = name
+        assert shown(document.scene) == color
 
 
 def test_the_extensions_of_a_finish_become_arguments(gltf, load):

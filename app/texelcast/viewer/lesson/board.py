@@ -12,7 +12,7 @@ from ...render.renderer import Renderer, render
 from ...scene.material import Material
 from ...values import choices
 from ...values.arrays import Array, Size
-from .. import overlay
+from ..controller import overlay
 from ..events import Button, Event, Key, Move
 from .quad import CAMERA, MAPPINGS, Landing, Quad
 from .reads import reads_of

@@ -4,8 +4,8 @@ import numpy as np
 from PIL import Image
 
 from ...render.renderer import Renderer
-from .. import overlay
-from ..controller import PREPARING
+from ..controller import overlay
+from ..controller.controller import PREPARING
 from ..window import open_window
 from .board import PAPER, SIZE, Board
 

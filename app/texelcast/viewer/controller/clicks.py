@@ -3,7 +3,7 @@
 import math
 from typing import Literal
 
-from .events import Button, Event, Move
+from ..events import Button, Event, Move
 
 SLACK = 4  # pixels that the cursor may wander, at a density of 1
 DOUBLE_SECONDS = 0.4

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from ..scene import transform
-from ..scene.camera import Camera
-from ..scene.framing import Framing
-from ..scene.lens.changes import reprojected, resized
-from ..scene.lens.model import model_of
-from ..scene.lens.projecting import is_nonlinear, optics_of
-from ..values.arguments import Degrees
-from ..values.arrays import Array, Size, unit
-from ..values.choices import Lens, Projection
+from ...scene import transform
+from ...scene.camera import Camera
+from ...scene.framing import Framing
+from ...scene.lens.changes import reprojected, resized
+from ...scene.lens.model import model_of
+from ...scene.lens.projecting import is_nonlinear, optics_of
+from ...values.arguments import Degrees
+from ...values.arrays import Array, Size, unit
+from ...values.choices import Lens, Projection
 
 
 class Orbit:

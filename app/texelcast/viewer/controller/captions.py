@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..values.arrays import Array, Size
+from ...values.arrays import Array, Size
+from ..screen import Screen, show_pixels
 from . import overlay
 from .inspector import Finding
-from .screen import Screen, show_pixels
 from .state import ViewState
 
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ..errors import ArgumentError
-from ..values.arguments import number, whole
+from ...errors import ArgumentError
+from ...values.arguments import number, whole
 
 Kind = Literal["button", "checkbox", "choice", "slider", "color"]
 Group = Literal["Controls", "View", "Light", "Time", "Window"]

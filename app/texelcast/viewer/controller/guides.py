@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..scene import transform
-from ..scene.framing import Framing
-from ..scene.material import Material
-from ..scene.mesh import Mesh
-from ..scene.placement import Placement
+from ...scene import transform
+from ...scene.framing import Framing
+from ...scene.material import Material
+from ...scene.mesh import Mesh
+from ...scene.placement import Placement
 
 CELLS = 10  # to each side of the grid's middle
 MOST_COVERED = 0.1  # the share of a face's width that each of its outlines may take

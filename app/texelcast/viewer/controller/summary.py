@@ -1,8 +1,8 @@
 """A scene's counts and bounds, in words."""
 
-from ..scene.mesh import polygons_of
-from ..scene.placement import Placement
-from ..values.arrays import Array
+from ...scene.mesh import polygons_of
+from ...scene.placement import Placement
+from ...values.arrays import Array
 
 
 def summary(placed: Placement) -> tuple[tuple[str, str], ...]:

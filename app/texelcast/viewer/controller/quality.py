@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..values.choices import Samples
+from ...values.choices import Samples
 
 SLOWEST, BRISK = 1 / 20, 1 / 50
 """Seconds for a frame above which quality goes down a step, and below which it goes up one."""

@@ -6,17 +6,17 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..errors import TexelcastError, holding_warnings
-from ..files.images.decoders import format_of
-from ..files.load import load, locate
-from ..files.reading import read_bytes
-from ..files.sources import MODEL_SUFFIXES, Sources
-from ..scene.foreign import as_node
-from ..scene.framing import Framing
-from ..scene.placement import place
-from ..scene.scene import Scene, as_scene
-from ..scene.styling import styled
-from ..values.choices import Up
+from ...errors import TexelcastError, holding_warnings
+from ...files.images.decoders import format_of
+from ...files.load import load, locate
+from ...files.reading import read_bytes
+from ...files.sources import MODEL_SUFFIXES, Sources
+from ...scene.foreign import as_node
+from ...scene.framing import Framing
+from ...scene.placement import place
+from ...scene.scene import Scene, as_scene
+from ...scene.styling import styled
+from ...values.choices import Up
 from .guides import axes_and_grid, usual_face
 from .summary import summary
 

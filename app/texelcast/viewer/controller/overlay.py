@@ -9,9 +9,9 @@ from importlib.resources import files
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from ..scene.texture import TextureImage
-from ..values.arrays import Array, Size
-from ..values.image import as_rgba8
+from ...scene.texture import TextureImage
+from ...values.arrays import Array, Size
+from ...values.image import as_rgba8
 from .inspector import Finding
 
 Rows = tuple[tuple[str, str], ...]

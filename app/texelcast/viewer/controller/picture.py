@@ -7,25 +7,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import holding_warnings
-from ..gpu.backend import GpuBackend
-from ..plan.render.options import RenderOptions
-from ..plan.render.passes import RenderPass
-from ..plan.render.planner import Planner
-from ..plan.render.shot import Shot, is_sky
-from ..plan.tiles import Tile
-from ..scene.camera import Camera
-from ..scene.node import Node
-from ..scene.placement import Placement, placed_now
-from ..scene.scene import carried
-from ..values.arrays import Array, Size, ceil_div
-from ..values.choices import Samples
-from ..values.outputs import Output
+from ...errors import holding_warnings
+from ...gpu.backend import GpuBackend
+from ...plan.render.options import RenderOptions
+from ...plan.render.passes import RenderPass
+from ...plan.render.planner import Planner
+from ...plan.render.shot import Shot, is_sky
+from ...plan.tiles import Tile
+from ...scene.camera import Camera
+from ...scene.node import Node
+from ...scene.placement import Placement, placed_now
+from ...scene.scene import carried
+from ...values.arrays import Array, Size, ceil_div
+from ...values.choices import Samples
+from ...values.outputs import Output
+from ..screen import Screen
 from . import inspector
 from .document import Document
 from .guides import outline_width
 from .quality import Level
-from .screen import Screen
 from .state import ViewState
 
 BACKGROUND = "#1b2030"

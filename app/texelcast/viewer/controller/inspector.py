@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..reference.filter.texture import wrapped
-from ..scene.material import samplers_of
-from ..scene.node import Node
-from ..scene.texture import Slot, TextureImage
-from ..values.arrays import Array
-from ..values.outputs import Output
+from ...reference.filter.texture import wrapped
+from ...scene.material import samplers_of
+from ...scene.node import Node
+from ...scene.texture import Slot, TextureImage
+from ...values.arrays import Array
+from ...values.outputs import Output
 from .summary import point
 
 OUTPUTS: tuple[Output, ...] = ("depth", "position", "uv", "face_id", "vertex_id", "object_id")

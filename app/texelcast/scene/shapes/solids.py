@@ -1,30 +1,14 @@
-"""Ready-made meshes, with UVs and with faces that point outwards. All but the pointers are centred on the origin."""
+"""Sheets and solids, with UVs and with faces that point outwards. All but arrows are centred on the origin."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import limits
-from ..errors import ArgumentError
-from ..values.arguments import numbers, positive, whole
-from ..values.arrays import Array, unit
-from ..values.polygons import Polygons
-from .frustum import frustum
-from .mesh import Mesh
-
-__all__ = [
-    "arrow",
-    "axes",
-    "capsule",
-    "cone",
-    "cube",
-    "cylinder",
-    "frustum",
-    "grid",
-    "pyramid",
-    "quad",
-    "sphere",
-    "torus",
-]
+from ... import limits
+from ...errors import ArgumentError
+from ...values.arguments import numbers, positive, whole
+from ...values.arrays import Array, unit
+from ...values.polygons import Polygons
+from ..mesh import Mesh
 
 _AXIS_COLORS = ((220, 50, 47), (64, 160, 43), (38, 110, 230))
 

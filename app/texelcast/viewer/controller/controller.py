@@ -8,29 +8,29 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import TexelcastError
-from ..files.images.writer import write_image
-from ..files.writing import unused_name
-from ..plan.render.options import RenderOptions, completed
-from ..plan.render.passes import RenderPass
-from ..plan.render.shot import is_sky
-from ..render.snapshot import Snapshot
-from ..scene import transform
-from ..scene.camera import Camera
-from ..scene.scene import Scene
-from ..values.arrays import Array, Size
-from ..values.choices import wireframe_style
-from ..values.color import rgba
+from ...errors import TexelcastError
+from ...files.images.writer import write_image
+from ...files.writing import unused_name
+from ...plan.render.options import RenderOptions, completed
+from ...plan.render.passes import RenderPass
+from ...plan.render.shot import is_sky
+from ...render.snapshot import Snapshot
+from ...scene import transform
+from ...scene.camera import Camera
+from ...scene.scene import Scene
+from ...values.arrays import Array, Size
+from ...values.choices import wireframe_style
+from ...values.color import rgba
+from ..events import Drop, Event, Move, Scroll
+from ..screen import Canvas, Screen
 from . import inspector
 from .captions import Captions, draw_captions
 from .clicks import Clicks
 from .control import Control, attribute, button
 from .document import Document
-from .events import Drop, Event, Move, Scroll
 from .orbit import Orbit
 from .picture import BACKGROUND, Engine, Picture
 from .quality import Quality
-from .screen import Canvas, Screen
 from .state import Settings, ViewState
 
 CameraFor = Callable[[Scene, Size], Camera | None]

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..scene.node import Node
-from ..values import choices
-from ..values.arrays import Size
+from ...scene.node import Node
+from ...values import choices
+from ...values.arrays import Size
+from ..events import Button, Event, Key, Move, Scroll
 from .control import Control, attribute, button
-from .events import Button, Event, Key, Move, Scroll
 from .orbit import Orbit
 
 DEGREES_PER_SECOND = 90

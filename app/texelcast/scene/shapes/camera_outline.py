@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ..errors import ArgumentError
-from ..values.arguments import positive
-from ..values.arrays import Array, Size
-from . import transform
-from .camera import Camera
-from .lens.conventions import FLIP_Y
-from .lens.optics import Optics
-from .lens.projecting import is_nonlinear, optics_of, to_ray_space
-from .mesh import Mesh
+from ...errors import ArgumentError
+from ...values.arguments import positive
+from ...values.arrays import Array, Size
+from .. import transform
+from ..camera import Camera
+from ..lens.conventions import FLIP_Y
+from ..lens.optics import Optics
+from ..lens.projecting import is_nonlinear, optics_of, to_ray_space
+from ..mesh import Mesh
 
 STEPS_IN_A_CURVE = 48
 HALVINGS = (
