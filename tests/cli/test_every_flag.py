@@ -36,6 +36,7 @@ USUAL = {
     "info": "ring.glb",
     "samples": "out",
     "doctor": "",
+    "learn": "",
 }
 UNUSUAL = {
     **dict.fromkeys(("texture", "environment", "onto"), "other/0000.png"),
@@ -144,7 +145,7 @@ def test_it_changes_what_is_written_warns_or_is_refused(folder, usual, monkeypat
         assert result != usual[command]
 
 
-@pytest.mark.parametrize("command", sorted(USUAL.keys() - {"samples", "doctor"}))
+@pytest.mark.parametrize("command", sorted(USUAL.keys() - {"samples", "doctor", "learn"}))
 def test_the_usual_lines_are_quiet(folder, monkeypatch, command):
     monkeypatch.setattr("texelcast.viewer.opening.open_front", first_frame)
     assert isinstance(written(folder, f"{command} {USUAL[command]}"), dict)

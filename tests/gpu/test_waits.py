@@ -72,7 +72,9 @@ def test_a_wrong_guess_at_the_layers_changes_nothing_and_is_put_right():
 @pytest.mark.parametrize("size", [SIZE, (800, 600)])
 def test_sixteen_views_wait_five_times(size):
     scene = thicket()
-    counts = counts_of(lambda: list(tc.render_views(scene, [CAMERA] * 16, size, outputs=OUTPUTS[:2])))
+    with tc.Renderer() as renderer:  # the room that heavier scenes leave in the lists would count as queued work
+        views = functools.partial(renderer.render_views, scene, [CAMERA] * 16, size, outputs=OUTPUTS[:2])
+        counts = counts_of(lambda: list(views()), renderer)
     assert counts["waits"] == 5 and counts["shade"] == 16  # for 1, 2, 4, 8 and 1 of them
     assert counts["submits"] <= 8
 
