@@ -36,6 +36,7 @@ struct Draw {
     float metallic, roughness, normal_scale, occlusion_strength;
     int own_uv[DRAW_SLOTS], quads;  // addresses in `geometry`
     int rare_flags;
+    int colormap, colormap_steps;  // an address in `colors`
 };
 
 // What changes when a node or the camera moves.

@@ -7,10 +7,11 @@ import numpy as np
 
 from ..plan.geometry import geometry_of
 from ..scene.material import Material
-from ..scene.mesh import PER_VERTEX, Mesh
+from ..scene.mesh import PER_VERTEX, Mesh, values_at
 from ..scene.node import Node
 from ..scene.placement import Placement, placed_now
 from ..values.arrays import Array
+from ..values.immutable import arguments_of, as_stored
 
 MOST_TILES = 100
 """A mesh that spans more is taken to repeat one texture."""
@@ -68,9 +69,12 @@ def _udim(column: int, row: int) -> str:
 
 def _part(mesh: Mesh, triangles: Array, keeps_lines_and_points: bool) -> Mesh:
     faces = geometry_of(mesh).topology.face_of_triangle
-    colors = None if mesh.face_colors is None else mesh.face_colors[triangles if faces is None else faces[triangles]]
+    faces = triangles if faces is None else faces[triangles]
+    colors = None if mesh.face_colors is None else mesh.face_colors[faces]
     if keeps_lines_and_points and (len(mesh.lines) or len(mesh.points)):
-        return mesh.replace(faces=mesh.triangles[triangles], face_colors=colors)
+        changes = {"faces": mesh.triangles[triangles], "face_colors": colors} | values_at(mesh, slice(None), faces)
+        return as_stored(Mesh, **arguments_of(mesh) | changes)
     rows, corners = np.unique(mesh.triangles[triangles], return_inverse=True)
     arrays = {name: each[rows] for name in (*PER_VERTEX, "source_vertex") if (each := getattr(mesh, name)) is not None}
-    return Mesh(faces=corners.reshape(-1, 3), face_colors=colors, source_count=mesh.source_count, **arrays)
+    arrays |= values_at(mesh, rows, faces)
+    return as_stored(Mesh, faces=corners.reshape(-1, 3), face_colors=colors, source_count=mesh.source_count, **arrays)

@@ -80,7 +80,7 @@ def painted(
             start += len(mesh.vertices)
             inside = mesh.uv is not None and bool(((mesh.uv > -1e-3) & (mesh.uv < 1.001)).all())
             wrap: Any = "repeat" if not inside else across if across == down else (across, down)
-            mesh = mesh.replace(colors=own, face_colors=None)
+            mesh = mesh.replace(colors=own, face_colors=None, values=None)
             material = Material(texture, wrap=wrap, unlit=True, shading=material.shading)
         nodes.append(Node(mesh, material, matrix=placed.matrices[index], name=node.name))
     return nodes

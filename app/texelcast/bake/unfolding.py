@@ -15,12 +15,13 @@ from ..render.renderer import Renderer, shared
 from ..scene import transform
 from ..scene.camera import Camera
 from ..scene.foreign import as_node
-from ..scene.mesh import Mesh, polygons_of
+from ..scene.mesh import Mesh, polygons_of, values_at
 from ..scene.node import Node
 from ..scene.placement import Placement, placed_now
 from ..values.arguments import image_size
 from ..values.arrays import Array, Size, unit
 from ..values.choices import Backend
+from ..values.immutable import as_stored
 from ..values.outputs import DEPTHS, Output, output_names
 
 _WORKED_OUT = ("position", "normal", "face_id")
@@ -123,10 +124,13 @@ def _laid_out(mesh: Mesh, texels: Array, size: Size) -> tuple[Mesh, Array]:
     source, faces = np.concatenate(rows), geometry_of(mesh).topology.face_of_triangle
     names = ("uv", "emissive_uv", "colors")
     arrays: Any = {name: np.tile(each, (len(rows), 1)) for name in names if (each := getattr(mesh, name)) is not None}
+    faces = source if faces is None else faces[source]
     if mesh.face_colors is not None:
-        arrays["face_colors"] = mesh.face_colors[source if faces is None else faces[source]]
+        arrays["face_colors"] = mesh.face_colors[faces]
+    arrays |= values_at(mesh, np.tile(np.arange(len(texels)), len(rows)), faces)
     triangles = np.concatenate([mesh.triangles[each] + number * len(texels) for number, each in enumerate(rows)])
-    return Mesh(np.concatenate([texels + shift for shift in shifts]), triangles, **arrays), source
+    vertices = np.concatenate([texels + shift for shift in shifts])
+    return as_stored(Mesh, vertices=vertices, faces=triangles, **arrays), source
 
 
 def _from_the_model(name: Output, frame: Frame, atlas: Atlas) -> Array:

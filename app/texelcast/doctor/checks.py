@@ -99,6 +99,10 @@ def _visibility(texture: Array) -> Iterator[tuple[str, Trial]]:
     yield "wireframes", _color(ring, wireframe="overlay")
     lines_and_points = Node(Mesh(corners[:60], colors=colors[:60], lines=[range(20)], points=range(20, 60)))
     yield "lines and points", _color(lines_and_points)
+    heights = Node(
+        quad.replace(values=(0, 1, 3, 2)), Material(colormap=("navy", "gold"), bands=5), rotation=(0, 30, 20)
+    )
+    yield "a colour map", _color(heights)
     yield "a cloud", _color(Node(Mesh.from_points(corners, colors=colors), Material(point_size=2)))
     yield (
         "fronts before backs",

@@ -64,9 +64,11 @@ class Geometry:
     def __init__(self, mesh: Mesh) -> None:
         self.vertices = mesh.vertices
         self.normals = mesh.normals
-        self.colors = mesh.colors
+        self.values = mesh.values
+        self.values_per = mesh.values_per
+        self.colors = mesh.colors if mesh.values is None else None
         self.tangents = mesh.tangents
-        self.face_colors = mesh.face_colors
+        self.face_colors = mesh.face_colors if mesh.values is None else None
         self.source_rows: Array | None = None  # for each vertex, its number in the mesh, if that is another
         self.own_uv = {slot: uv for slot in Slot if (uv := getattr(mesh, f"{slot.prefix}uv")) is not None}
         self.uv = self.own_uv.pop(Slot.BASE, None)
@@ -124,6 +126,9 @@ class Geometry:
         faces = Polygons(np.arange(len(corners)), self.faces.sides)
         result = Geometry(Mesh(self.vertices[corners], faces, uv, normals, colors, face_colors=self.face_colors))
         result.source_rows = corners
+        if self.values is not None:
+            result.values = self.values[corners] if self.values_per == "vertex" else self.values
+            result.values_per = self.values_per
         return result
 
 

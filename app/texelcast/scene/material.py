@@ -1,6 +1,6 @@
 """How a surface looks."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from .. import limits
 from ..errors import ArgumentError, suggestion
-from ..values.arguments import number, numbers, positive, triple
+from ..values.arguments import number, numbers, positive, triple, whole
 from ..values.arrays import Array, frozen
 from ..values.choices import AlphaMode, Filter, Mapping, Shading, Wireframe, choose, wireframe_style
 from ..values.color import ColorLike, rgba
+from ..values.colormaps import MOST_BANDS, USUAL, checked_colormap
 from ..values.immutable import Immutable
 from .extensions import has_highlights, idle_arguments
 from .texture import Sampler, Slot, Texture, TextureImage, TextureLike, Wraps, checked_wrap
@@ -71,6 +72,13 @@ class Material(Immutable):
         specular_texture, sheen_roughness_texture: their alpha does, or their red if they have no alpha.
         specular_color_texture, sheen_color_texture: multiply those colours.
         clearcoat_normal_texture: tilts the varnish, which `normal_texture` does not.
+        colormap: for a mesh that has `values`: a name, such as "magma", "coolwarm_r" or "tab10"; a list of colours,
+            which are blended at even steps; or a colour map of Matplotlib.
+        value_range: (low, high), the values at its two ends. By default, the least and the greatest of all the meshes
+            that share this material.
+        bands: cuts the colour map into this many plain colours.
+        nan_color: of values that are NaN.
+        value_name: the title of the colour bar.
         sampling: a `Texture`'s wrap and filter may also be given as keywords, such as `normal_wrap`.
     """
 
@@ -132,6 +140,11 @@ class Material(Immutable):
         clearcoat_normal_texture: TextureLike | None = None,
         sheen_color_texture: TextureLike | None = None,
         sheen_roughness_texture: TextureLike | None = None,
+        colormap: str | Sequence[ColorLike] | Any = USUAL,
+        value_range: tuple[float, float] | None = None,
+        bands: int | None = None,
+        nan_color: ColorLike = (0.6, 0.6, 0.6),
+        value_name: str = "",
         **sampling: Any,
     ) -> None:
         given = dict(locals())
@@ -177,6 +190,11 @@ class Material(Immutable):
         self.clearcoat_normal_scale = number("clearcoat_normal_scale", clearcoat_normal_scale)
         self.sheen_color = None if sheen_color is None else rgba("sheen_color", sheen_color)[:3]
         self.sheen_roughness = number("sheen_roughness", sheen_roughness, 0, 1)
+        self.colormap = checked_colormap(colormap)
+        self.value_range = None if value_range is None else _value_range(value_range)
+        self.bands = None if bands is None else whole("bands", bands, 1, MOST_BANDS)
+        self.nan_color = rgba("nan_color", nan_color)
+        self.value_name = str(value_name)
         for reason, names in idle_arguments(self):
             self._name_unused(names, reason)
 
@@ -237,6 +255,15 @@ def _gain(name: str, color: ColorLike) -> tuple[float, ...]:
     return tuple(number(name, each, 0, 16) for each in np.ravel(color)[:3])
 
 
+def _value_range(value: ArrayLike) -> tuple[float, float]:
+    low, high = numbers("value_range", value, (2,)).astype(float).tolist()
+    if low >= high:
+        raise ArgumentError(
+            f"value_range must rise, and ({low:g}, {high:g}) does not; a colormap's name ends in _r to reverse it"
+        )
+    return low, high
+
+
 def _pixelated(value: bool | Collection[str]) -> bool | tuple[str, ...]:
     if not isinstance(value, list | tuple | set | frozenset):
         return bool(value)
@@ -256,3 +283,11 @@ MATTE: dict[str, Any] = {
 
 CLAY = Material(color=(0.74, 0.79, 0.86))
 """For models with no colour. Unlike white, it stands out from a white page."""
+
+VALUE_ARGUMENTS = ("colormap", "value_range", "bands", "nan_color", "value_name")
+"""Those of `Material` that only a mesh with values has a use for."""
+
+
+def under_values(material: Material) -> Material:
+    """A material's colour multiplies those of the values. But clay's only stands in for having none."""
+    return material.replace(color=(1, 1, 1, material.color[3])) if material.color[:3] == CLAY.color[:3] else material

@@ -11,6 +11,7 @@ from .. import limits
 from ..errors import ArgumentError
 from ..values.arguments import as_array, numbers, whole
 from ..values.arrays import Array, frozen
+from ..values.choices import Per, choose
 from ..values.image import check_integer_range, rescaled
 from ..values.immutable import Immutable, remembered, unchecked
 from ..values.polygons import Polygons, fan, strip
@@ -48,6 +49,9 @@ class Mesh(Immutable):
         source_vertex: (n,) each vertex's number in the file that it came from, counted from 0. Readers split a vertex
             at a seam, and leave out those that a mesh does not use. By default, each has its own number.
         source_count: how many vertices that file has; by default, one more than the highest of those numbers.
+        values: a number for each vertex or face, which may be NaN. The material's `colormap` turns them into colours,
+            in place of `colors` and `face_colors`.
+        values_per: "vertex" or "face". By default their number tells, and if it fits both, they are the vertices'.
 
     Attributes:
         triangles: (t, 3) int32, the faces as they are split for drawing. `Frame.triangle_id` indexes it.
@@ -85,6 +89,8 @@ class Mesh(Immutable):
         clearcoat_normal_uv: ArrayLike | None = None,
         sheen_color_uv: ArrayLike | None = None,
         sheen_roughness_uv: ArrayLike | None = None,
+        values: ArrayLike | None = None,
+        values_per: Per | None = None,
     ) -> None:
         given = dict(locals())
         _check_counts(vertices, faces)
@@ -106,6 +112,10 @@ class Mesh(Immutable):
         if colors is not None and face_colors is not None:
             raise ArgumentError("give colors or face_colors, not both")
         self.face_colors = None if face_colors is None else _colors(face_colors, len(self._faces), "face_colors")
+        self.values, self.values_per = _values(values, values_per, count, len(self._faces))
+        if values is not None:
+            hidden = (name for name in ("colors", "face_colors") if given[name] is not None)
+            self._name_unused(hidden, "the mesh shows its values")
         self._check_gaps(self.vertices)
         self.triangles = self._faces.triangulate(self.vertices)
 
@@ -120,13 +130,26 @@ class Mesh(Immutable):
         return cls(vertices, fan(len(_positions(vertices))), **attributes)
 
     @classmethod
-    def from_polyline(cls, vertices: ArrayLike, *, closed: bool = False, colors: ArrayLike | None = None) -> "Mesh":
+    def from_polyline(
+        cls,
+        vertices: ArrayLike,
+        *,
+        closed: bool = False,
+        colors: ArrayLike | None = None,
+        values: ArrayLike | None = None,
+    ) -> "Mesh":
         """A line through (n, 2) or (n, 3) vertices; if closed, the outline of a shape."""
-        return cls(vertices, colors=colors, lines=[[*range(len(_positions(vertices))), *([0] if closed else [])]])
+        line = [*range(len(_positions(vertices))), *([0] if closed else [])]
+        return cls(vertices, colors=colors, lines=[line], values=values)
 
     @classmethod
     def from_points(
-        cls, vertices: ArrayLike, *, colors: ArrayLike | None = None, normals: ArrayLike | None = None
+        cls,
+        vertices: ArrayLike,
+        *,
+        colors: ArrayLike | None = None,
+        normals: ArrayLike | None = None,
+        values: ArrayLike | None = None,
     ) -> "Mesh":
         """A cloud of (n, 2) or (n, 3) points. With normals, they are lit. Points that are NaN are not drawn."""
         places = _positions(vertices)
@@ -137,26 +160,36 @@ class Mesh(Immutable):
                 else np.where(gaps, 0, each)
                 for each in (normals, colors)
             )
-        return cls(places, normals=normals, colors=colors, points=np.arange(len(places)))
+        return cls(places, normals=normals, colors=colors, points=np.arange(len(places)), values=values)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with the given constructor arguments changed.
 
-        If only `vertices` and `normals` change, and not in number, all else is shared, and is not uploaded again.
+        If only `vertices`, `normals` and `values` change, and the vertices not in number, all else is shared, and is
+        not uploaded again.
         Unless the faces, lines or points change too, an array may have a row for each vertex of the mesh's file.
         """
         if not changes.keys() & {"faces", "lines", "points", "source_vertex"}:
             changes |= {name: self._from_source(name, changes[name]) for name in changes.keys() & PER_VERTEX}
+            if changes.get("values") is not None and as_array("values", changes["values"]).size != len(self._faces):
+                changes["values"] = self._from_source("values", changes["values"])
+        if "values" in changes:
+            changes = {"values_per": None} | changes
         vertices = _positions(changes.get("vertices", self.vertices))
         if len(vertices) != len(self.vertices):
             changes = {"source_vertex": None} | changes
         if "source_vertex" in changes:
             changes = {"source_count": None} | changes
-        if changes.keys() - {"vertices", "normals"} or len(vertices) != len(self.vertices):
+        if changes.keys() - {"vertices", "normals", "values", "values_per"} or len(vertices) != len(self.vertices):
             return super().replace(**changes)
         self._check_gaps(vertices)
         normals = _attribute("normals", changes.get("normals", self.normals), vertices.shape)
         twin = unchecked(self, vertices=vertices, normals=normals)
+        if "values_per" in changes:
+            values, per = _values(
+                changes.get("values", self.values), changes["values_per"], len(vertices), len(self._faces)
+            )
+            vars(twin).update(values=values, values_per=per)
         if len(self._faces) != len(self.triangles):  # a polygon that has become concave may need another split
             triangles = self._faces.triangulate(vertices)
             vars(twin)["triangles"] = self.triangles if np.array_equal(triangles, self.triangles) else triangles
@@ -208,7 +241,7 @@ class Mesh(Immutable):
             numbers("vertices", np.where(used[:, None], vertices, 0), (None, 3))
 
     def _arguments(self) -> dict[str, Any]:
-        arrays = {name: getattr(self, name) for name in (*PER_VERTEX, "points", "face_colors")}
+        arrays = {name: getattr(self, name) for name in (*PER_VERTEX, "points", "face_colors", "values", "values_per")}
         source = dict(zip(("source_vertex", "source_count"), self._source or (None, None), strict=True))
         return arrays | source | {"faces": self._faces, "lines": self._lines}
 
@@ -222,6 +255,13 @@ class Mesh(Immutable):
 def polygons_of(mesh: Mesh) -> tuple[Polygons, Polygons]:
     """The mesh's faces, and its polylines."""
     return mesh._faces, mesh._lines
+
+
+def values_at(mesh: Mesh, vertices: Array | slice, faces: Array | slice) -> dict[str, Any]:
+    """The arguments that give its values to a mesh that is made of those of its vertices and faces."""
+    if mesh.values is None:
+        return {}
+    return {"values": mesh.values[vertices if mesh.values_per == "vertex" else faces], "values_per": mesh.values_per}
 
 
 @remembered
@@ -275,3 +315,23 @@ def _colors(colors: ArrayLike, count: int, name: str = "colors") -> Array:
     if array.size and not 0 <= array.min() <= array.max() <= 1:
         raise ArgumentError(f"{name} must be floats from 0 to 1, or integers from 0 to 255")
     return frozen(np.pad(array.astype(np.float32), ((0, 0), (0, 4 - array.shape[1])), constant_values=1))
+
+
+def _values(values: ArrayLike | None, per: Per | None, vertices: int, faces: int) -> tuple[Array | None, Per | None]:
+    if values is None:
+        if per is not None:
+            raise ArgumentError("values_per needs values")
+        return None, None
+    array = as_array("values", values)
+    if array.dtype.kind not in "biuf":
+        raise ArgumentError(f"values must be numbers, not of the dtype {array.dtype}")
+    if np.ma.isMaskedArray(values):
+        array = np.where(np.ma.getmaskarray(values), np.nan, array)
+    counts: dict[Per, int] = {"vertex": vertices, "face": faces}
+    for kind in counts if per is None else [choose("values_per", per, Per)]:
+        if array.shape in ((counts[kind],), (counts[kind], 1)):
+            return frozen(array.ravel()), kind
+    raise ArgumentError(
+        f"values must be one number for each {per or 'vertex or face'}, not of shape {array.shape}; "
+        f"the mesh has {vertices:,} vertices and {faces:,} faces"
+    )

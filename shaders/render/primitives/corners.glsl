@@ -3,7 +3,7 @@
 
 struct Corners {
     mat3x2 uv;
-    mat3x4 colors;     // times the material's, with straight alpha
+    mat3x4 colors;     // times the material's, with straight alpha; or values, as colormap.glsl takes them
     vec3 face_normal;  // in the mesh's space, as the normals are; zero for a line or point
     mat3 normals;
 };
@@ -21,7 +21,8 @@ vec3 face_normal(mat3x4 positions) {
 }
 
 vec4 stored_color(Draw draw, int index) {
-    return draw.color * fetch(colors, element_xy(draw.colors + index));
+    vec4 stored = fetch(colors, element_xy(draw.colors + index));
+    return has(draw, VALUES) ? stored : draw.color * stored;
 }
 
 // They are turned to the face's front if they disagree with its winding.

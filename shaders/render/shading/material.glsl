@@ -46,6 +46,7 @@ float clearness(Draw draw, BrdfParameters brdf, Lobes lobes, vec3 to_eye) {
 
 // What a tint becomes if the corners' colours are blended as they are encoded.
 vec3 encoded_tint(Draw draw, Surface s) {
+    if (has(draw, VALUES)) return to_srgb(tint_at(draw, s)).rgb;
     UNROLLED for (int k = 0; k < 3; k++) s.corners.colors[k] = to_srgb(s.corners.colors[k]);
     draw.color = to_srgb(draw.color);
     return tint_at(draw, s).rgb;

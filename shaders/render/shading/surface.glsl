@@ -3,6 +3,7 @@
 #include "mapping/projective.glsl"
 #include "texture/color.glsl"
 #include "render/primitives/corners.glsl"
+#include "render/shading/colormap.glsl"
 #include "texture/texels.glsl"
 #include "mapping/*"  // those in use, and `map_with` to choose among them
 #include "filter/*"   // likewise, with `filter_with`
@@ -139,8 +140,12 @@ vec4 look_up(Draw draw, Sampler stored, int filtering, vec2 uv, mat2 jacobian) {
     return vec4(min(value.rgb, alpha), alpha);
 }
 
-// The material's colour times the vertices' or the face's, with straight alpha.
+// The material's colour times that of the vertices, the face or the values, with straight alpha.
 vec4 tint_at(Draw draw, Surface s) {
+    if (has(draw, VALUES)) {
+        mat2 footprint = SAMPLES > 1 && !has(draw, LINE_OR_POINT) ? s.inside.jacobian : mat2(0);
+        return draw.color * mapped_color(draw, s.corners.colors, has(draw, POINTS) ? vec2(0) : s.inside.uv, footprint);
+    }
     if (!has(draw, COLORS) && !has(draw, FACE_COLORS)) return draw.color;
     return has(draw, FACE_COLORS) || has(draw, POINTS) ? s.corners.colors[0] : s.corners.colors * s.weights;
 }

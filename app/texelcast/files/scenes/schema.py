@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 import pydantic
-from pydantic import StrictBool, StrictInt, StrictStr
+from pydantic import StrictBool, StrictFloat, StrictInt, StrictStr
 
 from ...values import choices
 from ..cameras.table import CameraTable
@@ -97,6 +97,11 @@ class MaterialTable(Table):
     sheen_roughness_texture: StrictStr | None = None
     sheen_roughness_wrap: Wraps | None = None
     sheen_roughness_filter: choices.Filter | None = None
+    colormap: Annotated[StrictStr | list[Color], expecting("a name, or a list of colours")] | None = None
+    value_range: tuple[Number, Number] | None = None
+    bands: StrictInt | None = None
+    nan_color: Color | None = None
+    value_name: StrictStr | None = None
 
 
 Shape = Literal["quad", "grid", "cube", "pyramid", "sphere", "torus", "cylinder", "cone", "capsule", "arrow", "axes"]
@@ -139,6 +144,8 @@ class MeshTable(Table):
     tangents: Rows | None = None
     normals: Rows | None = None
     colors: Rows | None = None
+    values: list[StrictInt | StrictFloat] | None = None  # which may be nan
+    values_per: choices.Per | None = None
 
 
 class LightTable(Table):
@@ -165,6 +172,7 @@ class OptionsTable(Table):
     exposure: Number | None = None
     tone_mapping: choices.ToneMapping | None = None
     matte: StrictBool | None = None
+    colorbar: Annotated[StrictBool | StrictStr, expecting("true, false or a title")] | None = None
 
 
 class NodeTable(Table):
@@ -176,6 +184,7 @@ class NodeTable(Table):
     animation: NameOrNumber | None = None
     variant: NameOrNumber | None = None
     columns: list[NameOrNumber] | None = None
+    values: StrictStr | None = None
     light: LightTable | None = None
     scale: Annotated[Number | Vector, expecting("one number or three")] | None = None
     rotation: Vector | None = None

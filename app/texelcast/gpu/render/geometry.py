@@ -55,6 +55,12 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
         found["colors"] = _upload(
             colors, "colors", len(colors), lambda rows: linear_rgba(colors[rows]).astype(np.float32)
         )
+    if draw.scale and (places := draw.places) is not None:
+        table = draw.scale.table
+        found["colors"] = _upload(places, "colors", len(places), lambda rows: _elements(np.float32, places[rows], 0))
+        found["colormap"] = _upload(
+            table, "colors", len(table), lambda rows: linear_rgba(table[rows]).astype(np.float32)
+        )
     if Flag.QUADS in draw.flags and (quads := geometry.topology.quads) is not None:
         found["quads"] = _upload(quads, "quads", len(quads), quads.__getitem__)
     if Flag.TANGENTS in draw.flags and (tangents := geometry.tangents) is not None:

@@ -185,6 +185,7 @@ def _records(draws: DrawList, pools: Pools, images: dict[TextureImage, tuple[int
         for name in draw.extensions._fields if len(extension_records) else ():
             extension_records[row][name] = getattr(draw.extensions, name)
         record["slot_flags"], record["flags"], record["rare_flags"] = draw.flags.words
+        record["colormap_steps"] = draw.scale.steps if draw.scale else 0
         record["axes"] = 0 if draw.axes is None else draw.axes
         record["mapping"] = choices.options(choices.Mapping).index(draw.mapping)
         for array, upload in arrays[draw].items():

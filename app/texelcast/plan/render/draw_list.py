@@ -14,6 +14,7 @@ from ...scene.mesh import Mesh
 from ...scene.placement import Placement
 from ...scene.rig import Rig
 from ..geometry import geometry_of
+from ..scales import scales_of
 from .draws import Draw, Style
 from .flags import Flag, any_and_all
 from .materials import draws_of, warn_of_mismatches
@@ -40,7 +41,12 @@ class DrawList:
         self.extras = extras
         changes = dict(style.overrides)
         styled = {old: old.replace(**changes) if changes else old for old in {material for _, material, _ in objects}}
-        drawn = functools.cache(lambda mesh, material: list(draws_of(geometry_of(mesh), styled[material], style)))
+        scales = scales_of(each[:2] for each in objects)
+
+        @functools.cache
+        def drawn(mesh: Mesh, material: Material) -> list[Draw]:
+            return list(draws_of(geometry_of(mesh), styled[material], style, scales.get(material)))
+
         if not (style.for_data or style.for_shadows):
             warn_of_mismatches({each[:2] for each in objects}, is_overridden="mapping" in changes)
         styled |= {material: material for _, material in extras}

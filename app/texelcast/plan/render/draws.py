@@ -10,6 +10,7 @@ from ...scene.texture import Sampler, Slot
 from ...values.arrays import Array
 from ...values.choices import Mapping
 from ..geometry import Geometry
+from ..scales import Scale
 from .extensions import Extensions
 from .flags import Flag
 
@@ -35,6 +36,8 @@ class Draw:
     occlusion_strength: float = 1
     extensions: Extensions = field(default_factory=Extensions)
     rig: Rig | None = None
+    scale: Scale | None = None  # with VALUES
+    places: Array | None = None  # of those, as `places_on` gives them
 
     @functools.cached_property
     def slope_bias(self) -> float:

@@ -44,6 +44,7 @@ class Flag(enum.IntFlag):
     RENUMBERED = enum.auto()  # its vertices are not the mesh's, whose numbers follow their UVs
     GLASS = enum.auto()  # a translucent draw that lets each channel through by its own amount
     SOLID_ALPHA = enum.auto()  # that glass does not blend by its alpha as well
+    VALUES = enum.auto()  # its COLORS or FACE_COLORS are places on a colour map
 
     # The third word has those that only shading reads, and that most scenes lack.
     SPECULAR = 1 << 64  # it reflects more or less than the usual 4%

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import warn
+from ...errors import name_unused, warn
 from ...scene.extensions import idle_slots
-from ...scene.material import Material, samplers_of, shine_of
+from ...scene.material import CLAY, VALUE_ARGUMENTS, Material, samplers_of, shine_of, under_values
 from ...scene.mesh import Mesh
 from ...scene.texture import Sampler, Slot
 from ...values.arrays import Array
 from ...values.color import linear_rgba, to_linear
 from ..geometry import Geometry, normals_for
+from ..scales import Scale, places_on
 from .draws import Draw, Style
 from .extensions import Extensions, lit_extensions_of
 from .flags import Flag
@@ -30,18 +31,22 @@ _SLOTS_OF = {
 }
 
 
-def draws_of(geometry: Geometry, material: Material, style: Style) -> Iterator[Draw]:
+def draws_of(geometry: Geometry, material: Material, style: Style, scale: Scale | None = None) -> Iterator[Draw]:
+    """`scale` is the material's, if it shows values on any mesh."""
+    scale = None if geometry.values is None else scale
+    material = under_values(material) if scale else material
+    vertex_scale = scale if geometry.values_per == "vertex" else None
     if style.for_shadows:
         if len(geometry.triangles) and material.wireframe != "all" and not _is_clear_glass(material):
             mode = "opaque" if material.alpha_mode == "opaque" else "cutout"
-            yield _faces(geometry, material.replace(double_sided=True, alpha_mode=mode), style)
+            yield _faces(geometry, material.replace(double_sided=True, alpha_mode=mode), style, scale)
         return
     wireframe = "off" if style.for_data else material.wireframe
     if len(geometry.triangles):
         if wireframe == "hidden":
             yield Draw(geometry, geometry.triangles, Flag.HOLDOUT | Flag.SEAMLESS, np.ones(4))
         elif wireframe != "all":
-            yield _faces(geometry, material, style)
+            yield _faces(geometry, material, style, scale)
         if wireframe != "off":
             blended = Flag.TRANSLUCENT if material.line_color[3] < 1 else Flag(0)
             yield Draw(
@@ -52,9 +57,10 @@ def draws_of(geometry: Geometry, material: Material, style: Style) -> Iterator[D
                 material.line_width / 2,
             )
     if len(geometry.topology.segments):
-        yield _lines_or_points(geometry, Flag.LINES, material, style)
+        yield _lines_or_points(geometry, Flag.LINES, material, style, vertex_scale)
     if len(geometry.dots):
-        yield _lines_or_points(geometry, Flag.POINTS | _when(geometry.is_cloud, Flag.EVERY_VERTEX), material, style)
+        kind = Flag.POINTS | _when(geometry.is_cloud, Flag.EVERY_VERTEX)
+        yield _lines_or_points(geometry, kind, material, style, vertex_scale)
 
 
 def warn_of_mismatches(pairs: Collection[tuple[Mesh, Material]], is_overridden: bool) -> None:
@@ -70,15 +76,21 @@ def warn_of_mismatches(pairs: Collection[tuple[Mesh, Material]], is_overridden: 
         if len(mesh.vertices) and each not in on_faces
     ):
         warn("lines and points have no transmission, specular, sheen or clearcoat")
+    if all(mesh.values is None for mesh, _ in pairs):
+        given = (
+            name for name in VALUE_ARGUMENTS if any(getattr(each, name) != getattr(CLAY, name) for _, each in pairs)
+        )
+        name_unused(given, "no mesh has values")
     unmapped = {material for mesh, material in pairs if mesh.uv is not None and material.mapping != "plane"}
     placed = (each for each in unmapped if each.axes is not None or each.tile_size is not None or any(each.origin))
     if not is_overridden and any(map(samplers_of, placed)):
         warn('origin, axes and tile_size have no effect on a mesh that has uv, unless its mapping is "plane"')
 
 
-def _lines_or_points(geometry: Geometry, kind: Flag, material: Material, style: Style) -> Draw:
-    flags, cutoff = _transparency(geometry, material, None, style)
-    flags |= _when(geometry.colors is not None, Flag.COLORS) | _when(geometry.normals is not None, Flag.NORMALS)
+def _lines_or_points(geometry: Geometry, kind: Flag, material: Material, style: Style, scale: Scale | None) -> Draw:
+    flags, cutoff = _transparency(geometry, material, None, style, scale)
+    flags |= _when(geometry.colors is not None, Flag.COLORS) | _value_flags(geometry, scale)
+    flags |= _when(geometry.normals is not None, Flag.NORMALS)
     shine = shine_of(material) if style.is_gamma else None
     if Flag.POINTS in kind:
         segments, width = geometry.dots, material.point_size
@@ -97,10 +109,12 @@ def _lines_or_points(geometry: Geometry, kind: Flag, material: Material, style: 
         cutoff=cutoff,
         metallic=shine[0] if shine else 0,
         roughness=shine[1] if shine else 1,
+        scale=scale,
+        places=places_on(scale, geometry) if scale else None,
     )
 
 
-def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
+def _faces(geometry: Geometry, material: Material, style: Style, scale: Scale | None) -> Draw:
     lit = style.lit and not material.unlit
     shine = shine_of(material)
     extensions = _extension_flags(material, style, lit)
@@ -110,7 +124,7 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
     if mapping != "plane" and geometry.uv is None and samplers.keys() - geometry.own_uv.keys():
         geometry = geometry.with_face_uv
 
-    flags, cutoff = _transparency(geometry, material, samplers.get(Slot.BASE), style)
+    flags, cutoff = _transparency(geometry, material, samplers.get(Slot.BASE), style, scale)
     if Flag.GLASS in extensions:
         blends = Flag.TRANSLUCENT in flags
         flags |= Flag.TRANSLUCENT | _when(not blends, Flag.SOLID_ALPHA)
@@ -133,6 +147,7 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
     seamless = (
         not creased
         and geometry.face_colors is None
+        and geometry.values_per != "face"
         and Flag.UV_FROM_FACE not in flags
         and len(geometry.triangles) >= FINE_MESH
     )
@@ -143,6 +158,7 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
         | _when(normals is not None, Flag.NORMALS)
         | _when(geometry.colors is not None, Flag.COLORS)
         | _when(geometry.face_colors is not None, Flag.FACE_COLORS)
+        | _value_flags(geometry, scale)
         | _when(geometry.source_rows is not None, Flag.RENUMBERED)
         | _when(not material.double_sided, Flag.ONE_SIDED)
         | _when(any(material.emissive), Flag.EMISSIVE)
@@ -165,10 +181,16 @@ def _faces(geometry: Geometry, material: Material, style: Style) -> Draw:
         axes=axes,
         metallic=shine[0] if shine else 0,
         roughness=shine[1] if shine else 1,
+        scale=scale,
+        places=places_on(scale, geometry) if scale else None,
         normal_scale=material.normal_scale,
         occlusion_strength=material.occlusion_strength,
         extensions=Extensions.of(material) if extensions else Extensions(),
     )
+
+
+def _value_flags(geometry: Geometry, scale: Scale | None) -> Flag:
+    return _when(bool(scale), Flag.VALUES | (Flag.FACE_COLORS if geometry.values_per == "face" else Flag.COLORS))
 
 
 def _extension_flags(material: Material, style: Style, lit: bool) -> Flag:
@@ -207,10 +229,14 @@ def _ignores_alpha(material: Material) -> bool:
     return material.alpha_mode == "opaque" or (material.alpha_mode == "cutout" and not material.alpha_cutoff)
 
 
-def _transparency(geometry: Geometry, material: Material, base: Sampler | None, style: Style) -> tuple[Flag, float]:
+def _transparency(
+    geometry: Geometry, material: Material, base: Sampler | None, style: Style, scale: Scale | None
+) -> tuple[Flag, float]:
     """How alpha acts, and the cutoff of the alpha test."""
     clear_texels = base is not None and base.texture.see_through
     colors = geometry.face_colors if geometry.colors is None else geometry.colors
+    if scale:
+        colors = scale.table if scale.has_nan else scale.table[:-1]
     tinted = material.color[3] < 1 or (colors is not None and bool((colors[:, 3] < 1).any()))
     wholly_cut = material.alpha_mode == "cutout" and material.alpha_cutoff > 1
     if _ignores_alpha(material) or not (clear_texels or tinted or wholly_cut):

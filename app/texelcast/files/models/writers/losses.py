@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ....errors import warn
-from ....scene.material import Material, samplers_of
+from ....scene.material import VALUE_ARGUMENTS, Material, samplers_of
 from ....scene.mesh import polygons_of
 from ....scene.node import Node
 from ....scene.scene import Scene
@@ -15,7 +15,7 @@ from .parts import SavedMesh, is_clear
 
 ANY = ...
 _REPEATED, _CLAMPED = ("repeat", "repeat"), ("clamp", "clamp")
-_WRITTEN_OUT = ("mapping", "origin", "axes", "tile_size", "shading")  # as coordinates and normals, by parts.py
+_WRITTEN_OUT = ("mapping", "origin", "axes", "tile_size", "shading", *VALUE_ARGUMENTS)  # by parts.py
 _ALL_HOLD: dict[str, Any] = dict.fromkeys(("texture", "color", "unlit", "colors", *_WRITTEN_OUT), ANY) | {
     "wrap": (_REPEATED, _CLAMPED)
 }

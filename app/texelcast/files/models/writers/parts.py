@@ -11,13 +11,15 @@ import numpy as np
 from ....errors import ArgumentError, warn
 from ....plan.geometry import geometry_of, normals_for
 from ....plan.normals import face_normals
+from ....plan.scales import Scale, scales_of
 from ....scene import transform
-from ....scene.material import Material, samplers_of
+from ....scene.material import Material, samplers_of, under_values
 from ....scene.mesh import PER_VERTEX, Mesh, polygons_of
 from ....scene.node import Node
 from ....scene.placement import placed_now
 from ....scene.texture import Slot
 from ....values.arrays import Array, unit
+from ....values.colormaps import STEPS
 from ....values.image import rescaled
 from ....values.polygons import Polygons
 from ...images.originals import original_of
@@ -27,7 +29,7 @@ from ...images.png import png_bytes
 @dataclass(frozen=True)
 class SavedMesh:
     name: str
-    mesh: Mesh  # with normals of length 1 or none at all, coordinates for its textures, and no face colours
+    mesh: Mesh  # with normals of length 1 or none at all, coordinates for its textures, and no face colours or values
     material: Material
     matrix: Array
 
@@ -48,11 +50,13 @@ def parts_of(root: Node, path: Path, upright: bool) -> list[SavedMesh]:
     placed = placed_now(root)
     matrices = transform.upright(getattr(root, "up", "y")) @ placed.matrices if upright else placed.matrices
     plain = functools.cache(lambda mesh, material: _plain(mesh, material, path))
-    parts = [
-        SavedMesh(as_text(node.name, path), plain(placed.posed(index), node.material), node.material, matrices[index])
-        for index, node in enumerate(placed.nodes)
-        if len(placed.meshes[index].vertices)
-    ]
+    scales = scales_of((mesh, node.material) for mesh, node in zip(placed.meshes, placed.nodes, strict=True))
+    colored = functools.cache(lambda mesh, material: _colored(mesh, material, scales.get(material), path))
+    parts = []
+    for index, node in enumerate(placed.nodes):
+        if len(placed.meshes[index].vertices):
+            mesh, material = colored(placed.posed(index), node.material)
+            parts.append(SavedMesh(as_text(node.name, path), plain(mesh, material), material, matrices[index]))
     if not parts:
         raise ArgumentError("there is no mesh to write")
     return parts
@@ -72,6 +76,17 @@ def is_clear(mesh: Mesh, material: Material) -> bool:
     is_tinted = material.color[3] < 1 or (mesh.colors is not None and mesh.colors[:, 3].min() < 1)
     is_cut_away = material.alpha_mode == "cutout" and material.alpha_cutoff > 1
     return bool(is_tinted or is_cut_away or (base and base.texture.see_through))
+
+
+def _colored(mesh: Mesh, material: Material, scale: Scale | None, path: Path) -> tuple[Mesh, Material]:
+    """With colours in place of any values."""
+    if mesh.values is None or scale is None:
+        return mesh, material
+    if mesh.values_per == "vertex" and scale.steps < STEPS and (len(mesh.triangles) or len(mesh.lines)):
+        warn(f"{path}: the values are written as colours of the vertices, so the edges of their bands are blurred")
+    own = "colors" if mesh.values_per == "vertex" else "face_colors"
+    changes = dict.fromkeys(("values", "colors", "face_colors")) | {own: scale.colors_of(mesh.values)}
+    return mesh.replace(**changes), under_values(material)
 
 
 def _plain(mesh: Mesh, material: Material, path: Path) -> Mesh:

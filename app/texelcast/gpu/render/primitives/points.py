@@ -15,7 +15,7 @@ from ..visibility.layer import Batch, Culling, Layer, OcclusionCulling
 from ..visibility.lists import BatchLists
 from .kind import Kind
 
-_RELEVANT = KINDS | Flag.TRANSLUCENT | Flag.ALPHA_TEST | Flag.COLORS
+_RELEVANT = KINDS | Flag.TRANSLUCENT | Flag.ALPHA_TEST | Flag.COLORS | Flag.VALUES
 
 
 class Bins(Inputs):

@@ -9,7 +9,7 @@ from ..tables import PrimitiveGroup
 from .lists import BatchLists, Report
 
 _MAPPING = Flag.UV_FROM_MESH | Flag.UV_FROM_AXES | Flag.UV_FROM_FACE | Flag.CURVED | Flag.QUADS
-_ALPHA = Flag.COLORS | Flag.FACE_COLORS | Flag.TEXTURED | Flag.PIXELATED
+_ALPHA = Flag.COLORS | Flag.FACE_COLORS | Flag.VALUES | Flag.TEXTURED | Flag.PIXELATED
 ALPHA_TESTING = _MAPPING | _ALPHA | Flag.ALPHA_TEST | Flag.ALPHA_TEST_BY_TEXTURE
 """The flags that the alpha test reads."""
 

@@ -64,10 +64,10 @@ def clearness(t: Triangles, brdf: BrdfParameters, lobes: Lobes | None, to_eye: A
     return share
 
 
-def encoded_tint(t: Triangles, s: Surface) -> Array:
-    if t.has(Flag.COLORS):
+def encoded_tint(t: Triangles, s: Surface, samples: int) -> Array:
+    if t.has(Flag.COLORS) and not t.has(Flag.VALUES):
         return s.blend(to_srgb(t.draw.color * linear_rgba(t.corner_values(t.draw.geometry.colors))))
-    return to_srgb(tint_at(t, s))
+    return to_srgb(tint_at(t, s, samples))
 
 
 def light_at(state: PassState, t: Triangles, s: Surface, ray: Ray, texel: Array, tint: Array) -> Shown:
@@ -77,7 +77,7 @@ def light_at(state: PassState, t: Triangles, s: Surface, ray: Ray, texel: Array,
     light = color
     through = np.zeros(color.shape)
     if is_gamma and not t.has(Flag.LIT):
-        light = to_linear(to_srgb(texel) * encoded_tint(t, s)[:, :3])
+        light = to_linear(to_srgb(texel) * encoded_tint(t, s, state.render_pass.samples)[:, :3])
     emitted = t.draw.emissive * texture_at(state, t, s, Slot.EMISSIVE)[:, :3]
     if t.has(Flag.LIT) or t.has(Flag.GLASS):
         to_eye = -unit(ray.direction @ state.render_pass.transforms.to_world[:3, :3].T)
@@ -102,7 +102,7 @@ def fading(p: Array, size: Size) -> Array:
 
 def color_at(state: PassState, t: Triangles, s: Surface, ray: Ray) -> Shown:
     render_pass = state.render_pass
-    tint = tint_at(t, s)
+    tint = tint_at(t, s, render_pass.samples)
     base = texture_at(state, t, s, Slot.BASE)
     texel = straight(base) if t.has(Flag.TRANSLUCENT) or t.has(Flag.ALPHA_TEST) else base
     radiance, through, _ = light_at(state, t, s, ray, texel[:, :3], tint[:, :3])

@@ -18,6 +18,7 @@ from ...mapping.parallel import parallel
 from ...mapping.projective import projective, projective_face
 from ..draw import Triangles
 from ..ray import Ray, nearest_on_segment, seen_along, share_along
+from .colormap import mapped_color
 
 DEAD_ZONE = 1 / 512
 
@@ -145,7 +146,12 @@ def look_up(t: Triangles, slot: Slot, image: Texture, filtering: Filter, uv: Arr
     return value.clip(0, value[:, 3:].clip(0, 1))
 
 
-def tint_at(t: Triangles, s: Surface) -> Array:
+def tint_at(t: Triangles, s: Surface, samples: int) -> Array:
+    if t.draw.scale:
+        rows = np.tile(t.faces[:, None], 3) if t.has(Flag.FACE_COLORS) else t.vertices
+        corners = np.asarray(t.draw.places)[rows].astype(float)
+        footprint = s.inside.jacobian if samples > 1 and not t.has(Flag.LINE_OR_POINT) else np.zeros((len(rows), 2, 2))
+        return t.draw.color * mapped_color(t.draw.scale, corners, s.inside.uv, footprint)
     if t.has(Flag.FACE_COLORS):
         return t.draw.color * linear_rgba(np.asarray(t.draw.geometry.face_colors)[t.faces])
     if not t.has(Flag.COLORS):

@@ -16,7 +16,7 @@ from ...state import PassState
 
 
 def fails_alpha_test(state: PassState, t: Triangles, s: Surface) -> Array:
-    alpha = np.ones(len(s.z)) if t.has(Flag.ALPHA_TEST_BY_TEXTURE) else tint_at(t, s)[:, 3]
+    alpha = np.ones(len(s.z)) if t.has(Flag.ALPHA_TEST_BY_TEXTURE) else tint_at(t, s, state.render_pass.samples)[:, 3]
     if base := t.draw.samplers.get(Slot.BASE):
         filtering: Filter = "nearest" if base.filter == "nearest" else "trilinear"
         jacobian = s.hit.jacobian * t.blends
