@@ -69,6 +69,17 @@ def assert_shows(viewer, scene, camera=CAMERA, **options):
     assert (difference(viewer.screenshot(), expected) > 1).sum() <= 8
 
 
+def test_a_colour_bar_shows_as_in_a_picture_and_can_be_switched_off():
+    scene = tc.Scene([tc.Node(tc.shapes.quad().replace(values=range(4)))])
+    with tc.Viewer(scene, CAMERA, SIZE, colorbar="Heat") as viewer:
+        assert_shows(viewer, scene, colorbar="Heat")
+        (box,) = (each for each in viewer._controller.state.controls if each.label == "colour bar")
+        for wanted in (False, "Heat"):
+            box.put(bool(wanted))
+            viewer._controller.changed()
+            assert_shows(viewer, scene, colorbar=wanted)
+
+
 def click(x, y):
     return Move(x, y), Button("left"), Button("left", False)
 

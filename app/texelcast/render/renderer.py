@@ -176,6 +176,8 @@ class Renderer:
 
 def _frame_of(shot: Shot, arrays: Mapping[Output, Array]) -> Frame:
     outputs = {name: arrays[name] for name in shot.outputs}
+    for overlay in shot.overlays:
+        overlay.lay_over(outputs["color"])
     if "position" in outputs:
         check_rounding(outputs["position"], shot.camera, shot.size)
     return Frame(outputs, list(shot.placed.nodes), shot.camera, shot.size, shot.placed.meshes)

@@ -11,9 +11,9 @@ import numpy as np
 from ..errors import printable, warn
 from ..plan.tiles import Tile
 from ..scene.node import Node
+from ..values.lettering import font_bytes
 from .controller.control import Control, Group
 from .controller.controller import Controller
-from .controller.overlay import font_bytes
 from .events import Button, Event, Move, Scroll
 from .present import Presenter
 
@@ -119,6 +119,7 @@ class Panel:
                 self._scale = imgui.get_style().font_scale_main = self._controller.density
             imgui.new_frame()
             self._lay_out()
+            self._controller.covered = self._controller.size[0] - self._place.x
             imgui.render()
             self._paint(imgui.get_draw_data())
 

@@ -101,6 +101,14 @@ class KeywordOptions(TypedDict, total=False):
             None, "draw every material without highlights, normal textures or occlusion.", "No highlights or bumps."
         ),
     ]
+    colorbar: Annotated[
+        bool | str | None,
+        Option(
+            None,
+            "whether to draw a colour bar for each material that shows values, or else the title of such a bar.",
+            "Draw a bar that shows which colour is which value.",
+        ),
+    ]
 
 
 class RenderOptions(LeadingOptions, KeywordOptions):

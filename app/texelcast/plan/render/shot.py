@@ -1,12 +1,12 @@
 """What a frame is to show: the caller's arguments, checked, and completed from the scene."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ...errors import ArgumentError, name_unused, warn
+from ...errors import ArgumentError, holding_warnings, name_unused, warn
 from ...scene.camera import Camera
 from ...scene.foreign import as_node
 from ...scene.light import EnvironmentLight
@@ -21,6 +21,7 @@ from ...values.choices import Filter, Mapping, Samples, ToneMapping, Up, choose,
 from ...values.color import rgba
 from ...values.image import ImageLike, as_rgba8, picture_to_draw, size_of
 from ...values.outputs import PICTURES, Output, output_names
+from .colorbar import Overlay, colorbars, room_beside
 from .effects import Effect, effects_in
 from .light.environment import Environment
 from .light.lights import Setup
@@ -48,6 +49,7 @@ class Shot:
     exposure: float  # a factor
     tone_mapping: ToneMapping
     effects: tuple[Effect, ...]
+    overlays: Sequence[Overlay] = ()  # for `color`
 
     @staticmethod
     def of(
@@ -68,8 +70,9 @@ class Shot:
             instance("camera", camera, Camera)
         size = frame_size(root, size, backdrop, camera)
         names = output_names(outputs)
-        camera = camera_of(root, camera, size)
         placed = placed or placed_now(root)
+        overlays = colorbars(options["colorbar"], placed, size, backdrop)
+        camera = camera_of(root, camera, room_beside(overlays, size))
         up = choose("up", root.up, Up) if isinstance(root, Scene) else "y"
         check_sight(placed, camera, size)
         if backdrop.ndim > 1:
@@ -80,7 +83,8 @@ class Shot:
             name_unused(["exposure", "tone_mapping"], "radiance is the light before them")
         effects = effects_in(options)
         if "color" not in names:
-            name_unused([effect.name for effect in effects], "the outputs have no color")
+            asked = [effect.name for effect in effects] + ["colorbar"] * bool(options["colorbar"])
+            name_unused(asked, "the outputs have no color")
         return Shot(
             placed,
             camera,
@@ -97,7 +101,15 @@ class Shot:
             2 ** number("exposure", options["exposure"] or 0, -64, 64) if has_color else 1,
             _tone_mapping(options, lights) if has_color else "none",
             effects,
+            overlays if "color" in names else (),
         )
+
+
+def room_to_fit(scene: Node, size: Size, colorbar: bool | str | None) -> Size:
+    """The size for which to fit a camera, so that the scene keeps clear of any colour bars."""
+    colorbar = completed({"colorbar": colorbar}, getattr(scene, "options", ()))["colorbar"]
+    with holding_warnings():  # the frame will give them
+        return room_beside(colorbars(colorbar, placed_now(scene), size, _background(None)), size) if colorbar else size
 
 
 def _shadow_side(options: RenderOptions, lights: Setup | None) -> int | None:

@@ -46,6 +46,7 @@ class Controller:
 
     Attributes:
         size, density: the screen's, which the front keeps up to date.
+        covered: how many pixels at the right a front's panel takes while it shows.
         calls: the user's functions that are waiting. They run in `call_back`, where no context of ours is current.
         is_preparing: whether the frame that is being presented only tells the user to wait.
     """
@@ -55,6 +56,7 @@ class Controller:
     ) -> None:
         self.size = size
         self.density = 1.0
+        self.covered = 0
         self.calls: collections.deque[Callable[[], object]] = collections.deque()
         self.on_click: list[Callable[[inspector.Hit], object]] = []
         self.is_preparing = False
@@ -181,6 +183,7 @@ class Controller:
         size = self.size if min(self.size) else self._first_size
         best = self._quality.best
         self.picture.draw(canvas := Canvas(), size, best, self.picture.plan(size, best))
+        self.picture.draw_colorbars(canvas)
         return canvas.pixels
 
     @property
@@ -218,6 +221,7 @@ class Controller:
         rows = (*self.document.summary(), ("", ""), *self.state.help) if self.state.helping else ()
         captions = Captions(self._frame_time, notice, notice == self.document.message, rows, finding)
         screen.begin_overlay()
+        self.picture.draw_colorbars(screen, self.covered if self.state.shows_panel else 0)
         draw_captions(screen, self.size, self.density, self.state, captions)
 
     def _hit(self) -> inspector.Hit | None:
@@ -251,11 +255,17 @@ class Controller:
             duration = self.document.duration
             return state.time % duration if state.time > duration > 0 else state.time
 
+        def show_colorbar(is_shown: bool) -> None:
+            given = completed(self._options, self.document.scene.options)["colorbar"]  # which may be a title
+            state.options["colorbar"] = is_shown and (given or True)
+
+        colorbar = option("colorbar", "checkbox", bool, applies=lambda: self.document.has_values)
         line = attribute("time", "slider", "Time", state, "time", options=lambda: (0.0, float(self.document.duration)))
         return [
             option("exposure", "slider", lambda stops: stops or 0.0, options=lambda: (-6.0, 6.0)),
             option("shadows", "checkbox", bool),
             option("background", "color", lambda color: rgba("background", BACKGROUND if is_sky(color) else color)[:3]),
+            replace(colorbar, label="colour bar", group="View", put=show_colorbar),
             replace(line, get=moment),
             of_document("clip", "k", "Time"),
             of_document("variant", "j", "View"),

@@ -36,13 +36,14 @@ class Document:
         up: Up | None = None,
         clip: int | str | None = None,
         variant: int | str | None = None,
-        columns: str | None = None,
+        **of_the_file: str | None,
     ) -> None:
+        """`of_the_file` has more arguments of `load`, which do not carry over to a file that is dropped."""
         self._prepare = prepare
         self._up = up
         self._clip = clip
         self._variant = variant
-        self._columns = columns
+        self._of_the_file: dict[str, Any] = of_the_file
         self.message = ""
         self._path = locate(source) if isinstance(source, str | os.PathLike) else None
         self.scene = prepare(as_scene(as_node(source)) if self._path is None else self._load())
@@ -54,6 +55,7 @@ class Document:
         self.duration = self.scene.duration
         self._materials = {node.material for node in self.scene.walk() if node.mesh}
         self.has_overlay = any(material.wireframe == "overlay" for material in self._materials)
+        self.has_values = any(node.mesh and node.mesh.values is not None for node in self.scene.walk())
         self.summary = functools.cache(lambda: _in_rows(summary(place(self.scene))))
         self.usual_face = functools.cache(lambda: usual_face(place(self.scene)))
         self.framing = functools.cache(lambda: Framing.of(self.scene.at(self.scene.time or 0)))
@@ -110,7 +112,8 @@ class Document:
             self.scene = load(path, up=self._up)
             self._path = path
             self._prepare = lambda scene: scene
-            self._clip = self._variant = self._columns = None
+            self._clip = self._variant = None
+            self._of_the_file = {}
 
         def either() -> None:
             is_image = path.suffix.lower() not in MODEL_SUFFIXES and format_of(read_bytes(path))
@@ -131,7 +134,7 @@ class Document:
         self._attempt(lambda: setattr(self, "scene", self._prepare(self._load())))
 
     def _load(self) -> Scene:
-        return load(self._path, up=self._up, animation=self._clip, variant=self._variant, columns=self._columns)
+        return load(self._path, up=self._up, animation=self._clip, variant=self._variant, **self._of_the_file)
 
     def _attempt(self, change: Callable[[], None]) -> None:
         stamps = self._read_stamps()  # from before, so that a save during the load is not missed

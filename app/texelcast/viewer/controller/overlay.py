@@ -1,17 +1,16 @@
 """Panels of text, drawn with Pillow, to lay over a window."""
 
 import functools
-import io
 import textwrap
 from collections.abc import Callable
-from importlib.resources import files
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from ...scene.texture import TextureImage
 from ...values.arrays import Array, Size
 from ...values.image import as_rgba8
+from ...values.lettering import font
 from .inspector import Finding
 
 Rows = tuple[tuple[str, str], ...]
@@ -19,17 +18,7 @@ Rows = tuple[tuple[str, str], ...]
 PAPER, ALARM = (14, 17, 26, 205), (140, 30, 30, 230)
 INK, FAINT, ACCENT = "#f4f0e6", "#9aa6bd", "#ffd166"
 THUMBNAIL = 150
-
-
-@functools.cache
-def font_bytes() -> bytes:
-    """Open Sans, which has the Latin, Greek and Cyrillic alphabets."""
-    return files("ttf_opensans").joinpath("ttf/OpenSans-Regular.ttf").read_bytes()
-
-
-@functools.cache
-def font(density: float) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(io.BytesIO(font_bytes()), 13 * density)
+FONT_SIZE = 13
 
 
 def fitted(make: Callable[[float], Array], density: float, room: Size) -> Array:
@@ -44,7 +33,7 @@ def panel(rows: Rows, density: float, lit: bool = False, paper: tuple[int, ...] 
     """Names beside values, as (height, width, 4) uint8. A lit panel has a bright border."""
     margin = round(9 * density)
     pitch = round(17 * density)
-    letters = font(density)
+    letters = font(FONT_SIZE * density)
     name_width, value_width = (max(letters.getlength(row[column]) for row in rows) for column in (0, 1))
     indent = margin + (name_width + margin if name_width else 0)
     image = Image.new("RGBA", (round(indent + value_width + margin), len(rows) * pitch + 2 * margin))

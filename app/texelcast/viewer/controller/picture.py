@@ -9,7 +9,8 @@ import numpy as np
 
 from ...errors import holding_warnings
 from ...gpu.backend import GpuBackend
-from ...plan.render.options import RenderOptions
+from ...plan.render.colorbar import Overlay, colorbars
+from ...plan.render.options import RenderOptions, completed
 from ...plan.render.passes import RenderPass
 from ...plan.render.planner import Planner
 from ...plan.render.shot import Shot, is_sky
@@ -21,7 +22,7 @@ from ...scene.scene import carried
 from ...values.arrays import Array, Size, ceil_div
 from ...values.choices import Samples
 from ...values.outputs import Output
-from ..screen import Screen
+from ..screen import Screen, show_pixels
 from . import inspector
 from .document import Document
 from .guides import outline_width
@@ -53,6 +54,7 @@ class Picture:
         self._state = state
         self._options = options
         self._planners = (Planner(), Planner())
+        self._colorbars: list[Overlay] = []
 
     def layout(self, size: Size, pixel: int = 1) -> Layout:
         if own := self.document.scene.size:
@@ -82,7 +84,17 @@ class Picture:
     def plan(self, size: Size, level: Level) -> list[RenderPass]:
         """A pass for each side."""
         drawn = self.layout(size, level.pixel).size
-        return [self._plan(side, drawn, level.samples)[1][0] for side in range(len(self._state.sides))]
+        plans = [self._plan(side, drawn, level.samples) for side in range(len(self._state.sides))]
+        shot = plans[0][0]
+        wanted = completed(self.options, self.document.scene.options)["colorbar"]
+        with holding_warnings():  # at the screen's own size, however rough the picture is
+            self._colorbars = colorbars(wanted, shot.placed, size, shot.background)
+        return [passes[0] for _, passes in plans]
+
+    def draw_colorbars(self, screen: Screen, covered: int = 0) -> None:
+        """Those of the last plan. They keep clear of so many pixels at the right."""
+        for number, bar in enumerate(self._colorbars):
+            show_pixels(screen, f"colour bar {number}", bar.pixels, bar.x - covered, bar.y)
 
     def draw(self, screen: Screen, size: Size, level: Level, passes: list[RenderPass]) -> None:
         _, pixel, x, y = self.layout(size, level.pixel)
@@ -119,7 +131,7 @@ class Picture:
         state = self._state
         settings = state.sides[side]
         options = self.options | {"samples": samples, "wireframe": settings.wireframe or False}
-        options |= {"mapping": settings.mapping, "filter": settings.filter}
+        options |= {"mapping": settings.mapping, "filter": settings.filter, "colorbar": False}
         if settings.lighting:
             options["lighting"] = settings.lighting
             options["background"] = BACKGROUND if is_sky(options["background"]) else options["background"]

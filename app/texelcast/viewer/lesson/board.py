@@ -12,6 +12,7 @@ from ...render.renderer import Renderer, render
 from ...scene.material import Material
 from ...values import choices
 from ...values.arrays import Array, Size
+from ...values.lettering import font
 from ..controller import overlay
 from ..events import Button, Event, Key, Move
 from .quad import CAMERA, MAPPINGS, Landing, Quad
@@ -125,7 +126,7 @@ class Board:
     def _write(self, image: Image.Image, top: float, lines: Any, color: str, size: float = 1) -> None:
         for number, line in enumerate(lines):
             place = MARGIN * self.scale, (top + number * LINE * size) * self.scale
-            ImageDraw.Draw(image).text(place, line, color, overlay.font(size * self.scale))
+            ImageDraw.Draw(image).text(place, line, color, font(overlay.FONT_SIZE * size * self.scale))
 
     def _marked(self, drawn: Image.Image, mapping: str) -> Image.Image:
         draw = ImageDraw.Draw(marked := drawn.copy())

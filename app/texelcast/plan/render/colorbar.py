@@ -1,0 +1,164 @@
+"""Colour bars. They are lettering, so Pillow draws them, and they are laid over the finished picture."""
+
+import functools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from ...errors import ArgumentError, name_unused, warn
+from ...scene.placement import Placement
+from ...values.arrays import Array, Size, ceil_div
+from ...values.lettering import font
+from ...values.ticks import decimals_of, spelled, ticks_between
+from ..scales import Scale, scales_of
+
+Rgb = tuple[int, int, int]
+
+DARK, LIGHT = (26, 26, 26), (240, 240, 240)
+SMALLEST_LETTERS = 8
+LINES_TO_A_PICTURE = 36
+LENGTH = 0.66  # of the picture's height
+
+# The rest are in the size of the letters.
+WIDTH = 1.2
+TICK = 0.3
+GAP = 0.45
+MARGIN = 0.9
+TICK_SPACING = 2.8
+CLASS_SPACING = 1.15
+
+
+class Overlay(NamedTuple):
+    pixels: Array  # (height, width, 4) uint8, all inside the picture
+    x: int
+    y: int
+
+    def lay_over(self, picture: Array) -> None:
+        region = picture[self.y : self.y + len(self.pixels), self.x : self.x + self.pixels.shape[1]]
+        region[...] = Image.alpha_composite(Image.fromarray(region), Image.fromarray(self.pixels))
+
+
+class _Axis(NamedTuple):
+    values: Array  # of the bar's rows, from the top
+    labels: list[tuple[float, str]]  # each with its share of the way down
+
+
+def colorbars(option: bool | str | None, placed: Placement, size: Size, background: Array) -> list[Overlay]:
+    """One for each scale in the scene, side by side at the right edge."""
+    if not isinstance(option, str | int | np.bool_ | None):
+        raise ArgumentError(f"colorbar must be True, False or a title, not {option!r:.60}")
+    if not option:
+        return []
+    scales = list(scales_of(zip(placed.meshes, (node.material for node in placed.nodes), strict=True)).values())
+    if not scales:
+        name_unused(["colorbar"], "no mesh has values")
+    if isinstance(option, str):
+        scales = [replace(scale, name=option) for scale in scales]
+    paper = _paper_of(background)
+    letters = max(min(size) / LINES_TO_A_PICTURE, SMALLEST_LETTERS)
+    overlays = []
+    left = size[0]
+    for scale in reversed(_distinct(scales)):
+        pixels = _bar(scale, round(LENGTH * size[1]), letters, paper)
+        left -= pixels.shape[1]
+        if left < 0 or len(pixels) > size[1]:
+            warn(f"a colour bar is left out, since a picture of {size[0]}x{size[1]} has no room for it")
+            break
+        overlays.append(Overlay(pixels, left, (size[1] - len(pixels)) // 2))
+    return overlays
+
+
+def _distinct(scales: list[Scale]) -> list[Scale]:
+    """Those that differ only in the values that occur on them share a bar."""
+    merged: dict[Scale, Scale] = {}
+    for scale in scales:
+        known = merged.setdefault(key := replace(scale, has_nan=False, classes=()), scale)
+        classes = tuple(sorted({*known.classes, *scale.classes}))
+        merged[key] = replace(scale, has_nan=known.has_nan or scale.has_nan, classes=classes)
+    return list(merged.values())
+
+
+def room_beside(overlays: Sequence[Overlay], size: Size) -> Size:
+    """The middle of the picture, which they leave free."""
+    left = min((each.x for each in overlays), default=size[0])
+    return max(2 * left - size[0], ceil_div(size[0], 3)), size[1]
+
+
+def _paper_of(background: Array) -> Rgb:
+    """The background's mean colour at the right edge. Where it is clear, the page is taken to be white."""
+    edge = background[:, -1] if background.ndim > 1 else background[None]
+    alpha = edge[:, 3:] / 255
+    red, green, blue = np.rint((edge[:, :3] * alpha + 255 * (1 - alpha)).mean(axis=0)).astype(int).tolist()
+    return red, green, blue
+
+
+@functools.lru_cache(maxsize=16)
+def _bar(scale: Scale, length: int, letters: float, paper: Rgb) -> Array:
+    ink = DARK if np.dot(paper, (0.3, 0.59, 0.11)) > 128 else LIGHT
+    axis = _axis(scale, length, letters)
+    width, margin = round(WIDTH * letters), round(MARGIN * letters)
+    line = max(round(letters / 16), 1)
+    blocks = [(margin, axis)]
+    if scale.has_nan and scale.nan_color[3]:
+        blocks.append((margin + len(axis.values) + margin, _Axis(np.full(width, np.nan), [(0.5, "NaN")])))
+    bottom = blocks[-1][0] + len(blocks[-1][1].values)
+    labels_left = margin + width + (TICK + GAP) * letters
+    widest = max(font(letters).getlength(text) for _, each in blocks for _, text in each.labels)
+    title_left = math.ceil(labels_left + widest + GAP * letters)
+    title = _title(scale.name, length, letters, ink, paper)
+    height = max(bottom + margin, title.height)
+    image = Image.new("RGBA", (title_left + title.width + margin // 2, height), (*paper, 0))
+    image.paste(title, (title_left, max(margin + (len(axis.values) - title.height) // 2, 0)))
+    draw = ImageDraw.Draw(image)
+    for top, (values, labels) in blocks:
+        colors = np.rint(255 * scale.colors_of(values)).astype(np.uint8)
+        image.paste(Image.fromarray(np.repeat(colors[:, None], width, axis=1)), (margin, top))
+        right = margin + width + line - 1
+        draw.rectangle((margin - line, top - line, right, top + len(values) + line - 1), outline=ink, width=line)
+        for share, text in labels:
+            y = top - line + round(share * (len(values) + line))
+            draw.rectangle((right, y, right + round(TICK * letters), y + line - 1), ink)
+            _write(draw, (labels_left, y), text, letters, "lm", ink, paper)
+    return np.asarray(image)
+
+
+def _axis(scale: Scale, length: int, letters: float) -> _Axis:
+    count = len(scale.classes)
+    if 0 < count <= length / (CLASS_SPACING * letters):
+        pitch = min(length // count, round(2 * letters))
+        falling = scale.classes[::-1]
+        labels = [((row + 0.5) / count, str(each).replace("-", "−")) for row, each in enumerate(falling)]
+        return _Axis(np.repeat(falling, pitch), labels)
+    span = scale.high - scale.low
+    ticks = _ticks(scale, int(np.clip(length / (TICK_SPACING * letters), 3, 10)))
+    labels = [((scale.high - tick) / span, text) for tick, text in zip(ticks, spelled(ticks), strict=True)]
+    return _Axis(scale.high - (np.arange(length) + 0.5) / length * span, labels)
+
+
+def _ticks(scale: Scale, most_steps: int) -> list[float]:
+    """The edges of the bands, if those are few and nearly as round as any other ticks."""
+    ticks = ticks_between(scale.low, scale.high, most_steps)
+    if scale.steps > 1.5 * most_steps:
+        return ticks
+    edges = np.linspace(scale.low, scale.high, scale.steps + 1).tolist()
+    return edges if decimals_of(edges) <= decimals_of(ticks) + 1 else ticks
+
+
+def _title(text: str, room: int, letters: float, ink: Rgb, paper: Rgb) -> Image.Image:
+    """It reads upwards, and is made smaller if it is longer than the room."""
+    text = " ".join(text.split())
+    letters = max(letters * min(room / (font(letters).getlength(text) + letters), 1), SMALLEST_LETTERS)
+    image = Image.new("RGBA", (math.ceil(font(letters).getlength(text) + letters), round(1.6 * letters)), (*paper, 0))
+    _write(ImageDraw.Draw(image), (image.width / 2, image.height / 2), text, letters, "mm", ink, paper)
+    return image.transpose(Image.Transpose.ROTATE_90) if text else Image.new("RGBA", (0, 0))
+
+
+def _write(
+    draw: ImageDraw.ImageDraw, place: tuple[float, float], text: str, letters: float, anchor: str, ink: Rgb, paper: Rgb
+) -> None:
+    """With a rim in the paper's colour, which shows only where the text lies over something else."""
+    draw.text(place, text, ink, font(letters), anchor, stroke_width=round(letters / 9), stroke_fill=paper)
