@@ -58,6 +58,10 @@ UNUSUAL = {
     "elevation_range": "80,85",
     "device": "31",
     "shadow_size": "16",
+    "values": "height",
+    "colormap": "magma",
+    "value_range": "0,1",
+    "nan_color": "red",
 }
 NO_PART_OF_THE_RESULT = {
     "overwrite": "a permission, for when the output is an input",

@@ -9,6 +9,7 @@ from ..errors import ArgumentError, TexelcastError, holding_warnings, printable,
 from ..files.cameras.writer import camera_texts
 from ..files.outputs import write_outputs
 from ..files.writing import Writers, write_together
+from ..plan.render.shot import room_to_fit
 from ..render.renderer import Renderer
 from ..scene.lens.changes import with_lens
 from ..scene.scene import Scene
@@ -160,8 +161,9 @@ def _write_views(
 ) -> dict[int, manifest.Record]:
     from ..files.cameras.own import record_of
 
+    room = room_to_fit(scene, recipe.size, recipe.render.get("colorbar"))
     cameras = seeded_views(
-        scene, recipe.views, recipe.seed, recipe.elevation_range, recipe.size, recipe.fov, recipe.projection
+        scene, recipe.views, recipe.seed, recipe.elevation_range, room, recipe.fov, recipe.projection
     )
     views, missing = {}, [index for index in range(recipe.views) if index not in present]
     chosen = [with_lens(cameras[index], recipe.lens, recipe.distortion) for index in missing]

@@ -19,7 +19,8 @@ from . import manifest
 
 _FIRST = ("samples", "lighting", "wireframe", "background", "mapping", "filter")
 _LATER = {
-    **dict.fromkeys(("up", "lens", "distortion", "depth_scale", "animation", "variant", "radiance_format", "columns")),
+    **dict.fromkeys(("up", "lens", "distortion", "depth_scale", "animation", "variant", "radiance_format")),
+    **dict.fromkeys(("columns", "values")),
     **{name: default for name, default in DEFAULTS.items() if name not in _FIRST},
 }
 """Settings that the first release did not have. They are recorded only when set, so that its folders still match."""
@@ -46,9 +47,12 @@ class Recipe:
     variant: int | str | None = None
     radiance_format: FloatFormat | None = None
     columns: tuple[int | str, ...] | None = None
+    values: str | None = None
 
     def load(self, source: Path) -> Scene:
-        scene = load(source, up=self.up, animation=self.animation, variant=self.variant, columns=self.columns)
+        scene = load(
+            source, up=self.up, animation=self.animation, variant=self.variant, columns=self.columns, values=self.values
+        )
         return scene if self.animation is None else scene.at(0)
 
     def settings(self) -> manifest.Record:

@@ -89,6 +89,7 @@ def batch(
     variant: int | str | None = None,
     radiance_format: FloatFormat = "tif",
     columns: Sequence[int | str] | None = None,
+    values: str | None = None,
     **options: Unpack[RenderOptions],
 ) -> BatchResult:
     """Renders seeded views of each model into `folder`, with their K, R and t in manifest.json.
@@ -113,7 +114,7 @@ def batch(
         up: the models' up axis, as in `load`.
         prune: remove those earlier views and outputs of these models that this run does not ask for.
         animation: as for `load`. The models are then drawn at the start of that clip, and not at rest.
-        variant, columns: as for `load`.
+        variant, columns, values: as for `load`.
         radiance_format: "tif", or with the `exr` extra "exr", for the files of that output.
         lens, distortion: as for `Camera`.
         depth_scale: write `depth` and `distance` as 16-bit PNG files, as `write_image` does.
@@ -152,6 +153,7 @@ def batch(
         variant,
         None if radiance_format == "tif" else radiance_format,
         checked_columns(columns),
+        values,
     )
     output = as_path(folder).absolute()
     sources = _sources([inputs] if isinstance(inputs, str | os.PathLike) else inputs)

@@ -18,11 +18,12 @@ from ..plan.render.shot import is_sky
 from ..render.renderer import Renderer
 from ..scene.camera import Camera
 from ..scene.light import EnvironmentLight
+from ..scene.material import VALUE_ARGUMENTS
 from ..scene.scene import Scene
 from ..scene.styling import unusable
 from ..values import choices
 from ..values.outputs import Output
-from .spelling import COLOR, NUMBERS, OUTPUTS, SIZE, color_in
+from .spelling import COLOR, NUMBERS, OUTPUTS, RANGE, SIZE, color_in
 
 Decorator = Callable[[Any], Any]
 
@@ -83,6 +84,7 @@ _GROUPS = {
     "Surfaces": "variant texture color mapping tile_size filter wrap shading double_sided "
     "fill nodata alpha linear_light",
     "Lines and points": "wireframe line_width line_color point_size columns",
+    "Values": "values colormap value_range bands nan_color value_name colorbar",
     "Motion": "animation time turntable frames fps",
     "Running": "backend driver device jobs scheduler overwrite help",
 }
@@ -181,6 +183,12 @@ look = together(
     click.option("--line-width", type=float, help="In pixels."),
     click.option("--line-color", type=COLOR, help="Of the wireframe."),
     click.option("--point-size", type=float, help="In pixels."),
+    click.option("--values", metavar="NAME", help="Colour by height, or by a field such as intensity or class."),
+    click.option("--colormap", metavar="NAME", help="Such as magma or coolwarm.  [default: viridis]"),
+    click.option("--value-range", type=RANGE, help="What the colour map covers.  [default: all the values]"),
+    click.option("--bands", type=int, metavar="N", help="Cut the colour map into so many plain colours."),
+    click.option("--nan-color", type=COLOR, help="Of a value that is missing."),
+    click.option("--value-name", metavar="TEXT", help="The title of the colour bar."),
     up,
     choice("--projection", choices.Projection, "[default: the camera's own, or perspective]"),
     lens,
@@ -196,6 +204,7 @@ _MATERIAL = (
     "line_width",
     "line_color",
     "point_size",
+    *VALUE_ARGUMENTS,
 )
 
 

@@ -17,7 +17,7 @@ from ..files.images import video
 from ..files.images.writer import FORMATS, suffix_of, write_image
 from ..files.outputs import output_paths, write_outputs
 from ..files.writing import STANDARD_OUTPUT, protect, unused_name
-from ..plan.render.shot import frame_size, is_sky
+from ..plan.render.shot import frame_size, is_sky, room_to_fit
 from ..progress import steps
 from ..render.frame import Frame
 from ..render.renderer import Renderer
@@ -58,7 +58,8 @@ def view(scene: str, **values: Any) -> None:
         values["up"],
         values["animation"],
         values["variant"],
-        values["columns"],
+        columns=values["columns"],
+        values=values["values"],
     )
     look.name_unused(document.scene, has_keys=True)
     named = functools.cache(lambda shown: next(iter(named_cameras(values, shown)), None))
@@ -97,7 +98,7 @@ def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
         raise file_error(output, f"the name must end in one of {', '.join(SUFFIXES)}{suggestion(suffix, SUFFIXES)}")
     look = options.Look(values)
     loaded = styled(
-        loading.load(scene[0], **{name: values[name] for name in ("up", "animation", "variant", "columns")}),
+        loading.load(scene[0], **{name: values[name] for name in ("up", "animation", "variant", "columns", "values")}),
         values["mapping"],
         **look.material,
     )
@@ -126,10 +127,11 @@ def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
 
     if named and values["turntable"]:
         raise click.UsageError(_OWN_CAMERA)
+    room = room_to_fit(loaded, size, values["colorbar"])
     if len(named) > 1 or not animated or (named and not loaded.duration and values["pick"] == "all"):
-        cameras = [camera_for(values, loaded, size, each) for each in named] or [camera_for(values, loaded, size)]
+        cameras = [camera_for(values, loaded, room, each) for each in named] or [camera_for(values, loaded, room)]
     else:
-        cameras = _moving_cameras(loaded, size, values, *named)
+        cameras = _moving_cameras(loaded, room, values, *named)
     paths = frame_paths(output, cameras) if animated and not as_video else [output]
     written = paths if as_video else [each for path in paths for each in output_paths(path, values["outputs"]).values()]
     protect([] if values["overwrite"] else [*loaded.files, *look.files, *camera_files(values)], written)

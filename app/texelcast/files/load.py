@@ -16,6 +16,8 @@ from ..scene.foreign import as_node, is_foreign
 from ..scene.material import Material
 from ..scene.node import Node, check_hierarchy
 from ..scene.scene import Scene
+from ..scene.styling import showing_values
+from ..values.arguments import instance
 from ..values.choices import Up, choose
 from .images.decoders import IMAGE_SUFFIXES, format_of
 from .models.obj import read_obj
@@ -28,15 +30,8 @@ from .models.tables.points import read_table
 from .reading import PathLike, about, as_path, as_text
 from .sources import CAD_SUFFIXES, MODEL_SUFFIXES, POINT_TABLES, Selection, Sources
 
-_READERS = {
-    ".obj": read_obj,
-    ".ply": read_ply,
-    ".stl": read_stl,
-    ".off": read_off,
-    ".las": read_las,
-    ".laz": read_las,
-    ".pcd": read_pcd,
-}
+_READERS = {".obj": read_obj, ".stl": read_stl, ".off": read_off}
+_READERS_OF_VALUES = {".ply": read_ply, ".las": read_las, ".laz": read_las, ".pcd": read_pcd}
 
 
 def load(
@@ -46,6 +41,7 @@ def load(
     animation: int | str | None = None,
     variant: int | str | None = None,
     columns: Sequence[int | str] | None = None,
+    values: str | None = None,
 ) -> Scene:
     """Opens a model, an image, a scene file, a demo by its name, or an object of trimesh, Open3D or PyVista.
 
@@ -61,15 +57,20 @@ def load(
         variant: the name or number of one of a glTF file's sets of materials, which `Scene.variants` lists.
         columns: of a table of points: x, y and z, and then perhaps three for a colour and three for a normal. Each is
             a name, or a number from 0. By default its header says.
+        values: what to show through a colour map, in place of the model's colours. Any model has "height". A scan, a
+            PLY, a table or a PyVista object may also have "intensity", "class" or any other field of its own.
     """
     up = up and choose("up", up, Up)
-    chosen = Selection(animation, variant, checked_columns(columns))
+    if values is not None:
+        instance("values", values, str)
+    chosen = Selection(animation, variant, checked_columns(columns), values)
     if is_foreign(source):
         _refuse(chosen)
-        return Scene(as_node(source).children, up=up or "y")
+        scene = Scene(as_node(source, values).children, up=up or "y")
+        return scene if values is None else showing_values(scene, values, scene.up)
     path, loader = locate(source), _Loader()
     with each_warning_once():
-        scene = loader.load(path, chosen)
+        scene = loader.load(path, chosen, up)
     scene.files = tuple(loader.sources.paths)
     scene.up = up or scene.up
     return scene
@@ -100,7 +101,12 @@ class _Loader:
         self._scenes: dict[tuple[str, Selection], Scene] = {}
         self._open: list[str] = []
 
-    def load(self, path: Path, chosen: Selection) -> Scene:
+    def load(self, path: Path, chosen: Selection, up: Up | None) -> Scene:
+        scene = self._once(path, chosen)
+        with about(path):
+            return scene if chosen.values is None else showing_values(scene, chosen.values, up or scene.up)
+
+    def _once(self, path: Path, chosen: Selection) -> Scene:
         real = os.path.realpath(path)
         if real in self._open:
             raise ArgumentError(f"the scene files form a cycle: {path.name} includes itself")
@@ -124,7 +130,9 @@ class _Loader:
     def _parse(self, data: bytes, kind: str, path: Path, chosen: Selection) -> Scene:
         _refuse(chosen, kind)
         if kind in POINT_TABLES:
-            return read_table(data, path, chosen.columns)
+            return read_table(data, path, chosen.columns, chosen.values)
+        if reader_of_values := _READERS_OF_VALUES.get(kind):
+            return reader_of_values(data, path, self.sources, chosen.values)
         if kind == "image":
             pixels = self.sources.image(path)
             material = Material(pixels, wrap="clamp", unlit=True)

@@ -25,11 +25,12 @@ _ADDRESS = re.compile(r"^([a-z][a-z0-9+.-]+:)?//", re.IGNORECASE)
 
 
 class Selection(NamedTuple):
-    """Which of a glTF file's clips and variants to take, or which of a table's columns, by name or by number."""
+    """What to take from a file: a glTF file's clip and variant, a table's columns, or the values to show."""
 
     animation: int | str | None = None
     variant: int | str | None = None
     columns: tuple[int | str, ...] | None = None
+    values: str | None = None
 
 
 class Sources:

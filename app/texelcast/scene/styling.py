@@ -1,12 +1,15 @@
-"""Changes that commands make to every material of a scene."""
+"""Changes that are made to every material of a scene."""
 
 from typing import Any
 
 import numpy as np
 
-from ..values.choices import Wireframe
+from ..values.choices import Up, Wireframe
+from ..values.fields import field_named, is_class
+from . import transform
 from .material import samplers_of
 from .mesh import box_of
+from .placement import place
 from .scene import Scene
 
 
@@ -27,6 +30,24 @@ def styled(scene: Scene, mapping: str | None = None, **changes: Any) -> Scene:
             node.material = node.material.replace(
                 mapping="plane", tile_size=np.ptp(box_of(node.mesh), axis=0).max() / 2 or 1
             )
+    return result
+
+
+def showing_values(scene: Scene, name: str, up: Up) -> Scene:
+    """The scene in the colours of the values that its reader has found, or else of its heights."""
+    plain = {"color": (1, 1, 1), "texture": None, "value_name": name}
+    result = scene.restyled(**plain | ({"colormap": "tab20"} if is_class(name) else {}))
+    placed = place(result)
+    if all(mesh.values is None for mesh in placed.meshes):
+        field_named(name, ())
+        for index, node in enumerate(placed.nodes):
+            heights = transform.apply(placed.matrices[index], placed.posed(index).vertices) @ transform.up_vector(up)
+            node.mesh = node.mesh.replace(values=heights, values_per="vertex", colors=None, face_colors=None)
+    if len({node.material for node in placed.nodes}) > 1 and not is_class(name):  # each would have a range of its own
+        values = np.concatenate([node.mesh.values for node in placed.nodes if node.mesh.values is not None])
+        values = values[np.isfinite(values)]
+        if len(values) and values.min() < values.max():
+            return result.restyled(value_range=(values.min(), values.max()))
     return result
 
 

@@ -55,10 +55,18 @@ class Blemishes:
         found = self.count(kind, bad, lambda row: f"{place}number {row} is not finite")
         return np.where(bad[:, None], stand_in, values) if found else values
 
-    def mesh(self, vertices: Array, place: str = "", source: tuple[Array, int] | None = None, **arguments: Any) -> Mesh:
+    def mesh(
+        self,
+        vertices: Array,
+        place: str = "",
+        source: tuple[Array, int] | None = None,
+        values: Array | None = None,
+        **arguments: Any,
+    ) -> Mesh:
         """A Mesh, without vertices that are not finite, and without whatever cannot be drawn from the rest.
 
         `source` has the vertices' numbers in the file, and its count of them, unless they are just the file's.
+        `values` are those of the vertices, and take the place of the colours.
         """
         lost = not_finite(vertices)
         joined = any(arguments.get(kind) is not None and len(arguments[kind]) for kind in ("faces", "lines"))
@@ -80,6 +88,8 @@ class Blemishes:
             arguments[name] = self.finite(kind, arguments[name], name == "colors", place)
             if lost.any() and arguments[name] is not None:
                 arguments[name] = arguments[name][~lost]
+        if values is not None:
+            arguments |= {"values": values[~lost], "values_per": "vertex", "colors": None}
         if source or lost.any():
             rows, total = source or (np.arange(len(lost)), len(lost))
             arguments |= {"source_vertex": rows[~lost], "source_count": total}
@@ -104,11 +114,16 @@ class Blemishes:
 
 
 def cloud(
-    path: Path, vertices: Array, colors: Array | None = None, normals: Array | None = None, is_organised: bool = False
+    path: Path,
+    vertices: Array,
+    colors: Array | None = None,
+    normals: Array | None = None,
+    is_organised: bool = False,
+    values: Array | None = None,
 ) -> Node:
     """An organised cloud has a point for each pixel of a depth camera, so gaps in it are no fault."""
     with Blemishes(path, expects_gaps=is_organised) as blemishes:
-        mesh = blemishes.mesh(vertices, points=np.arange(len(vertices)), colors=colors, normals=normals)
+        mesh = blemishes.mesh(vertices, points=np.arange(len(vertices)), colors=colors, normals=normals, values=values)
     return Node(mesh, CLAY if colors is None else None)
 
 

@@ -11,6 +11,7 @@ from ...scene.material import CLAY, Material
 from ...scene.node import Node
 from ...scene.scene import Scene
 from ...values.arrays import Array
+from ...values.fields import field_named
 from ...values.image import white
 from ...values.polygons import Polygons
 from ..sources import Sources
@@ -23,7 +24,7 @@ _FIRST_HARMONIC = 0.5 / np.sqrt(np.pi)
 _UV_NAMES = (("s", "t"), ("u", "v"), ("texture_u", "texture_v"), ("texture_s", "texture_t"))
 
 
-def read_ply(data: bytes, path: Path, sources: Sources) -> Scene:
+def read_ply(data: bytes, path: Path, sources: Sources, field: str | None) -> Scene:
     tables, comments, passed_over = read_tables(data)
     vertex, face = tables.get("vertex", {}), tables.get("face", {})
     positions = _columns(vertex, "x", "y", "z")
@@ -40,7 +41,13 @@ def read_ply(data: bytes, path: Path, sources: Sources) -> Scene:
         warn(f"{path}: it holds Gaussian splats, which are drawn as points, without their size and opacity")
         arrays |= {"colors": (0.5 + _FIRST_HARMONIC * splats).clip(0, 1), "normals": None}  # their normals are zeros
     faces, lines = _indices("face", face), _columns(tables.get("edge", {}), "vertex1", "vertex2")
-    if len(faces) and (own := _corner_values(face, faces)):
+    own = _corner_values(face, faces) if len(faces) else {}
+    fields = [name for table in (vertex, face) for name, each in table.items() if isinstance(each, np.ndarray)]
+    if field := field_named(field, fields):
+        if (values := _columns(vertex, field)) is None:
+            own["values"] = np.repeat(np.asarray(face[field])[:, None], faces.lengths, axis=0)
+        arrays["values"] = values
+    if own:
         arrays, faces = with_a_vertex_for_each_corner(arrays, faces, own, keep_old=lines is not None)
     if arrays["uv"] is not None:
         arrays["uv"] = arrays["uv"] * (1, -1) + (0, 1)

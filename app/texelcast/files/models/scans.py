@@ -13,6 +13,7 @@ from ... import limits
 from ...errors import ArgumentError, import_extra
 from ...scene.scene import Scene
 from ...values.arrays import Array
+from ...values.fields import field_named
 from ..reading import plain_bytes
 from ..sources import Sources
 from .blemishes import cloud
@@ -22,15 +23,19 @@ _POINTS_AT_ONCE = 1 << 20
 _MOST_LZF_GAIN = 88  # three bytes can stand for 264
 
 
-def read_las(data: bytes, path: Path, sources: Sources) -> Scene:
+def read_las(data: bytes, path: Path, sources: Sources, field: str | None) -> Scene:
     laspy = import_extra("laspy", "scans", "Reading LAS and LAZ")
     _check_las(data)
-    places, colors = [], []
+    places, colors, values = [], [], []
     with _or_damaged("LAS"):
         header = laspy.LasHeader.read_from(io.BytesIO(data))
         count = header.point_count
         limits.check("points", count, limits.POINTS)
+        names = [name.lower() if name in "XYZ" else name for name in header.point_format.dimension_names]  # scaled
+        field = field_named(field, names)
         for points in _chunks_of(laspy, header, data):
+            if field:
+                values.append(np.array(points[field]))
             places.append(np.column_stack([points.x, points.y, points.z]))  # float64, as map coordinates need
             if "red" in header.point_format.dimension_names:
                 colors.append(np.column_stack([points.red, points.green, points.blue]))
@@ -40,7 +45,10 @@ def read_las(data: bytes, path: Path, sources: Sources) -> Scene:
         )
     rgb = np.concatenate(colors or [np.zeros(1)])
     white = 255 if rgb.max() <= 255 else 65535  # the format asks for 16 bits, and many files have 8
-    return Scene([cloud(path, np.concatenate(places), rgb / np.float32(white) if rgb.any() else None)], up="z")
+    shown = np.concatenate(values) if field else None
+    return Scene(
+        [cloud(path, np.concatenate(places), rgb / np.float32(white) if rgb.any() else None, values=shown)], up="z"
+    )
 
 
 def _chunks_of(laspy: Any, header: Any, data: bytes) -> Iterator[Any]:
@@ -63,7 +71,7 @@ def _check_las(data: bytes) -> None:
         import_extra("lazrs", "scans", "Reading LAZ")
 
 
-def read_pcd(data: bytes, path: Path, sources: Sources) -> Scene:
+def read_pcd(data: bytes, path: Path, sources: Sources, field: str | None) -> Scene:
     pypcd4 = import_extra("pypcd4", "scans", "Reading PCD")
     if not re.search(rb"\bDATA\s+binary", data[:4096]):
         data = re.sub(rb"(?m)^[ \t]+|[ \t]+$", b"", plain_bytes(data).replace(b"\t", b" ")).lstrip()
@@ -88,7 +96,9 @@ def read_pcd(data: bytes, path: Path, sources: Sources) -> Scene:
         colors = packed.view(np.uint8)[:, 2::-1] / np.float32(255)
     normals = columns("normal_x", "normal_y", "normal_z")
     is_organised = _header_numbers(data, b"HEIGHT") > [1]
-    return Scene([cloud(path, places, colors, None if normals is None else np.nan_to_num(normals), is_organised)])
+    field = field_named(field, table.dtype.names or ())
+    normals = None if normals is None else np.nan_to_num(normals)
+    return Scene([cloud(path, places, colors, normals, is_organised, table[field] if field else None)])
 
 
 def _header_numbers(data: bytes, keyword: bytes) -> list[int]:

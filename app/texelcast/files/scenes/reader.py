@@ -15,6 +15,7 @@ from ...scene.mesh import Mesh
 from ...scene.node import Node
 from ...scene.scene import Scene
 from ...scene.texture import Slot
+from ...values.choices import Up
 from ..cameras.photos import with_mask_found
 from ..cameras.table import camera_from
 from ..images.decoders import IMAGE_SUFFIXES
@@ -33,7 +34,7 @@ _LIGHTS = {
     "environment": EnvironmentLight,
 }
 
-Loading = Callable[[Path, Selection], Scene]
+Loading = Callable[[Path, Selection, Up | None], Scene]
 
 
 def read_scene_file(data: bytes, path: Path, sources: Sources, load_model: Loading) -> Scene:
@@ -86,7 +87,7 @@ class _Builder:
                 light=light,
                 **table.given("mesh", "material", "light", "model", *Selection._fields, "parent", "children"),
             )
-            chosen = Selection(table.animation, table.variant, checked_columns(table.columns))
+            chosen = Selection(table.animation, table.variant, checked_columns(table.columns), table.values)
             if table.model is None and (given := [name for name, each in chosen._asdict().items() if each is not None]):
                 raise ArgumentError(f"{given[0]} needs a model")
         if table.parent is not None:
@@ -94,7 +95,7 @@ class _Builder:
                 parent = _look_up(table.parent, self.named, "earlier node")
         if table.model is not None:
             with about(self.path, f"{place}.model"):
-                model = self.load_model(self.find(table.model, MODEL_SUFFIXES + IMAGE_SUFFIXES), chosen)
+                model = self.load_model(self.find(table.model, MODEL_SUFFIXES + IMAGE_SUFFIXES), chosen, self.table.up)
             # On a model, a material changes only the keys that it gives.
             own = self.table.materials[table.material] if isinstance(table.material, str) else table.material
             node.children.append(

@@ -16,12 +16,15 @@ def is_foreign(thing: object) -> bool:
     return _converter(thing) is not None
 
 
-def as_node(scene: Any) -> Node:
-    """What a caller gave as a scene: a node already, or an object of one of those libraries."""
+def as_node(scene: Any, field: str | None = None) -> Node:
+    """What a caller gave as a scene: a node already, or an object of one of those libraries.
+
+    `field` names the array of a PyVista object that becomes the values.
+    """
     if isinstance(scene, Node):
         return scene
     if convert := _converter(scene):
-        return convert(scene)
+        return from_pyvista(scene, field) if convert is from_pyvista else convert(scene)
     kind = type(scene).__name__
     raise ArgumentError(f"scene must be a Scene or a Node, not {kind}; use load(path) or Node(mesh, material)")
 

@@ -7,15 +7,16 @@ import numpy as np
 
 from ...errors import ArgumentError, warn
 from ...values.arrays import Array
+from ...values.fields import field_named
 from ...values.polygons import Polygons
 from ..material import CLAY, Material
 from ..mesh import Mesh
 from ..node import Node
 
 
-def from_pyvista(data: Any) -> Node:
+def from_pyvista(data: Any, field: str | None = None) -> Node:
     if hasattr(data, "n_blocks"):
-        return Node(children=[from_pyvista(block) for block in data if block is not None])
+        return Node(children=[from_pyvista(block, field) for block in data if block is not None])
     if not hasattr(data, "point_data"):
         raise ArgumentError(f"a PyVista {type(data).__name__} cannot be drawn; give a data set, such as a PolyData")
     if not hasattr(data, "verts"):
@@ -27,8 +28,10 @@ def from_pyvista(data: Any) -> Node:
     if colors is None and cell_colors is not None and len(dots) == data.n_cells == data.n_points:
         colors, cell_colors = cell_colors[np.argsort(dots.corners)], None
     face_colors = None if colors is not None or cell_colors is None else cell_colors[len(dots) + len(lines) :]
-    if colors is None and face_colors is None and (name := data.active_scalars_name):
-        warn(f"PyVista's scalars {name!r} are not drawn; give colours as an array of uint8 with 3 or 4 columns")
+    if field is not None:
+        colors = face_colors = None
+    elif colors is None and face_colors is None and (name := data.active_scalars_name):
+        warn(f"PyVista's scalars {name!r} are not drawn; load(..., values={name!r}) shows them through a colour map")
     uv, normals = data.point_data.active_texture_coordinates, data.point_data.active_normals
     mesh = Mesh(
         np.asarray(data.points),
@@ -39,9 +42,25 @@ def from_pyvista(data: Any) -> Node:
         lines=lines,
         points=dots.corners if data.n_cells else np.arange(data.n_points),
         face_colors=face_colors,
+        **_values(data, field, dots, len(lines)),
     )
     material = CLAY if colors is None and face_colors is None else Material()
     return Node(children=[Node(mesh, material.replace(shading="smooth"))])
+
+
+def _values(data: Any, field: str | None, dots: Polygons, lines: int) -> dict[str, Any]:
+    """Arguments of `Mesh`. Of vectors, the lengths are taken, as in PyVista's own plots."""
+    if (name := field_named(field, [*data.point_data, *data.cell_data])) is None:
+        return {}
+    values = np.asarray((data.point_data if name in data.point_data else data.cell_data)[name])
+    values = np.linalg.norm(values, axis=1) if values.ndim > 1 else values
+    if name in data.point_data:
+        return {"values": values, "values_per": "vertex"}
+    if len(dots) == data.n_cells == data.n_points:
+        return {"values": values[np.argsort(dots.corners)], "values_per": "vertex"}
+    if len(dots) + lines:
+        warn(f"PyVista's cell data {name!r} is shown on faces, but not on lines or points")
+    return {"values": values[len(dots) + lines :], "values_per": "face"}
 
 
 def _cells(cells: Any) -> Polygons:

@@ -10,6 +10,7 @@ from .... import limits
 from ....errors import ArgumentError, warn
 from ....scene.scene import Scene
 from ....values.arrays import Array
+from ....values.fields import field_named
 from ...reading import text_of
 from ..blemishes import cloud
 from .cells import Decimal, decimal_of, is_number
@@ -20,7 +21,7 @@ _SUMMARY = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt|mean|average|all",
 _ADVICE = "columns= (--columns) chooses others"
 
 
-def read_table(data: bytes, path: Path, chosen: Sequence[int | str] | None) -> Scene:
+def read_table(data: bytes, path: Path, chosen: Sequence[int | str] | None, field: str | None) -> Scene:
     text = text_of(data)
     if re.match(r"\s*ncols\b", text, re.IGNORECASE):
         raise ArgumentError("it is an Esri grid of heights, and not a list of points")
@@ -39,6 +40,7 @@ def read_table(data: bytes, path: Path, chosen: Sequence[int | str] | None) -> S
     else:
         used = _guessed_columns(table, numeric)
     values = _without_summary(table.numbers(used, _decimal(table, used, path)), table, used, path)
+    shown = _field(table, field, numeric, path)
     if 2 * np.isnan(values[:, :3]).any(axis=1).sum() > len(values) and not {*used[:3]} <= {*numeric}:
         raise ArgumentError(f"its column {_called(table, min({*used[:3]} - {*numeric}))} does not hold numbers")
     if len(used) == 3 * len(columns):
@@ -52,7 +54,25 @@ def read_table(data: bytes, path: Path, chosen: Sequence[int | str] | None) -> S
     if (colors := found.get("colors")) is not None:
         white = 65535 if (colors > 256).any() else 255 if (colors > 1.5).any() else 1
         found["colors"] = (colors / white).clip(0, 1)
-    return Scene([cloud(path, found["vertices"], found.get("colors"), found.get("normals"))])
+    shown = None if shown is None else shown[: len(values)]
+    return Scene([cloud(path, found["vertices"], found.get("colors"), found.get("normals"), values=shown)])
+
+
+def _field(table: Table, field: str | None, numeric: list[int], path: Path) -> Array | None:
+    """The column of that name or number. With no header, the fourth of four or seven is the intensity, as in PTS."""
+    if field is None:
+        return None
+    columns = {name: column for column, name in enumerate(table.names) if column in numeric}
+    if not table.names and len(numeric) in (4, 7):
+        columns["intensity"] = numeric[3]
+    columns |= {name: column for column, name in enumerate(table.names) if name == field}  # it may be mostly empty
+    columns = {str(column): column for column in numeric if field.isdecimal() or not table.names} | columns
+    if (name := field_named(field, columns)) is None:
+        return None
+    values = table.numbers([columns[name]], _decimal(table, [columns[name]], path))[:, 0]
+    if np.isnan(values).all():
+        raise ArgumentError(f"its column {name!r} does not hold numbers")
+    return values
 
 
 def _numeric_columns(sample: list[list[str]]) -> list[int]:
