@@ -47,6 +47,7 @@ nav:
       - viewer.md
       - cameras.md
       - lighting.md
+      - figures/values.md
       - scene-files.md
       - running/batches.md
   - Work with photographs:
