@@ -150,8 +150,11 @@ def test_saving_turns_them_into_colours(tmp_path, suffix):
     tc.save(tmp_path / f"a.{suffix}", tc.Node(strip, tc.Material(**THREE), translation=(8, 8, 1)))
     color = flat(tc.load(tmp_path / f"a.{suffix}")).color
     assert color[8].tolist() == runs((RED, 4), (GREY, 4), (LIME, 4), (BLUE, 4))
-    with pytest.warns(tc.TexelcastWarning, match="bands are blurred"):
+    with pytest.warns(tc.TexelcastWarning, match="colour map is blurred"):
         tc.save(tmp_path / f"b.{suffix}", ramp())
+    fine = tc.shapes.grid(16, 16, 64, 1)
+    for mesh in (fine, tc.Mesh.from_points(fine.vertices)):  # with no warning
+        tc.save(tmp_path / f"c.{suffix}", tc.Node(mesh.replace(values=fine.vertices[:, 0])))
 
 
 def test_a_scene_file_has_them(tmp_path):

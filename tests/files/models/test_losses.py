@@ -12,6 +12,7 @@ from PIL import Image
 
 import texelcast as tc
 from texelcast.files.save import SUFFIXES
+from texelcast.scene.material import VALUE_ARGUMENTS
 from texelcast.scene.texture import Slot
 
 from ...helpers import difference, noise
@@ -21,6 +22,8 @@ RING, EYE = tc.shapes.torus(0.7, 0.3, 8, 5), tc.Camera.look_at((1, 2, 2), (0, 0,
 COUNT, OPEN = len(RING.vertices), RING.replace(uv=3 * RING.uv - 1, faces=RING.faces[10:])
 LIGHTS = [tc.AmbientLight(intensity=0.4), tc.DirectionalLight((-1, -1, -1), intensity=0.6)]
 MESH_VALUES = {
+    "values": OPEN.vertices[:, 0],
+    "values_per": "face",
     **{f"{slot.prefix}uv": RING.uv[:, ::-1] for slot in Slot},
     "vertices": 0.9 * RING.vertices,
     "faces": RING.triangles[::2],
@@ -53,6 +56,8 @@ def needs_of(name):
     material |= {"mapping": "plane", "axes": np.eye(2, 3)} if name in ("origin", "axes", "tile_size") else {}
     material |= {"line_color": {"wireframe": "overlay"}, "alpha_cutoff": {"alpha_mode": "cutout"}}.get(name, {})
     mesh = {"line_width": {"lines": [[0, 20]]}, "point_size": {"points": [1, 25]}}.get(name, {})
+    if name in VALUE_ARGUMENTS:
+        return {}, {"values": [np.nan, *range(1, len(OPEN.faces))]}
     return material, mesh
 
 
@@ -81,10 +86,10 @@ def test_a_field_of_a_material(tmp_path, suffix, name, value):
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @pytest.mark.parametrize("name", [case[1] for case in cases(tc.Mesh)])
 def test_a_field_of_a_mesh(tmp_path, suffix, name):
-    material = {} if name in ("colors", "face_colors") else needs_of(name)[0]
-    assert_kept_or_named(
-        tmp_path / f"a{suffix}", tc.Node(OPEN.replace(**{name: MESH_VALUES[name]}), tc.Material(**material))
-    )
+    material = {} if name in ("colors", "face_colors", "values", "values_per") else needs_of(name)[0]
+    given = {"values": range(len(OPEN.faces))} if name == "values_per" else {}
+    mesh = OPEN.replace(**given, **{name: MESH_VALUES[name]})
+    assert_kept_or_named(tmp_path / f"a{suffix}", tc.Node(mesh, tc.Material(**material)))
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES[1:])

@@ -19,11 +19,14 @@ from ....scene.node import Node
 from ....scene.placement import placed_now
 from ....scene.texture import Slot
 from ....values.arrays import Array, unit
-from ....values.colormaps import STEPS
+from ....values.color import to_linear, to_srgb
 from ....values.image import rescaled
 from ....values.polygons import Polygons
 from ...images.originals import original_of
 from ...images.png import png_bytes
+
+_EDGES_TO_TRY = 100_000
+_VISIBLE_DIFFERENCE = 4 / 255
 
 
 @dataclass(frozen=True)
@@ -82,11 +85,22 @@ def _colored(mesh: Mesh, material: Material, scale: Scale | None, path: Path) ->
     """With colours in place of any values."""
     if mesh.values is None or scale is None:
         return mesh, material
-    if mesh.values_per == "vertex" and scale.steps < STEPS and (len(mesh.triangles) or len(mesh.lines)):
-        warn(f"{path}: the values are written as colours of the vertices, so the edges of their bands are blurred")
+    if mesh.values_per == "vertex" and _strays_between_vertices(mesh, scale):
+        warn(f"{path}: the values are written as colours of the vertices, so between those the colour map is blurred")
     own = "colors" if mesh.values_per == "vertex" else "face_colors"
     changes = dict.fromkeys(("values", "colors", "face_colors")) | {own: scale.colors_of(mesh.values)}
     return mesh.replace(**changes), under_values(material)
+
+
+def _strays_between_vertices(mesh: Mesh, scale: Scale) -> bool:
+    """Whether, halfway along some of the edges, a blend of the ends' colours visibly differs from the map's."""
+    sides = mesh.triangles[:, (0, 1, 1, 2, 2, 0)].reshape(-1, 2)
+    ends = np.asarray(mesh.values, float)[np.concatenate([sides, geometry_of(mesh).topology.segments[:, :2]])]
+    ends = ends[:: len(ends) // _EDGES_TO_TRY + 1]
+    blend = to_srgb(to_linear(scale.colors_of(ends)[..., :3]).mean(axis=1))
+    with np.errstate(invalid="ignore"):  # infinite values
+        differences = np.abs(blend - scale.colors_of(ends.mean(axis=1))[:, :3])
+    return int(np.count_nonzero(differences.max(axis=1) > _VISIBLE_DIFFERENCE)) > 0.002 * len(ends)
 
 
 def _plain(mesh: Mesh, material: Material, path: Path) -> Mesh:
