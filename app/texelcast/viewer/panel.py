@@ -119,7 +119,6 @@ class Panel:
                 self._scale = imgui.get_style().font_scale_main = self._controller.density
             imgui.new_frame()
             self._lay_out()
-            self._controller.covered = self._controller.size[0] - self._place.x
             imgui.render()
             self._paint(imgui.get_draw_data())
 
@@ -161,7 +160,7 @@ class Panel:
             imgui.pop_item_width()
         place = Tile(*map(int, (*imgui.get_window_pos(), *imgui.get_window_size())))
         self._unsettled = self._unsettled if place == self._place else max(self._unsettled, 2)
-        self._place = place
+        self._place = self._controller.panel = place
         self._has_popup = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         imgui.end()
 

@@ -21,12 +21,12 @@ from ...values.choices import Filter, Mapping, Samples, ToneMapping, Up, choose,
 from ...values.color import rgba
 from ...values.image import ImageLike, as_rgba8, picture_to_draw, size_of
 from ...values.outputs import PICTURES, Output, output_names
-from .colorbar import Overlay, colorbars, room_beside
 from .effects import Effect, effects_in
 from .light.environment import Environment
 from .light.lights import Setup
 from .light.shadows import USUAL_SIDE
 from .options import RenderOptions, completed
+from .overlays.layout import Overlay, colorbars, room_beside
 from .sight import check_shape, check_sight
 
 DEFAULT_SIZE = (800, 600)

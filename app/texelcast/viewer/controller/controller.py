@@ -14,6 +14,7 @@ from ...files.writing import unused_name
 from ...plan.render.options import RenderOptions, completed
 from ...plan.render.passes import RenderPass
 from ...plan.render.shot import is_sky
+from ...plan.tiles import Tile
 from ...render.snapshot import Snapshot
 from ...scene import transform
 from ...scene.camera import Camera
@@ -46,7 +47,7 @@ class Controller:
 
     Attributes:
         size, density: the screen's, which the front keeps up to date.
-        covered: how many pixels at the right a front's panel takes while it shows.
+        panel: where the front's panel stands, if it has one.
         calls: the user's functions that are waiting. They run in `call_back`, where no context of ours is current.
         is_preparing: whether the frame that is being presented only tells the user to wait.
     """
@@ -56,7 +57,7 @@ class Controller:
     ) -> None:
         self.size = size
         self.density = 1.0
-        self.covered = 0
+        self.panel: Tile | None = None
         self.calls: collections.deque[Callable[[], object]] = collections.deque()
         self.on_click: list[Callable[[inspector.Hit], object]] = []
         self.is_preparing = False
@@ -183,7 +184,7 @@ class Controller:
         size = self.size if min(self.size) else self._first_size
         best = self._quality.best
         self.picture.draw(canvas := Canvas(), size, best, self.picture.plan(size, best))
-        self.picture.draw_colorbars(canvas)
+        self.picture.draw_colorbars(canvas, size)
         return canvas.pixels
 
     @property
@@ -221,7 +222,7 @@ class Controller:
         rows = (*self.document.summary(), ("", ""), *self.state.help) if self.state.helping else ()
         captions = Captions(self._frame_time, notice, notice == self.document.message, rows, finding)
         screen.begin_overlay()
-        self.picture.draw_colorbars(screen, self.covered if self.state.shows_panel else 0)
+        self.picture.draw_colorbars(screen, self.size, self.panel if self.state.shows_panel else None)
         draw_captions(screen, self.size, self.density, self.state, captions)
 
     def _hit(self) -> inspector.Hit | None:

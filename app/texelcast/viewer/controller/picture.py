@@ -9,8 +9,8 @@ import numpy as np
 
 from ...errors import holding_warnings
 from ...gpu.backend import GpuBackend
-from ...plan.render.colorbar import Overlay, colorbars
 from ...plan.render.options import RenderOptions, completed
+from ...plan.render.overlays.layout import Overlay, colorbars
 from ...plan.render.passes import RenderPass
 from ...plan.render.planner import Planner
 from ...plan.render.shot import Shot, is_sky
@@ -91,10 +91,14 @@ class Picture:
             self._colorbars = colorbars(wanted, shot.placed, size, shot.background)
         return [passes[0] for _, passes in plans]
 
-    def draw_colorbars(self, screen: Screen, covered: int = 0) -> None:
-        """Those of the last plan. They keep clear of so many pixels at the right."""
+    def draw_colorbars(self, screen: Screen, size: Size, panel: Tile | None = None) -> None:
+        """Those of the last plan. They stand below a panel at the top right if they fit there, or else beside it."""
+        below = panel.y + panel.height if panel else 0
+        fit_below = all(below + len(bar.pixels) <= size[1] for bar in self._colorbars)
         for number, bar in enumerate(self._colorbars):
-            show_pixels(screen, f"colour bar {number}", bar.pixels, bar.x - covered, bar.y)
+            x = bar.x - (size[0] - panel.x if panel and not fit_below else 0)
+            y = max(bar.y, below) if fit_below else bar.y
+            show_pixels(screen, f"colour bar {number}", bar.pixels, x, y)
 
     def draw(self, screen: Screen, size: Size, level: Level, passes: list[RenderPass]) -> None:
         _, pixel, x, y = self.layout(size, level.pixel)
