@@ -49,6 +49,11 @@ def test_nan_has_a_swatch_below_the_bar():
     assert rows_with(picture, GREY)[0] > rows_with(picture, RED)[-1]
 
 
+@pytest.mark.parametrize(("values", "same_as"), [((1, 1 + 2e-16), (1, 1)), ((-1.7e308, 1.7e308), (-np.inf, np.inf))])
+def test_rounding_and_the_largest_floats_make_no_range(values, same_as):
+    assert np.array_equal(*(flat(ramp(*each), size=SIZE, colorbar=True).color for each in (values, same_as)))
+
+
 def test_only_the_classes_that_occur_are_listed():
     dots = tc.Node(tc.Mesh.from_points(np.eye(3), values=(0, 2, 2)), tc.Material(colormap="tab10"))
     picture = flat(dots, size=SIZE, colorbar=True).color

@@ -18,6 +18,9 @@ from .geometry import Geometry
 FARTHEST_PLACE = 1e30
 """Infinite values are held to this, so that they can be interpolated."""
 
+LARGEST_VALUE = 1e300
+"""Any beyond it counts as infinite, as those do that `np.nan_to_num` leaves."""
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -75,7 +78,7 @@ def _scale(material: Material, meshes: list[Mesh]) -> Scale:
         low = min(low, 0) - 0.5  # from 0, so that a class has the same colour in every file
         high += 0.5
         bands = round(high - low)
-    elif low == high:
+    elif high - low < 256 * np.spacing(abs(low)):  # they differ only by rounding
         margin = abs(low) / 2 or 0.5
         low -= margin
         high += margin
@@ -87,7 +90,7 @@ def _scale(material: Material, meshes: list[Mesh]) -> Scale:
 def _survey(mesh: Mesh) -> tuple[float, float, bool, bool]:
     """Its least and greatest finite values, whether those are all whole numbers, and whether any is NaN."""
     values = np.asarray(mesh.values, float)
-    finite = values[np.isfinite(values)]
+    finite = values[np.abs(values) < LARGEST_VALUE]
     low = finite.min(initial=np.inf)
     high = finite.max(initial=-np.inf)
     return float(low), float(high), np.array_equal(finite, np.rint(finite)), bool(np.isnan(values).any())
@@ -96,7 +99,7 @@ def _survey(mesh: Mesh) -> tuple[float, float, bool, bool]:
 @remembered
 def _classes_of(mesh: Mesh) -> list[int]:
     found = np.unique(np.asarray(mesh.values))
-    return found[np.isfinite(found)].astype(int).tolist()
+    return found[np.abs(found.astype(float)) < LARGEST_VALUE].astype(int).tolist()
 
 
 _places: weakref.WeakKeyDictionary[Geometry, tuple[Scale, Array]] = weakref.WeakKeyDictionary()

@@ -7,7 +7,7 @@ import numpy as np
 from ..values.choices import Up, Wireframe
 from ..values.fields import field_named, is_class
 from . import transform
-from .material import samplers_of
+from .material import MATTE, samplers_of
 from .mesh import box_of
 from .placement import place
 from .scene import Scene
@@ -35,7 +35,7 @@ def styled(scene: Scene, mapping: str | None = None, **changes: Any) -> Scene:
 
 def showing_values(scene: Scene, name: str, up: Up) -> Scene:
     """The scene in the colours of the values that its reader has found, or else of its heights."""
-    plain = {"color": (1, 1, 1), "texture": None, "value_name": name}
+    plain = MATTE | {"color": (1, 1, 1), "texture": None, "value_name": name}
     result = scene.restyled(**plain | ({"colormap": "tab20"} if is_class(name) else {}))
     placed = place(result)
     if all(mesh.values is None for mesh in placed.meshes):
