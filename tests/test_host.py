@@ -23,8 +23,8 @@ def test_warnings_that_one_thread_holds_back_still_reach_another():
     assert held == ["ours"]
 
 
-def test_no_function_changes_the_warning_filters():
+def test_nothing_changes_the_warning_filters():
     """`catch_warnings` restores what it found, so two threads that overlap leave the wrong filters for good."""
     for path in ROOT.glob("app/texelcast/**/*.py"):
-        lines = [line for line in path.read_text(encoding="utf-8").splitlines() if line.startswith(" ")]
+        lines = path.read_text(encoding="utf-8").splitlines()
         assert not [line for line in lines if "catch_warnings(" in line or "filterwarnings(" in line], path

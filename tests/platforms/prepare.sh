@@ -51,6 +51,8 @@ prepare_wine() {
         windows_packages kivy-deps-angle
         cp "$(find "$place/python" -name d3dcompiler_47.dll -print -quit)" "$place/python"
         xvfb-run -a sh -c 'wine64 wineboot --init && wine64 winecfg -v win10 && wineserver --wait'
+        # pip would have compiled it. Otherwise each import warns of its docstrings.
+        xvfb-run -a wine64 "$place/python/python.exe" -m compileall -q "$place/python/Lib/site-packages/pyrr" </dev/null 2>&1 | cat
         touch "$place/wine-is-ready"
     fi
     windows_packages --no-deps --reinstall --no-binary texelcast "$root"

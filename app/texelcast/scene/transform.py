@@ -6,21 +6,18 @@ Both traps are dealt with here, and nothing else imports it.
 
 import functools
 import math
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pyrr import matrix44
 
 from ..errors import ArgumentError
 from ..values.arguments import numbers, triple
 from ..values.arrays import Array, Triple, frozen, unit
 from ..values.choices import RotationOrder, Up, choose
 from ..values.showing import brief
-
-with warnings.catch_warnings(action="ignore", category=SyntaxWarning):  # of its docstrings, unless pip has compiled it
-    from pyrr import matrix44
 
 __all__ = ["apply", "rotation", "scale", "translation"]
 
