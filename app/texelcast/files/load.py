@@ -103,8 +103,10 @@ class _Loader:
 
     def load(self, path: Path, chosen: Selection, up: Up | None) -> Scene:
         scene = self._once(path, chosen)
-        with about(path):
-            return scene if chosen.values is None else showing_values(scene, chosen.values, up or scene.up)
+        if chosen.values is None:
+            return scene
+        with about(path):  # a scene file's own values have no name, so they are not those that were asked for
+            return showing_values(scene, chosen.values, up or scene.up, were_read=path.suffix.lower() != ".toml")
 
     def _once(self, path: Path, chosen: Selection) -> Scene:
         real = os.path.realpath(path)

@@ -1,5 +1,6 @@
 """Changes that are made to every material of a scene."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..values.fields import field_named, is_class
 from . import transform
 from .material import MATTE, samplers_of
 from .mesh import box_of
+from .node import Node
 from .placement import place
 from .scene import Scene
 
@@ -33,22 +35,34 @@ def styled(scene: Scene, mapping: str | None = None, **changes: Any) -> Scene:
     return result
 
 
-def showing_values(scene: Scene, name: str, up: Up) -> Scene:
-    """The scene in the colours of the values that its reader has found, or else of its heights."""
-    plain = MATTE | {"color": (1, 1, 1), "texture": None, "value_name": name}
+def showing_values(scene: Scene, name: str, up: Up, were_read: bool = True) -> Scene:
+    """The scene in the colours of the values of that name, if its reader has found them, or else of its heights."""
+    plain = MATTE | {"color": (1, 1, 1), "texture": None, "value_name": name, "value_range": None}
     result = scene.restyled(**plain | ({"colormap": "tab20"} if is_class(name) else {}))
-    placed = place(result)
-    if all(mesh.values is None for mesh in placed.meshes):
+    if not (were_read and any(node.mesh and node.mesh.values is not None for node in result.walk())):
         field_named(name, ())
-        for index, node in enumerate(placed.nodes):
-            heights = transform.apply(placed.matrices[index], placed.posed(index).vertices) @ transform.up_vector(up)
-            node.mesh = node.mesh.replace(values=heights, values_per="vertex", colors=None, face_colors=None)
-    if len({node.material for node in placed.nodes}) > 1 and not is_class(name):  # each would have a range of its own
-        values = np.concatenate([node.mesh.values for node in placed.nodes if node.mesh.values is not None])
+        _give_heights(result, up)
+    nodes = [node for node in result.walk() if node.mesh]
+    materials = {node.material for node in nodes}
+    if len(materials) > 1 and not is_class(name):  # each would have a range of its own
+        values = np.concatenate([node.mesh.values for node in nodes if node.mesh and node.mesh.values is not None])
         values = values[np.isfinite(values)]
         if len(values) and values.min() < values.max():
             return result.restyled(value_range=(values.min(), values.max()))
     return result
+
+
+def _give_heights(root: Node, up: Up) -> None:
+    """A node that stands under several parents has other heights in each place, so each gets a copy of it."""
+    waiting = [root]
+    while waiting:
+        parent = waiting.pop()
+        parent.children = [copy.copy(child) for child in parent.children]
+        waiting += parent.children
+    placed = place(root)
+    for index, node in enumerate(placed.nodes):
+        heights = transform.apply(placed.matrices[index], placed.posed(index).vertices) @ transform.up_vector(up)
+        node.mesh = node.mesh.replace(values=heights, values_per="vertex", colors=None, face_colors=None)
 
 
 def unusable(scene: Scene, wireframe: bool | Wireframe) -> dict[str, str]:

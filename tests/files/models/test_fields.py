@@ -65,6 +65,21 @@ def test_the_heights_of_a_whole_scene_share_a_range(tmp_path):
     assert low.material.color == high.material.color == (1, 1, 1, 1)
 
 
+def test_a_model_that_is_placed_twice_has_two_heights(ply, tmp_path):
+    (tmp_path / "a.toml").write_text(
+        'version = 1\nnodes = [{model = "a.ply"}, {model = "a.ply", translation = [0, 10, 0]}]'
+    )
+    assert_array_equal(values_of(tmp_path / "a.toml", "height"), (0, 0, 3, 3, 10, 10, 13, 13))
+
+
+@pytest.mark.usefixtures("ply")
+def test_a_scene_files_own_values_do_not_pass_for_those_that_are_asked_for(tmp_path):
+    (tmp_path / "a.toml").write_text('version = 1\nnodes = [{model = "a.ply", values = "intensity"}]')
+    assert_array_equal(values_of(tmp_path / "a.toml", "height"), (0, 0, 3, 3))
+    with pytest.raises(tc.TexelcastError, match="no values 'speed'"):
+        tc.load(tmp_path / "a.toml", values="speed")
+
+
 @pytest.mark.parametrize("name", ["a.las", "a.laz"])
 def test_las(tmp_path, name):
     las = laspy.LasData(laspy.LasHeader(point_format=2))
