@@ -16,7 +16,7 @@ from texelcast.render.renderer import shared
 from .display import virtual_display
 from .strict import StrictDevice
 
-DRIVER_FOLDERS = ("bake", "gpu", "shaders", "warp")
+DRIVER_FOLDERS = ("bake", "figures", "gpu", "shaders", "warp")
 ALWAYS, WITH_ALL = ("plain",), ("strict", "webgpu", "software")
 
 for _variable in (

@@ -48,6 +48,7 @@ nav:
       - cameras.md
       - lighting.md
       - figures/values.md
+      - figures/spheres.md
       - scene-files.md
       - running/batches.md
   - Work with photographs:

@@ -12,8 +12,10 @@
 #include "render/visibility/coverage/alpha_test.glsl"
 
 // Two elements for each box; then for each face, a corner and its draw, a side and its number, a side and its front.
+// A capsule stands there as a face with no area.
 READ_FLOATS(rgba32f) bvh;
 uniform int leaves;
+uniform mat3x4 probes_to_rays;  // rows
 
 struct Probe {
     vec3 start;
@@ -37,6 +39,16 @@ bool meets_box(Probe ray, vec3 per_way, int box) {
     return low.x <= high.x && last_entry <= first_exit;
 }
 
+// One that holds the point does not hide it. Shrinking it by the margin leaves a point on its surface outside.
+bool meets_capsule(Probe ray, Draw draw, int local) {
+    Capsule capsule = load_capsule(draw, load_ends(draw, local));
+    vec3 origin = capsule.from_rays * (vec4(ray.start, 1) * probes_to_rays - capsule.start);
+    vec3 way = capsule.from_rays * (vec4(ray.way, 0) * probes_to_rays);
+    capsule.radii = max(capsule.radii - ray.margin * length(way) / length(ray.way), 0.0);
+    float enters = chord_of(capsule, LocalRay(origin, way, 0.0)).x;
+    return is_above(enters, 0.0) && enters <= 1.0;
+}
+
 // Möller and Trumbore, 1997. Faces overlap by a hair, so that no ray slips between two.
 bool meets_face(Probe ray, int face) {
     int at = 4 * leaves + 3 * face;
@@ -46,14 +58,21 @@ bool meets_face(Probe ray, int face) {
     vec2 uv = vec2(dot(AC.xyz, twist), -dot(AB.xyz, twist)) / facing;
     bool met = facing != 0.0 && min(uv.x, uv.y) >= -1e-5 && uv.x + uv.y <= 1.00001 && along > 0.0 && along <= 1.0
             && abs(gap) > (ray.margin + 4e-7 * length(to_corner)) * length(N) && facing * AC.w >= 0.0;
+    Draw draw = load_draw(floatBitsToInt(A.w) & 0xFFFFFFF);
+    draw.number = floatBitsToInt(A.w) & 0xFFFFFFF;
+    int local = floatBitsToInt(AB.w) & 0xFFFFFFF;
+    if (has(draw, CAPSULES)) {
+        met = meets_capsule(ray, draw, local);
+        uv = vec2(0, 0.5);
+    }
     if (!any_has(ALPHA_TEST) || !met) return met;
 
-    Draw draw = load_draw(floatBitsToInt(A.w) & 0xFFFFFFF);
-    Triangle t = load_triangle(draw, draw.first_triangle + (floatBitsToInt(AB.w) & 0xFFFFFFF));
+    Triangle t = load_triangle(draw, draw.first_triangle + local);
     Surface s;
     s.weights = vec3(1.0 - uv.x - uv.y, uv);
     s.winding = -sign(facing);
     s.corners = load_corners(draw, t);
+    s.inside = Hit(uv, mat2(0), 0.0, true);
     s.hit = Hit(corner_uv(draw, t, s) * s.weights, mat2(0), 0.0, true);
     return !(has(draw, ALPHA_TEST) && fails_alpha_test(draw, s));
 }

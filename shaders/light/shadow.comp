@@ -6,10 +6,11 @@
 //   SAMPLES: in each pixel.
 //   STACKED: whether the tile holds several images.
 //   STEPS: the pixels that one invocation takes.
+//   ONE_DRAW: whether the draw comes as uniforms.
+//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
 #include "stages/dispatch.glsl"
 #include "stages/marks.glsl"
-#include "render/visibility/buffer.glsl"
-#include "render/visibility/planes.glsl"
+#include "render/visibility/order.glsl"
 
 layout(r32f) writeonly uniform image2D new_shadows;
 uniform int map_at, map_width;
@@ -18,7 +19,7 @@ void keep_inverse_depth(ivec2 pixel) {
     ivec2 texel = tile.xy + pixel;
     bool shown = (marks[marks_at(MARK_SHOWN, pixel)] & groups_of(pixel, 1)) != 0u;
     int triangle = shown ? triangle_in(imageLoad(visibility, pixel).x) : 0;
-    float inverse_depth = inverse_depth_at(triangle, load_plane(triangle), ray_at(pixel, vec2(0.5)));
+    float inverse_depth = load_fragment(uint(triangle), ray_at(pixel, vec2(0.5))).inverse_depth;
     imageStore(new_shadows, element_xy(map_at + texel.y * map_width + texel.x),
         vec4(triangle == 0 ? -3e38 : inverse_depth));
 }

@@ -37,6 +37,7 @@ struct Draw {
     int own_uv[DRAW_SLOTS], quads;  // addresses in `geometry`
     int rare_flags;
     int colormap, colormap_steps;  // an address in `colors`
+    int radii;                     // an address in `geometry`
 };
 
 // What changes when a node or the camera moves.
@@ -85,6 +86,7 @@ bool owns(Draw draw, int triangle) {
 #define has(draw, flag) (all_have(flag) ? true : !any_has(flag) ? false : stored_flag(draw, flag))
 #define slot_has(draw, slot, flag) has(draw, flag + 2 * slot)
 
+#define is_of_faces(draw) (!has(draw, LINE_OR_POINT) && !has(draw, CAPSULES))
 #define blends(draw) (has(draw, TRANSLUCENT) && !has(draw, SOLID_ALPHA))
 
 Texture texture_of(Sampler stored) {

@@ -19,6 +19,7 @@ BENCHMARKS = [
         adapters.gradients,
         adapters.pyrender_adapter,
         window.viewer,
+        window.spheres,
         warps.shrinking,
         warps.plain,
         warps.maps,

@@ -1,4 +1,4 @@
-"""The viewer's frame rate in a real window, beside polyscope's."""
+"""Beside polyscope, which needs a window: the viewer's frame rate, and pictures of spheres."""
 
 import os
 import subprocess
@@ -14,6 +14,7 @@ from .measure import medians, ratio, table
 from .subjects import orbit, torus
 
 SIZE = (1280, 720)
+SPHERES = [(radius, samples) for radius in (0.005, 0.02) for samples in (1, 4)]
 
 
 def waves(mesh):
@@ -34,11 +35,9 @@ def ours():
         return medians({"": frame}, 60)[""], medians({"": lambda _: viewer.update()}, 200, 10)[""]
 
 
-def polyscope():
+def opened_polyscope():
     import polyscope
 
-    mesh = torus(100_000)
-    shapes = waves(mesh)
     polyscope.set_verbosity(0)
     polyscope.set_use_prefs_file(False)
     polyscope.set_window_size(*SIZE)
@@ -46,6 +45,13 @@ def polyscope():
     polyscope.set_enable_vsync(False)
     polyscope.set_ground_plane_mode("none")
     polyscope.init()
+    return polyscope
+
+
+def polyscope():
+    polyscope = opened_polyscope()
+    mesh = torus(100_000)
+    shapes = waves(mesh)
     shown = polyscope.register_surface_mesh("ring", mesh.vertices, mesh.triangles)
     polyscope.look_at(orbit(0).position, (0, -0.2, 0))
 
@@ -56,14 +62,57 @@ def polyscope():
     return medians({"": frame}, 60)[""], medians({"": lambda _: polyscope.frame_tick()}, 30)[""]
 
 
-def viewer():
+def cloud():
+    return np.random.default_rng(0).normal(0, 0.45, (100_000, 3))
+
+
+def our_spheres():
+    def timed(radius, samples):
+        node = tc.Node(tc.Mesh.from_points(cloud(), radius=radius))
+        return medians({"": lambda step: tc.render(node, orbit(step), SIZE, samples=samples)}, 7)[""]
+
+    return [timed(radius, samples) for radius, samples in SPHERES]
+
+
+def polyscopes_spheres():
+    """It smooths edges by drawing a larger picture, so 2 along each side stands for 4 samples."""
+    polyscope = opened_polyscope()
+    shown = polyscope.register_point_cloud("cloud", cloud())
+
+    def picture(step):
+        polyscope.look_at(orbit(step).position, (0, -0.2, 0))
+        polyscope.set_vertical_fov_degrees(orbit(step).fov)
+        polyscope.screenshot_to_buffer()
+
+    def timed(radius, samples):
+        shown.set_radius(radius, relative=False)
+        polyscope.set_SSAA_factor(round(samples**0.5))
+        return medians({"": picture}, 7)[""]
+
+    return [timed(radius, samples) for radius, samples in SPHERES]
+
+
+def times_of(*programs):
     """Each has a process of its own, since polyscope brings its own glfw."""
     with nullcontext(os.environ["DISPLAY"]) if "DISPLAY" in os.environ else virtual_display() as display:
         command = [sys.executable, "-m", __name__]
         printed = [
-            subprocess.check_output([*command, name], env=os.environ | {"DISPLAY": display}) for name in PROGRAMS
+            subprocess.check_output([*command, each.__name__], env=os.environ | {"DISPLAY": display})
+            for each in programs
         ]
-    times = zip(*(map(float, each.split()[-2:]) for each in printed), strict=True)
+    return zip(*(map(float, each.splitlines()[-1].split()) for each in printed), strict=True)
+
+
+def spheres():
+    rows = [
+        [str(radius), samples, own, peer, ratio(peer / own)]
+        for (radius, samples), (own, peer) in zip(SPHERES, times_of(our_spheres, polyscopes_spheres), strict=True)
+    ]
+    table("100,000 spheres at 1280×720", ["Radius", "Samples", "texelcast, ms", "polyscope, ms", "Speed"], rows)
+
+
+def viewer():
+    times = times_of(ours, polyscope)
     works = "A deforming mesh of 100,000 triangles", "Nothing changes"
     rows = [
         [work, f"{own:.2f}", f"{peer:.2f}", ratio(peer / own)] for work, (own, peer) in zip(works, times, strict=True)
@@ -71,7 +120,5 @@ def viewer():
     table("A turn of the viewer at 1280×720", ["Scene", "texelcast, ms", "polyscope, ms", "Speed"], rows)
 
 
-PROGRAMS = {"ours": ours, "polyscope": polyscope}
-
 if __name__ == "__main__":
-    print(*PROGRAMS[sys.argv[1]]())
+    print(*globals()[sys.argv[1]]())

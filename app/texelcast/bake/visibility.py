@@ -14,6 +14,7 @@ from ..scene import transform
 from ..scene.camera import Camera
 from ..scene.foreign import as_node
 from ..scene.lens.model import model_of
+from ..scene.lens.projecting import to_ray_space
 from ..scene.node import Node
 from ..scene.placement import Placement, placed_now
 from ..values.arguments import coordinates
@@ -34,6 +35,7 @@ def visible(
 
     A point is seen if it lies in the image, and no face is between it and the eye. It may lie on a face itself. Each
     point has a ray of its own, so `size` decides only what is in the image. Lines, points and holes hide nothing.
+    Spheres and tubes do, but not a point that lies inside them, such as a sphere's own centre.
     """
     root, given = as_node(scene), coordinates(points, 3)
     size = frame_size(root, size, camera=camera)
@@ -81,7 +83,10 @@ def _job(render_pass: RenderPass, placed: Placement, camera: Camera, points: Arr
             pairs[:, :, 1].max(axis=1),
         )
     corners[:, 1:] -= corners[:, :1]
-    return TraceJob(render_pass, boxes, corners, sources[order], fronts[order], starts, ways, margins)
+    to_rays = (
+        to_ray_space(camera, render_pass.size)[:3] @ transform.translation(origin) @ np.diag([*[1 / scale] * 3, 1])
+    )
+    return TraceJob(render_pass, boxes, corners, sources[order], fronts[order], starts, ways, margins, to_rays)
 
 
 def _faces(draws: DrawList, placed: Placement) -> tuple[Array, Array, Array]:
@@ -91,7 +96,14 @@ def _faces(draws: DrawList, placed: Placement) -> tuple[Array, Array, Array]:
         mesh, matrix, count = placed.posed(index), placed.matrices[index], len(draw.indices)
         front = np.linalg.slogdet(matrix).sign * (Flag.ONE_SIDED in draw.flags)
         sources = np.column_stack([np.full(count, number), np.arange(count)])
-        parts.append((transform.apply(matrix, mesh.vertices)[mesh.triangles], sources, np.full(count, front)))
+        corners = transform.apply(matrix, mesh.vertices)[
+            draw.indices if Flag.CAPSULES in draw.flags else mesh.triangles
+        ]
+        if Flag.CAPSULES in draw.flags:  # two corners of its box, as a face with no area
+            reach = np.asarray(mesh.radius)[draw.indices, None] * np.linalg.norm(matrix[:3, :3], axis=1)
+            low = (corners - reach).min(axis=1)
+            corners = np.stack([low, low, (corners + reach).max(axis=1)], axis=1)
+        parts.append((corners, sources, np.full(count, front)))
     corners, sources, fronts = map(np.concatenate, zip(*parts, strict=True))
     return corners, sources, fronts
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..files.load import load
+from ..files.load import LOAD_OPTIONS, load
 from ..plan.render.options import DEFAULTS
 from ..scene.scene import Scene
 from ..values.arrays import Size
@@ -20,7 +20,7 @@ from . import manifest
 _FIRST = ("samples", "lighting", "wireframe", "background", "mapping", "filter")
 _LATER = {
     **dict.fromkeys(("up", "lens", "distortion", "depth_scale", "animation", "variant", "radiance_format")),
-    **dict.fromkeys(("columns", "values")),
+    **dict.fromkeys(("columns", "values", "radius")),
     **{name: default for name, default in DEFAULTS.items() if name not in _FIRST},
 }
 """Settings that the first release did not have. They are recorded only when set, so that its folders still match."""
@@ -48,11 +48,10 @@ class Recipe:
     radiance_format: FloatFormat | None = None
     columns: tuple[int | str, ...] | None = None
     values: str | None = None
+    radius: float | None = None
 
     def load(self, source: Path) -> Scene:
-        scene = load(
-            source, up=self.up, animation=self.animation, variant=self.variant, columns=self.columns, values=self.values
-        )
+        scene = load(source, **{name: getattr(self, name) for name in LOAD_OPTIONS})
         return scene if self.animation is None else scene.at(0)
 
     def settings(self) -> manifest.Record:

@@ -90,6 +90,7 @@ def batch(
     radiance_format: FloatFormat = "tif",
     columns: Sequence[int | str] | None = None,
     values: str | None = None,
+    radius: float | None = None,
     **options: Unpack[RenderOptions],
 ) -> BatchResult:
     """Renders seeded views of each model into `folder`, with their K, R and t in manifest.json.
@@ -114,7 +115,7 @@ def batch(
         up: the models' up axis, as in `load`.
         prune: remove those earlier views and outputs of these models that this run does not ask for.
         animation: as for `load`. The models are then drawn at the start of that clip, and not at rest.
-        variant, columns, values: as for `load`.
+        variant, columns, values, radius: as for `load`.
         radiance_format: "tif", or with the `exr` extra "exr", for the files of that output.
         lens, distortion: as for `Camera`.
         depth_scale: write `depth` and `distance` as 16-bit PNG files, as `write_image` does.
@@ -154,6 +155,7 @@ def batch(
         None if radiance_format == "tif" else radiance_format,
         checked_columns(columns),
         values,
+        None if radius is None else positive("radius", radius),
     )
     output = as_path(folder).absolute()
     sources = _sources([inputs] if isinstance(inputs, str | os.PathLike) else inputs)

@@ -60,6 +60,7 @@ def view(scene: str, **values: Any) -> None:
         values["variant"],
         columns=values["columns"],
         values=values["values"],
+        radius=values["radius"],
     )
     look.name_unused(document.scene, has_keys=True)
     named = functools.cache(lambda shown: next(iter(named_cameras(values, shown)), None))
@@ -98,7 +99,7 @@ def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
         raise file_error(output, f"the name must end in one of {', '.join(SUFFIXES)}{suggestion(suffix, SUFFIXES)}")
     look = options.Look(values)
     loaded = styled(
-        loading.load(scene[0], **{name: values[name] for name in ("up", "animation", "variant", "columns", "values")}),
+        loading.load(scene[0], **{name: values[name] for name in loading.LOAD_OPTIONS}),
         values["mapping"],
         **look.material,
     )

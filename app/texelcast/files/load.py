@@ -16,8 +16,8 @@ from ..scene.foreign import as_node, is_foreign
 from ..scene.material import Material
 from ..scene.node import Node, check_hierarchy
 from ..scene.scene import Scene
-from ..scene.styling import showing_values
-from ..values.arguments import instance
+from ..scene.styling import showing_values, with_radius
+from ..values.arguments import instance, positive
 from ..values.choices import Up, choose
 from .images.decoders import IMAGE_SUFFIXES, format_of
 from .models.obj import read_obj
@@ -34,6 +34,10 @@ _READERS = {".obj": read_obj, ".stl": read_stl, ".off": read_off}
 _READERS_OF_VALUES = {".ply": read_ply, ".las": read_las, ".laz": read_las, ".pcd": read_pcd}
 
 
+LOAD_OPTIONS = ("up", *Selection._fields, "radius")
+"""The keywords of `load`, which the commands and batches pass on."""
+
+
 def load(
     source: PathLike | Any,
     *,
@@ -42,6 +46,7 @@ def load(
     variant: int | str | None = None,
     columns: Sequence[int | str] | None = None,
     values: str | None = None,
+    radius: float | None = None,
 ) -> Scene:
     """Opens a model, an image, a scene file, a demo by its name, or an object of trimesh, Open3D or PyVista.
 
@@ -59,21 +64,25 @@ def load(
             a name, or a number from 0. By default its header says.
         values: what to show through a colour map, in place of the model's colours. Any model has "height". A scan, a
             PLY, a table or a PyVista object may also have "intensity", "class" or any other field of its own.
+        radius: makes the model's points spheres and its lines tubes, in the units of their meshes.
     """
     up = up and choose("up", up, Up)
     if values is not None:
         instance("values", values, str)
     chosen = Selection(animation, variant, checked_columns(columns), values)
+    if radius is not None:
+        radius = positive("radius", radius)
     if is_foreign(source):
         _refuse(chosen)
         scene = Scene(as_node(source, values).children, up=up or "y")
-        return scene if values is None else showing_values(scene, values, scene.up)
-    path, loader = locate(source), _Loader()
-    with each_warning_once():
-        scene = loader.load(path, chosen, up)
-    scene.files = tuple(loader.sources.paths)
-    scene.up = up or scene.up
-    return scene
+        scene = scene if values is None else showing_values(scene, values, scene.up)
+    else:
+        loader = _Loader()
+        with each_warning_once():
+            scene = loader.load(locate(source), chosen, up)
+        scene.files = tuple(loader.sources.paths)
+        scene.up = up or scene.up
+    return scene if radius is None else with_radius(scene, radius)
 
 
 def demos() -> dict[str, Path]:

@@ -39,6 +39,7 @@ class TraceJob:
     starts: Array  # (n, 3)
     ways: Array  # (n, 3)
     margins: Array  # (n,)
+    to_rays: Array  # (3, 4): from the space of all those to the ray space of the pass
 
 
 @dataclass(frozen=True)

@@ -64,6 +64,7 @@ class Geometry:
     def __init__(self, mesh: Mesh) -> None:
         self.vertices = mesh.vertices
         self.normals = mesh.normals
+        self.radii = mesh.radius
         self.values = mesh.values
         self.values_per = mesh.values_per
         self.colors = mesh.colors if mesh.values is None else None

@@ -18,7 +18,7 @@ from ..values.polygons import Polygons, fan, strip
 from .previews import preview_of
 from .texture import Slot
 
-PER_VERTEX = ("vertices", "normals", "colors", "tangents", *(f"{slot.prefix}uv" for slot in Slot))
+PER_VERTEX = ("vertices", "normals", "colors", "tangents", "radius", *(f"{slot.prefix}uv" for slot in Slot))
 """The arguments of `Mesh` that have a row for each vertex."""
 
 Rows = ArrayLike | Sequence[Sequence[int]] | Polygons
@@ -52,6 +52,8 @@ class Mesh(Immutable):
         values: a number for each vertex or face, which may be NaN. The material's `colormap` turns them into colours,
             in place of `colors` and `face_colors`.
         values_per: "vertex" or "face". By default their number tells, and if it fits both, they are the vertices'.
+        radius: makes the points spheres and the lines tubes. It is in the mesh's units: one number, or one for each
+            vertex. The mesh keeps one for each vertex.
 
     Attributes:
         triangles: (t, 3) int32, the faces as they are split for drawing. `Frame.triangle_id` indexes it.
@@ -91,6 +93,7 @@ class Mesh(Immutable):
         sheen_roughness_uv: ArrayLike | None = None,
         values: ArrayLike | None = None,
         values_per: Per | None = None,
+        radius: ArrayLike | None = None,
     ) -> None:
         given = dict(locals())
         _check_counts(vertices, faces)
@@ -116,6 +119,9 @@ class Mesh(Immutable):
         if values is not None:
             hidden = (name for name in ("colors", "face_colors") if given[name] is not None)
             self._name_unused(hidden, "the mesh shows its values")
+        self.radius = _radii(radius, self.vertices)
+        if radius is not None and count and not (len(self.points) or len(self._lines)):
+            self._name_unused(["radius"], "the mesh has no points or lines")
         self._check_gaps(self.vertices)
         self.triangles = self._faces.triangulate(self.vertices)
 
@@ -137,10 +143,11 @@ class Mesh(Immutable):
         closed: bool = False,
         colors: ArrayLike | None = None,
         values: ArrayLike | None = None,
+        radius: ArrayLike | None = None,
     ) -> "Mesh":
-        """A line through (n, 2) or (n, 3) vertices; if closed, the outline of a shape."""
+        """A line through (n, 2) or (n, 3) vertices; if closed, the outline of a shape. With a radius, it is a tube."""
         line = [*range(len(_positions(vertices))), *([0] if closed else [])]
-        return cls(vertices, colors=colors, lines=[line], values=values)
+        return cls(vertices, colors=colors, lines=[line], values=values, radius=radius)
 
     @classmethod
     def from_points(
@@ -150,8 +157,12 @@ class Mesh(Immutable):
         colors: ArrayLike | None = None,
         normals: ArrayLike | None = None,
         values: ArrayLike | None = None,
+        radius: ArrayLike | None = None,
     ) -> "Mesh":
-        """A cloud of (n, 2) or (n, 3) points. With normals, they are lit. Points that are NaN are not drawn."""
+        """A cloud of (n, 2) or (n, 3) points. Points that are NaN are not drawn.
+
+        With normals they are lit, and with a radius they are spheres.
+        """
         places = _positions(vertices)
         if (gaps := np.isnan(places.sum(axis=1))[:, None]).any():  # whatever else those have is of no account
             normals, colors = (
@@ -160,7 +171,7 @@ class Mesh(Immutable):
                 else np.where(gaps, 0, each)
                 for each in (normals, colors)
             )
-        return cls(places, normals=normals, colors=colors, points=np.arange(len(places)), values=values)
+        return cls(places, normals=normals, colors=colors, points=np.arange(len(places)), values=values, radius=radius)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with the given constructor arguments changed.
@@ -178,6 +189,8 @@ class Mesh(Immutable):
         vertices = _positions(changes.get("vertices", self.vertices))
         if len(vertices) != len(self.vertices):
             changes = {"source_vertex": None} | changes
+            if self.radius is not None and len(radii := np.unique(self.radius)) == 1:
+                changes = {"radius": radii[0]} | changes
         if "source_vertex" in changes:
             changes = {"source_count": None} | changes
         if changes.keys() - {"vertices", "normals", "values", "values_per"} or len(vertices) != len(self.vertices):
@@ -266,12 +279,13 @@ def values_at(mesh: Mesh, vertices: Array | slice, faces: Array | slice) -> dict
 
 @remembered
 def box_of(mesh: Mesh) -> Array:
-    """(2, 3): the lowest and highest coordinates."""
+    """(2, 3): the lowest and highest coordinates, with room for the largest radius."""
     if not len(mesh.vertices):
         return np.zeros((2, 3))
-    return (
+    box = (
         np.nan_to_num([[np.fmin.reduce(column), np.fmax.reduce(column)] for column in mesh.vertices.T]).astype(float).T
     )
+    return box if mesh.radius is None else box + np.array([[-1], [1]]) * float(mesh.radius.max())
 
 
 def origin_of(mesh: Mesh) -> Array:
@@ -306,6 +320,19 @@ def _source(rows: ArrayLike | None, total: int | None, count: int) -> tuple[Arra
 
 def _attribute(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> Array | None:
     return None if values is None else frozen(numbers(name, values, shape).astype(np.float32, copy=False))
+
+
+def _radii(radius: ArrayLike | None, vertices: Array) -> Array | None:
+    if radius is None:
+        return None
+    count = len(vertices)
+    given = as_array("radius", radius)
+    if given.shape == (count,) and given.dtype.kind == "f":  # a point that has no place needs no radius
+        radius = np.where(np.isnan(vertices.sum(axis=1)), 0, given)
+    radii = numbers("radius", radius, (), (count,), (count, 1)).astype(np.float32).ravel()
+    if radii.size and radii.min() < 0:
+        raise ArgumentError(f"radius must be at least 0, not {radii.min():g}")
+    return frozen(np.broadcast_to(radii, count))
 
 
 def _colors(colors: ArrayLike, count: int, name: str = "colors") -> Array:

@@ -59,16 +59,18 @@ class Placement:
                 yield transform.apply(matrix, _extremes(mesh))
             else:
                 rig, pose = self.poses[index]
-                yield transform.apply(matrix, rig.bounds(pose) if quickly else _outermost(rig.deform(pose)[0]))
+                points = rig.bounds(pose) if quickly else _outermost(rig.deform(pose)[0])
+                yield transform.apply(matrix, points if mesh.radius is None else _swollen(points, mesh.radius.max()))
 
     def bounds(self) -> Array:
         """(2, 3): the box of what is drawn; NaN if nothing is. Unlike a hull, it is exact for a turned mesh too."""
         corners = [np.full((1, 3), np.nan)]
         for index, matrix in enumerate(self.matrices):
-            points = _drawn_vertices(self.posed(index))
+            points, radii = _drawn_balls(self.posed(index))
             for part in chunks(len(points)):
                 moved = transform.apply(matrix, points[part])
-                corners.append(np.array([moved.min(axis=0), moved.max(axis=0)]))
+                reach = 0 if radii is None else np.outer(radii[part], np.linalg.norm(matrix[:3, :3], axis=1))
+                corners.append(np.array([(moved - reach).min(axis=0), (moved + reach).max(axis=0)]))
         return np.array([extreme.reduce(np.concatenate(corners)) for extreme in (np.fmin, np.fmax)])
 
     def posed(self, index: int) -> Mesh:
@@ -99,15 +101,33 @@ class Placement:
 
 @remembered
 def _extremes(mesh: Mesh) -> Array:
-    """A few vertices that span nearly the whole convex hull of what is drawn."""
-    return _outermost(_drawn_vertices(mesh), origin_of(mesh))
+    """A few points that span nearly the whole convex hull of what is drawn."""
+    points, radii = _drawn_balls(mesh)
+    if radii is None or not len(points):
+        return _outermost(points, origin_of(mesh))
+    # A ball holds what lies a radius from its centre in each direction, and each direction wants just one of those.
+    tips = []
+    for part in chunks(len(points), 1 << 14):
+        reaches = _reaches(points[part] - origin_of(mesh))
+        for sign in (1, -1):
+            picks = part.start + (sign * reaches + radii[part]).argmax(axis=1)
+            tips.append(points[picks] + sign * radii[picks, None] * _DIRECTIONS)
+    return _outermost(np.concatenate(tips), origin_of(mesh))
 
 
-def _drawn_vertices(mesh: Mesh) -> Array:
+def _drawn_balls(mesh: Mesh) -> tuple[Array, Array | None]:
+    """The vertices that are drawn, and the radius of each, if any has one."""
     used = np.zeros(len(mesh.vertices), bool)
-    for indices in (mesh._faces.corners, mesh._lines.corners, mesh.points):
-        used[indices] = True
-    return mesh.vertices[used & ~np.isnan(mesh.vertices.sum(axis=1))]
+    used[mesh._lines.corners] = True
+    used[mesh.points] = True
+    radii = None if mesh.radius is None else mesh.radius * used
+    used[mesh._faces.corners] = True
+    used &= ~np.isnan(mesh.vertices.sum(axis=1))
+    return mesh.vertices[used], None if radii is None else radii[used]
+
+
+def _swollen(points: Array, radius: float) -> Array:
+    return _outermost((points[:, None] + radius * np.concatenate([_DIRECTIONS, -_DIRECTIONS])).reshape(-1, 3))
 
 
 def _outermost(points: Array, origin: Array | float = 0) -> Array:

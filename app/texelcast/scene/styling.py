@@ -1,10 +1,12 @@
 """Changes that are made to every material of a scene."""
 
 import copy
+import functools
 from typing import Any
 
 import numpy as np
 
+from ..errors import name_unused
 from ..values.choices import Up, Wireframe
 from ..values.fields import field_named, is_class
 from . import transform
@@ -65,6 +67,18 @@ def _give_heights(root: Node, up: Up) -> None:
         node.mesh = node.mesh.replace(values=heights, values_per="vertex", colors=None, face_colors=None)
 
 
+def with_radius(scene: Scene, radius: float) -> Scene:
+    """The scene with its points as spheres and its lines as tubes."""
+    result = scene.restyled()
+    nodes = [node for node in result.walk() if node.mesh and (len(node.mesh.points) or len(node.mesh.lines))]
+    if not nodes:
+        name_unused(["radius"], "there are no points or lines")
+    rounded = functools.cache(lambda mesh: mesh.replace(radius=radius))
+    for node in nodes:
+        node.mesh = rounded(node.mesh)
+    return result
+
+
 def unusable(scene: Scene, wireframe: bool | Wireframe) -> dict[str, str]:
     """The arguments of `Material` that would change nothing in this scene, under that option of a render, and why."""
     nodes = [(node.mesh, node.material) for node in scene.walk() if node.mesh]
@@ -73,8 +87,10 @@ def unusable(scene: Scene, wireframe: bool | Wireframe) -> dict[str, str]:
         reasons |= dict.fromkeys(("mapping", "filter", "wrap", "tile_size"), "the scene has no texture")
     if all((wireframe or material.wireframe) == "off" for _, material in nodes):
         reasons["line_color"] = "there is no wireframe"
-        if not any(len(mesh.lines) for mesh, _ in nodes):
+        if not any(len(mesh.lines) and mesh.radius is None for mesh, _ in nodes):
             reasons["line_width"] = "there are no lines, and no wireframe"
     if not any(len(mesh.points) for mesh, _ in nodes):
         reasons["point_size"] = "the scene has no points"
+    elif not any(len(mesh.points) and mesh.radius is None for mesh, _ in nodes):
+        reasons["point_size"] = "the points are spheres"
     return reasons

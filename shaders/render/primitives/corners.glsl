@@ -36,7 +36,7 @@ mat3 corner_normals(Draw draw, Triangle t, vec3 of_face) {
 
 Corners load_corners(Draw draw, Triangle t) {
     ivec3 tinted = has(draw, FACE_COLORS) ? ivec3(t.face) : t.vertices;
-    vec3 of_face = has(draw, LINE_OR_POINT) ? vec3(0) : face_normal(corner_values(draw.positions, t));
+    vec3 of_face = is_of_faces(draw) ? face_normal(corner_values(draw.positions, t)) : vec3(0);
     mat3x4 tints = mat3x4(stored_color(draw, tinted.x), stored_color(draw, tinted.y), stored_color(draw, tinted.z));
     return Corners(mat3x2(corner_values(draw.uv, t)), tints, of_face, corner_normals(draw, t, of_face));
 }

@@ -3,7 +3,7 @@
 
 struct Triangle {
     ivec3 vertices;  // of the mesh
-    int face;        // as the user counts them; −1 for a line or point
+    int face;        // as the user counts them; −1 for any other kind
     vec4 a, b, c;    // on the screen
 };
 

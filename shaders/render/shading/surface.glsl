@@ -70,7 +70,18 @@ float extent_of(Triangle t, Face face) {
     return max(extent.x, extent.y);
 }
 
+// It passes for a face that touches the capsule there.
+Surface surface_of_capsule(Draw draw, Triangle t, Corners corners, Ray ray) {
+    CapsuleHit hit = meet_capsule(load_capsule(draw, t), ray, true);
+    corners.face_normal = hit.normal / max(length(hit.normal), 1e-30);
+    float winding = transform_of(draw).handedness * (hit.from_inside ? 1.0 : -1.0);
+    Hit along = Hit(vec2(0, hit.share), mat2(0), hit.z, true);
+    Hit no_texture = Hit(vec2(0), mat2(0), hit.z, false);
+    return Surface(vec3(1.0 - hit.share, along.uv), hit.z, 0.0, winding, along, no_texture, corners);
+}
+
 Surface surface_at(Draw draw, Triangle t, Corners corners, Ray ray) {
+    if (has(draw, CAPSULES)) return surface_of_capsule(draw, t, corners, ray);
     if (has(draw, POINTS)) {
         Hit nothing = Hit(vec2(0), mat2(0), 0.0, false);
         return Surface(vec3(1, 0, 0), depth_of_point(t, ray), 0.0, 1.0, nothing, nothing, corners);

@@ -14,7 +14,7 @@
 #include "render/visibility/coverage/jobs.glsl"
 #include "render/visibility/coverage/lists.glsl"
 #include "render/visibility/report.glsl"
-#include OUTLINES  // coverage/spans.glsl, or coverage/arcs.glsl under a lens that bends straight lines
+#include OUTLINES  // in coverage/: spans.glsl, arcs.glsl under a lens that bends straight lines, or near_capsule.glsl
 
 int free_link, end_link;  // those that this invocation may fill
 

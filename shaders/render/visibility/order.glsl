@@ -15,11 +15,18 @@ struct Fragment {
     vec2 gradient;
     bool from_behind;
     int rank;  // lower is better: a front before a back, and then the earlier
+    bool is_met;  // false only where the ray misses a capsule
 };
 
 Fragment fragment_of(int triangle, DepthPlane plane, Ray ray) {
     int rank = triangle | (plane.from_behind ? int(FROM_BEHIND) : 0);
-    return Fragment(triangle, inverse_depth_at(triangle, plane, ray), gradient_at(plane, ray), plane.from_behind, rank);
+    if (any_has(CAPSULES) && plane.is_capsule) {
+        CapsuleHit hit = meet_capsule(plane.capsule, ray, false);
+        vec2 gradient = gradient_of_hit(plane.capsule, hit, ray);
+        return Fragment(triangle, inverse_depth_of(vec4(hit.z)), gradient, false, rank, hit.found);
+    }
+    float inverse_depth = inverse_depth_at(triangle, plane, ray);
+    return Fragment(triangle, inverse_depth, gradient_at(plane, ray), plane.from_behind, rank, true);
 }
 
 Fragment load_fragment(uint entry, Ray ray) {
@@ -58,6 +65,7 @@ uint tie_entry(Fragment me, Fragment leader) {
 
 // Whether it lies between the near and far planes. A lens that is only distorted still clips by z.
 bool is_in_range(Fragment me, Ray ray) {
+    if (any_has(CAPSULES) && !me.is_met) return false;
     float inverse_depth = me.inverse_depth / (CLIPS_BY_Z ? ray.direction.z : 1.0);
     return NONLINEAR && !CLIPPED || inverse_depth >= inverse_depth_range.x && inverse_depth <= inverse_depth_range.y;
 }

@@ -12,7 +12,11 @@ struct DepthPlane {
     bool from_behind;  // whether the triangle is seen from its back
     vec2 range;        // of a segment's two ends, beyond which its caps are level
     mat2x3 nonlinear;  // in place of all that: a face's inverse depth as a product with the ray, or a line's two ends
+    bool is_capsule;
+    Capsule capsule;   // likewise
 };
+
+const Capsule NO_CAPSULE = Capsule(vec3(0), mat3(1), mat3(1), vec3(1, 0, 0), 0.0, vec2(1), 0.0);
 
 bool is_line_or_point(int triangle) {
     return all_have(LINE_OR_POINT) || any_has(LINE_OR_POINT) && triangle >= first_line_or_point;
@@ -45,10 +49,10 @@ const vec2 ANY_INVERSE_DEPTH = vec2(-3e38, 3e38);
 
 DepthPlane plane_of_point(uvec4 record) {
     vec3 place = uintBitsToFloat(record.xyz);
-    return DepthPlane(vec2(0), place.z, ivec2(0), false, ANY_INVERSE_DEPTH, mat2x3(place, place));
+    return DepthPlane(vec2(0), place.z, ivec2(0), false, ANY_INVERSE_DEPTH, mat2x3(place, place), false, NO_CAPSULE);
 }
 
-DepthPlane load_plane(int triangle) {
+DepthPlane load_flat_plane(int triangle) {
     uvec4 own = fetch(planes, element_xy(triangle));
     if (all_have(POINTS) || any_has(POINTS) && is_line_or_point(triangle) && (own.x & 1u) != 0u)
         return plane_of_point(own);
@@ -57,7 +61,19 @@ DepthPlane load_plane(int triangle) {
     vec3 first = uintBitsToFloat(uvec3(record.x & ~1u, record.yz)), second = uintBitsToFloat(odd ? own.xyz : other.xyz);
     ivec2 anchor = ivec2(record.w & 0xFFFFu, record.w >> 16);
     vec2 range = paired ? second.yz : ANY_INVERSE_DEPTH;
-    return DepthPlane(first.xy, first.z, anchor, (record.x & 1u) != 0u, range, mat2x3(first, second));
+    bool from_behind = (record.x & 1u) != 0u;
+    return DepthPlane(first.xy, first.z, anchor, from_behind, range, mat2x3(first, second), false, NO_CAPSULE);
+}
+
+// A capsule has no element, since its mesh tells all.
+DepthPlane load_plane_of_capsule(int triangle) {
+    Draw draw = draw_of_triangle(triangle);
+    Capsule capsule = load_capsule(draw, load_ends(draw, max(triangle - draw.first_triangle, 0)));
+    return DepthPlane(vec2(0), 0.0, ivec2(0), false, ANY_INVERSE_DEPTH, mat2x3(0), true, capsule);
+}
+
+DepthPlane load_plane(int triangle) {
+    return has(draw_of_triangle(triangle), CAPSULES) ? load_plane_of_capsule(triangle) : load_flat_plane(triangle);
 }
 
 float inverse_depth_at(int triangle, DepthPlane plane, Ray ray) {

@@ -10,6 +10,7 @@
 //   OCCLUSION_CULLING, PACKET_PIXELS: whether to consult the Hi-Z buffer, and the width of its packets.
 //   JOB_FORMAT, OWN_LINKS: how a job is stored, and how many links it owns.
 //   JOB_RUNS: about how many runs of pixels a job visits.
+#include "render/visibility/coverage/capsule_box.glsl"
 #include "render/visibility/batch.glsl"
 #include "render/visibility/coverage/cones.glsl"
 #include "render/visibility/coverage/jobs.glsl"
@@ -83,6 +84,18 @@ Outline set_up_nonlinear(Draw draw, int triangle, Triangle t) {
     return Outline(pixels, clamp(gap, 0, 0xFFFF), float(width), line_or_point ? 3e38 : 1.001 / max(least, 1e-38));
 }
 
+// It has no back, and no plane to store.
+Outline set_up_capsule(Draw draw, Triangle t) {
+    Capsule capsule = load_capsule(draw, t);
+    vec2 depths = depths_of(capsule);
+    bool has_volume = is_finite(vec4(capsule.from_rays * vec3(1), depths.y));
+    if (!takes_fronts || !has_volume || depths.y < near) return NOWHERE;
+    ivec2 gap = ivec2(0);
+    ivec4 pixels = NONLINEAR ? pixels_of_nonlinear_capsule(capsule, gap) : pixels_of_straight_capsule(capsule);
+    float nearest = inverse_depth_of(vec4(max(depths.x, near)));
+    return Outline(pixels, clamp(gap, 0, 0xFFFF), float(pixels.z - pixels.x), nearest + 1e-4 * abs(nearest));
+}
+
 // A large triangle is cut into bands of rows, so that no invocation runs long, and all take about as long.
 void add_jobs(int triangle, Outline outline) {
     int rows = clamp(int(float(JOB_RUNS) / (outline.width * (1.0 / float(RUN_PIXELS)) + 2.0)), 1, JOB_RUNS);
@@ -104,7 +117,8 @@ void main() {
     Draw draw = draw_of_triangle(triangle);
     if (!is_in_batch(draw, triangle)) return;
     Triangle t = load_triangle(draw, triangle);
-    Outline outline = NONLINEAR ? set_up_nonlinear(draw, triangle, t) : set_up_straight(draw, triangle, t);
+    Outline outline = all_have(CAPSULES) ? set_up_capsule(draw, t)
+        : NONLINEAR ? set_up_nonlinear(draw, triangle, t) : set_up_straight(draw, triangle, t);
     ivec4 in_tile = outline.pixels + ivec2(0, top_of_image(draw.object_id)).xyxy;
     if (!is_empty(outline.pixels) && (!OCCLUSION_CULLING || may_matter(in_tile, outline.nearest, seeks_ties)))
         add_jobs(triangle, outline);

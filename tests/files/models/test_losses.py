@@ -24,6 +24,7 @@ LIGHTS = [tc.AmbientLight(intensity=0.4), tc.DirectionalLight((-1, -1, -1), inte
 MESH_VALUES = {
     "values": OPEN.vertices[:, 0],
     "values_per": "face",
+    "radius": 0.1,
     **{f"{slot.prefix}uv": RING.uv[:, ::-1] for slot in Slot},
     "vertices": 0.9 * RING.vertices,
     "faces": RING.triangles[::2],

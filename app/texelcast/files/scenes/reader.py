@@ -14,7 +14,9 @@ from ...scene.material import Material
 from ...scene.mesh import Mesh
 from ...scene.node import Node
 from ...scene.scene import Scene
+from ...scene.styling import with_radius
 from ...scene.texture import Slot
+from ...values.arguments import positive
 from ...values.choices import Up
 from ..cameras.photos import with_mask_found
 from ..cameras.table import camera_from
@@ -85,10 +87,12 @@ class _Builder:
                 mesh,
                 material,
                 light=light,
-                **table.given("mesh", "material", "light", "model", *Selection._fields, "parent", "children"),
+                **table.given("mesh", "material", "light", "model", *Selection._fields, "radius", "parent", "children"),
             )
             chosen = Selection(table.animation, table.variant, checked_columns(table.columns), table.values)
-            if table.model is None and (given := [name for name, each in chosen._asdict().items() if each is not None]):
+            if table.model is None and (
+                given := [key for key in (*Selection._fields, "radius") if key in table.given()]
+            ):
                 raise ArgumentError(f"{given[0]} needs a model")
         if table.parent is not None:
             with about(self.path, f"{place}.parent"):
@@ -96,6 +100,8 @@ class _Builder:
         if table.model is not None:
             with about(self.path, f"{place}.model"):
                 model = self.load_model(self.find(table.model, MODEL_SUFFIXES + IMAGE_SUFFIXES), chosen, self.table.up)
+            with about(self.path, place):
+                model = model if table.radius is None else with_radius(model, positive("radius", table.radius))
             # On a model, a material changes only the keys that it gives.
             own = self.table.materials[table.material] if isinstance(table.material, str) else table.material
             node.children.append(

@@ -114,7 +114,7 @@ class MeshTable(Table):
     width: Number | None = None
     height: Number | None = None
     size: Number | None = None
-    radius: Number | None = None
+    radius: Annotated[Number | list[Number], expecting("a number, or one for each vertex")] | None = None
     tube: Number | None = None
     columns: StrictInt | None = None
     rows: StrictInt | None = None
@@ -185,6 +185,7 @@ class NodeTable(Table):
     variant: NameOrNumber | None = None
     columns: list[NameOrNumber] | None = None
     values: StrictStr | None = None
+    radius: Number | None = None
     light: LightTable | None = None
     scale: Annotated[Number | Vector, expecting("one number or three")] | None = None
     rotation: Vector | None = None

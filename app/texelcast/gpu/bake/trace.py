@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import numpy as np
 
 from ...plan.bake import LEAF, TraceJob
-from ...plan.render.flags import Flag
+from ...plan.render.flags import KINDS, Flag
 from ...values.arrays import Array, chunks
 from ..drivers.interface import Download
 from ..render.inputs import Flags, Projection, Scene, Texturing
@@ -28,6 +28,7 @@ class Trace(Stage):
     screen: Reads[Image]
     bvh: Reads[Image]
     leaves: int
+    probes_to_rays: Array
     LEAF: int
     probes: Writes[Buffer]
 
@@ -49,12 +50,13 @@ def trace(state: PassState, job: TraceJob) -> Array:
             next_boxes[:] = 1
             stage = Trace(
                 scene=state.scene,
-                flags=state.flags(ALPHA_TESTING if Flag.ALPHA_TEST in flags else Flag(0)),
+                flags=state.flags(KINDS | ALPHA_TESTING if Flag.ALPHA_TEST in flags else KINDS),
                 projection=state.projection,
                 texturing=state.tables.texturing.for_alpha_test(flags),
                 screen=state.screen.image,
                 bvh=bvh.image,
                 leaves=len(job.boxes) // 2,
+                probes_to_rays=job.to_rays.astype(np.float32),
                 LEAF=LEAF,
                 probes=kept_probes.holding(probes),
             )

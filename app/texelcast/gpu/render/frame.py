@@ -88,7 +88,7 @@ class Pipeline:
             testing = depth_testing(drawing, layer, lists, batch, is_first=batch is layers.batches[0])
             kind_of(batch.group, drawing.state).test_depth(drawing, lists, batch.group, testing)
         for batch in layers.face_batches:
-            break_ties(drawing, layer, layers.lists_of(layer, batch, "ties" if layer.hi_z else None))
+            break_ties(drawing, layer, layers.lists_of(layer, batch, "ties" if layer.hi_z else None), batch)
         return layer
 
     def cast_shadows(self, passes: Sequence[RenderPass], kept: KeptTexelBuffer | None = None) -> Image:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...plan.render.draws import Draw
-from ...plan.render.flags import Flag
+from ...plan.render.flags import PRIMITIVE_KINDS, Flag
 from ...scene.rig import Rig
 from ...scene.texture import Slot
 from ...values.arrays import Array, chunks, unit
@@ -26,7 +26,7 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
         return _elements(np.float32, geometry.vertices[rows] - geometry.origin, 1)
 
     def indices(rows: slice) -> Array:
-        faces = None if Flag.LINE_OR_POINT in draw.flags else geometry.topology.face_of_triangle
+        faces = None if draw.flags & PRIMITIVE_KINDS else geometry.topology.face_of_triangle
         return _elements(
             np.int32, draw.indices[rows], np.arange(rows.start, rows.stop) if faces is None else faces[rows]
         )
@@ -43,6 +43,8 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
     found: dict[str | Slot, Upload] = {"positions": _upload(geometry, "positions", count, positions)}
     if Flag.EVERY_VERTEX not in draw.flags:
         found["indices"] = _upload(draw.indices, "indices", len(draw.indices), indices)
+    if Flag.CAPSULES in draw.flags and (radii := geometry.radii) is not None:
+        found["radii"] = _upload(radii, "radii", count, lambda rows: _elements(np.float32, radii[rows, None], 0))
     if geometry.uv is not None and Flag.UV_FROM_MESH in draw.flags:
         found["uv"] = uv(geometry.uv)
     for slot in draw.samplers.keys() & geometry.own_uv.keys():

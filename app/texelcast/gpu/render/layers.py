@@ -71,7 +71,7 @@ class Layers:
         """A later layer reads this one wherever it has a list, so when blending, no list may be left out."""
         if batch is self.batches[0] or self.drawing.state.render_pass.is_layered:
             return False
-        return batch.side == self._sides[1] or batch.group.slope_bias > 0
+        return batch.side == self._sides[1] or bool(batch.group.kind)
 
     def lists_of(self, layer: Layer, batch: Batch, culling: Culling | None) -> BatchLists:
         """Fills them, unless they hold just that already. So layers and ties need not cover a lone batch again."""
@@ -79,7 +79,7 @@ class Layers:
             return self._filled[2]
         state = self.drawing.state
         kind = kind_of(batch.group, state)
-        job_words = 4 if state.projection.NONLINEAR else 2
+        job_words = 2 if kind.outlines(state) == "spans" else 4  # only that finds the columns anew
         count = kind.count_lists(self.drawing, batch.group)
         lists = self._lists.begin(batch.triangles, count, own_links(state), job_words)
         kind.fill_lists(self.drawing, layer, lists, batch, culling)
@@ -87,12 +87,13 @@ class Layers:
         return lists
 
     def _by_sides(self) -> list[Batch]:
-        faces = self.face_batches
+        faces = [batch for batch in self.face_batches if Flag.CAPSULES not in batch.group.kind]
+        capsules = self.face_batches[len(faces) :]
         are_one_sided = all(Flag.ONE_SIDED in batch.group.common_flags for batch in faces)
         are_few = sum(len(batch.triangles) for batch in faces) < MANY_FACES
         if are_one_sided or are_few or self.drawing.state.render_pass.is_layered:
-            return faces
-        return [batch._replace(side=side) for side in self._sides for batch in faces]
+            return self.face_batches
+        return [batch._replace(side=side) for side in self._sides for batch in faces] + capsules
 
     def _can_be_narrow(self) -> bool:
         state = self.drawing.state
@@ -104,7 +105,8 @@ class Layers:
         """The variants with the most code take half as many."""
         state = self.drawing.state
         pixels = state.device.tuning.packet_samples // state.render_pass.samples
-        is_heavy = layer > 0 or (state.projection.NONLINEAR and Flag.LINE_OR_POINT in state.render_pass.draws.flags)
+        flags = state.render_pass.draws.flags
+        is_heavy = layer > 0 or Flag.CAPSULES in flags or (state.projection.NONLINEAR and Flag.LINE_OR_POINT in flags)
         return max(pixels // 2 if is_heavy else pixels, 1)
 
     def _image(self, kept: KeptImage) -> Image:

@@ -1,6 +1,7 @@
 """What the stages of one pass, and of one of its tiles, have in common."""
 
 import collections
+import functools
 from typing import NamedTuple
 
 from ...plan.render.flags import Flag
@@ -13,7 +14,7 @@ from ..device import Device
 from ..lenses import NO_LENS, lenses_of
 from ..stages.resources import Buffer, Image, Kept
 from ..storage import KeptImage, KeptTexelBuffer
-from .inputs import Flags, Planes, Projection, Sampling, flags_for
+from .inputs import Flags, Planes, Projection, Sampling, Scene, flags_for
 from .tables import Pools, PrimitiveGroup, Tables
 
 
@@ -102,6 +103,14 @@ class PassState:
         """Those of the flags that the draws have: all draws, or one group's."""
         draws = among or self.render_pass.draws
         return flags_for(draws.flags, draws.common_flags, relevant)
+
+    def scene_if(self, needing: Flag) -> Scene:
+        """For a stage that reads the scene only for draws with those flags. Without them it makes no new variant."""
+        return self.scene if self.render_pass.draws.flags & needing else self._unread_scene
+
+    @functools.cached_property
+    def _unread_scene(self) -> Scene:
+        return self.scene.replace(ONE_DRAW=False)
 
 
 class TileState(NamedTuple):

@@ -8,10 +8,10 @@ from importlib.resources import files
 from typing import Any
 
 from ... import limits
+from ...plan.render import tolerances
 from ...plan.render.flags import Flag
 from ...plan.render.light.environment import PREFILTERED_LEVELS, PREFILTERED_WIDTH
 from ...plan.render.light.studio import GROUND_RIM, GROUND_SIDE, HEIGHT_BANDS
-from ...plan.render.tolerances import FADING_MARGIN, FINEST_SHEEN, SMALL_FACE, SPENT_LIGHT, SQUARE_ON_TIE, TIE
 from ...scene.texture import DRAW_SLOTS, Slot
 from ...values import choices
 from ...values.outputs import Output
@@ -72,12 +72,7 @@ _CONSTANTS: dict[str, Any] = {
     "GROUND_SIDE": GROUND_SIDE,
     "GROUND_RIM": GROUND_RIM,
     "HEIGHT_BANDS": HEIGHT_BANDS,
-    "TIE": TIE,
-    "SQUARE_ON_TIE": SQUARE_ON_TIE,
-    "SMALL_FACE": SMALL_FACE,
-    "SPENT_LIGHT": SPENT_LIGHT,
-    "FADING_MARGIN": FADING_MARGIN,
-    "FINEST_SHEEN": FINEST_SHEEN,
+    **{name: value for name, value in vars(tolerances).items() if name.isupper()},
     **{str(flag.name): flag.bit_length() - 1 for flag in Flag},
     **{f"MARK_{mark.name}": mark.value for mark in Mark},
     **_numbered("MAPPING", choices.Mapping),
@@ -94,6 +89,7 @@ _CONSTANTS: dict[str, Any] = {
 _UNUSED_SWITCHES: dict[str, Any] = {
     **dict.fromkeys(("ANY_FLAGS", "ALL_FLAGS"), "ivec3(0)"),
     **dict.fromkeys(("NARROW", "PARALLEL", "NONLINEAR", "ONE_DRAW", "STACKED", "SUNNY"), False),
+    **dict.fromkeys(("CLIPPED", "CLIPS_BY_Z", "LISTS_CAPSULES"), False),
     **dict.fromkeys(("DISTORTED", "PANORAMIC", "SEES_EVERY_PIXEL"), False),
     "STEPS": 1,
     "SAMPLES": 1,

@@ -16,14 +16,15 @@ from ...scene.rig import Rig
 from ..geometry import geometry_of
 from ..scales import scales_of
 from .draws import Draw, Style
-from .flags import Flag, any_and_all
+from .flags import CAPSULE_KINDS, Flag, any_and_all
 from .materials import draws_of, warn_of_mismatches
 
 Object = tuple[Mesh, Material, Rig | None]
 
 
 class DrawList:
-    """The draws of some objects, with faces before lines and points. It outlives frames in which nodes only move.
+    """The draws of some objects, in the order faces, capsules, lines and points. It outlives frames in which nodes only
+    move.
 
     Attributes:
         rigged: the draws that deform, each with its object.
@@ -55,7 +56,7 @@ class DrawList:
             for number, (mesh, material, rig) in enumerate([*objects, *((*pair, None) for pair in extras)])
             for draw in drawn(mesh, material)
         ]
-        entries.sort(key=lambda entry: entry[0].slope_bias)
+        entries.sort(key=lambda entry: (entry[0].slope_bias, entry[0].flags & CAPSULE_KINDS))
         self.draws = [draw for draw, _ in entries]
         self.distinct = list(dict.fromkeys(self.draws))
         self.rigged = [(draw, number) for draw, number in entries if draw.rig]

@@ -1,4 +1,4 @@
-"""A draw: one node's faces, lines or points, with every choice of its material settled."""
+"""A draw: one node's faces, lines, points, spheres or tubes, with every choice of its material settled."""
 
 import functools
 import math
@@ -12,7 +12,7 @@ from ...values.choices import Mapping
 from ..geometry import Geometry
 from ..scales import Scale
 from .extensions import Extensions
-from .flags import Flag
+from .flags import PRIMITIVE_KINDS, Flag
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Draw:
 
     @functools.cached_property
     def slope_bias(self) -> float:
-        """0 for faces. For lines and points, how many pixels of a face's slope they may sink into it and still show.
+        """0 for surfaces. For lines and points, how many pixels of a face's slope they may sink into it and still show.
 
         Draws are covered in groups of one value, from low to high, so that no result depends on the order of threads.
         """
@@ -49,7 +49,7 @@ class Draw:
 
     @property
     def triangle_count(self) -> int:
-        """How many numbers it takes on the device. A point counts as one triangle, and a segment as two."""
+        """How many numbers it takes on the device. A line's segment counts as two triangles, and all else as one."""
         if Flag.EVERY_VERTEX in self.flags:
             return len(self.geometry.vertices)
         return len(self.indices) * (2 if Flag.LINES in self.flags else 1)
@@ -57,7 +57,7 @@ class Draw:
     @property
     def vertex_count(self) -> int:
         """How many places on the screen are kept for it. Those of points are worked out where they are needed."""
-        if Flag.LINE_OR_POINT in self.flags:
+        if self.flags & PRIMITIVE_KINDS:
             return 4 * len(self.indices) * (Flag.LINES in self.flags)
         return len(self.geometry.vertices)
 
@@ -69,6 +69,6 @@ class Style:
     lit: bool
     overrides: tuple[tuple[str, Any], ...] = ()  # arguments of Material
     for_data: bool = False  # no outlines and no blending: the one surface that the data outputs describe
-    for_shadows: bool = False  # only faces, from both sides, and only where they are more solid than clear
+    for_shadows: bool = False  # only surfaces, from both sides, and only where they are more solid than clear
     is_gamma: bool = False  # glTF's first edition: lit points are shiny as faces are, and nothing has a coat
     tilts_normals: bool = False  # whether normal textures are needed even without lights

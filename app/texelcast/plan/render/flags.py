@@ -45,6 +45,8 @@ class Flag(enum.IntFlag):
     GLASS = enum.auto()  # a translucent draw that lets each channel through by its own amount
     SOLID_ALPHA = enum.auto()  # that glass does not blend by its alpha as well
     VALUES = enum.auto()  # its COLORS or FACE_COLORS are places on a colour map
+    CAPSULES = enum.auto()  # spheres, or with the next, tubes
+    TUBES = enum.auto()
 
     # The third word has those that only shading reads, and that most scenes lack.
     SPECULAR = 1 << 64  # it reflects more or less than the usual 4%
@@ -65,8 +67,10 @@ class Flag(enum.IntFlag):
         return struct.unpack("<3i", int(self).to_bytes(12, "little"))
 
 
-PRIMITIVE_KINDS = Flag.LINES | Flag.POINTS
-"""Each draw has one of these, or none if it is of faces."""
+CAPSULE_KINDS = Flag.CAPSULES | Flag.TUBES
+
+PRIMITIVE_KINDS = Flag.LINES | Flag.POINTS | CAPSULE_KINDS
+"""These tell a draw's kind. One of faces has none of them."""
 
 KINDS = PRIMITIVE_KINDS | Flag.LINE_OR_POINT | Flag.EVERY_VERTEX
 """The flags that it takes to load a triangle."""

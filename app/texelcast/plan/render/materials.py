@@ -37,9 +37,12 @@ def draws_of(geometry: Geometry, material: Material, style: Style, scale: Scale 
     material = under_values(material) if scale else material
     vertex_scale = scale if geometry.values_per == "vertex" else None
     if style.for_shadows:
-        if len(geometry.triangles) and material.wireframe != "all" and not _is_clear_glass(material):
+        if not _is_clear_glass(material):
             mode = "opaque" if material.alpha_mode == "opaque" else "cutout"
-            yield _faces(geometry, material.replace(double_sided=True, alpha_mode=mode), style, scale)
+            solid = material.replace(double_sided=True, alpha_mode=mode)
+            if len(geometry.triangles) and material.wireframe != "all":
+                yield _faces(geometry, solid, style, scale)
+            yield from _capsules(geometry, solid, style, vertex_scale)
         return
     wireframe = "off" if style.for_data else material.wireframe
     if len(geometry.triangles):
@@ -56,6 +59,9 @@ def draws_of(geometry: Geometry, material: Material, style: Style, scale: Scale 
                 linear_rgba(material.line_color),
                 material.line_width / 2,
             )
+    if geometry.radii is not None:
+        yield from _capsules(geometry, material, style, vertex_scale)
+        return
     if len(geometry.topology.segments):
         yield _lines_or_points(geometry, Flag.LINES, material, style, vertex_scale)
     if len(geometry.dots):
@@ -73,7 +79,7 @@ def warn_of_mismatches(pairs: Collection[tuple[Mesh, Material]], is_overridden: 
     if any(
         each.transmission or lit_extensions_of(each)
         for mesh, each in pairs
-        if len(mesh.vertices) and each not in on_faces
+        if len(mesh.vertices) and mesh.radius is None and each not in on_faces
     ):
         warn("lines and points have no transmission, specular, sheen or clearcoat")
     if all(mesh.values is None for mesh, _ in pairs):
@@ -114,9 +120,47 @@ def _lines_or_points(geometry: Geometry, kind: Flag, material: Material, style: 
     )
 
 
+def _capsules(geometry: Geometry, material: Material, style: Style, scale: Scale | None) -> Iterator[Draw]:
+    """Its tubes and its spheres, if it has a radius."""
+    if geometry.radii is None:
+        return
+    lit = style.lit and not material.unlit
+    flags, cutoff = _transparency(geometry, material, None, style, scale)
+    flags |= _when(geometry.colors is not None, Flag.COLORS) | _value_flags(geometry, scale)
+    are_all_spheres = geometry.is_cloud and len(geometry.dots) == len(geometry.vertices)
+    kinds = {Flag.TUBES: geometry.topology.segments, _when(are_all_spheres, Flag.EVERY_VERTEX): geometry.dots}
+    for kind, segments in kinds.items():
+        if len(segments):
+            draw = Draw(geometry, segments, Flag.CAPSULES | kind | flags, linear_rgba(material.color), cutoff=cutoff)
+            yield _as_surface(draw, material, _extension_flags(material, style, lit), lit, scale)
+
+
+def _as_surface(draw: Draw, material: Material, extensions: Flag, lit: bool, scale: Scale | None) -> Draw:
+    """With all that faces and capsules have in common."""
+    shine = shine_of(material)
+    flags = (
+        draw.flags
+        | extensions
+        | _when(lit, Flag.LIT)
+        | _when(lit and shine is not None, Flag.PBR)
+        | _when(any(material.emissive), Flag.EMISSIVE)
+    )
+    if Flag.GLASS in extensions:
+        flags |= Flag.TRANSLUCENT | _when(Flag.TRANSLUCENT not in draw.flags, Flag.SOLID_ALPHA)
+    return replace(
+        draw,
+        flags=flags,
+        emissive=_emissive(material),
+        metallic=shine[0] if shine else 0,
+        roughness=shine[1] if shine else 1,
+        scale=scale,
+        places=places_on(scale, draw.geometry) if scale else None,
+        extensions=Extensions.of(material) if extensions else Extensions(),
+    )
+
+
 def _faces(geometry: Geometry, material: Material, style: Style, scale: Scale | None) -> Draw:
     lit = style.lit and not material.unlit
-    shine = shine_of(material)
     extensions = _extension_flags(material, style, lit)
     samplers = _samplers(material, extensions | _when(lit, Flag.LIT), style.tilts_normals)
     framed = material.axes is not None or material.tile_size is not None
@@ -125,9 +169,6 @@ def _faces(geometry: Geometry, material: Material, style: Style, scale: Scale | 
         geometry = geometry.with_face_uv
 
     flags, cutoff = _transparency(geometry, material, samplers.get(Slot.BASE), style, scale)
-    if Flag.GLASS in extensions:
-        blends = Flag.TRANSLUCENT in flags
-        flags |= Flag.TRANSLUCENT | _when(not blends, Flag.SOLID_ALPHA)
     if Slot.OCCLUSION in samplers and samplers[Slot.OCCLUSION] == samplers.get(Slot.METALLIC_ROUGHNESS):
         coordinates: Any = geometry.own_uv.get(Slot.OCCLUSION), geometry.own_uv.get(Slot.METALLIC_ROUGHNESS)
         if np.array_equal(*coordinates):
@@ -152,23 +193,19 @@ def _faces(geometry: Geometry, material: Material, style: Style, scale: Scale | 
         and len(geometry.triangles) >= FINE_MESH
     )
     flags |= (
-        extensions
-        | _when(lit, Flag.LIT)
-        | _when(isinstance(material, GroundShadow), Flag.FADES)
+        _when(isinstance(material, GroundShadow), Flag.FADES)
         | _when(normals is not None, Flag.NORMALS)
         | _when(geometry.colors is not None, Flag.COLORS)
         | _when(geometry.face_colors is not None, Flag.FACE_COLORS)
         | _value_flags(geometry, scale)
         | _when(geometry.source_rows is not None, Flag.RENUMBERED)
         | _when(not material.double_sided, Flag.ONE_SIDED)
-        | _when(any(material.emissive), Flag.EMISSIVE)
         | _when(mapping == "bilinear" and geometry.topology.quads is not None, Flag.QUADS)
-        | _when(lit and shine is not None, Flag.PBR)
         | _when(bool(samplers.keys() & _TILTING) and geometry.tangents is not None, Flag.TANGENTS)
         | _when(any(sampler.pixelated for sampler in samplers.values()), Flag.PIXELATED)
         | _when(seamless, Flag.SEAMLESS)
     )
-    return Draw(
+    draw = Draw(
         geometry,
         geometry.triangles,
         flags,
@@ -176,17 +213,12 @@ def _faces(geometry: Geometry, material: Material, style: Style, scale: Scale | 
         normals=normals,
         mapping=mapping,
         samplers=samplers,
-        emissive=_emissive(material),
         cutoff=cutoff,
         axes=axes,
-        metallic=shine[0] if shine else 0,
-        roughness=shine[1] if shine else 1,
-        scale=scale,
-        places=places_on(scale, geometry) if scale else None,
         normal_scale=material.normal_scale,
         occlusion_strength=material.occlusion_strength,
-        extensions=Extensions.of(material) if extensions else Extensions(),
     )
+    return _as_surface(draw, material, extensions, lit, scale)
 
 
 def _value_flags(geometry: Geometry, scale: Scale | None) -> Flag:

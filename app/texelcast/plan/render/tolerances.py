@@ -30,3 +30,11 @@ FADING_MARGIN = 0.09
 
 FINEST_SHEEN = 0.07
 """Below this roughness, the fits for sheen no longer hold."""
+
+
+STEEPEST_TAPER = 0.9999
+"""The sine of the angle between a tube's side and its axis. At 1, the larger ball holds all of the smaller."""
+
+
+WIDEST_SPREAD = 0.5
+"""Under a non-linear projection, a capsule with a greater size for its distance may lie anywhere in the picture."""

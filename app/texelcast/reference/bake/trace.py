@@ -4,8 +4,11 @@ import numpy as np
 
 from ...plan.bake import LEAF, TraceJob
 from ...plan.render.flags import Flag
+from ...scene.transform import apply
 from ...values.arrays import Array, chunks
 from ..mapping.hit import Hit, dot
+from ..render.draw import Triangles
+from ..render.primitives.capsules import LocalRay, chord_of, load_capsule
 from ..render.shading.surface import Surface, corner_uv
 from ..render.state import PassState
 from ..render.visibility.coverage.alpha_test import fails_alpha_test
@@ -18,6 +21,16 @@ def meets_box(job: TraceJob, rays: Array, boxes: Array) -> Array:
     return (corners[:, 0, 0] <= corners[:, 1, 0]) & (enter <= leave)
 
 
+def meets_capsule(job: TraceJob, rays: Array, t: Triangles) -> Array:
+    capsule = load_capsule(t)
+    origin = (apply(job.to_rays, job.starts[rays]) - capsule.start) @ capsule.from_rays.T
+    way = job.ways[rays] @ (capsule.from_rays @ job.to_rays[:, :3]).T
+    margin = job.margins[rays] * np.linalg.norm(way, axis=1) / np.linalg.norm(job.ways[rays], axis=1)
+    shrunk = capsule._replace(radii=(capsule.radii - margin[:, None]).clip(0))
+    enters = chord_of(shrunk, LocalRay(origin, way, 0 * margin))[:, 0]
+    return (enters > 0) & (enters <= 1)
+
+
 def meets_face(state: PassState, job: TraceJob, rays: Array, faces: Array) -> Array:
     (A, AB, AC), way = job.faces[faces].swapaxes(0, 1), job.ways[rays]
     N, to_corner = np.cross(AB, AC), A - job.starts[rays]
@@ -26,12 +39,17 @@ def meets_face(state: PassState, job: TraceJob, rays: Array, faces: Array) -> Ar
     weights = np.column_stack([1 - u - v, u, v])
     met = (weights.min(axis=1) >= -1e-5) & (along > 0) & (along <= 1) & (facing * job.fronts[faces] >= 0)
     met &= np.abs(gap) > (job.margins[rays] + 4e-7 * np.linalg.norm(to_corner, axis=1)) * np.linalg.norm(N, axis=1)
-    hits, (draws, local) = np.flatnonzero(met), job.sources[faces[met]].T
+    draws, local = job.sources[faces].T
     for places, t in state.load_triangles(state.starts[draws] + local):
+        if t.has(Flag.CAPSULES):
+            met[places] = meets_capsule(job, rays[places], t)
+            weights[places] = (0.5, 0, 0.5)
         if t.has(Flag.ALPHA_TEST):
-            own, winding = weights[hits[places]], -np.sign(facing[hits[places]])
-            hit = Hit(np.einsum("nc,nck->nk", own, corner_uv(t, winding)), np.zeros((len(own), 2, 2)), winding, winding)
-            met[hits[places]] = ~fails_alpha_test(state, t, Surface(own, winding, winding, winding, hit, hit))
+            own = np.where(met[places, None], weights[places], 0)
+            winding = -np.sign(facing[places])
+            inside = Hit(own[:, 1:], np.zeros((len(own), 2, 2)), winding, winding)
+            hit = inside._replace(uv=np.einsum("nc,nck->nk", own, corner_uv(t, winding)))
+            met[places] &= ~fails_alpha_test(state, t, Surface(own, winding, winding, winding, inside, hit))
     return met
 
 

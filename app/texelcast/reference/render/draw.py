@@ -19,7 +19,7 @@ class Triangles:
     screen: Array  # all the draw's vertices on the screen
     local: Array  # (n,) within the draw
     vertices: Array  # (n, 3) of the mesh
-    faces: Array  # (n,) as the user counts them; −1 for a line or point
+    faces: Array  # (n,) as the user counts them; −1 for any other kind
     corners: Array  # (n, 3, 4) on the screen
 
     @property

@@ -49,6 +49,9 @@ class PassState:
             corners = 4 * (local[:, None] // 2) + np.array([(0, 1, 2), (0, 2, 3)])[local % 2]
             vertices = draw.indices[corners // 4, corners // 2 % 2]
             faces = np.full(len(local), -1)
+        elif Flag.CAPSULES in draw.flags:
+            corners = vertices = draw.indices[local][:, [0, 0, 1]]
+            faces = np.full(len(local), -1)
         else:
             corners = vertices = draw.indices[local]
             faces = (

@@ -36,7 +36,7 @@ class Document:
         up: Up | None = None,
         clip: int | str | None = None,
         variant: int | str | None = None,
-        **of_the_file: str | None,
+        **of_the_file: Any,
     ) -> None:
         """`of_the_file` has more arguments of `load`, which do not carry over to a file that is dropped."""
         self._prepare = prepare

@@ -13,7 +13,8 @@ int job_capacity() {
 
 struct Job {
     int triangle;
-    // As pixels_of gives them. The columns are kept only under a non-linear projection, where they are dear to find.
+    // As pixels_of gives them. The columns are kept only where they are dear to find: under a non-linear projection,
+    // and for capsules.
     ivec4 pixels;
     ivec2 gap;     // see outline.glsl
 };

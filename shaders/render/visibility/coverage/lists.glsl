@@ -36,7 +36,9 @@ struct Link {
 Link next_link(inout Walk walk) {
     uvec4 record = fetch(links, element_xy(walk.address));
     walk.address = int(record.y);
-    return Link(int(record.x), load_plane(int(record.x)), record.zw >> walk.offset);
+    int triangle = int(record.x);
+    DepthPlane plane = LISTS_CAPSULES ? load_plane_of_capsule(triangle) : load_flat_plane(triangle);
+    return Link(triangle, plane, record.zw >> walk.offset);
 }
 
 // The pixel is counted from the walk's first.

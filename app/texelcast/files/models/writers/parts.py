@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,6 +25,7 @@ from ....values.image import rescaled
 from ....values.polygons import Polygons
 from ...images.originals import original_of
 from ...images.png import png_bytes
+from .capsules import tessellated
 
 _EDGES_TO_TRY = 100_000
 _VISIBLE_DIFFERENCE = 4 / 255
@@ -54,11 +56,14 @@ def parts_of(root: Node, path: Path, upright: bool) -> list[SavedMesh]:
     matrices = transform.upright(getattr(root, "up", "y")) @ placed.matrices if upright else placed.matrices
     plain = functools.cache(lambda mesh, material: _plain(mesh, material, path))
     scales = scales_of((mesh, node.material) for mesh, node in zip(placed.meshes, placed.nodes, strict=True))
-    colored = functools.cache(lambda mesh, material: _colored(mesh, material, scales.get(material), path))
+
+    @functools.cache
+    def pieces(mesh: Mesh, material: Material) -> list[tuple[Mesh, Material]]:
+        return [_colored(*pair, scales.get(material), path) for pair in _without_capsules(mesh, material)]
+
     parts = []
     for index, node in enumerate(placed.nodes):
-        if len(placed.meshes[index].vertices):
-            mesh, material = colored(placed.posed(index), node.material)
+        for mesh, material in pieces(placed.posed(index), node.material):
             parts.append(SavedMesh(as_text(node.name, path), plain(mesh, material), material, matrices[index]))
     if not parts:
         raise ArgumentError("there is no mesh to write")
@@ -79,6 +84,17 @@ def is_clear(mesh: Mesh, material: Material) -> bool:
     is_tinted = material.color[3] < 1 or (mesh.colors is not None and mesh.colors[:, 3].min() < 1)
     is_cut_away = material.alpha_mode == "cutout" and material.alpha_cutoff > 1
     return bool(is_tinted or is_cut_away or (base and base.texture.see_through))
+
+
+def _without_capsules(mesh: Mesh, material: Material) -> Iterator[tuple[Mesh, Material]]:
+    """Spheres and tubes become a mesh of their own, which has no textures."""
+    if mesh.radius is None and len(mesh.vertices):
+        yield mesh, material
+    elif len(mesh.triangles):
+        yield mesh.replace(vertices=np.nan_to_num(mesh.vertices), lines=None, points=None, radius=None), material
+    if solids := tessellated(mesh):
+        bare = dict.fromkeys(f"{slot.prefix}texture" for slot in Slot) | {"shading": "smooth", "wireframe": "off"}
+        yield solids, material.replace(**bare)
 
 
 def _colored(mesh: Mesh, material: Material, scale: Scale | None, path: Path) -> tuple[Mesh, Material]:

@@ -3,12 +3,19 @@
 from ....plan.render.flags import Flag
 from ..state import PassState
 from ..tables import PrimitiveGroup
+from .capsules import Capsules
 from .kind import Kind
 from .lines import Lines
 from .points import BinnedPoints, CoveredPoints
 from .triangles import Triangles
 
-_KINDS: dict[Flag, Kind] = {Flag(0): Triangles(), Flag.LINES: Lines(), Flag.POINTS: BinnedPoints()}
+_KINDS: dict[Flag, Kind] = {
+    Flag(0): Triangles(),
+    Flag.LINES: Lines(),
+    Flag.POINTS: BinnedPoints(),
+    Flag.CAPSULES: Capsules(),
+    Flag.CAPSULES | Flag.TUBES: Capsules(),
+}
 _WHERE_NONLINEAR: dict[Flag, Kind] = _KINDS | {Flag.POINTS: CoveredPoints()}
 
 

@@ -24,6 +24,10 @@ class Kind:
     def project(self, state: PassState, group: PrimitiveGroup) -> None:
         """Once in each pass: puts on the screen the vertices that `load_triangle` will read."""
 
+    def outlines(self, state: PassState) -> str:
+        """The file in shaders/render/visibility/coverage that finds where it lies along a row."""
+        return "arcs" if state.projection.NONLINEAR else "spans"
+
     def count_lists(self, drawing: TileState, group: PrimitiveGroup) -> int:
         """How many lists it needs for a tile."""
         return runs_in(drawing)
@@ -33,7 +37,7 @@ class Kind:
     ) -> None:
         """Adds each primitive of a batch to the lists of the pixels that it may show in."""
         set_up(drawing, layer, lists, batch, culling)
-        cover(drawing, lists, batch.group)
+        cover(drawing, lists, batch.group, self.outlines(drawing.state))
 
     def test_depth(self, drawing: TileState, lists: BatchLists, group: PrimitiveGroup, testing: DepthTesting) -> None:
         """Goes through those lists, and keeps the nearest at each sample."""

@@ -48,7 +48,6 @@ class DepthTestOfBins(Stage):
 
     testing: DepthTesting
     LISTS: str
-    scene: Scene
     bins: Bins
 
 
@@ -89,7 +88,6 @@ class BinnedPoints(Kind):
         stage = DepthTestOfBins(
             testing=testing,
             LISTS="render/primitives/bins.glsl",
-            scene=drawing.state.scene,
             bins=_bins_for(drawing, group),
         )
         run_depth_test(drawing, lists, stage, testing.PACKET_PIXELS, Mark.BINNED)

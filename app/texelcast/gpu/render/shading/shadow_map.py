@@ -1,9 +1,10 @@
 """Runs light/shadow.comp."""
 
+from ....plan.render.flags import KINDS, Flag
 from ...compact import items_in_bands
 from ...stages.declaration import Reads, Stage, Writes
 from ...stages.resources import Buffer, Image
-from ..inputs import Planes, Projection, Sampling
+from ..inputs import Flags, Planes, Projection, Sampling, Scene
 from ..state import TileState
 from ..visibility.layer import Layer
 
@@ -11,6 +12,8 @@ from ..visibility.layer import Layer
 class KeepShadow(Stage):
     shader = "light/shadow"
 
+    scene: Scene
+    flags: Flags
     projection: Projection
     sampling: Sampling
     STEPS: int
@@ -27,6 +30,8 @@ def keep_shadow(drawing: TileState, layer: Layer, maps: Image, number: int) -> N
     state = drawing.state
     width, height = state.render_pass.size
     stage = KeepShadow(
+        scene=state.scene_if(Flag.CAPSULES),
+        flags=state.flags(KINDS),
         projection=state.projection,
         sampling=drawing.sampling,
         STEPS=state.device.tuning.steps,

@@ -51,10 +51,9 @@ def jobs_and_cost(state: PassState, lists: BatchLists, group: PrimitiveGroup) ->
     return lists.capacity // own_links(state), 32 + own_links(state) * (8 + 40 * sample_cost)
 
 
-def cover(drawing: TileState, lists: BatchLists, group: PrimitiveGroup) -> None:
+def cover(drawing: TileState, lists: BatchLists, group: PrimitiveGroup, outlines: str) -> None:
     state = drawing.state
     relevant = KINDS | Flag.TRANSLUCENT | Flag.SOLID_ALPHA | ALPHA_TESTING if Flag.ALPHA_TEST in group.flags else KINDS
-    outlines = "arcs" if state.projection.NONLINEAR else "spans"
     stage = Cover(
         scene=state.scene,
         flags=state.flags(relevant, group),

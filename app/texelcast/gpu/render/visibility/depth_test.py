@@ -1,12 +1,12 @@
 """Runs depth_test.comp and tie_break.comp, which go through the lists."""
 
-from ....plan.render.flags import PRIMITIVE_KINDS, Flag
+from ....plan.render.flags import KINDS, PRIMITIVE_KINDS, Flag
 from ....values.arrays import ceil_div
 from ...compact import Runs, Worklist
 from ...stages.declaration import Inputs, Reads, Stage, Writes
 from ...stages.glsl import Mark
 from ...stages.resources import Buffer, Image
-from ..inputs import Flags, Planes, Projection, Sampling
+from ..inputs import Flags, Planes, Projection, Sampling, Scene
 from ..state import TileState
 from ..tables import PrimitiveGroup
 from .cover import runs_in
@@ -22,6 +22,7 @@ _RELEVANT = PRIMITIVE_KINDS | Flag.LINE_OR_POINT
 class ListWalk(Inputs):
     """What it takes to go through the lists, and to put their triangles in order at each sample."""
 
+    scene: Scene
     flags: Flags
     projection: Projection
     sampling: Sampling
@@ -32,6 +33,7 @@ class ListWalk(Inputs):
     CLIPPED: bool
     CLIPS_BY_Z: bool
     LONGEST_LIST: int
+    LISTS_CAPSULES: bool
     peeling: Peeling
     buffer: VisibilityBuffer
     report: Report
@@ -70,10 +72,10 @@ class TieBreak(Stage):
 def depth_testing(drawing: TileState, layer: Layer, lists: BatchLists, batch: Batch, is_first: bool) -> DepthTesting:
     state = drawing.state
     is_biased = batch.group.slope_bias > 0
-    meets_other_kinds = layer.peeling.PEELING or (is_biased and not is_first)
+    meets_other_kinds = layer.peeling.PEELING or (bool(batch.group.kind) and not is_first)
     most_items = max(drawing.tile.strips, min(BATCH, state.tables.triangle_starts[-1]))
     return DepthTesting(
-        walk=_list_walk(drawing, layer, lists, None if meets_other_kinds else batch.group, batch.group.slope_bias),
+        walk=_list_walk(drawing, layer, lists, batch.group, meets_other_kinds),
         marks=layer.marks,
         hi_z_buffer=layer.hi_z,
         this_group=batch.group.number,
@@ -90,8 +92,8 @@ def run_depth_test(drawing: TileState, lists: BatchLists, stage: Stage, packet_p
     drawing.compaction.run(stage, drawing.tile, where, 64 // packet_pixels, cost)
 
 
-def break_ties(drawing: TileState, layer: Layer, lists: BatchLists) -> None:
-    walk = _list_walk(drawing, layer, lists, None, 0)
+def break_ties(drawing: TileState, layer: Layer, lists: BatchLists, batch: Batch) -> None:
+    walk = _list_walk(drawing, layer, lists, batch.group, meets_other_kinds=True)
     stage = TieBreak(walk=walk, links=lists.links, KEEPS_LEADERS=layer.peeling.leaders is not None)
     items_per_strip = 64 * drawing.state.render_pass.stored_samples
     cost = _walking_cost(drawing, lists) + 32
@@ -99,23 +101,26 @@ def break_ties(drawing: TileState, layer: Layer, lists: BatchLists) -> None:
 
 
 def _list_walk(
-    drawing: TileState, layer: Layer, lists: BatchLists, among: PrimitiveGroup | None, slope_bias: float
+    drawing: TileState, layer: Layer, lists: BatchLists, group: PrimitiveGroup, meets_other_kinds: bool
 ) -> ListWalk:
     """Faces have no bias of their own, and give way to lines and points by the largest."""
     state = drawing.state
     transforms = state.render_pass.transforms
     is_clipped = bool(transforms.optics and transforms.clipped)
+    has_capsules = Flag.CAPSULES in state.render_pass.draws.flags
     return ListWalk(
-        flags=state.flags(_RELEVANT, among),
+        scene=state.scene_if(Flag.CAPSULES | Flag.POINTS),
+        flags=state.flags(KINDS if has_capsules else _RELEVANT, None if meets_other_kinds else group),
         projection=state.projection,
         sampling=drawing.sampling,
         worklist=drawing.compaction.worklist(drawing.tile),
         heads=lists.heads,
         planes=state.planes,
-        slope_bias=slope_bias or state.tables.groups[-1].slope_bias,
+        slope_bias=group.slope_bias or state.tables.groups[-1].slope_bias,
         CLIPPED=is_clipped,
         CLIPS_BY_Z=is_clipped and transforms.clips_by_z,
         LONGEST_LIST=MOST_TURNS // (state.render_pass.stored_samples + 2),
+        LISTS_CAPSULES=Flag.CAPSULES in group.kind,
         peeling=layer.peeling,
         buffer=layer.buffer,
         report=lists.report,
@@ -124,4 +129,5 @@ def _list_walk(
 
 def _walking_cost(drawing: TileState, lists: BatchLists) -> int:
     """Of going through a list of the mean length, when all the links are in use."""
-    return 3 * (lists.capacity // runs_in(drawing))
+    per_link = 48 if Flag.CAPSULES in drawing.state.render_pass.draws.flags else 3
+    return per_link * (lists.capacity // runs_in(drawing))

@@ -19,7 +19,7 @@ from ..ray import Ray
 from ..state import PassState
 from .extensions import add_specular, attenuation_at, lobes_at, transmission_at
 from .slots import shading_normal, texture_at
-from .surface import Surface, face_normal, point_at, tint_at
+from .surface import Surface, normal_of_face, point_at, tint_at
 
 
 class Shown(NamedTuple):
@@ -50,9 +50,7 @@ def lit(
 ) -> Array:
     transforms = state.render_pass.transforms
     position = point_at(ray, s, transforms) @ transforms.to_world[:3, :3].T
-    of_face = (
-        brdf.normal if t.has(Flag.LINE_OR_POINT) else face_normal(t.positions()) @ transforms.to_normals[t.number].T
-    )
+    of_face = brdf.normal if t.has(Flag.LINE_OR_POINT) else normal_of_face(t, s) @ transforms.to_normals[t.number].T
     seen_side = np.where(cosine(of_face, to_eye) < 0, -of_face, of_face)
     return light_from(state.render_pass, state.shadows, brdf, lobes, t.has(Flag.PBR), position, to_eye, seen_side)
 

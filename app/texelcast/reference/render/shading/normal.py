@@ -8,7 +8,7 @@ from ....values.arrays import Array, unit
 from ...mapping.hit import columns, cross2, dot
 from ..draw import Triangles
 from ..ray import Ray
-from .surface import Surface, face_normal
+from .surface import Surface, normal_of_face
 
 
 def blended_normal(t: Triangles, s: Surface, of_face: Array) -> Array:
@@ -19,7 +19,7 @@ def blended_normal(t: Triangles, s: Surface, of_face: Array) -> Array:
 
 
 def own_normal(t: Triangles, s: Surface) -> Array:
-    of_face = np.zeros((len(s.z), 3)) if t.has(Flag.LINE_OR_POINT) else face_normal(t.positions())
+    of_face = np.zeros((len(s.z), 3)) if t.has(Flag.LINE_OR_POINT) else normal_of_face(t, s)
     return blended_normal(t, s, of_face) if t.has(Flag.NORMALS) else of_face
 
 

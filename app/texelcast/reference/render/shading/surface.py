@@ -17,6 +17,7 @@ from ...mapping.hit import CENTRAL_RAY, Face, Hit, choose_hit, columns
 from ...mapping.parallel import parallel
 from ...mapping.projective import projective, projective_face
 from ..draw import Triangles
+from ..primitives.capsules import load_capsule, meet_capsule
 from ..ray import Ray, nearest_on_segment, seen_along, share_along
 from .colormap import mapped_color
 
@@ -30,6 +31,7 @@ class Surface(NamedTuple):
     winding: Array
     inside: Hit
     hit: Hit
+    of_capsule: Array | None = None  # its normal, in the mesh's space
 
     def blend(self, corner_values: Array) -> Array:
         return np.einsum("nc,nck->nk", self.weights, corner_values)
@@ -41,6 +43,11 @@ def point_at(ray: Ray, s: Surface, transforms: Transforms) -> Array:
 
 def face_normal(positions: Array) -> Array:
     return unit(np.cross(positions[:, 1] - positions[:, 0], positions[:, 2] - positions[:, 0]))
+
+
+def normal_of_face(t: Triangles, s: Surface) -> Array:
+    """Or of the plane that touches a capsule."""
+    return face_normal(t.positions()) if s.of_capsule is None else s.of_capsule
 
 
 def axes_for_face(N: Array, curved: bool) -> Array:
@@ -96,8 +103,19 @@ def along_line(t: Triangles, ray: Ray, transforms: Transforms) -> tuple[Array, A
     return share, ends[:, 0, 2] + share * (ends[:, 1, 2] - ends[:, 0, 2])
 
 
+def surface_of_capsule(t: Triangles, ray: Ray, transforms: Transforms) -> Surface:
+    hit = meet_capsule(load_capsule(t), ray, transforms)
+    zeros = np.zeros(len(hit.z))
+    along = Hit(columns(zeros, hit.share), np.zeros((len(zeros), 2, 2)), hit.z, hit.found)
+    winding = transforms.handedness[t.number] * np.where(hit.from_inside, 1, -1)
+    weights = columns(1 - hit.share, zeros, hit.share)
+    return Surface(weights, hit.z, zeros, winding, along, along._replace(uv=columns(zeros, zeros)), unit(hit.normal))
+
+
 @np.errstate(all="ignore")
 def surface_at(t: Triangles, ray: Ray, transforms: Transforms) -> Surface:
+    if t.has(Flag.CAPSULES):
+        return surface_of_capsule(t, ray, transforms)
     p, is_parallel = ray.p, transforms.parallel
     xy, w, s = t.corners[..., :2], t.corners[..., 2:3], t.corners[..., 3:]
     seen = np.concatenate([(xy - p[:, None] * w) * (1 if is_parallel else s), w * s], axis=2)

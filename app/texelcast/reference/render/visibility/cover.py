@@ -7,14 +7,17 @@ import numpy as np
 
 from ....plan.render.flags import Flag
 from ....plan.tiles import Tile
+from ....scene.lens.optics import Optics
 from ....values.arrays import CHUNK, Array, ranks
+from ..primitives.capsules import gradient_of_hit, load_capsule, meet_capsule
 from ..ray import Ray
 from ..rays import TileRays
-from ..screen import bounds_of
+from ..screen import NO_TRIANGLE, bounds_of
 from ..shading.surface import surface_at
 from ..state import PassState
 from .coverage.alpha_test import fails_alpha_test, is_beyond_cap
 from .coverage.arcs import samples_in_cone
+from .coverage.capsule_box import pixels_of_nonlinear_capsule, pixels_of_straight_capsule
 from .coverage.cones import cone_of
 from .coverage.outline import pixels_of_cone
 from .coverage.spans import Edges, edges_of, span_of
@@ -36,20 +39,33 @@ class Cover:
     def __init__(self, state: PassState) -> None:
         self.state = state
         self.corners, self.planes, self.kept = setup(state)
+        are_capsules = [Flag.CAPSULES in draw.flags for draw in state.render_pass.draws.draws]
+        self._is_capsule = np.repeat(are_capsules, np.diff(state.starts)).astype(bool)
+        self.kept |= self._is_capsule
+        self.planes.from_behind[self._is_capsule] = False
 
     def fragments(self, triangles: Array, ray: Ray) -> Fragments:
         inverse_depth, gradient = inverse_depth_at(self.planes, triangles, ray)
         from_behind = self.planes.from_behind[triangles]
         rank = triangles + FROM_BEHIND * from_behind
         is_line_or_point = triangles >= self.state.first_line_or_point
-        return Fragments(triangles, inverse_depth, gradient, from_behind, rank, is_line_or_point)
+        is_met = np.ones(len(triangles), bool)
+        transforms = self.state.render_pass.transforms
+        capsules = np.flatnonzero(self._is_capsule[triangles] & (triangles != NO_TRIANGLE))
+        for places, t in self.state.load_triangles(triangles[capsules]):
+            own = capsules[places]
+            capsule = load_capsule(t)
+            hit = meet_capsule(capsule, ray.at(own), transforms)
+            inverse_depth[own] = -hit.z if transforms.parallel else 1 / np.where(hit.found, hit.z, 1)
+            gradient[own] = gradient_of_hit(capsule, hit, ray.at(own), transforms)
+            is_met[own] = hit.found
+        return Fragments(triangles, inverse_depth, gradient, from_behind, rank, is_line_or_point, is_met)
 
     def shows(self, me: Fragments, ray: Ray, opaque_only: bool) -> Array:
         transforms = self.state.render_pass.transforms
         inverse_depth = me.inverse_depth / (ray.direction[:, 2] if transforms.clips_by_z else 1)
-        allowed = (transforms.inverse_depth_range[0] <= inverse_depth) & (
-            inverse_depth <= transforms.inverse_depth_range[1]
-        )
+        farthest, nearest = transforms.inverse_depth_range
+        allowed = me.is_met & (farthest <= inverse_depth) & (inverse_depth <= nearest)
         if self.state.render_pass.draws.flags & (Flag.LINE_OR_POINT | Flag.ALPHA_TEST | Flag.TRANSLUCENT):
             for places, t in self.state.load_triangles(me.triangle):
                 allowed[places] &= not (opaque_only and t.has(Flag.TRANSLUCENT))
@@ -60,7 +76,9 @@ class Cover:
         return allowed
 
     def samples_in(self, triangles: Array, tile: Tile, rays: TileRays, offset: Array) -> Iterator[tuple[Array, Array]]:
-        """Pairs of a triangle and a pixel in which it holds the point at that offset."""
+        """Pairs of a triangle and a pixel in which it holds the point at that offset, or for a capsule, may do."""
+        yield from self._samples_near_capsules(triangles[self._is_capsule[triangles]], tile, offset)
+        triangles = triangles[~self._is_capsule[triangles]]
         if isinstance(self.planes, NonlinearPlanes):
             yield from self._samples_in_cones(triangles, self.planes.radius[triangles], tile, rays, offset)
             return
@@ -80,22 +98,41 @@ class Cover:
         assert optics
         cones = cone_of(self.corners[triangles])
         boxes = pixels_of_cone(optics, self.corners[triangles], radius)
-        if optics.period and not optics.goes_round:
-            turns = np.floor(boxes[0][:, 0] / optics.period) * optics.period
-            boxes[0][:, 0], boxes[1][:, 0] = boxes[0][:, 0] - turns, boxes[1][:, 0] - turns
-            boxes[0][boxes[1][:, 0] > optics.period, 0] = 0
-        low, high = (np.ceil(bound - offset).clip(-1e6, 1e6).astype(int) for bound in boxes)
-        left, right = (
-            (low[:, 0], np.minimum(high[:, 0], low[:, 0] + optics.size[0]))
-            if optics.goes_round
-            else (low[:, 0].clip(0), high[:, 0].clip(max=optics.size[0]))
-        )
-        for owner, y in _expanded(low[:, 1].clip(tile.y), high[:, 1].clip(max=tile.y + tile.height)):
-            for row, x in _expanded(left[owner], right[owner]):
-                pixels = np.column_stack([x % optics.size[0], y[row]])
-                in_tile = (pixels[:, 0] >= tile.x) & (pixels[:, 0] < tile.x + tile.width)
-                which = owner[row[in_tile]]
-                pixels = pixels[in_tile]
-                ray = rays.ray_at(pixels + offset)
-                inside = samples_in_cone(cones[which], ray) | (radius[which] > 0) & ~np.isnan(ray.direction[:, 0])
-                yield triangles[which[inside]], pixels[inside]
+        for which, pixels in _pixels_in_boxes(*boxes, optics, tile, offset):
+            ray = rays.ray_at(pixels + offset)
+            inside = samples_in_cone(cones[which], ray) | (radius[which] > 0) & ~np.isnan(ray.direction[:, 0])
+            yield triangles[which[inside]], pixels[inside]
+
+    def _samples_near_capsules(self, capsules: Array, tile: Tile, offset: Array) -> Iterator[tuple[Array, Array]]:
+        render_pass = self.state.render_pass
+        optics = render_pass.transforms.optics
+        for places, t in self.state.load_triangles(capsules):
+            capsule = load_capsule(t)
+            boxes = (
+                pixels_of_nonlinear_capsule(capsule, optics)
+                if optics
+                else pixels_of_straight_capsule(capsule, render_pass)
+            )
+            for which, pixels in _pixels_in_boxes(*boxes, optics, tile, offset):
+                yield capsules[places[which]], pixels
+
+
+def _pixels_in_boxes(
+    low: Array, high: Array, optics: Optics | None, tile: Tile, offset: Array
+) -> Iterator[tuple[Array, Array]]:
+    """Pairs of a box's index and a pixel of the tile whose point at that offset lies in it."""
+    if optics and optics.period and not optics.goes_round:
+        turns = np.floor(low[:, 0] / optics.period) * optics.period
+        low[:, 0] -= turns
+        high[:, 0] -= turns
+        low[high[:, 0] > optics.period, 0] = 0
+    low, high = (np.ceil(np.nan_to_num(bound) - offset).clip(-1e6, 1e6).astype(int) for bound in (low, high))
+    width = optics.size[0] if optics else tile.x + tile.width
+    goes_round = optics and optics.goes_round
+    left = low[:, 0] if goes_round else low[:, 0].clip(0)
+    right = np.minimum(high[:, 0], low[:, 0] + width if goes_round else width)
+    for owner, y in _expanded(low[:, 1].clip(tile.y), high[:, 1].clip(max=tile.y + tile.height)):
+        for row, x in _expanded(left[owner], right[owner]):
+            pixels = np.column_stack([x % width, y[row]])
+            in_tile = (pixels[:, 0] >= tile.x) & (pixels[:, 0] < tile.x + tile.width)
+            yield owner[row[in_tile]], pixels[in_tile]

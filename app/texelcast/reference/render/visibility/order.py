@@ -20,6 +20,7 @@ class Fragments(NamedTuple):
     from_behind: Array
     rank: Array
     is_line_or_point: Array
+    is_met: Array
 
 
 def giving_way(face: Fragments, slope_bias: float) -> Array:
