@@ -4,7 +4,7 @@
 //
 // Switches:
 //   PARALLEL, NONLINEAR: the kind of projection.
-//   ONE_DRAW: whether the draw comes as uniforms.
+//   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
 //   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
 //   MAPPINGS, FILTERS, WRAPS: those that the alpha test needs.
 //   LEAF: the faces in each of the smallest boxes.
@@ -44,9 +44,10 @@ bool meets_capsule(Probe ray, Draw draw, int local) {
     Capsule capsule = load_capsule(draw, load_ends(draw, local));
     vec3 origin = capsule.from_rays * (vec4(ray.start, 1) * probes_to_rays - capsule.start);
     vec3 way = capsule.from_rays * (vec4(ray.way, 0) * probes_to_rays);
-    capsule.radii = max(capsule.radii - ray.margin * length(way) / length(ray.way), 0.0);
-    float enters = chord_of(capsule, LocalRay(origin, way, 0.0)).x;
-    return is_above(enters, 0.0) && enters <= 1.0;
+    mat2x3 caps;
+    capsule = grown(capsule, vec2(-ray.margin * length(way) / length(ray.way)));
+    vec2 chord = chord_of(capsule, LocalRay(origin, way, 0.0), caps);
+    return is_above(chord.x, 0.0) && chord.x <= min(chord.y, 1.0);
 }
 
 // Möller and Trumbore, 1997. Faces overlap by a hair, so that no ray slips between two.
@@ -65,7 +66,7 @@ bool meets_face(Probe ray, int face) {
         met = meets_capsule(ray, draw, local);
         uv = vec2(0, 0.5);
     }
-    if (!any_has(ALPHA_TEST) || !met) return met;
+    if (!any_has(ALPHA_TEST) && CUTS == 0 || !met) return met;
 
     Triangle t = load_triangle(draw, draw.first_triangle + local);
     Surface s;
@@ -74,7 +75,8 @@ bool meets_face(Probe ray, int face) {
     s.corners = load_corners(draw, t);
     s.inside = Hit(uv, mat2(0), 0.0, true);
     s.hit = Hit(corner_uv(draw, t, s) * s.weights, mat2(0), 0.0, true);
-    return !(has(draw, ALPHA_TEST) && fails_alpha_test(draw, s));
+    bool is_cut = !has(draw, CAPSULES) && is_cut_at(heights_of(draw, t), s.weights);
+    return !is_cut && !(has(draw, ALPHA_TEST) && fails_alpha_test(draw, s));
 }
 
 // The box that follows once this one is done with: the sibling of the first that is a left child, going up.

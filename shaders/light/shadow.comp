@@ -6,7 +6,7 @@
 //   SAMPLES: in each pixel.
 //   STACKED: whether the tile holds several images.
 //   STEPS: the pixels that one invocation takes.
-//   ONE_DRAW: whether the draw comes as uniforms.
+//   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
 //   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
 #include "stages/dispatch.glsl"
 #include "stages/marks.glsl"

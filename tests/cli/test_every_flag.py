@@ -61,7 +61,8 @@ UNUSUAL = {
     "values": "height",
     "colormap": "magma",
     "value_range": "0,1",
-    "nan_color": "red",
+    **dict.fromkeys(("nan_color", "cap_color"), "red"),
+    "clip": "0,0,0,1,0,0",
 }
 NO_PART_OF_THE_RESULT = {
     "overwrite": "a permission, for when the output is an input",

@@ -25,6 +25,7 @@ from .painting import resolved
 from .photos import Photos, Prepared
 from .robust.baking import RobustBake
 from .spool import Spool
+from .unfolding import uncut
 from .unwrapping import unwrapped
 from .views import Viewing
 
@@ -124,7 +125,7 @@ def bake(
     root, size, is_robust = as_node(node), image_size(size), choose("blend", blend, Blend) == "robust"
     with Spool() as spool, showing_progress(progress), each_warning_once():
         source = Photos(photos, cameras, masks, content, labels, alpha, spool if is_robust else None)
-        placed = placed_now(root)
+        placed = uncut(placed_now(root))
         if not (source.cameras and any(len(mesh.triangles) for mesh in placed.meshes)):
             raise ArgumentError("baking needs a model that has faces, and at least one camera")
         prepared = _opened_early(source)

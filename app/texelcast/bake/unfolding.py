@@ -1,12 +1,12 @@
 """Draws a model in its texture's space, by laying its faces out where their coordinates put them."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..errors import ArgumentError, warn
+from ..errors import ArgumentError, name_unused, warn
 from ..plan.geometry import geometry_of, normals_for
 from ..plan.normals import face_normals
 from ..plan.render.sight import warn_of_rounding
@@ -40,7 +40,7 @@ def render_uv(
     The outputs are those of `render`, apart from `depth`, `distance` and `shading_normal`. `color` is the surface's
     own, with no light, and `normal` is that of the front. Where faces share texels, one of them shows, with a warning.
     """
-    names, atlas = output_names(outputs), Atlas.of(placed_now(as_node(node)), image_size(size))
+    names, atlas = output_names(outputs), Atlas.of(uncut(placed_now(as_node(node))), image_size(size))
     if set(names) & set(DEPTHS):
         raise ArgumentError("a texture's space has no eye, and so no depth or distance; ask for position")
     if "shading_normal" in names:
@@ -50,6 +50,12 @@ def render_uv(
     atlas.check(int(np.count_nonzero(frame.object_id >= 0)))
     arrays = frame.outputs | {name: _from_the_model(name, frame, atlas) for name in names if name in _WORKED_OUT}
     return Frame({name: arrays[name] for name in names}, atlas.placed.nodes, frame.camera, frame.size, atlas.meshes)
+
+
+def uncut(placed: Placement) -> Placement:
+    if placed.is_cut:
+        name_unused(["clip"], "a texture covers the whole surface")
+    return replace(placed, own_cuts=None)
 
 
 @dataclass(frozen=True)

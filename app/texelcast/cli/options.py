@@ -23,7 +23,7 @@ from ..scene.scene import Scene
 from ..scene.styling import unusable
 from ..values import choices
 from ..values.outputs import Output
-from .spelling import COLOR, NUMBERS, OUTPUTS, RANGE, SIZE, color_in
+from .spelling import COLOR, NUMBERS, OUTPUTS, PLANE, RANGE, SIZE, color_in
 
 Decorator = Callable[[Any], Any]
 
@@ -85,6 +85,7 @@ _GROUPS = {
     "fill nodata alpha linear_light",
     "Lines and points": "wireframe line_width line_color point_size radius columns",
     "Values": "values colormap value_range bands nan_color value_name colorbar",
+    "Figures": "clip cap_color",
     "Motion": "animation time turntable frames fps",
     "Running": "backend driver device jobs scheduler overwrite help",
 }
@@ -153,6 +154,12 @@ lens = together(
 def render_flag(name: str, kind: Any, option: Option) -> Decorator:
     """A choice among the names that the type allows, or else a switch, a number or text."""
     flag = f"--{name.replace('_', '-')}"
+    if name == "clip":
+        return click.option(
+            flag, type=PLANE, multiple=True, callback=lambda *given: given[-1] or None, help=option.help
+        )
+    if name.endswith("_color"):
+        return click.option(flag, type=COLOR, help=option.help)
     if named := [each for each in (kind, *get_args(kind)) if get_origin(each) is Literal]:
         return choice(
             flag, named[0], option.help, None if isinstance(option.default, Usual) else option.default or None

@@ -9,7 +9,7 @@ import click
 
 from ..errors import ArgumentError
 from ..scene.lens.span import checked_span
-from ..values.arguments import image_size, positive
+from ..values.arguments import image_size, planes, positive
 from ..values.arrays import Size
 from ..values.color import Color, rgba
 from ..values.outputs import output_names
@@ -88,6 +88,7 @@ COLOR = Spelled("COLOR", color_in)
 POINTS = Spelled('"x,y x,y x,y x,y"', numbers_in)
 NUMBERS = Spelled("K1,K2,...", numbers_in)
 VECTOR = Spelled("X,Y,Z", lambda text: numbers_in(text, 3))
+PLANE = Spelled("X,Y,Z,NX,NY,NZ", lambda text: planes("the plane", [(found := numbers_in(text, 6))[:3], found[3:]])[0])
 SPAN = Spelled("W,E,S,N", lambda text: checked_span([(found := numbers_in(text, 4))[:2], found[2:]]))
 RANGE = Spelled("LOW,HIGH", lambda text: tuple(numbers_in(text, 2)))
 OUTPUTS = Spelled("NAME,...", lambda text: output_names(re.findall(r"[^\s,;]+", text)))

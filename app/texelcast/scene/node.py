@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .. import limits
 from ..errors import ArgumentError
-from ..values.arguments import instance, positive, triple
-from ..values.arrays import Array, Triple, frozen
+from ..values.arguments import instance, planes, positive, triple
+from ..values.arrays import Array, Plane, Triple, frozen
 from ..values.choices import RotationOrder, Up, choose
 from . import transform
 from .keyframes import Keyframes
@@ -44,6 +44,8 @@ class Node:
         period: seconds for one whole swing.
         name: for `find`.
         light: a light that moves with the node, and shines under `lighting="scene"`.
+        clip: planes that cut this node and those below it, each a pair of a point and a normal in the node's own space.
+            The normal points to what is cut away.
     """
 
     scale: Triple
@@ -56,6 +58,7 @@ class Node:
     material: Material
     children: list["Node"]
     light: Light | None
+    clip: tuple[Plane, ...]
     _rig: Rig | None = None
     _bone: int | None = None  # the mark by which rigs know this node as a joint
 
@@ -76,6 +79,7 @@ class Node:
         period: float = 4,
         name: str = "",
         light: Light | None = None,
+        clip: ArrayLike = (),
     ) -> None:
         self.light = light
         self.mesh = mesh
@@ -84,7 +88,7 @@ class Node:
         self.name = name
         self._keyframes: Keyframes | None = None
         self._rest: Array | None = None
-        converted = {"material": material, "children": children, "scale": scale, "rotation": rotation}
+        converted = {"material": material, "children": children, "scale": scale, "rotation": rotation, "clip": clip}
         converted |= {"translation": translation, "pivot": pivot, "matrix": matrix, "spin": spin, "swing": swing}
         for attribute, value in converted.items():
             setattr(self, attribute, value)
@@ -134,8 +138,8 @@ class Node:
 
     @classmethod
     def _defaults(cls) -> dict[str, Any]:
-        """For the attributes that the first release's pickles do not have."""
-        return {"light": None}
+        """For the attributes that earlier releases' pickles do not have."""
+        return {"light": None, "clip": ()}
 
     def walk(self) -> Iterator["Node"]:
         """This node and every node below it, each once, parents first."""
@@ -154,7 +158,8 @@ class Node:
     def bounds(self) -> Array:
         """(2, 3) float64: the least and the greatest corner of the box around all that this node draws.
 
-        The node's own transform counts, and so does a scene's time. The corners are NaN if the node draws nothing.
+        The node's own transform counts, and so does a scene's time, but not `clip`.
+        The corners are NaN if the node draws nothing.
         """
         return placed_now(self).bounds()
 
@@ -245,6 +250,7 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "mesh": _optional(Mesh, None),
     "material": _optional(Material, DEFAULT_MATERIAL),
     "light": _light,
+    "clip": planes,
     "children": _children,
     "scale": lambda _, value: transform.scale_factors(value),
     "order": lambda name, value: choose(name, value, RotationOrder),

@@ -10,9 +10,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from .. import limits
 from ..errors import ArgumentError
 from ..values.arguments import number
-from ..values.arrays import FLOAT32_MAX, Array, chunks, unit
+from ..values.arrays import FLOAT32_MAX, Array, Plane, chunks, unit
 from ..values.immutable import remembered
 from . import transform
 from .light import Light
@@ -21,12 +22,16 @@ from .rig import Pose, Rig
 
 _DIRECTIONS = unit(np.array([step for step in itertools.product(range(-2, 3), repeat=3) if step > (0, 0, 0)], float))
 
+NO_CUT = (0, 0, 0, -1)
+"""A plane that everything lies below."""
+
 
 class Placeable(Protocol):
     """What this module reads of a `Node`, which builds on it."""
 
     mesh: Mesh | None
     light: Light | None
+    clip: tuple[Plane, ...]
     _rig: Rig | None
     _bone: int | None
 
@@ -47,6 +52,20 @@ class Placement:
     matrices: Array
     poses: dict[int, tuple[Rig, Pose]]  # by `object_id`, for meshes that deform
     lights: list[tuple[Light, Array]]  # those of all nodes, each with its node's matrix
+    own_cuts: Array | None = None  # the planes of each node's `clip` and of those above it, if there are any
+    clip: tuple[Plane, ...] = ()  # those that cut the whole scene
+
+    @functools.cached_property
+    def cuts(self) -> Array:
+        """(nodes, k, 4): planes in the world, as rows whose product with a point is above 0 where that is cut away."""
+        shared = np.broadcast_to(_as_rows(self.clip), (len(self.nodes), len(self.clip), 4))
+        cuts = shared if self.own_cuts is None else np.concatenate([self.own_cuts, shared], axis=1)
+        limits.check("planes that clip one node", cuts.shape[1], limits.CUTS)
+        return cuts
+
+    @property
+    def is_cut(self) -> bool:
+        return bool(self.nodes and (self.clip or self.own_cuts is not None))
 
     def hull(self) -> Array:
         """(n, 3) world points that span what is drawn."""
@@ -82,8 +101,10 @@ class Placement:
         return mesh.replace(vertices=vertices, normals=None if mesh.normals is None else normals)
 
     def stands_as(self, other: Placement) -> bool:
-        """Whether the same meshes are in the same places and poses."""
-        if (self.meshes, self.poses.keys()) != (other.meshes, other.poses.keys()):
+        """Whether the same meshes are in the same places and poses, and are cut alike."""
+        if (self.meshes, self.poses.keys(), self.is_cut) != (other.meshes, other.poses.keys(), other.is_cut):
+            return False
+        if self.is_cut and not np.array_equal(self.cuts, other.cuts):
             return False
         pairs = (pair for key in self.poses for pair in zip(self.poses[key][1], other.poses[key][1], strict=True))
         return np.array_equal(self.matrices, other.matrices) and all(np.array_equal(*pair) for pair in pairs)
@@ -182,7 +203,22 @@ def place(root: Placeable, time: float | None = None) -> Placement:
                 )
     lights = [(node.light, matrices[index]) for index, node in enumerate(nodes) if node.light]
     meshes = [node.mesh for node in nodes if node.mesh]
-    return Placement([nodes[index] for index in drawn], meshes, matrices[drawn], poses, lights)
+    cuts = _inherited_cuts(nodes, parents, matrices)[drawn] if any(node.clip for node in nodes) else None
+    return Placement([nodes[index] for index in drawn], meshes, matrices[drawn], poses, lights, cuts)
+
+
+def _as_rows(planes: Sequence[Plane]) -> Array:
+    points, normals = np.reshape(planes, (-1, 2, 3)).swapaxes(0, 1)
+    return np.column_stack([unit(normals), -(unit(normals) * points).sum(axis=1)])
+
+
+def _inherited_cuts(nodes: list[Placeable], parents: list[int], matrices: Array) -> Array:
+    rows: list[list[Array]] = []
+    for node, parent, matrix in zip(nodes, parents, matrices, strict=True):
+        own = _as_rows(node.clip) @ np.linalg.inv(matrix) if node.clip and np.linalg.det(matrix) else ()
+        rows.append([*(rows[parent] if rows else ()), *own])
+    most = max(map(len, rows))
+    return np.reshape([[*each, *[NO_CUT] * (most - len(each))] for each in rows], (len(rows), most, 4)).astype(float)
 
 
 def _joints_below(top: int, nodes: list[Placeable], depths: list[int], matrices: Array) -> dict[int | None, Array]:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import limits
 from ..errors import ArgumentError, warn
-from .arrays import FLOAT32_MAX, Array, Size, Triple
+from .arrays import FLOAT32_MAX, Array, Plane, Size, Triple
 
 
 def as_array(name: str, value: Any) -> Array:
@@ -97,6 +97,17 @@ def whole(name: str, value: Any, low: int, high: float = math.inf) -> int:
 def triple(name: str, value: ArrayLike) -> Triple:
     x, y, z = numbers(name, value, (3,)).astype(float).tolist()
     return x, y, z
+
+
+def planes(name: str, value: Any) -> tuple[Plane, ...]:
+    """From one pair of a point and a normal, or any number of them."""
+    if value is None or as_array(name, value).size == 0:
+        return ()
+    pairs = numbers(name, value, (None, 2, 3), (2, 3)).reshape(-1, 2, 3)
+    if not pairs[:, 1].any(axis=1).all():
+        raise ArgumentError(f"{name} takes pairs of a point and a normal, and a normal cannot be (0, 0, 0)")
+    limits.check(f"planes in {name}", len(pairs), limits.CUTS)
+    return tuple((triple(name, point), triple(name, normal)) for point, normal in pairs)
 
 
 def image_size(value: Any, name: str = "size") -> Size:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Size = tuple[int, int]
 Triple = tuple[float, float, float]
+Plane = tuple[Triple, Triple]  # a point and a normal
 Whole = TypeVar("Whole", int, Array)
 FLOAT32_MAX = float(np.finfo(np.float32).max)
 
@@ -54,3 +55,15 @@ def weld(points: Array) -> tuple[Array, Array]:
     keys = rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel()
     _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
     return firsts, groups
+
+
+def components(count: int, one: Array, other: Array) -> Array:
+    """For each of so many things, the number of its connected group, where each of `one` is joined to its `other`."""
+    roots = np.arange(count, dtype=np.int32)
+    while len(one):
+        roots[np.maximum(one, other)] = np.minimum(one, other)
+        while not np.array_equal(higher := roots[roots], roots):
+            roots = higher
+        apart = roots[one] != roots[other]
+        one, other = roots[one[apart]], roots[other[apart]]
+    return (np.cumsum(roots == np.arange(count), dtype=np.int32) - 1)[roots]

@@ -1,7 +1,7 @@
 // Spheres and tubes are capsules: the hull of two balls, which for a sphere are one and the same. Each ray meets that
 // exact shape. It does so in the capsule's own space, which is the mesh's with the first ball at the origin and the
 // larger radius at 1, so a node may stretch it.
-#include "render/primitives/triangle.glsl"
+#include "render/primitives/cuts.glsl"
 
 struct Capsule {
     vec3 start;      // in ray space
@@ -11,7 +11,18 @@ struct Capsule {
     float spine;     // the distance between the balls
     vec2 radii;
     float taper;     // the sine of the angle between its side and its axis
+    vec4 cuts[max(CUTS, 1)];
 };
+
+Capsule no_capsule() {
+    Capsule capsule;
+    capsule.start = capsule.axis = vec3(0);
+    capsule.to_rays = capsule.from_rays = mat3(1);
+    capsule.spine = capsule.taper = 0.0;
+    capsule.radii = vec2(0);
+    UNROLLED for (int i = 0; i < max(CUTS, 1); i++) capsule.cuts[i] = vec4(0);
+    return capsule;
+}
 
 // It passes for a triangle that has the first ball's vertex twice.
 Triangle load_ends(Draw draw, int local) {
@@ -28,22 +39,39 @@ mat3 inverse_of_rows(mat3 rows) {
     return cofactors * (scale / dot(m[0], cofactors[0]));
 }
 
+float taper_of(Capsule capsule) {
+    float narrowing = (capsule.radii.x - capsule.radii.y) / max(capsule.spine, 1e-30);
+    return clamp(narrowing, -STEEPEST_TAPER, STEEPEST_TAPER);
+}
+
+// By so much at each of its balls.
+Capsule grown(Capsule capsule, vec2 amounts) {
+    capsule.radii = max(capsule.radii + amounts, 0.0);
+    capsule.taper = taper_of(capsule);
+    UNROLLED for (int i = 0; i < CUTS; i++) capsule.cuts[i].w -= amounts.x * length(capsule.cuts[i].xyz);
+    return capsule;
+}
+
 Capsule load_capsule(Draw draw, Triangle t) {
     ivec2 ends = any_has(TUBES) ? t.vertices.xz : t.vertices.xx;
     vec2 radii = vec2(geometry_floats(draw.radii + ends.x).x, geometry_floats(draw.radii + ends.y).x);
-    vec3 along = geometry_floats(draw.positions + ends.y).xyz - geometry_floats(draw.positions + ends.x).xyz;
+    vec3 first = geometry_floats(draw.positions + ends.x).xyz;
+    vec3 along = geometry_floats(draw.positions + ends.y).xyz - first;
     float unit = max(radii.x, radii.y);
     mat3 to_rays = mat3(transform_of(draw).to_rays);
 
-    Capsule capsule;
+    Capsule capsule = no_capsule();
     capsule.start = in_ray_space(draw, ends.x);
     capsule.to_rays = to_rays * unit;
     capsule.from_rays = inverse_of_rows(to_rays) / unit;
     capsule.radii = any_has(TUBES) ? radii / unit : vec2(1);
     capsule.spine = any_has(TUBES) ? length(along / unit) : 0.0;
     capsule.axis = capsule.spine > 0.0 ? along / (unit * capsule.spine) : vec3(1, 0, 0);
-    float narrowing = (capsule.radii.x - capsule.radii.y) / max(capsule.spine, 1e-30);
-    capsule.taper = clamp(narrowing, -STEEPEST_TAPER, STEEPEST_TAPER);
+    capsule.taper = taper_of(capsule);
+    UNROLLED for (int i = 0; i < CUTS; i++) {
+        vec4 cut = cut_of(draw, i);
+        capsule.cuts[i] = vec4(cut.xyz, dot(cut, vec4(first, 1)) / unit);
+    }
     return capsule;
 }
 
@@ -101,11 +129,28 @@ vec2 chord_of_side(Capsule capsule, vec3 origin, vec3 way) {
     return chord;
 }
 
-vec2 chord_of(Capsule capsule, LocalRay ray) {
+vec2 uncut_chord(Capsule capsule, LocalRay ray) {
     vec2 chord = chord_of_ball(ray.origin, ray.way, capsule.radii.x);
     if (!any_has(TUBES)) return chord;
     chord = joined(chord, chord_of_ball(ray.origin - capsule.spine * capsule.axis, ray.way, capsule.radii.y));
     return joined(chord, chord_of_side(capsule, ray.origin, ray.way));
+}
+
+// A capsule is solid, so a plane that cuts it becomes a part of its surface. `caps` has that plane's normal at each end
+// of the chord, or else 0.
+vec2 chord_of(Capsule capsule, LocalRay ray, out mat2x3 caps) {
+    vec2 chord = uncut_chord(capsule, ray);
+    caps = mat2x3(0);
+    UNROLLED for (int i = 0; i < CUTS; i++) {
+        vec4 cut = capsule.cuts[i];
+        float height = dot(cut, vec4(ray.origin, 1));
+        float climb = dot(cut.xyz, ray.way);
+        float crossing = -height / (climb == 0.0 ? 1.0 : climb);
+        if (climb < 0.0 && crossing > chord.x) chord.x = crossing, caps[0] = cut.xyz;
+        if (climb > 0.0 && crossing < chord.y) chord.y = crossing, caps[1] = cut.xyz;
+        if (climb == 0.0 && height > 0.0) chord = NO_CHORD;
+    }
+    return chord;
 }
 
 // Where along the ray it comes closest to the line between the balls' centres, and how close.
@@ -127,7 +172,8 @@ struct CapsuleHit {
 // Rounding may let shading miss what the depth test has met. It then gets the point where the ray comes closest.
 CapsuleHit meet_capsule(Capsule capsule, Ray ray, bool must_meet) {
     LocalRay local = local_ray(capsule, ray);
-    vec2 chord = chord_of(capsule, local);
+    mat2x3 caps;
+    vec2 chord = chord_of(capsule, local, caps);
     bool found = chord.x <= chord.y && local.z + chord.y >= near;
     bool from_inside = found && local.z + chord.x < near;
     float travel = from_inside ? chord.y : chord.x;
@@ -137,7 +183,9 @@ CapsuleHit meet_capsule(Capsule capsule, Ray ray, bool must_meet) {
     float slope = capsule.taper * inversesqrt(1.0 - capsule.taper * capsule.taper);
     float height = clamp(dot(point, capsule.axis) - slope * length(cross(point, capsule.axis)), 0.0, capsule.spine);
     float share = height / max(capsule.spine, 1e-30);
-    return CapsuleHit(local.z + travel, share, point - height * capsule.axis, found, from_inside);
+    vec3 cap = from_inside ? caps[1] : caps[0];
+    vec3 normal = cap == vec3(0) ? point - height * capsule.axis : cap;
+    return CapsuleHit(local.z + travel, share, normal, found, from_inside);
 }
 
 // Of the plane that touches it there, as gradient_at gives a face's.

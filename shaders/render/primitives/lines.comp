@@ -3,7 +3,7 @@
 //
 // Switches:
 //   PARALLEL, NONLINEAR: the kind of projection.
-//   ONE_DRAW: whether the draw comes as uniforms.
+//   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
 #include "stages/dispatch.glsl"
 #include "render/visibility/planes.glsl"
 

@@ -4,7 +4,7 @@
 //   PARALLEL, NONLINEAR: the kind of projection.
 //   SAMPLES: in each pixel.
 //   STACKED: whether the tile holds several images.
-//   ONE_DRAW: whether the draw comes as uniforms.
+//   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
 //   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
 //   OCCLUSION_CULLING, PACKET_PIXELS: whether to consult the Hi-Z buffer, and the width of its packets.
 //   DISCS: unused, since only the depth test needs a point's shape.
@@ -20,6 +20,7 @@ ivec4 pixels_of_point(Draw draw, Triangle t) {
     Surface s;
     s.corners = load_corners(draw, t);
     bool shows = t.a.z == 1.0 && t.a.w >= near && !(has(draw, ALPHA_TEST) && fails_alpha_test(draw, s));
+    shows = shows && !is_wholly_cut(heights_of(draw, t));
     vec4 whole = vec4(tile.xy, tile.xy + tile.zw), square = t.a.xyxy + NUDGE + vec2(-draw.radius, draw.radius).xxyy;
     return shows ? pixels_of(clamp(square, whole.xyxy, whole.zwzw)) : ivec4(0);
 }

@@ -17,10 +17,11 @@ void put_data(ivec2 pixel, Draw draw, int triangle, Triangle t, Surface s, Ray r
         put(OUTPUT_SHADING_NORMAL, index, 3, floatBitsToUint(shading_normal(draw, t, s, ray)));
     }
     put(OUTPUT_POSITION, index, 3, floatBitsToUint(position.xyz));
+    put(OUTPUT_OBJECT_ID, index, 1, uvec3(draw.object_id));
+    if (has(draw, CAP)) return;
     put(OUTPUT_BARYCENTRICS, index, 3, floatBitsToUint(s.weights));
     put(OUTPUT_FACE_ID, index, 1, uvec3(t.face));
     put(OUTPUT_TRIANGLE_ID, index, 1, uvec3(t.face < 0 ? -1 : triangle - draw.first_triangle));
-    put(OUTPUT_OBJECT_ID, index, 1, uvec3(draw.object_id));
     vec3 w = s.weights;
     int vertex = w.x >= max(w.y, w.z) ? t.vertices.x : w.y >= w.z ? t.vertices.y : t.vertices.z;
     put(OUTPUT_VERTEX_ID, index, 1, uvec3(has(draw, RENUMBERED) ? geometry_ints(draw.uv + vertex).w : vertex));

@@ -5,7 +5,7 @@
 //   PARALLEL, NONLINEAR: the kind of projection.
 //   SAMPLES: in each pixel.
 //   STACKED: whether the tile holds several images.
-//   ONE_DRAW: whether the draw comes as uniforms.
+//   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
 //   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
 //   MAPPINGS, FILTERS, WRAPS: those that the alpha test needs.
 //   JOB_FORMAT, OWN_LINKS: how a job is stored, and how many links it owns.

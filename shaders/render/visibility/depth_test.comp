@@ -5,7 +5,7 @@
 //   PARALLEL, NONLINEAR: the kind of projection.
 //   SAMPLES: in each pixel.
 //   STACKED: whether the tile holds several images.
-//   ONE_DRAW: whether the draw comes as uniforms.
+//   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
 //   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
 //   LISTS_CAPSULES: whether the batch is of those.
 //   CLIPPED, CLIPS_BY_Z: whether a non-linear projection has a near or a far, and whether those are planes.

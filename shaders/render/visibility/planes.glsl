@@ -16,8 +16,6 @@ struct DepthPlane {
     Capsule capsule;   // likewise
 };
 
-const Capsule NO_CAPSULE = Capsule(vec3(0), mat3(1), mat3(1), vec3(1, 0, 0), 0.0, vec2(1), 0.0);
-
 bool is_line_or_point(int triangle) {
     return all_have(LINE_OR_POINT) || any_has(LINE_OR_POINT) && triangle >= first_line_or_point;
 }
@@ -49,7 +47,7 @@ const vec2 ANY_INVERSE_DEPTH = vec2(-3e38, 3e38);
 
 DepthPlane plane_of_point(uvec4 record) {
     vec3 place = uintBitsToFloat(record.xyz);
-    return DepthPlane(vec2(0), place.z, ivec2(0), false, ANY_INVERSE_DEPTH, mat2x3(place, place), false, NO_CAPSULE);
+    return DepthPlane(vec2(0), place.z, ivec2(0), false, ANY_INVERSE_DEPTH, mat2x3(place, place), false, no_capsule());
 }
 
 DepthPlane load_flat_plane(int triangle) {
@@ -62,7 +60,7 @@ DepthPlane load_flat_plane(int triangle) {
     ivec2 anchor = ivec2(record.w & 0xFFFFu, record.w >> 16);
     vec2 range = paired ? second.yz : ANY_INVERSE_DEPTH;
     bool from_behind = (record.x & 1u) != 0u;
-    return DepthPlane(first.xy, first.z, anchor, from_behind, range, mat2x3(first, second), false, NO_CAPSULE);
+    return DepthPlane(first.xy, first.z, anchor, from_behind, range, mat2x3(first, second), false, no_capsule());
 }
 
 // A capsule has no element, since its mesh tells all.

@@ -5,7 +5,7 @@
 //   LENS, LENSES, DISTORTED, PANORAMIC, SEES_EVERY_PIXEL: the lens, as optics.glsl takes it.
 //   SAMPLES: in each pixel.
 //   STACKED: whether the tile holds several images.
-//   ONE_DRAW: whether the draw comes as uniforms.
+//   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
 //   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
 //   OCCLUSION_CULLING, PACKET_PIXELS: whether to consult the Hi-Z buffer, and the width of its packets.
 //   JOB_FORMAT, OWN_LINKS: how a job is stored, and how many links it owns.
@@ -117,6 +117,7 @@ void main() {
     Draw draw = draw_of_triangle(triangle);
     if (!is_in_batch(draw, triangle)) return;
     Triangle t = load_triangle(draw, triangle);
+    if (!has(draw, CAPSULES) && is_wholly_cut(heights_of(draw, t))) return;
     Outline outline = all_have(CAPSULES) ? set_up_capsule(draw, t)
         : NONLINEAR ? set_up_nonlinear(draw, triangle, t) : set_up_straight(draw, triangle, t);
     ivec4 in_tile = outline.pixels + ivec2(0, top_of_image(draw.object_id)).xyxy;

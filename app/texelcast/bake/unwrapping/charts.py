@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...plan.normals import face_normals
-from ...values.arrays import Array, chunks, unit, weld
+from ...values.arrays import Array, chunks, components, unit, weld
 from ..surface_samples import scattered, squares_around
 
 DIRECTIONS = unit(np.array([each for each in np.ndindex(3, 3, 3) if each != (1, 1, 1)], np.float32) - 1)
@@ -46,15 +46,8 @@ class Surface:
 
     def connected(self, kinds: Array) -> Array:
         """Numbers the connected regions of faces that are of one kind."""
-        pairs, roots = self.joints // 3, np.arange(len(kinds), dtype=np.int32)
-        one, other = pairs[:, kinds[pairs[0]] == kinds[pairs[1]]]
-        while len(one):
-            roots[np.maximum(one, other)] = np.minimum(one, other)
-            while not np.array_equal(higher := roots[roots], roots):
-                roots = higher
-            apart = roots[one] != roots[other]
-            one, other = roots[one[apart]], roots[other[apart]]
-        return (np.cumsum(roots == np.arange(len(roots)), dtype=np.int32) - 1)[roots]
+        pairs = self.joints // 3
+        return components(len(kinds), *pairs[:, kinds[pairs[0]] == kinds[pairs[1]]])
 
     def rims(self, charts: Array) -> Array:
         """The edges that have no neighbour in their own chart."""

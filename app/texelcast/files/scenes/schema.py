@@ -18,6 +18,9 @@ def _name_or_table(model: type[pydantic.BaseModel]) -> pydantic.PlainValidator:
 
 Color = Annotated[StrictStr | list[Number], expecting('a colour such as "#ff8800" or [1, 0.5, 0]')]
 NameOrNumber = Annotated[StrictStr | StrictInt, expecting("a name or a number")]
+Planes = Annotated[
+    list[tuple[Vector, Vector]], expecting("pairs of a point and a normal, such as [[[0, 0, 0], [0, 1, 0]]]")
+]
 Wraps = Annotated[StrictStr | tuple[StrictStr, StrictStr], expecting("a wrap mode, or two for u and v")]
 
 
@@ -173,6 +176,8 @@ class OptionsTable(Table):
     tone_mapping: choices.ToneMapping | None = None
     matte: StrictBool | None = None
     colorbar: Annotated[StrictBool | StrictStr, expecting("true, false or a title")] | None = None
+    clip: Planes | None = None
+    cap_color: Color | None = None
 
 
 class NodeTable(Table):
@@ -187,6 +192,7 @@ class NodeTable(Table):
     values: StrictStr | None = None
     radius: Number | None = None
     light: LightTable | None = None
+    clip: Planes | None = None
     scale: Annotated[Number | Vector, expecting("one number or three")] | None = None
     rotation: Vector | None = None
     translation: Vector | None = None

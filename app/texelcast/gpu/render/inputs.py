@@ -11,7 +11,7 @@ from ..stages.resources import Image
 
 
 class Scene(Inputs):
-    """render/draw.glsl."""
+    """render/draw.glsl, and render/primitives/cuts.glsl."""
 
     geometry: Reads[Image]
     colors: Reads[Image]
@@ -23,6 +23,8 @@ class Scene(Inputs):
     only_draw: Array
     only_transform: Array
     ONE_DRAW: bool
+    cuts: Reads[Image | None]
+    CUTS: int
 
 
 class Flags(Inputs):

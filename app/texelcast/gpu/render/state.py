@@ -29,6 +29,7 @@ class PassMemory:
     def __init__(self, device: Device) -> None:
         self._tables: Tables | None = None
         self._records = KeptTexelBuffer(device)
+        self.cuts = KeptTexelBuffer(device)
         self.screen = KeptTexelBuffer(device)
         self.planes = KeptTexelBuffer(device)
         self.rays = KeptTexelBuffer(device)
@@ -78,7 +79,7 @@ class PassState:
         self.largest = largest
         self.buffer_size: Size = (rounded_up(largest.width, 8), largest.height)
         self.tables = memory.tables_for(render_pass, pools)
-        self.scene = self.tables.placed(transforms)
+        self.scene = self.tables.placed(transforms, memory.cuts)
         self.screen = memory.screen.of(self.tables.vertex_starts[-1])
         self.planes = Planes(
             planes=memory.planes.of(self.tables.triangle_starts[-1]).image,
@@ -110,7 +111,7 @@ class PassState:
 
     @functools.cached_property
     def _unread_scene(self) -> Scene:
-        return self.scene.replace(ONE_DRAW=False)
+        return self.scene.replace(ONE_DRAW=False, CUTS=0)
 
 
 class TileState(NamedTuple):

@@ -105,11 +105,12 @@ class Tables:
         """Of an array in its pool, or −1."""
         return -1 if upload is None else self.pools.home_of(upload).address(upload.owner, upload.kind) or 0
 
-    def placed(self, transforms: Transforms) -> Scene:
-        """Uploads the matrices, and returns what the stages read of the scene."""
+    def placed(self, transforms: Transforms, kept_cuts: KeptTexelBuffer) -> Scene:
+        """Uploads the matrices and the planes, and returns what the stages read of the scene."""
         for name in self._transforms.dtype.names or ():
             self._transforms[name] = getattr(transforms, name)
         self._texel_buffer.write(self._transforms_at, _elements(self._transforms))
+        cuts = transforms.cuts
         return Scene(
             geometry=self.pools.meshes.texel_buffer.image,
             colors=self.pools.colors.texel_buffer.image,
@@ -121,6 +122,8 @@ class Tables:
             only_draw=self._first_record,
             only_transform=_elements(self._transforms[:1]),
             ONE_DRAW=len(self.draws.draws) == 1,
+            cuts=kept_cuts.holding(cuts.reshape(1, -1, 4).astype(np.float32)) if cuts.size else None,
+            CUTS=cuts.shape[1] if cuts.size else 0,
         )
 
     def _grouped(self) -> list[PrimitiveGroup]:

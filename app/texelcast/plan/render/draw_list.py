@@ -18,6 +18,7 @@ from ..scales import scales_of
 from .draws import Draw, Style
 from .flags import CAPSULE_KINDS, Flag, any_and_all
 from .materials import draws_of, warn_of_mismatches
+from .sections import Section
 
 Object = tuple[Mesh, Material, Rig | None]
 
@@ -35,11 +36,18 @@ class DrawList:
         serves_data: whether the nearest surface is the one that the data outputs describe.
     """
 
-    def __init__(self, objects: Sequence[Object], style: Style, extras: Sequence[tuple[Mesh, Material]] = ()) -> None:
+    def __init__(
+        self,
+        objects: Sequence[Object],
+        style: Style,
+        extras: Sequence[tuple[Mesh, Material]] = (),
+        sections: Sequence[Section] = (),
+    ) -> None:
         """`extras` are drawn as they are, whatever the style overrides. They are numbered after the objects."""
         self.objects = objects
         self.style = style
         self.extras = extras
+        self.sections = sections
         changes = dict(style.overrides)
         styled = {old: old.replace(**changes) if changes else old for old in {material for _, material, _ in objects}}
         scales = scales_of(each[:2] for each in objects)
@@ -56,6 +64,7 @@ class DrawList:
             for number, (mesh, material, rig) in enumerate([*objects, *((*pair, None) for pair in extras)])
             for draw in drawn(mesh, material)
         ]
+        entries += [(draw, section.owner) for section in sections for draw in _caps(section, style)]
         entries.sort(key=lambda entry: (entry[0].slope_bias, entry[0].flags & CAPSULE_KINDS))
         self.draws = [draw for draw, _ in entries]
         self.distinct = list(dict.fromkeys(self.draws))
@@ -71,6 +80,13 @@ class DrawList:
         outlined = any(material.wireframe != "off" for material in styled.values())
         self.serves_data = style.for_data or not (outlined or Flag.TRANSLUCENT in self.flags)
         limits.check("vertices to draw", sum(draw.vertex_count for draw in self.draws), limits.VERTICES)
+
+
+def _caps(section: Section, style: Style) -> list[Draw]:
+    """A wireframe would only show how they were split into triangles."""
+    material = section.material.replace(**dict(style.overrides))
+    draws = draws_of(geometry_of(section.mesh), material, style)
+    return [replace(draw, flags=draw.flags | Flag.CAP) for draw in draws if Flag.LINES not in draw.flags]
 
 
 def _rigged(draw: Draw, mesh: Mesh, rig: Rig) -> Draw:

@@ -54,6 +54,7 @@ class Flag(enum.IntFlag):
     CLEARCOAT = enum.auto()
     PACKED_OCCLUSION = enum.auto()  # in the red of the metallic-roughness texture, which spares a lookup
     FADES = enum.auto()  # towards the edges of the image
+    CAP = enum.auto()  # its faces close a cut solid, and are none of the mesh's own
 
     def of(self, slot: Slot) -> "Flag":
         return Flag(self << 2 * slot.number)

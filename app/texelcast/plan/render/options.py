@@ -8,6 +8,8 @@ import inspect
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, get_type_hints
 
+from numpy.typing import ArrayLike
+
 from ...errors import suggestion
 from ...scene.light import EnvironmentLight, PunctualLight
 from ...values.choices import Filter, Mapping, Samples, ToneMapping, Wireframe
@@ -107,6 +109,23 @@ class KeywordOptions(TypedDict, total=False):
             None,
             "whether to draw a colour bar for each material that shows values, or else the title of such a bar.",
             "Draw a bar that shows which colour is which value.",
+        ),
+    ]
+    clip: Annotated[
+        ArrayLike | None,
+        Option(
+            None,
+            "up to six planes that cut the scene, each a pair of a point and a normal in the world. The normal points "
+            "to what is cut away.",
+            "Cut away what this point's normal points to. It may be given several times.",
+        ),
+    ]
+    cap_color: Annotated[
+        ColorLike | None,
+        Option(
+            None,
+            'of the faces that close a solid where it is cut; by default its own. "transparent" leaves it open.',
+            "Of a cut solid's section.  [default: the solid's own]",
         ),
     ]
 

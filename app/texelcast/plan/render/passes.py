@@ -14,7 +14,7 @@ from ...scene import transform
 from ...scene.camera import Camera
 from ...scene.lens.optics import Optics
 from ...scene.lens.projecting import is_nonlinear, optics_of, to_ray_space
-from ...scene.placement import Placement
+from ...scene.placement import NO_CUT, Placement
 from ...scene.rig import Pose
 from ...values.arrays import FLOAT32_MAX, Array, Size
 from ...values.choices import ToneMapping
@@ -26,6 +26,8 @@ from .flags import Flag
 from .light.environment import Environment
 from .light.lights import Illumination
 from .light.studio import Ground
+from .sections import in_own_space
+from .tolerances import IN_PLANE
 
 LARGEST_STACK = (2048, 4096)
 """Of the images in one pass. It is one tile on any device."""
@@ -46,6 +48,7 @@ class Transforms:
     far: float
     clipped: bool  # whether the camera has a near or far of its own
     deformations: list[Pose]  # for each of the draws that are rigged
+    cuts: Array  # (n, k, 4): the planes of `clip`, for mesh positions less the mesh's origin
 
     @staticmethod
     def of(draws: DrawList, placed: Placement, camera: Camera, size: Size) -> "Transforms":
@@ -71,6 +74,7 @@ class Transforms:
             math.inf if camera.far is None else camera.far,
             bool(camera.near or camera.far),
             [placed.poses[number][1] for _, number in draws.rigged],
+            _cuts_of(draws, placed, models) if placed.is_cut else np.empty((len(models), 0, 4)),
         )
 
     @property
@@ -95,6 +99,13 @@ def _least_near(draws: DrawList, to_rays: Array) -> float:
     sizes = scales * draws.typical_extents
     nearest = (sizes + rows[:, 3]).min(initial=np.inf, where=sizes > 0)
     return float(min(1e-9 * farthest, max(1e-5 * nearest, 1e-29)))
+
+
+def _cuts_of(draws: DrawList, placed: Placement, models: Array) -> Array:
+    extras = np.broadcast_to(NO_CUT, (len(draws.extras), *placed.cuts.shape[1:]))
+    cuts = in_own_space(np.concatenate([placed.cuts, extras])[draws.object_ids], models)
+    cuts[..., 3] += np.einsum("nki,ni->nk", cuts[..., :3], draws.origins) - IN_PLANE * draws.extents[:, None]
+    return cuts
 
 
 def _models_of(draws: DrawList, placed: Placement) -> tuple[Array, Array, Array]:

@@ -1,5 +1,6 @@
 """Turns a shot into passes."""
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
@@ -11,12 +12,13 @@ from ...scene.placement import Placement
 from ...values.arrays import Size
 from ...values.immutable import arguments_of
 from ...values.outputs import PICTURES, Output
-from .draw_list import DrawList, objects_of
+from .draw_list import DrawList, Object, objects_of
 from .draws import Style
 from .light.lights import Illumination
 from .light.shadows import ShadowMap, hulls_of, shadow_map
 from .light.studio import GROUND_SIZE, Ground
 from .passes import GroundPlan, RenderPass, Transforms
+from .sections import Section, sections_of
 from .shot import Shot
 
 Result = TypeVar("Result")
@@ -30,6 +32,7 @@ class Planner:
         self._lists: dict[tuple[bool, ...], DrawList] = {}
         self._shadows: _Kept[tuple[list[ShadowMap], list[RenderPass]]] = _Kept()
         self._ground: _Kept[GroundPlan] = _Kept()
+        self._sections: _Kept[list[Section]] = _Kept()
 
     def plan(self, shot: Shot, extras: Extras = ()) -> list[RenderPass]:
         """`extras` are drawn with the colour, but are no part of the scene."""
@@ -107,9 +110,21 @@ class Planner:
     def _draw_list(self, shot: Shot, style: Style, extras: Extras = ()) -> DrawList:
         objects = objects_of(shot.placed)
         known = self._lists.get(purpose := (style.for_data, style.for_shadows, style.is_gamma))
-        if not known or (known.style, known.objects, known.extras) != (style, objects, extras):
-            known = self._lists[purpose] = DrawList(objects, style, extras)
+        sections = self._sections_of(shot, objects)
+        if not known or (known.style, known.objects, known.extras, known.sections) != (
+            style,
+            objects,
+            extras,
+            sections,
+        ):
+            known = self._lists[purpose] = DrawList(objects, style, extras, sections)
         return known
+
+    def _sections_of(self, shot: Shot, objects: list[Object]) -> list[Section]:
+        if not shot.placed.is_cut:
+            return []
+        cut = functools.partial(sections_of, shot.placed, shot.cap_color)
+        return self._sections.get(shot.placed, (objects, shot.cap_color), cut)
 
 
 def _plain_pass(draws: DrawList, placed: Placement, camera: Camera, size: Size, *outputs: Output) -> RenderPass:

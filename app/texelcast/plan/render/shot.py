@@ -1,7 +1,7 @@
 """What a frame is to show: the caller's arguments, checked, and completed from the scene."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,10 +15,10 @@ from ...scene.node import Node
 from ...scene.placement import Placement, placed_now
 from ...scene.scene import Scene, carried
 from ...scene.texture import Slot
-from ...values.arguments import as_array, image_size, instance, number, whole
+from ...values.arguments import as_array, image_size, instance, number, planes, whole
 from ...values.arrays import Array, Size
 from ...values.choices import Filter, Mapping, Samples, ToneMapping, Up, choose, wireframe_style
-from ...values.color import rgba
+from ...values.color import Color, ColorLike, rgba
 from ...values.image import ImageLike, as_rgba8, picture_to_draw, size_of
 from ...values.outputs import PICTURES, Output, output_names
 from .effects import Effect, effects_in
@@ -49,6 +49,7 @@ class Shot:
     exposure: float  # a factor
     tone_mapping: ToneMapping
     effects: tuple[Effect, ...]
+    cap_color: Color | None
     overlays: Sequence[Overlay] = ()  # for `color`
 
     @staticmethod
@@ -70,7 +71,7 @@ class Shot:
             instance("camera", camera, Camera)
         size = frame_size(root, size, backdrop, camera)
         names = output_names(outputs)
-        placed = placed or placed_now(root)
+        placed = clipped(placed or placed_now(root), options["clip"])
         overlays = colorbars(options["colorbar"], placed, size, backdrop)
         camera = camera_of(root, camera, room_beside(overlays, size))
         up = choose("up", root.up, Up) if isinstance(root, Scene) else "y"
@@ -101,6 +102,7 @@ class Shot:
             2 ** number("exposure", options["exposure"] or 0, -64, 64) if has_color else 1,
             _tone_mapping(options, lights) if has_color else "none",
             effects,
+            _cap_color(options["cap_color"], placed),
             overlays if "color" in names else (),
         )
 
@@ -110,6 +112,18 @@ def room_to_fit(scene: Node, size: Size, colorbar: bool | str | None) -> Size:
     colorbar = completed({"colorbar": colorbar}, getattr(scene, "options", ()))["colorbar"]
     with holding_warnings():  # the frame will give them
         return room_beside(colorbars(colorbar, placed_now(scene), size, _background(None)), size) if colorbar else size
+
+
+def clipped(placed: Placement, clip: Any) -> Placement:
+    return placed if clip is None else replace(placed, clip=planes("clip", clip))
+
+
+def _cap_color(color: ColorLike | None, placed: Placement) -> Color | None:
+    if color is None:
+        return None
+    if not (placed.is_cut and any(len(mesh.triangles) for mesh in placed.meshes)):
+        name_unused(["cap_color"], "no faces are cut")
+    return rgba("cap_color", color)
 
 
 def _shadow_side(options: RenderOptions, lights: Setup | None) -> int | None:

@@ -38,3 +38,7 @@ STEEPEST_TAPER = 0.9999
 
 WIDEST_SPREAD = 0.5
 """Under a non-linear projection, a capsule with a greater size for its distance may lie anywhere in the picture."""
+
+
+IN_PLANE = 2e-6
+"""What lies beyond a plane of `clip` by less than this share of its mesh's extent counts as lying in it, and stays."""

@@ -8,7 +8,8 @@ from ...scene.transform import apply
 from ...values.arrays import Array, chunks
 from ..mapping.hit import Hit, dot
 from ..render.draw import Triangles
-from ..render.primitives.capsules import LocalRay, chord_of, load_capsule
+from ..render.primitives.capsules import LocalRay, chord_of, grown, load_capsule
+from ..render.primitives.cuts import heights_of, is_cut_at
 from ..render.shading.surface import Surface, corner_uv
 from ..render.state import PassState
 from ..render.visibility.coverage.alpha_test import fails_alpha_test
@@ -26,9 +27,8 @@ def meets_capsule(job: TraceJob, rays: Array, t: Triangles) -> Array:
     origin = (apply(job.to_rays, job.starts[rays]) - capsule.start) @ capsule.from_rays.T
     way = job.ways[rays] @ (capsule.from_rays @ job.to_rays[:, :3]).T
     margin = job.margins[rays] * np.linalg.norm(way, axis=1) / np.linalg.norm(job.ways[rays], axis=1)
-    shrunk = capsule._replace(radii=(capsule.radii - margin[:, None]).clip(0))
-    enters = chord_of(shrunk, LocalRay(origin, way, 0 * margin))[:, 0]
-    return (enters > 0) & (enters <= 1)
+    enters, leaves = chord_of(grown(capsule, -margin[:, None]), LocalRay(origin, way, 0 * margin))[0].T
+    return (enters > 0) & (enters <= np.minimum(leaves, 1))
 
 
 def meets_face(state: PassState, job: TraceJob, rays: Array, faces: Array) -> Array:
@@ -44,6 +44,8 @@ def meets_face(state: PassState, job: TraceJob, rays: Array, faces: Array) -> Ar
         if t.has(Flag.CAPSULES):
             met[places] = meets_capsule(job, rays[places], t)
             weights[places] = (0.5, 0, 0.5)
+        else:
+            met[places] &= ~is_cut_at(heights_of(t), weights[places])
         if t.has(Flag.ALPHA_TEST):
             own = np.where(met[places, None], weights[places], 0)
             winding = -np.sign(facing[places])

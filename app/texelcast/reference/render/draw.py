@@ -16,6 +16,7 @@ class Triangles:
     number: int  # of the draw
     draw: Draw
     to_rays: Array
+    cuts: Array
     screen: Array  # all the draw's vertices on the screen
     local: Array  # (n,) within the draw
     vertices: Array  # (n, 3) of the mesh

@@ -59,6 +59,6 @@ class PassState:
                 if draw.geometry.topology.face_of_triangle is None
                 else draw.geometry.topology.face_of_triangle[local]
             )
-        return Triangles(
-            number, draw, self.render_pass.transforms.to_rays[number], screen, local, vertices, faces, screen[corners]
-        )
+        transforms = self.render_pass.transforms
+        placing = transforms.to_rays[number], transforms.cuts[number]
+        return Triangles(number, draw, *placing, screen, local, vertices, faces, screen[corners])

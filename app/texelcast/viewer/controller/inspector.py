@@ -24,7 +24,7 @@ class Hit:
         pixel: (x, y) in the viewer's picture, from its top-left corner.
         node: the scene's own node.
         position: (3,) in the world.
-        face_id: the face of the node's mesh; −1 on a line or a point.
+        face_id: the face of the node's mesh; −1 on a line, a point or the cap of a section.
         vertex_id: the nearest corner of that face.
         uv: (2,): the texture's coordinates.
         depth: as `render` gives it.
@@ -62,7 +62,7 @@ def inspect(hit: Hit | None) -> Finding:
     face = hit.face_id
     rows = [
         ("pixel", f"{hit.pixel[0]}, {hit.pixel[1]}"),
-        ("face", f"{face if face >= 0 else 'a line or point'}{f' of {node.name[:20]}' if node.name else ''}"),
+        ("face", f"{face if face >= 0 else 'none'}{f' of {node.name[:20]}' if node.name else ''}"),
         ("vertex", str(hit.vertex_id)),
         ("position", point(hit.position.astype(float))),
         ("u, v", f"{uv[0]:.4f}, {uv[1]:.4f}"),

@@ -163,4 +163,5 @@ def _without(placed: Placement, hidden: frozenset[Node]) -> Placement:
         meshes=[placed.meshes[number] for number in kept],
         matrices=placed.matrices[kept],
         poses={new: placed.poses[old] for new, old in enumerate(kept) if old in placed.poses},
+        own_cuts=None if placed.own_cuts is None else placed.own_cuts[kept],
     )

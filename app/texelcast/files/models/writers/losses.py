@@ -105,6 +105,7 @@ def _beside_meshes(root: Node) -> dict[str, Any]:
     return {
         "cameras": scene.camera or scene.cameras,
         "lights": any(node.light for node in root.walk()),
+        "clip": any(node.clip for node in root.walk()),
         "other variants": scene.variants,
         "motion": scene.time is None and scene.duration,
         **{name: getattr(scene, name) for name in ("background", "size", "options")},

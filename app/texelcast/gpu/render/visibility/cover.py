@@ -47,7 +47,7 @@ def own_links(state: PassState) -> int:
 
 def jobs_and_cost(state: PassState, lists: BatchLists, group: PrimitiveGroup) -> tuple[int, int]:
     """The most jobs, and their mean cost at worst: all stop once the links run out."""
-    sample_cost = 32 if Flag.ALPHA_TEST in group.flags else 4 if state.projection.NONLINEAR else 0
+    sample_cost = 32 if Flag.ALPHA_TEST in group.flags or state.scene.CUTS else 4 if state.projection.NONLINEAR else 0
     return lists.capacity // own_links(state), 32 + own_links(state) * (8 + 40 * sample_cost)
 
 

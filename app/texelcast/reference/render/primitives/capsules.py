@@ -11,6 +11,7 @@ from ....values.arrays import Array, unit
 from ...mapping.hit import dot
 from ..draw import Triangles
 from ..ray import Ray
+from .cuts import heights_of
 
 NO_CHORD = (np.inf, -np.inf)
 
@@ -24,7 +25,11 @@ class Capsule(NamedTuple):
     axis: Array
     spine: Array
     radii: Array  # (n, 2)
-    taper: Array
+    cuts: Array  # (n, planes, 4)
+
+    @property
+    def taper(self) -> Array:
+        return taper_of(self)
 
 
 class LocalRay(NamedTuple):
@@ -41,15 +46,27 @@ class CapsuleHit(NamedTuple):
     from_inside: Array
 
 
+def taper_of(capsule: Capsule) -> Array:
+    narrowing = (capsule.radii[:, 0] - capsule.radii[:, 1]) / np.maximum(capsule.spine, 1e-200)
+    return narrowing.clip(-STEEPEST_TAPER, STEEPEST_TAPER)
+
+
+def grown(capsule: Capsule, amounts: Array) -> Capsule:
+    """By (n, 2), or (n, 1) for both balls."""
+    cuts = capsule.cuts.copy()
+    cuts[..., 3] -= amounts[:, :1] * np.linalg.norm(cuts[..., :3], axis=2)
+    return capsule._replace(radii=(capsule.radii + amounts).clip(0), cuts=cuts)
+
+
 def load_capsule(t: Triangles) -> Capsule:
     first, _, second = t.positions().swapaxes(0, 1)
     radii = t.corner_values(t.draw.geometry.radii)[:, [0, 2]]
     length = np.linalg.norm(second - first, axis=1)
     axis = np.where(length[:, None] > 0, unit(second - first), (1, 0, 0))
-    taper = ((radii[:, 0] - radii[:, 1]) / np.maximum(length, 1e-300)).clip(-STEEPEST_TAPER, STEEPEST_TAPER)
+    cuts = np.dstack([np.broadcast_to(t.cuts[:, :3], (len(first), len(t.cuts), 3)), heights_of(t)[:, 0]])
     to_rays = t.to_rays[:, :3]
     from_rays = np.linalg.inv(to_rays) if np.linalg.det(to_rays) else np.full((3, 3), np.nan)
-    return Capsule(apply(t.to_rays, first), to_rays, from_rays, axis, length, radii, taper)
+    return Capsule(apply(t.to_rays, first), to_rays, from_rays, axis, length, radii, cuts)
 
 
 def local_ray(capsule: Capsule, ray: Ray, transforms: Transforms) -> LocalRay:
@@ -91,11 +108,26 @@ def chord_of_side(capsule: Capsule, origin: Array, way: Array) -> Array:
     return chord
 
 
-@np.errstate(all="ignore")
-def chord_of(capsule: Capsule, ray: LocalRay) -> Array:
+def uncut_chord(capsule: Capsule, ray: LocalRay) -> Array:
     first = chord_of_ball(ray.origin, ray.way, capsule.radii[:, 0])
     second = chord_of_ball(ray.origin - capsule.spine[:, None] * capsule.axis, ray.way, capsule.radii[:, 1])
     return joined(joined(first, second), chord_of_side(capsule, ray.origin, ray.way))
+
+
+@np.errstate(all="ignore")
+def chord_of(capsule: Capsule, ray: LocalRay) -> tuple[Array, Array]:
+    """The chords (n, 2), and at each end of them the normal of the plane that it lies in, or else 0."""
+    chord = uncut_chord(capsule, ray)
+    caps = np.zeros((len(chord), 2, 3))
+    for cut in capsule.cuts.swapaxes(0, 1):
+        height = dot(cut[:, :3], ray.origin) + cut[:, 3]
+        climb = dot(cut[:, :3], ray.way)
+        crossing = -height / climb
+        is_shorter = np.column_stack([(climb < 0) & (crossing > chord[:, 0]), (climb > 0) & (crossing < chord[:, 1])])
+        chord = np.where(is_shorter, crossing[:, None], chord)
+        caps = np.where(is_shorter[..., None], cut[:, None, :3], caps)
+        chord[(climb == 0) & (height > 0)] = NO_CHORD
+    return chord, caps
 
 
 def closest_approach(capsule: Capsule, ray: LocalRay) -> Array:
@@ -108,7 +140,8 @@ def closest_approach(capsule: Capsule, ray: LocalRay) -> Array:
 @np.errstate(all="ignore")
 def meet_capsule(capsule: Capsule, ray: Ray, transforms: Transforms) -> CapsuleHit:
     local = local_ray(capsule, ray, transforms)
-    enters, leaves = chord_of(capsule, local).T
+    chord, caps = chord_of(capsule, local)
+    enters, leaves = chord.T
     found = (enters <= leaves) & (local.z + leaves >= transforms.near)
     from_inside = found & (local.z + enters < transforms.near)
     travel = np.where(found, np.where(from_inside, leaves, enters), closest_approach(capsule, local))
@@ -118,7 +151,9 @@ def meet_capsule(capsule: Capsule, ray: Ray, transforms: Transforms) -> CapsuleH
     girth = np.linalg.norm(np.cross(point, capsule.axis), axis=1)
     height = (dot(point, capsule.axis) - slope * girth).clip(0, capsule.spine)
     share = height / np.maximum(capsule.spine, 1e-300)
-    return CapsuleHit(local.z + travel, share, point - height[:, None] * capsule.axis, found, from_inside)
+    cap = np.where(from_inside[:, None], caps[:, 1], caps[:, 0])
+    normal = np.where(cap.any(axis=1, keepdims=True), cap, point - height[:, None] * capsule.axis)
+    return CapsuleHit(local.z + travel, share, normal, found, from_inside)
 
 
 @np.errstate(all="ignore")

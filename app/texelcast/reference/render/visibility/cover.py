@@ -10,6 +10,7 @@ from ....plan.tiles import Tile
 from ....scene.lens.optics import Optics
 from ....values.arrays import CHUNK, Array, ranks
 from ..primitives.capsules import gradient_of_hit, load_capsule, meet_capsule
+from ..primitives.cuts import heights_of, is_cut_at
 from ..ray import Ray
 from ..rays import TileRays
 from ..screen import NO_TRIANGLE, bounds_of
@@ -66,11 +67,14 @@ class Cover:
         inverse_depth = me.inverse_depth / (ray.direction[:, 2] if transforms.clips_by_z else 1)
         farthest, nearest = transforms.inverse_depth_range
         allowed = me.is_met & (farthest <= inverse_depth) & (inverse_depth <= nearest)
-        if self.state.render_pass.draws.flags & (Flag.LINE_OR_POINT | Flag.ALPHA_TEST | Flag.TRANSLUCENT):
+        has_tests = self.state.render_pass.draws.flags & (Flag.LINE_OR_POINT | Flag.ALPHA_TEST | Flag.TRANSLUCENT)
+        if has_tests or transforms.cuts.size:
             for places, t in self.state.load_triangles(me.triangle):
                 allowed[places] &= not (opaque_only and t.has(Flag.TRANSLUCENT))
                 if t.has(Flag.LINE_OR_POINT):
                     allowed[places] &= ~is_beyond_cap(t, ray.at(places), transforms)
+                if len(t.cuts) and not t.has(Flag.CAPSULES):
+                    allowed[places] &= ~is_cut_at(heights_of(t), surface_at(t, ray.at(places), transforms).weights)
                 if t.has(Flag.ALPHA_TEST):
                     allowed[places] &= ~fails_alpha_test(self.state, t, surface_at(t, ray.at(places), transforms))
         return allowed
