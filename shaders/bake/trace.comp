@@ -45,8 +45,9 @@ bool meets_capsule(Probe ray, Draw draw, int local) {
     vec3 origin = capsule.from_rays * (vec4(ray.start, 1) * probes_to_rays - capsule.start);
     vec3 way = capsule.from_rays * (vec4(ray.way, 0) * probes_to_rays);
     mat2x3 caps;
-    capsule = grown(capsule, vec2(-ray.margin * length(way) / length(ray.way)));
-    vec2 chord = chord_of(capsule, LocalRay(origin, way, 0.0), caps);
+    float margin = ray.margin * length(way) / length(ray.way);
+    UNROLLED for (int i = 0; i < CUTS; i++) capsule.cuts[i].w += margin * length(capsule.cuts[i].xyz);
+    vec2 chord = chord_of(grown(capsule, vec2(-margin)), LocalRay(origin, way, 0.0), caps);
     return is_above(chord.x, 0.0) && chord.x <= min(chord.y, 1.0);
 }
 

@@ -6,6 +6,7 @@
 // Under a non-linear projection it is 1/distance, which is linear in the ray.
 uniform vec2 inverse_depth_range;  // of the far plane, and of the near plane
 uniform float near;
+uniform float pixel_angle;  // under a non-linear projection, in the middle of the picture
 
 READ_WORDS(rgba32ui) screen;  // an element for each vertex of the pass
 layout(rgba32ui) writeonly uniform uimage2D new_screen;

@@ -61,7 +61,7 @@ UNUSUAL = {
     "values": "height",
     "colormap": "magma",
     "value_range": "0,1",
-    **dict.fromkeys(("nan_color", "cap_color"), "red"),
+    **dict.fromkeys(("nan_color", "cap_color", "outline_color"), "red"),
     "clip": "0,0,0,1,0,0",
 }
 NO_PART_OF_THE_RESULT = {

@@ -45,6 +45,7 @@ UNUSUAL = {
     "options": {"exposure": 1},
     "background": "red",
     "shadow_size": 16,
+    "crease_angle": 5,
     "clip": ((0, 0, 0), (1, 0, 0)),
 }
 METADATA = {"name": "a label, for people and for `find`", "mask_path": "for baking, whose tests cover it"}

@@ -1,5 +1,6 @@
 """Options that several commands share. Each has the name and the default of the Python argument."""
 
+import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -23,7 +24,7 @@ from ..scene.scene import Scene
 from ..scene.styling import unusable
 from ..values import choices
 from ..values.outputs import Output
-from .spelling import COLOR, NUMBERS, OUTPUTS, PLANE, RANGE, SIZE, color_in
+from .spelling import AMOUNT, COLOR, NUMBERS, OUTPUTS, PLANE, RANGE, SIZE, color_in
 
 Decorator = Callable[[Any], Any]
 
@@ -85,7 +86,7 @@ _GROUPS = {
     "fill nodata alpha linear_light",
     "Lines and points": "wireframe line_width line_color point_size radius columns",
     "Values": "values colormap value_range bands nan_color value_name colorbar",
-    "Figures": "clip cap_color",
+    "Figures": "ambient_occlusion outlines outline_color crease_angle clip cap_color",
     "Motion": "animation time turntable frames fps",
     "Running": "backend driver device jobs scheduler overwrite help",
 }
@@ -106,15 +107,21 @@ class Command(click.Command):
                     formatter.write_dl(rows)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """Lets a bare --wireframe stand before a file's name without taking it for the style."""
-        styles = choices.options(choices.Wireframe)
-        bare = [
-            word == "--wireframe" and after.lower() not in styles
+        """Lets a flag whose value is optional stand before a file's name, without taking that for its value."""
+        words = [
+            f"{word}={_WHEN_BARE[word]}" if word in _WHEN_BARE and not _is_value(word, after) else word
             for word, after in zip(args, [*args[1:], ""], strict=False)
         ]
-        return super().parse_args(
-            ctx, [f"{word}=all" if is_bare else word for word, is_bare in zip(args, bare, strict=True)]
-        )
+        return super().parse_args(ctx, words)
+
+
+_WHEN_BARE = {"--wireframe": "all", "--outlines": "on", "--ambient-occlusion": "on"}
+
+
+def _is_value(flag: str, word: str) -> bool:
+    if flag == "--wireframe":
+        return word.lower() in choices.options(choices.Wireframe)
+    return bool(re.fullmatch(r"on|off|-?[\d.]+(e-?\d+)?", word, re.IGNORECASE))
 
 
 overwrite = click.option("--overwrite", is_flag=True, help="Allow the output to replace one of the inputs.")
@@ -158,6 +165,8 @@ def render_flag(name: str, kind: Any, option: Option) -> Decorator:
         return click.option(
             flag, type=PLANE, multiple=True, callback=lambda *given: given[-1] or None, help=option.help
         )
+    if kind == bool | float | None:
+        return click.option(flag, type=AMOUNT, help=option.help)
     if name.endswith("_color"):
         return click.option(flag, type=COLOR, help=option.help)
     if named := [each for each in (kind, *get_args(kind)) if get_origin(each) is Literal]:

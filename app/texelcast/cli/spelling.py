@@ -67,6 +67,11 @@ def aspect_in(text: str) -> float | str:
     return positive("the aspect", width) / positive("the aspect", height)
 
 
+def amount_in(text: str) -> bool | float:
+    """A number, or on or off."""
+    return text.lower() == "on" if text.lower() in ("on", "off") else numbers_in(text, 1)[0]
+
+
 class Spelled(click.ParamType):  # type: ignore[type-arg]
     def __init__(self, name: str, read: Callable[[str], Any]) -> None:
         self.name = name
@@ -83,6 +88,7 @@ class Spelled(click.ParamType):  # type: ignore[type-arg]
 
 
 SIZE = Spelled("WxH", size_in)
+AMOUNT = Spelled("[NUMBER|off]", amount_in)
 ASPECT = Spelled("W:H|NAME", aspect_in)
 COLOR = Spelled("COLOR", color_in)
 POINTS = Spelled('"x,y x,y x,y x,y"', numbers_in)

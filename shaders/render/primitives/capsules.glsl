@@ -11,6 +11,7 @@ struct Capsule {
     float spine;     // the distance between the balls
     vec2 radii;
     float taper;     // the sine of the angle between its side and its axis
+    vec2 ring;       // of a SILHOUETTE: by how much the radii have grown. Only that margin shows.
     vec4 cuts[max(CUTS, 1)];
 };
 
@@ -19,7 +20,7 @@ Capsule no_capsule() {
     capsule.start = capsule.axis = vec3(0);
     capsule.to_rays = capsule.from_rays = mat3(1);
     capsule.spine = capsule.taper = 0.0;
-    capsule.radii = vec2(0);
+    capsule.radii = capsule.ring = vec2(0);
     UNROLLED for (int i = 0; i < max(CUTS, 1); i++) capsule.cuts[i] = vec4(0);
     return capsule;
 }
@@ -44,12 +45,27 @@ float taper_of(Capsule capsule) {
     return clamp(narrowing, -STEEPEST_TAPER, STEEPEST_TAPER);
 }
 
-// By so much at each of its balls.
+// By so much at each of its balls. Its planes stay.
 Capsule grown(Capsule capsule, vec2 amounts) {
     capsule.radii = max(capsule.radii + amounts, 0.0);
     capsule.taper = taper_of(capsule);
-    UNROLLED for (int i = 0; i < CUTS; i++) capsule.cuts[i].w -= amounts.x * length(capsule.cuts[i].xyz);
     return capsule;
+}
+
+// With its planes moved out by the ring too. But that would widen a thin slice of a sphere far more, so there they
+// move in.
+Capsule with_ring_around_cuts(Capsule capsule) {
+    UNROLLED for (int i = 0; i < CUTS; i++) {
+        float thinness = capsule.spine == 0.0 ? clamp(capsule.cuts[i].w, 0.0, 1.0) : 0.0;
+        capsule.cuts[i].w -= capsule.ring.x * (1.0 - 2.0 * thinness) * length(capsule.cuts[i].xyz);
+    }
+    return capsule;
+}
+
+// How wide a pixel is at a point of ray space, in the mesh's units.
+float pixel_width_at(vec3 point, mat3 from_rays) {
+    float depth = PARALLEL ? 1.0 : NONLINEAR ? length(point) * pixel_angle : max(point.z, 0.0);
+    return depth * length(from_rays[0]);
 }
 
 Capsule load_capsule(Draw draw, Triangle t) {
@@ -57,14 +73,19 @@ Capsule load_capsule(Draw draw, Triangle t) {
     vec2 radii = vec2(geometry_floats(draw.radii + ends.x).x, geometry_floats(draw.radii + ends.y).x);
     vec3 first = geometry_floats(draw.positions + ends.x).xyz;
     vec3 along = geometry_floats(draw.positions + ends.y).xyz - first;
-    float unit = max(radii.x, radii.y);
     mat3 to_rays = mat3(transform_of(draw).to_rays);
+    mat3 from_rays = inverse_of_rows(to_rays);
+    vec3 start = in_ray_space(draw, ends.x);
+    vec2 pixel = vec2(pixel_width_at(start, from_rays), pixel_width_at(start + along * to_rays, from_rays));
+    vec2 ring = has(draw, SILHOUETTE) && radii != vec2(0) ? draw.radius * pixel : vec2(0);
+    float unit = max(radii.x + ring.x, radii.y + ring.y);
 
     Capsule capsule = no_capsule();
-    capsule.start = in_ray_space(draw, ends.x);
+    capsule.start = start;
     capsule.to_rays = to_rays * unit;
-    capsule.from_rays = inverse_of_rows(to_rays) / unit;
-    capsule.radii = any_has(TUBES) ? radii / unit : vec2(1);
+    capsule.from_rays = from_rays / unit;
+    capsule.radii = any_has(TUBES) || any_has(SILHOUETTE) ? radii / unit : vec2(1);
+    capsule.ring = ring / unit;
     capsule.spine = any_has(TUBES) ? length(along / unit) : 0.0;
     capsule.axis = capsule.spine > 0.0 ? along / (unit * capsule.spine) : vec3(1, 0, 0);
     capsule.taper = taper_of(capsule);
@@ -72,7 +93,7 @@ Capsule load_capsule(Draw draw, Triangle t) {
         vec4 cut = cut_of(draw, i);
         capsule.cuts[i] = vec4(cut.xyz, dot(cut, vec4(first, 1)) / unit);
     }
-    return capsule;
+    return any_has(SILHOUETTE) ? grown(capsule, capsule.ring) : capsule;
 }
 
 // A ray in a capsule's own space. It starts beside the capsule, so that float32 loses nothing of a small, far one.
@@ -173,9 +194,14 @@ struct CapsuleHit {
 CapsuleHit meet_capsule(Capsule capsule, Ray ray, bool must_meet) {
     LocalRay local = local_ray(capsule, ray);
     mat2x3 caps;
-    vec2 chord = chord_of(capsule, local, caps);
+    vec2 chord = chord_of(any_has(SILHOUETTE) ? with_ring_around_cuts(capsule) : capsule, local, caps);
     bool found = chord.x <= chord.y && local.z + chord.y >= near;
     bool from_inside = found && local.z + chord.x < near;
+    if (any_has(SILHOUETTE) && capsule.ring != vec2(0)) {  // it takes the far side, which a tube's next segment hides
+        mat2x3 unused;
+        vec2 inner = chord_of(grown(capsule, -capsule.ring), local, unused);
+        found = from_inside = found && inner.x > inner.y;
+    }
     float travel = from_inside ? chord.y : chord.x;
     if (!found) travel = must_meet ? closest_approach(capsule, local).x : 0.0;
 

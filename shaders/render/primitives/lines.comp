@@ -4,6 +4,7 @@
 // Switches:
 //   PARALLEL, NONLINEAR: the kind of projection.
 //   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
+//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
 #include "stages/dispatch.glsl"
 #include "render/visibility/planes.glsl"
 
@@ -38,6 +39,13 @@ void store_depth(int line, vec4 near_end, vec4 far_end) {
     store_range(line, range);
 }
 
+// A smooth surface bulges in front of its silhouette, and would hide the line's inner half in patches. So the line
+// lies just outside.
+vec3 beside_silhouette(vec3 point, vec3 outwards, float pixels) {
+    if (NONLINEAR) return point + normalize(outwards) * (pixels * pixel_angle * length(point));
+    return point + vec3(normalize(outwards.xy), 0) * (pixels * (PARALLEL ? 1.0 : point.z));
+}
+
 void main() {
     int vertex = this_item();
     if (vertex >= end_item) return;
@@ -46,6 +54,12 @@ void main() {
     if (local >= draw.vertex_count) return;
     ivec4 segment = geometry_ints(draw.indices + (local >> 2));
     vec3 a = in_ray_space(draw, segment.x), b = in_ray_space(draw, segment.y);
+    if (has(draw, SILHOUETTE)) {
+        vec3 outwards = outwards_of_silhouette(draw, local >> 2);
+        if (outwards == vec3(0)) return;  // setup drops it
+        a = beside_silhouette(a, outwards, SILHOUETTE_OFFSET * draw.radius);
+        b = beside_silhouette(b, outwards, SILHOUETTE_OFFSET * draw.radius);
+    }
     // The segment's picture is a curve, so its ends are kept as they are, and each sample measures to it.
     if (NONLINEAR) {
         store_screen_vertex(vertex, on_screen(corner < 2 ? a : b));

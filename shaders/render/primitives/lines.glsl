@@ -39,3 +39,15 @@ bool is_beyond_cap(Draw draw, int triangle, mat2x3 ends, Ray ray) {
                        dot(offset, normalize(across)));
     return beyond.x > 0.0 && length(beyond) > draw.radius;
 }
+
+// An edge is a silhouette if both of its faces lie to one side of the plane through it and the eye. This gives that
+// plane's normal, pointing away from them, or else 0. The edge's record has its ends, and the third corner of each face.
+vec3 outwards_of_silhouette(Draw draw, int segment) {
+    ivec4 edge = geometry_ints(draw.indices + segment);
+    vec3 start = in_ray_space(draw, edge.x);
+    vec3 along = in_ray_space(draw, edge.y) - start;
+    vec3 normal = cross(PARALLEL ? vec3(0, 0, 1) : normalize(start), normalize(along));
+    bool is_left_ahead = dot(normal, in_ray_space(draw, edge.z) - start) > 0.0;
+    bool is_right_ahead = dot(normal, in_ray_space(draw, edge.w) - start) > 0.0;
+    return is_left_ahead != is_right_ahead ? vec3(0) : is_left_ahead ? -normal : normal;
+}

@@ -116,6 +116,8 @@ void main() {
     if (triangle >= end_item) return;
     Draw draw = draw_of_triangle(triangle);
     if (!is_in_batch(draw, triangle)) return;
+    bool may_be_silhouette = has(draw, LINES) && has(draw, SILHOUETTE);
+    if (may_be_silhouette && outwards_of_silhouette(draw, triangle - draw.first_triangle >> 1) == vec3(0)) return;
     Triangle t = load_triangle(draw, triangle);
     if (!has(draw, CAPSULES) && is_wholly_cut(heights_of(draw, t))) return;
     Outline outline = all_have(CAPSULES) ? set_up_capsule(draw, t)

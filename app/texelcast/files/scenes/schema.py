@@ -21,6 +21,7 @@ NameOrNumber = Annotated[StrictStr | StrictInt, expecting("a name or a number")]
 Planes = Annotated[
     list[tuple[Vector, Vector]], expecting("pairs of a point and a normal, such as [[[0, 0, 0], [0, 1, 0]]]")
 ]
+Amount = Annotated[StrictBool | Number, expecting("true, false or a number")]
 Wraps = Annotated[StrictStr | tuple[StrictStr, StrictStr], expecting("a wrap mode, or two for u and v")]
 
 
@@ -176,6 +177,9 @@ class OptionsTable(Table):
     tone_mapping: choices.ToneMapping | None = None
     matte: StrictBool | None = None
     colorbar: Annotated[StrictBool | StrictStr, expecting("true, false or a title")] | None = None
+    outlines: Amount | None = None
+    outline_color: Color | None = None
+    crease_angle: Number | None = None
     clip: Planes | None = None
     cap_color: Color | None = None
 

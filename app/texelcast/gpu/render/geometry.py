@@ -26,6 +26,8 @@ def uploads(draw: Draw) -> dict[str | Slot, Upload]:
         return _elements(np.float32, geometry.vertices[rows] - geometry.origin, 1)
 
     def indices(rows: slice) -> Array:
+        if draw.indices.shape[1] == 4:
+            return draw.indices[rows]
         faces = None if draw.flags & PRIMITIVE_KINDS else geometry.topology.face_of_triangle
         return _elements(
             np.int32, draw.indices[rows], np.arange(rows.start, rows.stop) if faces is None else faces[rows]

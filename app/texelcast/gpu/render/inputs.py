@@ -46,6 +46,7 @@ class Projection(Inputs):
     PARALLEL: bool
     NONLINEAR: bool
     near: float
+    pixel_angle: float
     inverse_depth_range: tuple[float, float]
 
 

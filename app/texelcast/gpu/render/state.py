@@ -89,6 +89,7 @@ class PassState:
             PARALLEL=transforms.parallel,
             NONLINEAR=transforms.optics is not None,
             near=transforms.near,
+            pixel_angle=transforms.pixel_angle,
             inverse_depth_range=transforms.inverse_depth_range,
         )
         self.lenses = lenses_of(transforms.optics) if transforms.optics else NO_LENS

@@ -15,9 +15,10 @@ from ...scene.placement import Placement
 from ...scene.rig import Rig
 from ..geometry import geometry_of
 from ..scales import scales_of
-from .draws import Draw, Style
+from .draws import Draw, Outlines, Style
 from .flags import CAPSULE_KINDS, Flag, any_and_all
 from .materials import draws_of, warn_of_mismatches
+from .outlines import as_outline, outline_of_capsules, outlines_of_faces
 from .sections import Section
 
 Object = tuple[Mesh, Material, Rig | None]
@@ -42,12 +43,17 @@ class DrawList:
         style: Style,
         extras: Sequence[tuple[Mesh, Material]] = (),
         sections: Sequence[Section] = (),
+        shells: Sequence[list[int]] = (),
     ) -> None:
-        """`extras` are drawn as they are, whatever the style overrides. They are numbered after the objects."""
+        """`extras` are drawn as they are, whatever the style overrides. They are numbered after the objects.
+
+        If the style has outlines, `shells` lists the objects that share each.
+        """
         self.objects = objects
         self.style = style
         self.extras = extras
         self.sections = sections
+        self.shells = shells
         changes = dict(style.overrides)
         styled = {old: old.replace(**changes) if changes else old for old in {material for _, material, _ in objects}}
         scales = scales_of(each[:2] for each in objects)
@@ -65,6 +71,8 @@ class DrawList:
             for draw in drawn(mesh, material)
         ]
         entries += [(draw, section.owner) for section in sections for draw in _caps(section, style)]
+        if style.outlines:
+            entries += self._outlines(entries, style.outlines)
         entries.sort(key=lambda entry: (entry[0].slope_bias, entry[0].flags & CAPSULE_KINDS))
         self.draws = [draw for draw, _ in entries]
         self.distinct = list(dict.fromkeys(self.draws))
@@ -77,9 +85,28 @@ class DrawList:
         counts = collections.Counter(draw.slope_bias for draw in self.draws)
         self.groups = list(zip(counts, itertools.pairwise([0, *itertools.accumulate(counts.values())]), strict=True))
         self.face_draws = counts[0]
-        outlined = any(material.wireframe != "off" for material in styled.values())
+        outlined = style.outlines or any(material.wireframe != "off" for material in styled.values())
         self.serves_data = style.for_data or not (outlined or Flag.TRANSLUCENT in self.flags)
         limits.check("vertices to draw", sum(draw.vertex_count for draw in self.draws), limits.VERTICES)
+
+    def _outlines(self, entries: list[tuple[Draw, int]], outlines: Outlines) -> list[tuple[Draw, int]]:
+        @functools.cache
+        def of_faces(meshes: tuple[Mesh, ...], is_rigged: bool) -> list[Draw]:
+            return outlines_of_faces(meshes, outlines, is_rigged)
+
+        found = []
+        for shell in self.shells:
+            rig = self.objects[shell[0]][2]
+            draws = of_faces(tuple(self.objects[index][0] for index in shell), rig is not None)
+            found += [(replace(draw, rig=rig) if rig else draw, shell[0]) for draw in draws]
+        for owner, mesh, _ in self.sections:
+            found.append((as_outline(geometry_of(mesh), geometry_of(mesh).topology.segments, outlines), owner))
+        found += [
+            (replace(outline_of_capsules(draw, outlines), rig=draw.rig), number)
+            for draw, number in entries
+            if Flag.CAPSULES in draw.flags
+        ]
+        return [(draw, number) for draw, number in found if len(draw.indices)]
 
 
 def _caps(section: Section, style: Style) -> list[Draw]:

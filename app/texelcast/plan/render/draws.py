@@ -3,12 +3,13 @@
 import functools
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...scene.rig import Rig
 from ...scene.texture import Sampler, Slot
 from ...values.arrays import Array
 from ...values.choices import Mapping
+from ...values.color import Color
 from ..geometry import Geometry
 from ..scales import Scale
 from .extensions import Extensions
@@ -20,10 +21,10 @@ class Draw:
     """A mesh's faces, or a set of its segments. Colours are linear, with straight alpha."""
 
     geometry: Geometry
-    indices: Array  # triangles (n, 3), or segments (n, 2)
+    indices: Array  # triangles (n, 3), segments (n, 2), or for a SILHOUETTE, segments and their wings (n, 4)
     flags: Flag
     color: Array
-    radius: float = 0  # half a line's width
+    radius: float = 0  # half a line's width, or the width of the ring around a capsule
     normals: Array | None = None
     mapping: Mapping = "projective"
     samplers: dict[Slot, Sampler] = field(default_factory=dict)
@@ -45,6 +46,8 @@ class Draw:
 
         Draws are covered in groups of one value, from low to high, so that no result depends on the order of threads.
         """
+        if Flag.LINE_OR_POINT not in self.flags:
+            return 0
         return self.radius and 1.1 * 2 ** (math.ceil(2 * math.log2(self.radius)) / 2)
 
     @property
@@ -62,13 +65,20 @@ class Draw:
         return len(self.geometry.vertices)
 
 
+class Outlines(NamedTuple):
+    width: float  # in pixels
+    color: Color
+    crease_angle: float  # in degrees
+
+
 @dataclass(frozen=True)
 class Style:
     """What a render says about all materials at once."""
 
     lit: bool
     overrides: tuple[tuple[str, Any], ...] = ()  # arguments of Material
-    for_data: bool = False  # no outlines and no blending: the one surface that the data outputs describe
+    for_data: bool = False  # no wireframe and no blending: the one surface that the data outputs describe
     for_shadows: bool = False  # only surfaces, from both sides, and only where they are more solid than clear
     is_gamma: bool = False  # glTF's first edition: lit points are shiny as faces are, and nothing has a coat
     tilts_normals: bool = False  # whether normal textures are needed even without lights
+    outlines: Outlines | None = None

@@ -47,6 +47,7 @@ class Flag(enum.IntFlag):
     VALUES = enum.auto()  # its COLORS or FACE_COLORS are places on a colour map
     CAPSULES = enum.auto()  # spheres, or with the next, tubes
     TUBES = enum.auto()
+    SILHOUETTE = enum.auto()  # its lines show only where they are one; or a ring is drawn around its capsules
 
     # The third word has those that only shading reads, and that most scenes lack.
     SPECULAR = 1 << 64  # it reflects more or less than the usual 4%
@@ -73,7 +74,7 @@ CAPSULE_KINDS = Flag.CAPSULES | Flag.TUBES
 PRIMITIVE_KINDS = Flag.LINES | Flag.POINTS | CAPSULE_KINDS
 """These tell a draw's kind. One of faces has none of them."""
 
-KINDS = PRIMITIVE_KINDS | Flag.LINE_OR_POINT | Flag.EVERY_VERTEX
+KINDS = PRIMITIVE_KINDS | Flag.LINE_OR_POINT | Flag.EVERY_VERTEX | Flag.SILHOUETTE
 """The flags that it takes to load a triangle."""
 
 EXTENDED = Flag.GLASS | Flag.SPECULAR | Flag.SHEEN | Flag.CLEARCOAT

@@ -27,6 +27,9 @@ class Usual(str):
 
 
 HEADLIGHT: Any = Usual("headlight")
+OUTLINE_WIDTH = 1.5
+OUTLINE_COLOR = "#1a1a1a"
+CREASE_ANGLE = 35
 
 
 class Option(NamedTuple):
@@ -56,8 +59,8 @@ class LeadingOptions(TypedDict, total=False):
         bool | Wireframe,
         Option(
             False,
-            'outlines for every material: "all" (or True), "hidden", "overlay" or "off". False leaves each as it is.',
-            "Draw the faces' outlines; alone, it means all.",
+            'edges for every material: "all" (or True), "hidden", "overlay" or "off". False leaves each as it is.',
+            "Draw the faces' edges; alone, it means all.",
         ),
     ]
 
@@ -109,6 +112,25 @@ class KeywordOptions(TypedDict, total=False):
             None,
             "whether to draw a colour bar for each material that shows values, or else the title of such a bar.",
             "Draw a bar that shows which colour is which value.",
+        ),
+    ]
+    outlines: Annotated[
+        bool | float | None,
+        Option(
+            None,
+            f"whether to outline silhouettes and creases, or else the width in pixels; True is {OUTLINE_WIDTH}.",
+            f"Draw lines along silhouettes and creases, so many pixels wide; alone, it means {OUTLINE_WIDTH}.",
+        ),
+    ]
+    outline_color: Annotated[
+        ColorLike | None, Option(None, "of those lines; nearly black by default.", "[default: nearly black]")
+    ]
+    crease_angle: Annotated[
+        float | None,
+        Option(
+            None,
+            f"the degrees by which two faces must bend for a line to run between them; {CREASE_ANGLE} by default.",
+            f"Outline the edges that bend by more degrees than this.  [default: {CREASE_ANGLE}]",
         ),
     ]
     clip: Annotated[

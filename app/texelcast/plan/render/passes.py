@@ -83,6 +83,11 @@ class Transforms:
         return bool(self.optics and self.optics.model.is_planar)
 
     @property
+    def pixel_angle(self) -> float:
+        """How far a ray moves for one pixel, at a depth of 1 in ray space."""
+        return 1 / min(self.optics.focal) if self.optics else 1
+
+    @property
     def inverse_depth_range(self) -> tuple[float, float]:
         """The far and near planes as inverse depth, which is 1/z in perspective and −z in parallel projection."""
         return (max(-self.far, -3e38), -self.near) if self.parallel else (1 / self.far, 1 / self.near)

@@ -12,6 +12,7 @@ from ...scene.placement import Placement
 from ...values.arrays import Size
 from ...values.immutable import arguments_of
 from ...values.outputs import PICTURES, Output
+from ..shells import sharing_shells
 from .draw_list import DrawList, Object, objects_of
 from .draws import Style
 from .light.lights import Illumination
@@ -68,7 +69,13 @@ class Planner:
         shot = shot if "color" in pictures else replace(shot, exposure=1, tone_mapping="none", effects=())
         maps, shadow_passes = self._shadows_of(shot)
         is_gamma, tilts_normals = shot.tone_mapping == "gamma", "shading_normal" in shot.outputs
-        style = Style(shot.lights is not None, shot.overrides, is_gamma=is_gamma, tilts_normals=tilts_normals)
+        style = Style(
+            shot.lights is not None,
+            shot.overrides,
+            is_gamma=is_gamma,
+            tilts_normals=tilts_normals,
+            outlines=shot.outlines,
+        )
         ground = self._ground_of(shot)
         draws = self._draw_list(shot, style, (ground.ground.sheet, *extras) if ground else tuple(extras))
         transforms = Transforms.of(draws, shot.placed, shot.camera, shot.size)
@@ -110,14 +117,10 @@ class Planner:
     def _draw_list(self, shot: Shot, style: Style, extras: Extras = ()) -> DrawList:
         objects = objects_of(shot.placed)
         known = self._lists.get(purpose := (style.for_data, style.for_shadows, style.is_gamma))
-        sections = self._sections_of(shot, objects)
-        if not known or (known.style, known.objects, known.extras, known.sections) != (
-            style,
-            objects,
-            extras,
-            sections,
-        ):
-            known = self._lists[purpose] = DrawList(objects, style, extras, sections)
+        shells = sharing_shells(shot.placed, with_rigged=False) if style.outlines else ()
+        wanted = objects, style, extras, self._sections_of(shot, objects), shells
+        if not known or (known.objects, known.style, known.extras, known.sections, known.shells) != wanted:
+            known = self._lists[purpose] = DrawList(*wanted)
         return known
 
     def _sections_of(self, shot: Shot, objects: list[Object]) -> list[Section]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import limits
 from ...errors import ArgumentError, holding_warnings, name_unused, warn
 from ...scene.camera import Camera
 from ...scene.foreign import as_node
@@ -15,17 +16,18 @@ from ...scene.node import Node
 from ...scene.placement import Placement, placed_now
 from ...scene.scene import Scene, carried
 from ...scene.texture import Slot
-from ...values.arguments import as_array, image_size, instance, number, planes, whole
+from ...values.arguments import as_array, image_size, instance, number, planes, positive, whole
 from ...values.arrays import Array, Size
 from ...values.choices import Filter, Mapping, Samples, ToneMapping, Up, choose, wireframe_style
 from ...values.color import Color, ColorLike, rgba
 from ...values.image import ImageLike, as_rgba8, picture_to_draw, size_of
 from ...values.outputs import PICTURES, Output, output_names
+from .draws import Outlines
 from .effects import Effect, effects_in
 from .light.environment import Environment
 from .light.lights import Setup
 from .light.shadows import USUAL_SIDE
-from .options import RenderOptions, completed
+from .options import CREASE_ANGLE, OUTLINE_COLOR, OUTLINE_WIDTH, RenderOptions, completed
 from .overlays.layout import Overlay, colorbars, room_beside
 from .sight import check_shape, check_sight
 
@@ -50,6 +52,7 @@ class Shot:
     tone_mapping: ToneMapping
     effects: tuple[Effect, ...]
     cap_color: Color | None
+    outlines: Outlines | None
     overlays: Sequence[Overlay] = ()  # for `color`
 
     @staticmethod
@@ -103,6 +106,7 @@ class Shot:
             _tone_mapping(options, lights) if has_color else "none",
             effects,
             _cap_color(options["cap_color"], placed),
+            _outlines(options, placed, has_color),
             overlays if "color" in names else (),
         )
 
@@ -124,6 +128,28 @@ def _cap_color(color: ColorLike | None, placed: Placement) -> Color | None:
     if not (placed.is_cut and any(len(mesh.triangles) for mesh in placed.meshes)):
         name_unused(["cap_color"], "no faces are cut")
     return rgba("cap_color", color)
+
+
+def _outlines(options: RenderOptions, placed: Placement, has_color: bool) -> Outlines | None:
+    width, color, angle = options["outlines"], options["outline_color"], options["crease_angle"]
+    if not _is_on("outlines", width):
+        given = {"outline_color": color, "crease_angle": angle}
+        name_unused((name for name, value in given.items() if value is not None and width is None), "outlines are off")
+        return None
+    if not has_color:
+        name_unused(["outlines"], "the outputs have no color")
+    elif not any(len(mesh.triangles) or mesh.radius is not None for mesh in placed.meshes):
+        name_unused(["outlines"], "there are no faces, spheres or tubes")
+    return Outlines(
+        OUTLINE_WIDTH if isinstance(width, bool | np.bool_) else positive("outlines", width, limits.STROKE_WIDTH),
+        rgba("outline_color", OUTLINE_COLOR if color is None else color),
+        number("crease_angle", CREASE_ANGLE if angle is None else angle, 0, 180),
+    )
+
+
+def _is_on(name: str, value: bool | float | None) -> bool:
+    """Of an option that is a switch or an amount."""
+    return bool(value if isinstance(value, bool | np.bool_ | None) else number(name, value, 0))
 
 
 def _shadow_side(options: RenderOptions, lights: Setup | None) -> int | None:

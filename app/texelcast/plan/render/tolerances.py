@@ -42,3 +42,7 @@ WIDEST_SPREAD = 0.5
 
 IN_PLANE = 2e-6
 """What lies beyond a plane of `clip` by less than this share of its mesh's extent counts as lying in it, and stays."""
+
+
+SILHOUETTE_OFFSET = 0.8
+"""How far the middle of an outline lies outside a smooth surface's silhouette, as a share of half its width."""

@@ -8,7 +8,7 @@ from ...scene.transform import apply
 from ...values.arrays import Array, chunks
 from ..mapping.hit import Hit, dot
 from ..render.draw import Triangles
-from ..render.primitives.capsules import LocalRay, chord_of, grown, load_capsule
+from ..render.primitives.capsules import LocalRay, chord_of, grown, load_capsule, with_cuts_moved
 from ..render.primitives.cuts import heights_of, is_cut_at
 from ..render.shading.surface import Surface, corner_uv
 from ..render.state import PassState
@@ -23,11 +23,12 @@ def meets_box(job: TraceJob, rays: Array, boxes: Array) -> Array:
 
 
 def meets_capsule(job: TraceJob, rays: Array, t: Triangles) -> Array:
-    capsule = load_capsule(t)
+    capsule = load_capsule(t, job.render_pass.transforms)
     origin = (apply(job.to_rays, job.starts[rays]) - capsule.start) @ capsule.from_rays.T
     way = job.ways[rays] @ (capsule.from_rays @ job.to_rays[:, :3]).T
     margin = job.margins[rays] * np.linalg.norm(way, axis=1) / np.linalg.norm(job.ways[rays], axis=1)
-    enters, leaves = chord_of(grown(capsule, -margin[:, None]), LocalRay(origin, way, 0 * margin))[0].T
+    shrunk = with_cuts_moved(grown(capsule, -margin[:, None]), -margin[:, None])
+    enters, leaves = chord_of(shrunk, LocalRay(origin, way, 0 * margin))[0].T
     return (enters > 0) & (enters <= np.minimum(leaves, 1))
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....plan.render.flags import Flag
 from ....plan.render.passes import Transforms
 from ....plan.render.tolerances import STEEPEST_TAPER
 from ....scene.transform import apply
@@ -26,6 +27,7 @@ class Capsule(NamedTuple):
     spine: Array
     radii: Array  # (n, 2)
     cuts: Array  # (n, planes, 4)
+    ring: Array | None = None  # (n, 2), of a SILHOUETTE
 
     @property
     def taper(self) -> Array:
@@ -53,12 +55,28 @@ def taper_of(capsule: Capsule) -> Array:
 
 def grown(capsule: Capsule, amounts: Array) -> Capsule:
     """By (n, 2), or (n, 1) for both balls."""
+    return capsule._replace(radii=(capsule.radii + amounts).clip(0))
+
+
+def with_cuts_moved(capsule: Capsule, outwards: Array) -> Capsule:
     cuts = capsule.cuts.copy()
-    cuts[..., 3] -= amounts[:, :1] * np.linalg.norm(cuts[..., :3], axis=2)
-    return capsule._replace(radii=(capsule.radii + amounts).clip(0), cuts=cuts)
+    cuts[..., 3] -= outwards * np.linalg.norm(cuts[..., :3], axis=2)
+    return capsule._replace(cuts=cuts)
 
 
-def load_capsule(t: Triangles) -> Capsule:
+def with_ring_around_cuts(capsule: Capsule) -> Capsule:
+    if capsule.ring is None:
+        return capsule
+    thinness = (capsule.cuts[..., 3] / capsule.radii[:, :1]).clip(0, 1) * (capsule.spine == 0)[:, None]
+    return with_cuts_moved(capsule, capsule.ring[:, :1] * (1 - 2 * thinness))
+
+
+def pixel_width_at(points: Array, from_rays: Array, transforms: Transforms) -> Array:
+    depth = np.linalg.norm(points, axis=-1) * transforms.pixel_angle if transforms.optics else points[..., 2].clip(0)
+    return (np.ones_like(depth) if transforms.parallel else depth) * np.linalg.norm(from_rays[:, 0])
+
+
+def load_capsule(t: Triangles, transforms: Transforms) -> Capsule:
     first, _, second = t.positions().swapaxes(0, 1)
     radii = t.corner_values(t.draw.geometry.radii)[:, [0, 2]]
     length = np.linalg.norm(second - first, axis=1)
@@ -66,7 +84,12 @@ def load_capsule(t: Triangles) -> Capsule:
     cuts = np.dstack([np.broadcast_to(t.cuts[:, :3], (len(first), len(t.cuts), 3)), heights_of(t)[:, 0]])
     to_rays = t.to_rays[:, :3]
     from_rays = np.linalg.inv(to_rays) if np.linalg.det(to_rays) else np.full((3, 3), np.nan)
-    return Capsule(apply(t.to_rays, first), to_rays, from_rays, axis, length, radii, cuts)
+    capsule = Capsule(apply(t.to_rays, first), to_rays, from_rays, axis, length, radii, cuts)
+    if not t.has(Flag.SILHOUETTE):
+        return capsule
+    ends = np.stack([capsule.start, end_of(capsule)], axis=1)
+    ring = t.draw.radius * pixel_width_at(ends, from_rays, transforms) * radii.any(axis=1, keepdims=True)
+    return grown(capsule, ring)._replace(ring=ring)
 
 
 def local_ray(capsule: Capsule, ray: Ray, transforms: Transforms) -> LocalRay:
@@ -140,10 +163,13 @@ def closest_approach(capsule: Capsule, ray: LocalRay) -> Array:
 @np.errstate(all="ignore")
 def meet_capsule(capsule: Capsule, ray: Ray, transforms: Transforms) -> CapsuleHit:
     local = local_ray(capsule, ray, transforms)
-    chord, caps = chord_of(capsule, local)
+    chord, caps = chord_of(with_ring_around_cuts(capsule), local)
     enters, leaves = chord.T
     found = (enters <= leaves) & (local.z + leaves >= transforms.near)
     from_inside = found & (local.z + enters < transforms.near)
+    if capsule.ring is not None:
+        inner = chord_of(grown(capsule, -capsule.ring), local)[0]
+        found = from_inside = found & (inner[:, 0] > inner[:, 1])
     travel = np.where(found, np.where(from_inside, leaves, enters), closest_approach(capsule, local))
 
     point = local.origin + travel[:, None] * local.way

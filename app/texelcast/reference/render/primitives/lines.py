@@ -3,7 +3,9 @@
 import numpy as np
 
 from ....plan.render.draws import Draw
-from ....plan.render.passes import RenderPass
+from ....plan.render.flags import Flag
+from ....plan.render.passes import RenderPass, Transforms
+from ....plan.render.tolerances import SILHOUETTE_OFFSET
 from ....values.arrays import Array, unit
 from ...mapping.hit import dot
 from ..screen import NUDGE, on_screen
@@ -25,7 +27,10 @@ def line_corners(draw: Draw, to_rays: Array, render_pass: RenderPass) -> Array:
     transforms = render_pass.transforms
     width, height = render_pass.size
     margin = draw.radius + 2
-    ends = in_ray_space(draw, to_rays)[draw.indices]
+    ends = in_ray_space(draw, to_rays)[draw.indices[:, :2]]
+    if Flag.SILHOUETTE in draw.flags:
+        outwards = outwards_of_silhouette(draw, to_rays, transforms)
+        ends = beside_silhouette(ends, outwards, SILHOUETTE_OFFSET * draw.radius, transforms)
     if transforms.optics:
         return on_screen(ends.reshape(-1, 3), transforms).repeat(2, axis=0)
     sides = np.array([(1, 0, margin), (-1, 0, width + margin), (0, 1, margin), (0, -1, height + margin)])
@@ -42,3 +47,17 @@ def line_corners(draw: Draw, to_rays: Array, render_pass: RenderPass) -> Array:
     corners[..., :2] += np.array([(-1, -1), (-1, 1), (1, 1), (1, -1)]) @ axes + NUDGE
     corners[~visible] = 0, 0, 1, 1
     return corners.reshape(-1, 4)
+
+
+def outwards_of_silhouette(draw: Draw, to_rays: Array, transforms: Transforms) -> Array:
+    start, end, *wings = in_ray_space(draw, to_rays)[draw.indices.T]
+    normal = np.cross((0, 0, 1) if transforms.parallel else start, end - start)
+    is_left_ahead, is_right_ahead = (dot(normal, wing - start) > 0 for wing in wings)
+    return normal * ((is_left_ahead == is_right_ahead) * np.where(is_left_ahead, -1, 1))[:, None]
+
+
+def beside_silhouette(ends: Array, outwards: Array, pixels: float, transforms: Transforms) -> Array:
+    if transforms.optics:
+        depths = np.linalg.norm(ends, axis=2, keepdims=True) * transforms.pixel_angle
+        return ends + unit(outwards)[:, None] * pixels * depths
+    return ends + unit(outwards * (1, 1, 0))[:, None] * pixels * (1 if transforms.parallel else ends[..., 2:])

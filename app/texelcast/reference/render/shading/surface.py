@@ -104,7 +104,7 @@ def along_line(t: Triangles, ray: Ray, transforms: Transforms) -> tuple[Array, A
 
 
 def surface_of_capsule(t: Triangles, ray: Ray, transforms: Transforms) -> Surface:
-    hit = meet_capsule(load_capsule(t), ray, transforms)
+    hit = meet_capsule(load_capsule(t, transforms), ray, transforms)
     zeros = np.zeros(len(hit.z))
     along = Hit(columns(zeros, hit.share), np.zeros((len(zeros), 2, 2)), hit.z, hit.found)
     winding = transforms.handedness[t.number] * np.where(hit.from_inside, 1, -1)

@@ -55,7 +55,7 @@ class Cover:
         capsules = np.flatnonzero(self._is_capsule[triangles] & (triangles != NO_TRIANGLE))
         for places, t in self.state.load_triangles(triangles[capsules]):
             own = capsules[places]
-            capsule = load_capsule(t)
+            capsule = load_capsule(t, transforms)
             hit = meet_capsule(capsule, ray.at(own), transforms)
             inverse_depth[own] = -hit.z if transforms.parallel else 1 / np.where(hit.found, hit.z, 1)
             gradient[own] = gradient_of_hit(capsule, hit, ray.at(own), transforms)
@@ -111,7 +111,7 @@ class Cover:
         render_pass = self.state.render_pass
         optics = render_pass.transforms.optics
         for places, t in self.state.load_triangles(capsules):
-            capsule = load_capsule(t)
+            capsule = load_capsule(t, render_pass.transforms)
             boxes = (
                 pixels_of_nonlinear_capsule(capsule, optics)
                 if optics

@@ -5,6 +5,7 @@ import numpy as np
 from ....plan.render.flags import Flag
 from ....values.arrays import Array
 from ...mapping.hit import columns, cross2, dot
+from ..primitives.lines import outwards_of_silhouette
 from ..screen import inverse_depth_of
 from ..state import PassState
 from .coverage.cones import volume_of
@@ -18,7 +19,10 @@ def setup(state: PassState) -> tuple[Array, DepthPlanes | NonlinearPlanes, Array
     count = state.starts[-1]
     corners, handedness, one_sided = np.empty((count, 3, 4)), np.empty(count), np.empty(count, bool)
     groups = list(state.load_triangles(np.arange(count)))
+    is_wanted = np.ones(count, bool)
     for places, t in groups:
+        if t.has(Flag.LINES | Flag.SILHOUETTE):
+            is_wanted[places] = outwards_of_silhouette(t.draw, t.to_rays, transforms)[t.local // 2].any(axis=1)
         corners[places] = t.corners
         handedness[places] = transforms.handedness[t.number]
         one_sided[places] = t.has(Flag.ONE_SIDED)
@@ -30,7 +34,7 @@ def setup(state: PassState) -> tuple[Array, DepthPlanes | NonlinearPlanes, Array
         return (
             corners,
             nonlinear,
-            np.where(radius > 0, is_first_half, (volume != 0) & ~(one_sided & nonlinear.from_behind)),
+            np.where(radius > 0, is_first_half & is_wanted, (volume != 0) & ~(one_sided & nonlinear.from_behind)),
         )
 
     farthest = (corners[..., 2] * corners[..., 3]).argmax(axis=1)
@@ -49,7 +53,7 @@ def setup(state: PassState) -> tuple[Array, DepthPlanes | NonlinearPlanes, Array
         if t.has(Flag.LINE_OR_POINT):
             for field, values in zip(planes, depth_of_lines(t.screen, transforms), strict=True):
                 field[places] = values[t.local // 2]
-    return corners, planes, (area != 0) & ~(one_sided & planes.from_behind)
+    return corners, planes, is_wanted & (area != 0) & ~(one_sided & planes.from_behind)
 
 
 def set_up_nonlinear(corners: Array, handedness: Array, radius: Array) -> NonlinearPlanes:
