@@ -49,6 +49,7 @@ nav:
       - lighting.md
       - figures/values.md
       - figures/spheres.md
+      - figures/occlusion.md
       - figures/outlines.md
       - figures/sections.md
       - scene-files.md

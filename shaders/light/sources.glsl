@@ -64,11 +64,14 @@ vec3 from_lamp(Draw draw, BrdfParameters brdf, Lobes lobes, vec3 V, vec3 L) {
 }
 
 // A matte surface follows Lambert's law: it takes light by the cosine between its normal and the way to the light.
-vec3 light_from(Draw draw, BrdfParameters brdf, Lobes lobes, vec3 position, vec3 V, vec3 face_normal) {
+// `open` is the share of its sky that ambient occlusion leaves.
+vec3 light_from(Draw draw, BrdfParameters brdf, Lobes lobes, vec3 position, vec3 V, vec3 face_normal, float open) {
+    BrdfParameters occluded = brdf;
+    if (has(draw, OCCLUDED)) occluded.occlusion = min(brdf.occlusion, open);
     vec3 irradiance = ENVIRONMENT ? ambient + irradiance_on(brdf.normal) : ambient;
-    vec3 albedo = brdf.color * (1.0 - brdf.transmission), matte = irradiance * brdf.occlusion, total = vec3(0), L;
+    vec3 albedo = brdf.color * (1.0 - brdf.transmission), matte = irradiance * occluded.occlusion, total = vec3(0), L;
     if (GAMMA) total = albedo * matte;  // which reflects its surroundings as a matte surface does
-    else if (has(draw, PBR)) total = from_surroundings(draw, brdf, lobes, V, irradiance);
+    else if (has(draw, PBR)) total = from_surroundings(draw, occluded, lobes, V, irradiance);
     for (int i = 0; i < LIGHTS; i++) {
         vec3 color = arriving(i, position, face_normal, L);
         matte += color * max(dot(brdf.normal, L), 0.0);

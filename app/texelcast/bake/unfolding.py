@@ -37,14 +37,17 @@ def render_uv(
 ) -> Frame:
     """Draws a node in its texture's space, and returns a frame whose pixels are the texels of a texture of that size.
 
-    The outputs are those of `render`, apart from `depth`, `distance` and `shading_normal`. `color` is the surface's
-    own, with no light, and `normal` is that of the front. Where faces share texels, one of them shows, with a warning.
+    The outputs are those of `render`, apart from `depth`, `distance`, `shading_normal` and `occlusion`. `color` is the
+    surface's own, with no light, and `normal` is that of the front. Where faces share texels, one of them shows, with a
+    warning.
     """
     names, atlas = output_names(outputs), Atlas.of(uncut(placed_now(as_node(node))), image_size(size))
     if set(names) & set(DEPTHS):
         raise ArgumentError("a texture's space has no eye, and so no depth or distance; ask for position")
     if "shading_normal" in names:
         raise ArgumentError("a texture's space has no shading_normal; ask for normal")
+    if "occlusion" in names:
+        raise ArgumentError("a texture's space has no eye, and so no occlusion")
     drawn = [name for name in names if name not in _WORKED_OUT]
     frame = atlas.draw([*drawn, "object_id", "triangle_id", "barycentrics"], backend, renderer)
     atlas.check(int(np.count_nonzero(frame.object_id >= 0)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..plan.bake import Sight, SolveJob, SurfaceSamples, TraceJob, View
 from ..plan.render.flags import Flag
-from ..plan.render.passes import GroundPlan, RenderPass
+from ..plan.render.passes import GroundPlan, OcclusionPlan, RenderPass
 from ..plan.render.tolerances import SPENT_LIGHT
 from ..plan.tiles import Tile
 from ..plan.walk import Ends, WalkJob
@@ -21,6 +21,7 @@ from .bake.solve import solve
 from .bake.trace import trace
 from .bake.trust import trusted
 from .light.ground import ground_texture, with_ground
+from .light.occlusion import Openness, openness_of
 from .render.deform import deformed
 from .render.post.effect import apply_effects
 from .render.primitives.lines import line_corners
@@ -34,6 +35,7 @@ from .render.state import PassState
 from .render.visibility.cover import Cover
 from .render.visibility.depth_test import depth_test
 from .render.visibility.peeling import Layer
+from .render.visibility.surfaces import keep_surface
 from .texture.color import decoded, encoded, straight
 from .walk import walk
 from .warp.blend import blend
@@ -93,6 +95,8 @@ class ReferenceBackend:
         if plan := render_pass.ground:
             render_pass = with_ground(render_pass, _ground_texture(plan))
         cover, results = Cover(_begin(render_pass, self._shadows[1])), render_pass.blank(window.size)
+        if render_pass.occlusion:
+            cover.state.openness = _openness(render_pass.occlusion)
         for tile in window.split(window.width, CHUNK):
             for name, values in _draw_tile(cover, tile).items():
                 results[name][tile.within(window)] = values.reshape(LAYOUTS[name].shape(tile.size))
@@ -124,6 +128,12 @@ def _shadow_map(render_pass: RenderPass) -> Array:
 @functools.lru_cache(1)
 def _ground_texture(plan: GroundPlan) -> TextureImage:
     return ground_texture(plan.ground, list(map(_shadow_map, plan.passes)))
+
+
+@functools.lru_cache(1)
+def _openness(plan: OcclusionPlan) -> Openness:
+    backs = _shadow_map(plan.backs[0]) if plan.backs else None
+    return openness_of(plan, keep_surface(Cover(_begin(plan.surfaces)), backs))
 
 
 def _draw_tile(cover: Cover, tile: Tile) -> dict[Output, Array]:

@@ -48,6 +48,7 @@ class Frame:
     vertex_id: Array
     radiance: Array
     shading_normal: Array
+    occlusion: Array
     _meshes: Sequence[Mesh] = ()  # the nodes' own at the time of drawing
 
     def __init__(

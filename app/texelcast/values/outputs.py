@@ -24,8 +24,9 @@ Output = Literal[
     "vertex_id",
     "radiance",
     "shading_normal",
+    "occlusion",
 ]
-Look = Literal["as it is", "light", "near is bright", "tiled", "direction", "stretched", "weights", "hues"]
+Look = Literal["as it is", "light", "near is bright", "tiled", "direction", "stretched", "weights", "hues", "grey"]
 """How pictures.py makes a picture of an output."""
 
 
@@ -65,6 +66,7 @@ LAYOUTS: dict[Output, Layout] = {
         4, np.float32, 0, "light", "linear light with straight alpha, before exposure, tone mapping and clipping"
     ),
     "shading_normal": Layout(3, np.float32, 0, "direction", "as `normal`, but tilted by normal textures"),
+    "occlusion": Layout(1, np.float32, 1, "grey", "the share of the sky that nothing within reach shuts out"),
 }
 PICTURES: tuple[Output, ...] = ("color", "radiance")
 """The outputs that are lit, anti-aliased and blended. Each takes a pass of its own."""

@@ -14,6 +14,8 @@ def picture_of(output: Output, values: Array) -> Array:
         return values
     if look == "light":
         return np.rint(255 * np.dstack([to_srgb(values[..., :3].clip(0, 1)), values[..., 3]])).astype(np.uint8)
+    if look == "grey":  # an open surface has the value of an empty pixel, so nothing can be transparent
+        return np.rint(255 * np.dstack([values, values, values, np.ones_like(values)])).astype(np.uint8)
     channels = values.reshape(*values.shape[:2], -1)
     present = ((channels != LAYOUTS[output].empty) & ~np.isnan(channels)).any(axis=2)
     picture = np.zeros((*present.shape, 4), np.uint8)

@@ -2,9 +2,8 @@
 #include "light/sources.glsl"
 #include "light/tone.glsl"
 #include "render/shading/extensions.glsl"
+#include "render/shading/occlusion.glsl"
 #include "render/shading/results.glsl"
-
-uniform vec2 frame_size;
 
 struct Shown {
     vec4 color;     // premultiplied, and linear unless GAMMA
@@ -34,7 +33,8 @@ Lobes lobes_at(Draw draw, Triangle t, Surface s, Ray ray) {
 vec3 lit(Draw draw, Surface s, Ray ray, BrdfParameters brdf, Lobes lobes, vec3 to_eye) {
     vec3 position = mat3(rays_to_world) * point_at(ray, s);
     vec3 of_face = has(draw, LINE_OR_POINT) ? brdf.normal : s.corners.face_normal * transform_of(draw).to_normals;
-    return light_from(draw, brdf, lobes, position, to_eye, dot(of_face, to_eye) < 0.0 ? -of_face : of_face);
+    float open = has(draw, OCCLUDED) ? openness_at(draw, s, ray) : 1.0;
+    return light_from(draw, brdf, lobes, position, to_eye, dot(of_face, to_eye) < 0.0 ? -of_face : of_face, open);
 }
 
 // The share of the light from behind glass that is not reflected or scattered on its way to the eye.
@@ -56,6 +56,7 @@ vec3 encoded_tint(Draw draw, Surface s) {
 Shown light_at(Draw draw, Triangle t, Surface s, Ray ray, vec3 texel, vec3 tint) {
     vec3 color = texel * tint, light = color, through = vec3(0);
     if (GAMMA && !has(draw, LIT)) light = to_linear(vec4(to_srgb(vec4(texel, 1)).rgb * encoded_tint(draw, s), 1)).rgb;
+    if (has(draw, OCCLUDED) && !has(draw, LIT)) light *= unlit_shade(draw, openness_at(draw, s, ray));
     vec3 emitted = has(draw, EMISSIVE) ? draw.emissive * texture_at(draw, t, s, SLOT_EMISSIVE).rgb : vec3(0);
     if (has(draw, LIT) || has(draw, GLASS)) {
         vec3 to_eye = -normalize(mat3(rays_to_world) * ray.direction);

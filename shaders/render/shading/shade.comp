@@ -13,6 +13,7 @@
 //   AREA_BUDGET: the texels that the area filter may add up.
 //   LIGHTS, PLACED_LIGHTS, SHADOWS: how many punctual lights, whether any has a position, and how many cast shadows.
 //   ENVIRONMENT, SUNNY: whether a panorama gives light, and whether its sun is shaded as a lamp.
+//   OCCLUSION: whether there is a map of ambient occlusion.
 //   NEUTRAL, GAMMA, TONE_MAPS: the tone mapping, and whether that or the exposure changes anything.
 //   UNLIT_FRAME: whether there is no lighting at all, so that even unlit surfaces are tone-mapped.
 //   TRANSMITTANCE_CHANNELS: 4 if there is glass, and otherwise 1.

@@ -177,6 +177,7 @@ class OptionsTable(Table):
     tone_mapping: choices.ToneMapping | None = None
     matte: StrictBool | None = None
     colorbar: Annotated[StrictBool | StrictStr, expecting("true, false or a title")] | None = None
+    ambient_occlusion: Amount | None = None
     outlines: Amount | None = None
     outline_color: Color | None = None
     crease_angle: Number | None = None

@@ -2,11 +2,11 @@
 
 import collections
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...plan.render.passes import RenderPass
+from ...plan.render.passes import OcclusionPlan, RenderPass
 from ...plan.tiles import Tile
 from ..compact import Compaction
 from ..device import Device
@@ -21,6 +21,7 @@ from .primitives import kind_of
 from .rays import find_rays
 from .shading.backdrop import lay_backdrop
 from .shading.ground import paint_ground
+from .shading.occlusion import OcclusionMaps, image_of
 from .shading.results import Results
 from .shading.shade import shade
 from .shading.shadow_map import keep_shadow
@@ -46,6 +47,7 @@ class Pipeline:
         self._shadows = KeptTexelBuffer(device)
         self._ground_heights = KeptTexelBuffer(device)
         self._ground_rows = KeptTexelBuffer(device)
+        self._occlusion = OcclusionMaps(device)
         self._memories: dict[str, PassMemory] = collections.defaultdict(lambda: PassMemory(device))
 
     def begin(self, render_pass: RenderPass, window: Tile, purpose: str) -> PassState:
@@ -53,8 +55,9 @@ class Pipeline:
         shadows = self.cast_shadows(render_pass.shadow_passes) if render_pass.shadow_passes else None
         ground = render_pass.ground
         heights = self.cast_shadows(ground.passes, self._ground_heights) if ground else None
+        openness = self._occlude(render_pass.occlusion) if render_pass.occlusion else None
         largest = tiles_of(render_pass, window, self._device)[0]
-        state = PassState(self._device, render_pass, self._memories[purpose], self._pools, largest, shadows)
+        state = PassState(self._device, render_pass, self._memories[purpose], self._pools, largest, shadows, openness)
         if ground and heights and self._ground_rows.made_for != (painted := (ground, self._pools.texels.generation)):
             paint_ground(state, ground.ground, heights, self._ground_rows)
             self._ground_rows.made_for = painted
@@ -98,14 +101,28 @@ class Pipeline:
         if kept.made_for is not passes:
             kept.made_for = None
             for number, render_pass in enumerate(passes):
-                window = Tile(0, 0, *render_pass.size)
-                state = self.begin(render_pass, window, "shadow")
-                for tile in tiles_of(render_pass, window, self._device):
-                    drawing = TileState(state, find_rays(state, tile), self._compaction)
-                    layer = self._find_visible(Layers(drawing, self._lists, self._hi_z), 0)
+                for drawing, layer in self._nearest_in(render_pass, "backs" if render_pass.backs_only else "shadow"):
                     keep_shadow(drawing, layer, maps, number)
             kept.made_for = passes
         return maps
+
+    def _occlude(self, plan: OcclusionPlan) -> Image:
+        """The map of ambient occlusion. It is made whole before any tile is shaded, so that they show no seams."""
+        maps = self._occlusion
+        if maps.openness.made_for is not plan:
+            backs = self.cast_shadows(plan.backs, maps.backs) if plan.backs else None
+            for drawing, layer in self._nearest_in(plan.surfaces, "occlusion"):
+                maps.keep_surfaces(plan, drawing, layer, backs)
+            maps.finish(plan)
+        return image_of(plan, maps.openness)
+
+    def _nearest_in(self, render_pass: RenderPass, purpose: str) -> Iterator[tuple[TileState, Layer]]:
+        """The stages before shading, for each tile in turn."""
+        window = Tile(0, 0, *render_pass.size)
+        state = self.begin(render_pass, window, purpose)
+        for tile in tiles_of(render_pass, window, self._device):
+            drawing = TileState(state, find_rays(state, tile), self._compaction)
+            yield drawing, self._find_visible(Layers(drawing, self._lists, self._hi_z), 0)
 
     def finish(self, *downloads: Download) -> bool:
         """Waits, and reads those back. False if the lists ran out of room, so that all has to be drawn again."""
@@ -113,6 +130,12 @@ class Pipeline:
         self._device.read("drawing", *downloads, report)
         if self._lists.sufficed(report.target):
             return True
-        for kept in (self._shadows, self._ground_heights, self._ground_rows):
+        for kept in (
+            self._shadows,
+            self._ground_heights,
+            self._ground_rows,
+            self._occlusion.backs,
+            self._occlusion.openness,
+        ):
             kept.made_for = None
         return False

@@ -35,6 +35,8 @@ class Layers:
         self._filled: tuple[Batch, bool, BatchLists] | None = None  # with all of a batch, or of its opaque part
         self._sides: tuple[Side, Side] = ("backs", "fronts") if state.render_pass.backs_first else ("fronts", "backs")
         whole = [Batch(group, part) for group in state.tables.groups for part in lists.batches(group.triangles)]
+        if state.render_pass.backs_only:
+            whole = [batch._replace(side="backs") for batch in whole if not batch.group.kind]
         self.face_batches = [batch for batch in whole if kind_of(batch.group, state).has_sides]
         self.batches = self._by_sides() + whole[len(self.face_batches) :]
         self._is_narrow = self._can_be_narrow()
@@ -91,7 +93,8 @@ class Layers:
         capsules = self.face_batches[len(faces) :]
         are_one_sided = all(Flag.ONE_SIDED in batch.group.common_flags for batch in faces)
         are_few = sum(len(batch.triangles) for batch in faces) < MANY_FACES
-        if are_one_sided or are_few or self.drawing.state.render_pass.is_layered:
+        render_pass = self.drawing.state.render_pass
+        if are_one_sided or are_few or render_pass.is_layered or render_pass.backs_only:
             return self.face_batches
         return [batch._replace(side=side) for side in self._sides for batch in faces] + capsules
 

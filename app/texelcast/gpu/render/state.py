@@ -71,6 +71,7 @@ class PassState:
         pools: Pools,
         largest: Tile,
         shadows: Image | None,
+        openness: Image | None,
     ) -> None:
         transforms = render_pass.transforms
         self.device = device
@@ -94,6 +95,7 @@ class PassState:
         )
         self.lenses = lenses_of(transforms.optics) if transforms.optics else NO_LENS
         self.shadows = shadows
+        self.openness = openness
 
     @property
     def visibility_size(self) -> Size:

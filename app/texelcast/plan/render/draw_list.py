@@ -64,11 +64,15 @@ class DrawList:
 
         if not (style.for_data or style.for_shadows):
             warn_of_mismatches({each[:2] for each in objects}, is_overridden="mapping" in changes)
-        styled |= {material: material for _, material in extras}
         entries = [
             (_rigged(draw, mesh, rig) if rig else draw, number)
-            for number, (mesh, material, rig) in enumerate([*objects, *((*pair, None) for pair in extras)])
+            for number, (mesh, material, rig) in enumerate(objects)
             for draw in drawn(mesh, material)
+        ]
+        entries += [
+            (draw, number)
+            for number, (mesh, material) in enumerate(extras, len(objects))
+            for draw in draws_of(geometry_of(mesh), material, replace(style, occluded=None))
         ]
         entries += [(draw, section.owner) for section in sections for draw in _caps(section, style)]
         if style.outlines:

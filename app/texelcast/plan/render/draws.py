@@ -3,7 +3,7 @@
 import functools
 import math
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ...scene.rig import Rig
 from ...scene.texture import Sampler, Slot
@@ -65,6 +65,10 @@ class Draw:
         return len(self.geometry.vertices)
 
 
+Occluded = Literal["all", "bare clouds"]
+"""What ambient occlusion darkens."""
+
+
 class Outlines(NamedTuple):
     width: float  # in pixels
     color: Color
@@ -82,3 +86,5 @@ class Style:
     is_gamma: bool = False  # glTF's first edition: lit points are shiny as faces are, and nothing has a coat
     tilts_normals: bool = False  # whether normal textures are needed even without lights
     outlines: Outlines | None = None
+    occluded: Occluded | None = None
+    for_occlusion: float = 0  # if not 0: what casts shadows, from its own sides, and points at this share of their size

@@ -56,6 +56,7 @@ class Flag(enum.IntFlag):
     PACKED_OCCLUSION = enum.auto()  # in the red of the metallic-roughness texture, which spares a lookup
     FADES = enum.auto()  # towards the edges of the image
     CAP = enum.auto()  # its faces close a cut solid, and are none of the mesh's own
+    OCCLUDED = enum.auto()  # ambient occlusion darkens it
 
     def of(self, slot: Slot) -> "Flag":
         return Flag(self << 2 * slot.number)

@@ -13,7 +13,7 @@ from ...scene.mesh import Mesh
 from ...scene.texture import Sampler, Slot
 from ...values.arrays import Array
 from ...values.color import linear_rgba, to_linear
-from ..geometry import Geometry, normals_for
+from ..geometry import Geometry, geometry_of, normals_for
 from ..scales import Scale, places_on
 from .draws import Draw, Style
 from .extensions import Extensions, lit_extensions_of
@@ -33,16 +33,31 @@ _SLOTS_OF = {
 
 def draws_of(geometry: Geometry, material: Material, style: Style, scale: Scale | None = None) -> Iterator[Draw]:
     """`scale` is the material's, if it shows values on any mesh."""
+    for draw in _draws_of(geometry, material, style, scale):
+        yield replace(draw, flags=draw.flags | Flag.OCCLUDED) if _is_occluded(draw, material, style) else draw
+
+
+def is_bare_cloud(mesh: Mesh) -> bool:
+    """Whether it has points with neither normals nor colours, and so would be one flat blob."""
+    return len(mesh.points) > 0 and _is_bare(geometry_of(mesh))
+
+
+def _is_bare(geometry: Geometry) -> bool:
+    return geometry.radii is None and geometry.colors is None and not geometry.has_lit_points
+
+
+def _is_occluded(draw: Draw, material: Material, style: Style) -> bool:
+    if not style.occluded or draw.flags & (Flag.LINES | Flag.HOLDOUT) or (style.lit and material.unlit):
+        return False
+    return style.occluded == "all" or (Flag.POINTS in draw.flags and _is_bare(draw.geometry))
+
+
+def _draws_of(geometry: Geometry, material: Material, style: Style, scale: Scale | None) -> Iterator[Draw]:
     scale = None if geometry.values is None else scale
     material = under_values(material) if scale else material
     vertex_scale = scale if geometry.values_per == "vertex" else None
     if style.for_shadows:
-        if not _is_clear_glass(material):
-            mode = "opaque" if material.alpha_mode == "opaque" else "cutout"
-            solid = material.replace(double_sided=True, alpha_mode=mode)
-            if len(geometry.triangles) and material.wireframe != "all":
-                yield _faces(geometry, solid, style, scale)
-            yield from _capsules(geometry, solid, style, vertex_scale)
+        yield from _solid_draws(geometry, material, style, scale)
         return
     wireframe = "off" if style.for_data else material.wireframe
     if len(geometry.triangles):
@@ -65,8 +80,28 @@ def draws_of(geometry: Geometry, material: Material, style: Style, scale: Scale 
     if len(geometry.topology.segments):
         yield _lines_or_points(geometry, Flag.LINES, material, style, vertex_scale)
     if len(geometry.dots):
-        kind = Flag.POINTS | _when(geometry.is_cloud, Flag.EVERY_VERTEX)
-        yield _lines_or_points(geometry, kind, material, style, vertex_scale)
+        yield _points(geometry, material, style, vertex_scale)
+
+
+def _solid_draws(geometry: Geometry, material: Material, style: Style, scale: Scale | None) -> Iterator[Draw]:
+    """What keeps light out."""
+    if _is_clear_glass(material):
+        return
+    solid = material.replace(
+        double_sided=material.double_sided or not style.for_occlusion,
+        alpha_mode="opaque" if material.alpha_mode == "opaque" else "cutout",
+    )
+    vertex_scale = scale if geometry.values_per == "vertex" else None
+    if len(geometry.triangles) and material.wireframe != "all":
+        yield _faces(geometry, solid, style, scale)
+    yield from _capsules(geometry, solid, style, vertex_scale)
+    if style.for_occlusion and len(geometry.dots) and geometry.radii is None:
+        points = _points(geometry, solid, style, vertex_scale)
+        yield replace(points, radius=max(points.radius * style.for_occlusion, 1))  # so that each holds some texels
+
+
+def _points(geometry: Geometry, material: Material, style: Style, scale: Scale | None) -> Draw:
+    return _lines_or_points(geometry, Flag.POINTS | _when(geometry.is_cloud, Flag.EVERY_VERTEX), material, style, scale)
 
 
 def warn_of_mismatches(pairs: Collection[tuple[Mesh, Material]], is_overridden: bool) -> None:

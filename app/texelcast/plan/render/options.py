@@ -114,6 +114,15 @@ class KeywordOptions(TypedDict, total=False):
             "Draw a bar that shows which colour is which value.",
         ),
     ]
+    ambient_occlusion: Annotated[
+        bool | float | None,
+        Option(
+            None,
+            "whether near things shut out ambient and environment light, or else how far away they still do, in the "
+            "world's units. By default only a bare cloud has it, in the studio and the viewer.",
+            "Darken corners and hollows. A number says how far away things still shut out the light.",
+        ),
+    ]
     outlines: Annotated[
         bool | float | None,
         Option(

@@ -20,6 +20,7 @@ from ...values.arrays import FLOAT32_MAX, Array, Size
 from ...values.choices import ToneMapping
 from ...values.color import linear_rgba
 from ...values.outputs import LAYOUTS, PICTURES, Output
+from ..tiles import Tile
 from .draw_list import DrawList
 from .effects import Effect
 from .flags import Flag
@@ -133,6 +134,28 @@ class GroundPlan:
     passes: Sequence["RenderPass"]
 
 
+@dataclass(frozen=True, eq=False)
+class OcclusionPlan:
+    """The map of ambient occlusion, as light/occlusion/map.glsl describes it."""
+
+    surfaces: "RenderPass"
+    backs: Sequence["RenderPass"]  # one for the nearest back faces, which tell how thick solids are; or none
+    frame: Tile  # the part of the map that the frame shows
+    reach: float
+    texel_size: float
+
+    @property
+    def goes_round(self) -> bool:
+        optics = self.surfaces.transforms.optics
+        return bool(optics and optics.goes_round)
+
+    @property
+    def region(self) -> Tile:
+        """The part that has to be worked out, with room for the first round of the blur."""
+        x, y, width, height = self.frame
+        return Tile(x - 4, y - 4, width + 8, height + 8).overlap(Tile(0, 0, *self.surfaces.size))
+
+
 @dataclass(frozen=True)
 class RenderPass:
     draws: DrawList
@@ -149,6 +172,8 @@ class RenderPass:
     shadow_passes: Sequence["RenderPass"] = ()  # one for each map. While it is the same list, they are not redrawn.
     effects: tuple[Effect, ...] = ()
     ground: GroundPlan | None = None  # while it is the same object, its shadow is not painted again
+    occlusion: OcclusionPlan | None = None  # likewise
+    backs_only: bool = False  # whether nothing but the backs of faces is drawn
     peeled: int = 0  # how many surfaces of an opaque scene are taken away at each pixel, from the front
     backs_first: bool = False  # whether the backs are expected to hide the fronts. Only the speed depends on it.
     on_screen: Sequence[Array] = ()  # (v, 4) float32: each draw's vertices, in place of those that transform gives

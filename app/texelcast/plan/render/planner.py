@@ -5,7 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 from ...scene.camera import Camera
+from ...scene.lens.projecting import optics_of
 from ...scene.material import Material
 from ...scene.mesh import Mesh
 from ...scene.placement import Placement
@@ -15,10 +18,12 @@ from ...values.outputs import PICTURES, Output
 from ..shells import sharing_shells
 from .draw_list import DrawList, Object, objects_of
 from .draws import Style
+from .flags import PRIMITIVE_KINDS, Flag
 from .light.lights import Illumination
 from .light.shadows import ShadowMap, hulls_of, shadow_map
 from .light.studio import GROUND_SIZE, Ground
-from .passes import GroundPlan, RenderPass, Transforms
+from .occlusion import map_camera
+from .passes import GroundPlan, OcclusionPlan, RenderPass, Transforms
 from .sections import Section, sections_of
 from .shot import Shot
 
@@ -41,6 +46,7 @@ class Planner:
         pictures = [name for name in PICTURES if name in shot.outputs]
         # Under "gamma" the colours are mixed as they are encoded, so radiance cannot come from the same shading.
         groups = [[name] for name in pictures] if shot.tone_mapping == "gamma" else [pictures]
+        occlusion = self._occlusion_of(shot)
         passes = []
         for group in filter(None, groups):
             passes.append(self._picture_pass(shot, group, data, extras))
@@ -49,7 +55,23 @@ class Planner:
             style = Style(False, shot.overrides, for_data=True, tilts_normals="shading_normal" in data)
             draws = self._draw_list(shot, style)
             passes.append(_plain_pass(draws, shot.placed, shot.camera, shot.size, *data))
-        return passes
+        return [_with_occlusion(each, occlusion) for each in passes] if occlusion else passes
+
+    def _occlusion_of(self, shot: Shot) -> OcclusionPlan | None:
+        if not shot.occlusion:
+            return None
+        camera, frame = map_camera(shot.camera, shot.size, shot.samples)
+        style = Style(False, shot.overrides, for_shadows=True, for_occlusion=frame.height / shot.size[1])
+        if not (draws := self._draw_list(shot, style)).draws:
+            return None
+        optics = optics_of(camera, None)
+        surfaces = _plain_pass(draws, shot.placed, camera, optics.size)
+        backs = []
+        if any(not draw.flags & PRIMITIVE_KINDS for draw in draws.distinct):
+            backs = [replace(_plain_pass(self._casters(shot), shot.placed, camera, optics.size), backs_only=True)]
+        transforms = surfaces.transforms
+        texel_size = np.linalg.norm(transforms.to_world[:3, 0]) if transforms.parallel else 1 / min(optics.focal)
+        return OcclusionPlan(surfaces, backs, frame, shot.occlusion.reach, float(texel_size))
 
     def _ground_of(self, shot: Shot) -> GroundPlan | None:
         """None unless the shot has shadows in the studio. It stays the same object while only the camera moves."""
@@ -75,6 +97,7 @@ class Planner:
             is_gamma=is_gamma,
             tilts_normals=tilts_normals,
             outlines=shot.outlines,
+            occluded=shot.occlusion.occluded if shot.occlusion else None,
         )
         ground = self._ground_of(shot)
         draws = self._draw_list(shot, style, (ground.ground.sheet, *extras) if ground else tuple(extras))
@@ -116,7 +139,7 @@ class Planner:
 
     def _draw_list(self, shot: Shot, style: Style, extras: Extras = ()) -> DrawList:
         objects = objects_of(shot.placed)
-        known = self._lists.get(purpose := (style.for_data, style.for_shadows, style.is_gamma))
+        known = self._lists.get(purpose := (style.for_data, style.for_shadows, style.for_occlusion > 0, style.is_gamma))
         shells = sharing_shells(shot.placed, with_rigged=False) if style.outlines else ()
         wanted = objects, style, extras, self._sections_of(shot, objects), shells
         if not known or (known.objects, known.style, known.extras, known.sections, known.shells) != wanted:
@@ -128,6 +151,11 @@ class Planner:
             return []
         cut = functools.partial(sections_of, shot.placed, shot.cap_color)
         return self._sections.get(shot.placed, (objects, shot.cap_color), cut)
+
+
+def _with_occlusion(render_pass: RenderPass, occlusion: OcclusionPlan) -> RenderPass:
+    needs_it = Flag.OCCLUDED in render_pass.draws.flags or "occlusion" in render_pass.outputs
+    return replace(render_pass, occlusion=occlusion) if needs_it else render_pass
 
 
 def _plain_pass(draws: DrawList, placed: Placement, camera: Camera, size: Size, *outputs: Output) -> RenderPass:

@@ -27,6 +27,7 @@ from .effects import Effect, effects_in
 from .light.environment import Environment
 from .light.lights import Setup
 from .light.shadows import USUAL_SIDE
+from .occlusion import Occlusion, occlusion_of
 from .options import CREASE_ANGLE, OUTLINE_COLOR, OUTLINE_WIDTH, RenderOptions, completed
 from .overlays.layout import Overlay, colorbars, room_beside
 from .sight import check_shape, check_sight
@@ -53,6 +54,7 @@ class Shot:
     effects: tuple[Effect, ...]
     cap_color: Color | None
     outlines: Outlines | None
+    occlusion: Occlusion | None
     overlays: Sequence[Overlay] = ()  # for `color`
 
     @staticmethod
@@ -64,6 +66,7 @@ class Shot:
         outputs: Iterable[Output] | Output = ("color",),
         options: RenderOptions | None = None,
         placed: Placement | None = None,
+        is_for_viewer: bool = False,
     ) -> "Shot":
         """`placed` spares placing the nodes again."""
         root = as_node(scene)
@@ -107,6 +110,7 @@ class Shot:
             effects,
             _cap_color(options["cap_color"], placed),
             _outlines(options, placed, has_color),
+            _occlusion(options["ambient_occlusion"], names, placed, lights, is_for_viewer),
             overlays if "color" in names else (),
         )
 
@@ -145,6 +149,21 @@ def _outlines(options: RenderOptions, placed: Placement, has_color: bool) -> Out
         rgba("outline_color", OUTLINE_COLOR if color is None else color),
         number("crease_angle", CREASE_ANGLE if angle is None else angle, 0, 180),
     )
+
+
+def _occlusion(
+    option: bool | float | None,
+    outputs: tuple[Output, ...],
+    placed: Placement,
+    lights: Setup | None,
+    is_for_viewer: bool,
+) -> Occlusion | None:
+    is_on = _is_on("ambient_occlusion", option)
+    if not {*PICTURES, "occlusion"} & set(outputs):
+        name_unused(["ambient_occlusion"] * is_on, "the outputs have no color or occlusion")
+        return None
+    shapes_clouds = is_for_viewer or bool(lights and "studio" in lights.names)
+    return occlusion_of(option, "occlusion" in outputs, placed, lights, shapes_clouds)
 
 
 def _is_on(name: str, value: bool | float | None) -> bool:

@@ -46,3 +46,20 @@ IN_PLANE = 2e-6
 
 SILHOUETTE_OFFSET = 0.8
 """How far the middle of an outline lies outside a smooth surface's silhouette, as a share of half its width."""
+
+
+OCCLUSION_SLICES = 2
+OCCLUSION_STEPS = 8
+"""How many slices each texel of ambient occlusion looks along, and how many steps it takes to either side in each."""
+
+
+LEAST_THICKNESS = 4.0
+"""A solid that those steps meet counts as at least so many half steps thick, or light would leak between them."""
+
+
+SHEET_THICKNESS = 0.4
+"""How thick an open surface or a point is taken to be, as a share of the reach."""
+
+
+OCCLUSION_BLURS = (((1, 0), 1e3), ((0, 1), 1e3), ((3, 0), 0.06), ((0, 3), 0.06))
+"""The stride and the contrast of each run of light/occlusion/blur.comp. Their number is even."""

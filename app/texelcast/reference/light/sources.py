@@ -88,15 +88,17 @@ def light_from(
     position: Array,
     V: Array,
     face_normal: Array,
+    openness: Array | float = 1,
 ) -> Array:
     lights, is_old = render_pass.lights, render_pass.tone_mapping == "gamma"
     assert lights
     around = render_pass.environment if lights.has_environment else None
     irradiance = lights.ambient + (irradiance_on(around, brdf.normal) if around else 0)
     albedo = brdf.color * (1 - brdf.transmission)
-    total = albedo * irradiance * brdf.occlusion
+    occluded = brdf._replace(occlusion=np.minimum(brdf.occlusion, openness))
+    total = albedo * irradiance * occluded.occlusion
     if shiny and not is_old:
-        total = from_surroundings(lights, around, brdf, lobes, V, irradiance)
+        total = from_surroundings(lights, around, occluded, lobes, V, irradiance)
     for i in range(len(lights.colors)):
         color, L = arriving(lights, i, position)
         if i < len(lights.shadows):

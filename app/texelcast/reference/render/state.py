@@ -9,6 +9,7 @@ from ...plan.render.passes import RenderPass
 from ...scene.texture import Sampler
 from ...values.arrays import Array
 from ..filter.texture import Texture
+from ..light.occlusion import Openness
 from ..texture.decode import decode
 from .draw import Triangles
 
@@ -20,6 +21,7 @@ class PassState:
         self.render_pass = render_pass
         self.screens = screens
         self.shadows = shadows
+        self.openness: Openness | None = None
         # A point is a segment of no length here, which checks the shorter path that the shaders have for it.
         counts = (len(draw.indices) * (1 + (Flag.LINE_OR_POINT in draw.flags)) for draw in render_pass.draws.draws)
         self.starts = np.cumsum([0, *counts])

@@ -143,7 +143,15 @@ class Picture:
         placed = _without(placed_now(moment), state.hidden)
         guides = self.document.guides() if state.guiding and "color" in outputs else ()
         with holding_warnings():  # the first plan has given them
-            shot = Shot.of(moment, self.camera(size, side), size=size, outputs=outputs, options=options, placed=placed)
+            shot = Shot.of(
+                moment,
+                self.camera(size, side),
+                size=size,
+                outputs=outputs,
+                options=options,
+                placed=placed,
+                is_for_viewer=True,
+            )
             is_outlined = settings.wireframe == "overlay" or (settings.wireframe is None and self.document.has_overlay)
             if is_outlined and (
                 width := outline_width(self.document.usual_face() * state.orbit.pixels_per_unit(size[1]))

@@ -16,6 +16,7 @@ from ..inputs import Flags, Projection, Sampling, Scene, Texturing
 from ..state import PassState, TileState
 from ..visibility.layer import Layer, VisibilityBuffer
 from . import light
+from .occlusion import Occlusion, occlusion_of
 from .results import Outputs, Results
 
 _RELEVANT = EVERY_FLAG.without(Flag.ONE_SIDED)
@@ -52,6 +53,7 @@ class Shade(Stage):
     AREA_BUDGET: float
     sources: light.Sources
     shadows: light.Shadows
+    occlusion: Occlusion
     panorama: light.Panorama
     sun: light.Sun
     tone: light.Tone
@@ -101,6 +103,7 @@ def shade(
         AREA_BUDGET=render_pass.area_budget,
         sources=light.sources_of(render_pass),
         shadows=light.shadows_of(state),
+        occlusion=occlusion_of(state),
         panorama=light.panorama_of(state),
         sun=light.sun_of(state),
         tone=tone,

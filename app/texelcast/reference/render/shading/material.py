@@ -18,6 +18,7 @@ from ..draw import Triangles
 from ..ray import Ray
 from ..state import PassState
 from .extensions import add_specular, attenuation_at, lobes_at, transmission_at
+from .occlusion import openness_at, unlit_shade
 from .slots import shading_normal, texture_at
 from .surface import Surface, normal_of_face, point_at, tint_at
 
@@ -52,7 +53,10 @@ def lit(
     position = point_at(ray, s, transforms) @ transforms.to_world[:3, :3].T
     of_face = brdf.normal if t.has(Flag.LINE_OR_POINT) else normal_of_face(t, s) @ transforms.to_normals[t.number].T
     seen_side = np.where(cosine(of_face, to_eye) < 0, -of_face, of_face)
-    return light_from(state.render_pass, state.shadows, brdf, lobes, t.has(Flag.PBR), position, to_eye, seen_side)
+    openness = openness_at(state, t, s, ray) if t.has(Flag.OCCLUDED) else 1
+    return light_from(
+        state.render_pass, state.shadows, brdf, lobes, t.has(Flag.PBR), position, to_eye, seen_side, openness
+    )
 
 
 def clearness(t: Triangles, brdf: BrdfParameters, lobes: Lobes | None, to_eye: Array) -> Array:
@@ -76,6 +80,8 @@ def light_at(state: PassState, t: Triangles, s: Surface, ray: Ray, texel: Array,
     through = np.zeros(color.shape)
     if is_gamma and not t.has(Flag.LIT):
         light = to_linear(to_srgb(texel) * encoded_tint(t, s, state.render_pass.samples)[:, :3])
+    if t.has(Flag.OCCLUDED) and not t.has(Flag.LIT):
+        light = light * unlit_shade(t, openness_at(state, t, s, ray))
     emitted = t.draw.emissive * texture_at(state, t, s, Slot.EMISSIVE)[:, :3]
     if t.has(Flag.LIT) or t.has(Flag.GLASS):
         to_eye = -unit(ray.direction @ state.render_pass.transforms.to_world[:3, :3].T)

@@ -10,6 +10,7 @@ from ..draw import Triangles
 from ..ray import Ray
 from ..state import PassState
 from .normal import as_seen, own_normal
+from .occlusion import openness_at
 from .slots import shading_normal
 from .surface import point_at, surface_at
 
@@ -34,6 +35,7 @@ def data_at(state: PassState, t: Triangles, ray: Ray) -> dict[Output, Array]:
         "uv": s.hit.uv,
         "normal": as_seen(t, s, ray, transforms, own_normal(t, s)),
         "shading_normal": shading_normal(state, t, s, ray),
+        "occlusion": openness_at(state, t, s, ray),
         "position": apply(transforms.to_world, point),
         "object_id": state.render_pass.draws.object_ids[t.number],
     }

@@ -44,6 +44,8 @@ class Cover:
         self._is_capsule = np.repeat(are_capsules, np.diff(state.starts)).astype(bool)
         self.kept |= self._is_capsule
         self.planes.from_behind[self._is_capsule] = False
+        if state.render_pass.backs_only:
+            self.kept &= self.planes.from_behind
 
     def fragments(self, triangles: Array, ray: Ray) -> Fragments:
         inverse_depth, gradient = inverse_depth_at(self.planes, triangles, ray)
