@@ -19,16 +19,17 @@ from .render.renderer import Renderer, render, render_views
 from .render.renderer import preview as _preview
 from .scene import shapes, transform
 from .scene.camera import Camera
+from .scene.label import Label
 from .scene.light import AmbientLight, DirectionalLight, EnvironmentLight, PointLight, SpotLight
 from .scene.material import Material
 from .scene.mesh import Mesh
 from .scene.node import Node
-from .scene.previews import show_in_notebooks as _show_in_notebooks
 from .scene.scene import Scene
 from .scene.texture import Texture
 from .scene.transform import MatrixStack
 from .scene.views import turntable
 from .values.showing import hide_annotations
+from .values.showing import show_in_notebooks as _show_in_notebooks
 from .version import __version__
 from .viewer import Viewer, show
 from .warp.functions import rectify, remap, reproject, warp, warp_perspective
@@ -43,6 +44,7 @@ __all__ = [
     "DirectionalLight",
     "EnvironmentLight",
     "Frame",
+    "Label",
     "Material",
     "MatrixStack",
     "Mesh",

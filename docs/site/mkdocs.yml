@@ -52,6 +52,7 @@ nav:
       - figures/occlusion.md
       - figures/outlines.md
       - figures/sections.md
+      - figures/labels.md
       - scene-files.md
       - running/batches.md
   - Work with photographs:

@@ -24,7 +24,7 @@ from ..scene.scene import Scene
 from ..scene.styling import unusable
 from ..values import choices
 from ..values.outputs import Output
-from .spelling import AMOUNT, COLOR, NUMBERS, OUTPUTS, PLANE, RANGE, SIZE, color_in
+from .spelling import AMOUNT, COLOR, NUMBERS, OUTPUTS, PLANE, RANGE, SIZE, VECTOR, color_in
 
 Decorator = Callable[[Any], Any]
 
@@ -86,7 +86,7 @@ _GROUPS = {
     "fill nodata alpha linear_light",
     "Lines and points": "wireframe line_width line_color point_size radius columns",
     "Values": "values colormap value_range bands nan_color value_name colorbar",
-    "Figures": "ambient_occlusion outlines outline_color crease_angle clip cap_color",
+    "Figures": "ambient_occlusion outlines outline_color crease_angle clip cap_color label",
     "Motion": "animation time turntable frames fps",
     "Running": "backend driver device jobs scheduler overwrite help",
 }
@@ -138,6 +138,13 @@ alpha = click.option(
 animation = click.option("--animation", metavar="NAME|N", help="Which of a glTF file's clips to play.")
 variant = click.option("--variant", metavar="NAME|N", help="Which of a glTF file's sets of materials to use.")
 columns = click.option("--columns", metavar="X,Y,Z", help="Of a table of points, by name or by number from 0.")
+label = click.option(
+    "--label",
+    type=(str, VECTOR),
+    multiple=True,
+    metavar="TEXT X,Y,Z",
+    help="Write this at that point; may be repeated.",
+)
 up = choice("--up", choices.Up, "The model's up axis.  [default: the file's own, or y]")
 outputs = together(
     click.option(

@@ -22,6 +22,7 @@ from ..progress import steps
 from ..render.frame import Frame
 from ..render.renderer import Renderer
 from ..scene.camera import Camera
+from ..scene.label import Label
 from ..scene.placement import placed_now
 from ..scene.scene import Scene
 from ..scene.styling import styled
@@ -42,6 +43,7 @@ _OWN_CAMERA = "a turntable places its own camera; steer it with --azimuth and --
 @click.command(cls=options.Command, epilog="\b\nExample:\n  texelcast view model.obj --texture skin.png")
 @click.argument("scene")
 @options.look
+@options.label
 @placement
 @options.driver
 def view(scene: str, **values: Any) -> None:
@@ -54,7 +56,7 @@ def view(scene: str, **values: Any) -> None:
         raise click.BadParameter("a window takes a colour, not an image", param_hint="--background")
     document = Document(
         scene,
-        lambda loaded: styled(loaded, values["mapping"], **look.material),
+        lambda loaded: _labelled(styled(loaded, values["mapping"], **look.material), values),
         values["up"],
         values["animation"],
         values["variant"],
@@ -84,6 +86,7 @@ Examples:
 @options.picture_output("An image, an .npz, an animation (.gif, .webp, .mp4), or numbered files (frames/%04d.png).")
 @options.outputs
 @options.look
+@options.label
 @placement
 @click.option("--time", type=float, help="Seconds into the scene's motion; for an animation, where it starts.")
 @click.option("--turntable", is_flag=True, help="Animate by going round the scene; the default if it does not move.")
@@ -103,6 +106,7 @@ def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
         values["mapping"],
         **look.material,
     )
+    loaded = _labelled(loaded, values)
     loaded.time = values["time"]
     numbered = is_pattern(output)
     animated = values["turntable"] or values["frames"] or numbered or suffix in (".gif", ".mp4")
@@ -148,6 +152,11 @@ def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
                 write_outputs(path, frame.outputs, frame.camera, frame.nodes, values["depth_scale"])
     names = list(map(str, dict.fromkeys(written)))
     options.say(f"wrote {names[0]} to {names[-1]}" if len(paths) > 1 else f"wrote {', '.join(names)}")
+
+
+def _labelled(scene: Scene, values: dict[str, Any]) -> Scene:
+    scene.children += [Label(text, position) for text, position in values["label"]]
+    return scene
 
 
 def _all_in(file: Path, values: dict[str, Any]) -> list[Camera]:

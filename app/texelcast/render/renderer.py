@@ -6,6 +6,7 @@ import math
 from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
 from itertools import islice
 from typing import Any, Self, Unpack
 
@@ -20,6 +21,8 @@ from ..plan.render.options import (
     RenderOptions,
     lists_options,
 )
+from ..plan.render.overlays import labels
+from ..plan.render.passes import RenderPass
 from ..plan.render.planner import Planner
 from ..plan.render.shot import Shot
 from ..plan.render.sight import check_rounding
@@ -161,7 +164,7 @@ class Renderer:
         """The frames of the first camera, and of as many after it as can be drawn in the same go."""
         with self._backends.use(backend) as engine:
             first = Shot.of(scene, cameras[0], size=size, outputs=outputs, options=options)
-            plans = [(first, self._planner.plan(first))]
+            plans = [(first, self._plan(first))]
             with suppress(TexelcastError):  # it comes again when that camera's turn does
                 for camera in cameras[1 : MOST_PIXELS_AHEAD // math.prod(first.size)]:
                     shot = Shot.of(
@@ -169,14 +172,20 @@ class Renderer:
                     )
                     if shot.size != first.size:
                         break
-                    plans.append((shot, self._planner.plan(shot)))
+                    plans.append((shot, self._plan(shot)))
             drawn = iter(engine.draw([each for _, passes in plans for each in passes], Tile(0, 0, *first.size)))
         return [_frame_of(shot, ChainMap(*islice(drawn, len(passes)))) for shot, passes in plans]
+
+    def _plan(self, shot: Shot) -> list[RenderPass]:
+        if shot.has_labels:
+            shot = replace(shot, outputs=tuple(dict.fromkeys((*shot.outputs, *labels.OUTPUTS))))
+        return self._planner.plan(shot)
 
 
 def _frame_of(shot: Shot, arrays: Mapping[Output, Array]) -> Frame:
     outputs = {name: arrays[name] for name in shot.outputs}
-    for overlay in shot.overlays:
+    shown = labels.labels_over(arrays, shot.placed, shot.camera, shot.background) if shot.has_labels else []
+    for overlay in (*shown, *shot.overlays):
         overlay.lay_over(outputs["color"])
     if "position" in outputs:
         check_rounding(outputs["position"], shot.camera, shot.size)

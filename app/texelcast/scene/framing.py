@@ -43,7 +43,8 @@ class Framing:
         duration = duration_of(root) if in_motion else 0
         times = np.linspace(0, duration, MOMENTS).tolist() if duration else [root._time]
         placements = [place(root, time) for time in times]
-        points = np.concatenate([placement.hull() for placement in placements])
+        labelled = [label.position[None] for placement in placements for label in placement.labels]
+        points = np.concatenate([*(placement.hull() for placement in placements), *labelled])
         if not len(points):
             points = np.zeros((1, 3))
         center = (points.min(axis=0) + points.max(axis=0)) / 2

@@ -15,7 +15,7 @@ from ..values.choices import Per, choose
 from ..values.image import check_integer_range, rescaled
 from ..values.immutable import Immutable, remembered, unchecked
 from ..values.polygons import Polygons, fan, strip
-from .previews import preview_of
+from ..values.showing import preview_of
 from .texture import Slot
 
 PER_VERTEX = ("vertices", "normals", "colors", "tangents", "radius", *(f"{slot.prefix}uv" for slot in Slot))

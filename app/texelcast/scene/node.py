@@ -12,13 +12,13 @@ from ..errors import ArgumentError
 from ..values.arguments import instance, planes, positive, triple
 from ..values.arrays import Array, Plane, Triple, frozen
 from ..values.choices import RotationOrder, Up, choose
+from ..values.showing import preview_of
 from . import transform
 from .keyframes import Keyframes
 from .light import Light
 from .material import Material
 from .mesh import Mesh
 from .placement import placed_now
-from .previews import preview_of
 from .rig import Rig
 
 DEFAULT_MATERIAL = Material()
@@ -59,6 +59,7 @@ class Node:
     children: list["Node"]
     light: Light | None
     clip: tuple[Plane, ...]
+    _is_label = False
     _rig: Rig | None = None
     _bone: int | None = None  # the mark by which rigs know this node as a joint
 

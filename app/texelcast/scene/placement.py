@@ -6,7 +6,7 @@ import functools
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -32,6 +32,7 @@ class Placeable(Protocol):
     mesh: Mesh | None
     light: Light | None
     clip: tuple[Plane, ...]
+    _is_label: bool
     _rig: Rig | None
     _bone: int | None
 
@@ -41,6 +42,12 @@ class Placeable(Protocol):
     def _time(self) -> Any: ...
     def local_matrix(self, time: float | None = None) -> Array: ...
     def _check(self) -> None: ...
+
+
+class PlacedLabel(NamedTuple):
+    node: Any
+    position: Array
+    own_cuts: Array  # (k, 4)
 
 
 @dataclass(frozen=True)
@@ -54,11 +61,12 @@ class Placement:
     lights: list[tuple[Light, Array]]  # those of all nodes, each with its node's matrix
     own_cuts: Array | None = None  # the planes of each node's `clip` and of those above it, if there are any
     clip: tuple[Plane, ...] = ()  # those that cut the whole scene
+    labels: Sequence[PlacedLabel] = ()
 
     @functools.cached_property
     def cuts(self) -> Array:
         """(nodes, k, 4): planes in the world, as rows whose product with a point is above 0 where that is cut away."""
-        shared = np.broadcast_to(_as_rows(self.clip), (len(self.nodes), len(self.clip), 4))
+        shared = np.broadcast_to(as_rows(self.clip), (len(self.nodes), len(self.clip), 4))
         cuts = shared if self.own_cuts is None else np.concatenate([self.own_cuts, shared], axis=1)
         limits.check("planes that clip one node", cuts.shape[1], limits.CUTS)
         return cuts
@@ -203,11 +211,17 @@ def place(root: Placeable, time: float | None = None) -> Placement:
                 )
     lights = [(node.light, matrices[index]) for index, node in enumerate(nodes) if node.light]
     meshes = [node.mesh for node in nodes if node.mesh]
-    cuts = _inherited_cuts(nodes, parents, matrices)[drawn] if any(node.clip for node in nodes) else None
-    return Placement([nodes[index] for index in drawn], meshes, matrices[drawn], poses, lights, cuts)
+    cuts = _inherited_cuts(nodes, parents, matrices) if any(node.clip for node in nodes) else None
+    labels = [
+        PlacedLabel(node, matrices[index, :3, 3], np.empty((0, 4)) if cuts is None else cuts[index])
+        for index, node in enumerate(nodes)
+        if node._is_label
+    ]
+    own_cuts = None if cuts is None else cuts[drawn]
+    return Placement([nodes[index] for index in drawn], meshes, matrices[drawn], poses, lights, own_cuts, (), labels)
 
 
-def _as_rows(planes: Sequence[Plane]) -> Array:
+def as_rows(planes: Sequence[Plane]) -> Array:
     points, normals = np.reshape(planes, (-1, 2, 3)).swapaxes(0, 1)
     return np.column_stack([unit(normals), -(unit(normals) * points).sum(axis=1)])
 
@@ -215,7 +229,7 @@ def _as_rows(planes: Sequence[Plane]) -> Array:
 def _inherited_cuts(nodes: list[Placeable], parents: list[int], matrices: Array) -> Array:
     rows: list[list[Array]] = []
     for node, parent, matrix in zip(nodes, parents, matrices, strict=True):
-        own = _as_rows(node.clip) @ np.linalg.inv(matrix) if node.clip and np.linalg.det(matrix) else ()
+        own = as_rows(node.clip) @ np.linalg.inv(matrix) if node.clip and np.linalg.det(matrix) else ()
         rows.append([*(rows[parent] if rows else ()), *own])
     most = max(map(len, rows))
     return np.reshape([[*each, *[NO_CUT] * (most - len(each))] for each in rows], (len(rows), most, 4)).astype(float)

@@ -1,10 +1,22 @@
-"""How objects and signatures read when they are printed."""
+"""How objects and signatures read when they are printed, and how a notebook shows them."""
 
 import inspect
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
+
+_preview: Callable[[Any], bytes | None] | None = None
+
+
+def show_in_notebooks(preview: Callable[[Any], bytes | None]) -> None:
+    """The package hands in what draws nodes and meshes, since the renderer builds on those."""
+    global _preview
+    _preview = preview
+
+
+def preview_of(thing: object) -> bytes | None:
+    return _preview(thing) if _preview else None
 
 
 def brief(value: Any) -> str:

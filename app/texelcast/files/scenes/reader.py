@@ -9,6 +9,7 @@ from typing import Any, get_args
 
 from ...errors import ArgumentError, suggestion
 from ...scene import shapes
+from ...scene.label import Label
 from ...scene.light import AmbientLight, DirectionalLight, EnvironmentLight, Light, PointLight, SpotLight
 from ...scene.material import Material
 from ...scene.mesh import Mesh
@@ -87,7 +88,9 @@ class _Builder:
                 mesh,
                 material,
                 light=light,
-                **table.given("mesh", "material", "light", "model", *Selection._fields, "radius", "parent", "children"),
+                **table.given(
+                    "mesh", "material", "light", "label", "model", *Selection._fields, "radius", "parent", "children"
+                ),
             )
             chosen = Selection(table.animation, table.variant, checked_columns(table.columns), table.values)
             if table.model is None and (
@@ -107,6 +110,11 @@ class _Builder:
             node.children.append(
                 model.restyled(**{key: getattr(material, key) for key in own.given()}) if own else model
             )
+        if table.label is not None:
+            with about(self.path, f"{place}.label"):
+                node.children.append(
+                    Label(table.label) if isinstance(table.label, str) else Label(**table.label.given())
+                )
         parent.children.append(node)
         self.named[node.name] = node
         for index, child in enumerate(table.children):

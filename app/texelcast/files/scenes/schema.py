@@ -166,6 +166,14 @@ class LightTable(Table):
     rotation: Number | None = None
 
 
+class LabelTable(Table):
+    text: StrictStr
+    position: Vector | None = None
+    size: Number | None = None
+    color: Color | None = None
+    offset: tuple[Number, Number] | None = None
+
+
 class OptionsTable(Table):
     lighting: (
         Annotated[choices.Lighting | list[choices.Lighting], expecting("headlight, studio, scene or none")] | None
@@ -197,6 +205,7 @@ class NodeTable(Table):
     values: StrictStr | None = None
     radius: Number | None = None
     light: LightTable | None = None
+    label: Annotated[str | LabelTable, _name_or_table(LabelTable)] | None = None
     clip: Planes | None = None
     scale: Annotated[Number | Vector, expecting("one number or three")] | None = None
     rotation: Vector | None = None

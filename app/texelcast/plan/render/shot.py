@@ -57,6 +57,10 @@ class Shot:
     occlusion: Occlusion | None
     overlays: Sequence[Overlay] = ()  # for `color`
 
+    @property
+    def has_labels(self) -> bool:
+        return bool(self.placed.labels) and "color" in self.outputs
+
     @staticmethod
     def of(
         scene: Node,

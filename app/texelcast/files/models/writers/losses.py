@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ....errors import warn
+from ....scene.label import Label
 from ....scene.material import VALUE_ARGUMENTS, Material, samplers_of
 from ....scene.mesh import polygons_of
 from ....scene.node import Node
@@ -105,6 +106,7 @@ def _beside_meshes(root: Node) -> dict[str, Any]:
     return {
         "cameras": scene.camera or scene.cameras,
         "lights": any(node.light for node in root.walk()),
+        "labels": any(isinstance(node, Label) for node in root.walk()),
         "clip": any(node.clip for node in root.walk()),
         "other variants": scene.variants,
         "motion": scene.time is None and scene.duration,

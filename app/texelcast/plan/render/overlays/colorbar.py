@@ -11,10 +11,8 @@ from ....values.arrays import Array, Size
 from ....values.lettering import font
 from ....values.ticks import decimals_of, spelled, ticks_between
 from ...scales import Scale
+from .text import DARK, LIGHT, Rgb, is_light, write
 
-Rgb = tuple[int, int, int]
-
-DARK, LIGHT = (26, 26, 26), (240, 240, 240)
 SMALLEST_LETTERS = 8
 LINES_TO_A_PICTURE = 36
 LENGTH = 0.66  # of the picture's height
@@ -38,7 +36,7 @@ def colorbar(scale: Scale, size: Size, paper: Rgb) -> Array:
     """(height, width, 4) uint8, for a picture of that size. `paper` is the colour that it will mostly stand on."""
     length = round(LENGTH * size[1])
     letters = max(min(size) / LINES_TO_A_PICTURE, SMALLEST_LETTERS)
-    ink = DARK if np.dot(paper, (0.3, 0.59, 0.11)) > 128 else LIGHT
+    ink = DARK if is_light(paper) else LIGHT
     axis = _axis(scale, length, letters)
     width, margin = round(WIDTH * letters), round(MARGIN * letters)
     line = max(round(letters / 16), 1)
@@ -62,7 +60,7 @@ def colorbar(scale: Scale, size: Size, paper: Rgb) -> Array:
         for share, text in labels:
             y = top - line + round(share * (len(values) + line))
             draw.rectangle((right, y, right + round(TICK * letters), y + line - 1), ink)
-            _write(draw, (labels_left, y), text, letters, "lm", ink, paper)
+            write(draw, (labels_left, y), text, letters, "lm", ink, paper)
     return np.asarray(image)
 
 
@@ -93,12 +91,5 @@ def _title(text: str, room: int, letters: float, ink: Rgb, paper: Rgb) -> Image.
     text = " ".join(text.split())
     letters = max(letters * min(room / (font(letters).getlength(text) + letters), 1), SMALLEST_LETTERS)
     image = Image.new("RGBA", (math.ceil(font(letters).getlength(text) + letters), round(1.6 * letters)), (*paper, 0))
-    _write(ImageDraw.Draw(image), (image.width / 2, image.height / 2), text, letters, "mm", ink, paper)
+    write(ImageDraw.Draw(image), (image.width / 2, image.height / 2), text, letters, "mm", ink, paper)
     return image.transpose(Image.Transpose.ROTATE_90) if text else Image.new("RGBA", (0, 0))
-
-
-def _write(
-    draw: ImageDraw.ImageDraw, place: tuple[float, float], text: str, letters: float, anchor: str, ink: Rgb, paper: Rgb
-) -> None:
-    """With a rim in the paper's colour, which shows only where the text lies over something else."""
-    draw.text(place, text, ink, font(letters), anchor, stroke_width=round(letters / 9), stroke_fill=paper)

@@ -37,7 +37,7 @@ def colorbars(option: bool | str | None, placed: Placement, size: Size, backgrou
         name_unused(["colorbar"], "no mesh has values")
     if isinstance(option, str):
         scales = [replace(scale, name=option) for scale in scales]
-    paper = _paper_of(background)
+    paper = paper_of(background)
     overlays = []
     left = size[0]
     for scale in reversed(_distinct(scales)):
@@ -66,7 +66,7 @@ def room_beside(overlays: Sequence[Overlay], size: Size) -> Size:
     return max(2 * left - size[0], ceil_div(size[0], 3)), size[1]
 
 
-def _paper_of(background: Array) -> tuple[int, int, int]:
+def paper_of(background: Array) -> tuple[int, int, int]:
     """The background's mean colour at the right edge. Where it is clear, the page is taken to be white."""
     edge = background[:, -1] if background.ndim > 1 else background[None]
     alpha = edge[:, 3:] / 255
