@@ -230,3 +230,17 @@ def test_the_manuals_examples_move_their_meshes(monkeypatch):
         exec(text, names)
         before, last = names["viewer"]._front.frames[-2:]
         assert (before != last)[CLEAR].any()
+
+
+@pytest.mark.heavy
+def test_a_figure_has_the_pixels_of_a_render_and_the_panel_changes_it():
+    ball = tc.Node(tc.Mesh.from_points([(1, 0.5, 0)], radius=0.5))
+    scene = tc.Scene([tc.Node(tc.shapes.cube()), ball, tc.Label("ball", (1, 0.5, 0), offset=(20, -30))])
+    options = {"samples": 1, "background": BACKGROUND}
+    with tc.Viewer(scene, CAMERA, SIZE, **options) as viewer:
+        assert difference(viewer.screenshot(), tc.render(scene, CAMERA, SIZE, **options).color).max() <= 1
+        controls = {each.label: each for each in viewer._front.controller.state.controls}
+        for name, value in {"outlines": True, "ambient occlusion": True, "section": "z", "cut away": 0.25}.items():
+            controls[name].value = value
+        options |= {"outlines": True, "ambient_occlusion": True, "clip": ((0, 0, 0.25), (0, 0, 1))}
+        assert difference(viewer.screenshot(), tc.render(scene, CAMERA, SIZE, **options).color).mean() < 0.01

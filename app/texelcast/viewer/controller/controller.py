@@ -256,17 +256,24 @@ class Controller:
             duration = self.document.duration
             return state.time % duration if state.time > duration > 0 else state.time
 
-        def show_colorbar(is_shown: bool) -> None:
-            given = completed(self._options, self.document.scene.options)["colorbar"]  # which may be a title
-            state.options["colorbar"] = is_shown and (given or True)
+        def switch(name: str, label: str, group: Any, usual: Callable[[Any], bool] = bool, **more: Any) -> Control:
+            def put(is_on: bool) -> None:
+                given = completed(self._options, self.document.scene.options).get(name)  # a title, or an amount
+                state.options[name] = is_on and (given or True)
 
-        colorbar = option("colorbar", "checkbox", bool, applies=lambda: self.document.has_values)
+            return replace(option(name, "checkbox", usual, **more), label=label, group=group, put=put)
+
+        def is_occluded(given: Any) -> bool:
+            return self.document.has_bare_cloud() if given is None else bool(given)
+
         line = attribute("time", "slider", "Time", state, "time", options=lambda: (0.0, float(self.document.duration)))
         return [
             option("exposure", "slider", lambda stops: stops or 0.0, options=lambda: (-6.0, 6.0)),
             option("shadows", "checkbox", bool),
+            switch("ambient_occlusion", "ambient occlusion", "Light", is_occluded, key="o"),
             option("background", "color", lambda color: rgba("background", BACKGROUND if is_sky(color) else color)[:3]),
-            replace(colorbar, label="colour bar", group="View", put=show_colorbar),
+            switch("colorbar", "colour bar", "View", applies=lambda: self.document.has_values),
+            switch("outlines", "outlines", "View", key="e"),
             replace(line, get=moment),
             of_document("clip", "k", "Time"),
             of_document("variant", "j", "View"),
@@ -354,6 +361,7 @@ def _shaders_of(render_pass: RenderPass) -> tuple[Any, ...]:
     return (
         draws.flags,
         len(draws.draws) == 1,
+        render_pass.transforms.cuts.shape[1],
         filters,
         frozenset(draw.mapping for draw in draws.distinct),
         seeing,

@@ -11,6 +11,7 @@ from ...files.images.decoders import format_of
 from ...files.load import load, locate
 from ...files.reading import read_bytes
 from ...files.sources import MODEL_SUFFIXES, Sources
+from ...plan.render.materials import is_bare_cloud
 from ...scene.foreign import as_node
 from ...scene.framing import Framing
 from ...scene.placement import place
@@ -56,6 +57,7 @@ class Document:
         self._materials = {node.material for node in self.scene.walk() if node.mesh}
         self.has_overlay = any(material.wireframe == "overlay" for material in self._materials)
         self.has_values = any(node.mesh and node.mesh.values is not None for node in self.scene.walk())
+        self.has_bare_cloud = functools.cache(lambda: any(map(is_bare_cloud, place(self.scene).meshes)))
         self.summary = functools.cache(lambda: _in_rows(summary(place(self.scene))))
         self.usual_face = functools.cache(lambda: usual_face(place(self.scene)))
         self.framing = functools.cache(lambda: Framing.of(self.scene.at(self.scene.time or 0)))

@@ -1,4 +1,4 @@
-"""Lines that help to read a scene: axes, a ground grid, and a wireframe that is no heavier than the mesh can bear."""
+"""What helps to read a scene: axes, a ground grid, a section, and a wireframe no heavier than the mesh can bear."""
 
 import math
 
@@ -9,6 +9,9 @@ from ...scene.framing import Framing
 from ...scene.material import Material
 from ...scene.mesh import Mesh
 from ...scene.placement import Placement
+from ...values.arguments import triple
+from ...values.arrays import Plane
+from ...values.choices import Up
 
 CELLS = 10  # to each side of the grid's middle
 MOST_COVERED = 0.1  # the share of a face's width that each of its outlines may take
@@ -35,6 +38,14 @@ def axes_and_grid(framing: Framing) -> list[tuple[Mesh, Material]]:
         (grid, Material(color="#58627a", line_width=1)),
         *((mesh, Material(color=color, line_width=2)) for mesh, color in zip(axes, colors, strict=True)),
     ]
+
+
+def section_plane(framing: Framing, side: Up, share: float) -> Plane:
+    """It cuts away that share of the scene's extent, from the side that an axis points to."""
+    normal = transform.up_vector(side)
+    heights = framing.points @ normal
+    point = framing.center + normal * (heights.max() - share * np.ptp(heights))
+    return triple("point", point), triple("normal", normal)
 
 
 def usual_face(placed: Placement) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import holding_warnings
 from ...gpu.backend import GpuBackend
 from ...plan.render.options import RenderOptions, completed
+from ...plan.render.overlays import labels
 from ...plan.render.overlays.layout import Overlay, colorbars
 from ...plan.render.passes import RenderPass
 from ...plan.render.planner import Planner
@@ -19,13 +20,14 @@ from ...scene.camera import Camera
 from ...scene.node import Node
 from ...scene.placement import Placement, placed_now
 from ...scene.scene import carried
+from ...values.arguments import planes
 from ...values.arrays import Array, Size, ceil_div
 from ...values.choices import Samples
 from ...values.outputs import Output
 from ..screen import Screen, show_pixels
 from . import inspector
 from .document import Document
-from .guides import outline_width
+from .guides import outline_width, section_plane
 from .quality import Level
 from .state import ViewState
 
@@ -55,6 +57,7 @@ class Picture:
         self._options = options
         self._planners = (Planner(), Planner())
         self._colorbars: list[Overlay] = []
+        self._has_labels = False
 
     def layout(self, size: Size, pixel: int = 1) -> Layout:
         if own := self.document.scene.size:
@@ -68,6 +71,12 @@ class Picture:
         scene = self.document.scene
         own = self._options["background"] or scene.options.get("background") or scene.background or BACKGROUND
         merged: Any = self._options | {"background": own} | self._state.options
+        if self._state.section:
+            given = planes("clip", completed(merged, scene.options)["clip"])
+            merged["clip"] = (
+                *given,
+                section_plane(self.document.framing(), self._state.section, self._state.section_at),
+            )
         return merged
 
     def camera(self, size: Size, side: int) -> Camera:
@@ -86,6 +95,7 @@ class Picture:
         drawn = self.layout(size, level.pixel).size
         plans = [self._plan(side, drawn, level.samples) for side in range(len(self._state.sides))]
         shot = plans[0][0]
+        self._has_labels = shot.has_labels
         wanted = completed(self.options, self.document.scene.options)["colorbar"]
         with holding_warnings():  # at the screen's own size, however rough the picture is
             self._colorbars = colorbars(wanted, shot.placed, size, shot.background)
@@ -110,6 +120,20 @@ class Picture:
                 for tile, image in self._tiles_of(screen, render_pass, f"side {side}"):
                     place = Tile(x + tile.x * pixel, y + tile.y * pixel, tile.width * pixel, tile.height * pixel)
                     screen.show(image, tile.size, place, clip)
+                if self._has_labels:
+                    self._draw_labels(screen, size, side, clip)
+
+    def _draw_labels(self, screen: Screen, size: Size, side: int, clip: Tile) -> None:
+        """At their best, however rough the picture is. That stays on the device, so they need a pass of their own."""
+        drawn, pixel, x, y = self.layout(size)
+        shot, passes = self._plan(side, drawn, 1, labels.OUTPUTS)
+        (data,) = self._engine.backend.draw(passes, Tile(0, 0, *drawn))
+        sheet = np.zeros((drawn[1], drawn[0], 4), np.uint8)
+        for overlay in (
+            labels.labels_over(data, shot.placed, shot.camera, shot.background) if shot.placed.labels else ()
+        ):
+            overlay.lay_over(sheet)
+        screen.show(screen.upload(f"labels {side}", sheet), drawn, Tile(x, y, drawn[0] * pixel, drawn[1] * pixel), clip)
 
     def hit_at(self, cursor: tuple[float, float], size: Size) -> inspector.Hit | None:
         drawn, pixel, left, top = self.layout(size)
@@ -171,5 +195,6 @@ def _without(placed: Placement, hidden: frozenset[Node]) -> Placement:
         meshes=[placed.meshes[number] for number in kept],
         matrices=placed.matrices[kept],
         poses={new: placed.poses[old] for new, old in enumerate(kept) if old in placed.poses},
+        labels=[label for label in placed.labels if label.node not in left_out],
         own_cuts=None if placed.own_cuts is None else placed.own_cuts[kept],
     )

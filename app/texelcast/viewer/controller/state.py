@@ -57,6 +57,7 @@ class ViewState:
         first_settings: those to which a reset goes back.
         divider: where the sides meet, as a share of the width.
         options: those options of a render that the user has changed.
+        section, section_at: the side from which the scene is cut away, if any, and the share of it that goes.
         hidden: the nodes that are not drawn, nor anything below them.
         controls: the table of actions and settings. Of two with the same key, the later one has it.
     """
@@ -75,6 +76,8 @@ class ViewState:
         self.closing = False
         self.shows_panel = True
         self.options: dict[str, Any] = {}
+        self.section: choices.Up | None = None
+        self.section_at = 0.5
         self.hidden: frozenset[Node] = frozenset()
         self.own: dict[str, Any] = {}
         self.first_settings = settings
@@ -85,6 +88,24 @@ class ViewState:
             Control("split view", "checkbox", "View", lambda: len(self.sides) > 1, self._split, "v"),
             button("other side", "View", self._change_side, "tab", applies=lambda: len(self.sides) > 1),
             attribute("axes and grid", "checkbox", "View", self, "guiding", key="x"),
+            attribute(
+                "section",
+                "choice",
+                "View",
+                self,
+                "section",
+                options=lambda: (None, *choices.options(choices.Up)),
+                name_of=lambda side: side or "none",
+            ),
+            attribute(
+                "cut away",
+                "slider",
+                "View",
+                self,
+                "section_at",
+                options=lambda: (0.0, 1.0),
+                applies=lambda: self.section,
+            ),
             attribute("inspect a pixel", "checkbox", "View", self, "inspecting", key="i"),
             attribute("pause", "checkbox", "Time", self, "paused", key="space"),
             button("reset", "View", self._reset, "r"),
@@ -184,6 +205,7 @@ class ViewState:
         self.active = 0
         self.sides = [self.first_settings]
         self.options.clear()
+        self.section = None
         self.hidden = frozenset()
 
     def _grab(self, button: str, size: Size) -> str:
