@@ -13,14 +13,19 @@ from texelcast.cli import texelcast
 from .helpers import ROOT, difference, run
 
 GALLERY = ROOT / "docs/examples"
-SCRIPTS = sorted(GALLERY.glob("*.py"))
+SCRIPTS = sorted(GALLERY.rglob("*.py"))
 
 
 def test_each_script_is_shown():
     shown = re.findall(
-        r"\((\w+)\.py\)\.\n\n!\[.*\]\(pictures/\1\.png\)", (GALLERY / "README.md").read_text(encoding="utf-8")
+        r"\((\w+/|)(\w+)\.py\)\.\n\n!\[.*\]\(\1pictures/\2\.png\)", (GALLERY / "README.md").read_text(encoding="utf-8")
     )
-    assert sorted(shown) == [script.stem for script in SCRIPTS]
+    assert sorted(GALLERY / f"{folder}{name}.py" for folder, name in shown) == SCRIPTS
+
+
+def test_each_figure_takes_at_most_ten_lines():
+    for script in GALLERY.glob("figures/*.py"):
+        assert len(list(filter(None, script.read_text(encoding="utf-8").splitlines()))) <= 10, script
 
 
 @pytest.mark.heavy
@@ -30,7 +35,9 @@ def test_a_script_draws_its_picture(script, among_samples):
         assert run(script, cwd=among_samples).returncode == 0
     else:
         runpy.run_path(str(script))  # torch inspects __file__, which must be a string
-    drawn, shown = (tc.read_image(folder / f"{script.stem}.png") for folder in (among_samples, GALLERY / "pictures"))
+    drawn, shown = (
+        tc.read_image(folder / f"{script.stem}.png") for folder in (among_samples, script.parent / "pictures")
+    )
     assert np.mean(difference(drawn, shown)) < 1
 
 

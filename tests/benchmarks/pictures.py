@@ -22,7 +22,7 @@ from texelcast.viewer.lesson.board import Board
 from ..bake.captures import Capture
 from ..display import virtual_display
 from ..test_docs import examples
-from ..test_gallery import GALLERY, SCRIPTS
+from ..test_gallery import SCRIPTS
 from .subjects import checks, supersampled, text
 from .warps import QUADS, SHRINKERS, SIDE, SIZE, opencv
 
@@ -111,7 +111,7 @@ def gallery():
     """Each script runs among the samples, and its picture is packed as tightly as PNG allows."""
     for script in SCRIPTS:
         subprocess.run([sys.executable, script], check=True)
-        Image.open(f"{script.stem}.png").save(GALLERY / f"pictures/{script.stem}.png", optimize=True)
+        Image.open(f"{script.stem}.png").save(script.parent / f"pictures/{script.stem}.png", optimize=True)
 
 
 def flawed_capture():
