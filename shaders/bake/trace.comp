@@ -5,7 +5,7 @@
 // Switches:
 //   PARALLEL, NONLINEAR: the kind of projection.
 //   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
-//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   ANY_FLAGS, ALL_FLAGS, WITH_CAPSULES: what some draws have, what all do, and whether any is of those.
 //   MAPPINGS, FILTERS, WRAPS: those that the alpha test needs.
 //   LEAF: the faces in each of the smallest boxes.
 #include "stages/dispatch.glsl"
@@ -39,6 +39,7 @@ bool meets_box(Probe ray, vec3 per_way, int box) {
     return low.x <= high.x && last_entry <= first_exit;
 }
 
+#if WITH_CAPSULES
 // One that holds the point does not hide it. Shrinking it by the margin leaves a point on its surface outside.
 bool meets_capsule(Probe ray, Draw draw, int local) {
     Capsule capsule = load_capsule(draw, load_ends(draw, local));
@@ -50,6 +51,7 @@ bool meets_capsule(Probe ray, Draw draw, int local) {
     vec2 chord = chord_of(grown(capsule, vec2(-margin)), LocalRay(origin, way, 0.0), caps);
     return is_above(chord.x, 0.0) && chord.x <= min(chord.y, 1.0);
 }
+#endif
 
 // Möller and Trumbore, 1997. Faces overlap by a hair, so that no ray slips between two.
 bool meets_face(Probe ray, int face) {
@@ -63,10 +65,12 @@ bool meets_face(Probe ray, int face) {
     Draw draw = load_draw(floatBitsToInt(A.w) & 0xFFFFFFF);
     draw.number = floatBitsToInt(A.w) & 0xFFFFFFF;
     int local = floatBitsToInt(AB.w) & 0xFFFFFFF;
+#if WITH_CAPSULES
     if (has(draw, CAPSULES)) {
         met = meets_capsule(ray, draw, local);
         uv = vec2(0, 0.5);
     }
+#endif
     if (!any_has(ALPHA_TEST) && CUTS == 0 || !met) return met;
 
     Triangle t = load_triangle(draw, draw.first_triangle + local);

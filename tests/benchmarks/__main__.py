@@ -15,6 +15,7 @@ BENCHMARKS = [
         scenes.lenses,
         scenes.shiny,
         light.environment,
+        light.figures,
         drivers.drivers,
         adapters.gradients,
         adapters.pyrender_adapter,

@@ -1,6 +1,7 @@
-"""How close an environment's light comes to the true integral."""
+"""How close an environment's light comes to the true integral, and what the parts of a figure cost."""
 
 import os
+from contextlib import ExitStack
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from texelcast.values.color import to_linear
 
 from ..gpu.test_materials import CAMERA, ball, gltf_brdf, levels
 from ..helpers import difference, sky
-from .measure import table
+from .measure import medians, ratio, table
+from .subjects import orbit, torus
 
 
 def environment():
@@ -35,3 +37,29 @@ def environment():
         name = "matte" if roughness is None else f"{'metal' if metallic else 'plastic'}, roughness {roughness}"
         rows.append([name, f"{share:.0%}", float(difference(seen, levels(truth)).mean())])
     table("A white ball in an environment", ["Material", "Mean error", "In 8-bit levels"], rows)
+
+
+def figures():
+    """A ring stands in a room, so that every pixel has work to do."""
+    scene = tc.Scene([tc.Node(torus(100_000)), tc.Node(tc.shapes.cube(8), translation=(0, 3.6, 0))])
+    parts = {
+        "Nothing": lambda step: {},
+        "Ambient occlusion": lambda step: {"ambient_occlusion": True},
+        "Outlines": lambda step: {"outlines": True},
+        "A moving section": lambda step: {"clip": ((0.01 * step, 0, 0), (1, 0, 0))},
+    }
+
+    def contender(options, size):
+        renderer = stack.enter_context(tc.Renderer())
+        return lambda step: renderer.render(scene, orbit(step), size, lighting="studio", **options(step))
+
+    columns = []
+    for size in ((800, 600), (1920, 1080)):
+        with ExitStack() as stack:
+            times = medians({name: contender(options, size) for name, options in parts.items()}, 7)
+        columns.append([ratio(each / times["Nothing"]) for each in times.values()])
+    table(
+        "A frame's time, beside that of a plain one",
+        ["With", "800×600", "1920×1080"],
+        list(zip(parts, *columns, strict=True)),
+    )

@@ -101,6 +101,8 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
             ),
         ):
             tc.bake(sheet, noise(8, 8), front, (4, 4), renderer=renderer)
+        balls = tc.Node(tc.Mesh(np.eye(3), [[0, 1, 2]], lines=[[0, 1]], points=[2], radius=0.1))
+        renderer.render(balls, size=(8, 8), samples=1, ambient_occlusion=True)
         tc.visible(busy_scene(), tc.Camera(), [(0, 0, 1)], renderer=renderer)
         kinds = itertools.cycle([(np.uint8, 4), (np.uint16, 2), (np.float32, 3), (np.float32, 4), (np.uint8, 1)])
         for name, wrap in itertools.product(choices.options(choices.Filter), choices.options(choices.WarpWrap)):

@@ -40,7 +40,7 @@ class Check(NamedTuple):
 
 def trials() -> Iterator[tuple[str, Trial]]:
     texture = np.random.default_rng(0).integers(64, 256, (128, 128, 3), np.uint8)
-    for group in (_texturing, _visibility, _lenses, _materials, _warps, _baking):
+    for group in (_texturing, _visibility, _lenses, _materials, _figures, _warps, _baking):
         yield from group(texture)
 
 
@@ -156,6 +156,13 @@ def _materials(texture: Array) -> Iterator[tuple[str, Trial]]:
     punctual = [DirectionalLight((-1, -1, -1), intensity=0.5), PointLight((0, 0.8, 0.1))]
     wall = Node(shapes.quad(4, 4), translation=(0, 0, -0.8))
     yield "shadows", _color(Node(ball), wall, lighting=punctual, shadows=True, shadow_size=64)
+
+
+def _figures(texture: Array) -> Iterator[tuple[str, Trial]]:
+    ends = [(-0.7, -0.3, 0), (0.6, 0, 0.2), (0, 0.4, 0)]
+    tubes = Node(Mesh.from_polyline(ends, colors=texture[0, :3], radius=(0.4, 0.2, 0.3)))
+    clip = (0, 0, 0.2), (0, 0, 1)
+    yield "tubes, cut and occluded", _color(tubes, clip=clip, ambient_occlusion=0.5, samples=1, lighting="none")
 
 
 def _warps(texture: Array) -> Iterator[tuple[str, Trial]]:

@@ -6,7 +6,7 @@
 //   STACKED: whether the tile holds several images.
 //   STEPS: the pixels that one invocation takes.
 //   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
-//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   ANY_FLAGS, ALL_FLAGS, WITH_CAPSULES: what some draws have, what all do, and whether any is of those.
 //   HAS_BACKS: whether there is a map of the nearest back faces.
 #include "light/occlusion/map.glsl"
 #include "stages/dispatch.glsl"
@@ -32,12 +32,14 @@ vec3 normal_of(Fragment me, Ray ray) {
 }
 
 // The depth at which the ray leaves the solid again. For anything else, it is no greater than the surface's own.
-float depth_behind(DepthPlane plane, Ray ray, ivec2 texel) {
-    if (any_has(CAPSULES) && plane.is_capsule) {
+float depth_behind(Shape shape, Ray ray, ivec2 texel) {
+#if WITH_CAPSULES
+    if (shape.is_capsule) {
         mat2x3 caps;
-        LocalRay local = local_ray(plane.capsule, ray);
-        return local.z + chord_of(plane.capsule, local, caps).y;
+        LocalRay local = local_ray(shape.capsule, ray);
+        return local.z + chord_of(shape.capsule, local, caps).y;
     }
+#endif
     float inverse_depth = HAS_BACKS ? fetch(backs, map_xy(texel)).x : -3e38;
     return inverse_depth > -3e38 ? depth_from(inverse_depth) : -3e38;
 }
@@ -46,15 +48,15 @@ void keep_surface(ivec2 pixel) {
     bool is_shown = (marks[marks_at(MARK_SHOWN, pixel)] & groups_of(pixel, 1)) != 0u;
     int triangle = is_shown ? triangle_in(imageLoad(visibility, pixel).x) : 0;
     Ray ray = ray_at(pixel, vec2(0.5));
-    DepthPlane plane = load_plane(triangle);
-    Fragment me = fragment_of(triangle, plane, ray);
+    Shape shape = load_shape(triangle);
+    Fragment me = fragment_of(triangle, shape, ray);
     float z = depth_from(me.inverse_depth);
     bool is_point = is_line_or_point(triangle);
 
     vec3 way = rays_to_world * ray.direction;
     vec3 position = PARALLEL ? rays_to_world * vec3(ray.p, z) : way * z;
     vec3 normal = normalize(is_point ? -way : normal_of(me, ray) * world_to_rays);
-    float behind = is_point || me.from_behind ? z : depth_behind(plane, ray, tile.xy + pixel);
+    float behind = is_point || me.from_behind ? z : depth_behind(shape, ray, tile.xy + pixel);
     float thickness = behind > z + TIE * abs(z) ? (behind - z) * length(way) : 0.0;
     bool is_sound = triangle != 0 && is_finite(vec4(normal, z));
     imageStore(new_surfaces, map_xy(tile.xy + pixel), is_sound ? vec4(position, thickness) : vec4(NOWHERE, 0));

@@ -39,7 +39,7 @@ Walk start_walk(ivec2 first, int pixels) {
 
 struct Link {
     int triangle;
-    DepthPlane plane;
+    Shape shape;
     vec2 centre;
     float radius;
 };
@@ -49,7 +49,8 @@ Link next_link(inout Walk walk) {
     uvec4 record = fetch(planes, element_xy(point));
     walk.address = int(record.w);
     move_on(walk);
-    return Link(point, plane_of_point(record), uintBitsToFloat(record.xy), draw_of_triangle(point).radius);
+    Shape shape = shape_of(point, plane_of_point(record), false);
+    return Link(point, shape, uintBitsToFloat(record.xy), draw_of_triangle(point).radius);
 }
 
 // A point is a disc, or if it is no more than two pixels wide, a square.

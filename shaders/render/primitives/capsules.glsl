@@ -3,6 +3,7 @@
 // larger radius at 1, so a node may stretch it.
 #include "render/primitives/cuts.glsl"
 
+#if WITH_CAPSULES
 struct Capsule {
     vec3 start;      // in ray space
     mat3 to_rays;    // rows, so a vector goes on the left
@@ -14,16 +15,6 @@ struct Capsule {
     vec2 ring;       // of a SILHOUETTE: by how much the radii have grown. Only that margin shows.
     vec4 cuts[max(CUTS, 1)];
 };
-
-Capsule no_capsule() {
-    Capsule capsule;
-    capsule.start = capsule.axis = vec3(0);
-    capsule.to_rays = capsule.from_rays = mat3(1);
-    capsule.spine = capsule.taper = 0.0;
-    capsule.radii = capsule.ring = vec2(0);
-    UNROLLED for (int i = 0; i < max(CUTS, 1); i++) capsule.cuts[i] = vec4(0);
-    return capsule;
-}
 
 // It passes for a triangle that has the first ball's vertex twice.
 Triangle load_ends(Draw draw, int local) {
@@ -80,7 +71,8 @@ Capsule load_capsule(Draw draw, Triangle t) {
     vec2 ring = has(draw, SILHOUETTE) && radii != vec2(0) ? draw.radius * pixel : vec2(0);
     float unit = max(radii.x + ring.x, radii.y + ring.y);
 
-    Capsule capsule = no_capsule();
+    Capsule capsule;
+    capsule.cuts[0] = vec4(0);
     capsule.start = start;
     capsule.to_rays = to_rays * unit;
     capsule.from_rays = from_rays / unit;
@@ -241,3 +233,4 @@ vec2 depths_of(Capsule capsule) {
     float sag = NONLINEAR ? 0.5 * distance(capsule.start, end) : 0.0;
     return vec2(min(centres.x, centres.y) - sag - reach, max(centres.x, centres.y) + reach);
 }
+#endif

@@ -4,7 +4,7 @@
 // Switches:
 //   PARALLEL, NONLINEAR: the kind of projection.
 //   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
-//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   ANY_FLAGS, ALL_FLAGS, WITH_CAPSULES: what some draws have, what all do, and whether any is of those.
 #include "stages/dispatch.glsl"
 #include "render/visibility/planes.glsl"
 

@@ -5,7 +5,7 @@
 //   SAMPLES: in each pixel.
 //   STACKED: whether the tile holds several images.
 //   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
-//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   ANY_FLAGS, ALL_FLAGS, WITH_CAPSULES: what some draws have, what all do, and whether any is of those.
 //   OCCLUSION_CULLING, PACKET_PIXELS: whether to consult the Hi-Z buffer, and the width of its packets.
 //   DISCS: unused, since only the depth test needs a point's shape.
 #include "render/primitives/bins.glsl"
@@ -20,7 +20,7 @@ ivec4 pixels_of_point(Draw draw, Triangle t) {
     Surface s;
     s.corners = load_corners(draw, t);
     bool shows = t.a.z == 1.0 && t.a.w >= near && !(has(draw, ALPHA_TEST) && fails_alpha_test(draw, s));
-    shows = shows && !is_wholly_cut(heights_of(draw, t));
+    shows = shows && !(CUTS > 0 && is_wholly_cut(heights_of(draw, t)));
     vec4 whole = vec4(tile.xy, tile.xy + tile.zw), square = t.a.xyxy + NUDGE + vec2(-draw.radius, draw.radius).xxyy;
     return shows ? pixels_of(clamp(square, whole.xyxy, whole.zwzw)) : ivec4(0);
 }

@@ -3,7 +3,7 @@
 // - a Triangle for each of its numbers, in load_triangle;
 // - if it does not fill that triangle, the samples that lie outside it, in is_outside_outline;
 // - if its surface is not that triangle's, its depth at a ray, which surface_at in shading/surface.glsl asks for;
-// - if that is not flat either, its shape, which load_plane in visibility/planes.glsl asks for.
+// - if that is not flat either, its shape, which shape_of in visibility/planes.glsl asks for.
 #include "render/primitives/capsules.glsl"
 #include "render/primitives/lines.glsl"
 #include "render/primitives/points.glsl"
@@ -12,7 +12,9 @@
 Triangle load_triangle(Draw draw, int triangle) {
     int local = triangle - draw.first_triangle;
     if (has(draw, POINTS)) return load_point(draw, local);
+#if WITH_CAPSULES
     if (has(draw, CAPSULES)) return load_ends(draw, local);
+#endif
     ivec4 record = geometry_ints(draw.indices + (has(draw, LINES) ? local >> 1 : local));
     ivec3 corners = record.xyz;
     if (has(draw, LINES)) {

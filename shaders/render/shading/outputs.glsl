@@ -17,7 +17,7 @@ void put_data(ivec2 pixel, Draw draw, int triangle, Triangle t, Surface s, Ray r
     if (wants(OUTPUT_SHADING_NORMAL)) {
         put(OUTPUT_SHADING_NORMAL, index, 3, floatBitsToUint(shading_normal(draw, t, s, ray)));
     }
-    if (wants(OUTPUT_OCCLUSION)) put(OUTPUT_OCCLUSION, index, 1, floatBitsToUint(vec3(openness_at(draw, s, ray))));
+    if (OCCLUSION) put(OUTPUT_OCCLUSION, index, 1, floatBitsToUint(vec3(openness_at(draw, s, ray))));
     put(OUTPUT_POSITION, index, 3, floatBitsToUint(position.xyz));
     put(OUTPUT_OBJECT_ID, index, 1, uvec3(draw.object_id));
     if (has(draw, CAP)) return;

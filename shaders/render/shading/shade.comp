@@ -7,7 +7,7 @@
 //   STACKED: whether the tile holds several images.
 //   STEPS: the pixels that one invocation takes.
 //   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
-//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   ANY_FLAGS, ALL_FLAGS, WITH_CAPSULES: what some draws have, what all do, and whether any is of those.
 //   NARROW: whether two samples share a word.
 //   MAPPINGS, FILTERS, WRAPS: those that are in use.
 //   AREA_BUDGET: the texels that the area filter may add up.

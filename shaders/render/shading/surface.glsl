@@ -70,6 +70,7 @@ float extent_of(Triangle t, Face face) {
     return max(extent.x, extent.y);
 }
 
+#if WITH_CAPSULES
 // It passes for a face that touches the capsule there.
 Surface surface_of_capsule(Draw draw, Triangle t, Corners corners, Ray ray) {
     CapsuleHit hit = meet_capsule(load_capsule(draw, t), ray, true);
@@ -79,9 +80,12 @@ Surface surface_of_capsule(Draw draw, Triangle t, Corners corners, Ray ray) {
     Hit no_texture = Hit(vec2(0), mat2(0), hit.z, false);
     return Surface(vec3(1.0 - hit.share, along.uv), hit.z, 0.0, winding, along, no_texture, corners);
 }
+#endif
 
 Surface surface_at(Draw draw, Triangle t, Corners corners, Ray ray) {
+#if WITH_CAPSULES
     if (has(draw, CAPSULES)) return surface_of_capsule(draw, t, corners, ray);
+#endif
     if (has(draw, POINTS)) {
         Hit nothing = Hit(vec2(0), mat2(0), 0.0, false);
         return Surface(vec3(1, 0, 0), depth_of_point(t, ray), 0.0, 1.0, nothing, nothing, corners);

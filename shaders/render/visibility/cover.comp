@@ -6,7 +6,7 @@
 //   SAMPLES: in each pixel.
 //   STACKED: whether the tile holds several images.
 //   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
-//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   ANY_FLAGS, ALL_FLAGS, WITH_CAPSULES: what some draws have, what all do, and whether any is of those.
 //   MAPPINGS, FILTERS, WRAPS: those that the alpha test needs.
 //   JOB_FORMAT, OWN_LINKS: how a job is stored, and how many links it owns.
 //   OUTLINES: the file that finds where a triangle lies along a row.

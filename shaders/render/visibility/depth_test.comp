@@ -6,7 +6,7 @@
 //   SAMPLES: in each pixel.
 //   STACKED: whether the tile holds several images.
 //   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
-//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   ANY_FLAGS, ALL_FLAGS, WITH_CAPSULES: what some draws have, what all do, and whether any is of those.
 //   LISTS_CAPSULES: whether the batch is of those.
 //   CLIPPED, CLIPS_BY_Z: whether a non-linear projection has a near or a far, and whether those are planes.
 //   LONGEST_LIST: the most links that one list may have.
@@ -45,7 +45,7 @@ void main() {
 // A triangle of the list at one sample of the packet.
 DepthSample challenger(Link link, int x, int i) {
     Ray ray = sample_rays[x][i];
-    Fragment me = fragment_of(link.triangle, link.plane, ray);
+    Fragment me = fragment_of(link.triangle, link.shape, ray);
     uint entry = PEELING ? entry_after(peeled[x][i], me) : uint(me.rank);
     bool shows = holds(link, x, i, ray) && is_in_range(me, ray) && (!PEELING || entry != NO_TRIANGLE);
     int key = depth_sample_of(entry, me).key;

@@ -18,19 +18,22 @@ struct Fragment {
     bool is_met;  // false only where the ray misses a capsule
 };
 
-Fragment fragment_of(int triangle, DepthPlane plane, Ray ray) {
-    int rank = triangle | (plane.from_behind ? int(FROM_BEHIND) : 0);
-    if (any_has(CAPSULES) && plane.is_capsule) {
-        CapsuleHit hit = meet_capsule(plane.capsule, ray, false);
-        vec2 gradient = gradient_of_hit(plane.capsule, hit, ray);
-        return Fragment(triangle, inverse_depth_of(vec4(hit.z)), gradient, false, rank, hit.found);
+Fragment fragment_of(int triangle, Shape shape, Ray ray) {
+#if WITH_CAPSULES
+    if (shape.is_capsule) {
+        CapsuleHit hit = meet_capsule(shape.capsule, ray, false);
+        vec2 gradient = gradient_of_hit(shape.capsule, hit, ray);
+        return Fragment(triangle, inverse_depth_of(vec4(hit.z)), gradient, false, triangle, hit.found);
     }
+#endif
+    DepthPlane plane = shape.plane;
+    int rank = triangle | (plane.from_behind ? int(FROM_BEHIND) : 0);
     float inverse_depth = inverse_depth_at(triangle, plane, ray);
     return Fragment(triangle, inverse_depth, gradient_at(plane, ray), plane.from_behind, rank, true);
 }
 
 Fragment load_fragment(uint entry, Ray ray) {
-    return fragment_of(triangle_in(entry), load_plane(triangle_in(entry)), ray);
+    return fragment_of(triangle_in(entry), load_shape(triangle_in(entry)), ray);
 }
 
 // A line or point is flat across its width while the face under it slopes, so that face gives way by as much as it

@@ -12,8 +12,6 @@ struct DepthPlane {
     bool from_behind;  // whether the triangle is seen from its back
     vec2 range;        // of a segment's two ends, beyond which its caps are level
     mat2x3 nonlinear;  // in place of all that: a face's inverse depth as a product with the ray, or a line's two ends
-    bool is_capsule;
-    Capsule capsule;   // likewise
 };
 
 bool is_line_or_point(int triangle) {
@@ -47,10 +45,10 @@ const vec2 ANY_INVERSE_DEPTH = vec2(-3e38, 3e38);
 
 DepthPlane plane_of_point(uvec4 record) {
     vec3 place = uintBitsToFloat(record.xyz);
-    return DepthPlane(vec2(0), place.z, ivec2(0), false, ANY_INVERSE_DEPTH, mat2x3(place, place), false, no_capsule());
+    return DepthPlane(vec2(0), place.z, ivec2(0), false, ANY_INVERSE_DEPTH, mat2x3(place, place));
 }
 
-DepthPlane load_flat_plane(int triangle) {
+DepthPlane load_plane(int triangle) {
     uvec4 own = fetch(planes, element_xy(triangle));
     if (all_have(POINTS) || any_has(POINTS) && is_line_or_point(triangle) && (own.x & 1u) != 0u)
         return plane_of_point(own);
@@ -59,19 +57,7 @@ DepthPlane load_flat_plane(int triangle) {
     vec3 first = uintBitsToFloat(uvec3(record.x & ~1u, record.yz)), second = uintBitsToFloat(odd ? own.xyz : other.xyz);
     ivec2 anchor = ivec2(record.w & 0xFFFFu, record.w >> 16);
     vec2 range = paired ? second.yz : ANY_INVERSE_DEPTH;
-    bool from_behind = (record.x & 1u) != 0u;
-    return DepthPlane(first.xy, first.z, anchor, from_behind, range, mat2x3(first, second), false, no_capsule());
-}
-
-// A capsule has no element, since its mesh tells all.
-DepthPlane load_plane_of_capsule(int triangle) {
-    Draw draw = draw_of_triangle(triangle);
-    Capsule capsule = load_capsule(draw, load_ends(draw, max(triangle - draw.first_triangle, 0)));
-    return DepthPlane(vec2(0), 0.0, ivec2(0), false, ANY_INVERSE_DEPTH, mat2x3(0), true, capsule);
-}
-
-DepthPlane load_plane(int triangle) {
-    return has(draw_of_triangle(triangle), CAPSULES) ? load_plane_of_capsule(triangle) : load_flat_plane(triangle);
+    return DepthPlane(first.xy, first.z, anchor, (record.x & 1u) != 0u, range, mat2x3(first, second));
 }
 
 float inverse_depth_at(int triangle, DepthPlane plane, Ray ray) {
@@ -98,3 +84,26 @@ int key_of(float inverse_depth) {
 }
 
 const int TIE_IN_KEYS = int(TIE * 16777216.0) + 2;  // at most
+
+// All that tells how deep a primitive lies at a ray. A capsule has no plane, since its mesh tells all.
+struct Shape {
+    DepthPlane plane;
+#if WITH_CAPSULES
+    bool is_capsule;
+    Capsule capsule;
+#endif
+};
+
+// A caller that knows the kind beforehand spares the code for the other.
+Shape shape_of(int triangle, DepthPlane plane, bool is_capsule) {
+#if WITH_CAPSULES
+    Draw draw = draw_of_triangle(triangle);
+    return Shape(plane, is_capsule, load_capsule(draw, load_ends(draw, max(triangle - draw.first_triangle, 0))));
+#else
+    return Shape(plane);
+#endif
+}
+
+Shape load_shape(int triangle) {
+    return shape_of(triangle, load_plane(triangle), has(draw_of_triangle(triangle), CAPSULES));
+}

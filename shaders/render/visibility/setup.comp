@@ -6,7 +6,7 @@
 //   SAMPLES: in each pixel.
 //   STACKED: whether the tile holds several images.
 //   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
-//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   ANY_FLAGS, ALL_FLAGS, WITH_CAPSULES: what some draws have, what all do, and whether any is of those.
 //   OCCLUSION_CULLING, PACKET_PIXELS: whether to consult the Hi-Z buffer, and the width of its packets.
 //   JOB_FORMAT, OWN_LINKS: how a job is stored, and how many links it owns.
 //   JOB_RUNS: about how many runs of pixels a job visits.
@@ -84,6 +84,7 @@ Outline set_up_nonlinear(Draw draw, int triangle, Triangle t) {
     return Outline(pixels, clamp(gap, 0, 0xFFFF), float(width), line_or_point ? 3e38 : 1.001 / max(least, 1e-38));
 }
 
+#if WITH_CAPSULES
 // It has no back, and no plane to store.
 Outline set_up_capsule(Draw draw, Triangle t) {
     Capsule capsule = load_capsule(draw, t);
@@ -95,6 +96,7 @@ Outline set_up_capsule(Draw draw, Triangle t) {
     float nearest = inverse_depth_of(vec4(max(depths.x, near)));
     return Outline(pixels, clamp(gap, 0, 0xFFFF), float(pixels.z - pixels.x), nearest + 1e-4 * abs(nearest));
 }
+#endif
 
 // A large triangle is cut into bands of rows, so that no invocation runs long, and all take about as long.
 void add_jobs(int triangle, Outline outline) {
@@ -116,12 +118,16 @@ void main() {
     if (triangle >= end_item) return;
     Draw draw = draw_of_triangle(triangle);
     if (!is_in_batch(draw, triangle)) return;
-    bool may_be_silhouette = has(draw, LINES) && has(draw, SILHOUETTE);
-    if (may_be_silhouette && outwards_of_silhouette(draw, triangle - draw.first_triangle >> 1) == vec3(0)) return;
+    if (has(draw, LINES) && has(draw, SILHOUETTE)) {
+        if (outwards_of_silhouette(draw, triangle - draw.first_triangle >> 1) == vec3(0)) return;
+    }
     Triangle t = load_triangle(draw, triangle);
-    if (!has(draw, CAPSULES) && is_wholly_cut(heights_of(draw, t))) return;
-    Outline outline = all_have(CAPSULES) ? set_up_capsule(draw, t)
-        : NONLINEAR ? set_up_nonlinear(draw, triangle, t) : set_up_straight(draw, triangle, t);
+#if WITH_CAPSULES
+    Outline outline = set_up_capsule(draw, t);
+#else
+    if (CUTS > 0 && is_wholly_cut(heights_of(draw, t))) return;
+    Outline outline = NONLINEAR ? set_up_nonlinear(draw, triangle, t) : set_up_straight(draw, triangle, t);
+#endif
     ivec4 in_tile = outline.pixels + ivec2(0, top_of_image(draw.object_id)).xyxy;
     if (!is_empty(outline.pixels) && (!OCCLUSION_CULLING || may_matter(in_tile, outline.nearest, seeks_ties)))
         add_jobs(triangle, outline);

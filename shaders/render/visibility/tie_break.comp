@@ -6,7 +6,7 @@
 //   SAMPLES: in each pixel.
 //   STACKED: whether the tile holds several images.
 //   ONE_DRAW, CUTS: whether the draw comes as uniforms, and how many planes cut each.
-//   ANY_FLAGS, ALL_FLAGS: what some draws have, and what all do.
+//   ANY_FLAGS, ALL_FLAGS, WITH_CAPSULES: what some draws have, what all do, and whether any is of those.
 //   LISTS_CAPSULES: whether the batch is of those.
 //   CLIPPED, CLIPS_BY_Z: whether a non-linear projection has a near or a far, and whether those are planes.
 //   LONGEST_LIST: the most links that one list may have.
@@ -36,7 +36,7 @@ void main() {
     if (current == NO_TRIANGLE || walk.address == END_OF_LIST) return;
     do {
         Link link = next_link(walk);
-        Fragment me = fragment_of(link.triangle, link.plane, ray);
+        Fragment me = fragment_of(link.triangle, link.shape, ray);
         bool shows = holds(link, 0, i, ray) && is_in_range(me, ray);
         if (PEELING) shows = shows && entry_after(last, me) == uint(me.rank);
         uint tie = tie_entry(me, leader);

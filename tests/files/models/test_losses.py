@@ -87,8 +87,8 @@ def test_a_field_of_a_material(tmp_path, suffix, name, value):
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @pytest.mark.parametrize("name", [case[1] for case in cases(tc.Mesh)])
 def test_a_field_of_a_mesh(tmp_path, suffix, name):
-    material = {} if name in ("colors", "face_colors", "values", "values_per") else needs_of(name)[0]
-    given = {"values": range(len(OPEN.faces))} if name == "values_per" else {}
+    material = {} if name in ("colors", "face_colors", "values", "values_per", "radius") else needs_of(name)[0]
+    given = {"values_per": {"values": range(len(OPEN.faces))}, "radius": {"points": [1, 25]}}.get(name, {})
     mesh = OPEN.replace(**given, **{name: MESH_VALUES[name]})
     assert_kept_or_named(tmp_path / f"a{suffix}", tc.Node(mesh, tc.Material(**material)))
 

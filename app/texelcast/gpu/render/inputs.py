@@ -32,12 +32,17 @@ class Flags(Inputs):
 
     ANY_FLAGS: str
     ALL_FLAGS: str
+    WITH_CAPSULES: int  # for the preprocessor, since even code that never runs takes time to compile
 
 
 @functools.lru_cache(1024)
 def flags_for(of_any: Flag, of_all: Flag, relevant: Flag) -> Flags:
     """A stage names the flags that it reads, so that the others make no new variant of it."""
-    return Flags(ANY_FLAGS=f"ivec3{(of_any & relevant).words}", ALL_FLAGS=f"ivec3{(of_all & relevant).words}")
+    return Flags(
+        ANY_FLAGS=f"ivec3{(of_any & relevant).words}",
+        ALL_FLAGS=f"ivec3{(of_all & relevant).words}",
+        WITH_CAPSULES=int(Flag.CAPSULES in of_any & relevant),
+    )
 
 
 class Projection(Inputs):

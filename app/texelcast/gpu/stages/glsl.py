@@ -91,7 +91,7 @@ _UNUSED_SWITCHES: dict[str, Any] = {
     **dict.fromkeys(("NARROW", "PARALLEL", "NONLINEAR", "ONE_DRAW", "STACKED", "SUNNY"), False),
     **dict.fromkeys(("CLIPPED", "CLIPS_BY_Z", "LISTS_CAPSULES"), False),
     **dict.fromkeys(("DISTORTED", "PANORAMIC", "SEES_EVERY_PIXEL"), False),
-    "CUTS": 0,
+    **dict.fromkeys(("CUTS", "WITH_CAPSULES"), 0),
     "STEPS": 1,
     "SAMPLES": 1,
     "LENS": 0,

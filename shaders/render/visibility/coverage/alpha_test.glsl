@@ -21,14 +21,14 @@ uvec2 alpha_tested(Draw draw, int triangle, Triangle t, DepthPlane plane, ivec2 
     bool has_outline = has_own_outline(draw);
     Corners corners = load_corners(draw, t);
     Heights heights = heights_of(draw, t);
-    bool is_cut = !has(draw, CAPSULES) && is_partly_cut(heights);
+    bool is_cut = CUTS > 0 && !has(draw, CAPSULES) && is_partly_cut(heights);
     uvec2 untested = samples;
     if ((has_outline || is_cut || has(draw, ALPHA_TEST)) && untested != uvec2(0)) do {
         int bit = untested.x != 0u ? findLSB(int(untested.x)) : 32 + findLSB(int(untested.y));
         int x = bit & RUN_PIXELS - 1, i = bit >> findMSB(RUN_PIXELS);
         Ray ray = ray_at(first + ivec2(x, 0), sample_offset(i));
         bool gone = has_outline && is_outside_outline(draw, triangle, plane.nonlinear, ray)
-                 || is_cut && is_cut_at(heights, surface_at(draw, t, corners, ray).weights)
+                 || CUTS > 0 && is_cut && is_cut_at(heights, surface_at(draw, t, corners, ray).weights)
                  || has(draw, ALPHA_TEST) && fails_alpha_test(draw, surface_at(draw, t, corners, ray));
         untested ^= as_samples(1u << x, i);
         if (gone) samples ^= as_samples(1u << x, i);

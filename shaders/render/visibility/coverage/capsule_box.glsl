@@ -2,6 +2,7 @@
 #include "render/visibility/coverage/cones.glsl"
 #include "render/visibility/coverage/outline.glsl"
 
+#if WITH_CAPSULES
 // For each side of a box of pixels: how far a ball's centre lies beyond it, less how far the ball reaches.
 vec4 beyond_sides(Capsule capsule, vec3 centre, float radius, vec4 box) {
     vec4 gaps = (centre.xyxy - box * centre.z) * vec4(-1, -1, 1, 1);
@@ -50,3 +51,4 @@ ivec4 pixels_of_nonlinear_capsule(Capsule capsule, out ivec2 gap) {
                                vec4(normalize(ahead - up + right), 1), vec4(normalize(ahead - up - right), 1));
     return pixels_of_cone(around, cone_of(around), 0.0, gap);
 }
+#endif

@@ -29,7 +29,7 @@ Walk start_walk(ivec2 first, int pixels) {
 
 struct Link {
     int triangle;
-    DepthPlane plane;
+    Shape shape;
     uvec2 samples;
 };
 
@@ -37,8 +37,7 @@ Link next_link(inout Walk walk) {
     uvec4 record = fetch(links, element_xy(walk.address));
     walk.address = int(record.y);
     int triangle = int(record.x);
-    DepthPlane plane = LISTS_CAPSULES ? load_plane_of_capsule(triangle) : load_flat_plane(triangle);
-    return Link(triangle, plane, record.zw >> walk.offset);
+    return Link(triangle, shape_of(triangle, load_plane(triangle), LISTS_CAPSULES), record.zw >> walk.offset);
 }
 
 // The pixel is counted from the walk's first.

@@ -12,9 +12,10 @@ struct Edges {
 };
 
 Edges edges_of(Job job, Draw draw, Triangle t, DepthPlane plane) {
-    mat3 from_rays = plane.capsule.from_rays;
+    Capsule capsule = load_capsule(draw, t);
+    mat3 from_rays = capsule.from_rays;
     float pace = NONLINEAR ? most_stretch(from_rays) : max(length(from_rays[0]), length(from_rays[1]));
-    return Edges(plane.capsule, pace * (PARALLEL ? 1.0 : depths_of(plane.capsule).y), job.pixels, job.gap);
+    return Edges(capsule, pace * (PARALLEL ? 1.0 : depths_of(capsule).y), job.pixels, job.gap);
 }
 
 struct Row {
