@@ -34,6 +34,7 @@ def test_every_public_class_prints_as_one_short_line():
             tc.shapes.cube(),
             tc.Node(name="a\nb"),
             tc.Scene(),
+            tc.Label("a\nb"),
             tc.MatrixStack(),
             tc.Renderer(),
             tc.Texture(noise(9, 9), wrap="clamp"),
