@@ -56,7 +56,7 @@ def _color(*nodes: Node, camera: Camera = CAMERA, **options: Any) -> Trial:
 
 
 def _data(*nodes: Node, camera: Camera = CAMERA) -> Trial:
-    names = [name for name in LAYOUTS if name not in PICTURES]
+    names = [name for name in LAYOUTS if name not in (*PICTURES, "occlusion")]  # that is checked with a figure
 
     def trial(backend: choices.Backend, renderer: Renderer) -> Array:
         frame = renderer.render(Scene(nodes), camera, SIZE, names, backend=backend)
