@@ -46,7 +46,8 @@ Slice slice_at(vec3 position, vec3 normal, float angle) {
 // What the map shows in the direction of a point of ray space.
 vec4 surface_towards(vec3 point) {
     bool is_seen = PARALLEL || (NONLINEAR ? sees(load_lens(0), normalize(point)) : point.z > 0.0);
-    vec2 p = PARALLEL ? point.xy : NONLINEAR ? pixel_of(LENS, load_lens(0), normalize(point)).point : point.xy * (1.0 / point.z);
+    vec2 p = PARALLEL ? point.xy : point.xy * (1.0 / point.z);
+    if (NONLINEAR) p = pixel_of(LENS, load_lens(0), normalize(point)).point;
     vec4 surface = fetch(surfaces, map_xy(ivec2(clamp(p, vec2(0), vec2(map_size) - 0.5))));
     return is_seen && p == clamp(p, vec2(0), vec2(map_size)) ? surface : vec4(NOWHERE, 0);
 }

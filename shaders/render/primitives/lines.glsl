@@ -41,7 +41,7 @@ bool is_beyond_cap(Draw draw, int triangle, mat2x3 ends, Ray ray) {
 }
 
 // An edge is a silhouette if both of its faces lie to one side of the plane through it and the eye. This gives that
-// plane's normal, pointing away from them, or else 0. The edge's record has its ends, and the third corner of each face.
+// plane's normal, pointing away from them, or else 0. Its record has its ends, and each face's third corner.
 vec3 outwards_of_silhouette(Draw draw, int segment) {
     ivec4 edge = geometry_ints(draw.indices + segment);
     vec3 start = in_ray_space(draw, edge.x);

@@ -25,8 +25,7 @@ Object = tuple[Mesh, Material, Rig | None]
 
 
 class DrawList:
-    """The draws of some objects, in the order faces, capsules, lines and points. It outlives frames in which nodes only
-    move.
+    """The draws of some objects: faces, capsules, and lines and points. It outlives frames in which nodes only move.
 
     Attributes:
         rigged: the draws that deform, each with its object.

@@ -129,9 +129,7 @@ class Picture:
         shot, passes = self._plan(side, drawn, 1, labels.OUTPUTS)
         (data,) = self._engine.backend.draw(passes, Tile(0, 0, *drawn))
         sheet = np.zeros((drawn[1], drawn[0], 4), np.uint8)
-        for overlay in (
-            labels.labels_over(data, shot.placed, shot.camera, shot.background) if shot.placed.labels else ()
-        ):
+        for overlay in labels.labels_over(data, shot.placed, shot.camera, shot.background):
             overlay.lay_over(sheet)
         screen.show(screen.upload(f"labels {side}", sheet), drawn, Tile(x, y, drawn[0] * pixel, drawn[1] * pixel), clip)
 
