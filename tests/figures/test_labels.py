@@ -35,6 +35,7 @@ def test_it_is_centred_on_its_point_and_keeps_its_size(lens):
         assert np.ptp(pixels[:, 1]) + 1 == pytest.approx(0.714 * 20, abs=1)  # the height of Open Sans's capitals
 
 
+@pytest.mark.heavy
 def test_it_shows_just_where_its_point_is_visible(backend):
     points = np.array(list(np.ndindex(3, 3, 3))) - 1.0
     camera = tc.Camera.look_at((4, 3, 6), (0, 0, 0))

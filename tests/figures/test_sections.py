@@ -76,6 +76,7 @@ def test_a_cut_solid_is_drawn_and_casts_shadows_as_the_one_that_trimesh_cuts():
 
 
 @once
+@heavy
 def test_a_cap_has_its_nodes_number_and_colour_but_is_no_face(backend):
     nodes = [tc.Node(CUBE, translation=(9, 0, 0)), tc.Node(CUBE, tc.Material(color=(0.2, 0.4, 0.8)))]
     options = {"clip": FRONT, "lighting": "none", "backend": backend}
@@ -109,6 +110,7 @@ def test_a_cap_has_the_area_of_the_section(node, area):
 
 
 @once
+@heavy
 def test_a_face_in_the_plane_stays_whole(backend):
     turn = tc.transform.rotation((25, 35, 0))
     sheet = tc.shapes.grid(3, 3)
