@@ -62,7 +62,7 @@ UNUSUAL = {
     "colormap": "magma",
     "value_range": "0,1",
     **dict.fromkeys(("nan_color", "cap_color", "outline_color"), "red"),
-    "label": "top 0,0,0",
+    "label": "top 0,0.3,0.7",
     "clip": "0,0,0,1,0,0",
 }
 NO_PART_OF_THE_RESULT = {
