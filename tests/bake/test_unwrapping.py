@@ -61,3 +61,19 @@ def test_degenerate_faces_and_odd_sizes(size):
     mesh = tc.Mesh(cube.vertices, np.vstack([cube.triangles, [(0, 0, 0), (0, 1, 1)]]))
     (flat,) = meshes_of(unwrapped(placed_now(tc.Node(mesh)), size))
     assert len(flat.triangles) == 14 and flat.uv.min() >= 0 and flat.uv.max() <= 1
+
+
+@pytest.mark.parametrize("size", [(1, 500), (500, 1), (1, 1), (2, 4096)])
+def test_narrow_sizes(size):
+    (flat,) = meshes_of(unwrapped(placed_now(tc.Node(tc.shapes.sphere(0.5, 8, 4))), size))
+    assert flat.uv.min() >= 0 and flat.uv.max() <= 1 and areas(flat.uv[flat.triangles]).sum() > 0.1
+
+
+@pytest.mark.parametrize("distance", [1e2, 1e7])
+def test_a_spike_leaves_the_rest_its_texels(distance):
+    ball = tc.shapes.sphere(0.5, 16, 8)
+    faces = np.vstack([ball.triangles, (40, 41, len(ball.vertices))])
+    mesh = tc.Mesh(np.vstack([ball.vertices, (distance, 0, 0)]), faces)
+    (flat,) = meshes_of(unwrapped(placed_now(tc.Node(mesh)), (256, 256)))
+    in_texture = areas(flat.uv[flat.triangles])
+    assert in_texture[:-1].sum() > 0.4 and in_texture[-1] > 0.005

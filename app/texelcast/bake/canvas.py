@@ -15,7 +15,7 @@ from ..values.choices import Backend
 from .pages import pages_of
 from .painting import fill_unseen, in_place_of, painted, squeezed, texture_of, vertex_colors
 from .photos import Photos
-from .surface_samples import Page, faces_in, joined, middle_of, share_seen, texel_samples, vertex_samples
+from .surface_samples import Page, faces_in, joined, middle_of, share_seen, surface_of, texel_samples, vertex_samples
 from .unfolding import Atlas
 
 
@@ -42,7 +42,8 @@ class Canvas:
 
     def _pages(self, size: Size) -> dict[str, Page]:
         """One texture, unless the model's materials or tiles would overlap in it."""
-        atlas, origin = Atlas.of(self._placed, size), middle_of(self._placed)
+        atlas = Atlas.of(self._placed, size)
+        origin = middle_of(surface_of(self._placed)[0])
         frame = faces_in(atlas, self._draw)
         if not (covered := int(np.count_nonzero(frame.triangle_id >= 0))):
             raise ArgumentError(

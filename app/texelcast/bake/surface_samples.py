@@ -57,9 +57,9 @@ class Page(NamedTuple):
         return joins[0], joins[1]
 
 
-def middle_of(placed: Placement) -> Array:
-    vertices = surface_of(placed)[0]
-    return (vertices.min(axis=0) + vertices.max(axis=0)) / 2
+def middle_of(vertices: Array) -> Array:
+    """A stray vertex does not move it, so places that count from it keep their precision."""
+    return np.asarray(np.median(vertices[:: len(vertices) // 4096 + 1], axis=0))
 
 
 def faces_in(atlas: Atlas, draw: Drawing) -> Frame:
@@ -111,10 +111,8 @@ def joined(parts: Sequence[SurfaceSamples]) -> SurfaceSamples:
 def vertex_samples(placed: Placement) -> SurfaceSamples:
     """Each vertex stands for a square of its share of the surface."""
     vertices, triangles, mirrors = surface_of(placed)
-    origin, normals = (
-        (vertices.min(axis=0) + vertices.max(axis=0)) / 2,
-        face_normals(vertices, triangles) * mirrors[:, None],
-    )
+    origin = middle_of(vertices)
+    normals = face_normals(vertices, triangles) * mirrors[:, None]
     around = np.column_stack([np.bincount(triangles.ravel(), each.repeat(3), len(vertices)) for each in normals.T])
     side = 0.5 * np.sqrt(np.linalg.norm(around, axis=1) / 6)[:, None, None]  # half, since colours blend between them
     steps = squares_around(around) * side

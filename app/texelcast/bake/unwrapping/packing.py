@@ -11,17 +11,24 @@ MOST_PIECES = 800
 """Beyond so many charts, the smallest are put side by side in strips, and each strip is placed whole."""
 STRIP = 24
 TRIES = 5
+TALLEST = 4
+"""In widths. A taller texture is packed on its side, since the board's memory grows with its height."""
+WIDEST = 32
+"""In heights. In a wider texture the charts are stretched, or else they would have to be tiny to fit."""
 QUARTER_TURNS = np.array([np.linalg.matrix_power([[0, 1], [-1, 0]], power) for power in range(4)])
 
 
 def packed(flat: Array, charts: Array, rims: Array, size: Size) -> Array:
     """Coordinates from 0 to 1, for the corners (faces, 3, 2) of charts whose areas add up to about 1."""
+    if size[1] > TALLEST * size[0]:  # mirrored twice, so not at all
+        return packed(flat[..., ::-1], charts, rims, size[::-1])[..., ::-1]
+    size = min(size[0], WIDEST * size[1]), size[1]
     faces, sides = np.divmod(rims, 3)
     edges, owners = np.stack([flat[faces, sides], flat[faces, (sides + 1) % 3]], axis=1), charts[faces]
     turns, corners, extents = _upright(edges, owners)
     edges = edges @ turns[owners] - corners[owners, None]
     height = COLUMNS * size[1] / size[0]
-    gap = min(GAP * COLUMNS / size[0], 0.25 * np.sqrt(COLUMNS * height / len(extents)), height / 8)
+    gap = min(GAP * COLUMNS / size[0], 0.25 * np.sqrt(COLUMNS * height / len(extents)), min(height, COLUMNS) / 8)
     widest = 0.75 * COLUMNS / (extents[:, 1].max() or 1)
 
     scale, tries = min(np.sqrt(0.7 * COLUMNS * height), widest), []
