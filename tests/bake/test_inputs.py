@@ -58,3 +58,10 @@ def test_pictures_in_floats(tmp_path):
 def test_every_band_is_kept(bands, options):
     baked = tc.bake(WALL, np.full((64, 64, len(bands)), bands, np.uint16), CAMERA, (8, 8), **options)
     assert_allclose(baked.texture, np.broadcast_to(bands, (8, 8, len(bands))), rtol=1e-5)
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("options", [{"transmission": 1}, {"color": (1, 1, 1, 0.2)}, {"wireframe": True}])
+def test_what_casts_no_shadow_takes_texels_too(options):
+    baked = tc.bake(tc.Node(WALL.mesh, tc.Material(**options)), GREEN, CAMERA, (8, 8), blend="mean")
+    assert baked.share == 1 and difference(baked.texture, GREEN[0, 0]).max() <= 1

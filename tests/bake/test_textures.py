@@ -70,3 +70,11 @@ def test_seams_are_no_worse_than_the_rest():
     on_seam, errors = jumps[0].max(axis=(0, 3)) > 0.03, difference(shot(baked.node, camera), shot(model, camera))
     assert (smooth & on_seam).sum() > 500
     assert errors[smooth & on_seam].mean() < 1.5 * errors[smooth & ~on_seam].mean()
+
+
+@pytest.mark.once
+def test_coordinates_that_repeat_are_named():
+    uv = np.indices((3, 2)).reshape(2, -1).T
+    floor = tc.Mesh(uv - (1, 0.5), [(0, 2, 3, 1), (2, 4, 5, 3)], uv)
+    with pytest.warns(tc.TexelcastWarning, match="spread over 2 tiles.*unwrap=True"):
+        assert len(tc.bake(tc.Node(floor), shot(two_materials()), FRONT, (8, 8), blend="mean").textures) == 2

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..errors import warn
 from ..plan.geometry import geometry_of
 from ..scene.material import Material
 from ..scene.mesh import PER_VERTEX, Mesh, values_at
@@ -15,6 +16,8 @@ from ..values.immutable import arguments_of, as_stored
 
 MOST_TILES = 100
 """A mesh that spans more is taken to repeat one texture."""
+MANY_TILES = 20
+"""A mesh that spans more may well do so too, and gets a warning."""
 
 
 def pages_of(placed: Placement) -> dict[str, Placement]:
@@ -53,6 +56,11 @@ def _by_tile(mesh: Mesh) -> Iterator[tuple[str, Mesh]]:
     if (np.abs(corners - tiles[:, None] - 0.5) > 0.501).any() or len(distinct) > MOST_TILES:
         yield _udim(0, 0), mesh
         return
+    if _run_on(mesh, which) or len(distinct) > MANY_TILES:
+        warn(
+            f"the texture coordinates spread over {len(distinct)} tiles, so each gets a texture, as UDIM tiles do. "
+            "If they only repeat one texture, bake(..., unwrap=True) or --unwrap makes new ones"
+        )
     for number, tile in enumerate(distinct):
         part = (
             mesh
@@ -60,6 +68,13 @@ def _by_tile(mesh: Mesh) -> Iterator[tuple[str, Mesh]]:
             else _part(mesh, np.flatnonzero(which == number), keeps_lines_and_points=number == 0)
         )
         yield _udim(int(tile.real), int(tile.imag)), part.replace(uv=np.asarray(part.uv) - (tile.real, tile.imag))
+
+
+def _run_on(mesh: Mesh, tiles: Array) -> bool:
+    """Whether faces in different tiles share a vertex. A UDIM layout keeps each island within its tile."""
+    tile_at = np.zeros(len(mesh.vertices), int)
+    tile_at[mesh.triangles] = tiles[:, None]
+    return bool((tile_at[mesh.triangles] != tiles[:, None]).any())
 
 
 def _udim(column: int, row: int) -> str:

@@ -1,5 +1,8 @@
 """Plans what each camera sees of a model."""
 
+import functools
+from dataclasses import replace
+
 from ..plan.bake import View
 from ..plan.render.draw_list import DrawList, objects_of
 from ..plan.render.draws import Style
@@ -9,6 +12,7 @@ from ..plan.render.passes import RenderPass, Transforms
 from ..plan.render.planner import Planner
 from ..plan.render.shot import Shot
 from ..scene.lens.projecting import optics_of, to_ray_space
+from ..scene.material import Material
 from ..scene.node import Node
 from ..scene.placement import Placement
 from ..values.arrays import Array
@@ -25,7 +29,7 @@ class Viewing:
     def __init__(self, placed: Placement, origin: Array) -> None:
         self.placed = placed
         self.origin = origin
-        self._draws = DrawList(objects_of(placed), Style(False, for_shadows=True))
+        self._draws = DrawList(objects_of(_made_solid(placed)), Style(False, for_shadows=True))
         self._planner = Planner()
 
     @property
@@ -46,3 +50,14 @@ class Viewing:
         render_pass = RenderPass(self._draws, Transforms.of(self._draws, self.placed, sized, size), size, (), 1)
         focal = min(optics_of(sized, size).focal)
         return View(render_pass, to_rays, focal, photo.values, photo.mask, photo.content, weight_map, predicted)
+
+
+def _made_solid(placed: Placement) -> Placement:
+    """Glass casts no shadow, but it takes texels as any surface does. Only a texture's holes let a camera through."""
+
+    @functools.cache
+    def solid(material: Material) -> Material:
+        *color, alpha = material.color
+        return material.replace(transmission=0, color=(*color, float(alpha > 0)), wireframe="off")
+
+    return replace(placed, nodes=[Node(node.mesh, solid(node.material)) for node in placed.nodes])
