@@ -6,7 +6,7 @@ import numpy as np
 
 from ...plan.normals import face_normals
 from ...values.arrays import Array, chunks, components, unit, weld
-from ..surface_samples import middle_of, scattered, squares_around
+from ..surface_samples import scattered, squares_around
 
 DIRECTIONS = unit(np.array([each for each in np.ndindex(3, 3, 3) if each != (1, 1, 1)], np.float32) - 1)
 STEEPEST, STEEPEST_SCRAP = 0.62, 0.12
@@ -17,8 +17,6 @@ LONGEST = 0.3
 """The side of the largest chart, where the whole area is 1. Larger ones would pack badly."""
 FILLERS, FILLER = 0.3, 0.05
 """This share of the area, in the smallest and most ragged charts, is cut to this length, to fill the gaps."""
-SPIKE = 4.0
-"""A face that is longer than this, where the whole area is 1, is squeezed. It would leave the others no room."""
 ROUNDS = 12
 
 
@@ -35,6 +33,7 @@ class Surface:
     def of(vertices: Array, triangles: Array, mirrors: Array) -> "Surface":
         normals = face_normals(vertices, triangles) * mirrors[:, None]
         areas = np.linalg.norm(normals, axis=1) / 2
+        whole = areas.sum() or 1
         starts = weld(vertices)[1][triangles]
         ends = np.roll(starts, -1, axis=1)
         keys = (np.minimum(starts, ends) * len(vertices) + np.maximum(starts, ends)).ravel()
@@ -42,12 +41,8 @@ class Surface:
         same = np.flatnonzero(np.diff(keys[order]) == 0)
         joints = np.array([order[same], order[same + 1]], np.int32)
         opposed = starts.flat[joints[0]] == ends.flat[joints[1]]  # or else one would lie on the other
-        corners = (vertices - middle_of(vertices)).astype(np.float32)[triangles]
-        spikes = _squeeze_spikes(corners, areas)
-        kept = opposed & ~spikes[joints // 3].any(axis=0)
-        whole = areas.sum() or 1
-        corners /= np.sqrt(whole)
-        return Surface(corners, unit(normals).astype(np.float32), areas / whole, joints[:, kept])
+        places = ((vertices - vertices.mean(axis=0)) / np.sqrt(whole)).astype(np.float32)
+        return Surface(places[triangles], unit(normals).astype(np.float32), areas / whole, joints[:, opposed])
 
     def connected(self, kinds: Array) -> Array:
         """Numbers the connected regions of faces that are of one kind."""
@@ -61,25 +56,6 @@ class Surface:
         is_closed = np.bincount(charts, is_rim.reshape(-1, 3).any(axis=1)) == 0  # of faces that have no area
         is_rim |= is_closed[charts].repeat(3)
         return np.flatnonzero(is_rim)
-
-
-def _squeeze_spikes(corners: Array, areas: Array) -> Array:
-    """Shortens the faces that are far longer than the surface is wide, and their areas. Returns which they are."""
-    sides = np.roll(corners, -1, axis=1) - corners
-    lengths = np.sqrt(np.einsum("nck,nck->nc", sides, sides, dtype=float))
-    longest = lengths.max(axis=1)
-    spikes = (longest > SPIKE * np.sqrt(areas.sum())) & areas.any()
-    if not spikes.any():
-        return spikes
-    # They get the side of a square as large as all that is then left.
-    half_width = (areas[spikes] / longest[spikes]).sum() / 2
-    length = half_width + np.sqrt(half_width**2 + areas[~spikes].sum())
-    squeeze = length / longest[spikes]
-    along = unit(sides[spikes, lengths[spikes].argmax(axis=1)].astype(float))
-    own = corners[spikes] - np.median(corners[spikes], axis=1, keepdims=True).astype(float)
-    corners[spikes] = own + (own @ along[..., None]) * along[:, None] * (squeeze[:, None, None] - 1)
-    areas[spikes] *= squeeze
-    return spikes
 
 
 def grouped(surface: Surface) -> tuple[Array, Array]:

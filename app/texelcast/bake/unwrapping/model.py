@@ -13,6 +13,7 @@ from ...values.arrays import Array, Size
 from ..surface_samples import surface_of
 from .charts import Surface, flattened, grouped, separated
 from .packing import packed
+from .spikes import without_spikes
 
 STAGES = 5
 
@@ -28,7 +29,7 @@ def unwrapped(placed: Placement, size: Size) -> Node:
 def _stages(placed: Placement, size: Size) -> Iterator[Node | None]:
     """Yields after each stage, so that progress can be shown."""
     vertices, triangles, mirrors = surface_of(placed)
-    surface = Surface.of(vertices, triangles, mirrors)
+    surface = Surface.of(*without_spikes(vertices, triangles), mirrors)
     yield None
     charts, directions = grouped(surface)
     yield None
