@@ -30,6 +30,17 @@ def surface_of(placed: Placement) -> tuple[Array, Array, Array]:
     )
 
 
+class Spots(NamedTuple):
+    """Small patches of a model."""
+
+    faces: Array
+    weights: Array  # (n, 3): the barycentrics of each one's middle
+    steps: Array  # (n, 2, 3): its sides, in the world
+
+    def at(self, chosen: Array | slice) -> "Spots":
+        return Spots(*(each[chosen] for each in self))
+
+
 class Page(NamedTuple):
     """One texture of a bake."""
 
@@ -39,6 +50,11 @@ class Page(NamedTuple):
     inside: Array  # those of them whose centres lie on a face
     offsets: Array  # (rim samples, 2): of those that are off their texels' centres, in texels
     rim: Array  # which samples those are
+    faces: Array  # for each sample, its triangle among all of the atlas
+    weights: Array  # (samples, 3): its barycentrics there
+
+    def spots(self, chosen: Array | slice) -> Spots:
+        return Spots(self.faces[chosen], self.weights[chosen], self.samples.steps[self.samples.patches[chosen]])
 
     @property
     def joins(self) -> tuple[bool, bool]:
@@ -86,15 +102,19 @@ def texel_samples(atlas: Atlas, frame: Frame, origin: Array, along_seams: bool) 
         on_rim, rim_faces, rim_weights, offsets = rim_samples(texels, triangles, area, faces, weights)
         faces.flat[on_rim], weights[on_rim] = rim_faces, rim_weights
         covered = faces >= 0
-    patches, indices = faces[covered], np.flatnonzero(covered)
-    places = np.empty((len(patches), 3), np.float32)
+    indices = np.flatnonzero(covered)
+    faces = faces[covered]
+    weights = weights[indices]
+    places = np.empty((len(faces), 3), np.float32)
     for part in chunks(len(places)):
-        places[part] = np.einsum("nc,nck->nk", weights[indices[part]], corners[patches[part]])
+        places[part] = np.einsum("nc,nck->nk", weights[part], corners[faces[part]])
     rim = np.searchsorted(indices, on_rim)
+    patches = faces.copy()
     narrowed, which = np.unique(patches[rim], return_inverse=True)
     patches[rim] = len(steps) + which
     steps, fronts = np.concatenate([steps, RIM_WIDTH * steps[narrowed]]), np.concatenate([fronts, fronts[narrowed]])
-    return Page(atlas, SurfaceSamples(origin, places, patches, steps, fronts), covered, inside, offsets, rim)
+    samples = SurfaceSamples(origin, places, patches, steps.astype(np.float32), fronts)
+    return Page(atlas, samples, covered, inside, offsets, rim, faces, weights)
 
 
 def joined(parts: Sequence[SurfaceSamples]) -> SurfaceSamples:

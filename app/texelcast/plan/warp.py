@@ -47,6 +47,7 @@ class Grids:
 @dataclass(frozen=True, eq=False)
 class FreeMap:
     points: Array  # (height, width, 2) float32: each output pixel's point in the source, or NaN
+    jacobians: Array | None = None  # (height, width, 2, 2), for points that owe nothing to their neighbours
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +156,7 @@ class BlendLayer:
     radius: float  # of the circle around the lens's centre in which it lies; infinite if it fills its frame
     reach: float  # pixels beyond its edge at which its weight ends
     gain: tuple[float, ...] = (1, 1, 1)
+    ceiling: float | None = None  # the light that is to become white after the gain, if the image ends at white
     mask: WarpJob | None = None
     residual: WarpJob | None = None  # how far the other images contradict it
 

@@ -43,6 +43,9 @@ def locate(pool: Pool, geometry: FreeMap | LensPair, tile: Tile, tiles: list[Til
 
 def _upload(pool: Pool, geometry: FreeMap | LensPair, tile: Tile, staging: KeptTexelBuffer) -> Upload:
     def write(tables: TexelBuffer, start: int) -> None:
+        if isinstance(geometry, FreeMap) and geometry.jacobians is not None:
+            tables.write(start, _table_of(geometry.points[tile.region], geometry.jacobians[tile.region]))
+            return
         pair = geometry if isinstance(geometry, LensPair) else None
         stage = Locate(
             tile=tile,
@@ -58,6 +61,12 @@ def _upload(pool: Pool, geometry: FreeMap | LensPair, tile: Tile, staging: KeptT
         pool.device.run(stage, tile.width * tile.height)
 
     return Upload(geometry, str(tile), tile.width * tile.height, write)
+
+
+def _table_of(points: Array, jacobians: Array) -> Array:
+    """As locate.comp would write it."""
+    columns = np.nan_to_num(jacobians).clip(-6e4, 6e4).swapaxes(2, 3).reshape(-1, 4).astype(np.float16, order="C")
+    return np.hstack([np.ascontiguousarray(points).reshape(-1, 2).view(np.uint32), columns.view(np.uint32)])
 
 
 def _part_of(geometry: FreeMap, tile: Tile) -> Array:

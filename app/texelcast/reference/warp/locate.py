@@ -39,7 +39,10 @@ def through_map(geometry: FreeMap, p: Array) -> Hit:
     """Away from a pixel's centre, the map is followed along its Jacobian."""
     points, size = geometry.points, np.array(geometry.points.shape[1::-1])
     pixel = np.nan_to_num(p).clip(0, size - 1).astype(int)
-    jacobian = columns(derivative(points, pixel, (1, 0)), derivative(points, pixel, (0, 1)))
+    if geometry.jacobians is None:
+        jacobian = columns(derivative(points, pixel, (1, 0)), derivative(points, pixel, (0, 1)))
+    else:
+        jacobian = geometry.jacobians[pixel[:, 1], pixel[:, 0]].astype(float)
     uv = points[pixel[:, 1], pixel[:, 0]] + (jacobian @ (p - pixel - 0.5)[..., None])[..., 0]
     return Hit(uv, jacobian, np.zeros(len(p)), is_known(uv) & ((p >= 0) & (p <= size)).all(axis=1))
 

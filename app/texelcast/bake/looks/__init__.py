@@ -1,0 +1,5 @@
+"""How a model looks at any points of its surface, apart from its lighting."""
+
+from .look import Look
+
+__all__ = ["Look"]
