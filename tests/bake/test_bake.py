@@ -123,3 +123,15 @@ def test_what_does_not_match_is_named(tmp_path):
     ):
         with pytest.warns(tc.TexelcastWarning, match=message):
             tc.bake(node, photos, cameras, (32, 32))
+
+
+@pytest.mark.once
+def test_an_automatic_size_has_a_texel_for_each_pixel():
+    camera = tc.Camera(150, projection="parallel", view=FRONT.view, size=(320, 320))  # the sheet is 300 pixels wide
+    picture = np.zeros((320, 320, 3), np.uint8)
+    halved = tc.Node(SHEET.mesh.replace(uv=SHEET.mesh.uv / 2))
+    for node, unwrap, side in ((SHEET, False, 320), (halved, False, 768), (halved, True, 384)):
+        assert tc.bake(node, picture, camera, "auto", unwrap=unwrap, blend="mean").texture.shape == (side, side, 3)
+    tiny = tc.Node(SHEET.mesh.replace(uv=SHEET.mesh.uv / 8))
+    with pytest.warns(tc.TexelcastWarning, match='about 2560 texels a side, and the texture has 1024; size="auto"'):
+        tc.bake(tiny, picture, camera, blend="mean")

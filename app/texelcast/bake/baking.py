@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,18 +17,23 @@ from ..scene.node import Node
 from ..scene.placement import placed_now
 from ..values.arguments import image_size
 from ..values.arrays import Array, Size
-from ..values.choices import Backend, Blend, Content, choose
+from ..values.choices import Backend, Blend, Content, Unseen, choose
+from ..values.color import ColorLike
 from ..values.pictures import picture_of_values
 from ..values.showing import brief
 from .canvas import Canvas
+from .filling.unseen import plain_value
+from .finishing import Finisher
 from .painting import resolved
 from .photos import Photos, Prepared
 from .robust.baking import RobustBake
+from .sizing import advise_on, fitting_size, side_for
 from .spool import Spool
 from .unfolding import uncut
 from .unwrapping import unwrapped
 from .views import Viewing
 
+USUAL_SIZE = (1024, 1024)
 _BLACK = "a mask is black where the photo is to be ignored"
 
 
@@ -49,6 +54,7 @@ class Baked:
         cameras: the cameras that were used, which a robust bake may have refined.
         gains: (photographs, 3): the factors by which a robust bake scaled each photograph's light; otherwise 1.
         misfits: (photographs,): the share of each photograph that a robust bake rejected; otherwise 0.
+        maps: the textures that the model wears, by what they hold, such as "color" or "normal".
     """
 
     texture: Array | None
@@ -62,11 +68,14 @@ class Baked:
     cameras: tuple[Camera, ...] = ()
     gains: Array = field(default_factory=lambda: np.ones((0, 3)))
     misfits: Array = field(default_factory=lambda: np.zeros(0))
+    maps: dict[str, Array] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """An older pickle lacks the later fields."""
         if state["texture"] is not None:
             state = {"textures": {"": state["texture"]}, "seen_in": {"": state["seen"]}} | state
+            if state.get("content", "color") == "color":
+                state = {"maps": {"color": state["texture"]}} | state
         vars(self).update(vars(Baked(**state)))
 
     def __repr__(self) -> str:
@@ -84,7 +93,7 @@ def bake(
     node: Node,
     photos: Iterable[Any] | Any,
     cameras: Iterable[Camera] | Camera,
-    size: Size = (1024, 1024),
+    size: Size | Literal["auto"] = USUAL_SIZE,
     *,
     unwrap: bool = False,
     labels: bool | None = None,
@@ -96,17 +105,17 @@ def bake(
     blend: Blend = "robust",
     refine: bool = True,
     progress: bool = False,
+    unseen: Unseen | ColorLike | float = "fill",
 ) -> Baked:
     """Gives each texel of a model the colour of the photographs that see it.
-
-    Texels that no photograph sees keep the model's own texture. Without one, they take their neighbours' colours.
 
     Args:
         node: the model, in any form that `render` takes. Without texture coordinates, its vertices get the colours.
         photos: images or paths, one for each camera, which are read one at a time. What a masked array masks is
             not used.
         cameras: where each photograph was taken from, through any lens. One photograph and its camera need no lists.
-        size: (width, height) of the texture, or of each if there are several.
+        size: (width, height) of the texture, or of each if there are several. "auto" makes it about as fine as the
+            photographs are on the surface.
         unwrap: make new texture coordinates first, for all meshes in one texture.
         labels: whether the values are voted on, and never averaged. By default, that holds for booleans, and for
             signed or wide integers.
@@ -121,29 +130,44 @@ def bake(
             texture. "mean" is a plain weighted average, and is quicker. Data is always averaged.
         refine: let a robust bake move the cameras, if the photographs then agree clearly better.
         progress: report on standard error on each step that takes long.
+        unseen: what the surface that no photograph sees gets. With "fill" it keeps the model's own texture or colours,
+            and without those it is filled smoothly from around it. It may also be a colour, or "clear", which adds
+            alpha. For data and labels, give numbers; there "clear" is NaN and 0.
     """
-    root, size, is_robust = as_node(node), image_size(size), choose("blend", blend, Blend) == "robust"
+    root = as_node(node)
+    given_size = None if isinstance(size, str) and size == "auto" else image_size(size)
+    is_robust = choose("blend", blend, Blend) == "robust"
     with Spool() as spool, showing_progress(progress), each_warning_once():
         source = Photos(photos, cameras, masks, content, labels, alpha, spool if is_robust else None)
         placed = uncut(placed_now(root))
         if not (source.cameras and any(len(mesh.triangles) for mesh in placed.meshes)):
             raise ArgumentError("baking needs a model that has faces, and at least one camera")
         prepared = _opened_early(source)
+        unseen_value = plain_value(unseen, source)
         is_robust &= source.content == "color"
         if not (is_robust or refine):
             name_unused(["refine=False"], "only a robust bake of pictures moves the cameras")
 
-        target = placed_now(unwrapped(placed, size)) if unwrap else placed
-        canvas = Canvas(root, target, size, is_robust, backend, renderer)
+        texture_size = given_size or USUAL_SIZE
+        if (unwrap or any(mesh.uv is not None for mesh in placed.meshes)) and (size is USUAL_SIZE or not given_size):
+            side = side_for(placed, source.cameras, source.first_size, unwrap)
+            if given_size:
+                advise_on(given_size, side)
+            else:
+                texture_size = fitting_size(side)
+
+        target = placed_now(unwrapped(placed, texture_size)) if unwrap else placed
+        canvas = Canvas(root, target, texture_size, is_robust, backend, renderer)
         viewing, count = Viewing(placed, canvas.samples.origin), len(source.cameras)
         with engine_of(renderer, backend) as engine:
+            finisher = Finisher(canvas, source, engine, unseen_value, placed if unwrap else None)
             if is_robust:
-                fields, saw = RobustBake(engine, canvas, viewing, source, spool).run(prepared, refine)
+                fields, saw = RobustBake(engine, canvas, viewing, source, spool, finisher).run(prepared, refine)
             else:
                 views = steps(map(viewing.view, prepared), count, f"blending {count:,} photos")
                 sums, saw = engine.gather(canvas.samples, views)
                 fields = {"cameras": tuple(source.cameras), "gains": np.ones((count, 3)), "misfits": np.zeros(count)}
-                fields |= canvas.painted(*resolved(sums, source), source)
+                fields |= finisher.finished(*resolved(sums, source))
         _warn_of_blind(source, saw)
         return Baked(**fields)
 

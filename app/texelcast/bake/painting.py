@@ -1,21 +1,18 @@
 """Turns the sums of a bake into values, a texture, and a model that wears it."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from ..scene.material import Material
+from ..scene.mesh import Mesh
 from ..scene.node import Node
 from ..scene.placement import Placement
 from ..scene.scene import Scene
 from ..values.arrays import Array
 from ..values.color import to_srgb
-from ..values.image import rescaled, white
-from .filling import fill_texels, fill_vertices, sharpen
+from ..values.image import white
 from .photos import Photos
-from .surface_samples import surface_of
-from .unfolding import Atlas, Drawing
 
 
 def resolved(sums: list[Array], photos: Photos) -> tuple[Array, Array]:
@@ -30,37 +27,50 @@ def resolved(sums: list[Array], photos: Photos) -> tuple[Array, Array]:
     return means[:, : 3 if photos.content == "color" else photos.first.shape[2]].astype(np.float32, copy=False), seen
 
 
-def vertex_colors(values: Array, seen: Array, photos: Photos, placed: Placement) -> Array:
-    colors = _encoded(values, photos.first.dtype) if photos.content == "color" else values
-    fill_vertices(colors, seen, *surface_of(placed)[:2])
-    return colors
-
-
-def texture_of(values: Array, seen: Array, covered: Array, photos: Photos, is_solved: bool) -> tuple[Array, Array]:
-    """The values at their texels, (height, width, channels), and which of those were seen."""
-    known, is_color = np.zeros(covered.shape, bool), photos.content == "color"
-    known[covered] = seen
-    texture = np.empty((*covered.shape, values.shape[1]), photos.first.dtype if is_color else values.dtype)
+def texture_of(values: Array, covered: Array, dtype: np.dtype[Any], soft: Array | None = None) -> Array:
+    """(height, width, channels) of sRGB, from linear light and any alpha. The samples in `soft` are sharpened."""
+    texture = np.empty((*covered.shape, values.shape[1]), dtype)
     for channel, column in enumerate(values.T):  # one at a time, to spare memory
-        plane = np.zeros(covered.shape, values.dtype)
-        plane[covered] = column
-        if is_color and not is_solved:
-            sharpen(plane, known)
-        texture[..., channel] = _encoded(plane, texture.dtype) if is_color else plane
-    return texture, known
+        plane = at_texels(column, covered)
+        if soft is not None and channel < 3:
+            sharpen(plane, at_texels(soft, covered))
+        texture[..., channel] = stored(plane if channel == 3 else to_srgb(plane.clip(0, 1)), dtype)
+    return texture
 
 
-def fill_unseen(texture: Array, known: Array, covered: Array, photos: Photos, atlas: Atlas, draw: Drawing) -> None:
-    """From the model's own texture if it has one, and otherwise, like the gutters, from the neighbours."""
-    keeps_own = photos.content == "color" and any(each.material.texture is not None for each in atlas.placed.nodes)
-    if keeps_own:
-        np.copyto(texture, rescaled(draw(atlas, ["color"]).color[..., :3], texture.dtype), where=~known[..., None])
-    fill_texels(texture, covered | known if keeps_own else known, blend=photos.content != "labels")
+def at_texels(values: Array, covered: Array) -> Array:
+    image = np.zeros((*covered.shape, *values.shape[1:]), values.dtype)
+    image[covered] = values
+    return image
 
 
-def _encoded(light: Array, dtype: np.dtype[Any]) -> Array:
-    scaled = to_srgb(light.clip(0, 1)) * white(dtype)
-    return (scaled.clip(0, 1) if dtype.kind == "f" else np.rint(scaled)).astype(dtype)
+def colors_of(values: Array, dtype: np.dtype[Any]) -> Array:
+    """Like `texture_of`, for vertices."""
+    return texture_of(values, np.ones(len(values), bool), dtype)
+
+
+def stored(shares: Array, dtype: np.dtype[Any]) -> Array:
+    scaled = shares.clip(0, 1) * white(dtype)
+    return (scaled if dtype.kind == "f" else np.rint(scaled)).astype(dtype)
+
+
+def sharpen(light: Array, known: Array) -> None:
+    """Undoes, in one channel (height, width), the blur of averaging over each texel.
+
+    A texture is drawn by blending between texels. Averaged over one texel, such a blend is 3/4 of that texel and 1/8 of
+    each neighbour, so a plain bake would come out softer than its photographs. This is a short series for the inverse.
+    """
+    for values, mask in ((light, known), (light.T, known.T)):
+        joined = mask[1:] & mask[:-1]
+        once = _bend(values, joined)
+        values += once / 8 + _bend(once, joined) / 32
+
+
+def _bend(values: Array, joined: Array) -> Array:
+    rise, result = (values[1:] - values[:-1]) * joined, np.zeros_like(values)
+    result[1:] += rise
+    result[:-1] -= rise
+    return result
 
 
 def squeezed(values: Array) -> Array:
@@ -68,22 +78,29 @@ def squeezed(values: Array) -> Array:
 
 
 def painted(
-    placed: Placement, texture: Array | None = None, colors: Array | None = None, joins: Iterable[bool] = (False, False)
+    placed: Placement,
+    texture: Array | None = None,
+    colors: Array | None = None,
+    joins: tuple[bool, bool] = (False, False),
 ) -> list[Node]:
-    """`joins` says, for u and v, whether the texture's opposite edges meet on the surface."""
+    """The nodes as they are posed, and unlit if they get a texture or colours."""
     nodes, start = [], 0
-    across, down = ("repeat" if each else "clamp" for each in joins)
     for index, node in enumerate(placed.nodes):
         mesh, material = placed.posed(index), node.material
         if texture is not None or colors is not None:
             own = None if colors is None else colors[start : start + len(mesh.vertices)]
             start += len(mesh.vertices)
-            inside = mesh.uv is not None and bool(((mesh.uv > -1e-3) & (mesh.uv < 1.001)).all())
-            wrap: Any = "repeat" if not inside else across if across == down else (across, down)
             mesh = mesh.replace(colors=own, face_colors=None, values=None)
-            material = Material(texture, wrap=wrap, unlit=True, shading=material.shading)
+            material = Material(texture, wrap=wrap_for(mesh, joins), unlit=True, shading=material.shading)
         nodes.append(Node(mesh, material, matrix=placed.matrices[index], name=node.name))
     return nodes
+
+
+def wrap_for(mesh: Mesh, joins: tuple[bool, bool]) -> Any:
+    """`joins` says, for u and v, whether the texture's opposite edges meet on the surface."""
+    across, down = ("repeat" if each else "clamp" for each in joins)
+    inside = mesh.uv is not None and bool(((mesh.uv > -1e-3) & (mesh.uv < 1.001)).all())
+    return "repeat" if not inside else across if across == down else (across, down)
 
 
 def in_place_of(root: Node, nodes: list[Node]) -> Node:

@@ -50,6 +50,7 @@ class Photos:
     Attributes:
         content: how the values are blended. Light is turned to sRGB first, and so counts as colour.
         first: an empty array with the dtype and the channels of the first one's values.
+        first_size: that one's width and height.
         masked: the numbers of those that had any pixel masked.
         spool: where to keep pictures that will be needed again, and could not be had again.
     """
@@ -79,6 +80,7 @@ class Photos:
         self._alpha = alpha
         self.content: Literal["color", "data", "labels"] = "color"
         self.first = np.empty((0, 0, 0))
+        self.first_size = (1, 1)
         self.masked: set[int] = set()
         self._numbers: dict[bytes, int] = {}
         self._warned: set[str] = set()
@@ -171,6 +173,7 @@ class Photos:
         if is_first:
             self.content = content
             self.first = values[:0, :0].copy()
+            self.first_size = size_of(values)
         if content != self.content or (content != "color" and values.shape[2] != self.first.shape[2]):
             raise ArgumentError(f"{name} has {values.shape[2]} channels of {values.dtype}, unlike the first photo")
         return values, alpha
