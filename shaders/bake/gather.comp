@@ -25,7 +25,8 @@ READ_WORDS(rgba32ui) samples;
 
 // For the samples from first_sample on: weighted values, and the weight; or four labels, and then their votes.
 layout(std430) buffer Sums { vec4 sums[]; };
-layout(std430) buffer Blurs { vec2 blurs[]; };  // weighted too, if there is a weight map
+// If there is a weight map, and weighted too: the blur across and down, the squared grey, and the weight itself.
+layout(std430) buffer Moments { vec4 moments[]; };
 uniform int first_sample, patches_at, fade_level;
 uniform mat3x4 to_rays;
 uniform float handedness;
@@ -125,9 +126,10 @@ void main() {
     }
     vec4 value = vec4(0);
     if (VOTING) value = texel(photograph(), wrapped(photograph(), floor(p)));
-    // Bicubic blurs least, if all its pixels are sound.
-    else if (IS_COLOR && !WEIGHTED) value = filter_bicubic(photograph(), p, jacobian);
-    if (!VOTING && (!IS_COLOR || WEIGHTED || footprint.major > 1.5 || abs(value.a - 1.0) > 1e-3)) {
+    // Bicubic blurs least, if all its pixels are sound. A solve undoes the area filter's blur, but not the squares
+    // that it makes of enlarged pixels.
+    else if (IS_COLOR) value = filter_bicubic(photograph(), p, jacobian);
+    if (!VOTING && (!IS_COLOR || footprint.major > (WEIGHTED ? 0.7 : 1.5) || abs(value.a - 1.0) > 1e-3)) {
         value = filter_area(photograph(), p, jacobian);
     }
     if (!is_above(value.a, 0.05)) return;
@@ -135,6 +137,7 @@ void main() {
     float weight = max(value.a * merit, 1e-30);
     if (VOTING) vote(index - first_sample, round(value.r / value.a), weight);
     else sums[index - first_sample] += value * (weight / value.a);
-    if (WEIGHTED && !PREDICTED) blurs[index - first_sample] += weight * blur_of(jacobian);
+    float grey = (value.r + value.g + value.b) / (3.0 * value.a);
+    if (WEIGHTED && !PREDICTED) moments[index - first_sample] += weight * vec4(blur_of(jacobian), grey * grey, weight);
     any_seen = 1u;
 }

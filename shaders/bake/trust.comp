@@ -11,10 +11,12 @@
 //   STEEPEST: the sharpest bend in depth that is not a silhouette.
 #include "bake/photo.glsl"
 #include "texture/color.glsl"
+#include "texture/levelling.glsl"
 #include "stages/dispatch.glsl"
 
 uniform sampler2D pixels;  // up to three values, and perhaps a mask after them
 READ_WORDS(r32ui) predicted;
+uniform float ceiling;
 
 // Across any one surface the inverse depth is about linear, so a bend in it is a step in depth.
 bool is_smooth(ivec2 xy, float here, ivec2 stride) {
@@ -36,8 +38,8 @@ void main() {
     vec3 light = (IS_COLOR ? to_linear(value) : value).rgb;
     if (WEIGHTED) {
         vec3 gain = weight_map_at(vec2(pixel) + 0.5).rgb;
-        if (dot(step(0.99, light), step(gain, vec3(0.9))) > 0.0) trust *= 0.5;  // a clipped white would come out grey
-        light = min(light * gain, 1.0);
+        trust *= 1.0 - 0.6 * burnt(light, gain, ceiling);
+        light = levelled(light, gain, ceiling);
     }
     if (PREDICTED) light -= to_linear(unpackUnorm4x8(fetch(predicted, element_xy(index)).x)).rgb;
     store_texel(photograph(), pixel, trust * vec4(light, 1));

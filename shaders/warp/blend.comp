@@ -3,10 +3,13 @@
 // Switches:
 //   ALPHA: the channel of `light` that is alpha, or −1.
 //   LINEAR_LIGHT: whether `light` is encoded as sRGB.
+//   GREY: whether it has just one colour.
+//   CLIPPED: whether it is levelled, and holds nothing brighter than white.
 //   MASKED, CONTRADICTED: whether there is a mask, and a residual.
 #include "stages/dispatch.glsl"
 #include "stages/strips.glsl"
 #include "texture/color.glsl"
+#include "texture/levelling.glsl"
 
 READ_FLOATS(rgba32f) light;
 READ_FLOATS(rgba32f) points;  // of the source; NaN outside it
@@ -15,7 +18,7 @@ READ_FLOATS(rgba32f) residual;
 layout(std430) buffer Sums { float sums[]; };  // for each pixel: weighted light, the weight, and the greatest alpha
 
 uniform vec2 source_size, center;
-uniform float radius, reach;
+uniform float radius, reach, ceiling;
 uniform bool goes_round;
 uniform vec3 gain;
 
@@ -48,7 +51,10 @@ void main() {
     if (MASKED) alpha *= pow(max(without_nan(fetch(mask, pixel)).x, 1e-30), 8.0);
     float weight = share * share * alpha;
     if (CONTRADICTED) weight *= robust_weight(without_nan(fetch(residual, pixel)).x);
-    vec4 added = weight * vec4(gain * (LINEAR_LIGHT ? to_linear(stored) : stored).rgb, 1);
+    vec3 own = (LINEAR_LIGHT ? to_linear(stored) : stored).rgb;
+    own = GREY ? own.rrr : own;
+    if (CLIPPED) weight *= exp2(-10.0 * burnt(own, gain, ceiling));
+    vec4 added = weight * vec4(CLIPPED ? levelled(own, gain, ceiling) : gain * own, 1);
     UNROLLED for (int k = 0; k < 4; k++) sums[5 * item + k] += added[k];
     sums[5 * item + 4] = max(sums[5 * item + 4], alpha);
 }

@@ -129,3 +129,49 @@ def test_progress_is_shown_only_when_asked_for_and_slow(monkeypatch, capsys):
     tc.bake(WALL, photos, [FRONT] * 2, (32, 32), unwrap=True, progress=True)
     said = capsys.readouterr().err
     assert all(step in said for step in ("unwrapping 2 faces", "comparing 2 photos", "blending 2 photos"))
+
+
+def _road(cars):
+    """Two photographs, of the left and the right three quarters of a road. Each may show a car, from and to some x."""
+    road = noise(8, 16).repeat(16, axis=0).repeat(16, axis=1) // 4 + 90
+    cameras = [
+        tc.Camera(64, projection="parallel", view=FRONT.view, center=(x, 64), size=(192, 128)) for x in (128, 64)
+    ]
+    photos = []
+    for car, shown in zip(cars, (np.s_[:, :192], np.s_[:, 64:]), strict=True):
+        photo = road.copy()
+        photo[48:80, slice(*car)] = (230, 20, 20)
+        photos.append(photo[shown])
+    texture = tc.bake(tc.Node(tc.shapes.quad(4, 2)), photos, cameras, (256, 128)).texture
+    return ((texture[..., 0] - np.float32(road[..., 0])) / (230 - road[..., 0]))[50:78]
+
+
+@pytest.mark.once
+def test_a_car_in_one_of_two_photographs_is_left_out():
+    assert np.abs(_road([(80, 110), (140, 175)])).max() < 0.1
+
+
+@pytest.mark.once
+def test_a_car_that_reaches_beyond_the_overlap_stays_whole():
+    assert _road([(40, 130), (0, 0)])[:, 42:128].min() > 0.9
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("count", [3, 8])
+def test_noise_moves_no_camera_and_is_not_sharpened(random, count):
+    model = tc.Node(WALL.mesh, tc.Material(noise(10, 10) // 2 + 64, wrap="clamp"))
+    cameras = [tc.Camera.look_at((x, x / 2, 3), (0, 0, 0), size=(64, 64)) for x in np.linspace(-0.2, 0.2, count)]
+    clean = np.array([tc.render(model, each, lighting="none").color[..., :3] for each in cameras])
+    photos = np.uint8((clean + random.normal(0.5, 6, clean.shape)).clip(0, 255))
+    ours, mean = (tc.bake(WALL, photos, cameras, (56, 56), blend=each) for each in ("robust", "mean"))
+    truth = tc.render_uv(model, (56, 56)).color[..., :3]
+    assert ours.cameras == tuple(cameras)
+    errors = [difference(each.texture, truth)[4:-4, 4:-4].mean() for each in (ours, mean)]
+    assert errors[0] < errors[1] or count == 3  # three say too little about their noise
+
+
+@pytest.mark.once
+def test_a_coarse_photograph_leaves_no_squares():
+    ramp = np.uint8(np.broadcast_to(np.linspace(20, 230, 16), (16, 16)))
+    row = tc.bake(WALL, ramp, FRONT.replace(size=(16, 16)), (128, 128)).texture[64, 40:-40, 0]
+    assert np.diff(row.astype(int)).max() <= 3  # a square's edge would be 14

@@ -112,7 +112,7 @@ class GpuBackend:
         return self.device.call(lambda: trace(self._pipeline.begin(job.render_pass, Tile(0, 0, 1, 1), "data"), job))
 
     def gather(self, samples: SurfaceSamples, views: Iterable[View]) -> tuple[list[Array], list[Sight]]:
-        """The samples' sums for every three channels, and what each view saw. With weight maps, the blur's follow."""
+        """The samples' sums for every three channels, and what each view saw. With weight maps, the moments follow."""
 
         def add(view: View) -> Sight:
             depth_map = prepare(view)

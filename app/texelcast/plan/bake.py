@@ -65,10 +65,11 @@ class View:
     content: Literal["color", "data", "labels"]
     weight_map: Array | None = None  # (h, w, 4) float32, and small: factors for the colour, and for the weight
     predicted: RenderPass | None = None  # of the photograph's size. Its colour is subtracted from the photograph.
+    ceiling: float = 1  # the light that is to become white, after the weight map's factors
 
     @property
-    def gives_blur(self) -> bool:
-        """The first weighted pass finds each sample's blur, which the pass that checks the texture shares."""
+    def gives_moments(self) -> bool:
+        """The first weighted pass finds each sample's blur and spread, which serve the second pass too."""
         return self.weight_map is not None and self.predicted is None
 
     @property

@@ -36,6 +36,26 @@ def gains_of(light: Array, weights: Array) -> Array:
     return np.exp([np.linalg.lstsq(*pair, rcond=1e-10)[0] for pair in zip(links, pulls, strict=True)]).T
 
 
+def kept_bright(gains: Array, light: Array, votes: Array) -> Array:
+    """The gains, scaled so that the pictures of the brighter places change less.
+
+    A camera shortens its exposure for a bright view. If all counted alike, the bright places, which the eye judges
+    by, would come out brighter than in any picture. `light` is (n, places, channels), before its gains.
+    """
+    weights = np.square(votes, dtype=float)
+    own = np.einsum("np,np->n", light.mean(axis=2), weights) / weights.sum(axis=1).clip(1e-300)
+    brightness = (own * gains.mean(axis=1) * (gains != 1).any(axis=1)).clip(0)
+    return gains / np.exp(brightness @ np.log(gains) / brightness.sum()) if brightness.any() else gains
+
+
+def ceiling_for(brightest: float, gains: Array) -> float:
+    """The light that is to become white, given the brightest that the pictures hold after their gains.
+
+    It lies a little above that, if there is room, so that the brightest detail does not sink into white.
+    """
+    return float(max(min(brightest**1.25, gains.max()), 1))
+
+
 def _pairs(sees: Array) -> list[tuple[int, int]]:
     """For each picture, partners from all through its overlaps. The largest alone would leave the set in clusters."""
     places, pairs = sees.astype(np.float32), set()
@@ -43,6 +63,16 @@ def _pairs(sees: Array) -> list[tuple[int, int]]:
         others = [each for each in np.argsort(-overlaps) if each != one and overlaps[each] >= LEAST_OVERLAP]
         pairs |= {(min(one, other), max(one, other)) for other in others[:: len(others) // PARTNERS + 1]}
     return sorted(pairs)
+
+
+def unburnt(light: Array, gains: Array, votes: Array) -> Array:
+    """The votes (n, places), less those of a picture that is clipped where a darker one is not.
+
+    `light` is (n, places, channels), before its gains. A clipped value says only that the place is at least so bright.
+    """
+    is_clipped = (light > BRIGHTEST) & (light < 1.001)
+    recorded = np.where((votes[..., None] > 0) & ~is_clipped, light * gains[:, None], 0).max(axis=0)
+    return np.where((is_clipped & (gains[:, None] < 0.9 * recorded)).any(axis=2), 0, votes)
 
 
 def weighted_median(values: Array, weights: Array) -> Array:

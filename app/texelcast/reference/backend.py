@@ -68,8 +68,8 @@ class ReferenceBackend:
         for view in views:
             inverse_depth, groups = _shadow_map(view.render_pass), list(chunks(view.values.shape[2], 3))
             sums = sums or [np.zeros((len(samples.places), 8 if view.content == "labels" else 4)) for _ in groups]
-            if view.gives_blur and not saw:
-                sums.append(np.zeros((len(samples.places), 2)))
+            if view.gives_moments and not saw:
+                sums.append(np.zeros((len(samples.places), 4)))
             predicted = (
                 self._draw(view.predicted, Tile(0, 0, *view.predicted.size))["color"] if view.predicted else None
             )

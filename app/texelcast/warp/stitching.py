@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import ArgumentError, holding_warnings
 from ..files.images.masks import weights_of
-from ..plan.consensus import gains_of, residual_of
+from ..plan.consensus import ceiling_for, gains_of, residual_of, unburnt
 from ..plan.tiles import Tile
 from ..plan.warp import BLEND_SUMS, BlendLayer, Lenses, WarpJob
 from ..progress import steps
@@ -22,7 +22,7 @@ from ..scene.lens.span import panorama_size
 from ..values.arguments import instance
 from ..values.arrays import Array, Size
 from ..values.choices import Backend
-from ..values.color import to_srgb
+from ..values.color import to_linear, to_srgb
 from ..values.image import ImageLike, blurred, colors_of, has_alpha, picture, rescaled, size_of, with_channels
 from .free import lenses_between
 
@@ -83,7 +83,8 @@ def _levelled(layers: list[BlendLayer], parts: list["_Part"], target: Camera, en
     seen = _mean_light(sums, parts[0].image)
     votes = sums[..., 3]
     gains = gains_of(seen, votes)
-    residuals = residual_of(seen * gains[:, None], votes**0.25)
+    residuals = residual_of(seen * gains[:, None], unburnt(seen, gains, votes) ** 0.25)
+    ceiling = None if parts[0].image.dtype.kind == "f" else ceiling_for(max(map(_Part.brightest, parts, gains)), gains)
     size = layers[0].light.size
     from_survey = WarpJob(
         lenses_between(survey, SURVEY_SIZE, target, size), SURVEY_SIZE, size, None, "bilinear", "clamp"
@@ -94,7 +95,7 @@ def _levelled(layers: list[BlendLayer], parts: list["_Part"], target: Camera, en
         return replace(from_survey, source=pooled[..., None]) if residual.max() > 1 else None
 
     return [
-        replace(layer, gain=tuple(np.resize(gain, 3).tolist()), residual=warping(residual))
+        replace(layer, gain=tuple(np.resize(gain, 3).tolist()), ceiling=ceiling, residual=warping(residual))
         for layer, gain, residual in zip(layers, gains, residuals, strict=True)
     ]
 
@@ -132,6 +133,10 @@ class _Part:
         self.optics = optics_of(camera, size_of(image))
         self.radius = self._circle() if model_of(camera.lens).has_image_circle else np.inf
         self.mask = weights_of(camera.mask_path, "mask_path", size_of(image)) if camera.mask_path else None
+
+    def brightest(self, gain: Array) -> float:
+        peaks = colors_of(self.image).max(axis=0).max(axis=0)
+        return float((to_linear(rescaled(peaks, np.float32)) * gain).max())
 
     def _circle(self) -> float:
         """The radius of the largest circle that fits, if all is black beyond it, as in a circular fisheye's picture."""

@@ -1,14 +1,15 @@
 """The steps of a robust bake, in their order."""
 
+import functools
 import itertools
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ...plan.bake import Sight, View
-from ...plan.consensus import gains_of, residual_of
+from ...plan.consensus import gains_of, kept_bright, residual_of
 from ...progress import steps
 from ...render.backends import Engine
 from ...scene.camera import Camera
@@ -17,10 +18,12 @@ from ...values.arrays import Array
 from ...values.color import to_linear
 from ...values.image import size_of
 from ..canvas import Canvas
+from ..finishing import Finisher
 from ..painting import resolved
 from ..photos import Photos, Prepared
 from ..spool import Spool, Ticket
 from ..views import Viewing
+from .agreement import agreement_in, spread_of
 from .poses import refined
 from .probes import probes_on
 from .solving import solve
@@ -40,7 +43,8 @@ class RobustBake:
     viewing: Viewing
     photos: Photos
     spool: Spool
-    _blurs: Array = field(init=False)
+    finisher: Finisher
+    _ceiling: float = field(init=False)
 
     def run(self, prepared: Iterator[Prepared], refine: bool) -> tuple[dict[str, Any], list[Sight]]:
         """The fields of a `Baked`, and what each photograph saw."""
@@ -52,16 +56,25 @@ class RobustBake:
                 cameras[number] = cameras[number].replace(view=camera.view)
             gains = _gains(survey)
         weigher = Weigher(survey, gains)
+        self._ceiling = weigher.ceiling
         weight_map = [self.spool.keep(weigher.weight_map(number)) for number in range(len(cameras))]
 
-        light, seen, saw = self._gathered("blending", cameras, weight_map)
-        fields = self.canvas.painted(light, seen, self.photos)
+        views = functools.partial(self._views, cameras, weight_map)
+
+        sums, saw = self._gathered("blending", views())
+        moments = sums.pop() / sums[0][:, 3:].clip(1e-30)
+        measured, seen = resolved(sums, self.photos)
+        spread = spread_of(measured, sums[0][:, 3], moments[:, 2:])
+        blurs = moments[:, :2].astype(np.float16)
+        del moments
+
+        light = self._solved(measured.copy(), seen, blurs)
         if self._can_correct:
-            del light
-            light = self._gathered("checking the texture against", cameras, weight_map, _faces_of(fields["node"]))[0]
-            for name, part in self.canvas.parts.items():
-                light[part] += _LIGHT_OF_LEVEL[fields["textures"][name][self.canvas.pages[name].covered]]
-            fields = self.canvas.painted(light, seen, self.photos)
+            light = self._corrected(self.finisher.drafted(light, seen), views, seen, blurs)
+        for name, part in self.canvas.parts.items():
+            agreement = agreement_in(self.canvas.pages[name].covered, measured[part], light[part], spread[part])
+            light[part] += (1 - agreement[:, None]) * (measured[part] - light[part])
+        fields = self.finisher.finished(light, seen)
         return fields | {"cameras": tuple(cameras), "gains": gains, "misfits": weigher.misfits}, saw
 
     @property
@@ -78,31 +91,37 @@ class RobustBake:
             survey.add(photo)
         return survey
 
-    def _gathered(
-        self, doing: str, cameras: list[Camera], weight_map: list[Ticket], model: Node | None = None
-    ) -> tuple[Array, Array, list[Sight]]:
-        """The light that each sample should have; or given a model, by how much its renders fall short of that."""
+    def _views(self, cameras: list[Camera], weight_map: list[Ticket], model: Node | None = None) -> Iterator[View]:
+        for photo, camera, own in zip(self.photos.again(), cameras, weight_map, strict=True):
+            view = self.viewing.view(photo._replace(camera=camera), self.spool.read(own), model)
+            yield replace(view, ceiling=self._ceiling)
 
-        def views() -> Iterator[View]:
-            for photo, camera, own in zip(self.photos.again(), cameras, weight_map, strict=True):
-                yield self.viewing.view(photo._replace(camera=camera), self.spool.read(own), model)
+    def _gathered(self, doing: str, views: Iterator[View]) -> tuple[list[Array], list[Sight]]:
+        count = len(self.photos.cameras)
+        return self.engine.gather(self.canvas.samples, steps(views, count, f"{doing} {count:,} photos"))
 
-        count = len(cameras)
-        sums, saw = self.engine.gather(self.canvas.samples, steps(views(), count, f"{doing} {count:,} photos"))
-        if model is None:
-            self._blurs = sums.pop()
-            self._blurs /= sums[0][:, 3:].clip(1e-30)
-        light, seen = resolved(sums, self.photos)
+    def _solved(self, light: Array, seen: Array, blurs: Array) -> Array:
         for name, part in self.canvas.parts.items():
-            solve(self.engine, self.canvas.pages[name], light[part], seen[part], self._blurs[part])
-        return light, seen, saw
+            solve(self.engine, self.canvas.pages[name], light[part], seen[part], blurs[part])
+        return light
+
+    def _corrected(
+        self, draft: dict[str, Any], views: Callable[[Node], Iterator[View]], seen: Array, blurs: Array
+    ) -> Array:
+        """The light of a draft's textures, and that by which its renders fall short of the photographs."""
+        sums, _ = self._gathered("checking the texture against", views(_faces_of(draft["node"])))
+        light = self._solved(resolved(sums, self.photos)[0], seen, blurs)
+        for name, part in self.canvas.parts.items():
+            light[part] += _LIGHT_OF_LEVEL[draft["textures"][name][self.canvas.pages[name].covered]]
+        return light
 
 
 def _gains(survey: Survey) -> Array:
     readings = survey.sample()[1]
     light, votes = readings["light"], readings["vote"]
     residual = residual_of(light * gains_of(light, votes)[:, None], votes)
-    return gains_of(light, votes * (residual < 1))  # once more, without what would skew even a median
+    gains = gains_of(light, votes * (residual < 1))  # once more, without what would skew even a median
+    return kept_bright(gains, light, votes)
 
 
 def _faces_of(model: Node) -> Node:

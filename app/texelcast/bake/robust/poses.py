@@ -8,12 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...plan.consensus import residual_of, robust_weight
+from ...plan.consensus import BRIGHTEST, residual_of, robust_weight, weighted_median
 from ...progress import steps
 from ...scene.camera import Camera
 from ...values.arrays import Array
 from ...values.image import blurred, size_of
 from ..spool import Ticket
+from .disputes import Disputes
 from .survey import Survey, halved, shrunk
 
 LEVELS, MOST_STEPS = 3, 6
@@ -23,8 +24,10 @@ SETTLED = 0.06
 """Pixels of a level. A step that is shorter than this ends it."""
 SOUND = 0.15
 """Pixels. If a first step would move no camera further, they are all left as they are."""
-WORTHWHILE = 0.85
-"""The cameras are moved only if that brings the disagreement down to this share."""
+WORTHWHILE, BEYOND_DOUBT = 0.85, 0.4
+"""The cameras are moved only if that brings the disagreement down to such a share."""
+ON_SILHOUETTE = 0.4
+"""Of a photograph's usual vote. A probe with less lies at its edge, or is seen from afar or at a slant."""
 ANCHOR = 2e-4
 """Holds the cameras to their given poses, so that they cannot all slide the texture over the surface together."""
 
@@ -44,9 +47,15 @@ class _Track:
 def refined(survey: Survey, gains: Array) -> dict[int, Camera]:
     """Better cameras, by their numbers. There are none unless they clearly help."""
     chosen, readings = survey.sample()
-    votes = readings["vote"] * (np.count_nonzero(readings["vote"], axis=0) > 1)
+    light = readings["light"] * gains[:, None]
+    disputes = Disputes(survey.points[chosen], survey.width)
+    disputes.add(slice(None), light, readings["vote"])
+    # No motion can make a clipped white or a passing car agree, short of pushing it out of the picture.
+    is_clipped = ((readings["light"] > BRIGHTEST) & (np.abs(gains[:, None] - 1) > 0.05)).any(axis=2)
+    votes = readings["vote"] * ~is_clipped * ~disputes.disputed()
+    votes *= np.count_nonzero(votes, axis=0) > 1
     weights = np.square(votes / votes.max(axis=0).clip(1e-30))
-    weights *= np.sqrt(robust_weight(residual_of(readings["light"] * gains[:, None], votes) / 4))
+    weights *= np.sqrt(robust_weight(residual_of(light, votes) / 4))
     tracks = {
         number: track
         for number, own in enumerate(weights)
@@ -62,7 +71,8 @@ def refined(survey: Survey, gains: Array) -> dict[int, Camera]:
             motions += (step := fit.step(motions, level))
             if np.median(np.linalg.norm(step, axis=1)) < SETTLED * 2**level / 2 and np.abs(step).max() < 2**level / 4:
                 break
-    if not fit.helps(motions):
+    is_inner = votes > ON_SILHOUETTE * weighted_median(votes, votes > 0)[:, None]
+    if not fit.helps(motions, is_inner):
         return {}
     return {
         number: survey.cameras[number].replace(view=survey.cameras[number].view @ _moved(track, motion))
@@ -170,15 +180,23 @@ class _Fit:
             way, left = eased + np.vdot(rest, eased) / left * way, np.vdot(rest, eased)
         return step / np.maximum(np.linalg.norm(step, axis=1, keepdims=True) / 2 ** (level + 1), 1)
 
-    def helps(self, motions: Array) -> bool:
-        """Whether some camera then agrees clearly better with the others, and all do on the whole."""
-        before, after = (
-            np.add.reduceat(
-                self._weights * np.abs(self._off_mean(self._sampled(each, 0)[0], self._weights)), self._starts
-            )
-            for each in (0 * motions, motions)
-        )
+    def helps(self, motions: Array, is_inner: Array) -> bool:
+        """Whether some camera then agrees clearly better with the others, and all do on the whole.
+
+        Silhouettes have background mixed in, which all cameras can escape together by shrinking the model. So a modest
+        gain counts only away from them. `is_inner` says that for each photograph and probe.
+        """
+        greys = [self._sampled(each, 0)[0] for each in (0 * motions, motions)]
+        before, after = (self._disagreement(each, self._weights) for each in greys)
+        if after.sum() < BEYOND_DOUBT * before.sum():
+            return True
+        weights = self._weights * is_inner[np.take(self._numbers, self._cameras), self._probes]
+        before, after = (self._disagreement(each, weights) for each in greys)
         return bool(after.sum() < before.sum() and (after < WORTHWHILE * before).any())
+
+    def _disagreement(self, greys: Array, weights: Array) -> Array:
+        """For each camera."""
+        return np.add.reduceat(weights * np.abs(self._off_mean(greys, weights)), self._starts)
 
 
 def _sample(padded: Array, pixels: Array) -> tuple[Array, Array]:

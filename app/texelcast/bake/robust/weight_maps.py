@@ -2,13 +2,25 @@
 
 import numpy as np
 
-from ...plan.consensus import AT_A_TIME, NOISE, residual_of, robust_weight, weighted_median
+from ...plan.consensus import (
+    AT_A_TIME,
+    BRIGHTEST,
+    NOISE,
+    ceiling_for,
+    residual_of,
+    robust_weight,
+    unburnt,
+    weighted_median,
+)
 from ...values.arrays import Array, Size, chunks
 from ...values.image import blurred, enlarged
+from .disputes import Disputes
 from .survey import Survey
 
 REJECTED = 4.0
 """The residual from which a part of a photograph counts for less than a hundredth."""
+WORST = 50.0
+"""A larger residual would spread too far into its surroundings."""
 RESOLVED = 1.0
 """A vote is about the pixels across a probe. With fewer, a photograph differs from closer ones through no fault."""
 WEIGHT_MAP_SIDE = 256  # texels
@@ -21,6 +33,7 @@ class Weigher:
 
     Attributes:
         misfits: for each photograph that has been weighed, the share of its view that the others contradict.
+        ceiling: the light, after the gains, that is to become white.
     """
 
     def __init__(self, survey: Survey, gains: Array) -> None:
@@ -31,38 +44,55 @@ class Weigher:
         self._sharpness = _sharpness(survey.sample()[1], self._gains)
         self._residual = [survey.spool.keep(np.zeros(count, np.float32)) for _ in gains]
         self._agreed = np.zeros((count, 3), np.float32)
+        brightest = 0.0
+        disputes = Disputes(survey.points, survey.width)
         for part in chunks(count, max(AT_A_TIME // len(gains), 64)):
             readings = survey.at(part)
             light = readings["light"] * self._gains[:, None]
-            residual = residual_of(light, readings["vote"]).astype(np.float32)
-            weights = readings["vote"] ** 2 * robust_weight(residual)
+            votes = unburnt(readings["light"], self._gains, readings["vote"])
+            residual = residual_of(light, votes).astype(np.float32)
+            weights = votes**2 * robust_weight(residual)
+            brightest = max(brightest, _brightest(readings, self._gains, (votes > 0) & (residual < REJECTED)))
+            disputes.add(part, light, votes)
             self._agreed[part] = (light * weights[..., None]).sum(axis=0) / weights.sum(axis=0).clip(1e-30)[:, None]
             for ticket, row in zip(
                 self._residual, np.where(readings["vote"] > 0, residual, np.float32(np.nan)), strict=True
             ):
                 survey.spool.write(ticket, part.start, row)
+        self.ceiling = ceiling_for(brightest, gains)
+        self._losers = disputes.losers()
 
     def weight_map(self, number: int) -> Array:
         """As `View` takes it."""
         survey, gain = self._survey, self._gains[number]
         readings, camera = survey.spool.read(survey.readings[number]), survey.cameras[number]
         residual, places = survey.spool.read(self._residual[number]), np.full((len(readings), 2), np.nan)
+        residual[self._losers == number] = WORST
         places[residual >= 0] = camera.project(survey.points[residual >= 0], (1, 1))[:, :2]  # it is NaN with no vote
         seen = np.flatnonzero(np.isfinite(places[:, 0]))
         if not len(seen):
             return np.array([[[*gain, 1]]], np.float32)
         places, readings, residual = places[seen], readings[seen], residual[seen]
         votes, size = readings["vote"].astype(float), _grid_for(places, survey.copies[number].size)
-        pooled = _pooled(places, residual.clip(None, 50)[:, None], votes, size)
+        pooled = _pooled(places, residual.clip(None, WORST)[:, None], votes, size)
         cells = (places * size).astype(int).clip(0, np.subtract(size, 1))
         around = pooled[cells[:, 1], cells[:, 0], 0]
         self.misfits[number] = np.average((around > REJECTED) & (votes > RESOLVED), weights=votes**2)
 
         both = np.hstack([self._agreed[seen], readings["light"] * gain])
+        is_sound = np.where((readings["light"].max(axis=1) > BRIGHTEST) | (self._losers[seen] >= 0), 1e-6, 1)
         coarse = _scaled(size, min(TONE_CELLS / max(size), 1))
-        agreed, own = np.dsplit(blurred(_pooled(places, both, votes**2 * robust_weight(around), coarse)) + 2e-3, 2)
+        agreed, own = np.dsplit(
+            blurred(_pooled(places, both, votes**2 * robust_weight(around) * is_sound, coarse)) + 2e-3, 2
+        )
         tone = enlarged((agreed / own).clip(0.5, 2), size)
         return np.dstack([gain * tone, robust_weight(pooled) * self._sharpness[number]]).astype(np.float32)
+
+
+def _brightest(readings: Array, gains: Array, are_sound: Array) -> float:
+    """A probe's middle is small enough to show a highlight that the whole probe averages away."""
+    middles = np.square(np.sqrt(readings["light"].clip(0)) + readings["detail"][..., None].clip(0)).clip(0, 1)
+    return float((middles * gains[:, None])[are_sound].max(initial=0))
 
 
 def _sharpness(readings: Array, gains: Array) -> Array:

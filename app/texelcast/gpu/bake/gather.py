@@ -36,7 +36,7 @@ class Gather(Stage):
     OUTWEIGHED: float
     VOTING: bool
     sums: Writes[Buffer]
-    blurs: Writes[Buffer | None]
+    moments: Writes[Buffer | None]
     seen: Writes[Buffer]
 
 
@@ -67,7 +67,7 @@ class Gathering:
         for group, channels in enumerate(chunks(view.values.shape[2], 3)):
             photo = self.photos.trusted(view, survey, view.values[..., channels])
             sums = self._sums_of(group, 8 if view.content == "labels" else 4)
-            blurs = self._sums_of(1, 2) if view.gives_blur else None
+            moments = self._sums_of(1, 4) if view.gives_moments else None
             for number, part in enumerate(self._parts):
                 stage = Gather(
                     samples=self._samples.image,
@@ -86,7 +86,7 @@ class Gathering:
                     OUTWEIGHED=OUTWEIGHED,
                     VOTING=view.content == "labels",
                     sums=sums[number],
-                    blurs=blurs[number] if blurs else None,
+                    moments=moments[number] if moments else None,
                     seen=self._seen,
                 )
                 self.device.run(stage, range(part.start, part.stop), cost=int(PHOTO_BUDGET))

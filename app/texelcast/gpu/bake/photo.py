@@ -48,6 +48,7 @@ class Trust(Stage):
     VALUES: int
     MASKED: bool
     STEEPEST: float
+    ceiling: float
     predicted: Reads[Image | None]
     new_photo: Writes[Image]
     first_edited_row: int
@@ -130,6 +131,7 @@ class PhotoMemory:
             VALUES=values.shape[2],
             MASKED=view.mask is not None,
             STEEPEST=STEEPEST,
+            ceiling=view.ceiling,
             predicted=None if view.predicted is None else self._prediction_for(size),
             new_photo=levels.image,
             first_edited_row=0,

@@ -22,7 +22,10 @@ class Blend(Stage):
     light: Reads[Image]
     ALPHA: int
     LINEAR_LIGHT: bool
+    GREY: bool
+    CLIPPED: bool
     gain: tuple[float, ...]
+    ceiling: float
     points: Reads[Image]
     source_size: Size
     center: tuple[float, ...]
@@ -59,7 +62,10 @@ def blend(warper: Warper, layers: Sequence[BlendLayer], tile: Tile) -> Array:
                 light=warped("light", layer.light),
                 ALPHA=source.shape[2] - 1 if source is not None and layer.light.alpha else -1,
                 LINEAR_LIGHT=layer.light.linear_light,
+                GREY=source is not None and source.shape[2] < 3,
+                CLIPPED=layer.ceiling is not None,
                 gain=layer.gain,
+                ceiling=layer.ceiling or 1,
                 points=warped("points", layer.points),
                 source_size=layer.optics.size,
                 center=tuple(layer.optics.center),

@@ -81,7 +81,7 @@ def vote(sums: Array, samples: Array, labels: Array, weights: Array) -> None:
 
 @np.errstate(all="ignore")
 def gather(
-    samples: SurfaceSamples, view: View, inverse_depth: Array, photo: Texture, sums: Array, blurs: Array
+    samples: SurfaceSamples, view: View, inverse_depth: Array, photo: Texture, sums: Array, moments: Array
 ) -> Sight:
     transforms, q = view.render_pass.transforms, apply(view.to_rays, samples.places)
     sighting = sighting_of(view, q, view.to_rays[:, :3] @ samples.steps[samples.patches].swapaxes(1, 2))
@@ -98,7 +98,8 @@ def gather(
     p, jacobian = sighting.p[seen] * scale, bounded(sighting.jacobian[seen] * scale[:, None])
     major, minor = np.linalg.svd(jacobian, compute_uv=False).T
     value = texel(photo, np.floor(p)) if view.content == "labels" else filter_bicubic(photo, p, jacobian)
-    wide = (view.content != "color" or view.weight_map is not None) | (major > 1.5) | (np.abs(value[:, 3] - 1) > 1e-3)
+    widest = 1.5 if view.weight_map is None else 0.7
+    wide = (view.content != "color") | (major > widest) | (np.abs(value[:, 3] - 1) > 1e-3)
     if view.content != "labels":
         value[wide] = filter_area(photo, p[wide], jacobian[wide])
     from_behind = turn[seen] * samples.fronts[samples.patches[seen]] * np.linalg.det(view.to_rays[:, :3]) > 0
@@ -107,8 +108,9 @@ def gather(
         merit *= weight_map_at(view, view.weight_map, p)[:, 3]
         counts = ~(merit < OUTWEIGHED * sums[seen, 3])
     weight, kept = (value[:, 3] * merit).clip(1e-30), counts & (value[:, 3] > 0.05)
-    if view.gives_blur:
-        blurs[seen[kept]] += (weight[:, None] * blur_of(jacobian))[kept]
+    if view.gives_moments:
+        grey = value[:, :3].mean(axis=1) / value[:, 3]
+        moments[seen[kept]] += (weight[:, None] * np.column_stack([blur_of(jacobian), grey**2, weight]))[kept]
     if view.content == "labels":
         vote(sums, seen[kept], np.rint(value[kept, 0] / value[kept, 3]), weight[kept])
     else:

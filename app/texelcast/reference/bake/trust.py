@@ -8,6 +8,7 @@ from ...values.arrays import Array
 from ...values.color import to_linear
 from ...values.image import size_of, white
 from ..filter.texture import Texture
+from ..texture.levelling import burnt, levelled
 from .photo import inverse_depth_in_map, pixel_deep, weight_map_at
 
 
@@ -28,8 +29,8 @@ def trusted(view: View, inverse_depth: Array, values: Array, predicted: Array | 
         gain = weight_map_at(view, view.weight_map, pixel_centres(size_of(values)).reshape(-1, 2))[:, :3].reshape(
             light.shape
         )
-        trust = trust * np.where(((light >= 0.99) & (gain <= 0.9)).any(axis=2, keepdims=True), 0.5, 1)
-        light = np.minimum(light * gain, 1)
+        trust = trust * (1 - 0.6 * burnt(light, gain, view.ceiling)[..., None])
+        light = levelled(light, gain, view.ceiling)
     if predicted is not None:
         light = light - to_linear(predicted[..., :3] / 255)
     texels = trust * np.dstack([light, np.ones(here.shape)])

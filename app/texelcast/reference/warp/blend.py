@@ -11,6 +11,7 @@ from ...plan.warp import BLEND_SUMS, BlendLayer, WarpJob
 from ...values.arrays import Array
 from ...values.color import to_linear
 from ...values.image import rescaled
+from ..texture.levelling import burnt, levelled
 from .warp import warp
 
 
@@ -35,12 +36,12 @@ def blend(layers: Sequence[BlendLayer], tile: Tile) -> Array:
         weight = share**2 * alpha
         if layer.residual:
             weight *= robust_weight(warped(layer.residual)[..., 0])
-        light = to_linear(stored[..., :3]) if layer.light.linear_light else stored[..., :3]
-        sums[..., :3] += weight[..., None] * layer.gain * _three(light)
+        own = stored[..., [0, 0, 0] if stored.shape[2] < 3 else [0, 1, 2]]
+        own = to_linear(own) if layer.light.linear_light else own
+        gain = np.array(layer.gain)
+        if layer.ceiling:
+            weight *= 2 ** (-10 * burnt(own, gain, layer.ceiling))
+        sums[..., :3] += weight[..., None] * (levelled(own, gain, layer.ceiling) if layer.ceiling else gain * own)
         sums[..., 3] += weight
         sums[..., 4] = np.maximum(sums[..., 4], alpha)
     return sums.astype(np.float32)
-
-
-def _three(channels: Array) -> Array:
-    return np.pad(channels, ((0, 0), (0, 0), (0, 3 - channels.shape[2])))
