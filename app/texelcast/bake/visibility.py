@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..plan.bake import LEAF, TraceJob
+from ..plan.bake import TraceJob
+from ..plan.bvh import Bvh
 from ..plan.geometry import geometry_of
 from ..plan.render.draw_list import DrawList, objects_of
 from ..plan.render.draws import Style
@@ -88,25 +89,11 @@ def _job(render_pass: RenderPass, placed: Placement, camera: Camera, points: Arr
     # Points that came from a frame are off their faces by float32's rounding, of their distance and of their place.
     margins = 4e-6 * np.linalg.norm(ways, axis=1).clip(None, 4) + 2e-7 * np.abs(points).max(axis=1) * scale
 
-    leaves = 1 << ((len(corners) - 1) // LEAF).bit_length()
-    order = np.argsort(_morton(corners.mean(axis=1)), kind="stable")
-    order = np.pad(order, (0, LEAF * leaves - len(order)), mode="edge")
-    corners = corners[order]
-    boxes = np.zeros((2 * leaves, 2, 3))
-    boxes[leaves:, 0], boxes[leaves:, 1] = (each(corners.reshape(leaves, -1, 3), axis=1) for each in (np.min, np.max))
-    boxes[leaves:] += np.array([[-1e-6], [1e-6]])
-    boxes[leaves + (len(sources) - 1) // LEAF + 1 :] = [[2], [-2]]  # empty
-    for level in (leaves >> shift for shift in range(1, leaves.bit_length())):
-        pairs = boxes[2 * level : 4 * level].reshape(level, 2, 2, 3)
-        boxes[level : 2 * level, 0], boxes[level : 2 * level, 1] = (
-            pairs[:, :, 0].min(axis=1),
-            pairs[:, :, 1].max(axis=1),
-        )
-    corners[:, 1:] -= corners[:, :1]
+    bvh = Bvh.over(corners, fronts)
     to_rays = (
         to_ray_space(camera, render_pass.size)[:3] @ transform.translation(origin) @ np.diag([*[1 / scale] * 3, 1])
     )
-    return TraceJob(render_pass, boxes, corners, sources[order], fronts[order], starts, ways, margins, to_rays)
+    return TraceJob(render_pass, bvh, sources[bvh.numbers], starts, ways, margins, to_rays)
 
 
 def _faces(draws: DrawList, placed: Placement) -> tuple[Array, Array, Array]:
@@ -128,17 +115,3 @@ def _faces(draws: DrawList, placed: Placement) -> tuple[Array, Array, Array]:
         parts.append((corners, sources, np.full(count, front)))
     corners, sources, fronts = map(np.concatenate, zip(*parts, strict=True))
     return corners, sources, fronts
-
-
-def _morton(points: Array) -> Array:
-    """Codes that interleave the bits of x, y and z, so that points with near codes are near each other."""
-    spread = ((points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1) * (2**20 - 1)).astype(np.int64)
-    for shift, mask in (
-        (32, 0x1F00000000FFFF),
-        (16, 0x1F0000FF0000FF),
-        (8, 0x100F00F00F00F00F),
-        (4, 0x10C30C30C30C30C3),
-        (2, 0x1249249249249249),
-    ):
-        spread = (spread | spread << shift) & mask
-    return spread @ (1, 2, 4)

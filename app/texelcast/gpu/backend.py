@@ -2,10 +2,12 @@
 
 import collections
 import functools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from ..plan.bake import Sight, SolveJob, SurfaceSamples, TraceJob, View
+from ..plan.bvh import Bvh, Found, SearchJob
 from ..plan.render.passes import RenderPass
 from ..plan.tiles import Tile
 from ..plan.walk import Ends, WalkJob
@@ -13,6 +15,7 @@ from ..plan.warp import BlendLayer, WarpJob
 from ..values.arrays import Array
 from ..values.outputs import Output
 from .bake.gather import Gathering
+from .bake.search import Searcher
 from .bake.solve import solve
 from .bake.trace import trace
 from .compact import Compaction
@@ -110,6 +113,15 @@ class GpuBackend:
     def trace(self, job: TraceJob) -> Array:
         """Whether each ray is blocked."""
         return self.device.call(lambda: trace(self._pipeline.begin(job.render_pass, Tile(0, 0, 1, 1), "data"), job))
+
+    @contextmanager
+    def searching(self, bvh: Bvh) -> Iterator[Callable[[SearchJob], Found]]:
+        """Gives a function that searches the tree, which stays on the device meanwhile."""
+        searcher = self.device.call(lambda: Searcher(self.device, bvh))
+        try:
+            yield lambda job: self.device.call(lambda: searcher.search(job))
+        finally:
+            self.device.call(searcher.release)
 
     def gather(self, samples: SurfaceSamples, views: Iterable[View]) -> tuple[list[Array], list[Sight]]:
         """The samples' sums for every three channels, and what each view saw. With weight maps, the moments follow."""

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..values.arrays import Array
+from .bvh import Bvh
 from .render.passes import RenderPass
 
-LEAF = 4
-"""Faces in each of the smallest boxes of a tree."""
 STEEPEST = 6.0
 """A bend in depth of more than this many pixels' worth is a silhouette."""
 PHOTO_BUDGET = 256.0
@@ -29,13 +28,11 @@ class Sight(enum.IntEnum):
 
 @dataclass(frozen=True)
 class TraceJob:
-    """Rays from points to the eye, and the faces that may be in their way. bake/trace.comp describes the tree."""
+    """Rays from points to the eye, and the faces that may be in their way."""
 
     render_pass: RenderPass  # whose draws say where the faces have holes
-    boxes: Array  # (2 · leaves, 2, 3)
-    faces: Array  # (LEAF · leaves, 3, 3): a corner and two sides
-    sources: Array  # (LEAF · leaves, 2): each face's draw, and its number there
-    fronts: Array  # for each face: +1 if only its anticlockwise side hides anything, −1 if only the other, else 0
+    bvh: Bvh  # only the side of a face that counts there hides anything
+    sources: Array  # for each face of that, its draw and its number there
     starts: Array  # (n, 3)
     ways: Array  # (n, 3)
     margins: Array  # (n,)

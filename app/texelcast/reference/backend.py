@@ -1,11 +1,13 @@
 """The pipeline from end to end, in numpy."""
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
 from ..plan.bake import Sight, SolveJob, SurfaceSamples, TraceJob, View
+from ..plan.bvh import Bvh, Found, SearchJob
 from ..plan.render.flags import Flag
 from ..plan.render.passes import GroundPlan, OcclusionPlan, RenderPass
 from ..plan.render.tolerances import SPENT_LIGHT
@@ -17,6 +19,7 @@ from ..values.arrays import CHUNK, Array, chunks
 from ..values.color import premultiplied
 from ..values.outputs import LAYOUTS, Output
 from .bake.gather import gather
+from .bake.search import search
 from .bake.solve import solve
 from .bake.trace import trace
 from .bake.trust import trusted
@@ -61,6 +64,9 @@ class ReferenceBackend:
 
     def trace(self, job: TraceJob) -> Array:
         return trace(_begin(job.render_pass), job)
+
+    def searching(self, bvh: Bvh) -> AbstractContextManager[Callable[[SearchJob], Found]]:
+        return nullcontext(functools.partial(search, bvh))
 
     def gather(self, samples: SurfaceSamples, views: Iterable[View]) -> tuple[list[Array], list[Sight]]:
         sums: list[Array] = []

@@ -3,12 +3,13 @@
 import os
 import threading
 import weakref
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from typing import Protocol
 
 from ..errors import TexelcastError
 from ..plan.bake import Sight, SolveJob, SurfaceSamples, TraceJob, View
+from ..plan.bvh import Bvh, Found, SearchJob
 from ..plan.render.passes import RenderPass
 from ..plan.tiles import Tile
 from ..plan.walk import Ends, WalkJob
@@ -31,6 +32,7 @@ class Engine(Protocol):
     def warp(self, job: WarpJob) -> Array: ...
     def blend(self, layers: Sequence[BlendLayer], tile: Tile) -> Array: ...
     def trace(self, job: TraceJob) -> Array: ...
+    def searching(self, bvh: Bvh) -> AbstractContextManager[Callable[[SearchJob], Found]]: ...
     def gather(self, samples: SurfaceSamples, views: Iterable[View]) -> tuple[list[Array], list[Sight]]: ...
     def solve(self, job: SolveJob) -> Array: ...
     def walk(self, jobs: Sequence[WalkJob]) -> list[Ends]: ...

@@ -4,7 +4,8 @@ from contextlib import ExitStack
 
 import numpy as np
 
-from ...plan.bake import LEAF, TraceJob
+from ...plan.bake import TraceJob
+from ...plan.bvh import LEAF
 from ...plan.render.flags import KINDS, Flag
 from ...values.arrays import Array, chunks
 from ..drivers.interface import Download
@@ -13,9 +14,8 @@ from ..render.state import PassState
 from ..render.visibility.cover import ALPHA_TESTING
 from ..stages.declaration import Reads, Stage, Writes
 from ..stages.resources import Buffer, Image
-from ..storage import KeptBuffer, TexelBuffer
-
-_TAG = 1 << 30  # makes an integer's bits those of an ordinary float, which no driver will change
+from ..storage import KeptBuffer
+from .bvh import uploaded
 
 
 class Trace(Stage):
@@ -38,9 +38,8 @@ def trace(state: PassState, job: TraceJob) -> Array:
     blocked = np.empty(len(job.starts), bool)
     flags = job.render_pass.draws.flags
     with ExitStack() as stack:
-        bvh = TexelBuffer(state.device, 2 * len(job.boxes) + 3 * len(job.faces), 4, np.float32)
+        bvh = uploaded(state.device, job.bvh, job.sources)
         stack.callback(bvh.release)
-        _upload(bvh, job)
         kept_probes = KeptBuffer(state.device)
         stack.callback(kept_probes.drop)
         for part in chunks(len(blocked)):
@@ -55,7 +54,7 @@ def trace(state: PassState, job: TraceJob) -> Array:
                 texturing=state.tables.texturing.for_alpha_test(flags),
                 screen=state.screen.image,
                 bvh=bvh.image,
-                leaves=len(job.boxes) // 2,
+                leaves=job.bvh.leaves,
                 probes_to_rays=job.to_rays.astype(np.float32),
                 LEAF=LEAF,
                 probes=kept_probes.holding(probes),
@@ -65,9 +64,3 @@ def trace(state: PassState, job: TraceJob) -> Array:
                 state.device.read("tracing", Download(stage.probes, probes))
             blocked[part] = next_boxes < 0
     return blocked
-
-
-def _upload(bvh: TexelBuffer, job: TraceJob) -> None:
-    bvh.write(0, np.pad(job.boxes, ((0, 0), (0, 0), (0, 1))).astype(np.float32).reshape(-1, 4))
-    notes = np.column_stack([(job.sources | _TAG).astype(np.int32).view(np.float32), job.fronts])
-    bvh.write(2 * len(job.boxes), np.dstack([job.faces, notes]).astype(np.float32).reshape(-1, 4))

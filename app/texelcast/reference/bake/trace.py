@@ -2,24 +2,18 @@
 
 import numpy as np
 
-from ...plan.bake import LEAF, TraceJob
+from ...plan.bake import TraceJob
 from ...plan.render.flags import Flag
 from ...scene.transform import apply
-from ...values.arrays import Array, chunks
-from ..mapping.hit import Hit, dot
+from ...values.arrays import Array
+from ..mapping.hit import Hit
 from ..render.draw import Triangles
 from ..render.primitives.capsules import LocalRay, chord_of, grown, load_capsule, with_cuts_moved
 from ..render.primitives.cuts import heights_of, is_cut_at
 from ..render.shading.surface import Surface, corner_uv
 from ..render.state import PassState
 from ..render.visibility.coverage.alpha_test import fails_alpha_test
-
-
-def meets_box(job: TraceJob, rays: Array, boxes: Array) -> Array:
-    corners, way = job.boxes[boxes], job.ways[rays, None]
-    along = (corners - job.starts[rays, None]) / np.where(np.abs(way) < 1e-20, 1e-20, way)
-    enter, leave = along.min(axis=1).max(axis=1).clip(0), along.max(axis=1).min(axis=1).clip(None, 1)
-    return (corners[:, 0, 0] <= corners[:, 1, 0]) & (enter <= leave)
+from .bvh import crossing_of, faces_within, is_on_face, meets_box
 
 
 def meets_capsule(job: TraceJob, rays: Array, t: Triangles) -> Array:
@@ -33,13 +27,13 @@ def meets_capsule(job: TraceJob, rays: Array, t: Triangles) -> Array:
 
 
 def meets_face(state: PassState, job: TraceJob, rays: Array, faces: Array) -> Array:
-    (A, AB, AC), way = job.faces[faces].swapaxes(0, 1), job.ways[rays]
-    N, to_corner = np.cross(AB, AC), A - job.starts[rays]
-    facing, gap, twist = dot(N, way), dot(N, to_corner), np.cross(to_corner, way)
-    u, v, along = dot(AC, twist) / facing, -dot(AB, twist) / facing, gap / facing
-    weights = np.column_stack([1 - u - v, u, v])
-    met = (weights.min(axis=1) >= -1e-5) & (along > 0) & (along <= 1) & (facing * job.fronts[faces] >= 0)
-    met &= np.abs(gap) > (job.margins[rays] + 4e-7 * np.linalg.norm(to_corner, axis=1)) * np.linalg.norm(N, axis=1)
+    own_faces = job.bvh.faces[faces]
+    crossing = crossing_of(job.starts[rays], job.ways[rays], own_faces)
+    facing = crossing.facing
+    weights = np.column_stack([1 - crossing.uv.sum(axis=1), crossing.uv])
+    margin = job.margins[rays] + 4e-7 * np.linalg.norm(own_faces[:, 0] - job.starts[rays], axis=1)
+    is_own = np.abs(crossing.along * facing) <= margin * np.linalg.norm(np.cross(*own_faces.swapaxes(0, 1)[1:]), axis=1)
+    met = is_on_face(crossing, 1e-5) & (crossing.along <= 1) & ~is_own & (facing * job.bvh.fronts[faces] >= 0)
     draws, local = job.sources[faces].T
     for places, t in state.load_triangles(state.starts[draws] + local):
         if t.has(Flag.CAPSULES):
@@ -58,13 +52,10 @@ def meets_face(state: PassState, job: TraceJob, rays: Array, faces: Array) -> Ar
 
 @np.errstate(all="ignore")
 def trace(state: PassState, job: TraceJob) -> Array:
-    """All rays go down the tree together, a level at a time."""
-    blocked, leaves = np.zeros(len(job.starts), bool), len(job.boxes) // 2
-    for part in chunks(len(blocked), 4096):
-        rays = np.arange(part.start, part.stop)
-        boxes = np.ones(len(rays), int)
-        for level in range(leaves.bit_length()):
-            met, ways = meets_box(job, rays, boxes), LEAF if 1 << level == leaves else 2
-            rays, boxes = rays[met].repeat(ways), (ways * boxes[met, None] + np.arange(ways)).ravel()
-        blocked[rays[meets_face(state, job, rays, boxes - LEAF * leaves)]] = True
+    def is_met(rays: Array, boxes: Array) -> Array:
+        return meets_box(job.starts[rays], job.ways[rays], boxes)
+
+    blocked = np.zeros(len(job.starts), bool)
+    for rays, faces in faces_within(job.bvh, len(blocked), is_met):
+        blocked[rays[meets_face(state, job, rays, faces)]] = True
     return blocked
