@@ -10,6 +10,7 @@ import texelcast as tc
 from texelcast.bake.spool import Spool
 from texelcast.cli import texelcast
 from texelcast.values.color import to_linear
+from texelcast.values.image import enlarged
 
 from ..benchmarks import subjects
 from ..helpers import difference, noise
@@ -133,7 +134,7 @@ def test_progress_is_shown_only_when_asked_for_and_slow(monkeypatch, capsys):
 
 def _road(cars):
     """Two photographs, of the left and the right three quarters of a road. Each may show a car, from and to some x."""
-    road = noise(8, 16).repeat(16, axis=0).repeat(16, axis=1) // 4 + 90
+    road = np.uint8(enlarged(noise(8, 16) / 4 + 90, (256, 128)))
     cameras = [
         tc.Camera(64, projection="parallel", view=FRONT.view, center=(x, 64), size=(192, 128)) for x in (128, 64)
     ]

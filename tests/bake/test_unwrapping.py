@@ -77,3 +77,25 @@ def test_a_spike_leaves_the_rest_its_texels(distance):
     (flat,) = meshes_of(unwrapped(placed_now(tc.Node(mesh)), (256, 256)))
     in_texture = areas(flat.uv[flat.triangles])
     assert in_texture[:-1].sum() > 0.4 and in_texture[-1] > 0.005
+
+
+def test_unwrap_keeps_all_but_the_textures():
+    cube = tc.shapes.cube().replace(face_colors=np.eye(6)[:, :3], lines=[[0, 5]], points=[3])
+    node = tc.Node(cube, tc.Material(color="#fa8", roughness=0.2), translation=(1, 0, 0))
+    flat = tc.unwrap(node, (64, 64))
+    assert_array_equal(*(tc.render(each, size=(48, 48), samples=1).color for each in (flat, node)))
+    assert len(np.unique(tc.render_uv(flat, (64, 64), "triangle_id").triangle_id)) == 13
+    with pytest.warns(tc.TexelcastWarning, match="left out: texture; transfer"):
+        assert tc.unwrap(tc.Node(tc.shapes.quad(), tc.Material(np.eye(2))), (8, 8)).material.texture is None
+    with pytest.raises(tc.TexelcastError, match="has faces"):
+        tc.unwrap(tc.Node(tc.Mesh.from_points(np.eye(3))))
+
+
+def test_padding_repeats_an_islands_rim():
+    quad = tc.shapes.quad()
+    card = tc.Node(quad.replace(uv=0.25 + 0.5 * quad.uv, colors=np.eye(4)[:, :3]))
+    bare, padded = (tc.render_uv(card, (16, 16), ("color", "position"), padding=each) for each in (0, 2))
+    for name in ("color", "position"):
+        inner = bare.outputs[name][4:12, 4:12]
+        assert_array_equal(padded.outputs[name][2:14, 2:14], np.pad(inner, ((2, 2), (2, 2), (0, 0)), mode="edge"))
+    assert padded.color[..., 3].astype(bool).sum() == 144

@@ -44,9 +44,7 @@ class Canvas:
         origin = middle_of(surface_of(self.placed)[0])
         frame = faces_in(atlas, self._draw)
         if not (covered := int(np.count_nonzero(frame.triangle_id >= 0))):
-            raise ArgumentError(
-                "the texture coordinates cover no texel; bake(..., unwrap=True) or --unwrap makes new ones"
-            )
+            raise ArgumentError("the texture coordinates cover no texel; unwrap=True or --unwrap makes new ones")
         if not atlas.lacking(covered) or len(parts := pages_of(self.placed)) == 1:
             return {"": texel_samples(atlas, frame, origin, self.has_rims)}
         atlases = {name: Atlas.of(part, size) for name, part in parts.items()}

@@ -10,7 +10,7 @@ from ..scene.placement import Placement
 from ..values.arrays import Array, chunks
 from .canvas import Canvas
 from .filling.diffusion import diffuse
-from .filling.gutters import fill_gutters
+from .gutters import fill_gutters
 from .looks import Look
 from .painting import at_texels, colors_of, in_place_of, painted, squeezed, texture_of
 from .photos import Photos

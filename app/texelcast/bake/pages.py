@@ -59,7 +59,7 @@ def _by_tile(mesh: Mesh) -> Iterator[tuple[str, Mesh]]:
     if _run_on(mesh, which) or len(distinct) > MANY_TILES:
         warn(
             f"the texture coordinates spread over {len(distinct)} tiles, so each gets a texture, as UDIM tiles do. "
-            "If they only repeat one texture, bake(..., unwrap=True) or --unwrap makes new ones"
+            "If they only repeat one texture, unwrap=True or --unwrap makes new ones"
         )
     for number, tile in enumerate(distinct):
         part = (

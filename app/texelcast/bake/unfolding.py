@@ -18,11 +18,12 @@ from ..scene.foreign import as_node
 from ..scene.mesh import Mesh, polygons_of, values_at
 from ..scene.node import Node
 from ..scene.placement import Placement, placed_now
-from ..values.arguments import image_size
+from ..values.arguments import image_size, whole
 from ..values.arrays import Array, Size, unit
 from ..values.choices import Backend
 from ..values.immutable import as_stored
 from ..values.outputs import DEPTHS, Output, output_names
+from .gutters import padding_for
 
 _WORKED_OUT = ("position", "normal", "face_id")
 
@@ -34,13 +35,18 @@ def render_uv(
     *,
     backend: Backend = "gpu",
     renderer: Renderer | None = None,
+    padding: int = 0,
 ) -> Frame:
     """Draws a node in its texture's space, and returns a frame whose pixels are the texels of a texture of that size.
 
     The outputs are those of `render`, apart from `depth`, `distance`, `shading_normal` and `occlusion`. `color` is the
     surface's own, with no light, and `normal` is that of the front. Where faces share texels, one of them shows, with a
     warning.
+
+    `padding` repeats the rim of each island outwards by so many texels, in every output. A texture needs that, or else
+    its filter meets the empty texels around the islands.
     """
+    rings = whole("padding", padding, 0)
     names, atlas = output_names(outputs), Atlas.of(uncut(placed_now(as_node(node))), image_size(size))
     if set(names) & set(DEPTHS):
         raise ArgumentError("a texture's space has no eye, and so no depth or distance; ask for position")
@@ -52,6 +58,9 @@ def render_uv(
     frame = atlas.draw([*drawn, "object_id", "triangle_id", "barycentrics"], backend, renderer)
     atlas.check(int(np.count_nonzero(frame.object_id >= 0)))
     arrays = frame.outputs | {name: _from_the_model(name, frame, atlas) for name in names if name in _WORKED_OUT}
+    if rings:
+        sources = np.divmod(padding_for(frame.object_id >= 0, rings), frame.size[0])
+        arrays = {name: arrays[name][sources] for name in names}
     return Frame({name: arrays[name] for name in names}, atlas.placed.nodes, frame.camera, frame.size, atlas.meshes)
 
 
@@ -73,7 +82,7 @@ class Atlas:
         meshes, texels = list(map(placed.posed, range(len(placed.nodes)))), []
         for node, mesh in zip(placed.nodes, meshes, strict=True):
             if mesh.uv is None and len(mesh.triangles):
-                raise ArgumentError(f"{node!r} has no texture coordinates; bake(..., unwrap=True) makes some")
+                raise ArgumentError(f"{node!r} has no texture coordinates; unwrap() makes some")
             uv = np.zeros((len(mesh.vertices), 2)) if mesh.uv is None else mesh.uv.astype(float)
             tile = np.floor((uv.min(axis=0) + uv.max(axis=0)) / 2) if len(uv) else 0  # some files use v from 1 to 2
             texels.append((uv - tile) * size)
@@ -112,7 +121,7 @@ class Atlas:
             fault = "overlap, or repeat the texture" if outside else "overlap"
             warn(
                 f"the texture coordinates {fault}, so {share:.0%} of their area has no texels of its own; "
-                "bake(..., unwrap=True) or --unwrap makes new ones"
+                "unwrap=True or --unwrap makes new ones"
             )
 
 

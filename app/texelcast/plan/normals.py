@@ -14,14 +14,18 @@ def face_normals(vertices: Array, triangles: Array) -> Array:
     return np.cross(b - a, c - a)
 
 
+def corner_angles(vertices: Array, triangles: Array) -> Array:
+    points = vertices[triangles].astype(np.float64)
+    edges = unit(np.roll(points, -1, axis=1) - points)
+    return np.asarray(np.arccos(-np.einsum("nci,nci->nc", edges, np.roll(edges, 1, axis=1)).clip(-1, 1)))
+
+
 def smooth_normals(vertices: Array, triangles: Array) -> Array:
     """Vertex normals, with each face weighted by its angle there. On creases they are zero: each face uses its own."""
     firsts, groups = weld(vertices)  # a seam in the texture splits vertices, but is no crease
     sums = np.zeros((len(firsts), 3))
     for part in chunks(len(triangles)):
-        points = vertices[triangles[part]].astype(np.float64)
-        edges = unit(np.roll(points, -1, axis=1) - points)
-        angles = np.arccos(-np.einsum("nci,nci->nc", edges, np.roll(edges, 1, axis=1)).clip(-1, 1))
+        angles = corner_angles(vertices, triangles[part])
         for axis, component in enumerate(unit(face_normals(vertices, triangles[part])).T):
             np.add.at(sums[:, axis], groups[triangles[part]].ravel(), (angles * component[:, None]).ravel())
     averages = unit(sums).astype(np.float32)

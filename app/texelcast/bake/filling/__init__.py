@@ -1,1 +1,1 @@
-"""Gives values to what no photograph saw, and to the gutters between a texture's islands."""
+"""Gives values to what no photograph saw."""

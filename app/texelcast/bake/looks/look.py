@@ -35,8 +35,15 @@ class Look:
 
     def corners(self, origin: Array) -> Array:
         """(faces, 3, 3) float32, in the world, but counted from that origin."""
-        places = ((transform.apply(each.matrix, each.mesh.vertices) - origin, each.faces) for each in self.parts)
-        return np.concatenate([vertices.astype(np.float32)[faces] for vertices, faces in places])
+        parts = []
+        for each in self.parts:
+            vertices = transform.apply(each.matrix, each.mesh.vertices) - origin
+            parts.append(vertices.astype(np.float32)[each.faces])
+        return np.concatenate(parts)
+
+    @property
+    def has_faces(self) -> bool:
+        return any(len(each.mesh.triangles) for each in self.parts)
 
     def mirrors(self) -> Array:
         """For each face, −1 if its node mirrors it, and otherwise 1."""

@@ -6,13 +6,14 @@ import numpy as np
 
 from ...errors import warn
 from ...plan.geometry import geometry_of, normals_for
+from ...plan.normals import face_normals
 from ...plan.scales import Scale
 from ...render.backends import Engine
 from ...scene import transform
 from ...scene.material import Material, samplers_of, shine_of, under_values
 from ...scene.mesh import Mesh
 from ...scene.texture import Slot
-from ...values.arrays import Array, unit
+from ...values.arrays import Array, chunks, unit
 from ...values.color import linear_rgba, to_linear
 from ..surface_samples import Spots
 from .tangents import frames_of, tangents_of, texture_axes
@@ -73,16 +74,32 @@ class Part:
 
     def normal(self, spots: Spots) -> Array:
         """As it is shaded, in the world. It is 0 for a point that has none."""
-        normals = of_faces = self._of_faces(spots)
-        if self._normals is not None:
-            corners = self._normals[self.faces[spots.faces]]
-            corners[np.einsum("nck,nk->n", corners, of_faces) < -0.1] *= -1
-            normals = unit(blend(spots, np.where(corners.any(axis=2, keepdims=True), corners, of_faces[:, None])))
+        normals = self._untilted(spots)
         if Slot.NORMAL in self._samplers:
             bumps = 2 * self._texture(Slot.NORMAL, spots)[:, :3] - 1
             bumps[:, :2] *= self.material.normal_scale
             normals = blend(spots._replace(weights=bumps), frames_of(normals, self._tangents(spots, normals)))
         return self._in_world(normals)
+
+    def smooth_normal(self, spots: Spots) -> Array:
+        """Likewise, without its normal texture."""
+        return self._in_world(self._untilted(spots))
+
+    def to_tangent_space(self, spots: Spots) -> Array:
+        """(n, 9): matrices that take a normal in the world to what a normal texture must hold for it, but for scale."""
+        normals = self._untilted(spots)
+        frames = frames_of(normals, self._tangents(spots, normals)).reshape(-1, 3)
+        return (frames @ self.matrix[:3, :3].T.astype(np.float32)).reshape(-1, 9)
+
+    def _untilted(self, spots: Spots) -> Array:
+        of_faces = self._of_faces(spots)
+        if self._normals is None:
+            return of_faces
+        corners = self._normals.take(self._corners(spots), axis=0)
+        corners[np.einsum("nck,nk->n", corners, of_faces) < -0.1] *= -1
+        on_creases = np.nonzero(np.einsum("nck,nck->nc", corners, corners) == 0)
+        corners[on_creases] = of_faces[on_creases[0]]
+        return unit(blend(spots, corners))
 
     @cached_property
     def _normals(self) -> Array | None:
@@ -94,22 +111,29 @@ class Part:
         return (self.mesh.vertices - self._geometry.origin).astype(np.float32)
 
     @cached_property
+    def _face_normals(self) -> Array:
+        parts = (unit(face_normals(self.mesh.vertices, self.faces[part])) for part in chunks(len(self.faces)))
+        return np.concatenate([each.astype(np.float32) for each in parts])
+
+    @cached_property
     def _colors(self) -> Array:
         own = self.mesh.colors if self.mesh.face_colors is None else self.mesh.face_colors
         return np.ones((1, 4), np.float32) if own is None else linear_rgba(own).astype(np.float32)
 
+    def _corners(self, spots: Spots) -> Array:
+        return np.asarray(self.faces.take(spots.faces, axis=0))
+
     def _of_faces(self, spots: Spots) -> Array:
-        a, b, c = self._vertices[self.faces[spots.faces].T]
-        return unit(np.cross(unit(b - a), unit(c - a)))
+        return np.asarray(self._face_normals.take(spots.faces, axis=0))
 
     def _in_world(self, normals: Array) -> Array:
         to_world = np.linalg.pinv(self.matrix[:3, :3])
         return unit(normals @ (to_world / (np.abs(to_world).max() or 1)).astype(np.float32))
 
     def _tangents(self, spots: Spots, normals: Array) -> Array:
-        corners = self.faces[spots.faces]
+        corners = self._corners(spots)
         if self.mesh.tangents is not None:
-            return blend(spots, self.mesh.tangents[corners])
+            return blend(spots, self.mesh.tangents.take(corners, axis=0))
         return tangents_of(*texture_axes(self._vertices[corners], self._uv(Slot.NORMAL, spots.faces)), normals)
 
     def _tint(self, spots: Spots) -> Array:
@@ -117,10 +141,10 @@ class Part:
         faces = spots.faces if polygons is None else polygons[spots.faces]
         if self._scale and mesh.values is not None:
             per_face = mesh.values_per == "face"
-            values = mesh.values[faces] if per_face else blend(spots, mesh.values[self.faces[spots.faces], None])[:, 0]
+            values = mesh.values[faces] if per_face else blend(spots, mesh.values[self._corners(spots), None])[:, 0]
             return linear_rgba(self._scale.colors_of(values)).astype(np.float32)
         if mesh.colors is not None:
-            return blend(spots, self._colors[self.faces[spots.faces]])
+            return blend(spots, self._colors.take(self._corners(spots), axis=0))
         return self._colors[0 * faces if mesh.face_colors is None else faces]
 
     def _uv(self, slot: Slot, faces: Array) -> Array:
@@ -143,7 +167,7 @@ class Part:
         if slot not in self._samplers:
             return np.ones((len(spots.faces), 4), np.float32)
         uv = self._uv(slot, spots.faces)
-        corners = transform.apply(self.matrix, self._vertices[self.faces[spots.faces]])
+        corners = transform.apply(self.matrix, self._vertices[self._corners(spots)])
         AB, AC = (corners[:, 1:] - corners[:, :1]).swapaxes(0, 1)
         N = np.cross(AB, AC)
         N /= np.einsum("nk,nk->n", N, N).clip(1e-300)[:, None]

@@ -80,7 +80,7 @@ class Weigher:
         self.misfits[number] = np.average((around > REJECTED) & (votes > RESOLVED), weights=votes**2)
 
         both = np.hstack([self._agreed[seen], readings["light"] * gain])
-        is_sound = np.where((readings["light"].max(axis=1) > BRIGHTEST) | (self._losers[seen] >= 0), 1e-6, 1)
+        is_sound = np.where((readings["light"].max(axis=1) > BRIGHTEST) | (self._losers[seen] >= 0), 1e-20, 1)
         coarse = _scaled(size, min(TONE_CELLS / max(size), 1))
         agreed, own = np.dsplit(
             blurred(_pooled(places, both, votes**2 * robust_weight(around) * is_sound, coarse)) + 2e-3, 2

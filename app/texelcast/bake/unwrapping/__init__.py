@@ -1,5 +1,5 @@
 """Gives a model new texture coordinates: it is cut into charts that are nearly flat, and those are packed."""
 
-from .model import unwrapped
+from .model import unwrap, unwrapped
 
-__all__ = ["unwrapped"]
+__all__ = ["unwrap", "unwrapped"]

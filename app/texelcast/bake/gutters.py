@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...values.arrays import Array, ceil_div, chunks
+from ..values.arrays import Array, ceil_div, chunks
 
 RINGS = 2
 
