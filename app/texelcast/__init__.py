@@ -3,7 +3,7 @@
 from . import interrupts as interrupts
 
 # isort: split
-from .bake import Baked, bake, render_uv, visible
+from .bake import Baked, bake, render_uv, transfer, unwrap, visible
 from .batch.run import BatchResult, batch
 from .errors import TexelcastError, TexelcastWarning
 from .files.cameras.reader import read_cameras
@@ -74,8 +74,10 @@ __all__ = [
     "shapes",
     "show",
     "stitch",
+    "transfer",
     "transform",
     "turntable",
+    "unwrap",
     "visible",
     "warp",
     "warp_perspective",
