@@ -14,7 +14,8 @@ from ..interrupts import stopping_tidily
 from ..progress import showing_progress
 from ..version import __version__
 from . import shell
-from .bake import bake
+from .baking.bake import bake
+from .baking.transfer import transfer
 from .batch import batch
 from .doctor import doctor
 from .images import rectify, warp
@@ -52,6 +53,7 @@ class Commands(click.Group):
         reproject,
         stitch,
         bake,
+        transfer,
         batch,
         info,
         samples,

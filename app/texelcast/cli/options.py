@@ -68,8 +68,12 @@ def say(text: str) -> None:
 def name_unused(reason: str, *names: str) -> None:
     """Warns of those of these options that the user gave."""
     context = click.get_current_context()
-    given = [name for name in names if context.get_parameter_source(name) is ParameterSource.COMMANDLINE]
+    given = list(filter(is_given, names))
     errors.name_unused((each.opts[-1] for each in context.command.params if each.name in given), reason)
+
+
+def is_given(name: str) -> bool:
+    return click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE
 
 
 def renderer(values: dict[str, Any]) -> Renderer:

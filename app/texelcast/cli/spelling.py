@@ -11,6 +11,7 @@ from ..errors import ArgumentError
 from ..scene.lens.span import checked_span
 from ..values.arguments import image_size, planes, positive
 from ..values.arrays import Size
+from ..values.choices import Unseen, options
 from ..values.color import Color, rgba
 from ..values.outputs import output_names
 
@@ -72,6 +73,13 @@ def amount_in(text: str) -> bool | float:
     return text.lower() == "on" if text.lower() in ("on", "off") else numbers_in(text, 1)[0]
 
 
+def unseen_in(text: str) -> str | float | Color:
+    """A choice, one number for data, or a colour."""
+    if text.lower() in options(Unseen):
+        return text.lower()
+    return float(text) if re.fullmatch(r"-?\d{1,5}(\.\d*)?", text) else color_in(text)
+
+
 class Spelled(click.ParamType):  # type: ignore[type-arg]
     def __init__(self, name: str, read: Callable[[str], Any]) -> None:
         self.name = name
@@ -88,6 +96,9 @@ class Spelled(click.ParamType):  # type: ignore[type-arg]
 
 
 SIZE = Spelled("WxH", size_in)
+SIZE_OR_AUTO = Spelled("WxH|auto", lambda text: "auto" if text.lower() == "auto" else size_in(text))
+UNSEEN = Spelled("fill|clear|COLOR", unseen_in)
+WORDS = Spelled("NAME,...", lambda text: re.findall(r"[^\s,;]+", text))
 AMOUNT = Spelled("[NUMBER|off]", amount_in)
 ASPECT = Spelled("W:H|NAME", aspect_in)
 COLOR = Spelled("COLOR", color_in)

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import click
 
-from ..batch import manifest
-from ..errors import ArgumentError, warn
-from ..files.cameras.photos import find_mask, photos_near
-from ..files.cameras.reader import camera_file
-from ..files.load import load, locate
-from ..scene.camera import Camera
-from ..scene.scene import Scene
-from . import options
-from .cameras import picked
+from ...batch import manifest
+from ...errors import ArgumentError, warn
+from ...files.cameras.photos import find_mask, photos_near
+from ...files.cameras.reader import camera_file
+from ...files.load import load, locate
+from ...scene.camera import Camera
+from ...scene.scene import Scene
+from .. import options
+from ..cameras import picked
 
 
 class Capture(NamedTuple):

@@ -1,26 +1,21 @@
 """The bake command."""
 
-import urllib.parse
 from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
 
-from ..bake import Baked
-from ..bake import bake as bake_photos
-from ..errors import ArgumentError, printable, warn
-from ..files import save
-from ..files.images.metadata import ImageMetadata
-from ..files.images.writer import FORMATS, format_for, write_with_metadata
-from ..files.writing import protect, write_together
-from ..values import choices
-from ..values.arrays import Array
-from ..values.color import to_linear
-from ..values.image import with_colors
-from . import options
+from ...bake import Baked
+from ...bake import bake as bake_photos
+from ...bake.baking import USUAL_SIZE
+from ...errors import ArgumentError, printable, warn
+from ...files.writing import protect
+from ...values import choices
+from .. import options
+from ..spelling import SIZE_OR_AUTO, UNSEEN
 from .capture import Capture
-from .spelling import SIZE
+from .writing import is_image, write
 
 BAD_FIT = 0.2
 """The share of a photo's view that must be rejected before the photo is named."""
@@ -40,7 +35,8 @@ Examples:
 @click.option("--masks", type=options.PATH, metavar="FOLDER", help="Black where a photo is to be ignored.")
 @options.choice("--content", choices.Content, "What the photos hold.  [default: color, or data for floats]")
 @options.alpha
-@click.option("--size", type=SIZE, default="1024x1024", show_default=True, help="Of the texture.")
+@click.option("--size", type=SIZE_OR_AUTO, default="1024x1024", show_default=True, help="Of the texture.")
+@click.option("--unseen", type=UNSEEN, default="fill", show_default=True, help="For what no photo shows.")
 @click.option("--unwrap", is_flag=True, help="Make new texture coordinates. With none, the vertices get the colours.")
 @options.choice("--blend", choices.Blend, "robust mends flawed photos; mean is quicker.", default="robust")
 @click.option("--no-refine", is_flag=True, help="Keep the cameras as they are given.")
@@ -55,9 +51,7 @@ Examples:
 @options.overwrite
 def bake(model: Path, output: Path, **values: Any) -> None:
     """Put photographs onto a model."""
-    as_image = output.suffix.lower() in FORMATS
-    if not as_image and output.suffix.lower() not in save.SUFFIXES:
-        raise click.BadParameter(f"it must end in {', '.join(save.SUFFIXES)}, or be an image", param_hint="--output")
+    as_image = is_image(output)
     capture = Capture.of(model, values)
     inputs = [] if values["overwrite"] else capture.files
     protect(inputs, [output])
@@ -71,33 +65,23 @@ def bake(model: Path, output: Path, **values: Any) -> None:
         options.name_unused("only the texture is written", "up")
 
     with options.renderer(values) as renderer:
-        settings = {name: values[name] for name in ("size", "unwrap", "backend", "content", "alpha", "blend")}
+        settings = {name: values[name] for name in ("unwrap", "unseen", "backend", "content", "alpha", "blend")}
+        settings["size"] = values["size"] if options.is_given("size") else USUAL_SIZE
         settings["refine"] = not values["no_refine"]
         baked = bake_photos(capture.scene, capture.photos, capture.cameras, renderer=renderer, **settings)
     if not any(seen.any() for seen in (baked.seen, *baked.seen_in.values())):
         raise ArgumentError("the photos gave nothing of the model, so nothing was written")
 
     _warn_of_misfits(capture, baked)
-    written = [output]
-    if as_image:
-        written = [_path_for(output, name) for name in baked.textures]
-        protect(inputs, written)
-        for path, texture in zip(written, baked.textures.values(), strict=True):
-            _write_texture(path, texture, baked)
-    else:
-        if baked.content != "color":
-            warn(f"{output} gets no colours from {baked.content}. Write a TIFF, or for pictures give --content color")
-        protect(inputs, files := save.model_files(output, baked.node, values["upright"]))
-        write_together(files)
+    if not as_image and baked.content != "color":
+        warn(f"{output} gets no colours from {baked.content}. Write a TIFF, or for pictures give --content color")
+    colored = baked.textures if baked.content == "color" else ()
+    written = write(output, baked.node, baked.textures, colored, inputs, values["upright"])
     how = "" if baked.colors is None else ", as vertex colours (--unwrap would make a texture)"
     saw = f"the {len(capture.photos)} photos saw {baked.share:.1%} of the surface"
     moved = sum(new is not old for new, old in zip(baked.cameras, capture.cameras, strict=True))
     refined = f", and {moved} of their cameras were refined" if moved else ""
     click.echo(printable(f"wrote {', '.join(map(str, written))}{how}; {saw}{refined}"))
-
-
-def _path_for(output: Path, texture: str) -> Path:
-    return output.with_stem(f"{output.stem}.{urllib.parse.quote(texture, safe=' ')}") if texture else output
 
 
 def _warn_of_misfits(capture: Capture, baked: Baked) -> None:
@@ -106,10 +90,3 @@ def _warn_of_misfits(capture: Capture, baked: Baked) -> None:
             f"{capture.photos[number]} fits badly: the other photos contradict {baked.misfits[number]:.0%} of what it "
             "shows, and that part was left out. Is something in the way, or is its camera wrong?"
         )
-
-
-def _write_texture(path: Path, texture: Array, baked: Baked) -> None:
-    """Every band of data is kept as data, and a format that holds linear light gets that."""
-    if baked.content == "color" and format_for(path).name == "EXR":
-        texture = with_colors(texture, to_linear)
-    write_with_metadata(path, texture, ImageMetadata(alpha=False))

@@ -1,0 +1,1 @@
+"""The commands that make textures, and the finding of what they work on."""
