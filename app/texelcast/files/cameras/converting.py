@@ -1,5 +1,6 @@
 """Other programs' poses and lenses, in the terms of `Camera`."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -28,6 +29,27 @@ def view_from(axes: Array, position: Array) -> Array:
     """`axes` has OpenCV's right, down and forward as its columns."""
     pose = transform.affine("its pose", np.vstack([np.column_stack([axes, position]), (0, 0, 0, 1)]))
     return FLIP_Y @ np.linalg.inv(unscaled(pose))
+
+
+def posed(camera: Camera, pose: Array, name: str, *, is_opengl: bool = False) -> Camera:
+    """`pose` goes from the camera to the world, and has three or four rows. By default its axes are OpenCV's."""
+    axes = pose[:3, :3] * ((1, -1, -1) if is_opengl else 1)
+    return camera.replace(view=view_from(axes, pose[:3, 3]), name=name)
+
+
+def pose_of(xyzw: Array, position: Array) -> Array:
+    if not np.linalg.norm(xyzw) > 1e-6:
+        raise ArgumentError("a pose's quaternion is zero")
+    return np.column_stack([transform.from_quaternion(xyzw / np.linalg.norm(xyzw))[:3, :3], position])
+
+
+def for_photo(source: Source, K: Array, name: str) -> Camera:
+    """From OpenCV's K, for a file that gives no size. Datasets often come with their photographs halved or doubled."""
+    size = source.size_for(name)
+    if size and K[0, 2] > 0 and (doublings := round(math.log2(size[0] / (2 * K[0, 2] + 1)))):
+        source.warn(f"its principal point says that it is for images {2.0**-doublings:g} times as large as the photos")
+        size = max(round(size[0] / 2**doublings), 1), max(round(size[1] / 2**doublings), 1)
+    return Camera.from_opencv(K, size=size, name=name)
 
 
 def brown(source: Source, camera: Camera, radial: Sequence[float], tangential: Sequence[float] = (0, 0)) -> Camera:

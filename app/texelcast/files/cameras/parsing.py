@@ -22,6 +22,7 @@ _OTHER_THINGS = {
     (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*", b"RIFF"): "it is an image",
     (b"glTF", b"ply\n", b"ply\r"): "it is a model; a model's own cameras are in tc.load(path).cameras",
     (b"Ogawa",): "it is an Alembic file; Meshroom's ConvertSfMFormat node makes a .sfm from it",
+    (b"MVS\0",): "it is one of OpenMVS's Boost archives; give the scene.mvs that it began with, or export to COLMAP",
     (b"SQLite format",): "it is a database, which holds no poses; COLMAP writes those to sparse/0",
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "it is a pickle, which could run code, so it is not read",
 }
@@ -51,7 +52,7 @@ def parsed(data: bytes, suffix: str) -> tuple[str, Any]:
         return ".npy", _from_npy(data)
     text = text_of(data).lstrip()
     if "\0" in text[:1024]:
-        raise ArgumentError("it is a binary file of an unknown kind; of those, only COLMAP's cameras.bin is read")
+        raise ArgumentError("it is a binary file of an unknown kind; of those, only COLMAP's and OpenMVS's are read")
     if text.startswith("<"):
         return "XML", xml_tree(data)
     if suffix not in (".yml", ".yaml") and (text.startswith(("{", "[")) or suffix == ".json"):

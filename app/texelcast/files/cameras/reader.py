@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,8 @@ _IN_A_FOLDER = (
     *(f"{folder}cameras.{suffix}" for folder in ("", "0/", "sparse/", "sparse/0/") for suffix in ("bin", "txt")),
     *("transforms.json", "transforms_train.json", "scene_camera.json", "cameras.sfm", "cameras.xml", "sfm_data.json"),
     *("odm_report/shots.geojson", "reconstruction.json", "cameras.json", "poses_bounds.npy", "intrinsics.yml"),
-    *("bundle.out", "bundle/bundle.out"),
+    *("bundle.out", "bundle/bundle.out", "scene.mvs", "scene_dense.mvs", "cameras.npz", "cameras_sphere.npz"),
+    *("groundtruth.txt", "traj.txt", "traj_w_c.txt", "metadata", "metadata.json"),
 )
 
 
@@ -32,8 +34,9 @@ def read_cameras(
     """Reads the cameras in a file or a folder. Each has its image's `name`, and its `size` if that can be known.
 
     The format is told from the content. It may be a calibration from OpenCV, ROS or Kalibr; a reconstruction from
-    COLMAP, Metashape, Meshroom, RealityCapture, OpenMVG, OpenSfM, ODM, Bundler or VisualSfM; a dataset of NeRF,
-    Gaussian splatting, LLFF, BOP or Open3D; JSON with K, R and t; or texelcast's own .npz file or batch folder.
+    COLMAP, Metashape, Meshroom, RealityCapture, OpenMVG, OpenMVS, OpenSfM, ODM, Bundler or VisualSfM; a dataset of
+    NeRF, Gaussian splatting, LLFF, BOP, Open3D, ScanNet, 7-Scenes, TUM, Replica, MVSNet or DTU; a capture of Polycam,
+    3D Scanner App or Record3D; JSON with K, R and t; or texelcast's own .npz file or batch folder.
     A warning names any key that is neither used nor known to be metadata.
 
     Args:
@@ -69,7 +72,9 @@ def rectified_in(file: Path) -> dict[str, Camera]:
 
 
 def camera_file(path: Path) -> Path:
-    """The file that a path to cameras stands for. RealityCapture has one for each image, so it stays a folder."""
+    """The file that a path to cameras stands for. Where each image has its own, that is their folder."""
+    from .datasets.series import USUAL_FOLDERS, frames_in
+
     with about(path):
         if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on long names)
             return path
@@ -78,21 +83,27 @@ def camera_file(path: Path) -> Path:
                 return path / name
         if any(each.suffix.lower() == ".xmp" for each in path.iterdir()):
             return path
+        if found := next((path / name for name in USUAL_FOLDERS if frames_in(path / name)), None):
+            return found
+        if projects := sorted(path.glob("*.mvs")):
+            return projects[0]
         raise ArgumentError("the folder has no COLMAP model, transforms.json, texelcast batch or other camera file")
 
 
 def _read(source: Source) -> list[Camera]:
     from .parsing import may_be_text, parsed
-    from .photogrammetry import colmap, realitycapture
+    from .photogrammetry import colmap, openmvs
 
     path = source.path
     if os.path.isdir(path):  # noqa: PTH112
-        return realitycapture.read_folder(source)
+        return _read_folder(source)
     if path.suffix in (".txt", ".bin") and path.stem in ("cameras", "images", "points3D"):
         return colmap.read_colmap(path.with_stem("cameras"))
     data = read_bytes(path)
     if not data.strip():
         raise ArgumentError("it is empty")
+    if data.startswith(openmvs.MARK):
+        return openmvs.read(data, source)
     with as_text(data) if may_be_text(data) else contextlib.nullcontext():
         syntax, content = parsed(data, path.suffix.lower())
         if isinstance(content, dict | list):
@@ -100,15 +111,30 @@ def _read(source: Source) -> list[Camera]:
         return _from_numbers(source, syntax, content)
 
 
+def _read_folder(source: Source) -> list[Camera]:
+    from .datasets.series import frames_in
+    from .photogrammetry import realitycapture
+
+    files = frames_in(source.path)
+    if not files or any(each.suffix.lower() == ".xmp" for each in source.path.iterdir()):
+        return realitycapture.read_folder(source)
+    found = {}
+    for file in files:
+        with about(file):
+            found[file.name] = _read(replace(source, path=file, series=source.path))
+    source.name_left_out([name for name, cameras in found.items() if not cameras])
+    return [camera for cameras in found.values() for camera in cameras]
+
+
 def _from_tables(source: Source, syntax: str, content: Any) -> list[Camera]:
     from . import own
     from .calibrations import kalibr, opencv
-    from .datasets import bop, nerf, open3d, splatting
+    from .datasets import arkit, bop, multiview, nerf, open3d, splatting
     from .photogrammetry import meshroom, metashape, openmvg, opensfm, realitycapture
 
     keys = Keys({"": content} if isinstance(content, list) else content)  # a list is the value of a key with no name
     reconstructions = meshroom, openmvg, opensfm, metashape, realitycapture
-    for reader in (nerf, *reconstructions, splatting, open3d, kalibr, bop, own, opencv):
+    for reader in (arkit, multiview, nerf, *reconstructions, splatting, open3d, kalibr, bop, own, opencv):
         if reader.recognises(content):
             cameras = list(reader.read(keys, source))
             source.name_unread_keys(keys)
@@ -120,7 +146,7 @@ def _from_tables(source: Source, syntax: str, content: Any) -> list[Camera]:
 
 
 def _from_numbers(source: Source, syntax: str, content: Any) -> list[Camera]:
-    from .datasets import llff, open3d
+    from .datasets import llff, multiview, open3d, trajectories
     from .photogrammetry import bundler, nvm
 
     if isinstance(content, np.ndarray):
@@ -131,4 +157,8 @@ def _from_numbers(source: Source, syntax: str, content: Any) -> list[Camera]:
         return bundler.read(content, source)
     if syntax == "text" and open3d.is_log(content):
         return open3d.read_log(content, source)
+    if syntax == "text" and multiview.is_text_of_one(content):
+        return multiview.read_text(content, source)
+    if syntax == "text" and trajectories.recognises(content):
+        return trajectories.read(content, source)
     raise ArgumentError(f"it is {syntax} that begins {str(content)[:30]!r}, which is no camera format that is known")

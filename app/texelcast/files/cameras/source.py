@@ -21,15 +21,17 @@ class Source:
 
     Attributes:
         rectified: by the cameras' names, the rectified ones that the reader has found beside them.
+        series: the folder, if the file is one of many there. Warnings then name that, and so are given once.
     """
 
     path: Path
     lens: Lens | None = None
     size: Size | None = None
     rectified: dict[str, Camera] = field(default_factory=dict)
+    series: Path | None = None
 
     def warn(self, message: str) -> None:
-        warn(f"{self.path}: {message}")
+        warn(f"{self.series or self.path}: {message}")
 
     def name_unread_keys(self, keys: Keys) -> None:
         if unused := list(dict.fromkeys(keys.unused())):
@@ -39,6 +41,15 @@ class Source:
     def name_left_out(self, names: Sequence[str], reason: str = "have no pose") -> None:
         if names:
             self.warn(f"{len(names)} of its cameras {reason}, such as {names[0]!r}, and are left out")
+
+    def photo_among(self, *names: str) -> str:
+        """The first of those names whose photograph lies near, or else the first of all."""
+        return next((name for name in names if photos_near(self.path, [name])[0]), names[0])
+
+    def file_near(self, *names: str) -> Path | None:
+        """The first of those that lies beside the file, or one or two folders above it."""
+        places = (folder / name for folder in self.path.absolute().parents[:3] for name in names)
+        return next((each for each in places if each.is_file() and each != self.path.absolute()), None)
 
     def size_for(self, name: str) -> Size | None:
         """That of the photograph if it lies near, or else the caller's."""

@@ -70,11 +70,25 @@ def _from_geojson(keys: Keys, source: Source) -> Iterator[Camera]:
     for feature in keys.children("features"):
         feature.pass_over("type geometry")
         (shot := feature.child("properties")).pass_over("capture_time focal width height")
-        if not (lens := lenses.get(shot.text("camera", default="").removeprefix("v2 "))):
+        lens = (
+            lenses.get(shot.text("camera", default="").removeprefix("v2 "))
+            if shot.has("camera")
+            else _only_fit(lenses, shot)
+        )
+        if not lens:
             source.warn("its lenses are not in a cameras.json beside it or above it, so their distortion is not known")
             lens = Camera(shot.number("focal") * max(shot.size()), size=shot.size())
         view = view_from(_axes(shot), shot.numbers("translation", counts=(3,)))
         yield lens.replace(view=view, name=shot.text("filename"))
+
+
+def _only_fit(lenses: dict[str, Camera], shot: Keys) -> Camera | None:
+    """Older shots name no lens. It is the only one, or else the only one of their size and their focal length."""
+    fits = list(lenses.values())
+    if len(fits) > 1:
+        focal = shot.number("focal") * max(shot.size())
+        fits = [each for each in fits if each.size == shot.size() and np.isclose(np.array(each.focal), focal).any()]
+    return fits[0] if len(fits) == 1 else None
 
 
 def _lens(own: Keys, source: Source) -> Camera:
