@@ -143,8 +143,8 @@ def test_occlusion_is_that_of_embrees_rays(side, random):
     scene = tc.Scene([tc.Node(PLATE.mesh), tc.Node(tc.shapes.sphere(0.4, 16, 8), translation=(0.2, 0, 0.55))])
     baked = tc.transfer(scene, PLATE, (side, side), maps="occlusion", reach=0.01, occlusion_reach=1)
     some = np.s_[side // 12 : -1 : side // 6, side // 12 : -1 : side // 6]
-    places = tc.render_uv(PLATE, (side, side), "position").position[some].reshape(-1, 1, 3) + (0, 0, 1e-4)
-    ways = unit(unit(random.normal(size=(2000, 3))) + (0, 0, 1))
+    places = tc.render_uv(PLATE, (side, side), "position").position[some].reshape(-1, 1, 3) + np.array([0, 0, 1e-4])
+    ways = unit(unit(random.normal(size=(2000, 3))) + np.array([0, 0, 1]))
     lengths = embree(scene, places.repeat(2000, axis=1).reshape(-1, 3), np.tile(ways, (len(places), 1)))
     expected = 1 - ((lengths > 0) & (lengths < 1)).reshape(-1, 2000).mean(axis=1)
     assert expected.min() < 0.6

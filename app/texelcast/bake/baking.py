@@ -14,7 +14,7 @@ from ..render.renderer import Renderer, engine_of, preview
 from ..scene.camera import Camera
 from ..scene.foreign import as_node
 from ..scene.node import Node
-from ..scene.placement import placed_now
+from ..scene.placement import Placement, placed_now
 from ..values.arguments import image_size
 from ..values.arrays import Array, Size
 from ..values.choices import Backend, Blend, Content, Unseen, choose
@@ -29,6 +29,8 @@ from .photos import Photos, Prepared
 from .robust.baking import RobustBake
 from .sizing import advise_on, fitting_size, side_for
 from .spool import Spool
+from .surface_samples import surface_of
+from .turns import remedy
 from .unfolding import uncut
 from .unwrapping import unwrapped
 from .views import Viewing
@@ -168,7 +170,7 @@ def bake(
                 sums, saw = engine.gather(canvas.samples, views)
                 fields = {"cameras": tuple(source.cameras), "gains": np.ones((count, 3)), "misfits": np.zeros(count)}
                 fields |= finisher.finished(*resolved(sums, source))
-        _warn_of_blind(source, saw)
+        _warn_of_blind(source, saw, placed)
         return Baked(**fields)
 
 
@@ -178,11 +180,13 @@ def _opened_early(photos: Photos) -> Iterator[Prepared]:
     return itertools.chain([next(prepared)], prepared)
 
 
-def _warn_of_blind(photos: Photos, sights: Sequence[Sight]) -> None:
+def _warn_of_blind(photos: Photos, sights: Sequence[Sight], placed: Placement) -> None:
+    are_lost = 2 * sights.count(Sight.NONE) >= len(sights)
+    advice = remedy(surface_of(placed)[0], photos.cameras) if are_lost else ""
     blind: dict[str, list[str]] = {}
     for number, (camera, sight) in enumerate(zip(photos.cameras, sights, strict=True)):
         if sight is Sight.NONE:
-            complaint = "cameras see nothing of the model, such as {}; are they in its space, and facing it?"
+            complaint = "cameras see nothing of the model, such as {}; are they in its space, and facing it?" + advice
         elif number in photos.masked:
             complaint = "photos are masked wherever they show the model, or show only a sliver, such as {}; " + _BLACK
         else:

@@ -9,11 +9,12 @@ import numpy as np
 from ...bake import Baked
 from ...bake import bake as bake_photos
 from ...bake.baking import USUAL_SIZE
+from ...bake.turns import turn_of
 from ...errors import ArgumentError, printable, warn
 from ...files.writing import protect
 from ...values import choices
 from .. import options
-from ..spelling import SIZE_OR_AUTO, UNSEEN
+from ..spelling import SIZE_OR_AUTO, UNSEEN, Spelled
 from .capture import Capture
 from .writing import is_image, write
 
@@ -25,17 +26,20 @@ BAD_FIT = 0.2
     cls=options.Command,
     epilog="""\b
 Examples:
+  texelcast bake my-project -o textured.glb
   texelcast bake model.ply --cameras sparse/0 --photos images -o textured.glb
   texelcast bake dataset/chair-3f9a1c20b7de -o chair.glb""",
 )
-@click.argument("model", type=options.PATH, metavar="MODEL|BATCH_FOLDER")
+@click.argument("model", type=options.PATH, metavar="MODEL|PROJECT_FOLDER|BATCH_FOLDER")
 @options.output("A model (.glb, .obj, .ply), or an image for the texture alone.")
 @click.option("--cameras", type=options.PATH, help="A file or folder that holds cameras.")
 @click.option("--photos", type=options.PATH, metavar="FOLDER", help="[default: near the cameras]")
 @click.option("--masks", type=options.PATH, metavar="FOLDER", help="Black where a photo is to be ignored.")
 @options.choice("--content", choices.Content, "What the photos hold.  [default: color, or data for floats]")
 @options.alpha
-@click.option("--size", type=SIZE_OR_AUTO, default="1024x1024", show_default=True, help="Of the texture.")
+@click.option(
+    "--size", type=SIZE_OR_AUTO, default="1024x1024", help="Of the texture.  [default: 1024, or auto for a project]"
+)
 @click.option("--unseen", type=UNSEEN, default="fill", show_default=True, help="For what no photo shows.")
 @click.option("--unwrap", is_flag=True, help="Make new texture coordinates. With none, the vertices get the colours.")
 @options.choice("--blend", choices.Blend, "robust mends flawed photos; mean is quicker.", default="robust")
@@ -43,6 +47,7 @@ Examples:
 @click.option("--camera", type=options.PATH, help="The same as --cameras.")
 @click.option("--pick", metavar="N|NAME|all", help="Which of the cameras.  [default: all]")
 @options.choice("--lens", choices.Lens, "For a camera file that names none.")
+@click.option("--turn", type=Spelled("X,Y,Z", turn_of), help="What brings the model to the cameras, such as x,-y,-z.")
 @options.up
 @click.option("--upright", is_flag=True, help="Turn the written model so that y is up.")
 @options.animation
@@ -52,10 +57,14 @@ Examples:
 def bake(model: Path, output: Path, **values: Any) -> None:
     """Put photographs onto a model."""
     as_image = is_image(output)
-    capture = Capture.of(model, values)
+    capture = Capture.of(model, output, values)
     inputs = [] if values["overwrite"] else capture.files
     protect(inputs, [output])
-    if not values["unwrap"] and all(node.mesh.uv is None for node in capture.scene.walk() if node.mesh):
+    has_coordinates = any(node.mesh.uv is not None for node in capture.scene.walk() if node.mesh)
+    values["unwrap"] |= capture.is_project and not (has_coordinates or as_image or output.suffix.lower() == ".ply")
+    if not options.is_given("size"):
+        values["size"] = "auto" if capture.is_project else USUAL_SIZE
+    if not (values["unwrap"] or has_coordinates):
         if as_image:
             raise click.UsageError("the model has no texture coordinates, so write a model, or add --unwrap")
         options.name_unused("the model has no texture coordinates, and --unwrap is not given", "size")
@@ -65,8 +74,7 @@ def bake(model: Path, output: Path, **values: Any) -> None:
         options.name_unused("only the texture is written", "up")
 
     with options.renderer(values) as renderer:
-        settings = {name: values[name] for name in ("unwrap", "unseen", "backend", "content", "alpha", "blend")}
-        settings["size"] = values["size"] if options.is_given("size") else USUAL_SIZE
+        settings = {name: values[name] for name in ("size", "unwrap", "unseen", "backend", "content", "alpha", "blend")}
         settings["refine"] = not values["no_refine"]
         baked = bake_photos(capture.scene, capture.photos, capture.cameras, renderer=renderer, **settings)
     if not any(seen.any() for seen in (baked.seen, *baked.seen_in.values())):

@@ -8,14 +8,17 @@ from typing import Any, NamedTuple
 import click
 
 from ...batch import manifest
-from ...errors import ArgumentError, warn
+from ...errors import ArgumentError, printable, warn
 from ...files.cameras.photos import find_mask, photos_near
 from ...files.cameras.reader import camera_file
 from ...files.load import load, locate
+from ...files.projects import cameras_for, folder_with, mesh_in
+from ...progress import say
 from ...scene.camera import Camera
 from ...scene.scene import Scene
 from .. import options
 from ..cameras import picked
+from .spaces import in_space_of
 
 
 class Capture(NamedTuple):
@@ -23,21 +26,45 @@ class Capture(NamedTuple):
     cameras: list[Camera]
     photos: list[Path]
     files: list[Path]  # all that is read
+    is_project: bool
 
     @staticmethod
-    def of(model: Path, values: dict[str, Any]) -> "Capture":
-        places = [each for each in (values["cameras"], values["camera"], model if model.is_dir() else None) if each]
+    def of(model: Path, output: Path, values: dict[str, Any]) -> "Capture":
+        """Says what it took from a project's folder, and what it did to the cameras."""
+        places = [each for each in (values["cameras"], values["camera"]) if each]
+        project = model if model.is_dir() and not _is_batch(model) else None
+        if project:
+            model = mesh_in(project, output)
+            places = places or [cameras_for(model, project)]
+        elif model.is_dir():
+            places.append(model)
         if len(places) != 1:
-            raise click.UsageError("give --cameras once, or else in place of the model one model's folder of a batch")
+            raise click.UsageError("give --cameras once, or else in place of the model a project's or a batch's folder")
         file, record = _views_of(None if model.is_dir() else model, places[0])
         scene = _posed(Path(record["source"]) if model.is_dir() else model, record.get("settings", {}), values)
         cameras = picked(file, values["pick"] or "all", lens=values["lens"])
         if values["lens"] not in (None, cameras[0].lens):
             options.name_unused(f"{file} names another", "lens")
-        pairs = _with_photos(file, cameras, values["photos"])
+        is_as_written = bool(project) or "MeshroomCache" in model.absolute().parts
+        cameras, done = in_space_of(scene, cameras, file, values["turn"], is_as_written)
+
+        folder = values["photos"]
+        if project and not folder and not any(photos_near(file, [each.name for each in cameras])):
+            folder = folder_with(cameras[0].name, file, project)
+        pairs = _with_photos(file, cameras, folder)
+        photos = list(pairs.values())
         cameras = _with_masks(list(pairs), values["masks"]) if values["masks"] else list(pairs)
         masks = [Path(each.mask_path) for each in cameras if each.mask_path]
-        return Capture(scene, cameras, list(pairs.values()), [*scene.files, file, *pairs.values(), *masks])
+        took = f"taking the mesh {model}, the cameras in {file}, and {len(photos):,} photos such as {photos[0]}"
+        for line in filter(None, (project and took, done)):
+            say(printable(f"texelcast: {line}"))
+        return Capture(scene, cameras, photos, [*scene.files, file, *photos, *masks], bool(project))
+
+
+def _is_batch(folder: Path) -> bool:
+    """Or one model's part of one."""
+    has_records = manifest.read_record(folder) or any(manifest.records_in(folder))
+    return bool(has_records) or (folder / manifest.MANIFEST).is_file()
 
 
 def _views_of(model: Path | None, place: Path) -> tuple[Path, manifest.Record]:
