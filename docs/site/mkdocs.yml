@@ -58,6 +58,8 @@ nav:
   - Work with photographs:
       - warps.md
       - baking.md
+      - textures/projects.md
+      - textures/transfer.md
   - Fit with gradients:
       - torch/gradients.md
       - torch/fits.md

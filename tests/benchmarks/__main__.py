@@ -27,6 +27,7 @@ BENCHMARKS = [
     ),
     *(processes.start_up, processes.loading, processes.growth, processes.batches, stages.profile, baking.baking),
     baking.unwrapping,
+    baking.transferring,
     growth.tenfold,
 ]
 

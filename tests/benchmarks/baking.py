@@ -9,6 +9,7 @@ from texelcast.bake.unwrapping import unwrapped
 from texelcast.scene.placement import placed_now
 
 from ..bake.captures import Capture
+from ..bake.test_transfer import bumpy
 from ..helpers import python
 from .measure import medians, ratio, table
 from .subjects import scan
@@ -69,3 +70,30 @@ def large_bake():
     """
     seconds, peak = map(float, python(code, timeout=3600).split())
     table("200 photographs of 12 megapixels", ["Seconds", "Peak GB (3 at most)"], [[seconds, f"{peak:.2f}"]])
+
+
+def transferring():
+    """The peer is a script around Open3D, whose rays are Embree's. It starts from the same texture coordinates."""
+    import open3d
+
+    fine, ball, side = bumpy(500), tc.shapes.sphere(1, 64, 32), 2048
+    coarse = tc.unwrap(tc.Node(ball), (side, side))
+
+    def script(_):
+        mesh, source = coarse.mesh, fine.mesh
+        target = open3d.t.geometry.TriangleMesh(np.float32(mesh.vertices), np.int32(mesh.triangles))
+        target.triangle.texture_uvs = np.float32(mesh.uv)[mesh.triangles]
+        target.vertex.normals = np.float32(mesh.normals)
+        texels = target.bake_vertex_attr_textures(side, {"positions", "normals"}, update_material=False)
+        places, normals = (texels[name].numpy() for name in ("positions", "normals"))
+        scene = open3d.t.geometry.RaycastingScene()
+        scene.add_triangles(np.float32(source.vertices), np.uint32(source.triangles))
+        hits = scene.cast_rays(np.dstack([places + 0.07 * normals, -normals]))
+        uv, faces = hits["primitive_uvs"].numpy(), hits["primitive_ids"].numpy() % len(source.triangles)
+        weights = np.dstack([1 - uv.sum(axis=2), uv])
+        return np.einsum("hwc,hwck->hwk", weights, source.colors[source.triangles[faces]])
+
+    wanted = [("color",), ("color", "normal"), ("color", "normal", "occlusion", "metallic_roughness")]
+    jobs = {", ".join(maps): lambda _, maps=maps: tc.transfer(fine, coarse, (side, side), maps=maps) for maps in wanted}
+    times = medians(jobs | {"Open3D and numpy, color": script}, 1, 0)
+    table("A million triangles onto 2048²", ["Maps", "Seconds"], [[name, each / 1000] for name, each in times.items()])

@@ -17,6 +17,7 @@ from texelcast.gpu.device import Device
 from texelcast.gpu.render.layer_counts import LayerCounts
 from texelcast.gpu.stages import glsl
 from texelcast.gpu.stages.kernel import switches_of
+from texelcast.plan.bvh import Bvh, SearchJob
 from texelcast.plan.walk import WalkJob
 from texelcast.values import choices
 
@@ -57,6 +58,8 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
         sources[device.driver.adapted(source)] = f"{stage.shader.rpartition('/')[2]}.comp"
         if stage.shader == "bake/trace":  # it is run until its rays have ended
             stage.probes.write(bytes(stage.probes.size))
+        if stage.shader == "bake/search":
+            stage.queries.write(bytes(stage.queries.size))
         if stage.shader == "warp/warp":
             stage.wishes.write(b"mips")
 
@@ -104,6 +107,9 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
         balls = tc.Node(tc.Mesh(np.eye(3), [[0, 1, 2]], lines=[[0, 1]], points=[2], radius=0.1))
         renderer.render(balls, size=(8, 8), samples=1, ambient_occlusion=True)
         tc.visible(busy_scene(), tc.Camera(), [(0, 0, 1)], renderer=renderer)
+        with engine.searching(Bvh.over(np.eye(3)[None], np.ones(1))) as search:
+            for goal in ("first", "any", "nearest"):
+                search(SearchJob(goal, np.eye(3), np.eye(3)))
         kinds = itertools.cycle([(np.uint8, 4), (np.uint16, 2), (np.float32, 3), (np.float32, 4), (np.uint8, 1)])
         for name, wrap in itertools.product(choices.options(choices.Filter), choices.options(choices.WarpWrap)):
             dtype, channels = next(kinds)

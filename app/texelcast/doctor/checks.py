@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..bake import bake, visible
+from ..bake import bake, transfer, visible
 from ..render.renderer import Renderer
 from ..scene import shapes
 from ..scene.camera import Camera
@@ -179,3 +179,10 @@ def _baking(texture: Array) -> Iterator[tuple[str, Trial]]:
     points = np.random.default_rng(2).normal(0, 0.5, (32, 32, 3))
     yield "visible points", lambda **engine: 9 * visible(ring, CAMERA, points, **engine)[..., None]
     yield "baking", lambda **engine: np.asarray(bake(ring, [texture], [CAMERA], (32, 32), **engine).texture)
+    source = Node(shapes.torus(0.8, 0.32, 16, 10), Material(texture[..., :3], filter="bilinear"))
+
+    def transferred(**engine: Any) -> Array:
+        maps = transfer(source, ring, (12, 12), maps=("color", "occlusion"), reach=0.03, **engine).maps
+        return np.dstack(list(maps.values()))
+
+    yield "transfer", transferred

@@ -30,6 +30,11 @@ _MESH_NAMES = (
     *("raw.glb", "textured_output.obj", "export_refined.obj", "*_vh_clean_2.ply", "mesh.*", "*.*"),
 )
 """What ODM, Meshroom, OpenMVS, COLMAP, the phones' apps and ScanNet call their meshes, the most finished first."""
+_ODM_OFFSETS = (
+    *(f"odm_georeferencing{kind}/odm_georeferencing_model_geo.txt" for kind in ("", "_25d")),
+    "odm_georeferencing/coords.txt",
+)
+"""They differ in a part of a project that was split, and then the mesh's own is the one that counts."""
 _MESHROOM_CAMERAS = ("SfMTransform/*/cameras.sfm", "StructureFromMotion/*/cameras.sfm", "SfMExpanding/*/cameras.sfm")
 _MESHROOM_TURNS_FROM = (1, 2, 3)
 """The version of its cameras.sfm."""
@@ -92,8 +97,8 @@ def folder_with(photo: str, cameras: Path, project: Path) -> Path | None:
 
 def odm_offset(cameras: Path) -> tuple[Path, Array] | None:
     """ODM's shots are on the map, and its meshes count from a point on it. This gives the file with that point too."""
-    path = cameras.absolute().parent.parent / "odm_georeferencing" / "coords.txt"
-    if cameras.suffix != ".geojson" or not path.is_file():
+    paths = (cameras.absolute().parent.parent / name for name in _ODM_OFFSETS)
+    if cameras.suffix != ".geojson" or not (path := next(filter(Path.is_file, paths), None)):
         return None
     with about(path):
         values = numbers_in([*text_of(read_bytes(path)).splitlines(), "", ""][1])
