@@ -27,7 +27,7 @@ struct Ray {
 };
 
 // Spelled out, so that every stage gets the very same ray for a sample.
-vec3 turned(vec3 direction, mat2x3 jacobian, vec2 step) {
+vec3 direction_after(vec3 direction, mat2x3 jacobian, vec2 step) {
     precise vec3 turn = pinned(pinned(jacobian[0] * step.x) + pinned(jacobian[1] * step.y));
     return direction + turn;
 }
@@ -40,7 +40,7 @@ Ray ray_at(ivec2 pixel, vec2 offset) {
     int address = 3 * (pixel.y * tile.z + min(pixel.x, tile.z - 1));
     vec4 centre = fetch(rays, element_xy(address));
     mat2x3 jacobian = mat2x3(fetch(rays, element_xy(address + 1)).xyz, fetch(rays, element_xy(address + 2)).xyz);
-    return Ray(p, turned(centre.xyz, jacobian, offset - 0.5), jacobian, centre.w);
+    return Ray(p, direction_after(centre.xyz, jacobian, offset - 0.5), jacobian, centre.w);
 }
 
 // Close to one ray, any lens is a pinhole. This gives a point in that pinhole's ray space, with the ray at (0, 0),

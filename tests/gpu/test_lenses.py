@@ -12,9 +12,27 @@ from ..helpers import DATA, LENSES, difference, embree, interior, noise
 POSE = tc.Camera.look_at((0.3, 0.2, 2.2), (0, 0, 0), up=(0.2, 1, 0)).view
 
 
-@pytest.fixture(params=LENSES)
+CYLINDER = tc.Camera(lens="cylindrical", span=((-180, 180), (-50, 65)), size=(240, 120))
+
+
+@pytest.fixture(params=[*LENSES, pytest.param("cylinder", marks=[pytest.mark.heavy, pytest.mark.once])])
 def camera(request):
-    return LENSES[request.param].replace(view=POSE)
+    return LENSES.get(request.param, CYLINDER).replace(view=POSE)
+
+
+def test_a_cylinder_keeps_heights_in_proportion(backend):
+    """Worked: by default it reaches 45° up and down, so a wall at distance 2 fills it with a height of 4."""
+    camera = tc.Camera(lens="cylindrical", size=(360, 100))
+    assert_allclose(camera.project([(2, 1, 0), (0, -2, 2)])[:, :2], [(270, 25), (180, 100)], atol=1e-9)
+    post = tc.Node(tc.shapes.quad(0.2, 2), translation=(0, 0, 2))
+    ids = tc.render(post, camera, outputs="object_id", backend=backend).object_id
+    assert np.flatnonzero(ids[:, 180] == 0).tolist() == list(range(25, 75))
+    rows = tc.reproject(
+        np.float32(np.indices((180, 360))[0]), tc.Camera(lens="equirectangular"), camera, backend=backend
+    )
+    assert_allclose(rows[:, 0], 89.5 - np.degrees(np.arctan(1 - (np.arange(100) + 0.5) / 50)), atol=0.1)
+    with pytest.raises(tc.TexelcastError, match="-89, 89"):
+        camera.replace(span=((-180, 180), (-90, 90)))
 
 
 def room():

@@ -107,5 +107,5 @@ def with_options(camera: Camera, values: dict[str, Any]) -> Camera:
 
 def _cropped(camera: Camera, values: dict[str, Any]) -> Camera:
     if values["span"] and not model_of(camera.lens).is_panoramic:
-        raise click.UsageError("--span crops a panorama, so it needs --lens equirectangular")
+        raise click.UsageError("--span crops a panorama, so it needs --lens equirectangular or cylindrical")
     return camera.replace(span=values["span"]) if values["span"] else camera

@@ -48,7 +48,8 @@ class Camera(Immutable):
         skew: pixels to the right for each unit of y/z downwards, as in OpenCV's K[0, 1].
         near: nothing nearer than this z is drawn. By default, everything in front of the camera is.
         far: nothing further than this z is drawn. For a fisheye or a panorama, both are distances from the eye.
-        lens: "pinhole", "fisheye" or "equirectangular". The last is a panorama, with +z at the angles (0, 0).
+        lens: "pinhole", "fisheye", "cylindrical" or "equirectangular". The last two are panoramas, with +z at the
+            angles (0, 0).
         distortion: OpenCV's coefficients: 4, 5, 8 or 12 for a pinhole, and 4 for a fisheye.
         size: (width, height) of the image that `focal` and `center` are for. It is the default for rendering, and at
             any other size the view is scaled as the photograph would be.
@@ -109,21 +110,21 @@ class Camera(Immutable):
         if self.far is not None and self.far <= (self.near or 0):
             raise ArgumentError(f"far ({self.far:g}) must lie beyond near ({self.near or 0:g})")
         self.mask_path = None if mask_path is None else _path("mask_path", mask_path)
-        self.span = None if span is None else checked_span(span)
+        self.span = None if span is None else checked_span(span, self.lens)
         self.aspect = None if aspect is None else positive("aspect", aspect)
         if self.aspect and (self.focal or model.is_panoramic):
             self._name_unused(["aspect"], "it only widens a view that is given by fov or height")
         if model.is_panoramic:
-            reason = "a panorama shows its span" if self.span else "a panorama shows the whole sphere"
+            reason = "a panorama shows its span" if self.span else "a panorama goes all the way round"
             self._name_unused(self._unlike_a_panorama(fov), reason)
         elif self.span:
-            self._name_unused(["span"], 'only the lens "equirectangular" has one')
+            self._name_unused(["span"], "only a panorama has one")
 
     def _unlike_a_panorama(self, fov: float | None) -> list[str]:
         """A K that is the panorama's own, as files and `to_opencv` have it, is in order."""
-        by_focal = np.radians(extent_of(self.span)) * (self.focal or np.nan)
+        by_focal = np.radians(extent_of(self.span, self.lens)) * (self.focal or np.nan)
         size = self.size or (by_focal if self.span else np.multiply(2, self.center or np.nan))
-        usual = dict(zip(("focal", "center"), intrinsics_of(self.span, size), strict=True))
+        usual = dict(zip(("focal", "center"), intrinsics_of(self.span, size, self.lens), strict=True))
         unlike = [name for name in usual if getattr(self, name) and not np.allclose(getattr(self, name), usual[name])]
         if fov is not None and not isinstance(fov, Degrees) and fov != 180:
             unlike.insert(0, "fov")

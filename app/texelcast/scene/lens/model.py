@@ -26,6 +26,8 @@ class LensModel:
             distorted, and its near and far are planes.
         sees_every_pixel: whether, with no distortion, each pixel of any image has a ray.
         has_image_circle: whether its photographs may be round, with black around them.
+        height: for a panorama, from latitudes to heights above its horizon. Both are in degrees.
+        usual_latitude, highest_latitude: how far up and down a panorama reaches by default, and how far it can.
     """
 
     point: Callable[[Array, Array], tuple[Array, Array]]
@@ -37,6 +39,9 @@ class LensModel:
     is_planar: bool = False
     sees_every_pixel: bool = False
     has_image_circle: bool = False
+    height: Callable[[Array], Array] = lambda latitude: latitude
+    usual_latitude: float = 90
+    highest_latitude: float = 90
 
     @property
     def is_panoramic(self) -> bool:

@@ -10,7 +10,7 @@ from ...values.arrays import CHUNK, Array, Size, chunks, unit
 from .conventions import FLIP_Y
 from .model import model_of
 from .optics import Optics, pixel_centres
-from .span import WHOLE, Span, intrinsics_of
+from .span import Span, intrinsics_of, usual_span
 from .viewing import Viewing
 
 
@@ -25,8 +25,8 @@ def optics_of(camera: Viewing, size: Size | None) -> Optics:
     size = image_size(camera.size if size is None else size)
     radius_at = model_of(camera.lens).radius
     if radius_at is None:
-        per_radian, ahead = (tuple(each.tolist()) for each in intrinsics_of(camera.span, size))
-        return Optics(camera.lens, (), per_radian, ahead, 0, size, camera.span or WHOLE)
+        per_radian, ahead = (tuple(each.tolist()) for each in intrinsics_of(camera.span, size, camera.lens))
+        return Optics(camera.lens, (), per_radian, ahead, 0, size, camera.span or usual_span(camera.lens))
     own = camera.size or size
     half = math.radians(camera.fov or 0) / 2
     bare = Optics(camera.lens, camera.distortion or (), (1, 1), (0, 0), 0, size)
@@ -65,4 +65,4 @@ def to_ray_space(camera: Viewing, size: Size | None) -> Array:
 
 def span_of(camera: Viewing) -> Span | None:
     """None unless it takes a panorama."""
-    return camera.span or WHOLE if model_of(camera.lens).is_panoramic else None
+    return camera.span or usual_span(camera.lens) if model_of(camera.lens).is_panoramic else None
