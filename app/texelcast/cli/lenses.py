@@ -8,13 +8,14 @@ import numpy as np
 
 from ..files.cameras.reader import camera_file, rectified_in
 from ..files.images.metadata import focal_in
+from ..files.images.photo_sphere import sphere_of
 from ..files.writing import protect
-from ..scene import transform
 from ..scene.camera import Camera
 from ..scene.lens.changes import with_lens
 from ..scene.lens.model import model_of
 from ..scene.lens.projecting import is_nonlinear, span_of
 from ..scene.lens.span import WHOLE, extent_of, panorama_size
+from ..scene.lens.turning import angles_of, turn_by, turned
 from ..values import choices
 from ..values.arrays import Size, ceil_div
 from ..values.image import size_of
@@ -79,6 +80,7 @@ def undistort(image: Path, output: Path, **values: Any) -> None:
 @click.option("--pitch", type=float, default=0.0, help="Then tilt this many degrees up.")
 @click.option("--roll", type=float, default=0.0, help="Then lean this many degrees to the right.")
 @click.option("--onto", type=options.PATH, metavar="IMAGE", help="Lay the result over this image.")
+@click.option("--back", is_flag=True, help="Undo the turn, to put a view back with the angles that cut it out.")
 def reproject(image: Path, output: Path, onto: Path | None, **values: Any) -> None:
     """Show an image as another lens would see it from the same place.
 
@@ -86,6 +88,10 @@ def reproject(image: Path, output: Path, onto: Path | None, **values: Any) -> No
     With --to cube, it writes six faces, whose names end in _front, _right, _back, _left, _up and _down.
     """
     known, to = _known_camera(image, output, values), values["to"]
+    if values["back"] and to == "cube":
+        raise click.UsageError("--back puts one view back, and stitch joins a cube's faces")
+    if not (values["yaw"] or values["pitch"] or values["roll"]):
+        options.name_unused("there is no turn to undo", "back")
     target = None if to in (*LENSES, "cube") else _from_file(Path(to), output, values)
     pictures = Pictures(image, onto, output, values, (known.size if known else None, target.size if target else None))
     source = _source(known, pictures, values)
@@ -97,16 +103,15 @@ def reproject(image: Path, output: Path, onto: Path | None, **values: Any) -> No
         )
         return
     if target is None:
-        target = Camera(fov=60 if to == "pinhole" else None, view=source.view, lens=to, span=values["to_span"])
+        beneath = pictures.metadata.sphere if onto else None
+        span = values["to_span"] or (beneath.span if beneath and beneath.lens == to else None)
+        target = Camera(fov=60 if to == "pinhole" else None, view=source.view, lens=to, span=span)
         size = size or _usual_size(source, size_of(pictures.source), target)
     elif values["to_span"]:
         target = target.replace(span=values["to_span"])
-    target = turned(with_lens(target, fov=values["to_fov"]), values["yaw"], values["pitch"], values["roll"])
+    turn = turn_by(values["yaw"], values["pitch"], values["roll"])
+    target = with_lens(target, fov=values["to_fov"]).replace(view=(turn.T if values["back"] else turn) @ target.view)
     _write(pictures, source, target, size, clear_outside=span_of(source) != WHOLE)
-
-
-def turned(camera: Camera, yaw: float, pitch: float = 0, roll: float = 0) -> Camera:
-    return camera.replace(view=transform.rotation((-pitch, yaw, -roll), order="zxy").T @ camera.view)
 
 
 def _write_cube(pictures: Pictures, source: Camera, image: Path, size: Size) -> None:
@@ -123,15 +128,17 @@ def _write_cube(pictures: Pictures, source: Camera, image: Path, size: Size) -> 
 
 def _whole_size(source: Camera, size: Size) -> Size:
     """Of a panorama, that of the whole sphere at the same scale."""
-    width, height = np.rint(size * (extent_of(WHOLE) / extent_of(span_of(source)))).astype(int).tolist()
+    if not (span := span_of(source)):
+        return size
+    width, height = np.rint(size * (extent_of(WHOLE) / extent_of(span, source.lens))).astype(int).tolist()
     return width, height
 
 
 def _usual_size(source: Camera, size: Size, target: Camera) -> Size:
     width, height = _whole_size(source, size)
     if not model_of(source.lens).is_panoramic:
-        return panorama_size(target.span, 2 * width) if span_of(target) else size
-    same = panorama_size(target.span, width) if target.span else (width, height)
+        return panorama_size(target.span, 2 * width, target.lens) if span_of(target) else size
+    same = (width, height) if span_of(target) == WHOLE else panorama_size(target.span, width, target.lens)
     model = model_of(target.lens)
     if model.is_panoramic:
         return same
@@ -144,16 +151,17 @@ def _source(known: Camera | None, pictures: Pictures, values: dict[str, Any]) ->
         camera = known
     elif values["fov"] or values["lens"] in LENSES[1:]:
         camera = Camera(lens=values["lens"] or "pinhole")
-    elif ((pictures.span or values.get("span")) and not (values["lens"] or values["distortion"])) or (
+    elif ((pictures.sphere or values.get("span")) and not (values["lens"] or values["distortion"])) or (
         width == 2 * height and not (values["lens"] or values["distortion"])
     ):
-        camera = Camera(lens="equirectangular")
+        camera = Camera(lens=pictures.sphere.lens if pictures.sphere else "equirectangular")
     elif focal := focal_in(pictures.exif, (width, height)):
         camera = Camera(focal)
     else:
         raise click.UsageError("say how the image was taken, with --camera, or with --fov and perhaps --lens")
     camera = with_lens(camera, values["lens"], values["distortion"], values["fov"])
-    span = values.get("span") or camera.span or (span_of(camera) and pictures.span)
+    tagged = pictures.sphere.span if pictures.sphere and pictures.sphere.lens == camera.lens else None
+    span = values.get("span") or camera.span or tagged
     return camera.replace(span=span) if span else camera
 
 
@@ -176,7 +184,9 @@ def _from_file(
 
 
 def _write(pictures: Pictures, source: Camera, target: Camera, size: Size | None, clear_outside: bool) -> None:
+    pose = pictures.sphere and pictures.sphere.pose
+    if pose:
+        pose = angles_of(target.view @ np.linalg.inv(source.view) @ turn_by(*pose))
     with options.renderer(pictures.values) as renderer:
-        pictures.write(
-            WarpMap.reproject(size_of(pictures.source), source, target, size), renderer, clear_outside, span_of(target)
-        )
+        geometry = WarpMap.reproject(size_of(pictures.source), source, target, size)
+        pictures.write(geometry, renderer, clear_outside, sphere_of(target, pose))

@@ -9,17 +9,16 @@ import numpy as np
 
 from ..errors import warn
 from ..files.images.metadata import ImageMetadata
-from ..files.images.photo_sphere import span_in
+from ..files.images.photo_sphere import PhotoSphere, photo_sphere_in
 from ..files.images.reader import decode_image, palette_indices, warn_of_pages
 from ..files.images.writer import format_for, write_with_metadata
 from ..files.reading import about, read_bytes
 from ..files.writing import protect
 from ..render.renderer import Renderer
-from ..scene.lens.span import Span
 from ..values import choices
 from ..values.arrays import Array, Size
 from ..values.color import linear_rgba, rgba, to_linear, to_srgb
-from ..values.image import has_alpha, relaid, white, with_channels, with_colors
+from ..values.image import has_alpha, relaid, size_of, white, with_channels, with_colors
 from ..warp.map import WarpMap
 from . import options
 from .spelling import numbers_in
@@ -58,7 +57,7 @@ class Pictures:
         self.nodata = _nodata_of(self.source, self.metadata, image) if values["nodata"] is None else values["nodata"]
         self.beneath = None
         self.exif = self.metadata.exif
-        self.span = self.metadata.span
+        self.sphere = self.metadata.sphere
         if onto is not None:
             was_linear, (self.beneath, self.metadata) = self.metadata.linear, read_picture(onto, calibrated[1])
             if was_linear != self.metadata.linear:
@@ -68,9 +67,9 @@ class Pictures:
             self.metadata = replace(self.metadata, palette=None, bilevel=False)
 
     def write(
-        self, geometry: WarpMap, renderer: Renderer, clear_outside: bool = False, span: Span | None = None
+        self, geometry: WarpMap, renderer: Renderer, clear_outside: bool = False, sphere: PhotoSphere | None = None
     ) -> None:
-        """`span` is that of the result, if it is a panorama."""
+        """`sphere` is that of the result, if it is a panorama."""
         if self.beneath is not None or self.values["wrap"] != "fill":
             options.name_unused("--onto or --wrap says what lies outside the image", "fill")
         if not has_alpha(self.source):
@@ -79,9 +78,10 @@ class Pictures:
         as_mask = (
             values["filter"] == "nearest" and self.kind.indexed and not isinstance(fill, str) and np.size(fill) == 1
         )
-        span = span or (None if self.beneath is None else metadata.span)
+        if self.beneath is not None and metadata.sphere:
+            sphere = sphere._replace(pose=metadata.sphere.pose) if sphere else metadata.sphere
         metadata = replace(
-            metadata, span=span, alpha=self.alpha is not False, palette=metadata.palette if as_mask else None
+            metadata, sphere=sphere, alpha=self.alpha is not False, palette=metadata.palette if as_mask else None
         )
         if metadata.georeferenced:
             warn(f"{self.output}: the georeferencing is left out, since texelcast does not carry it through a warp")
@@ -141,4 +141,4 @@ def read_picture(path: Path, calibrated: Size | None) -> tuple[Array, ImageMetad
     with about(path):
         pixels, metadata = decode_image(data := read_bytes(path), calibrated=calibrated)
     warn_of_pages(path, metadata)
-    return pixels, replace(metadata, span=span_in(data))
+    return pixels, replace(metadata, sphere=photo_sphere_in(data, size_of(pixels), str(path)))

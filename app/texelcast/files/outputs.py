@@ -11,13 +11,13 @@ import numpy as np
 
 from ..errors import warn
 from ..scene.camera import Camera
-from ..scene.lens.projecting import span_of
 from ..scene.node import Node
 from ..values.arrays import Array
 from ..values.image import image_array, size_of
 from ..values.outputs import DEPTHS, Output
 from ..values.pictures import picture_of
 from .images.metadata import ImageMetadata
+from .images.photo_sphere import sphere_of
 from .images.writer import format_for, write_image, write_with_metadata
 from .writing import replacing
 
@@ -55,7 +55,7 @@ def write_outputs(
             if name == "radiance" and not lossless:
                 warn(f"{target}: its format holds no floats, so the radiance was clipped; TIFF or EXR would keep it")
             picture = values if lossless else picture_of(name, values)
-            write_with_metadata(target, image_array(name, picture), ImageMetadata(span=span_of(camera)))
+            write_with_metadata(target, image_array(name, picture), ImageMetadata(sphere=sphere_of(camera)))
 
 
 def _write_npz(stream: BinaryIO, arrays: Mapping[str, Any]) -> None:

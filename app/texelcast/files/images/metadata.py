@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...errors import warn
-from ...scene.lens.span import Span
 from ...values.arrays import Size
+from .photo_sphere import PhotoSphere
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class ImageMetadata:
         compression: a TIFF's, by its number.
         palette: a Pillow image of mode "P", whose pixels are indices.
         exif: a Pillow `Exif`.
-        span: what it shows of the sphere, if it is a panorama.
+        sphere: what it shows, if it is a panorama.
         nodata: the value that marks missing data, as GDAL stores it in a TIFF.
         georeferenced: it is a GeoTIFF, which says where on the Earth its pixels lie.
     """
@@ -35,7 +35,7 @@ class ImageMetadata:
     compression: int | None = None
     palette: Any = None
     exif: Any = None
-    span: Span | None = None
+    sphere: PhotoSphere | None = None
     nodata: float | None = None
     georeferenced: bool = False
 

@@ -118,7 +118,7 @@ def write_with_metadata(path: Path, array: Array, metadata: ImageMetadata, quali
     if kind.name not in ("TIFF", "EXR") and not metadata.palette:
         pixels = _fitted(path, pixels, kind)
     exif = b"" if metadata.exif is None else lasting_exif(metadata.exif)
-    xmp = packet_for(metadata.span, size_of(pixels)) if metadata.span else b""
+    xmp = packet_for(metadata.sphere, size_of(pixels)) if metadata.sphere else b""
     options |= {name: value for name, value in (("dpi", metadata.dpi), ("exif", exif), ("xmp", xmp)) if value}
     with replacing(path) as stream:
         if kind.indexed and (metadata.palette or metadata.bilevel):
