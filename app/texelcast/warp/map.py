@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import ArgumentError
+from ..files.reading import PathLike
 from ..plan.warp import FreeMap, Geometry, Grids, Homography, Lenses, WarpJob
 from ..render.renderer import Renderer, engine_of
 from ..scene.camera import Camera
@@ -21,6 +22,7 @@ from .free import free_map, lenses_between
 from .homography import FROM_OPENCV, fitted, from_unit_square, inverse_of, mapped, outline_of, side_to_show
 from .missing import filled, laid_over, missing_in, warp_valid
 from .proportions import Aspect, straightened_size
+from .st_maps import points_of_st_map, write_st_map
 
 
 class WarpMap:
@@ -169,13 +171,39 @@ class WarpMap:
 
         return map_points(self._geometry, coordinates(points, 2), backwards=True)
 
-    def coordinates(self, *, backend: Backend = "gpu", renderer: Renderer | None = None) -> Array:
+    def coordinates(
+        self, *, backend: Backend = "gpu", renderer: Renderer | None = None, outside: bool = False
+    ) -> Array:
         """(height, width, 2) float32: the source point of each output pixel's centre; NaN where it has none.
 
-        Subtract 0.5 to get the map that `cv2.remap` takes.
+        Subtract 0.5 to get the map that `cv2.remap` takes. With `outside`, points beyond the source count too.
         """
+        wrap: WarpWrap = "clamp" if outside else "fill"
+        job = WarpJob(self._geometry_for(wrap), self.source_size, self.size, wrap=wrap, fill=(math.nan,) * 4)
         with engine_of(renderer, backend) as engine:
-            return engine.warp(WarpJob(self._geometry, self.source_size, self.size, fill=(math.nan,) * 4))
+            return engine.warp(job)
+
+    def write_st_map(self, path: PathLike, *, backend: Backend = "gpu", renderer: Renderer | None = None) -> None:
+        """Writes it as an EXR or TIFF file, for the STMap of Nuke, Natron or Fusion, or for Blender's Map UV.
+
+        Red runs from 0 at the source's left edge to 1 at its right, and green from 0 at its bottom to 1 at its top.
+        Both go on beyond those edges. Where a pixel has no point at all, they are −1, and alpha is 0.
+        """
+        write_st_map(path, self.coordinates(backend=backend, renderer=renderer, outside=True), self.source_size)
+
+    @classmethod
+    def from_st_map(cls, source_size: Size, st_map: PathLike | ImageLike) -> "WarpMap":
+        """The map of an ST map, which is a file or an image as `write_st_map` describes it."""
+        points = points_of_st_map(st_map, image_size(source_size, "source_size"))
+        return cls.remap(source_size, points - 0.5)
+
+    def _geometry_for(self, wrap: WarpWrap) -> Geometry:
+        """With a wrap, the warp goes on beyond its quad."""
+        if wrap != "fill" and isinstance(self._geometry, Homography):
+            return replace(self._geometry, to_quad=None)
+        if wrap != "fill" and isinstance(self._geometry, Grids) and self._geometry.shape == (1, 1):
+            return replace(self._geometry, bounded=False)
+        return self._geometry
 
     def apply(
         self,
@@ -217,11 +245,7 @@ class WarpMap:
         filter, wrap = choose("filter", filter, Filter), choose("wrap", wrap, WarpWrap)
         if self._moves_whole_pixels():
             filter = "nearest"  # every filter then gives the same, and this one does no arithmetic
-        geometry = self._geometry
-        if wrap != "fill" and isinstance(geometry, Homography):
-            geometry = replace(geometry, to_quad=None)
-        elif wrap != "fill" and isinstance(geometry, Grids) and geometry.shape == (1, 1):
-            geometry = replace(geometry, bounded=False)
+        geometry = self._geometry_for(wrap)
         job = WarpJob(geometry, self.source_size, self.size, filter=filter, wrap=wrap, linear_light=bool(linear_light))
         with engine_of(renderer, backend) as engine:
             if mask is None and nodata is None:
