@@ -36,7 +36,7 @@ def read_cameras(
     The format is told from the content. It may be a calibration from OpenCV, ROS or Kalibr; a reconstruction from
     COLMAP, Metashape, Meshroom, RealityCapture, OpenMVG, OpenMVS, OpenSfM, ODM, Bundler or VisualSfM; a dataset of
     NeRF, Gaussian splatting, LLFF, BOP, Open3D, ScanNet, 7-Scenes, TUM, Replica, MVSNet or DTU; a capture of Polycam,
-    3D Scanner App or Record3D; JSON with K, R and t; or texelcast's own .npz file or batch folder.
+    3D Scanner App or Record3D; Hugin's .pto; JSON with K, R and t; or texelcast's own .npz file or batch folder.
     A warning names any key that is neither used nor known to be metadata.
 
     Args:
@@ -147,7 +147,7 @@ def _from_tables(source: Source, syntax: str, content: Any) -> list[Camera]:
 
 def _from_numbers(source: Source, syntax: str, content: Any) -> list[Camera]:
     from .datasets import llff, multiview, open3d, trajectories
-    from .photogrammetry import bundler, nvm
+    from .photogrammetry import bundler, hugin, nvm
 
     if isinstance(content, np.ndarray):
         return llff.read(content, source)
@@ -155,6 +155,8 @@ def _from_numbers(source: Source, syntax: str, content: Any) -> list[Camera]:
         return nvm.read(content, source)
     if syntax == "text" and content.startswith("# Bundle file"):
         return bundler.read(content, source)
+    if syntax == "text" and hugin.recognises(content):
+        return hugin.read(content, source)
     if syntax == "text" and open3d.is_log(content):
         return open3d.read_log(content, source)
     if syntax == "text" and multiview.is_text_of_one(content):

@@ -6,6 +6,7 @@ from pydantic import StrictStr
 
 from ...errors import ArgumentError
 from ...scene.camera import Camera
+from ...scene.lens.model import model_of
 from ...scene.transform import up_vector
 from ...values import choices
 from ...values.choices import Up
@@ -61,7 +62,8 @@ def camera_from(table: CameraTable, up: Up = "y") -> Camera:
         if table.K is None:
             raise ArgumentError("R and t need K")
         optics = {key: lens.pop(key) for key in ("distortion", "lens") if key in lens}
-        if table.span and optics.get("lens") == "equirectangular":  # whose K only repeats the span
+        is_cropped = table.span or optics.get("lens") == "cylindrical"
+        if is_cropped and model_of(optics.get("lens") or "pinhole").is_panoramic:  # its K only repeats the span
             return Camera.from_opencv(table.K, table.R, table.t or (0, 0, 0)).replace(**lens | optics)
         return Camera.from_opencv(table.K, table.R, table.t or (0, 0, 0), **optics).replace(**lens)
     if not given & set(aim):
