@@ -119,7 +119,8 @@ void main() {
     vec2 scale = vec2(source_size) / vec2(map_size), p = sighting.p * scale;
     mat2 jacobian = bounded(mat2(sighting.jacobian[0] * scale, sighting.jacobian[1] * scale));
     Ellipse footprint = ellipse_of(jacobian);
-    float merit = weight_of(footprint, turn * across.w * handedness > 0.0, p) * (WEIGHTED ? weight_map_at(p).a : 1.0);
+    float merit = weight_of(footprint, turn * across.w * handedness > 0.0, p);
+    if (WEIGHTED) merit *= weight_map_at(p, vec2(source_size)).a;
     if (WEIGHTED && merit < OUTWEIGHED * sums[index - first_sample].a) {
         any_seen = 1u;
         return;

@@ -1,4 +1,5 @@
 // A photograph, in linear light and with its levels, and the inverse depth of the model as its camera sees it.
+#include "bake/weight_map.glsl"
 #include "filter/texture.glsl"
 #include "stages/texel_buffer.glsl"
 
@@ -29,18 +30,4 @@ float inverse_depth_in_map(ivec2 xy) {
 // How much the inverse depth changes over a depth as large as one pixel of the map.
 float pixel_deep(float inverse_depth) {
     return PARALLEL ? per_focal : inverse_depth * per_focal;
-}
-
-// What a survey of all the photographs says of this one, as a small image: factors for its colour, and for its weight.
-READ_FLOATS(rgba32f) weight_map;
-uniform ivec2 weight_map_size;
-
-vec4 weight_map_at(vec2 p) {
-    vec2 place = clamp(p * vec2(weight_map_size) / vec2(source_size) - 0.5, vec2(0), vec2(weight_map_size - 1));
-    vec2 t = fract(place);
-    ivec2 low = ivec2(place), high = min(low + 1, weight_map_size - 1);
-    int above = low.y * weight_map_size.x, below = high.y * weight_map_size.x;
-    return mix(mix(fetch(weight_map, element_xy(above + low.x)), fetch(weight_map, element_xy(above + high.x)), t.x),
-               mix(fetch(weight_map, element_xy(below + low.x)), fetch(weight_map, element_xy(below + high.x)), t.x),
-               t.y);
 }

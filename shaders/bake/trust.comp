@@ -37,7 +37,7 @@ void main() {
     vec4 value = vec4(VALUES == 1 ? stored.rrr : VALUES == 2 ? stored.rgg : stored.rgb, 1);
     vec3 light = (IS_COLOR ? to_linear(value) : value).rgb;
     if (WEIGHTED) {
-        vec3 gain = weight_map_at(vec2(pixel) + 0.5).rgb;
+        vec3 gain = weight_map_at(vec2(pixel) + 0.5, vec2(source_size)).rgb;
         trust *= 1.0 - 0.6 * burnt(light, gain, ceiling);
         light = levelled(light, gain, ceiling);
     }

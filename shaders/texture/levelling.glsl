@@ -12,10 +12,10 @@ vec3 shoulder(vec3 light, float ceiling) {
     return min(light, knee) + (1.0 - knee) * (ceiling + 1.0) * share / (1.0 + ceiling * share);
 }
 
-// What was clipped in all channels stays white.
+// What was clipped in all channels stays white. The way there is gradual, or else a bright wall would be blotched.
 vec3 levelled(vec3 light, vec3 gain, float ceiling) {
-    vec3 clipped = clipping(light);
-    return shoulder(light * mix(gain, vec3(ceiling), min(clipped.r, min(clipped.g, clipped.b))), ceiling);
+    float whiteness = pow(clamp(min(light.r, min(light.g, light.b)), 1e-3, 1.0), 8.0);
+    return shoulder(light * mix(gain, vec3(ceiling), whiteness), ceiling);
 }
 
 // From 0 to 1: how surely it was clipped where a darker photograph may still hold detail.

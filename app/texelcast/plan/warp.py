@@ -9,6 +9,7 @@ from .. import limits
 from ..scene.lens.optics import Optics
 from ..values.arrays import Array, Size, ranks
 from ..values.choices import Filter, WarpWrap
+from .tiles import Tile
 
 AREA_BUDGET = 1024.0
 """The texels that the area filter may add up for one pixel before it turns to a mip level."""
@@ -152,13 +153,19 @@ class WarpJob:
 class BlendLayer:
     """One of the images of a stitch. Its weight grows with the square of the distance from its edge."""
 
-    light: WarpJob  # with `linear_light`, unless it holds linear light already
+    light: WarpJob  # integers are sRGB, and floats are linear light
     radius: float  # of the circle around the lens's centre in which it lies; infinite if it fills its frame
     reach: float  # pixels beyond its edge at which its weight ends
-    gain: tuple[float, ...] = (1, 1, 1)
-    ceiling: float | None = None  # the light that is to become white after the gain, if the image ends at white
+    feather: float  # pixels from there at which it is whole
+    ceiling: float | None = None  # the light that is to become white once levelled, if the image ends at white
     mask: WarpJob | None = None
-    residual: WarpJob | None = None  # how far the other images contradict it
+    weight_map: Array | None = None  # (h, w, 4) float32, and small: factors for the colour, and for the weight
+
+    region: Tile | None = None  # of the tile that is blended, if it counts only there
+
+    @property
+    def is_srgb(self) -> bool:
+        return self.light.source is not None and self.light.source.dtype.kind != "f"
 
     @property
     def optics(self) -> Optics:

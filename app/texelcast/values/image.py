@@ -163,3 +163,12 @@ def blurred(image: Array) -> Array:
         padded = np.concatenate([image[:1], image, image[-1:]])
         image = ((padded[:-2] + padded[2:] + 2 * image) / 4).swapaxes(0, 1)
     return image
+
+
+def box_blurred(image: Array, radius: int, goes_round: bool = False) -> Array:
+    """Floats, averaged twice over a square along the first two axes, which is nearly a Gaussian. Outside is 0."""
+    for axis in (0, 1, 0, 1):
+        widths = [(radius + 1, radius)] + [(0, 0)] * (image.ndim - 1)
+        sums = np.pad(image, widths, mode="wrap" if axis and goes_round else "constant").cumsum(axis=0, dtype=float)
+        image = ((sums[2 * radius + 1 :] - sums[: -2 * radius - 1]) / (2 * radius + 1)).swapaxes(0, 1)
+    return image

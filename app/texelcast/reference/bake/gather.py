@@ -14,7 +14,8 @@ from ..filter.ellipse import bounded
 from ..filter.texture import Texture, texel
 from ..filter.trilinear import in_level
 from ..mapping.hit import determinant, dot, inverse
-from .photo import inverse_depth_in_map, pixel_deep, weight_map_at
+from .photo import inverse_depth_in_map, pixel_deep
+from .weight_map import weight_map_at
 
 
 class Sighting(NamedTuple):
@@ -105,7 +106,7 @@ def gather(
     from_behind = turn[seen] * samples.fronts[samples.patches[seen]] * np.linalg.det(view.to_rays[:, :3]) > 0
     merit, counts = weight_of(view, photo, major, minor, from_behind, p), np.ones(len(seen), bool)
     if view.weight_map is not None:
-        merit *= weight_map_at(view, view.weight_map, p)[:, 3]
+        merit *= weight_map_at(view.weight_map, p, size_of(view.values))[:, 3]
         counts = ~(merit < OUTWEIGHED * sums[seen, 3])
     weight, kept = (value[:, 3] * merit).clip(1e-30), counts & (value[:, 3] > 0.05)
     if view.gives_moments:

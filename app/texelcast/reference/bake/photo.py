@@ -4,9 +4,6 @@ import numpy as np
 
 from ...plan.bake import View
 from ...values.arrays import Array
-from ...values.image import size_of
-from ..filter.bilinear import filter_bilinear
-from ..filter.texture import Texture
 
 
 def inverse_depth_in_map(inverse_depth: Array, xy: Array) -> Array:
@@ -16,8 +13,3 @@ def inverse_depth_in_map(inverse_depth: Array, xy: Array) -> Array:
 
 def pixel_deep(view: View, inverse_depth: Array) -> Array | float:
     return (1 if view.render_pass.transforms.parallel else inverse_depth) / view.focal
-
-
-def weight_map_at(view: View, weight_map: Array, p: Array) -> Array:
-    grid = Texture(weight_map.astype(float), ("clamp", "clamp"), 0)
-    return filter_bilinear(grid, p * grid.size / size_of(view.values), None)

@@ -9,7 +9,8 @@ from ...values.color import to_linear
 from ...values.image import size_of, white
 from ..filter.texture import Texture
 from ..texture.levelling import burnt, levelled
-from .photo import inverse_depth_in_map, pixel_deep, weight_map_at
+from .photo import inverse_depth_in_map, pixel_deep
+from .weight_map import weight_map_at
 
 
 @np.errstate(invalid="ignore")
@@ -26,9 +27,7 @@ def trusted(view: View, inverse_depth: Array, values: Array, predicted: Array | 
     trust = sound[..., None] * (1.0 if view.mask is None else view.mask / white(values.dtype))
     light = to_linear(stored) if view.content == "color" else stored
     if view.weight_map is not None:
-        gain = weight_map_at(view, view.weight_map, pixel_centres(size_of(values)).reshape(-1, 2))[:, :3].reshape(
-            light.shape
-        )
+        gain = weight_map_at(view.weight_map, pixel_centres(size_of(values)), size_of(values))[..., :3]
         trust = trust * (1 - 0.6 * burnt(light, gain, view.ceiling)[..., None])
         light = levelled(light, gain, view.ceiling)
     if predicted is not None:

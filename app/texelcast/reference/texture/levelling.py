@@ -17,8 +17,8 @@ def shoulder(light: Array, ceiling: float) -> Array:
 
 
 def levelled(light: Array, gain: Array, ceiling: float) -> Array:
-    is_white = clipping(light).min(axis=-1, keepdims=True)
-    return shoulder(light * (gain + is_white * (ceiling - gain)), ceiling)
+    whiteness = light.min(axis=-1, keepdims=True).clip(1e-3, 1) ** 8
+    return shoulder(light * (gain + whiteness * (ceiling - gain)), ceiling)
 
 
 def burnt(light: Array, gain: Array, ceiling: float) -> Array:

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...plan.consensus import robust_weight
 from ...plan.tiles import Tile
 from ...plan.warp import BLEND_SUMS, BlendLayer, WarpJob
 from ...values.arrays import Array
 from ...values.color import to_linear
 from ...values.image import rescaled
+from ..bake.weight_map import weight_map_at
 from ..texture.levelling import burnt, levelled
 from .warp import warp
 
@@ -22,26 +22,30 @@ def depth_inside(layer: BlendLayer, point: Array) -> Array:
 
 
 def blend(layers: Sequence[BlendLayer], tile: Tile) -> Array:
-    def warped(job: WarpJob) -> Array:
+    def warped(job: WarpJob, region: Tile) -> Array:
         as_floats = None if job.source is None else rescaled(job.source, np.float32)
-        return np.nan_to_num(warp(replace(job, source=as_floats), tile))
+        return np.nan_to_num(warp(replace(job, source=as_floats), region))
 
-    sums = np.zeros((tile.height, tile.width, BLEND_SUMS))
+    whole = np.zeros((tile.height, tile.width, BLEND_SUMS))
     for layer in layers:
-        share = np.fmax(depth_inside(layer, warp(layer.points, tile)) + layer.reach, 0) / min(layer.optics.size)
-        stored = warped(layer.light)
+        region = layer.region or tile
+        sums = whole[region.within(tile)]
+        points = warp(layer.points, region)
+        share = np.minimum(np.fmax(depth_inside(layer, points) + layer.reach, 0) / layer.feather, 1)
+        stored = warped(layer.light, region)
         alpha = (stored[..., -1] if layer.light.alpha else 1) * (share > 0)
         if layer.mask:
-            alpha = alpha * warped(layer.mask)[..., 0] ** 8
-        weight = share**2 * alpha
-        if layer.residual:
-            weight *= robust_weight(warped(layer.residual)[..., 0])
+            alpha = alpha * warped(layer.mask, region)[..., 0] ** 8
+        factors = np.ones(4)
+        if layer.weight_map is not None:
+            factors = weight_map_at(layer.weight_map, np.nan_to_num(points), layer.optics.size)
+        gain = factors[..., :3]
+        weight = share**2 * alpha * factors[..., 3]
         own = stored[..., [0, 0, 0] if stored.shape[2] < 3 else [0, 1, 2]]
-        own = to_linear(own) if layer.light.linear_light else own
-        gain = np.array(layer.gain)
+        own = to_linear(own) if layer.is_srgb else own
         if layer.ceiling:
             weight *= 2 ** (-10 * burnt(own, gain, layer.ceiling))
         sums[..., :3] += weight[..., None] * (levelled(own, gain, layer.ceiling) if layer.ceiling else gain * own)
         sums[..., 3] += weight
         sums[..., 4] = np.maximum(sums[..., 4], alpha)
-    return sums.astype(np.float32)
+    return whole.astype(np.float32)
