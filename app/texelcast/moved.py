@@ -12,6 +12,7 @@ NEW_HOMES = {
     "plan.warp_job": "plan.warp",
     "scene.polygons": "values.polygons",
     "scene.warping": "plan.warp",
+    "warp.stitching": "panorama.stitching",
     "warp_map": "warp.map",
 }
 

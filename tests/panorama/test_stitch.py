@@ -7,9 +7,10 @@ import pytest
 
 import texelcast as tc
 from texelcast.cli import texelcast
-from texelcast.cli.lenses import CUBE_FACES, turned
+from texelcast.cli.lenses import CUBE_FACES
+from texelcast.panorama import stitching
+from texelcast.scene.lens.turning import turned
 from texelcast.values.color import to_srgb
-from texelcast.warp import stitching
 
 from ..counting import counting
 from ..helpers import difference, noise
