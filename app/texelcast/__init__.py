@@ -14,6 +14,7 @@ from .files.images.writer import write_image
 from .files.load import load
 from .files.save import save
 from .moved import serve_old_names
+from .panorama import align, stitch
 from .render.frame import Frame
 from .render.renderer import Renderer, render, render_views
 from .render.renderer import preview as _preview
@@ -34,7 +35,6 @@ from .version import __version__
 from .viewer import Viewer, show
 from .warp.functions import rectify, remap, reproject, warp, warp_perspective
 from .warp.map import WarpMap
-from .warp.stitching import stitch
 
 __all__ = [
     "AmbientLight",
@@ -59,6 +59,7 @@ __all__ = [
     "Viewer",
     "WarpMap",
     "__version__",
+    "align",
     "bake",
     "batch",
     "load",
