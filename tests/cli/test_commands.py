@@ -326,7 +326,7 @@ def test_a_geotiffs_missing_data_lends_nothing_and_keeps_its_tag(command, dtype)
     [
         "render cube --size 24x16",
         "undistort photo.png --fov 60 --distortion -0.2,0,0,0",
-        "stitch photo.png photo.png --size 16x8",
+        "stitch photo.png photo.png --fov 180 --size 16x8",
     ],
 )
 def test_a_dash_sends_the_picture_and_nothing_else_to_standard_output(tmp_path, monkeypatch, capsysbinary, line):

@@ -52,6 +52,7 @@ UNUSUAL = {
     "turn": "x,-y,-z",
     "unseen": "red",
     "maps": "normal",
+    "save_cameras": "out/cameras",
     "grid": "2x2",
     "aspect": "3",
     "fov": "100",
@@ -72,6 +73,7 @@ UNUSUAL = {
 NO_PART_OF_THE_RESULT = {
     "overwrite": "a permission, for when the output is an input",
     "no_refine": "sound cameras are left as they are",
+    "crop": "two fisheyes leave nothing empty",
     "speed": "it prints figures, and writes nothing",
     "prune": "it acts on an earlier run's files",
     **dict.fromkeys(("backend", "driver", "jobs", "scheduler"), "who does the work"),
@@ -81,7 +83,7 @@ NO_PART_OF_THE_RESULT = {
 def words_for(option):
     flag = max(option.opts, key=len)
     if option.is_flag:
-        return "--single-sided" if option.name == "double_sided" else flag
+        return {"double_sided": "--single-sided", "seams": "--no-seams"}.get(option.name, flag)
     if isinstance(option.type, click.Choice):
         return f"{flag} {next(each for each in option.type.choices[::-1] if each != option.default)}"
     return f"{flag} {UNUSUAL.get(option.name, 3)}"
