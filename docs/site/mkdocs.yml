@@ -57,6 +57,7 @@ nav:
       - running/batches.md
   - Work with photographs:
       - warps.md
+      - panoramas/stitching.md
       - baking.md
       - textures/projects.md
       - textures/transfer.md

@@ -26,6 +26,7 @@ BENCHMARKS = [
         warps.maps,
     ),
     *(processes.start_up, processes.loading, processes.growth, processes.batches, stages.profile, baking.baking),
+    warps.stitching,
     baking.unwrapping,
     baking.transferring,
     growth.tenfold,

@@ -123,3 +123,15 @@ def maps():
                 [work, name, ms, area, ratio(ms / times["texelcast, `bilinear`"], 0.5 if "remap" in name else None)]
             )
     table("Kept maps at 1920×1080", ["Work", "Warp", "ms", "Speed of `area` / theirs", "Of `bilinear`"], rows)
+
+
+def stitching():
+    from ..panorama.scenes import SPHERE, cameras_at, world
+
+    cameras = cameras_at([(-22, 2, 1), (0, 0, 0), (23, -1, 0)], 1500, (1200, 800))
+    photos = [tc.reproject(world(0, 8192, (24, 200, 900)), SPHERE, each) for each in cameras]
+    assert cv2.Stitcher.create().stitch(photos)[0] == cv2.Stitcher_OK
+    jobs = {"texelcast": lambda _: tc.stitch(photos), "OpenCV": lambda _: cv2.Stitcher.create().stitch(photos)}
+    times = medians(jobs, 5, 1)
+    rows = [[*times.values(), ratio(times["OpenCV"] / times["texelcast"], 0.5)]]
+    table("Aligning and stitching three photographs of a megapixel, in ms", [*times, "Speed"], rows)
