@@ -192,6 +192,29 @@ PICTURES["not_culled"] = lambda pr: inside_out(pr, pr.RenderFlags.FLAT | pr.Rend
 
 
 @picture
+def many_lights(pr):
+    """Each body gets the four of each kind that are nearest to its own node."""
+    scene = staged(pr, light=pr.DirectionalLight(intensity=0.2))
+    for x in (-1.1, 1.1):
+        scene.add(pr.Mesh.from_trimesh(trimesh.creation.icosphere(3, 0.5)), pose=pose(x))
+    for number, color in enumerate(np.random.default_rng(0).random((7, 3))):
+        x = number - 3.1
+        scene.add(pr.PointLight(color, 2), pose=pose(x, 1, 1))
+        scene.add(pr.SpotLight(color[::-1], 3), pose=pose(x, 0, 2))
+        scene.add(pr.DirectionalLight(color, 0.5), pose=pose(x, turn=20 * x))
+    return drawn(pr, scene)
+
+
+@picture
+def a_pose_that_is_changed_in_place(pr):
+    scene, shared = staged(pr, pr.Mesh.from_trimesh(body()), light=pr.PointLight()), np.eye(4)
+    for place in [(-1, 0, 1), (0, -1, 1), (2, 0, 2)]:
+        shared[:3, 3] = place
+        scene.add(pr.PointLight(intensity=3), pose=shared)
+    return drawn(pr, scene)
+
+
+@picture
 def changes_between_frames(pr):
     mesh, light = pr.Mesh.from_trimesh(body()), pr.DirectionalLight(intensity=1)
     scene, renderer = staged(pr, mesh, light=light), pr.OffscreenRenderer(64, 64)
@@ -235,7 +258,19 @@ def colors(pr):
     return [pr.Scene(bg_color=each).bg_color for each in (None, 0.5, (1, 2, 3), (0.5, 0.1), np.arange(5))]
 
 
-FACTS |= {each.__name__: each for each in (graph, projections, colors)}
+def trackball(pr):
+    ball, poses = pr.trackball.Trackball(pose(1, 2, 3, 20, 30), (640, 480), 2, np.array([0.1, 0.2, 0.3])), []
+    for state, way in zip((0, 1, 2, 3, 3), ((40, 9), (-30, 50), (60, 20), (5, 70), (5, -70)), strict=True):
+        ball.set_state(state)
+        ball.down((100, 200))
+        ball.drag(np.add((100, 200), way))
+        ball.scroll(state - 1)
+        ball.rotate(0.3, None if state else (0, 0, 2))
+        poses.append(ball.pose)
+    return poses
+
+
+FACTS |= {each.__name__: each for each in (graph, projections, colors, trackball)}
 
 MISTAKES = """
 pr.PerspectiveCamera(0)
@@ -247,6 +282,8 @@ pr.PerspectiveCamera("wide")
 pr.OrthographicCamera(0, 1)
 pr.OrthographicCamera(1, 1, znear=0)
 pr.IntrinsicsCamera(None, 1, 1, 1)
+setattr(pr.PerspectiveCamera(1, 2), "zfar", 1)
+setattr(pr.OrthographicCamera(1, 1, 2), "zfar", 1)
 pr.Camera()
 pr.Light()
 pr.Material()

@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose
 
 import texelcast as tc
 import texelcast.compat.pyrender as pr
+from texelcast.compat.pyrender.shader_program import ShaderProgramCache
 from texelcast.gpu.storage import TexelBuffer
 
 from ..helpers import difference, run
@@ -115,3 +116,19 @@ def test_the_viewer_is_ours_and_names_what_it_lacks(monkeypatch):
     assert is_model.sum() > 100 and 100 < frames[1][is_model, 0].mean() < 200
     with pytest.raises(NotImplementedError, match=r"does not offer record$"):
         pr.Viewer(scene, run_in_thread=True, record=True)
+
+
+def test_the_viewer_centres_on_a_point(monkeypatch):
+    opened, scene = mock.MagicMock(), pr.Scene()
+    opened.return_value.update = lambda: False
+    scene.add(pr.Mesh.from_trimesh(body()))
+    monkeypatch.setattr(pr.viewer, "OurViewer", opened)
+    pr.Viewer(scene, (40, 30), view_center=(0.5, 0.2, 0))
+    assert_allclose(opened.call_args.args[1].project((0.5, 0.2, 0), (40, 30))[:2], (20, 15))
+
+
+def test_swapping_the_shaders_points_to_the_outputs():
+    with pytest.raises(NotImplementedError, match="'normal'"):
+        ShaderProgramCache(shader_dir="shaders")
+    with pytest.raises(NotImplementedError, match="'normal'"):
+        pr.OffscreenRenderer(8, 8)._renderer._program_cache = object()

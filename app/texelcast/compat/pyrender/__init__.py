@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from ..aliases import VERSIONS
+from . import trackball as trackball
 from .camera import Camera, IntrinsicsCamera, OrthographicCamera, PerspectiveCamera
 from .constants import GLTF, RenderFlags, TextAlign
 from .light import DirectionalLight, Light, PointLight, SpotLight
@@ -15,7 +17,7 @@ from .scene import Scene
 from .texture import Texture
 from .viewer import Viewer
 
-__version__ = "0.1.45"  # of the interface
+__version__ = VERSIONS["pyrender"]
 
 __all__ = [
     "GLTF",

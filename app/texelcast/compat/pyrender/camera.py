@@ -2,6 +2,7 @@
 
 import abc
 import math
+from typing import Any
 
 import numpy as np
 
@@ -10,15 +11,22 @@ from .constants import DEFAULT_Z_FAR, DEFAULT_Z_NEAR
 from .fields import NAME, POSITIVE, Field, assign, optional, within
 
 
+class _Far(Field):
+    def __set__(self, instance: Any, value: Any) -> None:
+        if value is not None and float(value) <= instance.znear:
+            raise ValueError(f"zfar ({float(value):g}) must lie beyond znear ({instance.znear:g})")
+        super().__set__(instance, value)
+
+
 class Camera(abc.ABC):
-    name, znear, zfar = Field(NAME), Field(within(0)), Field(optional(POSITIVE))
+    name = Field(NAME)
+    znear = Field(within(0))
+    zfar = _Far(optional(POSITIVE))
 
     def __init__(
         self, znear: float = DEFAULT_Z_NEAR, zfar: float | None = DEFAULT_Z_FAR, name: str | None = None
     ) -> None:
         assign(self, name=name, znear=znear, zfar=zfar)
-        if self.zfar is not None and self.zfar <= self.znear:
-            raise ValueError(f"zfar ({self.zfar:g}) must lie beyond znear ({self.znear:g})")
 
     @abc.abstractmethod
     def get_projection_matrix(self, width: int | None = None, height: int | None = None) -> Array:
@@ -57,7 +65,8 @@ class PerspectiveCamera(Camera):
 class OrthographicCamera(Camera):
     """`ymag` is half the height that it sees. `xmag` counts only if no viewport is given."""
 
-    xmag, ymag, znear, zfar = (Field(POSITIVE) for _ in range(4))
+    xmag, ymag, znear = (Field(POSITIVE) for _ in range(3))
+    zfar = _Far(POSITIVE)
 
     def __init__(
         self,

@@ -71,11 +71,12 @@ class Node:
                 @ transform.from_quaternion(self.rotation)
                 @ np.diag([*self.scale, 1])
             )
-        return self._matrix.copy()
+        return np.array(self._matrix, float)
 
     @matrix.setter
     def matrix(self, value: Any) -> None:
-        self._matrix = pose = fields.matrix(value).copy()
-        self._translation = pose[:3, 3].copy()
+        pose = fields.matrix(value)
+        self._matrix = np.asarray(value)  # no copy: pyrender keeps the array itself, and programs change it in place
+        self._translation = self._matrix[:3, 3]
         self._scale = np.linalg.norm(pose[:3, :3], axis=0)
         self._rotation = transform.quaternion_of(unit(pose[:3, :3].T).T)

@@ -1,9 +1,11 @@
 """Scenes to arrays."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ... import Camera, Frame, render
 from ... import Scene as OurScene
@@ -13,12 +15,14 @@ from .drawing.scenes import Conversion, camera_of
 from .fields import Field, assign
 from .node import Node
 from .scene import Scene
+from .shader_program import Shaderless
 
 
 class OffscreenRenderer:
     """It holds only its size. All share texelcast's one renderer, so making one costs nothing."""
 
     viewport_width, viewport_height, point_size = Field(int), Field(int), Field(float)
+    _renderer = Shaderless()
 
     def __init__(self, viewport_width: int, viewport_height: int, point_size: float = 1.0) -> None:
         assign(self, viewport_width=viewport_width, viewport_height=viewport_height, point_size=point_size)
@@ -43,13 +47,25 @@ class OffscreenRenderer:
         else:
             behind = scene.bg_color.clip(0, 1)
             is_clear = flags & RenderFlags.RGBA and behind[3] < 1
-            options: Any = conversion.look() | {"background": (*behind[:3], 0 if is_clear else 1)}
-            frame = render(OurScene(owners), camera, outputs=("color", "depth"), **options)
+            frame = _lit(conversion, owners, (*behind[:3], 0 if is_clear else 1))
             color = _over(frame.color, behind) if is_clear else frame.color
         return color if flags & RenderFlags.RGBA else _without_alpha(color), _depth(frame, camera, scene)
 
     def delete(self) -> None:
         """There is nothing to free."""
+
+
+def _lit(conversion: Conversion, owners: Mapping[Any, Node], background: tuple[float, ...]) -> Frame:
+    """Nodes that get other lights than the first are taken from a frame of their own."""
+    (lights, _), *others = conversion.by_lights().items()
+    draw = functools.partial(render, OurScene(owners), conversion.camera, background=background)
+    frame = draw(outputs=("color", "depth", "object_id") if others else ("color", "depth"), **conversion.look(lights))
+    for lights, nodes in others:
+        is_theirs = np.array([*(owners[node] in nodes for node in frame.nodes), False])[frame.object_id]
+        beside = sliding_window_view(np.pad(is_theirs, 1), (3, 3)).any(axis=(2, 3))
+        taken = is_theirs | (beside & (frame.object_id < 0))  # an edge also tints pixels whose centre it misses
+        frame.color[taken] = draw(**conversion.look(lights)).color[taken]
+    return frame
 
 
 def _over(color: Array, background: Array) -> Array:

@@ -11,6 +11,7 @@ from typing import Any
 from ... import Camera, DirectionalLight, Node
 from ... import Scene as OurScene
 from ... import Viewer as OurViewer
+from ...scene import transform
 from ...values.color import rgba
 from .constants import RenderFlags
 from .drawing.scenes import Conversion, camera_of
@@ -32,6 +33,7 @@ _OFFERED = {
     "use_direct_lighting",
     "lighting_intensity",
     "use_perspective_cam",
+    "view_center",
     "window_title",
     "refresh_rate",
 }
@@ -114,6 +116,8 @@ class Viewer:
         camera = camera_of(self.scene, self.viewport_size) if self.scene.main_camera_node else None
         if not self._given.get("use_perspective_cam", True):
             camera = Camera.fit(self._shown, self.viewport_size, projection="parallel")
+        if (center := self._given.get("view_center")) is not None and not self.scene.main_camera_node:
+            camera = _centred(camera or Camera.fit(self._shown, self.viewport_size), center)
         calls = {key: self._call_of(entry) for key, entry in self.registered_keys.items()}
         viewer = OurViewer(self._shown, camera, self.viewport_size, where="window")
         with ExitStack() as stack:
@@ -136,13 +140,18 @@ class Viewer:
         with self.render_lock:
             conversion = Conversion(self.scene, flags, self._given.get("point_size", 1))
             nodes = [node for _, node in conversion.nodes()]
-            look = conversion.look()
+            look = conversion.look(next(iter(conversion.by_lights())))
             background = rgba("bg_color", self.scene.bg_color[:3].clip(0, 1).tolist())
         if list(map(_state_of, nodes)) != list(map(_state_of, self._shown.children)):
             self._shown.children = nodes
         if background != self._shown.background:
             self._shown.background = background
         self._shown.options = look | {"lighting": look["lighting"] + self._lights}
+
+
+def _centred(camera: Camera, point: Any) -> Camera:
+    """Moved sideways, so that the point lies in the middle."""
+    return camera.replace(view=transform.translation(transform.apply(camera.view, point) * (-1, -1, 0)) @ camera.view)
 
 
 def _state_of(node: Node) -> tuple[Any, ...]:

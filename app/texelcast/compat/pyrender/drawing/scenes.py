@@ -1,31 +1,24 @@
 """A whole scene under some flags: its nodes, its lights and its camera."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .... import AmbientLight, Camera, DirectionalLight, Material, Mesh, Node, PointLight, SpotLight, limits
-from ....errors import warn
+from .... import AmbientLight, Camera, Material, Mesh, Node
 from ....scene.light import PunctualLight
 from ....values.arrays import Array, Size
-from .. import light as their_lights
 from .. import node as their_nodes
 from ..constants import GLTF, RenderFlags
 from ..primitive import Primitive
 from ..scene import Scene
 from .keeping import kept
+from .lights import SHADOW_FLAGS, lights_among, nearest
 from .materials import material_of, strongest
 from .meshes import facing, mesh_of, normal_lines, outlines
 
 _NORMALS = Material(color=(0.1, 0.1, 1), line_width=1)
-_SHADOW_FLAGS = {
-    DirectionalLight: RenderFlags.SHADOWS_DIRECTIONAL,
-    PointLight: RenderFlags.SHADOWS_POINT,
-    SpotLight: RenderFlags.SHADOWS_SPOT,
-}
 
 
 def camera_of(scene: Scene, size: Size) -> Camera:
@@ -83,38 +76,21 @@ class Conversion:
         eye = (0, 0, -1, 0) if self.camera.projection == "parallel" else (0, 0, 0, 1)
         return np.linalg.pinv(self.camera.view @ matrix) @ eye
 
-    def look(self) -> dict[str, Any]:
+    def by_lights(self) -> dict[tuple[PunctualLight, ...], list[their_nodes.Node]]:
+        """The nodes that show a mesh, by the lights that they get. Nearly always, all get the same."""
+        poses = list(self.scene._poses())
+        lights = [] if self.flags & RenderFlags.FLAT else lights_among(poses)
+        groups: dict[tuple[PunctualLight, ...], list[their_nodes.Node]] = {}
+        for node, pose in poses:
+            if node.mesh and node.mesh.is_visible:
+                groups.setdefault(nearest(lights, pose[:3, 3]), []).append(node)
+        return groups or {(): []}
+
+    def look(self, punctual: tuple[PunctualLight, ...]) -> dict[str, Any]:
         """Options for `render` or `show`."""
         if self.flags & RenderFlags.FLAT:
             return {"lighting": "none", "tone_mapping": "gamma"}
-        punctual = [_punctual_light(node, pose) for node, pose in self.scene._poses() if node.light]
-        if len(punctual) > limits.LIGHTS:
-            warn(f"the scene has {len(punctual)} lights, and only the strongest {limits.LIGHTS} are used")
-            punctual = sorted(punctual, key=lambda light: -light.intensity)[: limits.LIGHTS]
         color = self.scene.ambient_light
         ambient = kept(self.scene, "ambient", color.tobytes(), lambda: AmbientLight(*strongest(color)))
-        casting = [light for light in punctual if self.flags & _SHADOW_FLAGS[type(light)]]
+        casting = [light for light in punctual if self.flags & SHADOW_FLAGS[type(light)]]
         return {"lighting": [ambient, *punctual], "shadows": casting, "tone_mapping": "gamma"}
-
-
-def _punctual_light(node: their_nodes.Node, pose: Array) -> PunctualLight:
-    light = node.light
-
-    def make() -> PunctualLight:
-        color, intensity = strongest(light.color * light.intensity / math.pi)
-        if isinstance(light, their_lights.SpotLight):
-            inner, outer = (min(math.degrees(angle), 90) for angle in (light.innerConeAngle, light.outerConeAngle))
-            return SpotLight(
-                pose[:3, 3],
-                -pose[:3, 2],
-                color,
-                intensity,
-                range=light.range,
-                inner=min(inner, outer),
-                outer=max(outer, 1e-6),
-            )
-        if isinstance(light, their_lights.PointLight):
-            return PointLight(pose[:3, 3], color, intensity, range=light.range)
-        return DirectionalLight(-pose[:3, 2], color, intensity)
-
-    return kept(node, "light", (light._stamp, light.color.tobytes(), pose.tobytes()), make)
