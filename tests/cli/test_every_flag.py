@@ -74,6 +74,7 @@ NO_PART_OF_THE_RESULT = {
     "overwrite": "a permission, for when the output is an input",
     "no_refine": "sound cameras are left as they are",
     "crop": "two fisheyes leave nothing empty",
+    **dict.fromkeys(("cuda", "module"), "they are about another program"),
     "speed": "it prints figures, and writes nothing",
     "prune": "it acts on an earlier run's files",
     **dict.fromkeys(("backend", "driver", "jobs", "scheduler"), "who does the work"),

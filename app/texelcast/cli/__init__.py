@@ -22,6 +22,7 @@ from .images import rectify, warp
 from .info import demos, info, samples
 from .learn import learn
 from .lenses import reproject, undistort
+from .run import run
 from .scenes import render, show_cube, view
 from .stitch import stitch
 
@@ -55,6 +56,7 @@ class Commands(click.Group):
         bake,
         transfer,
         batch,
+        run,
         info,
         samples,
         demos,
