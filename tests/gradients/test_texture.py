@@ -35,8 +35,10 @@ def test_the_level_is_log2_of_the_longer_axis_plus_the_bias():
     uv_da, one = torch.tensor([3 / 32, 4 / 32, 0, 0]).view(1, 1, 1, 4), torch.ones(1, 1, 1)
     assert dr.texture(tex, uv, uv_da, mip=mip).item() == pytest.approx(np.log2(5))
     assert dr.texture(tex, uv, uv_da, one, mip).item() == pytest.approx(np.log2(10))
-    assert dr.texture(tex, uv, None, 2.6 * one, mip, MODES[2]).item() == pytest.approx(3)
-    assert dr.texture(tex, uv, uv_da, 9 * one, mip, max_mip_level=4).item() == pytest.approx(4)
+    assert dr.texture(tex, uv, None, 2.6 * one, mip, MODES[2]).item() == pytest.approx(2)
+    assert dr.texture(tex, uv, uv_da, 9 * one, mip, max_mip_level=4).item() == pytest.approx(5)
+    noise = torch.rand(1, 16, 32, 1)
+    assert dr.texture(noise, uv, None, 9 * one, max_mip_level=2.0) == dr.texture(noise, uv, None, 2 * one)
 
 
 def test_odd_sizes_keep_their_mean_and_a_prepared_mip_passes_gradients():

@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor
 
-from .tensors import take
+from ..tensors import take
 
 _X, _Y, _Z = torch.eye(3, dtype=torch.long)
 _AXES = torch.stack(

@@ -6,12 +6,13 @@ from typing import Any, Literal
 import torch
 from torch import Tensor
 
-from ..reference.filter.anisotropic import MOST_TAPS
+from ...reference.filter.anisotropic import MOST_TAPS
+from ..tensors import dot, take
 from . import cubes
 from .mipmaps import Pyramid
-from .tensors import dot, take
 
-FilterMode = Literal["nearest", "linear", "linear-mipmap-nearest", "linear-mipmap-linear", "anisotropic"]
+FilterMode = Literal["nearest", "linear", "linear-mipmap-nearest", "linear-mipmap-linear", "trilinear", "anisotropic"]
+"""The last two are texelcast's own, and the others nvdiffrast's."""
 Boundary = Literal["wrap", "clamp", "zero", "cube"]
 Taps = tuple[Tensor, Tensor]
 """Rows of the table, and their weights. Both are (down, across, levels, k)."""
@@ -58,6 +59,8 @@ class TextureFilter:
         on_sheet = cubes.jacobians_on_face(points, jacobians).nan_to_num() if self.boundary == "cube" else jacobians
         by_x, by_y = (on_sheet * self.pyramid.sides[:, :1, None]).clamp(-_HUGE, _HUGE).unbind(1)
         xx, yy, xy = (torch.stack([by_x, by_y, by_x]) * torch.stack([by_x, by_y, by_y])).sum(1)
+        if self.mode == "trilinear":
+            return self._blurred(images, points, torch.add(bias, (xx.maximum(yy) + _TINY).log2(), alpha=0.5))
         half_gap = (xx - yy) / 2
         major_squared = yy + half_gap + torch.hypot(half_gap + _TINY, xy)
         if self.mode != "anisotropic":
@@ -82,7 +85,7 @@ class TextureFilter:
     def _blurred(self, images: Tensor, points: Tensor, level: Tensor) -> Tensor:
         level = level.clamp(0, self.pyramid.last)
         if self.mode == "linear-mipmap-nearest":
-            return self._summed(images, points, (level + 0.5).long()[None])
+            return self._summed(images, points, level.long()[None])
         levels, shares = _neighbours(level)
         return self._summed(images, points, levels.long().clamp_max_(self.pyramid.last), shares)
 

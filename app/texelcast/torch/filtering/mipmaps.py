@@ -6,7 +6,7 @@ import math
 import torch
 from torch import Tensor
 
-from .tensors import take
+from ..tensors import take
 
 
 def halved(level: Tensor) -> Tensor:
