@@ -28,6 +28,7 @@ class Crossings(NamedTuple):
     is_blended: bool  # if not, they only have gradients
     vertices: Array  # (m, k): those that the reach depends on
     jacobians: Array  # (4, m, k): its derivatives by their x, y, z and w
+    by_rays: Array  # (2, 3, k): its derivatives by the directions of the two pixels
 
 
 class _Depth(NamedTuple):
@@ -95,7 +96,8 @@ class Boundaries:
         here, there = (plane * own).sum(axis=0), (plane * other).sum(axis=0)
         by_plane, jacobians = (here * other - there * own) / (here - there) ** 2, np.zeros((4, 2, len(edges)))
         jacobians[_XYW, 0], jacobians[_XYW, 1] = _cross(end, by_plane), _cross(by_plane, start)
-        found = Crossings(pairs.first, pairs.second, here / (here - there), True, vertices, jacobians)
+        by_rays = plane * (np.array([-there, here]) / (here - there) ** 2)[:, None]
+        found = Crossings(pairs.first, pairs.second, here / (here - there), True, vertices, jacobians, by_rays)
         return _kept(found, self._is_steep(plane, pairs))
 
     def _at_intersections(self, pairs: Pairs, under_second: Array, under_first: Array) -> Crossings:
@@ -107,7 +109,8 @@ class Boundaries:
         jacobians = np.concatenate([rate * depth.jacobians for rate, depth in zip(rates, depths, strict=True)], axis=1)
         vertices = np.concatenate([depth.vertices for depth in depths])
         is_clear = (here >= 0) & (there >= 0) & (here + there > _LEAST_GAP * np.abs(first.value))
-        found = Crossings(pairs.first, pairs.second, here / (here + there), False, vertices, jacobians)
+        by_rays = (rates[:, None] * [depth.plane for depth in depths]).reshape(2, 2, 3, -1).sum(axis=1)
+        found = Crossings(pairs.first, pairs.second, here / (here + there), False, vertices, jacobians, by_rays)
         return _kept(found, is_clear & self._is_steep(second.plane - first.plane, pairs))
 
     def _is_steep(self, plane: Array, pairs: Pairs) -> Array:
@@ -145,5 +148,5 @@ def _cross(a: Array, b: Array) -> Array:
 
 def _kept(found: Crossings, wanted: Array) -> Crossings:
     kept = np.flatnonzero(wanted & np.isfinite(found.reach + found.jacobians.sum(axis=(0, 1))))
-    own, other, reach, vertices, jacobians = (each.take(kept, axis=-1) for each in (*found[:3], *found[4:]))
-    return Crossings(own, other, reach, found.is_blended, vertices, jacobians)
+    own, other, reach, *rest = (each.take(kept, axis=-1) for each in (*found[:3], *found[4:]))
+    return Crossings(own, other, reach, found.is_blended, *rest)

@@ -9,7 +9,8 @@ from torch import Tensor
 
 from ..scene.lens.optics import Optics, pixel_centres
 from ..values.arrays import Array, Size
-from .tensors import take
+from .cameras.lenses import Calibration
+from .tensors import as_numpy, take
 
 Corners = tuple[Tensor, Tensor, Tensor]
 """Vertices as one pixel sees them: x, y and w, where x/w and y/w are pixels from that pixel's centre."""
@@ -106,3 +107,25 @@ class Nonlinear:
 
 
 nonlinear_rays = functools.lru_cache(maxsize=8)(Nonlinear)
+
+
+class Calibrated(Nonlinear):
+    """Of such a lens whose numbers get gradients."""
+
+    def __init__(self, optics: Optics, calibration: Calibration) -> None:
+        super().__init__(optics)
+        self._calibration = calibration
+
+    def moving_directions(self, pixels: Array) -> Tensor:
+        """(k, 3). If a change of the lens moves a ray's image one way, the pixel's own ray moves the other way."""
+        is_seen = np.isfinite(self.directions(pixels)[0])
+        given = np.where(is_seen, self.directions(pixels), [[0], [0], [1]]), np.nan_to_num(self.jacobians(pixels))
+        directions, jacobians = (self._calibration.center.new_tensor(each.T) for each in given)
+        places = self._calibration.pixels_of(directions)
+        return directions - (jacobians * (places - places.detach())[:, None]).sum(2)
+
+    def frames(self, pixels: Tensor, dtype: torch.dtype) -> Tensor:
+        directions = self.moving_directions(as_numpy(pixels))
+        places = self._calibration.pixels_of(directions).sum(0)
+        rows = [torch.autograd.grad(each, directions, create_graph=True)[0] for each in places]
+        return torch.stack([*rows, directions]).transpose(1, 2)[:, :, None].to(dtype)

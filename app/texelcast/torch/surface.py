@@ -51,6 +51,7 @@ class _Solve(torch.autograd.Function):
         w_here = dot(w, shares)
         ctx.save_for_backward(rows, frames, shares, inverse.unflatten(0, (2, 2)), w)
         ctx.rays = rays
+        ctx.corners = corners[[0, 1, 3]] if ctx.needs_input_grad[2] else None
         ctx.vertices = vertices.shape[1]
         ctx.set_materialize_grads(False)
         ctx.mark_non_differentiable(depth := dot(corners[2], shares).div_(w_here).nan_to_num_().clamp_(-1, 1))
@@ -64,14 +65,24 @@ class _Solve(torch.autograd.Function):
         if by_jacobians is not None:
             by_w_here = dot(by_jacobians, inverse.flatten(0, 1))
             by_weights = by_weights.addcmul(by_w_here, w[:2] - w[2])
-        by_point = ctx.rays.pulled_back(dot(inverse, by_weights).neg_()[:, None], frames)[:, 0].nan_to_num_(0, 0, 0)
+        by_pixel = dot(inverse, by_weights).neg_()[:, None]
+        by_point = ctx.rays.pulled_back(by_pixel, frames)[:, 0].nan_to_num_(0, 0, 0)
         total = _shared_out(by_point, shares, rows, ctx.vertices)
+        by_frames = None if ctx.corners is None else _by_frames(by_pixel * shares, ctx.corners)
         if by_jacobians is not None:
             by_places = _through_inverse(inverse, by_jacobians.unflatten(0, (2, 2)) * dot(w, shares))
-            by_corners = ctx.rays.pulled_back(torch.cat([by_places, by_w_here * shares[None]]), frames).flatten(1)
+            by_centred = torch.cat([by_places, by_w_here * shares[None]])
+            by_corners = ctx.rays.pulled_back(by_centred, frames).flatten(1)
             total.scatter_add_(1, rows.flatten().expand_as(by_corners), by_corners.nan_to_num_(0, 0, 0))
+            by_frames = None if by_frames is None else by_frames + _by_frames(by_centred, ctx.corners)
         x, y, w = total
-        return torch.stack([x, y, torch.zeros_like(w), w]), None, None, None
+        return torch.stack([x, y, torch.zeros_like(w), w]), None, by_frames, None
+
+
+def _by_frames(by_centred: Tensor, corners: Tensor) -> Tensor:
+    """(3, 3, 1, k): the gradient for a lens's frames, which multiply the corners' x, y and w."""
+    rows = (by_centred[:, None] * corners).sum(2, keepdim=True).nan_to_num_(0, 0, 0)
+    return torch.cat([rows, rows.new_zeros(3 - len(rows), *rows.shape[1:])])
 
 
 def _through_inverse(inverse: Tensor, by_inverse: Tensor) -> Tensor:

@@ -20,6 +20,8 @@ def as_array(name: str, value: Any) -> Array:
         if "inhomogeneous" in str(error):
             raise ArgumentError(f"{name} must be an array of numbers, but its rows differ in length") from None
         remedy = "; give a tensor as .detach().float().cpu()" if hasattr(value, "detach") else ""
+        if getattr(value, "requires_grad", False):
+            remedy = f"; gradients reach the Camera, the lights and the render of texelcast.torch, or else{remedy[1:]}"
         raise ArgumentError(f"{name} is a {type(value).__name__} that numpy cannot take ({error}){remedy}") from None
 
 

@@ -1,0 +1,1 @@
+"""Cameras whose numbers are tensors."""
