@@ -113,8 +113,6 @@ def test_odd_tensors_and_autocast_give_the_same_bits_every_time():
         ({"pos": torch.zeros(1, 3, 3)}, r"pos must have shape \(n, v, 4\) or \(v, 4\), not \(1, 3, 3\)"),
         ({"pos": torch.zeros(3, 4)}, "needs ranges"),
         ({"pos": torch.zeros(3, 4), "ranges": torch.tensor([[1, 1]])}, "within the 1 triangles"),
-        ({"tri": torch.tensor([[0, 1, 3]])}, "index 3, but there are 3 vertices"),
-        ({"tri": torch.tensor([[0, 1, 2**32 + 2]])}, "index 4,294,967,298"),
         ({"tri": torch.zeros(1, 3)}, "tri must hold integers"),
         ({"resolution": 8}, "height, width"),
     ],
@@ -166,3 +164,16 @@ def test_calls_that_share_their_covered_pixels_notice_a_changed_image():
     assert dr.interpolate(values, rast, tri)[0].sum().item() == pytest.approx(40)
     of_faces = dr.interpolate(torch.tensor([[0.0], [1]]), rast, torch.tensor([[0, 0, 0], [1, 1, 1]]))[0]
     assert torch.allclose(of_faces[..., 0], (rast[..., 3] == 2).float())
+
+
+@pytest.mark.parametrize("stray", [[-1, -1, -1], [0, 1, 3], [0, 1, 2**32 + 2]])
+def test_a_triangle_with_an_index_out_of_range_is_skipped(stray):
+    pos = torch.tensor([[[-0.9, -0.8, 0, 1], [0.7, -0.9, 0, 1], [0.1, 0.8, 0, 1]]], requires_grad=True)
+    colors = torch.rand(3, 3)
+    padded, plain = (drawn(pos, torch.tensor(rows), colors, 8) for rows in ([stray, [0, 1, 2]], [[0, 1, 2]]))
+    assert padded.any() and torch.equal(padded, plain)
+    assert torch.equal(*(torch.autograd.grad(each.sum(), pos)[0] for each in (padded, plain)))
+    rast, derivatives = dr.rasterize(dr.RasterizeGLContext(output_db=False), pos, torch.tensor([[0, 1, 2]]), (8, 8))
+    assert derivatives.shape == (1, 8, 8, 4)
+    with pytest.raises(tc.TexelcastError, match="but there are 3 vertices"):
+        dr.interpolate(colors, rast, torch.tensor([stray]))

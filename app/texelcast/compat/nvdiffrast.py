@@ -15,15 +15,16 @@ import_extra("torch", "torch", "Rendering with gradients")
 import torch
 from torch import Tensor
 
-from ..torch.antialias import antialias as antialiased
+from ..torch.antialias import Silhouettes
 from ..torch.cards import renderer_for
 from ..torch.covered import Covered
-from ..torch.mipmaps import Pyramid, levels_of
+from ..torch.eager import eager
+from ..torch.filtering.mipmaps import Pyramid, levels_of
+from ..torch.filtering.texture import Boundary, FilterMode, TextureFilter
 from ..torch.rays import Grid
 from ..torch.surface import Hits, blend, blend_jacobians
 from ..torch.tensors import as_numpy, columns, floats, integers
-from ..torch.texture import Boundary, FilterMode, TextureFilter
-from ..torch.topology import Topology, topology_of
+from ..torch.topology import Topology, check_indices, topology_of
 from ..torch.visibility import ClipSpace, Peeling
 
 __all__ = [
@@ -95,14 +96,15 @@ class _Batch:
                 f"glctx must be a RasterizeCudaContext or a RasterizeGLContext, not {type(glctx).__name__}"
             )
         pos = floats("pos", pos, ("n", "v", 4), ("v", 4))
-        self.output_db = glctx.output_db
         self.grad_db = grad_db
-        self.topology = topology_of("tri", tri, pos.shape[-2])
+        self.topology = topology_of("tri", tri).within(pos.shape[-2])
         whole("the number of triangles", len(self.topology), 0, MOST_TRIANGLES)
         if not hasattr(resolution, "__len__") or len(resolution) != 2:
             raise ArgumentError(f"resolution must be (height, width), not {resolution!r}")
         self.size = image_size([int(side) for side in resolution][::-1])
         self.positions = pos if pos.ndim == 3 else pos[None]
+        if len(self.topology) and not pos.shape[-2]:
+            raise ArgumentError("tri has triangles, but pos has no vertices")
         parts = [range(len(self.topology))] * len(pos) if pos.ndim == 3 else self._parts(ranges)
         if not parts:
             raise ArgumentError("the batch holds no image")
@@ -124,9 +126,10 @@ class _Batch:
         numbers = (covered.triangles + 1).to(hits.weights)
         rast = covered.spread(torch.cat([hits.weights, hits.depth_over_w[None], numbers[None]]))
         jacobians = hits.jacobians if self.grad_db else hits.jacobians.detach()
-        return rast, covered.spread(jacobians) if self.output_db else rast.new_zeros(*covered.shape, 0)
+        return rast, covered.spread(jacobians)
 
 
+@eager
 def rasterize(
     glctx: RasterizeCudaContext,
     pos: Tensor,
@@ -151,6 +154,7 @@ def rasterize(
 class DepthPeeler:
     """A context manager that rasterises each surface in turn, from the front. It takes the arguments of `rasterize`."""
 
+    @eager
     def __init__(
         self,
         glctx: RasterizeCudaContext,
@@ -163,6 +167,7 @@ class DepthPeeler:
         self._batch = _Batch(glctx, pos, tri, resolution, ranges, grad_db)
         self._peeling: Peeling | None = None
 
+    @eager
     def __enter__(self) -> Self:
         self._peeling = Peeling(self._batch.images)
         return self
@@ -170,6 +175,7 @@ class DepthPeeler:
     def __exit__(self, *exception: object) -> None:
         self._peeling = None
 
+    @eager
     def rasterize_next_layer(self) -> tuple[Tensor, Tensor]:
         """As `rasterize`, for the nearest surface that lies strictly behind the last one."""
         if not self._peeling:
@@ -177,10 +183,13 @@ class DepthPeeler:
         return self._batch.results(self._peeling.next_ids())
 
 
-def _ids(rast: Tensor, topology: Topology) -> Array:
+def _ids(rast: Tensor, topology: Topology, vertices: int) -> Array:
+    """Only a triangle that is shown must have its indices in range."""
     ids = as_numpy(rast[..., 3].detach().int()) - 1
     if ids.max(initial=-1) >= len(topology):
         raise ArgumentError(f"rast shows triangle {ids.max():,}, but tri has only {len(topology):,}")
+    if topology.within(vertices) is not topology:
+        check_indices("tri", Topology(topology.rows[np.unique(ids[ids >= 0])]), vertices)
     return ids
 
 
@@ -189,6 +198,7 @@ def _per_vertex(name: str, values: Tensor, rast: Tensor, channels: int | str) ->
     return (values if values.ndim == 3 else values[None]).to(rast.device)
 
 
+@eager
 def interpolate(
     attr: Tensor,
     rast: Tensor,
@@ -204,8 +214,8 @@ def interpolate(
     """
     rast = floats("rast", rast, ("n", "h", "w", 4))
     attr = _per_vertex("attr", attr, rast, "c")
-    topology, channels = topology_of("tri", tri, attr.shape[1]), attr.shape[2]
-    covered = Covered.of(_ids(rast, topology), rast.device)
+    topology, channels = topology_of("tri", tri), attr.shape[2]
+    covered = Covered.of(_ids(rast, topology, attr.shape[1]), rast.device)
     rows = covered.rows(attr, topology)
     values = covered.spread(blend(attr, rows, covered.read(rast, 2)))
     if isinstance(diff_attrs, str) and diff_attrs != "all":
@@ -236,11 +246,12 @@ def _texels(tex: Tensor, is_cube: bool, images: int | str = "n") -> Tensor:
     return tex
 
 
-def _most(max_mip_level: int | None) -> int | None:
-    return None if max_mip_level is None or max_mip_level == -1 else whole("max_mip_level", max_mip_level, 0)
+def _most(max_mip_level: float | None) -> int | None:
+    return None if max_mip_level is None or max_mip_level == -1 else int(number("max_mip_level", max_mip_level, 0))
 
 
-def texture_construct_mip(tex: Tensor, max_mip_level: int | None = None, cube_mode: bool = False) -> Any:
+@eager
+def texture_construct_mip(tex: Tensor, max_mip_level: float | None = None, cube_mode: bool = False) -> Any:
     """An object for `mip`, which saves making the levels of a texture that does not change."""
     return _Mip(tuple(tex.shape), levels_of(_texels(tex, cube_mode).detach(), _most(max_mip_level)))
 
@@ -254,9 +265,10 @@ def _levels(tex: Tensor, mip: Any, most: int | None) -> list[Tensor]:
         return (levels_of(tex, len(mip.levels)) if tex.requires_grad else mip.levels)[:most]
     *sheets, height, width, channels = tex.shape
     shapes = [(*sheets, max(height >> k, 1), max(width >> k, 1), channels) for k in range(1, len(mip) + 1)]
-    return [floats(f"mip[{k}]", level, shapes[k]).to(tex) for k, level in enumerate(mip)][:most]
+    return [floats(f"mip[{k}]", level, shapes[k]).to(tex) for k, level in enumerate(mip)]
 
 
+@eager
 def texture(
     tex: Tensor,
     uv: Tensor,
@@ -265,7 +277,7 @@ def texture(
     mip: Any = None,
     filter_mode: str = "auto",
     boundary_mode: str = "wrap",
-    max_mip_level: int | None = None,
+    max_mip_level: float | None = None,
 ) -> Tensor:
     """The texture's values (n, h, w, c) at `uv`, where v = 0 is at its row 0.
 
@@ -275,7 +287,8 @@ def texture(
         uv_da: the d/dX and d/dY of each channel of `uv`.
         mip_level_bias: (n, h, w), added to the level. Alone, it is the level.
         mip: from `texture_construct_mip`, or a list of the levels from 1 on.
-        filter_mode: "auto", "nearest", "linear", "linear-mipmap-nearest", "linear-mipmap-linear" or "anisotropic".
+        filter_mode: "auto", "nearest", "linear", "linear-mipmap-nearest", "linear-mipmap-linear", or texelcast's
+            own "trilinear" and "anisotropic".
         boundary_mode: "wrap", "clamp", "zero" or "cube".
     """
     boundary, has_level = (
@@ -301,19 +314,22 @@ def texture(
     return torch.stack(values.unbind(1), dim=1).view(*shape, tex.shape[-1])
 
 
+@eager
 def antialias_construct_topology_hash(tri: Tensor) -> Any:
     """An object for `topology_hash`. The last few lists of triangles are remembered even without one."""
     return topology_of("tri", tri)
 
 
+@eager
 def antialias(
     color: Tensor, rast: Tensor, pos: Tensor, tri: Tensor, topology_hash: Any = None, pos_gradient_boost: float = 1.0
 ) -> Tensor:
     """Blends (n, h, w, c) across silhouettes, which passes their motion's gradient to `pos`, times the boost."""
     rast = floats("rast", rast, ("n", "h", "w", 4))
     color, pos = floats("color", color, (*rast.shape[:3], "c")), _per_vertex("pos", pos, rast, 4)
-    topology = topology_of("tri", tri, pos.shape[1])
+    topology = topology_of("tri", tri)
     if isinstance(topology_hash, Topology) and np.array_equal(topology_hash.rows, topology.rows):
         topology = topology_hash
     rays, boost = Grid((rast.shape[2], rast.shape[1])), number("pos_gradient_boost", pos_gradient_boost)
-    return antialiased(color, _ids(rast, topology), pos, topology, rays, boost, renderer_for(pos.device))
+    ids = _ids(rast, topology, pos.shape[1])
+    return Silhouettes(ids, pos, topology.within(pos.shape[1]), rays, renderer_for(pos.device)).blended(color, boost)

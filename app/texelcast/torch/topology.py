@@ -28,6 +28,7 @@ class Topology:
         self.rows: Array = rows.astype(np.int32 if max(map(abs, self.bounds)) < 1 << 31 else np.int64)
         self.corners = np.ascontiguousarray(self.rows.T, np.int64)
         self._mesh: Mesh | None = None
+        self._within: dict[int, Topology] = {}
         self._copies: dict[tuple[torch.device, torch.dtype], Tensor] = {}
 
     def __len__(self) -> int:
@@ -46,6 +47,22 @@ class Topology:
             return False
         fits = triangles.dtype == torch.int64 or self.rows.dtype == np.int32
         return fits and torch.equal(triangles.T, self.corners_on(triangles.device, triangles.dtype))
+
+    def within(self, vertices: int) -> "Topology":
+        """With no area for the triangles whose indices are not among so many vertices."""
+        if self.bounds[0] >= 0 and self.bounds[1] < vertices:
+            return self
+        if vertices not in self._within:
+            self._within = {vertices: Topology(self.rows * ~self.strays(vertices)[:, None])}
+        return self._within[vertices]
+
+    def strays(self, vertices: int) -> Array:
+        return np.asarray(((self.rows < 0) | (self.rows >= vertices)).any(axis=1))
+
+    @cached_property
+    def apart(self) -> "Topology":
+        """For values that are given at each corner."""
+        return Topology(np.arange(self.rows.size).reshape(-1, 3))
 
     def mesh(self, vertices: Array) -> Mesh:
         """It shares its triangles with the one before, so they stay on the device."""
@@ -94,17 +111,17 @@ def links(edges: Array, start: Array, end: Array) -> Array:
 _recent: collections.deque[Topology] = collections.deque(maxlen=8)
 
 
-def topology_of(name: str, triangles: Any, vertices: int | None = None) -> Topology:
+def topology_of(name: str, triangles: Any) -> Topology:
     """Triangles are known again by their values, since a program may make the tensor anew, or change it in place."""
     same = (each for each in reversed(tuple(_recent)) if isinstance(triangles, Tensor) and each.is_held_in(triangles))
     found = next(same, None)
-    if found is None:
-        found = _known(integers(name, triangles, ("t", 3)))
-    low, high = found.bounds
-    if low < 0 or (vertices is not None and high >= vertices):
-        among = "" if vertices is None else f", but there are {vertices:,} vertices"
-        raise ArgumentError(f"{name} holds the index {low if low < 0 else high:,}{among}")
-    return found
+    return _known(integers(name, triangles, ("t", 3))) if found is None else found
+
+
+def check_indices(name: str, topology: Topology, vertices: int) -> None:
+    low, high = topology.bounds
+    if low < 0 or high >= vertices:
+        raise ArgumentError(f"{name} holds the index {low if low < 0 else high:,}, but there are {vertices:,} vertices")
 
 
 def _known(rows: Array) -> Topology:
