@@ -7,13 +7,13 @@ import numpy as np
 from ...values.arrays import Array, unit
 
 DIELECTRIC = 0.04
-_DFG_X = [
+DFG_X = [
     [1.0, 0.038, -1.893, 1.178],
     [0.059, -2.98, 7.164, -3.356],
     [-0.582, 2.398, -0.238, -3.26],
     [-0.487, 5.349, -13.189, 9.884],
 ]
-_DFG_Y = [
+DFG_Y = [
     [0.0, -0.002, 0.002, -0.001],
     [-0.04, 0.266, -0.297, 0.071],
     [0.556, 0.098, -3.624, 3.119],
@@ -91,7 +91,7 @@ def cubic(coefficients: list[list[float]], x: Array, y: Array) -> Array:
 
 def DFG(NV: Array, alpha: Array) -> Array:
     """(2, n, 1)."""
-    dfg = np.array([cubic(fit, (1 - NV) ** 2, alpha) for fit in (_DFG_X, _DFG_Y)]).clip(0)
+    dfg = np.array([cubic(fit, (1 - NV) ** 2, alpha) for fit in (DFG_X, DFG_Y)]).clip(0)
     return dfg / np.maximum(dfg.sum(axis=0), 1)
 
 
