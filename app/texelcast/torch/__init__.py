@@ -8,6 +8,9 @@ from ..errors import import_extra
 
 import_extra("torch", "torch", "Rendering with gradients")
 
-from .render import Image, render  # noqa: E402
+from .cameras.camera import Camera
+from .image import Image
+from .lighting.lights import AmbientLight, DirectionalLight, PointLight, SpotLight
+from .render import render
 
-__all__ = ["Image", "render"]
+__all__ = ["AmbientLight", "Camera", "DirectionalLight", "Image", "PointLight", "SpotLight", "render"]

@@ -1,8 +1,8 @@
 """Draws a mesh through texelcast's cameras, with gradients."""
 
 import itertools
-from collections.abc import Iterable, Iterator
-from typing import Any, Literal, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 import torch
@@ -11,216 +11,156 @@ from torch import Tensor
 from ..errors import ArgumentError, name_unused
 from ..plan.render.shot import frame_size
 from ..render.renderer import Renderer
-from ..scene.camera import Camera
-from ..scene.lens.projecting import is_nonlinear, optics_of, to_ray_space
-from ..scene.mesh import Mesh
+from ..scene.camera import Camera as FixedCamera
+from ..scene.lens.projecting import optics_of
 from ..scene.scene import Scene
 from ..values.arguments import instance
-from ..values.arrays import Array, Size
-from ..values.choices import choose
-from .antialias import antialias
+from ..values.arrays import Size
+from .cameras.camera import Camera, viewpoints_of
+from .cameras.viewpoint import Viewpoint
 from .cards import renderer_for
-from .covered import Covered
-from .mipmaps import Pyramid, levels_of
-from .rays import Grid, Rays, nonlinear_rays
-from .surface import Hits, blend, blend_jacobians
-from .tensors import as_numpy, floats
-from .texture import Boundary, FilterMode, TextureFilter
-from .topology import Topology, topology_of
-from .visibility import seen
+from .drawing import Drawing
+from .eager import eager
+from .image import Image, image_of, joined
+from .lighting.lights import Lighting, Lights
+from .lighting.shading import lit
+from .model import Filter, Model, Wrap
+from .tensors import valued
 
-Filter = Literal["nearest", "bilinear", "trilinear", "anisotropic"]
-Wrap = Literal["repeat", "clamp"]
-_MODES: dict[str, FilterMode] = {
-    "nearest": "nearest",
-    "bilinear": "linear",
-    "trilinear": "linear-mipmap-linear",
-    "anisotropic": "anisotropic",
-}
-_BOUNDARIES: dict[str, Boundary] = {"repeat": "wrap", "clamp": "clamp"}
+Tensors: TypeAlias = Tensor | Sequence[Tensor]
+_SHINE = ("metallic", "roughness", "metallic_roughness_texture")
 
 
-class Image(NamedTuple):
-    """One image for each camera, with the top row first.
-
-    Attributes:
-        color: (n, height, width, channels), over a background of zeros.
-        mask: (n, height, width): the coverage, from 0 to 1.
-        depth: (n, height, width): as `texelcast.render` gives it. Its gradient is the surface's, not the silhouette's.
-        triangle_id: (n, height, width) int64; −1 where nothing is.
-    """
-
-    color: Tensor
-    mask: Tensor
-    depth: Tensor
-    triangle_id: Tensor
-
-
+@eager
 def render(
-    vertices: Tensor,
-    triangles: Tensor,
-    cameras: Camera | Iterable[Camera],
+    vertices: Tensors,
+    triangles: Tensors,
+    cameras: Camera | FixedCamera | Iterable[Camera | FixedCamera],
     size: Size | None = None,
     *,
-    colors: Tensor | None = None,
-    uv: Tensor | None = None,
-    texture: Tensor | None = None,
+    colors: Tensors | None = None,
+    uv: Tensors | None = None,
+    texture: Tensors | None = None,
     filter: Filter = "trilinear",
     wrap: Wrap = "repeat",
     renderer: Renderer | None = None,
+    attributes: Mapping[str, Tensors] | None = None,
+    normals: Tensors | None = None,
+    lighting: Lights | None = None,
+    metallic: Tensors | float | None = None,
+    roughness: Tensors | float | None = None,
+    metallic_roughness_texture: Tensors | None = None,
 ) -> Image:
-    """Draws both sides of every triangle. Gradients reach the vertices, colours, coordinates and texture.
+    """Draws both sides of every triangle. Gradients reach every tensor of floats that is given.
 
-    Nothing is lit or converted. With both colours and a texture the two are multiplied, and with neither all is white.
+    Nothing is converted from or to sRGB. Colours and a texture are multiplied, and with neither all is white.
+
+    Values of the mesh are (v, channels) for its vertices, or (t, 3, channels) for the corners of its triangles. They
+    and the textures may have a first axis for n images. For different meshes, give lists of n.
 
     Args:
         vertices: (v, 3) or (n, v, 3), in the world. A triangle with a vertex that is not finite is left out.
         triangles: (t, 3) integers.
-        cameras: a `Camera` with any lens, or a list of n.
+        cameras: a `texelcast.Camera` with any lens, a `Camera` of tensors, or a list of them.
         size: (width, height). By default the cameras' own, or 800×600.
-        colors: (v, channels) or (n, v, channels) of any values.
-        uv: (v, 2) or (n, v, 2), with (0, 0) at the texture's top-left corner.
+        colors: values with any number of channels.
+        uv: values with two channels, where (0, 0) is the texture's top-left corner.
         texture: (height, width, channels).
-        filter: "nearest", "bilinear", "trilinear" or "anisotropic".
+        filter: "nearest", "bilinear", "trilinear" or "anisotropic", as for `texelcast.Material`.
         wrap: "repeat" or "clamp".
         renderer: the `Renderer` that finds what is visible. By default, one on the card that holds the vertices.
+        attributes: further values by any names, which come back as images.
+        normals: values with three channels. By default each face has its own.
+        lighting: "headlight", "studio", a light or a list of lights. They may be `texelcast`'s, or this module's,
+            which take tensors. The colour is then the `radiance` of `texelcast.render`, with no shadows.
+        metallic, roughness: a number from 0 to 1, or values with one channel, as for `texelcast.Material`.
+        metallic_roughness_texture: its green multiplies `roughness`, and its blue `metallic`.
     """
-    vertices = floats("vertices", vertices, ("v", 3), ("n", "v", 3))
-    renderer = renderer_for(vertices.device) if renderer is None else renderer
-    count = vertices.shape[-2]
-    topology, sampler = topology_of("triangles", triangles, count), _sampler(texture, filter, wrap, vertices)
-    if sampler and uv is None:
-        raise ArgumentError("a texture needs uv")
-    if uv is not None and not sampler:
-        name_unused(["uv"], "there is no texture")
-    listed = list(cameras) if isinstance(cameras, Iterable) else [cameras]
-    given = {
-        "vertices": vertices,
-        "colors": None if colors is None else floats("colors", colors, (count, "c"), ("n", count, "c")).to(vertices),
-        "uv": None if uv is None else floats("uv", uv, (count, 2), ("n", count, 2)).to(vertices),
-    }
-    batches = {name: each if each.ndim == 3 else each[None] for name, each in given.items() if each is not None}
-    if sampler and colors is not None and len({colors.shape[-1], sampler.pyramid.table.shape[1]} - {1}) > 1:
-        raise ArgumentError("colors and texture have different numbers of channels, so they cannot be multiplied")
-    size = _size(listed, size)
-    lengths = {"cameras": len(listed)} | {name: len(values) for name, values in batches.items()}
-    images = max(lengths.values())
-    for name, length in lengths.items():
+    attributes = {} if attributes is None else attributes
+    instance("attributes", attributes, Mapping)
+    labels = {name: f"attributes[{name!r}]" for name in attributes}
+    given: dict[str, Any] = {"vertices": vertices, "triangles": triangles, "colors": colors, "uv": uv}
+    given |= {"texture": texture, "normals": normals}
+    given |= dict(zip(_SHINE, (metallic, roughness, metallic_roughness_texture), strict=True))
+    given |= {labels[name]: values for name, values in attributes.items()}
+    lights = None if lighting is None else Lighting.of(lighting)
+    if not lights:
+        name_unused((name for name in _SHINE if given[name] is not None), "there is no lighting")
+
+    viewpoints = list(_viewpoints(cameras))
+    size = _size(viewpoints, size)
+    listed = {name: len(value) for name, value in given.items() if _is_list(value)}
+    models = [
+        Model.of(given | {name: given[name][number % listed[name]] for name in listed}, filter, wrap)
+        for number in range(_common(listed.items()))
+    ]
+    lengths = [each for model in models for each in model.lengths()] + (lights.lengths() if lights else [])
+    viewpoints *= _common([("cameras", len(viewpoints)), *listed.items(), *lengths]) // len(viewpoints)
+
+    drawings = []
+    for run in _runs_of_like(viewpoints, size, len(models)):
+        model = models[run.start % len(models)].part(run)
+        own = renderer_for(model.values["vertices"].tensor.device) if renderer is None else renderer
+        drawings.append(Drawing(model, viewpoints[run], run.start, size, own))
+    fields = [_fields(each, lights) for each in drawings]
+    if len({color.shape[3] for color, *_ in fields}) > 1:
+        raise ArgumentError("the meshes' colours must all have the same number of channels")
+    images = {name: joined([_attribute(each, label) for each in drawings]) for name, label in labels.items()}
+    return image_of(drawings, list(map(joined, zip(*fields, strict=True))), images)
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) and {isinstance(each, Tensor | np.ndarray) for each in value} == {True}
+
+
+def _common(lengths: Iterable[tuple[str, int]]) -> int:
+    """The number of images, from how many each argument is for."""
+    lengths = list(lengths)
+    images = max((length for _, length in lengths), default=1)
+    for name, length in lengths:
         if length not in (1, images):
             raise ArgumentError(f"{name} is for {length} images, where another argument is for {images}")
-    listed *= images // len(listed)
-    drawn = []
-    for run in _runs_of_like(listed, size):
-        own = {
-            name: values if len(values) in (1, run.stop - run.start) else values[run]
-            for name, values in batches.items()
-        }
-        drawn.append(_views(listed[run], topology, size, sampler, renderer, **own))
-    return drawn[0] if len(drawn) == 1 else Image(*map(torch.cat, zip(*drawn, strict=True)))
+    return images
 
 
-def _runs_of_like(cameras: list[Camera], size: Size) -> Iterator[slice]:
-    """Cameras that differ only by a matrix are drawn together."""
+def _viewpoints(cameras: Any) -> Iterator[Viewpoint]:
+    for camera in cameras if isinstance(cameras, Iterable) else [cameras]:
+        if isinstance(camera, Camera):
+            yield from viewpoints_of(camera)
+        else:
+            instance("each of cameras", camera, FixedCamera)
+            yield Viewpoint(camera)
 
-    def kind_of(camera: Camera) -> tuple[Any, ...]:
-        return camera.projection, camera.near, camera.far, is_nonlinear(camera) and optics_of(camera, size)
 
-    lengths = (len(list(run)) for _, run in itertools.groupby(cameras, kind_of))
-    return itertools.starmap(slice, itertools.pairwise(itertools.accumulate(lengths, initial=0)))
-
-
-def _size(cameras: list[Camera], size: Size | None) -> Size:
-    for camera in cameras:
-        instance("each of cameras", camera, Camera)
-    sizes = {frame_size(Scene(), size, camera=camera) for camera in cameras}
+def _size(viewpoints: list[Viewpoint], size: Size | None) -> Size:
+    sizes = {frame_size(Scene(), size, camera=each.fixed) for each in viewpoints}
     if len(sizes) != 1:
         raise ArgumentError("the cameras have different sizes, so give size" if sizes else "cameras is empty")
     return sizes.pop()
 
 
-def _sampler(texture: Tensor | None, filter: Filter, wrap: Wrap, like: Tensor) -> TextureFilter | None:
-    mode, boundary = _MODES[choose("filter", filter, Filter)], _BOUNDARIES[choose("wrap", wrap, Wrap)]
-    if texture is None:
-        return None
-    texture = floats("texture", texture, ("height", "width", "c")).to(like)
-    if not texture.numel():
-        raise ArgumentError("texture is empty")
-    return TextureFilter(
-        Pyramid([texture, *levels_of(texture, 0 if mode in ("nearest", "linear") else None)]), mode, boundary
-    )
+def _runs_of_like(viewpoints: list[Viewpoint], size: Size, models: int) -> Iterator[slice]:
+    """Images of one model, whose cameras differ only by a matrix, are drawn together."""
+
+    def kind_of(number: int) -> tuple[Any, ...]:
+        own = viewpoints[number]
+        rays = own.is_bent and optics_of(own.fixed, size), own.has_fitted_rays and own.lens_identity
+        return number % models, own.fixed.projection, own.fixed.near, own.fixed.far, rays
+
+    lengths = (len(list(run)) for _, run in itertools.groupby(range(len(viewpoints)), kind_of))
+    return itertools.starmap(slice, itertools.pairwise(itertools.accumulate(lengths, initial=0)))
 
 
-def _views(
-    cameras: list[Camera],
-    topology: Topology,
-    size: Size,
-    sampler: TextureFilter | None,
-    renderer: Renderer | None,
-    vertices: Tensor,
-    colors: Tensor | None = None,
-    uv: Tensor | None = None,
-) -> Image:
-    meshes = [_mesh(points, topology) for points in as_numpy(vertices)]
-    found = seen(meshes * (len(cameras) // len(meshes)), cameras, size, renderer)
-    ids = found["triangle_id"]
-    camera = cameras[0]
-    covered = Covered.of(ids, vertices.device)
-    positions = _positions(vertices, cameras, size)
-    rays: Rays = nonlinear_rays(optics_of(camera, size)) if is_nonlinear(camera) else Grid(size)
-    hits = Hits(covered, positions, topology, rays)
-
-    def on_surface(values: Tensor) -> Tensor:
-        return blend(values, covered.rows(values, topology), hits.weights)
-
-    if sampler and uv is not None:
-        jacobians = blend_jacobians(uv, covered.rows(uv, topology), hits.jacobians).unflatten(0, (2, 2))
-        color = sampler.sample(torch.zeros_like(covered.pixels), on_surface(uv), jacobians, None).T
-        color = color if colors is None else color * on_surface(colors)
-    else:
-        color = positions.new_ones(3, len(covered.pixels)) if colors is None else on_surface(colors)
-    image = covered.spread(torch.cat([color, torch.ones_like(color[:1])]))
-    image = antialias(image, ids, positions, topology, rays, renderer=renderer)
-    depth = on_surface(positions[..., 2:3] if camera.projection == "parallel" else positions[..., 3:])
-    return Image(
+def _fields(drawing: Drawing, lights: Lighting | None) -> tuple[Tensor, ...]:
+    color = lit(drawing, lights) if lights else drawing.own_color()
+    image = drawing.silhouettes.blended(drawing.covered.spread(torch.cat([color, torch.ones_like(color[:1])])))
+    return (
         image[..., :-1],
-        _valued(image[..., -1], image[..., -1].detach().clamp(0, 1)),
-        _valued(covered.spread(depth)[..., 0], torch.from_numpy(found["depth"]).to(vertices)),
-        torch.from_numpy(ids).to(vertices.device, torch.long),
+        valued(image[..., -1], image[..., -1].detach().clamp(0, 1)),
+        drawing.depth(),
+        torch.from_numpy(drawing.covered.ids).to(color.device, torch.long, copy=True),
     )
 
 
-def _valued(tensor: Tensor, value: Tensor) -> Tensor:
-    """The value, with the tensor's gradient."""
-    return value + (tensor - tensor.detach())
-
-
-def _mesh(points: Array, topology: Topology) -> Mesh:
-    if np.isfinite(points).all():
-        return topology.mesh(points)
-    is_finite: Any = np.isfinite(points).all(axis=1)
-    stand_in = np.nan_to_num(points[is_finite.argmax()], posinf=0, neginf=0)
-    return Mesh(
-        np.where(is_finite[:, None], points, stand_in),
-        topology.rows * is_finite[topology.rows].all(axis=1, keepdims=True),
-    )
-
-
-def _positions(vertices: Tensor, cameras: list[Camera], size: Size) -> Tensor:
-    """(n, v, 4), such that (x, y, w) lies along the vertex's ray, and z/w grows with depth."""
-    dtype = np.float64 if vertices.dtype == torch.float64 else np.float32
-    rows = torch.from_numpy(np.array([_factors(camera, size, dtype) for camera in cameras], dtype)).to(vertices.device)
-    with torch.autocast(vertices.device.type, enabled=False):
-        return torch.baddbmm(rows[:, 3:4], vertices - rows[:, 4:, :3], rows[:, :3])
-
-
-def _factors(camera: Camera, size: Size, dtype: type) -> Array:
-    """(5, 4): the rows of a matrix for vertices that are counted from the eye, and then the eye."""
-    x, y, z, one = to_ray_space(camera, size)
-    w, depth = (one, z) if camera.projection == "parallel" else (z, -one)
-    if not is_nonlinear(camera):
-        x, y = x * 2 / size[0] - w, y * 2 / size[1] - w
-    # Far from the origin, float32 keeps its digits only if the eye is taken off first.
-    eye: Array = camera.position.astype(dtype)
-    matrix = np.array([x, y, depth, w])
-    matrix[:, 3] += matrix[:, :3] @ eye
-    return np.vstack([matrix.T, [*eye, 0]])
+def _attribute(drawing: Drawing, name: str) -> Tensor:
+    return drawing.silhouettes.blended(drawing.covered.spread(drawing.values(name)))
