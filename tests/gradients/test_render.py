@@ -71,8 +71,10 @@ def test_batches_gaps_and_bad_arguments():
         tt.render(vertices, RING.triangles, [EYE] * 3)
     with pytest.raises(tc.TexelcastError, match="needs uv"):
         tt.render(vertices, RING.triangles, EYE, texture=torch.rand(2, 2, 3))
-    with pytest.warns(tc.TexelcastWarning, match="uv has no effect"):
-        tt.render(vertices, RING.triangles, EYE, uv=RING.uv)
+    with pytest.warns(tc.TexelcastWarning, match="roughness has no effect"):
+        tt.render(vertices, RING.triangles, EYE, roughness=0.3)
+    with pytest.raises(tc.TexelcastError, match="triangles holds the index 324, but there are 9"):
+        tt.render(vertices[:, :9], RING.triangles, EYE)
 
 
 def test_memory_stays_flat_beside_an_optimiser():
@@ -99,12 +101,14 @@ def ran(page):
     return names
 
 
-def test_the_manuals_first_example_runs():
+def test_the_manuals_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     assert ran("gradients.md")["vertices"].grad.any()
 
 
 def test_the_manuals_fits_converge():
     names = ran("fits.md")
-    for name, bound in {"corners": 0.01, "tints": 0.01, "pose": 0.02, "texture": 0.01, "sky": 0.01}.items():
+    bounds = dict.fromkeys(("corners", "tints", "texture", "sky", "lens", "look"), 0.01) | {"pose": 0.02, "view": 0.02}
+    for name, bound in bounds.items():
         assert (names[name] - names[f"true_{name}"]).abs().mean() < bound, name
     assert (names["shape"].abs().amax(1) - 0.8).abs().mean() < 0.04  # the distance from the cube's faces
