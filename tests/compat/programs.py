@@ -198,7 +198,7 @@ def many_lights(pr):
     for x in (-1.1, 1.1):
         scene.add(pr.Mesh.from_trimesh(trimesh.creation.icosphere(3, 0.5)), pose=pose(x))
     for number, color in enumerate(np.random.default_rng(0).random((7, 3))):
-        x = number - 3.1
+        x = number - 3.3  # no two are equally far from a body, since pyrender chooses between those by chance
         scene.add(pr.PointLight(color, 2), pose=pose(x, 1, 1))
         scene.add(pr.SpotLight(color[::-1], 3), pose=pose(x, 0, 2))
         scene.add(pr.DirectionalLight(color, 0.5), pose=pose(x, turn=20 * x))
