@@ -26,6 +26,7 @@ from .scene.material import Material
 from .scene.mesh import Mesh
 from .scene.node import Node
 from .scene.scene import Scene
+from .scene.splats.splats import Splats
 from .scene.texture import Texture
 from .scene.transform import MatrixStack
 from .scene.views import turntable
@@ -52,6 +53,7 @@ __all__ = [
     "PointLight",
     "Renderer",
     "Scene",
+    "Splats",
     "SpotLight",
     "TexelcastError",
     "TexelcastWarning",

@@ -32,6 +32,7 @@ def test_every_public_class_prints_as_one_short_line():
         *(tc.SpotLight((0, 0, 1), (0, 0, -1)), CAMERA, *LENSES.values(), tc.Material(noise(9, 9), axes=np.eye(2, 3))),
         *(
             tc.shapes.cube(),
+            tc.Splats(np.eye(3), 1, (1, 0, 0, 0), 1),
             tc.Node(name="a\nb"),
             tc.Scene(),
             tc.Label("a\nb"),

@@ -97,14 +97,14 @@ class Mesh(Immutable):
     ) -> None:
         given = dict(locals())
         _check_counts(vertices, faces)
-        self.vertices = _positions(vertices)
+        self.vertices = checked_positions(vertices)
         count = len(self.vertices)
         self.uv = _attribute("uv", uv, (count, 2))
         self.normals = _attribute("normals", normals, (count, 3))
         for name in (f"{slot.prefix}uv" for slot in Slot if slot is not Slot.BASE):
             setattr(self, name, _attribute(name, given[name], (count, 2)))
         self.tangents = _attribute("tangents", tangents, (count, 4))
-        self.colors = None if colors is None else _colors(colors, count)
+        self.colors = None if colors is None else checked_colors(colors, count)
         self._source = _source(source_vertex, source_count, count)
         self._faces = Polygons.of("faces", faces, 3, count)
         self._lines = Polygons.of("lines", lines, 2, count)
@@ -114,7 +114,7 @@ class Mesh(Immutable):
         limits.check("points", len(self.points), limits.POINTS)
         if colors is not None and face_colors is not None:
             raise ArgumentError("give colors or face_colors, not both")
-        self.face_colors = None if face_colors is None else _colors(face_colors, len(self._faces), "face_colors")
+        self.face_colors = None if face_colors is None else checked_colors(face_colors, len(self._faces), "face_colors")
         self.values, self.values_per = _values(values, values_per, count, len(self._faces))
         if values is not None:
             hidden = (name for name in ("colors", "face_colors") if given[name] is not None)
@@ -128,12 +128,12 @@ class Mesh(Immutable):
     @classmethod
     def from_strip(cls, vertices: ArrayLike, **attributes: Any) -> "Mesh":
         """A triangle strip through (n, 3) vertices. Takes `uv`, `normals` and `colors`."""
-        return cls(vertices, strip(len(_positions(vertices))), **attributes)
+        return cls(vertices, strip(len(checked_positions(vertices))), **attributes)
 
     @classmethod
     def from_fan(cls, vertices: ArrayLike, **attributes: Any) -> "Mesh":
         """A triangle fan around the first of (n, 3) vertices. Takes `uv`, `normals` and `colors`."""
-        return cls(vertices, fan(len(_positions(vertices))), **attributes)
+        return cls(vertices, fan(len(checked_positions(vertices))), **attributes)
 
     @classmethod
     def from_polyline(
@@ -146,7 +146,7 @@ class Mesh(Immutable):
         radius: ArrayLike | None = None,
     ) -> "Mesh":
         """A line through (n, 2) or (n, 3) vertices; if closed, the outline of a shape. With a radius, it is a tube."""
-        line = [*range(len(_positions(vertices))), *([0] if closed else [])]
+        line = [*range(len(checked_positions(vertices))), *([0] if closed else [])]
         return cls(vertices, colors=colors, lines=[line], values=values, radius=radius)
 
     @classmethod
@@ -163,7 +163,7 @@ class Mesh(Immutable):
 
         With normals they are lit, and with a radius they are spheres.
         """
-        places = _positions(vertices)
+        places = checked_positions(vertices)
         if (gaps := np.isnan(places.sum(axis=1))[:, None]).any():  # whatever else those have is of no account
             normals, colors = (
                 each
@@ -186,7 +186,7 @@ class Mesh(Immutable):
                 changes["values"] = self._from_source("values", changes["values"])
         if "values" in changes:
             changes = {"values_per": None} | changes
-        vertices = _positions(changes.get("vertices", self.vertices))
+        vertices = checked_positions(changes.get("vertices", self.vertices))
         if len(vertices) != len(self.vertices):
             changes = {"source_vertex": None} | changes
             if self.radius is not None and len(radii := np.unique(self.radius)) == 1:
@@ -300,7 +300,7 @@ def _check_counts(vertices: Any, faces: Any) -> None:
             limits.check(name, len(rows), limit)
 
 
-def _positions(vertices: ArrayLike) -> Array:
+def checked_positions(vertices: ArrayLike) -> Array:
     array = as_array("vertices", vertices)
     has_gaps = array.dtype.kind == "f" and array.size and np.isnan(array.min())
     numbers("vertices", np.where(np.isnan(array), 0, array) if has_gaps else vertices, (None, 3), (None, 2))
@@ -335,7 +335,7 @@ def _radii(radius: ArrayLike | None, vertices: Array) -> Array | None:
     return frozen(np.broadcast_to(radii, count))
 
 
-def _colors(colors: ArrayLike, count: int, name: str = "colors") -> Array:
+def checked_colors(colors: ArrayLike, count: int, name: str = "colors") -> Array:
     array = numbers(name, colors, (count, 3), (count, 4))
     check_integer_range(name, array)
     array = rescaled(array, np.float32) if array.dtype == np.uint16 or array.dtype.kind == "f" else array / 255

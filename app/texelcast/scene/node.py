@@ -30,7 +30,7 @@ class Node:
     `matrix` acts first, then `scale`, `rotation` and `translation`, and then the parent's transform.
 
     Args:
-        mesh: what to draw, or None for a node that only groups. Nodes that share a mesh share its upload.
+        mesh: a `Mesh` or `Splats`, or None for a node that only groups. Nodes that share a mesh share its upload.
         material: how it looks; plain white by default.
         scale: one factor or (x, y, z). A negative factor mirrors.
         rotation: degrees about (x, y, z).

@@ -19,6 +19,7 @@ from . import transform
 from .light import Light
 from .mesh import Mesh, origin_of
 from .rig import Pose, Rig
+from .splats.splats import Splats, core_of
 
 _DIRECTIONS = unit(np.array([step for step in itertools.product(range(-2, 3), repeat=3) if step > (0, 0, 0)], float))
 
@@ -76,7 +77,7 @@ class Placement:
         return bool(self.nodes and (self.clip or self.own_cuts is not None))
 
     def hull(self) -> Array:
-        """(n, 3) world points that span what is drawn."""
+        """(n, 3) world points that span what is drawn, apart from stray splats."""
         return np.concatenate([np.empty((0, 3)), *self.hulls()])
 
     def hulls(self, quickly: bool = False) -> Iterator[Array]:
@@ -131,6 +132,9 @@ class Placement:
 @remembered
 def _extremes(mesh: Mesh) -> Array:
     """A few points that span nearly the whole convex hull of what is drawn."""
+    if isinstance(mesh, Splats):
+        centres, radius = core_of(mesh)
+        return _swollen(_outermost(centres, origin_of(mesh)), radius)
     points, radii = _drawn_balls(mesh)
     if radii is None or not len(points):
         return _outermost(points, origin_of(mesh))

@@ -1,0 +1,1 @@
+"""Gaussian splats, and the mathematics of their shapes and colours."""
