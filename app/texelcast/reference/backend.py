@@ -10,13 +10,11 @@ from ..plan.bake import Sight, SolveJob, SurfaceSamples, TraceJob, View
 from ..plan.bvh import Bvh, Found, SearchJob
 from ..plan.render.flags import Flag
 from ..plan.render.passes import GroundPlan, OcclusionPlan, RenderPass
-from ..plan.render.tolerances import SPENT_LIGHT
 from ..plan.tiles import Tile
 from ..plan.walk import Ends, WalkJob
 from ..plan.warp import BlendLayer, WarpJob
 from ..scene.texture import TextureImage
 from ..values.arrays import CHUNK, Array, chunks
-from ..values.color import premultiplied
 from ..values.outputs import LAYOUTS, Output
 from .bake.gather import gather
 from .bake.search import search
@@ -26,20 +24,16 @@ from .bake.trust import trusted
 from .light.ground import ground_texture, with_ground
 from .light.occlusion import Openness, openness_of
 from .render.deform import deformed
-from .render.post.effect import apply_effects
 from .render.primitives.lines import line_corners
 from .render.primitives.triangles import transform
 from .render.rays import TileRays
 from .render.screen import NO_TRIANGLE, pixels_of
-from .render.shading.outputs import data_at
-from .render.shading.shade import shade
-from .render.shading.sky import sky
+from .render.splats.prepare import prepare
 from .render.state import PassState
+from .render.tile import draw_tile
 from .render.visibility.cover import Cover
 from .render.visibility.depth_test import depth_test
-from .render.visibility.peeling import Layer
 from .render.visibility.surfaces import keep_surface
-from .texture.color import decoded, encoded, straight
 from .walk import walk
 from .warp.blend import blend
 from .warp.warp import warp
@@ -103,8 +97,9 @@ class ReferenceBackend:
         cover, results = Cover(_begin(render_pass, self._shadows[1])), render_pass.blank(window.size)
         if render_pass.occlusion:
             cover.state.openness = _openness(render_pass.occlusion)
+        splats = prepare(render_pass, render_pass.splats) if render_pass.splats else None
         for tile in window.split(window.width, CHUNK):
-            for name, values in _draw_tile(cover, tile).items():
+            for name, values in draw_tile(cover, tile, splats).items():
                 results[name][tile.within(window)] = values.reshape(LAYOUTS[name].shape(tile.size))
         return results
 
@@ -140,57 +135,3 @@ def _ground_texture(plan: GroundPlan) -> TextureImage:
 def _openness(plan: OcclusionPlan) -> Openness:
     backs = _shadow_map(plan.backs[0]) if plan.backs else None
     return openness_of(plan, keep_surface(Cover(_begin(plan.surfaces)), backs))
-
-
-def _draw_tile(cover: Cover, tile: Tile) -> dict[Output, Array]:
-    state, render_pass, count = cover.state, cover.state.render_pass, tile.width * tile.height
-    rays = TileRays(render_pass.transforms, tile)
-    first = depth_test(cover, tile, rays, None, opaque_only=False)
-    for _ in range(render_pass.peeled):
-        first = depth_test(cover, tile, rays, first, opaque_only=False)
-    visibility = first.shown
-    data = {name: np.full((count, LAYOUTS[name].channels), float(LAYOUTS[name].empty)) for name in render_pass.outputs}
-    if names := [name for name in render_pass.outputs if name not in render_pass.pictures]:
-        covered = np.flatnonzero(visibility[:, -1] != NO_TRIANGLE)
-        for places, t in state.load_triangles(visibility[covered, -1]):
-            values = data_at(state, t, rays.ray_at(pixels_of(tile, covered[places]) + 0.5))
-            for name in names:
-                data[name][covered[places]] = values[name].reshape(-1, LAYOUTS[name].channels)
-    for name in render_pass.pictures:
-        data[name] = _picture(name, cover, tile, rays, first)
-    return data
-
-
-def _picture(name: Output, cover: Cover, tile: Tile, rays: TileRays, found: Layer) -> Array:
-    render_pass, visibility = cover.state.render_pass, found.shown
-    total, light = np.zeros((2, len(visibility), 4)), np.ones((len(visibility), render_pass.samples, 4))
-    touched = (visibility != NO_TRIANGLE).any(axis=1, keepdims=True)
-    for layer in range(1, render_pass.layers + 1):
-        total += shade(cover.state, tile, rays, visibility, light, name)
-        previous_visibility = np.full_like(visibility, NO_TRIANGLE)
-        previous_visibility[:, : render_pass.samples] = np.where(
-            light.max(axis=2) < SPENT_LIGHT, NO_TRIANGLE, visibility[:, : render_pass.samples]
-        )
-        if layer == render_pass.layers or (previous_visibility == NO_TRIANGLE).all():
-            break
-        found = depth_test(
-            cover, tile, rays, Layer(previous_visibility, found.leaders), opaque_only=layer == render_pass.layers - 1
-        )
-        visibility = found.shown
-    background = render_pass.background_of(name, tile.region).reshape(-1, 4)
-    if render_pass.shows_sky and render_pass.environment:
-        centres = rays.ray_at(pixels_of(tile, np.arange(len(visibility))) + 0.5)
-        background = sky(render_pass, render_pass.environment, centres, name)
-    if name == "radiance":
-        return np.where(touched, straight(_over_background(total, premultiplied(background))), background)
-    decode, encode = (premultiplied, straight) if render_pass.tone_mapping == "gamma" else (decoded, encoded)
-    color = encode(_over_background(total, decode(background / 255)))
-    if render_pass.effects:
-        color = apply_effects(render_pass.effects, tile, np.where(touched, color, background / 255))
-        return np.rint(255 * color.clip(0, 1))
-    return np.where(touched, np.rint(255 * color.clip(0, 1)), background)
-
-
-def _over_background(total: Array, behind: Array) -> Array:
-    through = 1 - total[1]
-    return total[0] + behind * through + (1 - behind[:, 3:]) * (through - through[:, 3:]).clip(0)

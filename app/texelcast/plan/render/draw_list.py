@@ -13,6 +13,7 @@ from ...scene.material import Material
 from ...scene.mesh import Mesh
 from ...scene.placement import Placement
 from ...scene.rig import Rig
+from ...scene.splats.splats import Splats
 from ..geometry import geometry_of
 from ..scales import scales_of
 from .draws import Draw, Outlines, Style
@@ -59,10 +60,13 @@ class DrawList:
 
         @functools.cache
         def drawn(mesh: Mesh, material: Material) -> list[Draw]:
+            if isinstance(mesh, Splats):  # they have stages of their own
+                return []
             return list(draws_of(geometry_of(mesh), styled[material], style, scales.get(material)))
 
         if not (style.for_data or style.for_shadows):
-            warn_of_mismatches({each[:2] for each in objects}, is_overridden="mapping" in changes)
+            meshes = {(mesh, material) for mesh, material, _ in objects if not isinstance(mesh, Splats)}
+            warn_of_mismatches(meshes, is_overridden="mapping" in changes)
         entries = [
             (_rigged(draw, mesh, rig) if rig else draw, number)
             for number, (mesh, material, rig) in enumerate(objects)
@@ -89,7 +93,8 @@ class DrawList:
         self.groups = list(zip(counts, itertools.pairwise([0, *itertools.accumulate(counts.values())]), strict=True))
         self.face_draws = counts[0]
         outlined = style.outlines or any(material.wireframe != "off" for material in styled.values())
-        self.serves_data = style.for_data or not (outlined or Flag.TRANSLUCENT in self.flags)
+        is_among_splats = self.draws and any(isinstance(mesh, Splats) for mesh, _, _ in objects)
+        self.serves_data = style.for_data or not (outlined or is_among_splats or Flag.TRANSLUCENT in self.flags)
         limits.check("vertices to draw", sum(draw.vertex_count for draw in self.draws), limits.VERTICES)
 
     def _outlines(self, entries: list[tuple[Draw, int]], outlines: Outlines) -> list[tuple[Draw, int]]:

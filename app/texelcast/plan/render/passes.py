@@ -28,6 +28,7 @@ from .light.environment import Environment
 from .light.lights import Illumination
 from .light.studio import Ground
 from .sections import in_own_space
+from .splats import SplatPlan
 from .tolerances import IN_PLANE
 
 LARGEST_STACK = (2048, 4096)
@@ -173,6 +174,7 @@ class RenderPass:
     effects: tuple[Effect, ...] = ()
     ground: GroundPlan | None = None  # while it is the same object, its shadow is not painted again
     occlusion: OcclusionPlan | None = None  # likewise
+    splats: SplatPlan | None = None
     backs_only: bool = False  # whether nothing but the backs of faces is drawn
     peeled: int = 0  # how many surfaces of an opaque scene are taken away at each pixel, from the front
     backs_first: bool = False  # whether the backs are expected to hide the fronts. Only the speed depends on it.
@@ -217,6 +219,12 @@ class RenderPass:
     def is_layered(self) -> bool:
         """Whether anything behind the nearest surface is looked for."""
         return self.layers > 1 or self.peeled > 0
+
+    @property
+    def splat_slabs(self) -> tuple[int, ...]:
+        """The slabs of render/splats/slabs.glsl that can hold any splats."""
+        has_edges = self.samples > 1 and self.draws.draws
+        return (0, *([1] if self.layers > 1 else []), *([2] if has_edges else [])) if self.splats else ()
 
     @property
     def area_budget(self) -> float:

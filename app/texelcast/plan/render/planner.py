@@ -26,6 +26,7 @@ from .occlusion import map_camera
 from .passes import GroundPlan, OcclusionPlan, RenderPass, Transforms
 from .sections import Section, sections_of
 from .shot import Shot
+from .splats import SplatPlan
 
 Result = TypeVar("Result")
 Extras = Sequence[tuple[Mesh, Material]]
@@ -55,6 +56,8 @@ class Planner:
             style = Style(False, shot.overrides, for_data=True, tilts_normals="shading_normal" in data)
             draws = self._draw_list(shot, style)
             passes.append(_plain_pass(draws, shot.placed, shot.camera, shot.size, *data))
+        if splats := SplatPlan.of(shot.placed, shot.camera, shot.size):
+            passes = [replace(each, splats=splats) for each in passes]
         return [_with_occlusion(each, occlusion) for each in passes] if occlusion else passes
 
     def _occlusion_of(self, shot: Shot) -> OcclusionPlan | None:

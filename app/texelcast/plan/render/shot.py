@@ -31,6 +31,7 @@ from .occlusion import Occlusion, occlusion_of
 from .options import CREASE_ANGLE, OUTLINE_COLOR, OUTLINE_WIDTH, RenderOptions, completed
 from .overlays.layout import Overlay, colorbars, room_beside
 from .sight import check_shape, check_sight
+from .splats import name_what_splats_lack
 
 DEFAULT_SIZE = (800, 600)
 
@@ -92,6 +93,7 @@ class Shot:
         has_color = any(name in PICTURES for name in names)
         if "radiance" in names and "color" not in names and (options["exposure"] or options["tone_mapping"]):
             name_unused(["exposure", "tone_mapping"], "radiance is the light before them")
+        name_what_splats_lack(placed, names, options, is_sky(background))
         effects = effects_in(options)
         if "color" not in names:
             asked = [effect.name for effect in effects] + ["colorbar"] * bool(options["colorbar"])

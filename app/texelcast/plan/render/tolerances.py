@@ -37,7 +37,7 @@ STEEPEST_TAPER = 0.9999
 
 
 WIDEST_SPREAD = 0.5
-"""Under a non-linear projection, a capsule with a greater size for its distance may lie anywhere in the picture."""
+"""Under a non-linear projection, a capsule or splat that is larger for its distance may lie anywhere in view."""
 
 
 IN_PLANE = 2e-6
@@ -63,3 +63,28 @@ SHEET_THICKNESS = 0.4
 
 OCCLUSION_BLURS = (((1, 0), 1e3), ((0, 1), 1e3), ((3, 0), 0.06), ((0, 3), 0.06))
 """The stride and the contrast of each run of light/occlusion/blur.comp. Their number is even."""
+
+
+SPLAT_BLUR = 0.3
+"""The square pixels that are added to a splat's variance. Like the next three, it is a rule of their training."""
+
+
+FAINTEST_SPLAT = 1 / 255
+STRONGEST_SPLAT = 0.99
+"""The least alpha that counts, and the most that a splat can have."""
+
+
+SPENT_ON_SPLATS = 1e-4
+"""A pixel that lets less light through than this takes no more splats."""
+
+
+SPLAT_CELL = 8
+"""The side of the squares of pixels that share a list of splats."""
+
+
+RIM_POINTS = 12
+"""How many points of a splat's rim go through a lens that bends straight lines, to find its box."""
+
+
+DEPTH_EDGE = 8.0
+"""If the samples of a pixel lie more than so many pixels' widths apart in depth, there may be splats between them."""

@@ -12,9 +12,18 @@ from ..state import PassState
 from .material import color_at
 from .samples import leads_to, stands_for
 from .surface import surface_at
+from .veil import Slabs, veil_at, veiled
 
 
-def shade(state: PassState, tile: Tile, rays: TileRays, visibility: Array, light: Array, picture: Output) -> Array:
+def shade(
+    state: PassState,
+    tile: Tile,
+    rays: TileRays,
+    visibility: Array,
+    light: Array,
+    picture: Output,
+    splats: Slabs | None,
+) -> Array:
     """(2, pixels, 4): the colour or radiance that one layer adds, and the share of the background that it stops.
 
     `light`, (pixels, samples, 4), is dimmed by the layer.
@@ -43,6 +52,8 @@ def shade(state: PassState, tile: Tile, rays: TileRays, visibility: Array, light
             done = waiting[pixels] & (own[places] | stands_for(state, t, s, depth_samples[pixels]))
             through = np.hstack([shown.through, 1 - shown.color[:, 3:]])
             added = shown.radiance if picture == "radiance" else shown.color
+            if splats and not (t.has(Flag.TRANSLUCENT) or t.has(Flag.HOLDOUT)):
+                added = veiled(state.render_pass, picture, veil_at(splats, pixels, s.z), added)
             total[:, pixels] += (added, 1 - through) * (light[pixels] * done[..., None]).mean(axis=1)
             light[pixels] *= np.where(done[..., None], through[:, None] * t.has(Flag.TRANSLUCENT), 1)
             waiting[pixels] &= ~done
