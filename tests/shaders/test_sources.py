@@ -51,7 +51,7 @@ def busy_scene():
 @pytest.mark.glslang
 def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
     """llvmpipe forgives some things that other drivers do not. Every constant takes each of its values here."""
-    sources = {}
+    sources, run = {}, Device.run
 
     def record(device, stage, items, **options):
         source = glsl.assemble(glsl.read(f"{stage.shader}.comp"), device.constants | switches_of(stage))
@@ -62,6 +62,8 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
             stage.queries.write(bytes(stage.queries.size))
         if stage.shader == "warp/warp":
             stage.wishes.write(b"mips")
+        if stage.shader.startswith(("render/splats/prepare", "render/splats/sort")):  # their counts decide what follows
+            run(device, stage, items, **options)
 
     monkeypatch.setattr(Device, "run", record)
     monkeypatch.setattr(LayerCounts, "_filled_among", lambda _, layers: layers)  # as if every pass had work
@@ -106,6 +108,8 @@ def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
             tc.bake(sheet, noise(8, 8), front, (4, 4), renderer=renderer)
         balls = tc.Node(tc.Mesh(np.eye(3), [[0, 1, 2]], lines=[[0, 1]], points=[2], radius=0.1))
         renderer.render(balls, size=(8, 8), samples=1, ambient_occlusion=True)
+        splats = tc.Node(tc.Splats(np.eye(3), 0.3, (1, 0, 0, 0), 1), clip=((0, 0, 0), (1, 1, 1)))
+        renderer.render(tc.Scene([splats, sheet]), FLAT.replace(near=-1), (8, 8), outputs=("color", "depth"))
         tc.visible(busy_scene(), tc.Camera(), [(0, 0, 1)], renderer=renderer)
         with engine.searching(Bvh.over(np.eye(3)[None], np.ones(1))) as search:
             for goal in ("first", "any", "nearest"):

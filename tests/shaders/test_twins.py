@@ -14,7 +14,7 @@ pytestmark = pytest.mark.once
 SHADERS = ROOT / "shaders"
 NAMES = sorted(path.relative_to(SHADERS).as_posix() for kind in ("glsl", "comp") for path in SHADERS.rglob(f"*.{kind}"))
 LISTED = tomllib.loads((ROOT / "tests/shaders/twins.toml").read_text(encoding="utf-8"))
-HOMES = ("reference/**/*.py", "scene/lens/*.py", "values/color.py")
+HOMES = ("reference/**/*.py", "scene/lens/*.py", "scene/splats/*.py", "values/color.py")
 TWINS = {
     name
     for pattern in HOMES

@@ -17,6 +17,7 @@ from ..scene.mesh import Mesh
 from ..scene.node import Node, bind, mark_as_joint
 from ..scene.rig import Rig
 from ..scene.scene import Scene
+from ..scene.splats.splats import Splats
 from ..values import choices
 from ..values.arrays import Array, unit
 from ..values.outputs import LAYOUTS, PICTURES
@@ -163,6 +164,11 @@ def _figures(texture: Array) -> Iterator[tuple[str, Trial]]:
     tubes = Node(Mesh.from_polyline(ends, colors=texture[0, :3], radius=(0.4, 0.2, 0.3)))
     clip = (0, 0, 0.2), (0, 0, 1)
     yield "tubes, cut and occluded", _color(tubes, clip=clip, ambient_occlusion=0.5, samples=1, lighting="none")
+    centres, rotations, *harmonics = np.random.default_rng(3).normal(0, 0.5, (6, 200, 4))
+    splats = Splats(
+        centres[:, :3], 0.2 * rotations[:, 1:] ** 2, rotations, 0.7, harmonics=np.stack(harmonics, 1)[..., :3]
+    )
+    yield "Gaussian splats", _color(Node(splats), Node(shapes.quad(), Material(color="teal"), rotation=(0, 30, 20)))
 
 
 def _warps(texture: Array) -> Iterator[tuple[str, Trial]]:

@@ -74,6 +74,12 @@ class KeptBuffer(Kept[Buffer]):
         buffer.write(data)
         return buffer
 
+    def zeroed(self, size: int) -> Buffer:
+        """Its first so many bytes."""
+        buffer = self.with_room_for(size)
+        buffer.copy_from(self._device.zeros(size), size)
+        return buffer
+
 
 class KeptImage(Kept[Image]):
     def __init__(self, device: Device) -> None:

@@ -9,6 +9,7 @@
 void main() {
     int item = this_item();
     if (item >= end_item) return;
-    vec4 stored = unpackUnorm4x8(data[output_at[OUTPUT_COLOR].x + item]);
-    imageStore(new_picture, pixel_of_item(item), vec4(to_linear(stored).rgb, stored.a));
+    ivec2 pixel = pixel_of_item(item);
+    vec4 stored = color_put(pixel);
+    imageStore(new_picture, pixel, vec4(to_linear(stored).rgb, stored.a));
 }

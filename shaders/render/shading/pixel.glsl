@@ -3,6 +3,7 @@
 #include "render/shading/layers.glsl"
 #include "render/shading/material.glsl"
 #include "render/shading/outputs.glsl"
+#include "render/shading/veil.glsl"
 
 uniform sampler2D color_backdrop;
 uniform sampler2D radiance_backdrop;
@@ -47,7 +48,7 @@ void add_triangle(inout Pixel pixel, Draw draw, int triangle, Triangle t, Corner
     } else if (SAMPLES > 1 && owns(draw, pixel.samples.central) && leads_to(s.hit, 0.5 - offset, pixel.central_uv)) {
         s.hit.uv = pixel.central_uv;
     }
-    Shown shown = color_at(draw, t, s, ray);
+    Shown shown = veiled(pixel.xy, draw, s, color_at(draw, t, s, ray));
     add_share(pixel, shown, take_share(pixel.samples, draw, triangle, t, s, passed_by(shown)));
     pixel.at_centre = false;
 }
@@ -61,7 +62,7 @@ void add_points(inout Pixel pixel) {
         Draw draw = draw_of_triangle(point);
         Triangle t = load_triangle(draw, max(point, draw.first_triangle));
         Surface s = surface_at(draw, t, load_corners(draw, t), ray);
-        Shown shown = color_at(draw, t, s, ray);
+        Shown shown = veiled(pixel.xy, draw, s, color_at(draw, t, s, ray));
         bool is_held = point != int(NO_TRIANGLE);
         if (is_held && i == CENTRE) put_data(pixel.xy, draw, point, t, s, ray);
         if (is_held && i < SAMPLES) {
@@ -77,13 +78,14 @@ void put_picture(ivec2 pixel, vec4 color) {
 void end_color(Pixel pixel) {
     vec4 stored = BACKDROP ? texelFetch(color_backdrop, pixel.xy, 0) : vec4(0);
     vec4 behind = !BACKDROP ? background : GAMMA ? premultiplied(stored) : decoded(stored);
-    vec4 whole = over_background(pixel.sum.color, pixel.sum.stopped, behind);
+    vec4 whole = over_background(pixel.sum.color, pixel.sum.stopped, veiled_background(pixel.xy, behind).color);
     if (HAS_EFFECTS) put_picture(pixel.xy, straight(whole));
     else put_color(pixel.xy, GAMMA ? straight(whole) : encoded(whole));
 }
 
 void end_radiance(Pixel pixel) {
     vec4 behind = BACKDROP ? premultiplied(texelFetch(radiance_backdrop, pixel.xy, 0)) : background;
+    behind = veiled_background(pixel.xy, behind).radiance;
     put_radiance(pixel.xy, straight(over_background(pixel.sum.radiance, pixel.sum.stopped, behind)));
 }
 

@@ -3,7 +3,7 @@
 
 // They lie one after another. Each has a bit in OUTPUTS, and its first word in output_at.
 layout(std430) buffer Results { uint data[]; };
-uniform ivec4 output_at[OUTPUT_COUNT];  // in x
+uniform ivec4 output_at[OUTPUT_COUNT];  // in x. A data output has its channels in y, and its empty word in z.
 
 bool wants(int name) {
     return (OUTPUTS & 1 << name) != 0;
@@ -12,6 +12,10 @@ bool wants(int name) {
 void put(int name, int index, int channels, uvec3 value) {
     if (wants(name))
         for (int i = 0; i < channels; i++) data[output_at[name].x + channels * index + i] = value[i];
+}
+
+void put_empty_data(int index) {
+    UNROLLED for (int name = 0; name < OUTPUT_COUNT; name++) put(name, index, output_at[name].y, uvec3(output_at[name].z));
 }
 
 // The two pictures: colour as a screen shows it, and the light itself.
@@ -25,4 +29,13 @@ void put_color(ivec2 pixel, vec4 stored) {
 void put_radiance(ivec2 pixel, vec4 light) {
     int index = pixel.y * tile.z + pixel.x;
     for (int i = 0; i < 4; i++) data[output_at[OUTPUT_RADIANCE].x + 4 * index + i] = floatBitsToUint(light[i]);
+}
+
+vec4 color_put(ivec2 pixel) {
+    return unpackUnorm4x8(data[output_at[OUTPUT_COLOR].x + pixel.y * tile.z + pixel.x]);
+}
+
+vec4 radiance_put(ivec2 pixel) {
+    int at = output_at[OUTPUT_RADIANCE].x + 4 * (pixel.y * tile.z + pixel.x);
+    return uintBitsToFloat(uvec4(data[at], data[at + 1], data[at + 2], data[at + 3]));
 }

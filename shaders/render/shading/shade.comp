@@ -18,6 +18,7 @@
 //   UNLIT_FRAME: whether there is no lighting at all, so that even unlit surfaces are tone-mapped.
 //   TRANSMITTANCE_CHANNELS: 4 if there is glass, and otherwise 1.
 //   BACKDROP: whether the background is an image.
+//   VEILED: whether splats may lie behind the nearest surface.
 //   OUTPUTS: a bit for each that is wanted.
 //   HAS_EFFECTS: whether the colour is written as floats, for post-processes.
 #include "render/shading/share.glsl"

@@ -23,8 +23,9 @@ from .shading.backdrop import lay_backdrop
 from .shading.ground import paint_ground
 from .shading.occlusion import OcclusionMaps, image_of
 from .shading.results import Results
-from .shading.shade import shade
+from .shading.shade import NO_VEIL, shade
 from .shading.shadow_map import keep_shadow
+from .splats.stages import SplatStages
 from .state import PassMemory, PassState, TileState
 from .tables import Pools
 from .tiling import tiles_of
@@ -48,6 +49,7 @@ class Pipeline:
         self._ground_heights = KeptTexelBuffer(device)
         self._ground_rows = KeptTexelBuffer(device)
         self._occlusion = OcclusionMaps(device)
+        self._splats = SplatStages(device)
         self._memories: dict[str, PassMemory] = collections.defaultdict(lambda: PassMemory(device))
 
     def begin(self, render_pass: RenderPass, window: Tile, purpose: str) -> PassState:
@@ -67,25 +69,37 @@ class Pipeline:
         return state
 
     def draw(self, state: PassState, tile: Tile, buffer: Buffer) -> Results:
-        """Only blending has to wait, to learn if there is another layer."""
+        """Only blending has to wait, to learn if there is another layer, and splats, for the lengths of their lists."""
         render_pass = state.render_pass
         drawing = TileState(state, find_rays(state, tile), self._compaction)
         layers = Layers(drawing, self._lists, self._hi_z)
         results = Results(state, buffer)
         backdrops = lay_backdrop(drawing, results)
-        picture = begin_picture(drawing, results)
+        splats = render_pass.splats and self._splats.blend(drawing, render_pass.splats, self._bounds_of_slabs(layers))
+        veil = splats.veil if splats and len(render_pass.splat_slabs) > 1 else NO_VEIL
+        picture = None if splats else begin_picture(drawing, results)
         for number in self._layer_counts.numbers(drawing):
             for peeled in range(render_pass.peeled + 1):
-                layer = self._find_visible(layers, number + peeled)
-            shade(drawing, layer, number == 0, results, backdrops, picture)
+                layer = self._find_visible(layers, number + peeled, opaque_only=0 < number == render_pass.layers - 1)
+            shade(drawing, layer, number == 0, results, backdrops, picture, veil)
+        if splats:
+            self._splats.lay(drawing, splats, results)
+            picture = begin_picture(drawing, results)
         if picture:
             apply_effects(drawing, picture, results)
         return results
 
-    def _find_visible(self, layers: Layers, number: int) -> Layer:
+    def _bounds_of_slabs(self, layers: Layers) -> Iterator[Layer]:
+        render_pass = layers.drawing.state.render_pass
+        if render_pass.layers > 1:
+            yield self._find_visible(layers, 0, opaque_only=True)
+        if render_pass.draws.draws:
+            yield self._find_visible(layers, 0)
+
+    def _find_visible(self, layers: Layers, number: int, opaque_only: bool = False) -> Layer:
         """Leaves a layer's triangles in the visibility buffer, and marks the pixels that have any."""
         drawing = layers.drawing
-        layer = layers.begin(number)
+        layer = layers.begin(number, opaque_only)
         for batch in layers.batches:
             lists = layers.lists_of(layer, batch, "hidden" if layers.is_likely_hidden(batch) else None)  # setup, cover
             testing = depth_testing(drawing, layer, lists, batch, is_first=batch is layers.batches[0])

@@ -46,7 +46,7 @@ class Layers:
         runs = runs_in(drawing)
         lists.expect(max(LIKELY_DEPTH * runs, 2 * runs + own_links(state) * likely_jobs))
 
-    def begin(self, number: int) -> Layer:
+    def begin(self, number: int, opaque_only: bool) -> Layer:
         state = self.drawing.state
         render_pass = state.render_pass
         is_batched = len(self.batches) > 1
@@ -66,7 +66,7 @@ class Layers:
             marks=self.drawing.compaction.cleared_marks(self.drawing.tile, Mark.SHOWN, Mark.TIE),
             hi_z=self._hi_z.zeroed(64 * self.drawing.tile.strips // packet_pixels) if is_batched else None,
             packet_pixels=packet_pixels,
-            opaque_only=0 < number == render_pass.layers - 1,
+            opaque_only=opaque_only,
         )
 
     def is_likely_hidden(self, batch: Batch) -> bool:

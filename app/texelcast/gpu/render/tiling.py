@@ -1,6 +1,7 @@
 """Cuts a large frame into tiles that the device has room for."""
 
 from ...plan.render.passes import RenderPass
+from ...plan.render.tolerances import SPLAT_CELL
 from ...plan.tiles import Tile
 from ..device import Device
 from .shading.results import pixel_bytes
@@ -14,6 +15,11 @@ MOST_WIDTH = {1: 4096, 4: 2048, 16: 512}
 llvmpipe ends an invocation's loops without a word after 65,535 turns, and a GPU's watchdog ends long dispatches.
 """
 
+MOST_SPLAT_SIDE = 256 * SPLAT_CELL
+"""A column or a row of cells is one digit of the sort."""
+SPLAT_BYTES = 48
+"""Of the sums of a pixel's three slabs."""
+
 
 def tiles_of(render_pass: RenderPass, window: Tile, device: Device) -> list[Tile]:
     """The first is the largest."""
@@ -26,6 +32,10 @@ def tiles_of(render_pass: RenderPass, window: Tile, device: Device) -> list[Tile
     whole_strips = device.image_side // max(render_pass.stored_samples, 4) // 64
     most_width = min(MOST_WIDTH[render_pass.samples], 64 * whole_strips)
     most_height = min(MOST_HEIGHT, device.image_side // render_pass.transmittance_channels)
+    if render_pass.splats:
+        most_width = min(most_width, MOST_SPLAT_SIDE)
+        most_height = min(most_height, MOST_SPLAT_SIDE)
+        most_pixels = min(most_pixels, device.block_bytes // SPLAT_BYTES)
     return window.split(most_width, most_pixels, most_height)
 
 

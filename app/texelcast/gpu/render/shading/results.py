@@ -34,8 +34,14 @@ def pixel_bytes(outputs: tuple[Output, ...]) -> int:
 def _starts(outputs: tuple[Output, ...], pixels: int) -> tuple[dict[Output, int], Array, int]:
     """Each output's first byte; the uniform `output_at`; and the end."""
     starts = {name: pixels * pixel_bytes(outputs[:index]) for index, name in enumerate(outputs)}
-    output_at = np.array([(starts.get(name, 0) // 4, 0, 0, 0) for name in LAYOUTS], np.int32)
+    output_at = np.array([(starts.get(name, 0) // 4, *_emptiness_of(name), 0) for name in LAYOUTS], np.int32)
     return starts, output_at, pixels * pixel_bytes(outputs)
+
+
+def _emptiness_of(name: Output) -> tuple[int, int]:
+    """A data output's channels, and the word that each holds where nothing is."""
+    layout = LAYOUTS[name]
+    return (0, 0) if name in PICTURES else (layout.channels, np.array(layout.empty, layout.dtype).view(np.int32).item())
 
 
 class ResultBuffers:

@@ -11,7 +11,7 @@ from ....values.outputs import Output
 from ...compact import Worklist
 from ...stages.declaration import Inputs, Reads, Stage, Writes
 from ...stages.glsl import Mark, filter_cost
-from ...stages.resources import Image
+from ...stages.resources import Buffer, Image
 from ..inputs import Flags, Projection, Sampling, Scene, Texturing
 from ..state import PassState, TileState
 from ..visibility.layer import Layer, VisibilityBuffer
@@ -29,6 +29,17 @@ class Blending(Inputs):
     gathered: Writes[Image | None]
     first_layer: bool
     TRANSMITTANCE_CHANNELS: int
+
+
+class Veil(Inputs):
+    """render/shading/veil.glsl."""
+
+    sums: Reads[Buffer | None]
+    bounds: Reads[Buffer | None]
+    VEILED: int  # for the preprocessor
+
+
+NO_VEIL = Veil(sums=None, bounds=None, VEILED=0)
 
 
 class Shade(Stage):
@@ -61,6 +72,7 @@ class Shade(Stage):
     UNLIT_FRAME: bool
 
     blending: Blending
+    veil: Veil
     color_backdrop: Reads[Image | None]
     radiance_backdrop: Reads[Image | None]
     background: tuple[float, ...] | None
@@ -77,6 +89,7 @@ def shade(
     results: Results,
     backdrops: dict[Output, Image],
     picture: Image | None,
+    veil: Veil,
 ) -> None:
     """Given a `picture`, the colour goes there as floats, and not into the results."""
     state = drawing.state
@@ -110,6 +123,7 @@ def shade(
         TONE_MAPS=render_pass.tone_mapping != "none" or render_pass.exposure != 1,
         UNLIT_FRAME=render_pass.lights is None,
         blending=_blending(state, is_first),
+        veil=veil,
         color_backdrop=backdrops.get("color"),
         radiance_backdrop=backdrops.get("radiance"),
         background=None if backdrops else _as_light(render_pass.background.tobytes(), tone.GAMMA),

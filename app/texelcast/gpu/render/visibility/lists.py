@@ -111,9 +111,7 @@ class Lists:
         """As heads.glsl has them."""
         if self.device.driver.switches.get("HAS_IMAGE_ATOMICS"):
             return self._head_image.zeroed(words)
-        heads = self._head_buffer.with_room_for(4 * words)
-        heads.copy_from(self.device.zeros(4 * words), 4 * words)
-        return heads
+        return self._head_buffer.zeroed(4 * words)
 
     def report_download(self) -> Download:
         """Of the report on the batches since the last check."""

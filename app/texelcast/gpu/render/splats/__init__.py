@@ -1,0 +1,1 @@
+"""The stages of Gaussian splats. `SplatStages.blend`, in stages.py, lists them."""
