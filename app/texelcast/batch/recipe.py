@@ -21,6 +21,7 @@ _FIRST = ("samples", "lighting", "wireframe", "background", "mapping", "filter")
 _LATER = {
     **dict.fromkeys(("up", "lens", "distortion", "depth_scale", "animation", "variant", "radiance_format")),
     **dict.fromkeys(("columns", "values", "radius")),
+    "as_points": False,
     **{name: default for name, default in DEFAULTS.items() if name not in _FIRST},
 }
 """Settings that the first release did not have. They are recorded only when set, so that its folders still match."""
@@ -49,6 +50,7 @@ class Recipe:
     columns: tuple[int | str, ...] | None = None
     values: str | None = None
     radius: float | None = None
+    as_points: bool = False
 
     def load(self, source: Path) -> Scene:
         scene = load(source, **{name: getattr(self, name) for name in LOAD_OPTIONS})

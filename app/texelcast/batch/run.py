@@ -91,6 +91,7 @@ def batch(
     columns: Sequence[int | str] | None = None,
     values: str | None = None,
     radius: float | None = None,
+    as_points: bool = False,
     **options: Unpack[RenderOptions],
 ) -> BatchResult:
     """Renders seeded views of each model into `folder`, with their K, R and t in manifest.json.
@@ -115,7 +116,7 @@ def batch(
         up: the models' up axis, as in `load`.
         prune: remove those earlier views and outputs of these models that this run does not ask for.
         animation: as for `load`. The models are then drawn at the start of that clip, and not at rest.
-        variant, columns, values, radius: as for `load`.
+        variant, columns, values, radius, as_points: as for `load`.
         radiance_format: "tif", or with the `exr` extra "exr", for the files of that output.
         lens, distortion: as for `Camera`.
         depth_scale: write `depth` and `distance` as 16-bit PNG files, as `write_image` does.
@@ -156,6 +157,7 @@ def batch(
         checked_columns(columns),
         values,
         None if radius is None else positive("radius", radius),
+        bool(as_points),
     )
     output = as_path(folder).absolute()
     sources = _sources([inputs] if isinstance(inputs, str | os.PathLike) else inputs)

@@ -36,7 +36,7 @@ def batch(inputs: tuple[Path, ...], output: Path, **values: Any) -> None:
     """Render seeded views of many models, with their cameras."""
     look = options.Look(values)
     names = "views seed elevation_range fov projection size outputs backend jobs scheduler driver device up prune"
-    names += " lens distortion depth_scale animation variant columns values radius radiance_format"
+    names += " lens distortion depth_scale animation variant columns values radius as_points radiance_format"
     result = run_batch(inputs, output, material=look.material, **look.render, **given(values, *names.split()))
     counts = f"{len(result.rendered)} rendered, {len(result.skipped)} already complete, {len(result.failed)} failed"
     click.echo(printable(f"{counts}; see {output / 'manifest.json'}"))

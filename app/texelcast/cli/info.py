@@ -15,6 +15,7 @@ from ..render.renderer import Renderer
 from ..scene.material import Material, samplers_of, shine_of
 from ..scene.placement import place
 from ..scene.scene import Scene
+from ..scene.splats.splats import Splats
 from ..values.choices import Driver
 from ..viewer.controller.summary import point, summary
 from . import options
@@ -34,7 +35,7 @@ def info(scene: str, columns: str | None) -> None:
 def _lines(scene: Scene) -> Iterator[str]:
     placed = place(scene)
     yield from (f"{name:<12}{value}" for name, value in (*summary(placed), ("up", scene.up)))
-    uses = collections.Counter(node.material for node in placed.nodes)
+    uses = collections.Counter(node.material for node in placed.nodes if not isinstance(node.mesh, Splats))
     textures = {each.texture: slot for material in uses for slot, each in samplers_of(material).items()}
     lists = {
         "materials": [f"{_described(material)}; on {count} of the meshes" for material, count in uses.items()],

@@ -88,7 +88,7 @@ _GROUPS = {
     "Light": "lighting environment shadows shadow_size exposure tone_mapping matte",
     "Surfaces": "variant texture color mapping tile_size filter wrap shading double_sided "
     "fill nodata alpha linear_light",
-    "Lines and points": "wireframe line_width line_color point_size radius columns",
+    "Lines and points": "wireframe line_width line_color point_size radius as_points columns",
     "Values": "values colormap value_range bands nan_color value_name colorbar",
     "Figures": "ambient_occlusion outlines outline_color crease_angle clip cap_color label",
     "Motion": "animation time turntable frames fps",
@@ -211,6 +211,7 @@ look = together(
     click.option("--line-color", type=COLOR, help="Of the wireframe."),
     click.option("--point-size", type=float, help="In pixels."),
     click.option("--radius", type=float, help="Draw points as spheres and lines as tubes, in the model's units."),
+    click.option("--as-points", is_flag=True, help="Draw Gaussian splats as a plain cloud of their centres."),
     click.option("--values", metavar="NAME", help="Colour by height, or by a field such as intensity or class."),
     click.option("--colormap", metavar="NAME", help="Such as magma or coolwarm.  [default: viridis]"),
     click.option("--value-range", type=RANGE, help="What the colour map covers.  [default: all the values]"),

@@ -63,6 +63,7 @@ def view(scene: str, **values: Any) -> None:
         columns=values["columns"],
         values=values["values"],
         radius=values["radius"],
+        as_points=values["as_points"],
     )
     look.name_unused(document.scene, has_keys=True)
     named = functools.cache(lambda shown: next(iter(named_cameras(values, shown)), None))

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..errors import ArgumentError, each_warning_once, file_error, suggestion
+from ..errors import ArgumentError, each_warning_once, file_error, name_unused, suggestion
 from ..scene import shapes
 from ..scene.foreign import as_node, is_foreign
 from ..scene.material import Material
 from ..scene.node import Node, check_hierarchy
 from ..scene.scene import Scene
-from ..scene.styling import showing_values, with_radius
+from ..scene.styling import showing_values, with_radius, without_splats
 from ..values.arguments import instance, positive
 from ..values.choices import Up, choose
 from .images.decoders import IMAGE_SUFFIXES, format_of
@@ -24,14 +24,17 @@ from .models.obj import read_obj
 from .models.off import read_off
 from .models.ply import read_ply
 from .models.scans import read_las, read_pcd
+from .models.splats.splat import read_splat
+from .models.splats.spz import read_spz
+from .models.splats.stored import scene_of
 from .models.stl import is_binary_stl, read_stl
 from .models.tables.names import checked_columns
 from .models.tables.points import read_table
 from .reading import PathLike, about, as_path, as_text
-from .sources import CAD_SUFFIXES, MODEL_SUFFIXES, POINT_TABLES, Selection, Sources
+from .sources import CAD_SUFFIXES, MODEL_SUFFIXES, POINT_TABLES, SPLAT_SUFFIXES, Selection, Sources
 
 _READERS = {".obj": read_obj, ".stl": read_stl, ".off": read_off}
-_READERS_OF_VALUES = {".ply": read_ply, ".las": read_las, ".laz": read_las, ".pcd": read_pcd}
+_READERS_OF_VALUES = {".las": read_las, ".laz": read_las, ".pcd": read_pcd}
 
 
 LOAD_OPTIONS = ("up", *Selection._fields, "radius")
@@ -47,6 +50,7 @@ def load(
     columns: Sequence[int | str] | None = None,
     values: str | None = None,
     radius: float | None = None,
+    as_points: bool = False,
 ) -> Scene:
     """Opens a model, an image, a scene file, a demo by its name, or an object of trimesh, Open3D or PyVista.
 
@@ -56,6 +60,7 @@ def load(
     Args:
         source: the models are OBJ, glTF, GLB, PLY, STL, 3MF, OFF, and points as XYZ, ASC, PTS or CSV. The extra
             `models` adds COLLADA, FBX and 3DS, `cad` adds STEP and IGES, and `scans` adds LAS, LAZ and PCD.
+            Gaussian splats come from PLY, SPZ, SOG, .splat and glTF.
         up: the model's up axis, such as "z"; see `Scene`. By default "y", unless the file says otherwise.
         animation: the name or number of one of a glTF file's clips, which `Scene.animations` lists. By default the
             first plays, along with any others that move different things.
@@ -65,11 +70,12 @@ def load(
         values: what to show through a colour map, in place of the model's colours. Any model has "height". A scan, a
             PLY, a table or a PyVista object may also have "intensity", "class" or any other field of its own.
         radius: makes the model's points spheres and its lines tubes, in the units of their meshes.
+        as_points: gives Gaussian splats as a plain cloud of their centres. So do `values` and `radius`.
     """
     up = up and choose("up", up, Up)
     if values is not None:
         instance("values", values, str)
-    chosen = Selection(animation, variant, checked_columns(columns), values)
+    chosen = Selection(animation, variant, checked_columns(columns), values, bool(as_points))
     if radius is not None:
         radius = positive("radius", radius)
     if is_foreign(source):
@@ -112,6 +118,8 @@ class _Loader:
 
     def load(self, path: Path, chosen: Selection, up: Up | None) -> Scene:
         scene = self._once(path, chosen)
+        if chosen.as_points:
+            scene = without_splats(scene)
         if chosen.values is None:
             return scene
         with about(path):  # a scene file's own values have no name, so they are not those that were asked for
@@ -134,7 +142,7 @@ class _Loader:
 
     def _read(self, path: Path, chosen: Selection) -> Scene:
         data = self.sources.read(path)
-        kind = _kind(data, path.suffix.lower())
+        kind = ".sog" if path.name == "meta.json" else _kind(data, path.suffix.lower())
         with as_text(data) if kind in (".obj", ".off", ".gltf", ".toml", *POINT_TABLES) else contextlib.nullcontext():
             return self._parse(data, kind, path, chosen)
 
@@ -142,6 +150,14 @@ class _Loader:
         _refuse(chosen, kind)
         if kind in POINT_TABLES:
             return read_table(data, path, chosen.columns, chosen.values)
+        if kind == ".ply":
+            return read_ply(data, path, self.sources, chosen)
+        if kind == ".sog":
+            from .models.splats.sog import read_sog
+
+            return scene_of(read_sog(data, path, self.sources), path)
+        if kind in SPLAT_SUFFIXES:
+            return scene_of(read_spz(data, path) if kind == ".spz" else read_splat(data), path)
         if reader_of_values := _READERS_OF_VALUES.get(kind):
             return reader_of_values(data, path, self.sources, chosen.values)
         if kind == "image":
@@ -175,6 +191,8 @@ def _refuse(chosen: Selection, kind: str = "") -> None:
     """Whatever was chosen that such a file does not have."""
     if chosen.columns and kind not in POINT_TABLES:
         raise ArgumentError("there are no columns to choose; only tables of points have them")
+    if chosen.as_points and kind not in (".ply", ".gltf", ".glb", ".toml", *SPLAT_SUFFIXES):
+        name_unused(["as_points"], "there are no splats")
     for what, name in (("animation", chosen.animation), ("variant", chosen.variant)):
         if name is not None and kind not in (".gltf", ".glb"):
             raise ArgumentError(f"there is no {what} {name!r}; only glTF files have clips and variants")
@@ -186,6 +204,8 @@ def _kind(data: bytes, suffix: str) -> str:
         raise ArgumentError("it is empty")
     if data.startswith((b"glTF", b"ply\n", b"ply\r")):
         return ".glb" if data.startswith(b"glTF") else ".ply"
+    if suffix in SPLAT_SUFFIXES:  # a .splat begins with any bytes at all
+        return suffix
     if data.startswith(b"LASF"):
         return ".las"
     if is_binary_stl(data) and suffix not in IMAGE_SUFFIXES:

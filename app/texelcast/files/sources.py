@@ -16,21 +16,23 @@ from .reading import about, read_bytes
 
 POINT_TABLES = (".xyz", ".asc", ".pts", ".csv")
 CAD_SUFFIXES = (".step", ".stp", ".iges", ".igs")
+SPLAT_SUFFIXES = (".spz", ".sog", ".splat")
 MODEL_SUFFIXES = (
     *(".obj", ".gltf", ".glb", ".ply", ".stl", ".dae", ".fbx", ".3ds", ".3mf", ".off", ".toml"),
-    *(*CAD_SUFFIXES, ".las", ".laz", ".pcd", *POINT_TABLES),
+    *(*CAD_SUFFIXES, ".las", ".laz", ".pcd", *POINT_TABLES, *SPLAT_SUFFIXES),
 )
 
 _ADDRESS = re.compile(r"^([a-z][a-z0-9+.-]+:)?//", re.IGNORECASE)
 
 
 class Selection(NamedTuple):
-    """What to take from a file: a glTF file's clip and variant, a table's columns, or the values to show."""
+    """What to take from a file: a glTF file's clip and variant, a table's columns, values, or splats' centres."""
 
     animation: int | str | None = None
     variant: int | str | None = None
     columns: tuple[int | str, ...] | None = None
     values: str | None = None
+    as_points: bool = False
 
 
 class Sources:

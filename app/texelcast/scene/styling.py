@@ -15,6 +15,7 @@ from .mesh import box_of
 from .node import Node
 from .placement import place
 from .scene import Scene
+from .splats.splats import Splats
 
 
 def styled(scene: Scene, mapping: str | None = None, **changes: Any) -> Scene:
@@ -76,6 +77,16 @@ def with_radius(scene: Scene, radius: float) -> Scene:
     rounded = functools.cache(lambda mesh: mesh.replace(radius=radius))
     for node in nodes:
         node.mesh = rounded(node.mesh)
+    return result
+
+
+def without_splats(scene: Scene) -> Scene:
+    """The scene with clouds in their place."""
+    result = scene.restyled()
+    as_points = functools.cache(Splats.as_points)
+    for node in result.walk():
+        if isinstance(node.mesh, Splats):
+            node.mesh = as_points(node.mesh)
     return result
 
 

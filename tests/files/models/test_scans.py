@@ -82,7 +82,7 @@ def test_tables_of_points(tmp_path, name, text, count):
     assert_allclose(np.hstack([mesh.vertices, mesh.colors]), [(1, 2, 3, 1, 0, 0.2, 1)] * count)
 
 
-def test_gaussian_splats_are_points_of_their_colour(tmp_path):
+def test_splats_without_a_shape_are_points_of_their_colour(tmp_path):
     names = "".join(f"property float {name}\n" for name in ("x", "y", "z", "f_dc_0", "f_dc_1", "f_dc_2", "opacity"))
     (tmp_path / "a.ply").write_text(f"ply\nformat ascii 1.0\nelement vertex 1\n{names}end_header\n0 0 0 1.7725 0 -9 5")
     with pytest.warns(tc.TexelcastWarning, match="splats, which are drawn as points"):

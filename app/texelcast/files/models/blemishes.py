@@ -32,7 +32,7 @@ class Blemishes:
         if failure or not self._examples:
             return
         counts = {kind: f"{self._bad[kind]:,} of {self._total[kind]:,} {kind}" for kind in self._examples}
-        for kind in ("vertices", "faces", "lines", "points"):  # without the others, a model is still itself
+        for kind in ("vertices", "faces", "lines", "points", "splats"):  # without the others, a model is still itself
             if 2 * self._bad[kind] > self._total[kind]:
                 raise ArgumentError(f"{self._examples[kind]} ({counts[kind]} are bad)")
         parts = (f"{counts[kind]} ({example})" for kind, example in self._examples.items())

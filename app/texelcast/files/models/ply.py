@@ -1,4 +1,4 @@
-"""PLY, text and binary: polygons, edges and point clouds, with colours, normals and UVs."""
+"""PLY, text and binary: polygons, edges, point clouds and splats, with colours, normals and UVs."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,22 +10,42 @@ from ...errors import ArgumentError, warn
 from ...scene.material import CLAY, Material
 from ...scene.node import Node
 from ...scene.scene import Scene
+from ...scene.splats.harmonics import color_of
 from ...values.arrays import Array
 from ...values.fields import field_named
 from ...values.image import white
 from ...values.polygons import Polygons
-from ..sources import Sources
+from ..sources import Selection, Sources
 from .blemishes import Blemishes
 from .corners import with_a_vertex_for_each_corner
 from .mtl import CLAMPED, UNLIT
 from .ply_tables import Table, read_tables
+from .splats.ply import COLORS, has_splats, is_compressed, read_splat_tables, up_in
+from .splats.stored import scene_of
 
-_FIRST_HARMONIC = 0.5 / np.sqrt(np.pi)
 _UV_NAMES = (("s", "t"), ("u", "v"), ("texture_u", "texture_v"), ("texture_s", "texture_t"))
 
 
-def read_ply(data: bytes, path: Path, sources: Sources, field: str | None) -> Scene:
+def read_ply(data: bytes, path: Path, sources: Sources, chosen: Selection) -> Scene:
     tables, comments, passed_over = read_tables(data)
+    vertex = tables.get("vertex", {})
+    has_faces = any(len(column) for column in tables.get("face", {}).values())
+    if is_compressed(tables) or (has_splats(vertex) and not (has_faces or chosen.as_points or chosen.values)):
+        splats, properties = read_splat_tables(tables, comments)
+        scene = scene_of(splats, path)
+        passed_over += [f"the properties {', '.join(properties):.200}"] * bool(properties)
+        known = {"vertex", "chunk", "sh", "face"}
+    else:
+        scene = _meshes(tables, comments, path, sources, chosen)
+        known = {"vertex", "face", "edge", "tristrips"}
+    if others := sorted(tables.keys() - known):
+        passed_over.append(f"its elements {', '.join(others)}")
+    if passed_over:
+        warn(f"{path}: this was left out: {'; '.join(passed_over)}")
+    return scene
+
+
+def _meshes(tables: dict[str, Table], comments: list[str], path: Path, sources: Sources, chosen: Selection) -> Scene:
     vertex, face = tables.get("vertex", {}), tables.get("face", {})
     positions = _columns(vertex, "x", "y", "z")
     if positions is None or not len(positions):
@@ -37,13 +57,14 @@ def read_ply(data: bytes, path: Path, sources: Sources, field: str | None) -> Sc
         "normals": None if normals is None else np.nan_to_num(normals, posinf=0, neginf=0),  # NaN is "unknown"
         "colors": _colors(vertex),
     }
-    if (splats := _columns(vertex, "f_dc_0", "f_dc_1", "f_dc_2")) is not None:
-        warn(f"{path}: it holds Gaussian splats, which are drawn as points, without their size and opacity")
-        arrays |= {"colors": (0.5 + _FIRST_HARMONIC * splats).clip(0, 1), "normals": None}  # their normals are zeros
+    if (terms := _columns(vertex, *COLORS)) is not None:
+        if not (chosen.as_points or chosen.values):
+            warn(f"{path}: it holds parts of Gaussian splats, which are drawn as points, without a size or an opacity")
+        arrays |= {"colors": color_of(terms).clip(0, 1), "normals": None}  # their normals are zeros
     faces, lines = _indices("face", face), _columns(tables.get("edge", {}), "vertex1", "vertex2")
     own = _corner_values(face, faces) if len(faces) else {}
     fields = [name for table in (vertex, face) for name, each in table.items() if isinstance(each, np.ndarray)]
-    if field := field_named(field, fields):
+    if field := field_named(chosen.values, fields):
         if (values := _columns(vertex, field)) is None:
             own["values"] = np.repeat(np.asarray(face[field])[:, None], faces.lengths, axis=0)
         arrays["values"] = values
@@ -55,10 +76,6 @@ def read_ply(data: bytes, path: Path, sources: Sources, field: str | None) -> Sc
     if len(strips):
         faces = Polygons(np.append(faces.corners, strips), np.append(faces.lengths, np.full(len(strips), 3)))
 
-    if others := sorted(tables.keys() - {"vertex", "face", "edge", "tristrips"}):
-        passed_over.append(f"its elements {', '.join(others)}")
-    if passed_over:
-        warn(f"{path}: this was left out: {'; '.join(passed_over)}")
     names = [
         comment[12:].replace("<this>", path.stem) for comment in comments if comment.lower().startswith("texturefile ")
     ]
@@ -72,7 +89,7 @@ def read_ply(data: bytes, path: Path, sources: Sources, field: str | None) -> Sc
             texture = sources.texture(name, path) if name else None
             material = CLAY if texture is None and mesh.colors is None else Material(texture)
             nodes.append(Node(mesh, material.replace(shading="smooth", unlit=UNLIT[2:] in comments, wrap=wrap)))
-    return Scene(nodes)
+    return Scene(nodes, up=up_in(comments) if has_splats(vertex) else "y")
 
 
 def _indices(element: str, table: Table) -> Polygons:

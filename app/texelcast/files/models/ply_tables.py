@@ -88,6 +88,11 @@ def _table(body: bytes, offset: int, element: Element, order: str) -> tuple[Tabl
         return np.dtype(order + kind if order else "d")
 
     lengths, end = _list_lengths(body, offset, element, order)
+    if not any(length_kind for _, _, length_kind in element.properties):  # then its columns need no copies
+        layout = np.dtype([("", stored(kind)) for _, kind, _ in element.properties])
+        rows = np.ndarray(element.rows, layout, body, offset)
+        columns = zip(element.properties, layout.names or (), strict=True)
+        return {name: _as_declared(rows[own], kind, f"{element.name} {name}") for (name, kind, _), own in columns}, end
     sizes = lengths * [stored(kind).itemsize for _, kind, _ in element.properties]
     sizes += np.array([stored(kind).itemsize if kind else 0 for _, _, kind in element.properties], int)
     row_sizes = np.broadcast_to(sizes.sum(axis=1), element.rows if element.properties else 0)
@@ -110,7 +115,7 @@ def _at_every_byte(body: bytes, dtype: np.dtype[np.generic]) -> Array:
 
 def _as_declared(values: Array, kind: str, what: str) -> Array:
     if kind in "fd":
-        return values.astype(values.dtype.newbyteorder("="))
+        return values.astype(values.dtype.newbyteorder("="), copy=False)
     with np.errstate(invalid="ignore"):
         whole = values.astype(kind)
     if (whole != values).any():

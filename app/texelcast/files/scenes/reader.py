@@ -92,7 +92,9 @@ class _Builder:
                     "mesh", "material", "light", "label", "model", *Selection._fields, "radius", "parent", "children"
                 ),
             )
-            chosen = Selection(table.animation, table.variant, checked_columns(table.columns), table.values)
+            chosen = Selection(
+                table.animation, table.variant, checked_columns(table.columns), table.values, table.as_points
+            )
             if table.model is None and (
                 given := [key for key in (*Selection._fields, "radius") if key in table.given()]
             ):

@@ -204,6 +204,7 @@ class NodeTable(Table):
     columns: list[NameOrNumber] | None = None
     values: StrictStr | None = None
     radius: Number | None = None
+    as_points: StrictBool = False
     light: LightTable | None = None
     label: Annotated[str | LabelTable, _name_or_table(LabelTable)] | None = None
     clip: Planes | None = None

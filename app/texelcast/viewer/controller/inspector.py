@@ -24,7 +24,7 @@ class Hit:
         pixel: (x, y) in the viewer's picture, from its top-left corner.
         node: the scene's own node.
         position: (3,) in the world.
-        face_id: the face of the node's mesh; −1 on a line, a point or the cap of a section.
+        face_id: the face of the node's mesh; −1 on a line, a point, a splat or the cap of a section.
         vertex_id: the nearest corner of that face.
         uv: (2,): the texture's coordinates.
         depth: as `render` gives it.
@@ -65,7 +65,7 @@ def inspect(hit: Hit | None) -> Finding:
         ("face", f"{face if face >= 0 else 'none'}{f' of {node.name[:20]}' if node.name else ''}"),
         ("vertex", str(hit.vertex_id)),
         ("position", point(hit.position.astype(float))),
-        ("u, v", f"{uv[0]:.4f}, {uv[1]:.4f}"),
+        ("u, v", "none" if np.isnan(uv[0]) else f"{uv[0]:.4f}, {uv[1]:.4f}"),
         ("depth", f"{hit.depth:.6g}"),
     ]
     sampler = samplers_of(node.material).get(Slot.BASE)

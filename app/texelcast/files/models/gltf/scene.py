@@ -25,11 +25,13 @@ from ....values.color import to_srgb
 from ...reading import about
 from ...sources import Selection, Sources
 from ..blemishes import Blemishes, not_finite
+from ..splats.stored import splats_of
 from . import schema
 from .animations import clip_names, keyframes_of, read_tracks
 from .document import Document, number_of, pick
 from .materials import Materials
 from .meshes import NO_SKELETON, Skeleton, claimed_size, read_primitive
+from .splats import read_splats
 
 Part = tuple[Mesh, Material, Rig | None]
 
@@ -66,6 +68,7 @@ class _Builder:
         self.tracks = read_tracks(document, chosen.animation)
         self.variants = tuple(each.name or str(at) for at, each in enumerate(self.root.extensions.variants.variants))
         self.variant = None if chosen.variant is None else number_of("variant", chosen.variant, self.variants)
+        self._as_points = chosen.as_points
         self._first_mark = secrets.randbits(64) + 1  # so that the joints of two models are never confused
         self._parts: dict[Any, list[Part]] = {}
 
@@ -216,6 +219,9 @@ class _Builder:
             skeleton, self._parts[key] = NO_SKELETON if item.skin is None else self._skeleton(item.skin), []
             for number, primitive in enumerate(mesh.primitives):
                 with about(self.document.path, place := f"meshes[{index}].primitives[{number}]"):
+                    if not self._as_points and (splats := read_splats(self.document, primitive)):
+                        self._parts[key].append((splats_of(splats, self.blemishes), Material(), None))
+                        continue
                     mappings = primitive.extensions.variants.mappings
                     offered = (each.material for each in mappings if self.variant in each.variants)
                     placed = self.materials.get(next(offered, primitive.material))

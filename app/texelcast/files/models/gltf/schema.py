@@ -223,7 +223,13 @@ class Variants(Property):
     mappings: list[VariantMapping] = []
 
 
+class Splatting(Property):
+    kernel: str = "ellipse"
+    color_space: str = "srgb_rec709_display"
+
+
 class PrimitiveExtensions(Property):
+    splatting: Splatting | None = Field(default=None, alias="KHR_gaussian_splatting")
     variants: Variants = Field(default=Variants(), alias="KHR_materials_variants")
     draco: Draco | None = Field(default=None, alias="KHR_draco_mesh_compression")
 

@@ -14,12 +14,13 @@ from ....scene.node import Node
 from ....scene.scene import Scene
 from ....values.arrays import Array
 from ....values.polygons import Polygons
+from ...archive import normal_name
 from ...reading import about
 from ...sources import Sources
 from ..blemishes import Blemishes
 from ..corners import with_a_vertex_for_each_corner
 from .looks import Looks
-from .package import Package, normal_name
+from .package import Package
 from .part import NO_GROUP, Object, Part, Placed
 
 

@@ -48,10 +48,14 @@ def name_losses(path: Path, root: Node, parts: list[SavedMesh], upright: bool) -
     if lost := _lost(shown, suffix):
         advice = "; GLB would keep more" if len(_lost(shown, ".glb")) < len(lost) else ""
         warn(f"{path}: {_LIMITS[suffix]} this model's {', '.join(lost)}{advice}")
-    if unwritten := [name for name, value in _beside_meshes(root).items() if value]:
-        warn(f"{path}: only meshes and materials are written, and not the scene's {', '.join(unwritten)}")
+    name_unwritten(path, root)
     if isinstance(root, Scene) and root.up != "y" and not upright:
         warn(f"{path}: the scene has {root.up} up, and readers will take y; upright=True (--upright) turns it")
+
+
+def name_unwritten(path: Path, root: Node) -> None:
+    if unwritten := [name for name, value in _beside_meshes(root).items() if value]:
+        warn(f"{path}: only meshes and materials are written, and not the scene's {', '.join(unwritten)}")
 
 
 def _lost(shown: list[tuple[str, Any]], suffix: str) -> list[str]:

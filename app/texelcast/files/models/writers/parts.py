@@ -18,6 +18,7 @@ from ....scene.material import Material, samplers_of, under_values
 from ....scene.mesh import PER_VERTEX, Mesh, polygons_of
 from ....scene.node import Node
 from ....scene.placement import placed_now
+from ....scene.splats.splats import Splats
 from ....scene.texture import Slot
 from ....values.arrays import Array, unit
 from ....values.color import to_linear, to_srgb
@@ -59,6 +60,7 @@ def parts_of(root: Node, path: Path, upright: bool) -> list[SavedMesh]:
 
     @functools.cache
     def pieces(mesh: Mesh, material: Material) -> list[tuple[Mesh, Material]]:
+        mesh = mesh.as_points() if isinstance(mesh, Splats) else mesh
         return [_colored(*pair, scales.get(material), path) for pair in _without_capsules(mesh, material)]
 
     parts = []

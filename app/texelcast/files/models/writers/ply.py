@@ -8,6 +8,7 @@ from ....errors import ArgumentError, warn
 from ....scene.material import samplers_of
 from ....scene.mesh import polygons_of
 from ....scene.texture import Slot
+from ....values.arrays import Array
 from ....values.color import linear_rgba, to_srgb
 from ..mtl import CLAMPED, UNLIT
 from .parts import SavedMesh, file_for
@@ -42,12 +43,6 @@ def ply_files(path: Path, parts: list[SavedMesh]) -> dict[Path, bytes]:
             [linear_rgba(each) * linear_rgba(part.material.color) for each, part in zip(own, parts, strict=True)]
         )
         columns["red green blue alpha"] = np.rint(255 * np.hstack([to_srgb(light[:, :3]), light[:, 3:]])).astype("u1")
-    named = {
-        name: column for names, block in columns.items() for name, column in zip(names.split(), block.T, strict=True)
-    }
-    vertices = np.rec.fromarrays(
-        list(named.values()), [(name, f"<{each.dtype.str[1:]}") for name, each in named.items()]
-    )
 
     starts = np.cumsum([0, *(len(mesh.vertices) for mesh in meshes)])
     triangles = np.concatenate([mesh.triangles + start for mesh, start in zip(meshes, starts, strict=False)])
@@ -58,20 +53,23 @@ def ply_files(path: Path, parts: list[SavedMesh]) -> dict[Path, bytes]:
         warn(f"{path}: PLY holds no points beside faces or lines; GLB would keep them")
     faces = np.empty(len(triangles), [("count", "u1"), ("corners", "<i4", 3)])
     faces["count"], faces["corners"] = 3, triangles
-    header = [
-        "ply",
-        "format binary_little_endian 1.0",
-        *(f"comment {each}" for each in comments),
-        f"element vertex {len(vertices)}",
-    ]
-    header += [f"property {_TYPES[each.dtype.str[1:]]} {name}" for name, each in named.items()]
+    header, vertices = vertex_element(columns, comments)
     if len(faces):
         header += [f"element face {len(faces)}", "property list uchar int vertex_indices"]
     if len(edges):
         header += [f"element edge {len(edges)}", "property int vertex1", "property int vertex2"]
-    return files | {
-        path: "\n".join([*header, "end_header\n"]).encode()
-        + vertices.tobytes()
-        + faces.tobytes()
-        + edges.astype("<i4").tobytes()
-    }
+    return files | {path: joined(header, vertices, faces, edges.astype("<i4"))}
+
+
+def vertex_element(columns: dict[str, Array], comments: list[str]) -> tuple[list[str], Array]:
+    """The header so far, and the rows. Each key names the columns of its array."""
+    fields = [(name, f"<{block.dtype.str[1:]}") for names, block in columns.items() for name in names.split()]
+    blocks = [np.ascontiguousarray(block, block.dtype.newbyteorder("<")).view(np.uint8) for block in columns.values()]
+    rows = np.hstack(blocks)
+    header = ["ply", "format binary_little_endian 1.0", *(f"comment {each}" for each in comments)]
+    header += [f"element vertex {len(rows)}", *(f"property {_TYPES[kind[1:]]} {name}" for name, kind in fields)]
+    return header, rows
+
+
+def joined(header: list[str], *elements: Array) -> bytes:
+    return b"".join(["\n".join([*header, "end_header\n"]).encode(), *(each.tobytes() for each in elements)])

@@ -1,0 +1,1 @@
+"""Readers of Gaussian splats. Each gives its numbers as a `Stored`."""
