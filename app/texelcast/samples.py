@@ -26,8 +26,10 @@ from .scene.material import Material
 from .scene.mesh import Mesh
 from .scene.node import Node
 from .scene.scene import Scene
+from .scene.splats.splats import Splats, scales_and_rotations
 from .scene.views import cameras_around
 from .values.arrays import Array, unit
+from .values.image import as_rgba8
 
 LENS = Camera.from_opencv([[500, 0, 300], [0, 500, 200], [0, 0, 1]], distortion=(-0.2, 0.05, 0, 0, 0), size=(600, 400))
 CALIBRATION = """%YAML:1.0
@@ -69,6 +71,7 @@ def samples(renderer: Renderer) -> Iterator[dict[Path, bytes]]:
     posed = {"K": [[500, 0, 319.5], [0, 500, 239.5], [0, 0, 1]], "R": [math.pi, 0, 0], "t": [0, 0, 4]}
     yield {Path("camera.json"): json.dumps(posed | {"width": 640, "height": 480}).encode()}
     yield _scan(vase, renderer)
+    yield model_files(Path("splats.ply"), Scene([Node(splats_of_vase())]), upright=True)
 
 
 def _bundled(name: str) -> Array:
@@ -83,9 +86,9 @@ def _jpeg(pixels: Array, focal: float | None = None) -> bytes:
     return stream.getvalue()
 
 
-def _vase() -> Node:
+def _vase(columns: int = 96, rows: int = 64) -> Node:
     """Blue glaze with raised gold scales, between gold bands."""
-    grid = shapes.grid(1, 1, 96, 64)
+    grid = shapes.grid(1, 1, columns, rows)
     around, down = 2 * np.pi * np.asarray(grid.uv)[:, 0], np.asarray(grid.uv)[:, 1]
     profile = [
         (0, 0.8),
@@ -129,6 +132,23 @@ def _vase() -> Node:
         normal_texture=0.5 + 0.5 * unit(np.dstack([-run, rise, np.ones(u.shape)])),
     )
     return Node(Mesh(vertices, grid.faces, grid.uv, smooth_normals(vertices, grid.triangles)), material, name="vase")
+
+
+def splats_of_vase(columns: int = 192, rows: int = 160) -> Splats:
+    """A flat splat on each face, with the light worked into its colour, as a capture has it."""
+    vase = _vase(columns, rows)
+    assert vase.mesh is not None
+    faces = np.asarray(vase.mesh.faces)
+    a, b, c, d = vase.mesh.vertices[faces.T]
+    normals = unit(np.cross(c - a, d - b))
+    scales, rotations = scales_and_rotations(0.3 * np.stack([b - a + c - d, d - a + c - b, 1e-3 * normals], axis=-1))
+    texture = np.asarray(vase.material.texture)
+    x, y = (np.asarray(vase.mesh.uv)[faces].mean(axis=1) * len(texture)).astype(int).T
+    light = 0.8 + 0.2 * normals @ unit(np.array([-1, 2, 2]))
+    colors = as_rgba8(texture)[y, x, :3] / 255 * light[:, None]
+    # The glaze is brightest where it faces the eye. Those of degree 1 are −y, z and −x of the line of sight.
+    harmonics = (0.15 * normals[:, (1, 2, 0)] * (1, -1, 1))[..., None] * np.ones(3)
+    return Splats((a + b + c + d) / 4, scales, rotations, 0.95, colors, harmonics=harmonics)
 
 
 def _page_photo(renderer: Renderer) -> Array:

@@ -18,6 +18,7 @@ from .cameras.others import PROGRAMS, written
 from .cameras.test_cameras import CAMERA_FILES, write_camera_files
 from .images.test_more_formats import ENCODERS
 from .models import test_3mf_off as printable
+from .models import test_splats as splats
 from .models.test_gltf import animate
 from .models.test_scans import PCD, write_las, write_pcd
 from .samples import Gltf, ply, stl, write_obj, write_scene
@@ -64,6 +65,11 @@ def sample(folder, name):
     path = folder / name
     if path.suffix[1:] in ENCODERS:
         path.write_bytes(ENCODERS[path.suffix[1:]](noise(9, 7)))
+    elif name in splats.FILES:
+        path.write_bytes(splats.FILES[name][0]())
+    elif name == "meta.json":
+        for own, data in splats.sog_files().items():
+            (folder / own).write_bytes(data)
     elif name == "a.hdr":
         path.write_bytes(imagecodecs.rgbe_encode(noise(9, 9, 3, np.float32)))
     elif name in ("a.las", "a.laz", "a.pcd"):
@@ -107,6 +113,7 @@ def sample(folder, name):
         "text.stl",
         "binary.stl",
         "text.pcd",
+        *(pytest.param(name, marks=pytest.mark.heavy) for name in (*splats.FILES, "meta.json")),
         *(f"a.{suffix}" for suffix in (*IMAGES, *ENCODERS, "hdr", "xyz", "off", "3mf", "las", "laz", "pcd")),
     ],
 )
