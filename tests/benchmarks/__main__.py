@@ -3,13 +3,13 @@ import sys
 
 import texelcast as tc
 
-from . import adapters, baking, drivers, growth, host, light, pictures, processes, scenes, stages, warps, window
+from . import adapters, baking, drivers, growth, light, pictures, processes, scenes, splats, stages, warps, window
 
 BENCHMARKS = [
     *(
         scenes.defaults,
         scenes.views,
-        host.host,
+        drivers.host,
         scenes.tori,
         scenes.others,
         scenes.lenses,
@@ -21,6 +21,7 @@ BENCHMARKS = [
         adapters.pyrender_adapter,
         window.viewer,
         window.spheres,
+        splats.splats,
         warps.shrinking,
         warps.plain,
         warps.maps,

@@ -12,6 +12,7 @@ import texelcast as tc
 
 from .adapters import steps_of
 from .measure import medians, table
+from .splats import many
 from .subjects import photo, torus, views_round
 
 
@@ -30,6 +31,32 @@ def _baking(scale, folder):
 
 def _gradients(scale, folder):
     return steps_of(tc.shapes.torus(1, 0.45, round(320 * scale**0.5), round(160 * scale**0.5)), 512)["colours"]
+
+
+def _splats(scale, folder):
+    node = many(500_000 * scale)
+    camera = tc.Camera.fit(node, (1200, 960))
+    tc.render(node, camera, (1200, 960))
+    return lambda _: tc.render(node, camera, (1200, 960))
+
+
+def _figure(mesh_of, **options):
+    def prepare(scale, folder):
+        node = tc.Node(mesh_of(scale))
+        camera = tc.Camera.fit(node)
+        tc.render(node, camera, **options)
+        return lambda _: tc.render(node, camera, **options)
+
+    return prepare
+
+
+def _spheres(scale):
+    return tc.Mesh.from_points(np.random.default_rng(0).random((100_000 * scale, 3)), radius=0.006 / scale**0.5)
+
+
+def _transferring(scale, folder):
+    source, target = tc.Node(torus(100_000 * scale), tc.Material(photo(512))), tc.Node(torus(6_000))
+    return lambda _: tc.transfer(source, target, (round(512 * scale**0.5),) * 2)
 
 
 def _reading(suffix):
@@ -53,6 +80,12 @@ JOBS = {
     "Stitching two fisheyes of 1 megapixel": _stitching,
     "A robust bake of 16 photographs": _baking,
     "A gradient step on 102,400 triangles": _gradients,
+    "A frame of 500,000 splats": _splats,
+    "A frame of 100,000 spheres": _figure(_spheres),
+    "Outlines and ambient occlusion on 100,000 triangles": _figure(
+        lambda scale: torus(100_000 * scale), outlines=True, ambient_occlusion=True
+    ),
+    "A transfer from 100,000 triangles into 512²": _transferring,
     "Reading a 3MF of 100,000 triangles": _reading(".3mf"),
     "Reading an OFF of 100,000 triangles": _reading(".off"),
     "Reading a LAZ of 500,000 points": _reading(".laz"),

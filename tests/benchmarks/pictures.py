@@ -89,22 +89,21 @@ def jobs():
 
     size, vase = (320, 320), tc.load("model.glb")
     camera = tc.Camera.fit(vase, size, elevation=15).replace(fov=32)
-    source, quad = (
-        np.hstack([checks(SIDE)[:, : SIDE // 2], text(SIDE)[:, : SIDE // 2]]),
-        [(40, 4), (280, 4), (318, 156), (2, 156)],
-    )
+    # A tiled floor that runs into the distance. OpenCV draws its left half, and texelcast its right.
+    tiles = np.where(checks(SIDE, 8) > 0, (244, 240, 230), (39, 48, 66)).astype(np.uint8)
+    quad = [(40, 12), (280, 12), (1560, 320), (-1240, 320)]
+    floors = [each[..., :3] for each in (opencv(tiles, quad, size), tc.warp(tiles, quad, size))]
+    floor = np.hstack([floors[0][:, :159], np.full((320, 2, 3), (233, 185, 73), np.uint8), floors[1][:, 161:]])
     halves = [tc.render(each, camera, size, samples=16, lighting="studio").color for each in (bare, baked)]
     panels = {
         "studio light": tc.render(
             vase, camera, size, samples=16, lighting="studio", shadows=True, background="#f1f2f4"
         ).color,
         "a fisheye": tc.render(tc.load("fisheye").at(0.3), size=size, samples=16).color,
-        "OpenCV above, texelcast below": np.vstack(
-            [opencv(source, quad, (320, 160)), tc.warp(source, quad, (320, 160))]
-        ),
+        "OpenCV's warp, and texelcast's": floor,
         "a bare mesh, and its bake": np.hstack([halves[0][:, :160], halves[1][:, 160:]]),
     }
-    sheet("banner", 4, panels)
+    sheet("readme/banner", 4, panels)
 
 
 def gallery():
@@ -127,19 +126,28 @@ def flawed_capture():
     sheet("robust", 3, panels)
 
 
-def viewer():
+def screenshot(name, arguments, size, keys):
     with virtual_display() as display:
         environment = os.environ | {"DISPLAY": display}
-        with subprocess.Popen([sys.executable, "-m", "texelcast", "view", "floor"], env=environment) as process:
-            steps = "search --sync --onlyvisible --name texelcast windowmove 0 0 windowfocus --sync"
-            for words in (
-                steps,
-                "key v f i sleep 8 mousemove 714 20 sleep 0.5 click 1 sleep 0.5 mousemove 90 230",
-            ):
+        command = [sys.executable, "-m", "texelcast", "view", *arguments.split(), "--size", "{}x{}".format(*size)]
+        with subprocess.Popen(command, env=environment) as process:
+            for words in ("search --sync --onlyvisible --name texelcast windowmove 0 0 windowfocus --sync", keys):
                 subprocess.run(["xdotool", *words.split()], env=environment, check=True, stdout=subprocess.DEVNULL)
             time.sleep(8)  # for the shaders to compile
-            ImageGrab.grab((0, 0, 800, 600), xdisplay=display).save(FOLDER / "viewer.png", optimize=True)
+            ImageGrab.grab((0, 0, *size), xdisplay=display).save(FOLDER / f"{name}.png", optimize=True)
             process.terminate()
+
+
+def windows():
+    """Among the samples."""
+    unfold = "sleep 8 mousemove {} 20 sleep 0.5 click 1 sleep 0.5 mousemove {}"
+    screenshot("viewer", "floor", (800, 600), "key v f i " + unfold.format(714, "90 230"))
+    screenshot(
+        "window",
+        "model.glb --lighting studio",
+        (800, 340),
+        "sleep 6 key Right sleep 2 key r " + unfold.format(714, "900 500"),
+    )
 
 
 def lesson():
@@ -150,6 +158,7 @@ def pictures():
     FOLDER.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         jobs()
+        windows()
         gallery()
     sheet("mappings", 1, {"": demo("mappings", (800, 600))}, captions=False)
     sheet("finishes", 1, {"": demo("finishes", (900, 540))}, captions=False)
@@ -166,5 +175,4 @@ def pictures():
     frame = tc.render(node, size=(200, 150), outputs=("color", "depth", "uv", "normal", "face_id"))
     sheet("outputs", 5, {name: frame.picture(name) for name in frame.outputs})
     flawed_capture()
-    viewer()
     lesson()

@@ -87,6 +87,27 @@ def open3d(mesh, texture, size):
     return render
 
 
+def open3d_splats(path, size):
+    """In place of a mask, it gives its picture."""
+    import open3d as o3d
+
+    o3d.utility.set_verbosity_level(o3d.utility.VerbosityLevel.Error)
+    rendering = o3d.visualization.rendering
+    renderer, material = rendering.OffscreenRenderer(*size), rendering.MaterialRecord()
+    material.shader = "gaussianSplat"
+    renderer.scene.set_background([0, 0, 0, 1])
+    renderer.scene.view.set_post_processing(False)
+    renderer.scene.add_geometry("subject", o3d.t.io.read_point_cloud(str(path)), material)
+
+    def render(camera):
+        pose = pose_of(camera)
+        renderer.setup_camera(camera.fov, pose[:3, 3] - pose[:3, 2], pose[:3, 3], pose[:3, 1], NEAR, FAR)
+        color = np.asarray(renderer.render_to_image())
+        return lambda: color[..., :3]
+
+    return render
+
+
 VIEWERS = {"pygfx": pygfx, "PyVista": pyvista, "Open3D": open3d}
 
 
