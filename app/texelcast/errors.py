@@ -2,9 +2,11 @@
 
 import difflib
 import importlib
+import importlib.util
 import itertools
 import re
 import shlex
+import shutil
 import sys
 import traceback
 import warnings
@@ -111,19 +113,27 @@ def import_extra(module: str, extra: str, purpose: str) -> Any:
         raise TexelcastError(f"{purpose} needs the {extra!r} extra. Run: {install_line(extra)}") from error
 
 
-def _left_out(module: str, extra: str) -> str | None:
-    """The package of that module, if the extra names it only for other platforms."""
+def _requirements() -> list[Any]:
+    """All of texelcast's, for every extra and platform. There are none if it runs without having been installed."""
     from importlib import metadata
 
     from packaging.requirements import Requirement
-    from packaging.utils import canonicalize_name
 
     with suppress(metadata.PackageNotFoundError):
-        needs = map(Requirement, metadata.requires("texelcast") or ())
-        own = [each for each in needs if canonicalize_name(each.name) == canonicalize_name(module)]
-        if own and not any(each.marker is None or each.marker.evaluate({"extra": extra}) for each in own):
-            return own[0].name
-    return None
+        return list(map(Requirement, metadata.requires("texelcast") or ()))
+    return []
+
+
+def _applies(requirement: Any, extra: str) -> bool:
+    return requirement.marker is None or bool(requirement.marker.evaluate({"extra": extra}))
+
+
+def _left_out(module: str, extra: str) -> str | None:
+    """The package of that module, if the extra names it only for other platforms."""
+    from packaging.utils import canonicalize_name
+
+    own = [each for each in _requirements() if canonicalize_name(each.name) == canonicalize_name(module)]
+    return own[0].name if own and not any(_applies(each, extra) for each in own) else None
 
 
 def _this_python() -> str:
@@ -134,9 +144,13 @@ def _this_python() -> str:
 
 
 def install_line(extra: str) -> str:
-    """pip finds the extras of a package that is installed already, wherever it came from."""
+    """It names the extra's own packages, since no index has texelcast."""
     if sys.platform == "win32":  # cmd knows only double quotes, and with none the line also runs in PowerShell
         python = f'"{sys.executable}"' if re.search(r"[\s&()^;,=]", sys.executable) else sys.executable
     else:
         python = shlex.quote(sys.executable)
-    return f'{python} -m pip install "texelcast[{extra}]"'
+    has_only_uv = not importlib.util.find_spec("pip") and shutil.which("uv")
+    installer = f"uv pip install --python {python}" if has_only_uv else f"{python} -m pip install"
+    needs = [each for each in _requirements() if each.marker and _applies(each, extra) and not _applies(each, "")]
+    packages = " ".join(f'"{each.name}{each.specifier}"' for each in needs)
+    return f"{installer} {packages}" if packages else f'{installer} ".[{extra}]", in the folder of texelcast\'s source'

@@ -115,7 +115,7 @@ def test_memory_does_not_grow_with_the_models(tmp_path):
 def test_without_the_extra_workers_give_the_line_that_installs_it(tmp_path, models, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert tc.batch(models, tmp_path / "out", **SMALL).rendered
-    with pytest.raises(tc.TexelcastError, match=r"pip install.*\[cluster\]"):
+    with pytest.raises(tc.TexelcastError, match=r"pip install .distributed"):
         tc.batch(models, tmp_path / "out", jobs=2, **SMALL)
 
 

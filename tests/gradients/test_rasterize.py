@@ -137,7 +137,7 @@ def test_install_serves_the_old_name_and_a_missing_torch_gives_the_line():
         from nvdiffrast.torch import rasterize
         print(dr.__name__, dr.get_log_level(), rasterize is dr.rasterize)
     """
-    assert python(code).endswith('install "texelcast[torch]"\ntexelcast.compat.nvdiffrast 1 True\n')
+    assert python(code).endswith('install "torch>=2.4"\ntexelcast.compat.nvdiffrast 1 True\n')
 
 
 @pytest.mark.parametrize("flip", [1, -1])

@@ -74,7 +74,7 @@ def test_what_cannot_be_aligned_is_refused(monkeypatch):
         with pytest.raises(tc.TexelcastError, match=message):
             tc.align(images)
     monkeypatch.setitem(sys.modules, "cv2", None)
-    with pytest.raises(tc.TexelcastError, match=r"texelcast\[align\]"):
+    with pytest.raises(tc.TexelcastError, match=r"pip install .opencv-python-headless"):
         tc.align([one, other])
 
 

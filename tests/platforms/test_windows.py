@@ -74,13 +74,20 @@ def test_a_command_reads_the_file_whose_name_has_brackets(folder):
 def test_the_install_line_is_quoted_for_cmd(monkeypatch, python, start):
     monkeypatch.setattr(sys, "platform", "win32")
     monkeypatch.setattr(sys, "executable", python)
-    assert errors.install_line("video") == f'{start} pip install "texelcast[video]"'
+    assert errors.install_line("video") == f'{start} pip install "av>=14"'
 
 
 def test_the_install_line_runs_in_the_systems_shell():
     line = errors.install_line("video").replace("-m pip install", '-c "import sys; print(sys.argv[1])"')
     done = subprocess.run(line, shell=True, stdin=subprocess.DEVNULL, capture_output=True, text=True)
-    assert done.stdout == "texelcast[video]\n"
+    assert done.stdout == "av>=14\n"
+
+
+def test_the_install_line_suits_an_environment_that_has_no_pip(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pip", None)
+    monkeypatch.setattr(errors.shutil, "which", lambda name: name)
+    line = errors.install_line("video")
+    assert line.startswith("uv pip install --python ") and line.endswith(' "av>=14"')
 
 
 def test_ctrl_c_does_not_wait_for_the_device(monkeypatch):
