@@ -103,3 +103,10 @@ def test_bake_takes_a_batch_or_cameras_and_photos(command):
     with pytest.warns(tc.TexelcastWarning, match="1 of 8 photos were not found"):
         command(f"bake ring.glb --cameras {folder}/sparse/0 --photos {folder} --size 32 -o a.png")
     assert tc.read_image("a.png").shape == (32, 32, 3)
+
+
+def test_a_stretched_panorama_gets_the_size_for_square_pixels(command):
+    line = "render model.obj --lens equirectangular --backend reference -o a.png"
+    with pytest.warns(tc.TexelcastWarning, match="--size 40x20 gives it square pixels"):
+        command(f"{line} --size 40x30")
+    command(f"{line} --size 40x20")

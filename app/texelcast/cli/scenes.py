@@ -23,6 +23,8 @@ from ..render.frame import Frame
 from ..render.renderer import Renderer
 from ..scene.camera import Camera
 from ..scene.label import Label
+from ..scene.lens.projecting import span_of
+from ..scene.lens.span import extent_of
 from ..scene.placement import placed_now
 from ..scene.scene import Scene
 from ..scene.styling import styled
@@ -138,6 +140,8 @@ def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
         cameras = [camera_for(values, loaded, room, each) for each in named] or [camera_for(values, loaded, room)]
     else:
         cameras = _moving_cameras(loaded, room, values, *named)
+    if values["lens"] and not (named or (values["span"] and values["size"])):
+        _advise_square_pixels(cameras[0], size)
     paths = frame_paths(output, cameras) if animated and not as_video else [output]
     written = paths if as_video else [each for path in paths for each in output_paths(path, values["outputs"]).values()]
     protect([] if values["overwrite"] else [*loaded.files, *look.files, *camera_files(values)], written)
@@ -153,6 +157,14 @@ def render(scene: tuple[str, ...], output: Path, **values: Any) -> None:
                 write_outputs(path, frame.outputs, frame.camera, frame.nodes, values["depth_scale"])
     names = list(map(str, dict.fromkeys(written)))
     options.say(f"wrote {names[0]} to {names[-1]}" if len(paths) > 1 else f"wrote {', '.join(names)}")
+
+
+def _advise_square_pixels(camera: Camera, size: Size) -> None:
+    if span := span_of(camera):
+        across, down = extent_of(span, camera.lens)
+        height = max(round(size[0] * down / across), 1)
+        if abs(height - size[1]) > 1:
+            warn(f"at {size[0]}x{size[1]} the panorama is stretched; --size {size[0]}x{height} gives it square pixels")
 
 
 def _labelled(scene: Scene, values: dict[str, Any]) -> Scene:
