@@ -220,5 +220,5 @@ def test_claims_beyond_the_limits_are_refused_under_a_cap_on_memory_and_time(tmp
 
 def test_a_png_with_too_few_rows_is_not_a_black_picture(tmp_path):
     (tmp_path / "a.png").write_bytes(png_claiming(8, 50))
-    with pytest.raises(tc.TexelcastError, match=r"a\.png: it is a damaged"):
+    with pytest.raises(tc.TexelcastError, match=r"a\.png: the file is a damaged"):
         tc.read_image(tmp_path / "a.png")

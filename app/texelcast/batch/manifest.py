@@ -49,7 +49,9 @@ def claim(output: Path) -> None:
             if not ours:
                 raise file_error(path, "this is not texelcast's manifest, and would be lost; choose another folder")
             if int(ours[1]) > VERSION:
-                raise file_error(path, f"it is of version {int(ours[1])}, and this texelcast writes version {VERSION}")
+                raise file_error(
+                    path, f"the file is of version {int(ours[1])}, and this texelcast writes version {VERSION}"
+                )
         sweep(output)
 
 
@@ -97,7 +99,7 @@ def write_manifest(output: Path, settings: Record, done: Mapping[Path, Path], fa
     """Lists every model that has views in the folder, one to a line. `done` has the folders of this run's models."""
     listed = sorted((Path(record["source"]), folder) for folder, record in records_in(output) if record["views"])
     for folder in set(done.values()) - {folder for _, folder in listed}:
-        raise file_error(folder, "its record is missing; do all workers share this folder?")
+        raise file_error(folder, "the record is missing; do all workers share this folder?")
     errors = {source: error for source, error in _earlier_failures(output).items() if source not in done} | dict(failed)
     failures = [{"source": str(source), "error": error} for source, error in sorted(errors.items())]
     head = json.dumps({"format": FORMAT, "version": VERSION, "settings": settings, "failed": failures})

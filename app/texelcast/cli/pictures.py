@@ -133,7 +133,7 @@ def _nodata_of(pixels: Array, metadata: ImageMetadata, path: Path) -> float | No
     span = np.iinfo(np.uint8 if pixels.dtype == bool else pixels.dtype)
     if value.is_integer() and span.min <= value <= span.max:
         return value
-    warn(f"{path}: its value for missing data, {value:g}, is not used, since {pixels.dtype} cannot hold it")
+    warn(f"{path}: the value for missing data, {value:g}, is not used, since {pixels.dtype} cannot hold it")
     return None
 
 

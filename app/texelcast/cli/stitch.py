@@ -128,7 +128,7 @@ def _found(photos: list[Photo], values: dict[str, Any]) -> tuple[list[Part], boo
         return parts_of(photos, fisheyes), False
     options.name_unused("the images are not two fisheyes", "roll")
     if len(photos) == 1:
-        remedy = "it has not their shape" if is_said else "it shows no circles; if it does hold them, give their --fov"
+        remedy = "its shape is wrong" if is_said else "it shows no circles; if it does hold them, give their --fov"
         raise click.UsageError(f"{photos[0].name} alone is taken for two fisheyes side by side, but {remedy}")
     if faces := _faces_of_a_cube(photos):
         return parts_of(photos, [turned(Camera(fov=fov or 90), *CUBE_FACES[face]) for face in faces]), False

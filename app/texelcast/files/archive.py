@@ -19,7 +19,7 @@ class Archive:
         try:
             self._archive = zipfile.ZipFile(io.BytesIO(data))
         except (zipfile.BadZipFile, ValueError, NotImplementedError) as error:
-            raise ArgumentError(f"it is not a whole ZIP archive, as a {kind} is ({error})") from None
+            raise ArgumentError(f"the file is not a whole ZIP archive, as a {kind} is ({error})") from None
         self._entries = {normal_name(entry.filename): entry for entry in self._archive.infolist()}
         limits.check("unpacked bytes", sum(entry.file_size for entry in self._entries.values()), limits.FILE_BYTES)
 
@@ -31,16 +31,16 @@ class Archive:
 
     def _pieces(self, name: str) -> Iterator[bytes]:
         if name not in self:
-            raise ArgumentError(f"its archive lacks the part {name!r:.100}")
+            raise ArgumentError(f"the archive lacks the part {name!r:.100}")
         entry = self._entries[normal_name(name)]
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # zipfile cannot bound the others
-            raise ArgumentError(f"its part {name!r:.100} is compressed in a way that {self._kind} does not allow")
+            raise ArgumentError(f"the part {name!r:.100} is compressed in a way that {self._kind} does not allow")
         try:
             with self._archive.open(entry) as part:
                 while piece := part.read(PIECE_BYTES):
                     yield piece
         except Exception as error:  # each method of compression raises its own kind
-            raise ArgumentError(f"its part {name!r:.100} is damaged ({error})") from None
+            raise ArgumentError(f"the part {name!r:.100} is damaged ({error})") from None
 
 
 def normal_name(name: str) -> str:

@@ -80,6 +80,7 @@ def load(
         radius = positive("radius", radius)
     if is_foreign(source):
         _refuse(chosen)
+        name_unused(["as_points"] * chosen.as_points, "there are no splats")
         scene = Scene(as_node(source, values).children, up=up or "y")
         scene = scene if values is None else showing_values(scene, values, scene.up)
     else:
@@ -104,7 +105,7 @@ def locate(source: PathLike) -> Path:
     if str(source) in demos():
         return demos()[str(source)]
     if os.path.isdir(path):  # noqa: PTH112
-        raise file_error(path, "it is a folder; name a model in it")
+        raise file_error(path, "this is a folder; name a model in it")
     raise file_error(path, f"there is no such file or demo{suggestion(source, demos())}")
 
 
@@ -118,7 +119,9 @@ class _Loader:
 
     def load(self, path: Path, chosen: Selection, up: Up | None) -> Scene:
         scene = self._once(path, chosen)
-        if chosen.as_points:
+        if chosen.as_points and not self.sources.have_splats:
+            name_unused(["as_points"], "there are no splats")
+        elif chosen.as_points:
             scene = without_splats(scene)
         if chosen.values is None:
             return scene
@@ -152,6 +155,7 @@ class _Loader:
             return read_table(data, path, chosen.columns, chosen.values)
         if kind == ".ply":
             return read_ply(data, path, self.sources, chosen)
+        self.sources.have_splats |= kind in SPLAT_SUFFIXES
         if kind == ".sog":
             from .models.splats.sog import read_sog
 
@@ -191,8 +195,6 @@ def _refuse(chosen: Selection, kind: str = "") -> None:
     """Whatever was chosen that such a file does not have."""
     if chosen.columns and kind not in POINT_TABLES:
         raise ArgumentError("there are no columns to choose; only tables of points have them")
-    if chosen.as_points and kind not in (".ply", ".gltf", ".glb", ".toml", *SPLAT_SUFFIXES):
-        name_unused(["as_points"], "there are no splats")
     for what, name in (("animation", chosen.animation), ("variant", chosen.variant)):
         if name is not None and kind not in (".gltf", ".glb"):
             raise ArgumentError(f"there is no {what} {name!r}; only glTF files have clips and variants")
@@ -201,7 +203,7 @@ def _refuse(chosen: Selection, kind: str = "") -> None:
 def _kind(data: bytes, suffix: str) -> str:
     """By content where that is certain, and otherwise by suffix."""
     if not data:
-        raise ArgumentError("it is empty")
+        raise ArgumentError("the file is empty")
     if data.startswith((b"glTF", b"ply\n", b"ply\r")):
         return ".glb" if data.startswith(b"glTF") else ".ply"
     if suffix in SPLAT_SUFFIXES:  # a .splat begins with any bytes at all
@@ -216,4 +218,4 @@ def _kind(data: bytes, suffix: str) -> str:
         return suffix
     if format_of(data) or suffix in IMAGE_SUFFIXES:
         return "image"
-    raise ArgumentError(f"it is neither an image nor one of {', '.join(MODEL_SUFFIXES)}")
+    raise ArgumentError(f"the file is neither an image nor one of {', '.join(MODEL_SUFFIXES)}")

@@ -21,7 +21,7 @@ def scan_xml(
     """Calls back for each element. Names keep their prefixes, which `local` takes off."""
 
     def refuse(*_: object) -> None:
-        raise ArgumentError("it declares XML entities, which can stand for endless text or for other files")
+        raise ArgumentError("the file declares XML entities, which can stand for endless text or for other files")
 
     parser = expat.ParserCreate("utf-8")
     parser.EntityDeclHandler = refuse
@@ -35,7 +35,7 @@ def scan_xml(
             parser.Parse(piece if number else re.sub(r"<\?xml\s[^>]*\?>", "", piece, count=1))
         parser.Parse("", True)
     except expat.ExpatError as error:
-        raise ArgumentError(f"it is not valid XML: {error}") from None
+        raise ArgumentError(f"the file is not valid XML: {error}") from None
 
 
 def local(name: str) -> str:

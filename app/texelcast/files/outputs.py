@@ -53,7 +53,7 @@ def write_outputs(
             write_image(target, values, depth_scale=depth_scale)
         else:
             if name == "radiance" and not lossless:
-                warn(f"{target}: its format holds no floats, so the radiance was clipped; TIFF or EXR would keep it")
+                warn(f"{target}: the format holds no floats, so the radiance was clipped; TIFF or EXR would keep it")
             picture = values if lossless else picture_of(name, values)
             write_with_metadata(target, image_array(name, picture), ImageMetadata(sphere=sphere_of(camera)))
 

@@ -103,7 +103,7 @@ def odm_offset(cameras: Path) -> tuple[Path, Array] | None:
     with about(path):
         values = numbers_in([*text_of(read_bytes(path)).splitlines(), "", ""][1])
         if values is None or len(values) not in (2, 3):
-            raise ArgumentError("its second line must hold the offset, east and north")
+            raise ArgumentError("the second line must hold the offset, east and north")
     return path, np.append(values, 0)[:3]
 
 

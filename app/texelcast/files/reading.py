@@ -39,14 +39,14 @@ def about(path: PathLike, place: str = "") -> Iterator[None]:
     except MemoryError as error:
         raise file_error(prefix, "there is not enough memory for it") from error
     except RecursionError:
-        raise file_error(prefix, "it is nested too deeply") from None
+        raise file_error(prefix, "the file is nested too deeply") from None
 
 
 def read_bytes(path: Path) -> bytes:
     with about(path):
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):  # reading a pipe or a device might never end
-            raise ArgumentError("it is a folder" if stat.S_ISDIR(status.st_mode) else "it is not a regular file")
+            raise ArgumentError("this is a folder" if stat.S_ISDIR(status.st_mode) else "this is not a regular file")
         limits.check("bytes", status.st_size, limits.FILE_BYTES)
         data = path.read_bytes()
         refuse_pointer(data)
@@ -55,7 +55,7 @@ def read_bytes(path: Path) -> bytes:
 
 def refuse_pointer(data: bytes) -> None:
     if data.startswith(b"version https://git-lfs."):
-        raise ArgumentError("it is a Git LFS pointer, and not the file itself; run git lfs pull to fetch that")
+        raise ArgumentError("the file is a Git LFS pointer, and not the file itself; run git lfs pull to fetch that")
 
 
 def plain_bytes(data: bytes) -> bytes:
@@ -67,7 +67,7 @@ def plain_bytes(data: bytes) -> bytes:
         try:
             data = data.decode(encoding).encode()
         except UnicodeError as error:
-            raise ArgumentError(f"it starts as {encoding.upper()} text, but is cut short or damaged") from error
+            raise ArgumentError(f"the file starts as {encoding.upper()} text, but is cut short or damaged") from error
     while data.startswith(codecs.BOM_UTF8):
         data = data[3:]
     data = data.removesuffix(b"\x1a")  # the end-of-file mark of DOS

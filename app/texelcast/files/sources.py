@@ -40,10 +40,12 @@ class Sources:
 
     Attributes:
         paths: those that were read, in order.
+        have_splats: whether any of them holds Gaussian splats.
     """
 
     def __init__(self) -> None:
         self.paths: dict[Path, None] = {}
+        self.have_splats = False
         self._images: dict[tuple[Path, bool, Size | None], Array] = {}
 
     def read(self, path: Path) -> bytes:

@@ -34,7 +34,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             return
         target = Path(os.path.realpath(path))  # a link keeps pointing where it did
         if target.exists() and not target.is_file():
-            raise ArgumentError("it exists, and is not a regular file")
+            raise ArgumentError("the path exists, and is not a regular file")
         target.parent.mkdir(parents=True, exist_ok=True)
         temporary = target.with_name(UNFINISHED.replace("*", secrets.token_hex(8)))
         try:

@@ -23,7 +23,9 @@ def field_named(wanted: str | None, names: Iterable[str]) -> str | None:
     if _bare(wanted) == HEIGHT:
         return None
     offered = list(dict.fromkeys([*filter(None, names), HEIGHT]))
-    raise ArgumentError(f"it has no values {wanted!r}{suggestion(wanted, offered)} (it has {', '.join(offered):.400})")
+    raise ArgumentError(
+        f"the model has no values {wanted!r}{suggestion(wanted, offered)} (it has {', '.join(offered):.400})"
+    )
 
 
 def is_class(name: str) -> bool:

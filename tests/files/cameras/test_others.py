@@ -152,13 +152,13 @@ def test_instant_ngps_lenses(tmp_path):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (b"<svg><g/></svg>", "it is XML with the keys svg"),
+        (b"<svg><g/></svg>", "the file is XML with the keys svg"),
         (b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "entities"),
-        (b'{"colour": 1, "taste": 2}', "it is JSON with the keys colour, taste"),
-        (b"\x89PNG\r\n", "it is an image"),
+        (b'{"colour": 1, "taste": 2}', "the file is JSON with the keys colour, taste"),
+        (b"\x89PNG\r\n", "the file is an image"),
         (b"Ogawa\xff\0\1", "Alembic"),
-        (b"Dear reader", "it is text that begins 'Dear reader'"),
-        (b" \n", "it is empty"),
+        (b"Dear reader", "the file is text that begins 'Dear reader'"),
+        (b" \n", "the file is empty"),
     ],
 )
 def test_a_file_that_is_no_camera_is_called_what_it_is(tmp_path, data, message):
@@ -171,7 +171,7 @@ def test_a_file_that_is_no_camera_is_called_what_it_is(tmp_path, data, message):
 def test_a_colmap_model_without_images_names_the_file(tmp_path):
     (tmp_path / "cameras.txt").write_text("1 SIMPLE_PINHOLE 64 48 50 32 24\n")
     (tmp_path / "images.txt").write_text("# Number of images: 0\n")
-    with pytest.raises(tc.TexelcastError, match=r"images\.txt: it lists no images"):
+    with pytest.raises(tc.TexelcastError, match=r"images\.txt: the file lists no images"):
         tc.read_cameras(tmp_path)
 
 
@@ -180,5 +180,5 @@ def test_a_colmap_model_without_images_names_the_file(tmp_path):
 )
 def test_a_git_lfs_pointer_is_named(tmp_path, read, name):
     (tmp_path / name).write_text(f"version https://git-lfs.github.com/spec/v1\noid sha256:{'0' * 64}\nsize 9\n")
-    with pytest.raises(tc.TexelcastError, match=f"{name}: it is a Git LFS pointer"):
+    with pytest.raises(tc.TexelcastError, match=f"{name}: the file is a Git LFS pointer"):
         read(tmp_path / name)

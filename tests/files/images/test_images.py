@@ -223,9 +223,9 @@ def test_a_long_mp4_takes_no_more_memory(tmp_path):
 def test_a_missing_extra_gives_the_line_that_installs_it(tmp_path, monkeypatch):
     for module in ("av", "OpenEXR"):
         monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(tc.TexelcastError, match=r"pip install.*\[video\]"):
+    with pytest.raises(tc.TexelcastError, match=r"'video' extra.*pip install .av>="):
         tc.write_video(tmp_path / "a.mp4", [BLOCKS])
-    with pytest.raises(tc.TexelcastError, match=r"pip install.*\[exr\]"):
+    with pytest.raises(tc.TexelcastError, match=r"pip install .OpenEXR"):
         tc.write_image(tmp_path / "a.exr", BLOCKS)
 
 

@@ -107,12 +107,12 @@ def test_parts_in_other_files_are_named(tmp_path):
 @pytest.mark.parametrize(("name", "text"), [("a.step", BALL[:700]), ("a.iges", "words")], ids=["step", "iges"])
 def test_damage_is_an_error_that_names_the_file(tmp_path, name, text):
     (tmp_path / name).write_text(text)
-    with pytest.raises(tc.TexelcastError, match=f"{name}: it (is damaged|has no surfaces)"):
+    with pytest.raises(tc.TexelcastError, match=f"{name}: the file (is damaged|has no surfaces)"):
         tc.load(tmp_path / name)
 
 
 def test_the_line_that_installs_the_extra(tmp_path, monkeypatch):
     (tmp_path / "a.step").write_text(BALL)
     monkeypatch.setitem(sys.modules, "cascadio", None)
-    with pytest.raises(tc.TexelcastError, match=r"pip install.*\[cad\]"):
+    with pytest.raises(tc.TexelcastError, match=r"pip install .cascadio"):
         tc.load(tmp_path / "a.step")

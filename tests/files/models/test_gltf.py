@@ -210,7 +210,7 @@ def test_draco_and_the_line_that_installs_it(gltf, load, monkeypatch):
         del accessor["bufferView"]
     assert difference(seen(load())[..., :3], SKIN).max() == 0
     monkeypatch.setitem(sys.modules, "DracoPy", None)
-    with pytest.raises(tc.TexelcastError, match=r'pip install "texelcast\[draco\]"'):
+    with pytest.raises(tc.TexelcastError, match=r'pip install "DracoPy>=1.7"$'):
         load()
 
 

@@ -167,14 +167,14 @@ def test_a_3mf_whose_objects_lie_in_other_parts(tmp_path):
 )
 def test_damage_is_an_error_that_names_the_file(tmp_path, name, text):
     (tmp_path / name).write_text(text)
-    with pytest.raises(tc.TexelcastError, match=f"{name}: it is"):
+    with pytest.raises(tc.TexelcastError, match=f"{name}: the file is"):
         tc.load(tmp_path / name)
 
 
 def test_the_line_that_installs_the_extra(tmp_path, monkeypatch):
     (tmp_path / "a.fbx").write_text(FBX)
     monkeypatch.setitem(sys.modules, "assimp_py", None)
-    with pytest.raises(tc.TexelcastError, match=r"pip install.*\[models\]"):
+    with pytest.raises(tc.TexelcastError, match=r"pip install .assimp-py"):
         tc.load(tmp_path / "a.fbx")
 
 

@@ -101,7 +101,7 @@ def test_claims_and_other_content_are_refused(tmp_path, monkeypatch):
         with pytest.raises(tc.TexelcastError, match=f"{name}.*{cause}"):
             tc.load(tmp_path / name)
     monkeypatch.setitem(sys.modules, "laspy", None)
-    with pytest.raises(tc.TexelcastError, match=r"pip install.*\[scans\]"):
+    with pytest.raises(tc.TexelcastError, match=r"pip install .laspy.*lazrs.*pypcd4"):
         tc.load(tmp_path / "a.las")
 
 
@@ -117,7 +117,7 @@ def test_a_laz_that_crashes_its_decoder_is_refused(tmp_path):
         except tc.TexelcastError as error:
             print(error)
     """
-    assert "a.laz: it is damaged" in python(code)
+    assert "a.laz: the file is damaged" in python(code)
 
 
 @pytest.mark.linux

@@ -272,6 +272,11 @@ def test_blemishes_are_named(load):
         assert type(mesh) is kind and len(mesh.vertices) == COUNT
 
 
+def test_as_points_is_named_where_there_are_no_splats():
+    with pytest.warns(tc.TexelcastWarning, match="as_points has no effect"):
+        tc.load("cube", as_points=True)
+
+
 def test_claims_and_faults_are_refused(load):
     for name, data, cause in [
         ("a.spz", spz()[:8] + b"\xff\xff\xff\x7f" + spz()[12:], "over the limit"),
@@ -342,4 +347,4 @@ def test_info_scene_files_and_batches(load, tmp_path):
     (tmp_path / "a.ply").unlink()
     result = tc.batch(tmp_path, tmp_path / "views", views=1, size=(32, 32), outputs=("color", "depth"), progress=False)
     assert len(result.rendered) == 1 and not result.failed
-    assert tc.read_image(next((tmp_path / "views").rglob("*color.png")))[..., 3].max() > 200
+    assert tc.read_image(next((tmp_path / "views").rglob("view_0000.png")))[..., 3].max() > 200

@@ -19,7 +19,9 @@ from ...values.image import with_colors
 def is_image(output: Path) -> bool:
     """Or else it is a model."""
     if output.suffix.lower() not in (*FORMATS, *save.SUFFIXES):
-        raise click.BadParameter(f"it must end in {', '.join(save.SUFFIXES)}, or be an image", param_hint="--output")
+        raise click.BadParameter(
+            f"the name must end in {', '.join(save.SUFFIXES)}, or be an image", param_hint="--output"
+        )
     return output.suffix.lower() in FORMATS
 
 

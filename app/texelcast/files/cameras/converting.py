@@ -21,13 +21,13 @@ def unscaled(matrix: Array) -> Array:
     """A pose from camera to world without its scale, which would scale every depth."""
     scale = np.cbrt(abs(np.linalg.det(matrix[:3, :3])))
     if not 1e-12 < scale < 1e12:
-        raise ArgumentError("its pose flattens space, so it has no inverse")
+        raise ArgumentError("the pose flattens space, so it has no inverse")
     return matrix if abs(scale - 1) < 1e-4 else matrix / (scale, scale, scale, 1)
 
 
 def view_from(axes: Array, position: Array) -> Array:
     """`axes` has OpenCV's right, down and forward as its columns."""
-    pose = transform.affine("its pose", np.vstack([np.column_stack([axes, position]), (0, 0, 0, 1)]))
+    pose = transform.affine("the pose", np.vstack([np.column_stack([axes, position]), (0, 0, 0, 1)]))
     return FLIP_Y @ np.linalg.inv(unscaled(pose))
 
 
@@ -47,7 +47,7 @@ def for_photo(source: Source, K: Array, name: str) -> Camera:
     """From OpenCV's K, for a file that gives no size. Datasets often come with their photographs halved or doubled."""
     size = source.size_for(name)
     if size and K[0, 2] > 0 and (doublings := round(math.log2(size[0] / (2 * K[0, 2] + 1)))):
-        source.warn(f"its principal point says that it is for images {2.0**-doublings:g} times as large as the photos")
+        source.warn(f"the principal point says that it is for images {2.0**-doublings:g} times as large as the photos")
         size = max(round(size[0] / 2**doublings), 1), max(round(size[1] / 2**doublings), 1)
     return Camera.from_opencv(K, size=size, name=name)
 
@@ -86,7 +86,7 @@ def with_fitted(
     )
     plain, nonlinear = plain[1:][rising], nonlinear[1:][rising]
     if len(plain) < 20 or not np.abs([plain, nonlinear]).max() < 1e6:
-        raise ArgumentError("its distortion folds the image over")
+        raise ArgumentError("the distortion folds the image over")
     powers, fits = plain[:, None] ** (2, 4, 6), []
     for terms in range(4):  # of the denominator, which might have a root if it had more than it needs
         columns = np.hstack([plain[:, None] * powers, -nonlinear[:, None] * powers[:, :terms]])
@@ -96,5 +96,5 @@ def with_fitted(
             fits.append((max(error, CLOSE_ENOUGH), terms, k))
     error, _, k = min(fits)
     if error > NOTICEABLE:
-        source.warn(f"its distortion is fitted with OpenCV's model, which is up to {error:.1f} pixels off")
+        source.warn(f"the distortion is fitted with OpenCV's model, which is up to {error:.1f} pixels off")
     return camera.replace(distortion=[*k[:2], *tangential, *k[2:]])

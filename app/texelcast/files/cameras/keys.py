@@ -85,7 +85,7 @@ class Keys:
         if values is None or (counts and len(values) not in counts):
             how_many = "" if values is None else " or ".join(map(str, counts))
             wanted = "a number" if counts == (1,) else f"{how_many} numbers".strip()
-            raise self.error(self._key(names) or names[0], f"it must hold {wanted}, not {value!r:.60}")
+            raise self.error(self._key(names) or names[0], f"the value must hold {wanted}, not {value!r:.60}")
         return values
 
     def matrix(self, name: str, side: int) -> Array:
@@ -102,7 +102,7 @@ class Keys:
     def text(self, *names: str, default: str | None = None) -> str:
         value = self._required(names) if default is None or self.has(*names) else default
         if isinstance(value, dict | list) and value:
-            raise self.error(names[0], f"it must be text, not {value!r:.60}")
+            raise self.error(names[0], f"the value must be text, not {value!r:.60}")
         return "" if isinstance(value, dict | list) else str(value).strip('"')
 
     def flag(self, name: str, default: bool = False) -> bool:

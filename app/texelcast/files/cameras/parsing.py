@@ -19,12 +19,19 @@ from ..reading import text_of
 
 LARGEST_ARRAY = 8 * 17 * limits.FRAMES  # bytes
 _OTHER_THINGS = {
-    (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*", b"RIFF"): "it is an image",
-    (b"glTF", b"ply\n", b"ply\r"): "it is a model; a model's own cameras are in tc.load(path).cameras",
-    (b"Ogawa",): "it is an Alembic file; Meshroom's ConvertSfMFormat node makes a .sfm from it",
-    (b"MVS\0",): "it is one of OpenMVS's Boost archives; give the scene.mvs that it began with, or export to COLMAP",
-    (b"SQLite format",): "it is a database, which holds no poses; COLMAP writes those to sparse/0",
-    (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "it is a pickle, which could run code, so it is not read",
+    (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*", b"RIFF"): "the file is an image, and not a camera file",
+    (b"glTF", b"ply\n", b"ply\r"): "the file is a model; a model's own cameras are in tc.load(path).cameras",
+    (b"Ogawa",): "the file is an Alembic file; Meshroom's ConvertSfMFormat node makes a .sfm from it",
+    (
+        b"MVS\0",
+    ): "the file is one of OpenMVS's Boost archives; give the scene.mvs that it began with, or export to COLMAP",
+    (b"SQLite format",): "the file is a database, which holds no poses; COLMAP writes those to sparse/0",
+    (
+        b"\x80\x02",
+        b"\x80\x03",
+        b"\x80\x04",
+        b"\x80\x05",
+    ): "the file is a pickle, which could run code, so it is not read",
 }
 
 
@@ -33,7 +40,7 @@ class _Loader(yaml.BaseLoader):
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         if self.check_event(yaml.AliasEvent):  # a few of them can stand for billions of values
-            raise ArgumentError("it has YAML aliases, which no calibration needs")
+            raise ArgumentError("the file has YAML aliases, which no calibration needs")
         return super().compose_node(parent, index)
 
 
@@ -52,20 +59,22 @@ def parsed(data: bytes, suffix: str) -> tuple[str, Any]:
         return ".npy", _from_npy(data)
     text = text_of(data).lstrip()
     if "\0" in text[:1024]:
-        raise ArgumentError("it is a binary file of an unknown kind; of those, only COLMAP's and OpenMVS's are read")
+        raise ArgumentError(
+            "the file is a binary file of an unknown kind; of those, only COLMAP's and OpenMVS's are read"
+        )
     if text.startswith("<"):
         return "XML", xml_tree(data)
     if suffix not in (".yml", ".yaml") and (text.startswith(("{", "[")) or suffix == ".json"):
         try:
             return "JSON", json.loads(text)
         except ValueError as error:
-            raise ArgumentError(f"it is not valid JSON: {error}") from None
+            raise ArgumentError(f"the file is not valid JSON: {error}") from None
     if suffix in (".yml", ".yaml") or re.match(r"(\s*#.*\n)*\s*(%YAML|---|[\w.]+:\s)", text[:4096]):
         try:  # OpenCV's first line is not YAML
             documents = yaml.load_all(re.sub(r"(?m)^\s*%YAML.*", "", text_of(data), count=1).expandtabs(), _Loader)
             return "YAML", next(documents, None)
         except yaml.YAMLError as error:
-            raise ArgumentError(f"it is not valid YAML: {' '.join(str(error).split())}") from None
+            raise ArgumentError(f"the file is not valid YAML: {' '.join(str(error).split())}") from None
     return "text", text
 
 
@@ -81,7 +90,7 @@ def _from_npy(data: bytes) -> Any:
         limits.check("bytes", math.prod(shape) * dtype.itemsize, min(len(data), LARGEST_ARRAY))
         return np.load(io.BytesIO(data), allow_pickle=False)
     except Exception as error:  # numpy raises all kinds
-        raise ArgumentError(f"it is a damaged .npy, or holds more than numbers ({error})") from None
+        raise ArgumentError(f"the file is a damaged .npy, or holds more than numbers ({error})") from None
 
 
 def _from_npz(data: bytes) -> dict[str, Any]:
@@ -98,7 +107,7 @@ def _from_npz(data: bytes) -> dict[str, Any]:
                     is_plain = math.prod(shape) * dtype.itemsize < 3900 and not dtype.hasobject
                     table[key] = np.load(io.BytesIO(head), allow_pickle=False).tolist() if is_plain else ...
     except Exception as error:  # zipfile and numpy raise all kinds
-        raise ArgumentError(f"it is a damaged .npz ({error})") from None
+        raise ArgumentError(f"the file is a damaged .npz ({error})") from None
     if not table:
-        raise ArgumentError("it is a zip archive with no arrays in it; unpack it, and name its camera file")
+        raise ArgumentError("the file is a zip archive with no arrays in it; unpack it, and name its camera file")
     return table

@@ -50,7 +50,7 @@ def read_cameras(
     cameras = cameras_in(file, lens and choose("lens", lens, Lens), size)
     for name, given in (("lens", lens), ("size", size)):
         if own := next((each for camera in cameras if given and (each := getattr(camera, name)) != given), None):
-            warn(f"{file}: it gives the {name} as {own!r}, so {name}={given!r} is not used")
+            warn(f"{file}: the file gives the {name} as {own!r}, so {name}={given!r} is not used")
     if rectified and not (cameras := list(rectified_in(file).values())):
         raise ArgumentError(f"{file} has no rectification and projection matrices")
     return [camera.replace(size=size) if size and not camera.size else camera for camera in cameras]
@@ -60,7 +60,7 @@ def cameras_in(file: Path, lens: Lens | None, size: Size | None = None) -> list[
     """`lens` and `size` serve those for which the file has none."""
     with about(file), each_warning_once():
         if not (cameras := _read(Source(file, lens, size))):
-            raise ArgumentError("it holds no cameras")
+            raise ArgumentError("there are no cameras in it")
     return [with_mask_found(camera, file.parent) for camera in cameras]
 
 
@@ -101,7 +101,7 @@ def _read(source: Source) -> list[Camera]:
         return colmap.read_colmap(path.with_stem("cameras"))
     data = read_bytes(path)
     if not data.strip():
-        raise ArgumentError("it is empty")
+        raise ArgumentError("the file is empty")
     if data.startswith(openmvs.MARK):
         return openmvs.read(data, source)
     with as_text(data) if may_be_text(data) else contextlib.nullcontext():
@@ -140,9 +140,11 @@ def _from_tables(source: Source, syntax: str, content: Any) -> list[Camera]:
             source.name_unread_keys(keys)
             return cameras
     if isinstance(content, dict) and "asset" in content:
-        raise ArgumentError("it is a glTF model, whose own cameras are in tc.load(path).cameras")
+        raise ArgumentError("the file is a glTF model, whose own cameras are in tc.load(path).cameras")
     found = f"the keys {', '.join(map(str, list(content)[:8]))}" if isinstance(content, dict) else "a list"
-    raise ArgumentError(f"it is {syntax} with {found:.200}, but with no camera matrix or other camera that is known")
+    raise ArgumentError(
+        f"the file is {syntax} with {found:.200}, but with no camera matrix or other camera that is known"
+    )
 
 
 def _from_numbers(source: Source, syntax: str, content: Any) -> list[Camera]:
@@ -163,4 +165,6 @@ def _from_numbers(source: Source, syntax: str, content: Any) -> list[Camera]:
         return multiview.read_text(content, source)
     if syntax == "text" and trajectories.recognises(content):
         return trajectories.read(content, source)
-    raise ArgumentError(f"it is {syntax} that begins {str(content)[:30]!r}, which is no camera format that is known")
+    raise ArgumentError(
+        f"the file is {syntax} that begins {str(content)[:30]!r}, which is no camera format that is known"
+    )

@@ -60,7 +60,9 @@ def looked_up(table: Mapping[str, Item], keys: Keys, name: str, default: str | N
     """The entry that a key names."""
     if (word := keys.text(name, default=default)) not in table:
         known = ", ".join(filter(None, list(table)[:12]))
-        raise keys.error(name, f"it must be one of {known}, not {word!r:.60}" if known else f"there is no {word!r:.60}")
+        raise keys.error(
+            name, f"the value must be one of {known}, not {word!r:.60}" if known else f"there is no {word!r:.60}"
+        )
     return table[word]
 
 

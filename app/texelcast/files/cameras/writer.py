@@ -23,10 +23,12 @@ def write_cameras(path: PathLike, cameras: Iterable[Camera] | Camera, *, size: S
     with about(target):
         texts = camera_texts(target, [cameras] if isinstance(cameras, Camera) else cameras, size)
         if any(file.with_suffix(".bin").exists() for file in texts if file.suffix == ".txt"):
-            raise ArgumentError("it holds a binary COLMAP model, which readers would take in place of this one")
+            raise ArgumentError("the folder holds a binary COLMAP model, which readers would take in place of this one")
         points = next((file for file in texts if file.stem == "points3D"), None)
         if points and points.is_file() and any(line[:1].isdigit() for line in points.read_bytes().splitlines()):
-            raise ArgumentError("it holds a COLMAP model with points, which would be lost; choose another folder")
+            raise ArgumentError(
+                "the folder holds a COLMAP model with points, which would be lost; choose another folder"
+            )
     write_together({file: text.encode(errors="surrogateescape") for file, text in texts.items()})
 
 

@@ -73,14 +73,14 @@ def decoded(data: bytes) -> Decoded:
     name = format_of(data)
     if name is None:
         raise ArgumentError(
-            f"it is not an image in one of the formats {', '.join(FORMAT_NAMES)}" if data else "it is empty"
+            f"the file is not an image in one of the formats {', '.join(FORMAT_NAMES)}" if data else "the file is empty"
         )
     try:
         return _DECODERS.get(name, _pillow)(data)
     except (TexelcastError, MemoryError):
         raise
     except Exception as error:  # decoders raise all kinds
-        raise ArgumentError(f"it is a damaged or unsupported {name} image ({error})") from error
+        raise ArgumentError(f"the file is a damaged or unsupported {name} image ({error})") from error
 
 
 def opened_by_plugin(file: BinaryIO) -> Any:
@@ -194,7 +194,7 @@ def _radiance(data: bytes) -> Decoded:
     import imagecodecs
 
     if not (found := re.search(rb"\n\n-Y (\d+) \+X (\d+)\n", data[:65_536])):
-        raise ValueError("it has no size of the form -Y height +X width")
+        raise ValueError("the file has no size of the form -Y height +X width")
     width, height = int(found[2]), int(found[1])
     limits.check_image(width, height)
     pixels = imagecodecs.rgbe_decode(
@@ -232,7 +232,7 @@ def _qoi(data: bytes) -> Decoded:
 
     limits.check_image(*struct.unpack_from(">II", data, 4))
     if not data.endswith(b"\0" * 7 + b"\1"):
-        raise ValueError("it is cut short")
+        raise ValueError("the file is cut short")
     return Decoded(imagecodecs.qoi_decode(data))
 
 
@@ -298,7 +298,9 @@ def _ktx2(data: bytes) -> Decoded:
         return _png(import_extra("alktx2", "ktx2", "Reading KTX2").decode_ktx2_to_bytes(data)[0])
     scheme, (start, length) = struct.unpack_from("<I", data, 44)[0], struct.unpack_from("<2Q", data, 80)
     if vulkan_format not in _KTX2_CHANNELS or scheme not in (0, 2, 3):
-        raise ArgumentError(f"it is a KTX2 of Vulkan's format {vulkan_format}; only Basis and 8-bit RGB(A) are read")
+        raise ArgumentError(
+            f"the file is a KTX2 of Vulkan's format {vulkan_format}; only Basis and 8-bit RGB(A) are read"
+        )
     order, stored = _KTX2_CHANNELS[vulkan_format], data[start : start + length]
     shape = max(height, 1), width, len(order)
     if scheme:

@@ -58,7 +58,7 @@ def photo_sphere_in(data: bytes, size: Size | None = None, name: str = "the imag
         return None
     projection = (value_of("ProjectionType", r"[\w-]{1,40}") or "equirectangular").lower()
     if projection not in ("equirectangular", "cylindrical"):
-        warn(f"{name}: its XMP gives the projection {projection!r}, which is not known, so that is not used")
+        warn(f"{name}: the XMP gives the projection {projection!r}, which is not known, so that is not used")
         return None
     lens: Lens = "cylindrical" if projection == "cylindrical" else "equirectangular"
     across, down = values[:2]
@@ -87,7 +87,7 @@ def _fitted(area: list[float], size: Size | None, name: str) -> list[float]:
     if size is None or abs(size[0] * height / width - size[1]) <= 1 + 0.01 * size[1]:
         return area
     warn(
-        f"{name}: its XMP is for an image of {width:g}x{height:g}, whose shape it does not have. It is taken to have "
+        f"{name}: the XMP is for an image of {width:g}x{height:g}, whose shape it does not have. It is taken to have "
         "been cropped evenly on both sides; --span says what it shows"
     )
     new_width, new_height = np.multiply(size, min(width / size[0], height / size[1])).tolist()

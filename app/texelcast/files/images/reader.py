@@ -31,20 +31,20 @@ def read_image(path: PathLike | bytes | BinaryIO) -> Array:
     if metadata.compression and metadata.pages > 1:  # a TIFF
         warn_of_pages(name, metadata)
     if has_alpha(pixels) and not metadata.alpha:
-        warn(f"{name}: its last channel is not alpha, so pass alpha=False when you warp it")
+        warn(f"{name}: the last channel is not alpha, so pass alpha=False when you warp it")
     return pixels
 
 
 def _content(source: Any) -> bytes:
     data = source.read() if hasattr(source, "read") else source
     if isinstance(data, str):
-        raise ArgumentError('it is a stream of text; open it with "rb"')
+        raise ArgumentError('this is a stream of text; open it with "rb"')
     return bytes(data)
 
 
 def warn_of_pages(name: PathLike, metadata: ImageMetadata) -> None:
     if metadata.pages > 1:
-        warn(f"{name}: it has {metadata.pages} pages or frames, and all but the first were left out")
+        warn(f"{name}: the file has {metadata.pages} pages or frames, and all but the first were left out")
 
 
 def decode_texture(data: bytes, as_stored: bool = False, calibrated: Size | None = None) -> Array:

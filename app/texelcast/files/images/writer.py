@@ -135,7 +135,7 @@ def write_with_metadata(path: Path, array: Array, metadata: ImageMetadata, quali
 
 def _encoded(path: Path, light: Array) -> Array:
     if np.fmax.reduce(colors_of(light), axis=None) > 1.01:
-        warn(f"{path}: its format holds nothing brighter than white, so values above 1 were clipped")
+        warn(f"{path}: the format holds nothing brighter than white, so values above 1 were clipped")
     return rescaled(with_colors(light, to_srgb), np.uint8)
 
 

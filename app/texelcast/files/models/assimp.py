@@ -31,7 +31,7 @@ def read_with_assimp(data: bytes, path: Path, sources: Sources) -> Scene:
     if path.suffix.lower() == ".dae":  # the library refuses a whole model for one line, and SketchUp writes many
         data, lines = re.subn(rb"<(lines|linestrips)\b[^>]*(?<!/)>.*?</\1>", b"", data, flags=re.DOTALL)
         if lines:
-            warn(f"{path}: its lines were left out")
+            warn(f"{path}: the lines were left out")
     content = decoded_by("assimp", data, path.suffix.lower())
     embedded = _embedded_images(data)
 
@@ -53,7 +53,7 @@ def read_with_assimp(data: bytes, path: Path, sources: Sources) -> Scene:
         return Node(matrix=matrix, children=below, name=name)
 
     if re.search(rb"<animation[ >]|AnimationCurve[^N]", data):
-        warn(f"{path}: its animation is not read; export it as glTF to keep that")
+        warn(f"{path}: the animation is not read; export it as glTF to keep that")
     return Scene([node(*content["root"])])  # Assimp has turned it upright
 
 

@@ -26,7 +26,7 @@ def read_cad(data: bytes, path: Path, sources: Sources) -> Scene:
     if refers_to_parts:
         warn(f"{path}: the parts that it keeps in other files are left out; export the assembly as one file")
     if not triangles:
-        raise ArgumentError(f"it has no surfaces, or is not {kind.upper()}")
+        raise ArgumentError(f"the file has no surfaces, or is not {kind.upper()}")
     parts = read_gltf(triangles, path, sources, Selection()).children
     if kind == "iges":  # the library leaves these in millimetres
         parts = [Node(children=parts, matrix=transform.scale(METRES_PER_MILLIMETRE), name=path.stem)]

@@ -89,7 +89,7 @@ def read_libraries(
                 materials[key] = _material(statements, path, sources)
             ignored |= {word for word in statements if word.startswith(("map_", "bump", "disp", "norm", "refl"))}
     if ignored := ignored - {"map_kd", "map_ke", "map_d", "map_ka", *_SHINE_MAPS, *_RELIEF_MAPS}:
-        warn(f"{model}: it is drawn without its {', '.join(sorted(ignored))}")
+        warn(f"{model}: the model is drawn without its {', '.join(sorted(ignored))}")
     return materials
 
 

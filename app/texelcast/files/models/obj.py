@@ -28,7 +28,7 @@ def read_obj(data: bytes, path: Path, sources: Sources) -> Scene:
         uv_lines, _, uv = text.rows(b"vt", 1, 2)
         normal_lines, _, normals = text.rows(b"vn", 3, 3)
         if not len(vertices):
-            raise ArgumentError("it has no vertices, so it is not an OBJ model")
+            raise ArgumentError("the file has no vertices, so it is not an OBJ model")
         lost, defined = not_finite(vertices[:, :3]), [vertex_lines, uv_lines, normal_lines]
         text.count_bad("vertices", lost, vertex_lines, lambda _: "a number is not finite")
         kinds = [text.corners(*kind, defined, lost) for kind in _DRAWN]

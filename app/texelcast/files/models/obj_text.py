@@ -29,7 +29,7 @@ class ObjText:
         self._blemishes = blemishes
         text = b"".join([b"\n", plain_bytes(data).rstrip(b"\0").replace(b"\t", b" ").replace(_JOINED, b" "), b"\n"])
         if b"\0" in text:
-            raise ArgumentError("it is binary, not the text of an OBJ file")
+            raise ArgumentError("the file is binary, not the text of an OBJ file")
         if _has_pair(text, b"\n "):
             text = re.sub(rb"\n +", b"\n", text)
         if b"\\" in text:

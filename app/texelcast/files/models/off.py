@@ -30,14 +30,14 @@ def read_off(data: bytes, path: Path, sources: Sources) -> Scene:
     text = re.sub(rb"#.*", b"", plain_bytes(data))
     header = _HEADER.match(text)
     if header and (header["binary"] or header["odd"] not in (None, b"", b"C")):
-        raise ArgumentError("it is a binary OFF, or one of more than three dimensions, which cannot be read")
+        raise ArgumentError("the file is a binary OFF, or one of more than three dimensions, which cannot be read")
     if not (header and header["vertices"] and header["faces"]):
-        raise ArgumentError("it is not OFF: it does not start with the counts of its vertices and faces")
+        raise ArgumentError("the file is not OFF: it does not start with the counts of its vertices and faces")
     vertex_count, face_count = int(header["vertices"]), int(header["faces"])
     numbers, rows = _lines(text[header.end() :])
     if len(rows) < vertex_count + face_count or not vertex_count:
         raise ArgumentError(
-            f"it is cut short: it has {len(rows):,} lines for {vertex_count:,} vertices and their faces"
+            f"the file is cut short: it has {len(rows):,} lines for {vertex_count:,} vertices and their faces"
         )
     limits.check("vertices", vertex_count, limits.VERTICES)
     if surplus := len(rows) - vertex_count - face_count:

@@ -29,6 +29,7 @@ _UV_NAMES = (("s", "t"), ("u", "v"), ("texture_u", "texture_v"), ("texture_s", "
 def read_ply(data: bytes, path: Path, sources: Sources, chosen: Selection) -> Scene:
     tables, comments, passed_over = read_tables(data)
     vertex = tables.get("vertex", {})
+    sources.have_splats |= COLORS[0] in vertex or is_compressed(tables)
     has_faces = any(len(column) for column in tables.get("face", {}).values())
     if is_compressed(tables) or (has_splats(vertex) and not (has_faces or chosen.as_points or chosen.values)):
         splats, properties = read_splat_tables(tables, comments)
@@ -39,7 +40,7 @@ def read_ply(data: bytes, path: Path, sources: Sources, chosen: Selection) -> Sc
         scene = _meshes(tables, comments, path, sources, chosen)
         known = {"vertex", "face", "edge", "tristrips"}
     if others := sorted(tables.keys() - known):
-        passed_over.append(f"its elements {', '.join(others)}")
+        passed_over.append(f"the elements {', '.join(others)}")
     if passed_over:
         warn(f"{path}: this was left out: {'; '.join(passed_over)}")
     return scene
@@ -49,7 +50,7 @@ def _meshes(tables: dict[str, Table], comments: list[str], path: Path, sources: 
     vertex, face = tables.get("vertex", {}), tables.get("face", {})
     positions = _columns(vertex, "x", "y", "z")
     if positions is None or not len(positions):
-        raise ArgumentError("it has no vertices with x, y and z")
+        raise ArgumentError("the file has no vertices with x, y and z")
     normals = _columns(vertex, "nx", "ny", "nz")
     arrays: dict[str, Any] = {
         "vertices": positions,
@@ -59,7 +60,7 @@ def _meshes(tables: dict[str, Table], comments: list[str], path: Path, sources: 
     }
     if (terms := _columns(vertex, *COLORS)) is not None:
         if not (chosen.as_points or chosen.values):
-            warn(f"{path}: it holds parts of Gaussian splats, which are drawn as points, without a size or an opacity")
+            warn(f"{path}: the file holds only parts of Gaussian splats, which are drawn as points")
         arrays |= {"colors": color_of(terms).clip(0, 1), "normals": None}  # their normals are zeros
     faces, lines = _indices("face", face), _columns(tables.get("edge", {}), "vertex1", "vertex2")
     own = _corner_values(face, faces) if len(faces) else {}
@@ -97,7 +98,7 @@ def _indices(element: str, table: Table) -> Polygons:
     if isinstance(listed, Polygons) and listed.corners.dtype.kind in "iu":
         return listed
     if table and len(next(iter(table.values()))):
-        raise ArgumentError(f"its element {element} has no list of whole numbers named vertex_indices")
+        raise ArgumentError(f"the element {element} has no list of whole numbers named vertex_indices")
     return Polygons(np.empty(0, np.int32), 3)
 
 

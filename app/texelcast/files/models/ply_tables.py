@@ -38,7 +38,7 @@ def read_tables(data: bytes) -> tuple[dict[str, Table], list[str], list[str]]:
         data = plain_bytes(data)
     end = re.search(rb"[\r\n][ \t]*end_header[ \t]*(\r\n|\n|\r|$)", data)
     if not data.lstrip().startswith(b"ply") or not end:
-        raise ArgumentError("it has no header from 'ply' to 'end_header'")
+        raise ArgumentError("the file has no header from 'ply' to 'end_header'")
     header = text_of(data[: end.start()]).split("\n")
     order, elements, comments, passed_over = _header(header)
     body = data[end.end() :]
@@ -79,7 +79,7 @@ def _header(lines: list[str]) -> tuple[str, list[Element], list[str], list[str]]
             case _:
                 raise ArgumentError(f"line {number}: {line!r:.60} is not part of a PLY header")
     if order is None:
-        raise ArgumentError("its header has no 'format' line")
+        raise ArgumentError("the header has no 'format' line")
     return order, elements, comments, strays[:3]
 
 
@@ -133,7 +133,7 @@ def _list_lengths(body: bytes, offset: int, element: Element, order: str) -> tup
         )
         for _, kind, length in element.properties
     ]
-    cut_short = ArgumentError(f"its header promises {element.rows:,} rows of {element.name}, but it is cut short")
+    cut_short = ArgumentError(f"the header promises {element.rows:,} rows of {element.name}, but it is cut short")
 
     def walk(at: int) -> tuple[list[int], list[int], int]:
         lengths, places = [], []

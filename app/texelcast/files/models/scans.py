@@ -41,7 +41,7 @@ def read_las(data: bytes, path: Path, sources: Sources, field: str | None) -> Sc
                 colors.append(np.column_stack([points.red, points.green, points.blue]))
     if (found := sum(map(len, places))) < max(count, 1):
         raise ArgumentError(
-            f"it is cut short: it has {found:,} of its {count:,} points" if count else "it has no points"
+            f"the file is cut short: it has {found:,} of its {count:,} points" if count else "the file has no points"
         )
     rgb = np.concatenate(colors or [np.zeros(1)])
     white = 255 if rgb.max() <= 255 else 65535  # the format asks for 16 bits, and many files have 8
@@ -64,9 +64,9 @@ def _chunks_of(laspy: Any, header: Any, data: bytes) -> Iterator[Any]:
 def _check_las(data: bytes) -> None:
     """laspy takes the header's word for how many records follow it, and how long a point is."""
     if not data.startswith(b"LASF") or len(data) < 227:
-        raise ArgumentError("it is not LAS, or is cut short in its header")
+        raise ArgumentError("the file is not LAS, or is cut short in its header")
     if max(int.from_bytes(data[96:100], "little"), 54 * int.from_bytes(data[100:104], "little")) > len(data):
-        raise ArgumentError("it is cut short: its header announces more than it has")
+        raise ArgumentError("the file is cut short: its header announces more than it has")
     if data[104] & 0x80:
         import_extra("lazrs", "scans", "Reading LAZ")
 
@@ -76,7 +76,7 @@ def read_pcd(data: bytes, path: Path, sources: Sources, field: str | None) -> Sc
     if not re.search(rb"\bDATA\s+binary", data[:4096]):
         data = re.sub(rb"(?m)^[ \t]+|[ \t]+$", b"", plain_bytes(data).replace(b"\t", b" ")).lstrip()
     if not (claim := re.search(rb"(?m)^POINTS\s+(\d{1,20})", data[:4096])):
-        raise ArgumentError("it is not PCD: its header has no POINTS")
+        raise ArgumentError("the file is not PCD: its header has no POINTS")
     limits.check("points", count := int(claim[1]), limits.POINTS)
     for width in re.findall(rb"\d{1,20}", b" ".join(re.findall(rb"(?m)^COUNT(.*)", data[:4096]))):
         limits.check("numbers in a field", int(width), 4096)
@@ -84,13 +84,13 @@ def read_pcd(data: bytes, path: Path, sources: Sources, field: str | None) -> Sc
     with _or_damaged("PCD"):
         table = np.atleast_1d(pypcd4.PointCloud.from_fileobj(io.BytesIO(data)).pc_data)
     if len(table) < max(count, 1):
-        raise ArgumentError(f"it is cut short: it has {len(table):,} of its {count:,} points")
+        raise ArgumentError(f"the file is cut short: it has {len(table):,} of its {count:,} points")
 
     def columns(*names: str) -> Array | None:
         return np.column_stack([table[name] for name in names]) if {*names} <= {*(table.dtype.names or ())} else None
 
     if (places := columns("x", "y", "z")) is None:
-        raise ArgumentError("it has no fields x, y and z")
+        raise ArgumentError("the file has no fields x, y and z")
     packed, colors = next((each for each in map(columns, ("rgb", "rgba")) if each is not None), None), None
     if packed is not None and packed.itemsize == 4:  # blue, green and red are the low bytes, even of a float
         colors = packed.view(np.uint8)[:, 2::-1] / np.float32(255)
@@ -115,7 +115,7 @@ def _check_unpacked_size(data: bytes, count: int) -> None:
     declared = count * sum(size * width for size, width in zip(sizes, widths, strict=False))
     unpacked = int.from_bytes(data[start.end() + 4 : start.end() + 8], "little")
     if unpacked > min(declared, _MOST_LZF_GAIN * len(data)):
-        raise ArgumentError(f"it is damaged: it would unpack to {unpacked:,} bytes, and has {count:,} points")
+        raise ArgumentError(f"the file is damaged: it would unpack to {unpacked:,} bytes, and has {count:,} points")
 
 
 @contextmanager
@@ -125,4 +125,4 @@ def _or_damaged(kind: str) -> Iterator[None]:
     except (ArgumentError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # the libraries raise all kinds, and a panic in Rust is not even an Exception
-        raise ArgumentError(f"it is a damaged {kind} file ({' '.join(str(error).split()):.200})") from error
+        raise ArgumentError(f"the file is a damaged {kind} file ({' '.join(str(error).split()):.200})") from error

@@ -32,7 +32,7 @@ def read_stl(data: bytes, path: Path, sources: Sources) -> Scene:
     is_text = not is_binary_stl(data) and (marked_text or b"\0" not in data[:1024])
     corners, colors = (_text(plain_bytes(data).lower()), None) if is_text else _binary(data)
     if not len(corners):
-        raise ArgumentError("it has no triangles")
+        raise ArgumentError("the file has no triangles")
     with Blemishes(path) as blemishes:
         sound = ~not_finite(corners.reshape(-1, 9))
         if blemishes.count("faces", ~sound, lambda facet: f"facet {facet + 1} is not finite"):
@@ -50,14 +50,14 @@ def read_stl(data: bytes, path: Path, sources: Sources) -> Scene:
 
 def _text(text: bytes) -> Array:
     if not text.lstrip().startswith(b"solid"):
-        raise ArgumentError("it does not start with 'solid', and is not a binary STL either")
+        raise ArgumentError("the file does not start with 'solid', and is not a binary STL either")
     if not re.search(rb"end\s*solid[^\n]*\s*$", text[-1024:].rstrip() or text.rstrip()):
-        raise ArgumentError("it has no 'endsolid' at its end, so it is cut short")
+        raise ArgumentError("the file has no 'endsolid' at its end, so it is cut short")
     text = re.sub(rb"(end\s*)?solid.*", b"", text)  # names can hold any word
     rows = re.findall(rb"vertex([^\nve]*(?:e[-+\d][^\nve]*)*)", text)
     facets = len(re.findall(rb"end\s*facet", text))
     if len(rows) != 3 * facets:
-        raise ArgumentError(f"it has {facets} facets, but {len(rows)} vertices in place of three for each")
+        raise ArgumentError(f"the file has {facets} facets, but {len(rows)} vertices in place of three for each")
     try:
         return parse_numbers(b"\n".join(rows), float, 3 * len(rows)).reshape(-1, 3)
     except BadNumber as error:
@@ -68,7 +68,7 @@ def _binary(data: bytes) -> tuple[Array, Array | None]:
     count = int.from_bytes(data[80:HEADER], "little")
     if len(data) < HEADER + count * _FACET.itemsize:
         room = max(len(data) - HEADER, 0) // _FACET.itemsize
-        raise ArgumentError(f"its header promises {count:,} triangles, but it is cut short after {room:,}")
+        raise ArgumentError(f"the header promises {count:,} triangles, but it is cut short after {room:,}")
     limits.check("triangles", count, limits.TRIANGLES)
     facets = np.frombuffer(data, _FACET, count, HEADER)
     return facets["corners"].reshape(-1, 3), _facet_colors(facets["attribute"], data[:80])

@@ -44,11 +44,11 @@ def read_scene_file(data: bytes, path: Path, sources: Sources, load_model: Loadi
     try:
         content = tomllib.loads(text_of(data))
     except ValueError as error:
-        raise ArgumentError(f"it is not valid TOML: {error}") from None
+        raise ArgumentError(f"the file is not valid TOML: {error}") from None
     if "version" not in content:
-        raise ArgumentError(f"it has no version; its first line should be: version = {VERSION}")
+        raise ArgumentError(f"the file has no version; its first line should be: version = {VERSION}")
     if isinstance(content["version"], int) and content["version"] != VERSION:
-        raise ArgumentError(f"it is of version {content['version']}, and this texelcast reads version {VERSION}")
+        raise ArgumentError(f"the file is of version {content['version']}, and this texelcast reads version {VERSION}")
     return _Builder(validated(SceneTable, content), path, sources, load_model).scene()
 
 

@@ -61,9 +61,11 @@ def read(keys: Keys, source: Source) -> list[Camera]:
     if is_single or (_has_matrix(keys, _SIDES[0]) and not _has_matrix(keys, _SIDES[1])):
         return [_single(keys, source, ("",) if is_single else _SIDES[0])]
     if not _has_matrix(keys, _SIDES[1]):
-        raise ArgumentError("it has R and T, but no camera matrix, and no file of intrinsics lies beside it")
+        raise ArgumentError("the file has R and T, but no camera matrix, and no file of intrinsics lies beside it")
     if not keys.has(*_SHIFT):
-        source.warn("it has no R and T, and no file of extrinsics lies beside it, so both cameras are at the origin")
+        source.warn(
+            "the file has no R and T, and no file of extrinsics lies beside it, so both cameras are at the origin"
+        )
     cameras = []
     for side, pose in zip(_SIDES, (np.eye(4), _pose(keys)), strict=True):
         cameras.append(_camera(keys, source, side, pose, side[0]))
@@ -118,7 +120,7 @@ def _camera(keys: Keys, source: Source, side: tuple[str, ...], pose: Array, name
     lens = _lens(keys) or source.lens
     if not lens and distortion is not None and len(distortion) == 4 and distortion.any():
         source.warn(
-            "its four coefficients could be a pinhole's or a fisheye's, and are taken for a pinhole's; "
+            "the four coefficients could be a pinhole's or a fisheye's, and are taken for a pinhole's; "
             "say which with lens= or --lens"
         )
     return Camera.from_opencv(K, pose, distortion=distortion, lens=lens or "pinhole", size=_size(keys), name=name)

@@ -60,7 +60,7 @@ def _record3d(keys: Keys, source: Source) -> Iterator[Camera]:
     matrices = [keys.matrix("K", 3).T] * len(poses)
     if keys.has("perFrameIntrinsicCoeffs") and len(own := _rows(keys, "perFrameIntrinsicCoeffs", 4)):
         if len(own) != len(poses):
-            raise keys.error("perFrameIntrinsicCoeffs", f"it has {len(own)} rows, for {len(poses)} poses")
+            raise keys.error("perFrameIntrinsicCoeffs", f"the file has {len(own)} rows, for {len(poses)} poses")
         matrices = [_matrix(*row) for row in own]
     folder = "rgbd" if source.path.with_name("rgbd").is_dir() else "rgb"
     for number, (K, pose) in enumerate(zip(matrices, poses, strict=True)):

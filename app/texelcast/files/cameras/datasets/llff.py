@@ -16,12 +16,14 @@ from ..source import Source
 
 def read(array: Array, source: Source) -> list[Camera]:
     if array.ndim != 2 or array.shape[1] != 17:
-        raise ArgumentError(f"it is an array of the shape {array.shape}, and LLFF's poses have 17 columns")
-    matrices = numbers("its poses", array[:, :15], (None, 15)).astype(float).reshape(-1, 3, 5)
+        raise ArgumentError(f"the file is an array of the shape {array.shape}, and LLFF's poses have 17 columns")
+    matrices = numbers("the poses", array[:, :15], (None, 15)).astype(float).reshape(-1, 3, 5)
     names = sorted(each.name for each in source.path.parent.glob("images/*") if each.suffix.lower() in IMAGE_SUFFIXES)
     if len(names) != len(matrices):
         if names:
-            source.warn(f"it has {len(matrices)} cameras for {len(names)} images, so they are named by their numbers")
+            source.warn(
+                f"the file has {len(matrices)} cameras for {len(names)} images, so they are named by their numbers"
+            )
         names = list(map(str, range(len(matrices))))
     cameras = []
     for name, matrix in zip(names, matrices, strict=True):

@@ -46,14 +46,14 @@ def read_text(text: str, source: Source) -> list[Camera]:
     """MVSNet's last numbers are the range of depths that it searches, and clip nothing."""
     if not text.startswith("extrinsic"):
         if (values := numbers_in(text)) is None:
-            raise ArgumentError("it has the shape of a 3×4 projection matrix, but not only numbers")
+            raise ArgumentError("the file has the shape of a 3×4 projection matrix, but not only numbers")
         number = source.path.stem.removeprefix("pos_")
         return [
             _from_projection(values, source.photo_among(f"rect_{number}_max.png", f"rect_{number}_3_r5000.png"), source)
         ]
     pose, lens = map(numbers_in, text.removeprefix("extrinsic").partition("intrinsic")[::2])
     if pose is None or lens is None or len(pose) != 16 or not 9 <= len(lens) <= 13:
-        raise ArgumentError("it begins as MVSNet's camera, but lacks a 4×4 extrinsic or a 3×3 intrinsic matrix")
+        raise ArgumentError("the file begins as MVSNet's camera, but lacks a 4×4 extrinsic or a 3×3 intrinsic matrix")
     stem = source.path.stem.removesuffix("_cam")
     name = source.photo_among(f"images/{stem}.jpg", f"blended_images/{stem}.jpg")
     R, t = pose.reshape(4, 4)[:3, :3], pose.reshape(4, 4)[:3, 3]

@@ -58,7 +58,9 @@ def read(top: Keys, source: Source) -> list[Camera]:
             mask = frame.text("mask_path", default="") or None
             cameras.append(_lens(frame, source, size).replace(view=view, name=name, mask_path=mask))
     if guessed:
-        source.warn(f"it has no w and h, and its images were not found, so their size is taken as {cameras[-1].size}")
+        source.warn(
+            f"the file has no w and h, and its images were not found, so their size is taken as {cameras[-1].size}"
+        )
     return cameras
 
 
@@ -77,7 +79,7 @@ def _lens(frame: Keys, source: Source, size: Size) -> Camera:
     if lens == "equirectangular":
         return Camera(lens=lens, size=size)
     if not focal:
-        raise ArgumentError("it has neither fl_x nor camera_angle_x")
+        raise ArgumentError("the camera has neither fl_x nor camera_angle_x")
     if frame.flag("orthographic"):
         scale = frame.number("scale", default=NGP_SCALE)
         return Camera((focal[0] * scale, focal[1] * scale), projection="parallel", center=center, size=size)

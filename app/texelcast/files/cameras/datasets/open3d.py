@@ -42,7 +42,9 @@ def is_log(text: str) -> bool:
 def read_log(text: str, source: Source) -> list[Camera]:
     """Each pose has three numbers of its own before it."""
     if (values := numbers_in(text)) is None or len(values) % 19:
-        raise ArgumentError("it begins as a trajectory, but does not have 3 numbers and a 4×4 matrix for each pose")
+        raise ArgumentError(
+            "the file begins as a trajectory, but does not have 3 numbers and a 4×4 matrix for each pose"
+        )
     limits.check("cameras", len(values) // 19, limits.FRAMES)
     lens, poses = _lens_beside(source), values.reshape(-1, 19)[:, 3:].reshape(-1, 4, 4)
     return [lens.replace(view=view_from(each[:3, :3], each[:3, 3]), name=str(at)) for at, each in enumerate(poses)]
@@ -53,5 +55,7 @@ def _lens_beside(source: Source) -> Camera:
         if path.is_file():
             with about(path):
                 return next(read(Keys(parsed(read_bytes(path), ".json")[1]), source))
-    source.warn(f"it has no lens, and no {_INTRINSICS[0]} lies beside it, so Open3D's default of 640×480 is taken")
+    source.warn(
+        f"the file has no lens, and no {_INTRINSICS[0]} lies beside it, so Open3D's default of 640×480 is taken"
+    )
     return _PRIMESENSE

@@ -49,11 +49,11 @@ def read(text: str, source: Source) -> list[Camera]:
     try:
         table = np.array(rows, float)
     except ValueError:
-        raise ArgumentError(f"it begins as poses, but not every line has {len(rows[0])} numbers") from None
+        raise ArgumentError(f"the file begins as poses, but not every line has {len(rows[0])} numbers") from None
     if table.shape[1] == 8:
         return _timed(table[_are_sound(table)], text, source)
     if table.size % 16 and table.shape[1] == 4:
-        raise ArgumentError("it begins as a 4×4 pose, but has lines left over")
+        raise ArgumentError("the file begins as a 4×4 pose, but has lines left over")
     poses = table.reshape(-1, 3 if table.shape[1] == 12 else 4, 4)
     limits.check("cameras", len(poses), limits.FRAMES)
     names = [_name_of_frame(source)] if table.shape == (4, 4) else _names_by_number(source, len(poses))
@@ -87,7 +87,7 @@ def _lens_beside(source: Source, photo: str) -> Camera | None:
         with about(path):
             values = numbers_in(" ".join(word for row in rows_in(text_of(read_bytes(path))) for word in row))
             if values is None or len(values) not in (9, 16):
-                raise ArgumentError("it must hold a camera matrix of 3×3 or 4×4 numbers")
+                raise ArgumentError("the file must hold a camera matrix of 3×3 or 4×4 numbers")
             return for_photo(source, values.reshape(-1, 3 if len(values) == 9 else 4)[:3, :3], photo)
     if path := source.file_near("cam_params.json"):
         with about(path):
@@ -97,7 +97,7 @@ def _lens_beside(source: Source, photo: str) -> Camera | None:
 
 
 def _usual_lens(source: Source, photo: str) -> Camera:
-    lacking = f"it has no lens, and no {_MATRIX_FILES[2]} or the like lies beside it"
+    lacking = f"the file has no lens, and no {_MATRIX_FILES[2]} or the like lies beside it"
     if source.path.stem.endswith(".pose"):
         source.warn(f"{lacking}, so that of 7-Scenes is taken")
         return _kinect(585, 585, 320, 240)
@@ -131,7 +131,7 @@ def _freiburg(hints: str, source: Source) -> Camera:
     if found := re.search("freiburg([123])", hints):
         numbers, distortion = _FREIBURG[found[1]]
         return _kinect(*numbers).replace(distortion=distortion)
-    source.warn("it has no lens, and does not say which of TUM's cameras it is from, so their default is taken")
+    source.warn("the file has no lens, and does not say which of TUM's cameras it is from, so their default is taken")
     return _kinect(525, 525, 319.5, 239.5)
 
 

@@ -13,10 +13,10 @@ def read(text: str, source: Source) -> list[Camera]:
     """Each camera has 15 numbers: f, k1 and k2, a rotation, and a translation. The points follow."""
     head = text.partition("\n")[2].split(maxsplit=2)
     if len(head) < 3 or not head[0].isdecimal() or len(head[0]) > 18:
-        raise ArgumentError("its second line must give the numbers of cameras and of points")
+        raise ArgumentError("the second line must give the numbers of cameras and of points")
     limits.check("cameras", count := int(head[0]), limits.FRAMES)
     if (values := numbers_in(head[2].split(maxsplit=15 * count)[: 15 * count])) is None or len(values) < 15 * count:
-        raise ArgumentError(f"it is cut short or damaged: it must have 15 numbers for each of {count} cameras")
+        raise ArgumentError(f"the file is cut short or damaged: it must have 15 numbers for each of {count} cameras")
     cameras, unposed = [], []
     for name, rows in zip(_names(source, count), values.reshape(-1, 5, 3), strict=True):
         (focal, *radial), axes, shift = rows[0], rows[1:4].T, rows[4]

@@ -53,18 +53,18 @@ def read_colmap(cameras: Path) -> list[Camera]:
         listed = sorted((_binary_images if binary else _text_images)(read_bytes(images)), key=lambda image: image[2])
         limits.check("cameras", len(listed), limits.FRAMES)
         if not listed:
-            raise ArgumentError("it lists no images, so the model holds no cameras")
+            raise ArgumentError("the file lists no images, so the model holds no cameras")
     result = []
     for pose, number, name in listed:
         with about(cameras, f"camera {number}"):
             if number not in lenses:
-                raise ArgumentError(f"it is not there, though {images.name} has it for {name!r}")
+                raise ArgumentError(f"the camera is not there, though {images.name} has it for {name!r}")
             arguments = _arguments(*lenses[number])
             Camera(**arguments)
         with about(images, repr(name)):
-            w, x, y, z, *shift = numbers("its pose", pose, (7,))
+            w, x, y, z, *shift = numbers("the pose", pose, (7,))
             if not (w or x or y or z):
-                raise ArgumentError("its quaternion is zero")
+                raise ArgumentError("the quaternion is zero")
             view = FLIP_Y @ transform.translation(shift) @ transform.from_quaternion((x, y, z, w))
             result.append(Camera(**arguments, view=view, name=name))
     return result
@@ -132,7 +132,7 @@ class _Fields:
         start = self.at
         self.at = self.at + count
         if self.at > len(self.data):
-            raise ArgumentError("it is cut short")
+            raise ArgumentError("the file is cut short")
         return start
 
     def take(self, layout: str) -> tuple[Any, ...]:

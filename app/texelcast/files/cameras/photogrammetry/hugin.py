@@ -44,7 +44,7 @@ def read(text: str, source: Source) -> list[Camera]:
     lines = [dict(_WORD.findall(line[2:])) for line in text.splitlines() if line.startswith("i ")]
     limits.check("cameras", len(lines), limits.FRAMES)
     if re.search(r"(?m)^k ", text):
-        source.warn("its masks are not used")
+        source.warn("the masks are not used")
     cameras = []
     for number, words in enumerate(lines):
         with about(source.path, f"image {number}"):
@@ -73,7 +73,7 @@ def _camera(keys: Keys, source: Source) -> Camera:
     kind = round(own("f"))
     size = keys.size("w", "h")
     if not 0 < (half := math.radians(keys.number("v")) / 2) <= 2 * math.pi or min(size) < 1:
-        raise ArgumentError("its size and its field of view must be above 0")
+        raise ArgumentError("the size and its field of view must be above 0")
     camera = Camera(size=size, view=turn_by(own("y"), own("p"), own("r")), name=keys.text("n", default=""))
     if kind in (1, 4):
         return _panorama(camera, kind, half, keys)
@@ -110,7 +110,7 @@ def _fisheye(camera: Camera, angles: Array, radii: Array, source: Source) -> Cam
     powers = angles[:, None] ** (1, 3, 5, 7, 9)
     terms = np.linalg.lstsq(powers, radii)[0]
     if (error := np.abs(powers @ terms - radii).max()) > NOTICEABLE:
-        source.warn(f"its distortion is fitted with OpenCV's model, which is up to {error:.1f} pixels off")
+        source.warn(f"the distortion is fitted with OpenCV's model, which is up to {error:.1f} pixels off")
     k = (terms[1:] / terms[0]).round(10)
     return camera.replace(lens="fisheye", focal=float(terms[0]), distortion=k if k.any() else None)
 

@@ -18,7 +18,7 @@ def read(text: str, source: Source) -> list[Camera]:
     count = _count(lines, 0)
     limits.check("cameras", count, limits.FRAMES)
     if not 0 < count < len(lines):
-        raise ArgumentError("it must give the number of its cameras, and then a line for each")
+        raise ArgumentError("the file must give the number of its cameras, and then a line for each")
     words, center, aspect = header.split(), None, 1.0
     if words[1:2] == ["FixedK"]:
         if (fixed := numbers_in(words[2:6])) is None or len(fixed) < 4 or not fixed[0]:
@@ -27,7 +27,7 @@ def read(text: str, source: Source) -> list[Camera]:
     cameras = [_camera(line, "R9T" in words[0], center, aspect, source) for line in lines[1 : count + 1]]
     after = count + 2 + _count(lines, count + 1)
     if _count(lines, after):
-        source.warn("it has further models, each in a space of its own, and only the first is read")
+        source.warn("the file has further models, each in a space of its own, and only the first is read")
     return cameras
 
 

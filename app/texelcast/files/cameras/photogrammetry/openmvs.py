@@ -35,7 +35,7 @@ class _Stream:
 
     def read(self, count: int) -> bytes:
         if self._at + count > len(self._data):
-            raise ArgumentError("it is an OpenMVS project that is cut short")
+            raise ArgumentError("the file is an OpenMVS project that is cut short")
         self._at += count
         return self._data[self._at - count : self._at]
 
@@ -58,7 +58,9 @@ def read(data: bytes, source: Source) -> list[Camera]:
     stream = _Stream(data)
     version, _ = stream.take("2I")
     if version > NEWEST:
-        raise ArgumentError(f"it is an OpenMVS project of version {version}, and only those up to {NEWEST} are known")
+        raise ArgumentError(
+            f"the file is an OpenMVS project of version {version}, and only those up to {NEWEST} are known"
+        )
     platforms = [_platform(stream, version) for _ in stream.entries()]
     cameras = []
     unposed = []
@@ -95,7 +97,7 @@ def _camera(lens: Lens, pose: Pose, name: str, source: Source) -> Camera:
     turn, position = pose
     if not all(size):  # K is then in shares of the longer side
         if not (found := source.size_for(name)):
-            raise ArgumentError(f"it gives no size for {name!r:.60}, and that image was not found; give its size")
+            raise ArgumentError(f"the file gives no size for {name!r:.60}, and that image was not found; give its size")
         size = found
         K = np.diag([max(size), max(size), 1]) @ K
     view = view_from((own_turn @ turn).T, turn.T @ own_position + position)

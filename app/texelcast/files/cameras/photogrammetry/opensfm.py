@@ -76,7 +76,7 @@ def _from_geojson(keys: Keys, source: Source) -> Iterator[Camera]:
             else _only_fit(lenses, shot)
         )
         if not lens:
-            source.warn("its lenses are not in a cameras.json beside it or above it, so their distortion is not known")
+            source.warn("the lenses are not in a cameras.json beside it or above it, so their distortion is not known")
             lens = Camera(shot.number("focal") * max(shot.size()), size=shot.size())
         view = view_from(_axes(shot), shot.numbers("translation", counts=(3,)))
         yield lens.replace(view=view, name=shot.text("filename"))

@@ -45,10 +45,10 @@ def _description(keys: Keys) -> Keys:
 def read(keys: Keys, source: Source) -> list[Camera]:
     own, photo = _description(keys), find_photo(source.path.stem, source.path.parent)
     if not own.has("FocalLength35mm"):
-        raise ArgumentError("it is XMP, but holds no camera of RealityCapture's")
+        raise ArgumentError("the file is XMP, but holds no camera of RealityCapture's")
     own.pass_over(_METADATA)
     if not (size := source.size_for(name := photo.name if photo else source.path.stem)):
-        raise ArgumentError("it gives no size, and no image lies beside it; put the image there, or give size=")
+        raise ArgumentError("the file gives no size, and no image lies beside it; put the image there, or give size=")
     side, focal = max(size), own.number("FocalLength35mm") / FILM * max(size)
     u, v, skew = (own.number(key, default=0) * side for key in ("PrincipalPointU", "PrincipalPointV", "Skew"))
     camera = Camera(

@@ -68,13 +68,13 @@ class Document:
             content = json.loads(text_of(text).rstrip("\0"))
             version = str(content["asset"]["version"])
         except ValueError as error:
-            raise ArgumentError(f"it is not valid JSON: {error}") from None
+            raise ArgumentError(f"the file is not valid JSON: {error}") from None
         except (KeyError, TypeError):
-            raise ArgumentError("it has no asset.version, so it is not glTF") from None
+            raise ArgumentError("the file has no asset.version, so it is not glTF") from None
         if not version.startswith("2."):
-            raise ArgumentError(f"it is glTF {version:.10}, and only 2.0 is supported")
+            raise ArgumentError(f"the file is glTF {version:.10}, and only 2.0 is supported")
         if (least := str(content["asset"].get("minVersion", "2.0"))) != "2.0":
-            raise ArgumentError(f"it needs a reader of at least glTF {least:.10}, and only 2.0 is supported")
+            raise ArgumentError(f"the file needs a reader of at least glTF {least:.10}, and only 2.0 is supported")
         self.root = validated(schema.Root, content)
         check_extensions(self.root, path)
         self._decompressed: dict[int, memoryview] = {}
@@ -153,16 +153,16 @@ def _chunks(data: bytes) -> tuple[bytes, memoryview | None]:
     """The JSON of a GLB, and its binary chunk."""
     version, length = struct.unpack_from("<II", data.ljust(12, b"\xff"), 4)
     if length > len(data):
-        raise ArgumentError(f"it is cut short: its header promises more than its {len(data):,} bytes")
+        raise ArgumentError(f"the file is cut short: its header promises more than its {len(data):,} bytes")
     if version != 2:
-        raise ArgumentError(f"it is GLB version {version}, and only 2 is supported")
+        raise ArgumentError(f"the file is GLB version {version}, and only 2 is supported")
     found: dict[bytes, memoryview] = {}
     at = 12
     while at + 8 <= length and len(found) < 2:
         size, kind = struct.unpack_from("<I4s", data, at)
         if at + 8 + size > length or kind in found:
-            raise ArgumentError(f"its chunk at byte {at} is damaged")
+            raise ArgumentError(f"the chunk at byte {at} is damaged")
         found[kind], at = memoryview(data)[at + 8 : at + 8 + size], at + 8 + size
     if b"JSON" not in found:
-        raise ArgumentError("it has no JSON chunk")
+        raise ArgumentError("the file has no JSON chunk")
     return bytes(found[b"JSON"]), found.get(b"BIN\0")

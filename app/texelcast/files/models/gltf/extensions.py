@@ -38,6 +38,6 @@ def check_extensions(root: schema.Root, path: Path) -> None:
         name for name in {*root.extensions_used, *root.extensions_required} - READ if not _METADATA.search(name)
     )
     if vital := [name for name in lacking if name in root.extensions_required and not _LOOKS.search(name)]:
-        raise ArgumentError(f"it requires the extension {', '.join(vital)}, which texelcast does not support")
+        raise ArgumentError(f"the file requires the extension {', '.join(vital)}, which texelcast does not support")
     if lacking:
-        warn(f"{path}: it is drawn without its extension {', '.join(lacking)}")
+        warn(f"{path}: the model is drawn without its extension {', '.join(lacking)}")

@@ -42,7 +42,7 @@ class Arrays:
         if self._draco and self._decoded and name in self._draco.attributes:
             found = self._decoded.get_attribute_by_unique_id(self._draco.attributes[name])
             if not found or np.shape(found["data"])[1:] not in [(width,) for width in widths]:
-                raise ArgumentError(f"its Draco data has no proper {name}")
+                raise ArgumentError(f"the Draco data has no proper {name}")
             accessor = pick(self.document.root.accessors, self.primitive.attributes[name], "accessors")
             values = as_numbers(found["data"], accessor)
             if name.startswith("JOINTS") and values.dtype.kind != "u":  # some encoders store every attribute as floats
@@ -62,7 +62,7 @@ class Arrays:
 
     def matching(self, name: str, values: Array) -> Array:
         if self._count not in (None, len(values)):
-            raise ArgumentError(f"it has {len(values)} values of {name}, but {self._count} positions")
+            raise ArgumentError(f"the primitive has {len(values)} values of {name}, but {self._count} positions")
         self._count = len(values)
         return values
 
@@ -73,7 +73,7 @@ class Arrays:
             return np.arange(self._count or 0)
         indices = self.document.array(self.primitive.indices, 1)[:, 0]
         if indices.dtype.kind == "f":
-            raise ArgumentError("its indices are not whole numbers")
+            raise ArgumentError("the indices are not whole numbers")
         return indices
 
 
@@ -82,7 +82,7 @@ def _decompressed(data: bytes) -> Any:
     try:
         return draco.decode(data)
     except Exception as error:  # it raises several kinds
-        raise ArgumentError(f"its Draco data is damaged ({error})") from error
+        raise ArgumentError(f"the Draco data is damaged ({error})") from error
 
 
 class Skeleton(NamedTuple):

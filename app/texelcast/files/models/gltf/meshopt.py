@@ -17,15 +17,15 @@ def decompressed(data: bytes, view: schema.Meshopt) -> bytes:
     strides = {"NONE": range(4, 257, 4), "OCTAHEDRAL": (4, 8), "QUATERNION": (8,), "EXPONENTIAL": range(4, 257, 4)}
     # The library asserts these, which would end the process.
     if stride not in (strides[view.filter] if view.mode == "ATTRIBUTES" else (2, 4)) or not count:
-        raise ArgumentError(f"its meshopt data cannot have {count} elements of {stride} bytes")
+        raise ArgumentError(f"the meshopt data cannot have {count} elements of {stride} bytes")
     if view.mode == "TRIANGLES" and count % 3:
-        raise ArgumentError(f"its meshopt data has {count} indices, which is not a multiple of 3")
+        raise ArgumentError(f"the meshopt data has {count} indices, which is not a multiple of 3")
     try:
         if view.mode == "ATTRIBUTES":
             return _unfiltered(library.decode_vertex_buffer(data, count, stride, np.uint8).tobytes(), view)
         indices = library.decode_index_buffer(data, count) if view.mode == "TRIANGLES" else _sequence(data, count)
     except (RuntimeError, ValueError) as error:
-        raise ArgumentError(f"its meshopt data is damaged ({error})") from error
+        raise ArgumentError(f"the meshopt data is damaged ({error})") from error
     return indices.astype(f"<u{stride}").tobytes()
 
 
@@ -34,7 +34,7 @@ def _sequence(data: bytes, count: int) -> Array:
     codes = np.frombuffer(data, np.uint8)[1:-4].astype(np.int64)
     ends = np.flatnonzero(codes < 0x80)
     if data[:1] != b"\xd1" or len(ends) != count:
-        raise ValueError("its indices do not match their header or their count")
+        raise ValueError("the indices do not match their header or their count")
     lengths = np.diff(ends, prepend=-1)
     values = np.add.reduceat((codes[: ends[-1] + 1] & 0x7F) << 7 * ranks(lengths), ends + 1 - lengths)
     steps, baseline = np.where(values & 2, ~(values >> 2), values >> 2), values & 1

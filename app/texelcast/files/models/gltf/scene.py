@@ -37,8 +37,10 @@ Part = tuple[Mesh, Material, Rig | None]
 
 
 def read_gltf(data: bytes, path: Path, sources: Sources, chosen: Selection) -> Scene:
+    document = Document(data, path, sources)
+    sources.have_splats |= any(each.extensions.splatting for mesh in document.root.meshes for each in mesh.primitives)
     with Blemishes(path) as blemishes:
-        return _Builder(Document(data, path, sources), blemishes, chosen).scene()
+        return _Builder(document, blemishes, chosen).scene()
 
 
 def _trs(translation: Any, rotation: Any, scale: Any) -> Array:
@@ -80,7 +82,7 @@ class _Builder:
         for index in chosen:
             pick(self.root.nodes, index, "nodes")
         if len(self.root.scenes) > 1:
-            warn(f"{self.document.path}: of its {len(self.root.scenes)} scenes, only number {self.root.scene} is drawn")
+            warn(f"{self.document.path}: only scene {self.root.scene} of {len(self.root.scenes)} is drawn")
         shown = self._visit(chosen)
         self._check_size(shown)
 
@@ -103,7 +105,7 @@ class _Builder:
         scene.children += [node for node in dict.fromkeys(skeletons) if node not in joined]
         scene.camera = next(iter(scene.cameras), None)
         if not any(node.mesh for node in scene.walk()):
-            warn(f"{self.document.path}: its scene has nothing to draw")
+            warn(f"{self.document.path}: the scene has nothing to draw")
         return scene
 
     def _tops(self) -> list[int]:
@@ -115,7 +117,7 @@ class _Builder:
         try:
             graphlib.TopologicalSorter({index: node.children for index, node in enumerate(self.root.nodes)}).prepare()
         except graphlib.CycleError as error:
-            raise ArgumentError(f"its nodes form a cycle, through nodes[{error.args[1][0]}]") from None
+            raise ArgumentError(f"the nodes form a cycle, through nodes[{error.args[1][0]}]") from None
         return [index for index in range(len(self.root.nodes)) if index not in children]
 
     def _visit(self, roots: list[int]) -> list[int]:
@@ -252,7 +254,7 @@ class _Builder:
         defaults = {"TRANSLATION": (0, 0, 0), "ROTATION": (0, 0, 0, 1), "SCALE": (1, 1, 1)}
         counts = set(map(self.document.count, attributes.values()))
         if len(counts) != 1:
-            raise ArgumentError("its instancing attributes differ in length, or there are none")
+            raise ArgumentError("the instancing attributes differ in length, or there are none")
         columns = [
             self.document.array(attributes[name], len(default)) if name in attributes else [default] * max(counts)
             for name, default in defaults.items()
@@ -271,7 +273,7 @@ class _Builder:
             if box := item.orthographic:
                 height, aspect = 2 * abs(box.ymag), abs(box.xmag / (box.ymag or 1)) or None
                 return camera.replace(projection="parallel", height=height, aspect=aspect, near=box.znear, far=box.zfar)
-            raise ArgumentError("it is neither perspective nor orthographic")
+            raise ArgumentError("the camera is neither perspective nor orthographic")
 
     def _route(self, index: int, chosen: list[int]) -> tuple[int, ...]:
         steps = []

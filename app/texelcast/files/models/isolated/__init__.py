@@ -30,9 +30,9 @@ def decoded_by(decoder: Decoder, data: bytes, suffix: str) -> Any:
         try:
             done = subprocess.run(command, capture_output=True, timeout=seconds)
         except subprocess.TimeoutExpired:
-            raise ArgumentError(f"it is damaged: {decoder.capitalize()} never came to its end") from None
+            raise ArgumentError(f"the file is damaged: {decoder.capitalize()} never came to its end") from None
         if done.returncode:
             said = decode(done.stderr).strip().rpartition("\n")[2]
-            cause = said if done.returncode == 1 else f"it crashed {decoder.capitalize()}"
-            raise ArgumentError(f"it is damaged or unsupported ({cause:.200})")
+            cause = said if done.returncode == 1 else f"{decoder.capitalize()} crashed"
+            raise ArgumentError(f"the file is damaged or unsupported ({cause:.200})")
         return marshal.loads(result.read_bytes())

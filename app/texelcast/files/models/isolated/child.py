@@ -64,4 +64,4 @@ if __name__ == "__main__":
     try:
         Path(target).write_bytes(marshal.dumps(DECODERS[decoder](source)))
     except (RuntimeError, ValueError) as error:
-        sys.exit(" ".join(str(error).rpartition("': ")[2].split()) or "it has no meshes")
+        sys.exit(" ".join(str(error).rpartition("': ")[2].split()) or "the file has no meshes")

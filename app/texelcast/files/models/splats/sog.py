@@ -58,7 +58,7 @@ class _Index(pydantic.BaseModel):
 
 def read_sog(data: bytes, path: Path, sources: Sources) -> Stored:
     """`data` is the archive, or else its index, with the images beside it."""
-    if not data.startswith(b"PK"):
+    if path.name == INDEX:
         return _splats_of(data, lambda name: _beside(name, path, sources), path)
     archive = Archive(data, "SOG")
     return _splats_of(archive.read(INDEX), archive.read, path)

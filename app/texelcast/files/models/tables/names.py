@@ -70,9 +70,9 @@ def _place_of(column: int | str, names: Sequence[str], width: int) -> int:
                 return known.index(spelled(column))
         if not column.strip().isdecimal():
             listed = f"it has {', '.join(map(repr, names)):.300}" if names else "it has no header, so give numbers"
-            raise ArgumentError(f"it has no column {column!r}{suggestion(column, names)} ({listed})")
+            raise ArgumentError(f"the file has no column {column!r}{suggestion(column, names)} ({listed})")
     if not 0 <= int(column) < width:
-        raise ArgumentError(f"it has no column {column}; its {width} columns are counted from 0")
+        raise ArgumentError(f"the file has no column {column}; its {width} columns are counted from 0")
     return int(column)
 
 

@@ -24,14 +24,14 @@ _ADVICE = "columns= (--columns) chooses others"
 def read_table(data: bytes, path: Path, chosen: Sequence[int | str] | None, field: str | None) -> Scene:
     text = text_of(data)
     if re.match(r"\s*ncols\b", text, re.IGNORECASE):
-        raise ArgumentError("it is an Esri grid of heights, and not a list of points")
+        raise ArgumentError("the file is an Esri grid of heights, and not a list of points")
     table = table_in(text, lambda names: bool(named_columns(names)))
     limits.check("points", len(table.lines), limits.POINTS)
     sample = table.sample()
     numeric = _numeric_columns(sample)
     columns = chosen_columns(chosen, table.names, max(map(len, sample))) if chosen else named_columns(table.names)
     if columns and not chosen and table.delimiter == "," and numeric[-1:] >= [2 * len(table.names) - 1]:
-        raise ArgumentError("its rows have twice as many cells as its header; its decimals may be unquoted commas")
+        raise ArgumentError("the rows have twice as many cells as its header; its decimals may be unquoted commas")
     is_fully_named = len(table.names) > max(numeric, default=0)
     unnamed = [] if chosen or (columns and is_fully_named) else [at for at in numeric if at >= len(table.names)]
     if columns:
@@ -42,7 +42,7 @@ def read_table(data: bytes, path: Path, chosen: Sequence[int | str] | None, fiel
     values = _without_summary(table.numbers(used, _decimal(table, used, path)), table, used, path)
     shown = _field(table, field, numeric, path)
     if 2 * np.isnan(values[:, :3]).any(axis=1).sum() > len(values) and not {*used[:3]} <= {*numeric}:
-        raise ArgumentError(f"its column {_called(table, min({*used[:3]} - {*numeric}))} does not hold numbers")
+        raise ArgumentError(f"the column {_called(table, min({*used[:3]} - {*numeric}))} does not hold numbers")
     if len(used) == 3 * len(columns):
         columns = {kind: [*range(3 * place, 3 * place + 3)] for place, kind in enumerate(columns)}
     else:
@@ -71,7 +71,7 @@ def _field(table: Table, field: str | None, numeric: list[int], path: Path) -> A
         return None
     values = table.numbers([columns[name]], _decimal(table, [columns[name]], path))[:, 0]
     if np.isnan(values).all():
-        raise ArgumentError(f"its column {name!r} does not hold numbers")
+        raise ArgumentError(f"the column {name!r} does not hold numbers")
     return values
 
 
@@ -84,7 +84,7 @@ def _numeric_columns(sample: list[list[str]]) -> list[int]:
 
 def _guessed_columns(table: Table, numeric: list[int]) -> list[int]:
     if len(numeric) < 3:
-        raise ArgumentError(f"it has {len(numeric)} columns of numbers, and needs x, y and z")
+        raise ArgumentError(f"the file has {len(numeric)} columns of numbers, and needs x, y and z")
     while len(numeric) > 3 and numeric[0] < len(table.names) and is_counter(table.names[numeric[0]]):
         numeric = numeric[1:]
     return numeric
@@ -112,7 +112,7 @@ def _without_summary(values: Array, table: Table, used: list[int], path: Path) -
         kept -= 1
     if kept < len(values):
         rows = "row sums up the others, and was" if kept + 1 == len(values) else "rows sum up the others, and were"
-        warn(f"{path}: its last {rows} left out")
+        warn(f"{path}: the last {rows} left out")
     return values[:kept]
 
 
@@ -124,9 +124,9 @@ def _name_guess(table: Table, columns: Columns, values: Array, path: Path) -> No
     meanings = {"vertices": "x, y and z", "colors": "the colour", "normals": "the normal"}
     taken = (f"{', '.join(_called(table, at) for at in three)} as {meanings[kind]}" for kind, three in columns.items())
     if table.names:
-        warn(f"{path}: its header does not name x, y and z, so it was read with {', and '.join(taken)}; {_ADVICE}")
+        warn(f"{path}: the header does not name x, y and z, so it was read with {', and '.join(taken)}; {_ADVICE}")
     elif values.shape[1] > 3 and len(values) > 3 and (np.diff(values[:, 0]) == 1).all():
-        warn(f"{path}: its first column seems to count the rows, but it has no header, so that is x; {_ADVICE}")
+        warn(f"{path}: the first column seems to count the rows, but it has no header, so that is x; {_ADVICE}")
 
 
 def _by_values(values: Array) -> Columns:

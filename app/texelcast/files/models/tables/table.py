@@ -55,7 +55,7 @@ def rows_of(lines: Iterable[str], delimiter: str | None) -> Iterator[list[str]]:
     try:
         yield from csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     except csv.Error as error:
-        raise ArgumentError(f"it is not valid CSV ({error}); a quote may have been left open") from None
+        raise ArgumentError(f"the file is not valid CSV ({error}); a quote may have been left open") from None
 
 
 def _words_of(line: str) -> list[str]:
@@ -152,5 +152,5 @@ def _why_no_points(lines: list[str], delimiter: str | None) -> str:
     rows = [_cells(line, delimiter) for line in lines[:SAMPLE] if not _is_comment(line)]
     counts = collections.Counter(count for count in map(_count_numbers, rows) if count)
     if counts:
-        return f"it has {counts.most_common(1)[0][0]} columns of numbers, and needs x, y and z"
-    return "it is not a table of numbers" if len(rows) > 1 else "it has no points"
+        return f"the file has {counts.most_common(1)[0][0]} columns of numbers, and needs x, y and z"
+    return "the file is not a table of numbers" if len(rows) > 1 else "the file has no points"

@@ -37,7 +37,7 @@ class Looks:
             try:
                 self._known[number] = self._look(self._part.groups[number]) if number in self._part.groups else None
             except (KeyError, IndexError, ValueError, OverflowError) as error:
-                raise ArgumentError(f"its property group {number} is damaged or incomplete ({error!s:.100})") from None
+                raise ArgumentError(f"the property group {number} is damaged or incomplete ({error!s:.100})") from None
         return self._known[number]
 
     def _look(self, group: Group) -> Look:

@@ -43,7 +43,7 @@ class _Builder:
         root = normal_name(self.package.root())
         nodes = [self._node(root, item) for item in self._part(root)[0].build]
         if not nodes:
-            raise ArgumentError("its build has no items, so there is nothing to draw")
+            raise ArgumentError("the build has no items, so there is nothing to draw")
         if left_out := sorted({name for part, _ in self._parts.values() for name in part.left_out}):
             warn(f"{self.path}: this was left out: {'; '.join(left_out)}")
         return Scene(nodes, up="z")
@@ -71,7 +71,7 @@ class _Builder:
             self._nodes[key] = None
             self._nodes[key] = [*self._meshes(item, looks), *(self._node(name, each) for each in item.components)]
         if (children := self._nodes[key]) is None:
-            raise ArgumentError(f"its components form a cycle, through object {placed.object_id}")
+            raise ArgumentError(f"the components form a cycle, through object {placed.object_id}")
         to_outer_unit = transform.scale(part.millimetres / self._part(referrer)[0].millimetres)
         return Node(matrix=placed.matrix @ to_outer_unit, children=children, name=item.name)
 
