@@ -51,4 +51,7 @@ def test_the_site_builds_with_no_broken_link_and_has_every_name(tmp_path):
     assert [name for name in tc.__all__ if f'.{name}"' not in python and not name.startswith("_")] == []
     flags = {flag for command in texelcast.commands.values() for each in command.params for flag in each.opts}
     assert [flag for flag in flags if flag.startswith("--") and flag not in html.unescape(commands)] == []
+    assert not re.search(r"lambda|=[A-Z_]{4}", re.sub("<.*?>", "", python))
+    for page in tmp_path.rglob("*.html"):
+        assert not re.search(r'<(script|link|img)[^>]*"(https?:)?//', page.read_text(encoding="utf-8")), page
     assert "clearcoat" in (tmp_path / "search.json").read_text(encoding="utf-8")

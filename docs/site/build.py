@@ -29,6 +29,7 @@ def build(target: Path) -> None:
         (project / "app").symlink_to(ROOT / "app")
         for page in (ROOT / "README.md", *DOCS.rglob("*.md")):
             _add_page(page, project / "pages")
+        shutil.copy(HERE / "iframe-worker.js", project / "pages")
         if status := subprocess.call([sys.executable, "-m", "zensical", "build", "--strict"], cwd=project):
             sys.exit(status)
         shutil.copytree(project / "site", target, dirs_exist_ok=True)
