@@ -35,10 +35,12 @@ def test_the_examples_run(page, tmp_path, monkeypatch, request):
     Those on PyTorch are run by tests/gradients, and those on the viewer by tests/viewer.
     """
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(tc, "show", lambda scene, **options: tc.render(scene, size=(8, 8), **options))  # no display
     if page.stem not in ("README", "guide"):
         request.getfixturevalue("among_samples")
     names = {}
-    for language, text in examples(page):
+    commands_first = sorted(examples(page)[:2]) + examples(page)[2:]  # the README's Python needs its samples
+    for language, text in commands_first if page.stem == "README" else examples(page):
         if language == "python":
             exec(text, names)
         elif language == "toml":
@@ -55,7 +57,7 @@ def test_the_links_lead_somewhere_and_the_pictures_are_small():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), (page, target)
-    assert sum(path.stat().st_size for path in (ROOT / "docs/pictures").iterdir()) < 4_000_000
+    assert sum(path.stat().st_size for path in (ROOT / "docs/pictures").rglob("*.*")) < 4_000_000
 
 
 def test_the_table_of_limits_is_the_modules():

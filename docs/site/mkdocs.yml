@@ -7,6 +7,9 @@ theme:
   font: false
   features: [content.code.copy, navigation.sections, navigation.footer, search.highlight]
 
+extra:
+  polyfills: [iframe-worker.js]  # so that the site needs no network
+
 markdown_extensions:
   - mkdocs-click
   - tables
@@ -40,21 +43,28 @@ nav:
   - Start:
       - Overview: index.md
       - guide.md
+      - conventions.md
+      - examples/recipes.md
       - examples/README.md
       - moving-over.md
-  - Render:
+  - Draw a model:
+      - models/loading.md
       - python.md
-      - viewer.md
       - cameras.md
       - lighting.md
+      - viewer.md
+      - models/splats.md
+      - scene-files.md
+  - Make a dataset:
+      - models/outputs.md
+      - running/batches.md
+  - Make a figure:
       - figures/values.md
       - figures/spheres.md
       - figures/occlusion.md
       - figures/outlines.md
       - figures/sections.md
       - figures/labels.md
-      - scene-files.md
-      - running/batches.md
   - Work with photographs:
       - warps.md
       - panoramas/stitching.md
@@ -68,7 +78,6 @@ nav:
       - reference/python.md
       - command-line.md
       - reference/commands.md
-      - conventions.md
       - formats.md
       - running/drivers.md
       - running/platforms.md
