@@ -54,7 +54,7 @@ bool is_kept(Pixel pixel, float depth, vec4 cuts[max(CUTS, 1)]) {
 void add_splat(inout Pixel pixel, int number, Splat splat, vec4 cuts[max(CUTS, 1)]) {
     Passage passage = passage_of(splat, pixel.ray);
     bool counts = is_open(pixel) && is_kept(pixel, passage.depth, cuts);
-    float weight = counts ? alpha_of(splat, passage) * (1.0 - pixel.sum.a) : 0.0;
+    float weight = counts ? splat_alpha(splat, passage) * (1.0 - pixel.sum.a) : 0.0;
     if (LEADS && pixel.sum.a < 0.5) pixel.lead.depth = passage.depth;
     if (LEADS && weight > pixel.lead.weight) pixel.lead = Lead(pixel.lead.depth, weight, number, splat.set);
     pixel.sum += weight * vec4(splat.color, 1);

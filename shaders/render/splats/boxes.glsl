@@ -62,7 +62,7 @@ vec4 box_of_rim(Lens lens, Rim rim) {
 }
 
 bool shows_along(Splat splat, vec3 direction) {
-    return alpha_of(splat, passage_of(splat, direction)) > 0.0;
+    return splat_alpha(splat, passage_of(splat, direction)) > 0.0;
 }
 
 // Under a non-linear projection. The rim bounds the picture of a splat, unless that holds a pole of the lens.

@@ -10,8 +10,12 @@ int number_in(uint entry) {
     return int(entry & (1u << NUMBER_BITS) - 1u);
 }
 
+ivec2 cell_at(ivec2 pixel) {
+    return pixel >> findMSB(SPLAT_CELL);
+}
+
 ivec2 cells_in_tile() {
-    return (tile.zw + SPLAT_CELL - 1) / SPLAT_CELL;
+    return cell_at(tile.zw + SPLAT_CELL - 1);
 }
 
 // The cells of a splat. Those beyond the last column go on at the first, as a panorama does.
@@ -32,8 +36,8 @@ Cells unpacked_cells(uint word) {
 // Those with the centre of a pixel in the box. There may be none.
 Cells cells_in(vec4 box) {
     ivec4 pixels = ivec4(clamp(ceil(box - vec4(tile.xyxy) - 0.5), vec4(0), vec4(tile.zwzw)));
-    ivec2 first = pixels.xy / SPLAT_CELL;
-    ivec2 end = (pixels.zw + SPLAT_CELL - 1) / SPLAT_CELL;
+    ivec2 first = cell_at(pixels.xy);
+    ivec2 end = cell_at(pixels.zw + SPLAT_CELL - 1);
     return Cells(first, all(lessThan(pixels.xy, pixels.zw)) ? end - first : ivec2(0));
 }
 

@@ -47,7 +47,7 @@ Passage passage_of(Splat splat, vec3 ray) {
     return Passage(met.z > 0.0 ? off_centre * per_length : 1.0 / splat.curvature, ahead * per_length);
 }
 
-float alpha_of(Splat splat, Passage passage) {
+float splat_alpha(Splat splat, Passage passage) {
     float alpha = min(splat.opacity * exp(-0.5 * passage.squared), STRONGEST_SPLAT);
     return alpha >= FAINTEST_SPLAT ? alpha : 0.0;
 }

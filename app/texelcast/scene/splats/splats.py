@@ -10,7 +10,7 @@ from ...errors import ArgumentError
 from ...values.arguments import as_array, numbers
 from ...values.arrays import Array, chunks, frozen
 from ...values.color import rgba
-from ...values.immutable import Immutable, remembered
+from ...values.immutable import Immutable
 from .. import transform
 from ..mesh import Mesh, checked_colors, checked_positions
 from .harmonics import COUNTS, color_of, terms_for, turning_matrix
@@ -117,7 +117,6 @@ def moved(splats: Splats, matrix: Array) -> Splats:
     return splats.replace(vertices=vertices, scales=scales, rotations=rotations, harmonics=harmonics)
 
 
-@remembered
 def core_of(splats: Splats) -> tuple[Array, float]:
     """What a fitted camera should show: the centres without the strays, and the radius of a usual splat."""
     placed = ~np.isnan(splats.vertices.sum(axis=1))
@@ -125,7 +124,7 @@ def core_of(splats: Splats) -> tuple[Array, float]:
     chosen = np.flatnonzero(solid if solid.any() else placed)
     if not len(chosen):
         return np.empty((0, 3)), 0
-    centres = splats.vertices[chosen]
+    centres = splats.vertices[chosen].astype(float)
     sample = np.s_[:: len(chosen) // 50_000 + 1]
     distances = np.linalg.norm(centres - np.median(centres[sample], axis=0), axis=1)
     radius = 2.5 * float(np.median(splats.scales[chosen[sample]].max(axis=1)))

@@ -30,7 +30,8 @@ ivec2 digits_of(uint key) {
 
 void distribute(int run, uint entry, int digit) {
     if (BY == COLUMN && digit >= cells_in_tile().x) digit -= cells_in_tile().x;
-    uint place = counters[digit * end_item + run]++;
+    uint place = counters[digit * end_item + run];
+    counters[digit * end_item + run] = place + 1u;
     if (BY == COLUMN) entry |= uint(digit) << NUMBER_BITS;
     if (MOVES) imageStore(new_entries, element_xy(int(place)), uvec4(entry));
 }

@@ -20,7 +20,7 @@ from ..shading.light import floats
 from ..shading.results import Outputs, Results
 from ..shading.shade import Veil
 from ..state import TileState
-from ..visibility.layer import Layer, VisibilityBuffer
+from ..visibility.layer import Layer
 from .prepare import Preparer
 from .sort import CellLists, Sorter, cells_in
 
@@ -39,7 +39,8 @@ class NoteSlabs(Stage):
     projection: Projection
     sampling: Sampling
     marks: Reads[Buffer]
-    buffer: VisibilityBuffer
+    visibility: Reads[Image]
+    NARROW: bool
     planes: Planes
     is_opaque: bool
     pixel_width: float
@@ -171,7 +172,8 @@ class SplatStages:
             projection=state.projection,
             sampling=drawing.sampling,
             marks=layer.marks,
-            buffer=layer.buffer,
+            visibility=layer.buffer.visibility,
+            NARROW=layer.buffer.NARROW,
             planes=state.planes,
             is_opaque=is_opaque,
             pixel_width=max(plan.pixel_size),

@@ -14,7 +14,7 @@ from ..screen import pixels_of
 from ..shading.veil import Slabs
 from .prepare import Prepared
 from .sort import lists_of
-from .splat import alpha_of, passage_of, point_along
+from .splat import passage_of, point_along, splat_alpha
 
 
 class Blended(NamedTuple):
@@ -42,7 +42,7 @@ def blend(
         pixels = pixels[~np.isnan(own[pixels, 0])]
         splat = prepared.splat.at(listed)
         passage = passage_of(splat, own[pixels], transforms.parallel)
-        alpha = alpha_of(splat, passage) * is_kept(own[pixels], passage.depth, cuts[splat.set], transforms.parallel)
+        alpha = splat_alpha(splat, passage) * is_kept(own[pixels], passage.depth, cuts[splat.set], transforms.parallel)
         for slab in render_pass.splat_slabs:
             start, end = bounds[pixels, slab : slab + 2].T
             weights = _weights(alpha * ((passage.depth >= start) & (passage.depth < end)))

@@ -7,7 +7,7 @@ import numpy as np
 from ....plan.render.tolerances import RIM_POINTS, WIDEST_SPREAD
 from ....scene.lens.optics import Optics
 from ....values.arrays import Array, Size, unit
-from .splat import Splat, alpha_of, passage_of
+from .splat import Splat, passage_of, splat_alpha
 
 EVERYWHERE = np.array([-1e9, -1e9, 1e9, 1e9])
 NOWHERE = -EVERYWHERE
@@ -60,7 +60,7 @@ def box_of_rim(optics: Optics, rim: Rim) -> Array:
 
 
 def shows_along(splat: Splat, direction: tuple[float, float, float]) -> Array:
-    return alpha_of(splat, passage_of(splat, np.array([direction]), False))[:, 0] > 0
+    return splat_alpha(splat, passage_of(splat, np.array([direction]), False))[:, 0] > 0
 
 
 def box_through_lens(optics: Optics, splat: Splat, rim: Rim) -> Array:

@@ -39,7 +39,7 @@ def passage_of(splat: Splat, rays: Array, is_parallel: bool) -> Passage:
     return Passage(np.where(z > 0, off_centre / length, 1 / curvature), np.where(z > 0, z / length, 0))
 
 
-def alpha_of(splat: Splat, passage: Passage) -> Array:
+def splat_alpha(splat: Splat, passage: Passage) -> Array:
     alpha = np.minimum(splat.opacity[:, None] * np.exp(-0.5 * passage.squared), STRONGEST_SPLAT)
     return np.where(alpha >= FAINTEST_SPLAT, alpha, 0)
 
