@@ -44,7 +44,7 @@ nav:
       - Overview: index.md
       - guide.md
       - conventions.md
-      - examples/recipes.md
+      - recipes/short.md
       - examples/README.md
       - moving-over.md
   - Draw a model:
