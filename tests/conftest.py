@@ -133,13 +133,13 @@ def pytest_generate_tests(metafunc):
     if metafunc.definition.path.parent.name in DRIVER_FOLDERS and "once" not in marked:
         names = ALWAYS + WITH_ALL * metafunc.config.getoption("all")
         unfit = {"strict"} if "own_process" in marked or metafunc.config.getoption("portable") else set()
-        unfit |= set() if _is_about_the_driver(metafunc.definition.path) else {"software"}
+        unfit |= set() if _is_about_the_driver(metafunc.definition.path) else {"software", "webgpu"}
         unfit |= {"webgpu"} if "opengl" in marked else set()
         metafunc.parametrize("driver", [_in_one_worker(name) for name in names if name not in unfit], indirect=True)
 
 
 def _is_about_the_driver(path):
-    """The software driver is llvmpipe once more, so only tests/platforms/run gives it the other tests too."""
+    """Only tests/platforms/run gives WebGPU and the software driver the other tests too."""
     return path.parent.name == "shaders" or path.stem in ("test_device", "test_drivers", "test_waits")
 
 
@@ -158,6 +158,8 @@ def pytest_collection_modifyitems(config, items):
             return False
         if config.getoption("portable") and any(map(item.get_closest_marker, ("once", "opengl"))):
             return False
+        if item.get_closest_marker("rare"):
+            return config.getoption("markexpr") == "rare"
         needs_more = item.get_closest_marker("heavy") or any(map(item.get_closest_marker, missing))
         return config.getoption("all") or not (needs_more or ("display" in item.fixturenames and "Xvfb" in missing))
 

@@ -174,6 +174,7 @@ def test_mistakes_get_a_message(command, line, message):
     assert message in command(line, fails=True)
 
 
+@pytest.mark.heavy
 def test_the_doctor(command):
     report = command("doctor")
     assert all(word in report for word in ("device 0: ", "anisotropic", "contested", "blending", "lines", "data"))

@@ -114,7 +114,8 @@ def sample(folder, name):
         "binary.stl",
         "text.pcd",
         *(pytest.param(name, marks=pytest.mark.heavy) for name in (*splats.FILES, "meta.json")),
-        *(f"a.{suffix}" for suffix in (*IMAGES, *ENCODERS, "hdr", "xyz", "off", "3mf", "las", "laz", "pcd")),
+        *(f"a.{suffix}" for suffix in (*IMAGES, *ENCODERS, "hdr", "xyz", "off", "3mf", "las", "pcd")),
+        pytest.param("a.laz", marks=pytest.mark.heavy),
     ],
 )
 def test_damaged_bytes(tmp_path, random, name):

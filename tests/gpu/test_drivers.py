@@ -116,7 +116,7 @@ def test_pictures_agree_between_drivers_to_one_level(name):
 
 
 @pytest.mark.heavy
-@pytest.mark.parametrize("name", OTHERS)
+@pytest.mark.parametrize("name", ["webgpu", pytest.param("software", marks=pytest.mark.rare)])
 def test_doctor_and_batch_workers_follow_the_flag(name, tmp_path):
     report = texelcast("doctor", "--driver", name, timeout=600).stdout
     assert f"through {name}" in report and "all is well" in report

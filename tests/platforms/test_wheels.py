@@ -54,8 +54,7 @@ def checks():
         yield {target: pool.submit(check_wheels, *target) for target in TARGETS}
 
 
-@pytest.mark.heavy
-@pytest.mark.xdist_group("wheels")
+@pytest.mark.rare
 @pytest.mark.parametrize(("name", "python"), TARGETS)
 def test_every_extra_resolves_to_wheels_and_a_plain_install_takes_wheels_unasked(checks, name, python):
     checks[name, python].result()

@@ -47,6 +47,7 @@ def busy_scene():
     )
 
 
+@pytest.mark.heavy
 @pytest.mark.once
 @pytest.mark.glslang
 def test_glslang_accepts_the_variants(monkeypatch, tmp_path):
