@@ -55,6 +55,12 @@ def test_blending_waits_twice_once_its_layers_are_known():
     assert counts["waits"] == 2 and counts["shade"] >= 4 + 1
 
 
+@pytest.mark.once
+def test_splats_wait_four_times():
+    node = tc.Node(tc.Splats([(0, 0, 0)], 0.1, (1, 0, 0, 0), 1))
+    assert counts_of(lambda: tc.render(node, size=SIZE))["waits"] == 4
+
+
 def test_a_wrong_guess_at_the_layers_changes_nothing_and_is_put_right():
     scene, side = panes(3), tc.Camera.look_at((9, 0, 0.5), (0, 0, 0.1), fov=8)
     tc.render(scene, side.replace(far=1), SIZE)
