@@ -80,6 +80,12 @@ def test_a_colour_bar_shows_as_in_a_picture_and_can_be_switched_off():
             assert_shows(viewer, scene, colorbar=wanted)
 
 
+def test_the_first_camera_leaves_room_for_a_colour_bar():
+    scene = tc.Scene([tc.Node(tc.shapes.quad(4, 1).replace(values=range(4)))])
+    with tc.Viewer(scene, size=SIZE, colorbar="Heat") as viewer:
+        assert_shows(viewer, scene, None, colorbar="Heat")
+
+
 def click(x, y):
     return Move(x, y), Button("left"), Button("left", False)
 

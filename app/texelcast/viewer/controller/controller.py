@@ -13,7 +13,7 @@ from ...files.images.writer import write_image
 from ...files.writing import unused_name
 from ...plan.render.options import RenderOptions, completed
 from ...plan.render.passes import RenderPass
-from ...plan.render.shot import is_sky
+from ...plan.render.shot import is_sky, room_to_fit
 from ...plan.tiles import Tile
 from ...render.snapshot import Snapshot
 from ...scene import transform
@@ -295,7 +295,8 @@ class Controller:
     def _orbit_for(self, document: Document) -> Orbit:
         scene = document.scene.at(document.scene.time or 0)
         size = scene.size or self._first_size
-        return Orbit(self._camera_for(scene, size) or scene.camera or Camera.fit(scene, size), size, document.framing())
+        room = room_to_fit(scene, size, self._options["colorbar"])
+        return Orbit(self._camera_for(scene, room) or scene.camera or Camera.fit(scene, room), size, document.framing())
 
     def _learn_the_scene(self) -> None:
         scene = self._scene = self.document.scene
