@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import texelcast as tc
 from texelcast.render.renderer import engine_of
 from texelcast.viewer import window_front
+from texelcast.viewer.controller import overlay
 from texelcast.viewer.controller.picture import BACKGROUND, Engine
 from texelcast.viewer.events import Button, Key, Move
 from texelcast.viewer.front import Front
@@ -84,6 +85,36 @@ def test_the_first_camera_leaves_room_for_a_colour_bar():
     scene = tc.Scene([tc.Node(tc.shapes.quad(4, 1).replace(values=range(4)))])
     with tc.Viewer(scene, size=SIZE, colorbar="Heat") as viewer:
         assert_shows(viewer, scene, None, colorbar="Heat")
+
+
+@pytest.fixture
+def status_lines(monkeypatch):
+    lines, panel = [], overlay.panel
+
+    def noting(rows, *arguments, **options):
+        lines.append(rows[0][1])
+        return panel(rows, *arguments, **options)
+
+    monkeypatch.setattr(overlay, "panel", noting)
+    return lines
+
+
+def test_a_frame_that_compiled_shaders_shows_no_time(status_lines):
+    with tc.Viewer(scene := two_cards(), CAMERA, SIZE) as viewer:
+        viewer.update()
+        assert status_lines[-1] == ""
+        scene.children[0].translation = (0, 1, 0)
+        viewer.update()
+        assert status_lines[-1].endswith(" ms")
+
+
+@pytest.mark.parametrize(("has_mesh", "expected"), [(False, ""), (True, "affine mapping, nearest filter")])
+def test_a_split_view_names_no_mapping_for_splats(status_lines, has_mesh, expected):
+    card = tc.Node(tc.shapes.quad(), tc.Material(mapping="affine", filter="nearest"))
+    scene = tc.Scene([tc.Node(tc.Splats([(0, 0, 1)], 0.1, [(1, 0, 0, 0)], 1, [(1.0, 0, 0)])), *[card] * has_mesh])
+    with tc.Viewer(scene, CAMERA, SIZE) as viewer:
+        viewer._front.update(Key("v"))
+        assert status_lines[-1] == expected
 
 
 def click(x, y):

@@ -200,7 +200,8 @@ class Controller:
         level = level if self._is_steered else level._replace(pixel=1)  # a program's results keep their detail
         passes = self.picture.plan(self.size, level)
         needs = set(map(_shaders_of, passes))
-        if not needs <= self._prepared:
+        is_compiling = not needs <= self._prepared
+        if is_compiling:
             if not self._prepared:
                 screen.begin_picture(self.size)
             self._draw_captions(screen, PREPARING, None)
@@ -214,7 +215,9 @@ class Controller:
         self._prepared |= needs
         self._quality.record(level, seconds)
         self._is_rough = level != self._quality.best
-        if not self._is_moving or started - self._timed_at > 0.25:  # any faster, and it could not be read
+        if is_compiling:  # its time says nothing about the frames that follow
+            self._frame_time = ""
+        elif not self._is_moving or started - self._timed_at > 0.25:  # any faster, and it could not be read
             self._frame_time = f"{1000 * seconds:.0f} ms"
             self._timed_at = started
 

@@ -16,6 +16,7 @@ from ...scene.foreign import as_node
 from ...scene.framing import Framing
 from ...scene.placement import place
 from ...scene.scene import Scene, as_scene
+from ...scene.splats.splats import Splats
 from ...scene.styling import styled
 from ...values.choices import Up
 from .guides import axes_and_grid, usual_face
@@ -54,18 +55,16 @@ class Document:
     def take_stock(self) -> None:
         """To be called when the scene has changed. Most of what is known of it is worked out only when it is needed."""
         self.duration = self.scene.duration
-        self._materials = {node.material for node in self.scene.walk() if node.mesh}
+        drawn = [node for node in self.scene.walk() if node.mesh]
+        self.is_empty = not drawn
+        self._materials = {node.material for node in drawn if not isinstance(node.mesh, Splats)}
         self.has_overlay = any(material.wireframe == "overlay" for material in self._materials)
-        self.has_values = any(node.mesh and node.mesh.values is not None for node in self.scene.walk())
+        self.has_values = any(node.mesh and node.mesh.values is not None for node in drawn)
         self.has_bare_cloud = functools.cache(lambda: any(map(is_bare_cloud, place(self.scene).meshes)))
         self.summary = functools.cache(lambda: _in_rows(summary(place(self.scene))))
         self.usual_face = functools.cache(lambda: usual_face(place(self.scene)))
         self.framing = functools.cache(lambda: Framing.of(self.scene.at(self.scene.time or 0)))
         self.guides = functools.cache(lambda: axes_and_grid(self.framing()))
-
-    @property
-    def is_empty(self) -> bool:
-        return not self._materials
 
     @property
     def clips(self) -> tuple[str, ...]:
@@ -98,7 +97,7 @@ class Document:
         self._load_again()
 
     def own(self, setting: str) -> Any:
-        """What all the scene's materials say about a setting; None if they differ."""
+        """What the materials of all the meshes say about a setting; None if they differ. Splats have no such settings."""
         values = {getattr(material, setting) for material in self._materials}
         return values.pop() if len(values) == 1 else None
 
