@@ -126,6 +126,20 @@ def test_what_does_not_match_is_named(tmp_path):
 
 
 @pytest.mark.once
+def test_a_model_without_faces_is_told_what_it_has():
+    picture = shot(SHEET, FRONT)
+    jobs = tc.unwrap, tc.transfer, lambda node: tc.bake(node, picture, FRONT)
+    for mesh, message in (
+        (tc.Splats(np.eye(3), 0.1, (1, 0, 0, 0), 1), "this one has splats; they can be the source of a transfer"),
+        (tc.Mesh.from_points(np.eye(3)), "this one has points"),
+        (tc.Mesh.from_polyline(np.eye(3)), "that has faces$"),
+    ):
+        for job in jobs:
+            with pytest.raises(tc.TexelcastError, match=message):
+                job(tc.Node(mesh))
+
+
+@pytest.mark.once
 def test_an_automatic_size_has_a_texel_for_each_pixel():
     camera = tc.Camera(150, projection="parallel", view=FRONT.view, size=(320, 320))  # the sheet is 300 pixels wide
     picture = np.zeros((320, 320, 3), np.uint8)

@@ -31,7 +31,7 @@ from .sizing import advise_on, fitting_size, side_for
 from .spool import Spool
 from .surface_samples import surface_of
 from .turns import remedy
-from .unfolding import uncut
+from .unfolding import require_faces, uncut
 from .unwrapping import unwrapped
 from .views import Viewing
 
@@ -142,8 +142,9 @@ def bake(
     with Spool() as spool, showing_progress(progress), each_warning_once():
         source = Photos(photos, cameras, masks, content, labels, alpha, spool if is_robust else None)
         placed = uncut(placed_now(root))
-        if not (source.cameras and any(len(mesh.triangles) for mesh in placed.meshes)):
-            raise ArgumentError("baking needs a model that has faces, and at least one camera")
+        require_faces(placed, "baking needs a model")
+        if not source.cameras:
+            raise ArgumentError("baking needs at least one camera")
         prepared = _opened_early(source)
         unseen_value = plain_value(unseen, source)
         is_robust &= source.content == "color"

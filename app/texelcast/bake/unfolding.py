@@ -18,6 +18,7 @@ from ..scene.foreign import as_node
 from ..scene.mesh import Mesh, polygons_of, values_at
 from ..scene.node import Node
 from ..scene.placement import Placement, placed_now
+from ..scene.splats.splats import Splats
 from ..values.arguments import image_size, whole
 from ..values.arrays import Array, Size, unit
 from ..values.choices import Backend
@@ -62,6 +63,16 @@ def render_uv(
         sources = np.divmod(padding_for(frame.object_id >= 0, rings), frame.size[0])
         arrays = {name: arrays[name][sources] for name in names}
     return Frame({name: arrays[name] for name in names}, atlas.placed.nodes, frame.camera, frame.size, atlas.meshes)
+
+
+def require_faces(placed: Placement, needs: str) -> None:
+    if any(len(mesh.triangles) for mesh in placed.meshes):
+        return
+    message = f"{needs} that has faces"
+    if any(len(mesh.points) for mesh in placed.meshes):
+        kind = "splats" if any(isinstance(mesh, Splats) for mesh in placed.meshes) else "points"
+        message += f", and this one has {kind}; they can be the source of a transfer onto a mesh"
+    raise ArgumentError(message)
 
 
 def uncut(placed: Placement) -> Placement:

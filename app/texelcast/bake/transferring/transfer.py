@@ -20,7 +20,7 @@ from ..canvas import Canvas
 from ..looks import Look, Part
 from ..painting import at_texels, in_place_of
 from ..surface_samples import share_seen
-from ..unfolding import uncut
+from ..unfolding import require_faces, uncut
 from ..unwrapping.model import lines_and_points, unwrapped, warn_of_lost_textures
 from .dressing import SLOTS, dressed, texture_for
 from .frames import with_frames
@@ -96,8 +96,8 @@ def _map_names(maps: Iterable[Map] | Map) -> list[Map]:
 
 def _prepared(placed: Placement, size: Size, names: list[Map], unwrap: bool) -> Placement:
     """The target, with all that its maps are read by."""
-    if not (meshes := [mesh for mesh in placed.meshes if len(mesh.triangles)]):
-        raise ArgumentError("a transfer needs a target that has faces")
+    require_faces(placed, "a transfer needs a target")
+    meshes = [mesh for mesh in placed.meshes if len(mesh.triangles)]
     if unwrap or any(mesh.uv is None for mesh in meshes):
         warn_of_lost_textures(placed, [SLOTS[name] for name in names])
         placed = placed_now(unwrapped(placed, size))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import ArgumentError, warn
+from ...errors import warn
 from ...progress import steps
 from ...scene.foreign import as_node
 from ...scene.material import Material, samplers_of
@@ -18,7 +18,7 @@ from ...values.arrays import Size
 from ...values.immutable import arguments_of, as_stored
 from ..painting import in_place_of
 from ..surface_samples import surface_of
-from ..unfolding import uncut
+from ..unfolding import require_faces, uncut
 from .charts import Surface, flattened, grouped, separated
 from .packing import packed
 from .spikes import without_spikes
@@ -40,8 +40,7 @@ def unwrap(node: Node, size: Size = (1024, 1024)) -> Node:
     """
     root = as_node(node)
     placed = uncut(placed_now(root))
-    if not any(len(mesh.triangles) for mesh in placed.meshes):
-        raise ArgumentError("unwrapping needs a model that has faces")
+    require_faces(placed, "unwrapping needs a model")
     nodes = unwrapped(placed, image_size(size)).children
     warn_of_lost_textures(placed)
     return in_place_of(root, [*nodes, *lines_and_points(placed)])
