@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
-from scipy.special import sph_harm_y
 
 import texelcast as tc
 from texelcast.gpu.render import tiling
@@ -12,6 +11,7 @@ from texelcast.gpu.render.splats import sort, stages
 from texelcast.samples import splats_of_vase
 
 from ..benchmarks.measure import psnr
+from ..benchmarks.peers.training import flattened, real_harmonics
 from ..helpers import LENSES, difference, flat, rectangle
 
 AHEAD = tc.Camera.from_opencv([[60, 0, 32], [0, 60, 24], [0, 0, 1]], size=(65, 49))
@@ -35,15 +35,6 @@ def thicket(count=150, seed=0, harmonics=4):
     scales = np.exp(random.uniform(-6, -1.2, (count, 3)))
     terms = random.normal(0, 0.6, (count, harmonics, 3))
     return tc.Splats(centres, scales, random.normal(size=(count, 4)), random.uniform(0.1, 1, count), harmonics=terms)
-
-
-def real_harmonics(direction, count):
-    polar, around = np.arccos(direction[2]), np.arctan2(direction[1], direction[0])
-    pairs = [(degree, order) for degree in range(5) for order in range(-degree, degree + 1)][:count]
-    values = [(sph_harm_y(degree, abs(order), polar, around), order) for degree, order in pairs]
-    return np.array(
-        [2**0.5 * (value.imag if order < 0 else value.real) if order else value.real for value, order in values]
-    )
 
 
 def cast(splats, camera, matrix=None):
@@ -130,6 +121,13 @@ def test_splats_that_hold_the_eye_or_reach_past_it(name):
     splats = splats.replace(vertices=0.3 * splats.vertices, scales=2 * splats.scales, opacities=0.3 * splats.opacities)
     color = tc.render(tc.Node(splats), CAMERAS[name], background="black").color
     assert difference(color[..., :3], 255 * cast(splats, CAMERAS[name])[..., :3].clip(0, 1)).max() < 2.5
+
+
+def test_small_splats_look_as_training_draws_them():
+    splats = thicket(600)
+    camera = tc.Camera.look_at((3, 4, 12), (0, 0, 0), fov=30, size=(160, 120))
+    color = tc.render(tc.Node(splats), camera, background="black").color[..., :3]
+    assert psnr(color, flattened(splats, camera)) > 45 and color.mean() > 10
 
 
 def test_the_median_depth_and_the_weightiest_splat(backend):
