@@ -132,3 +132,21 @@ def test_only_the_listed_lights_cast_shadows(backend):
     assert (some != none).any() and (some != every).any()
     with pytest.raises(tc.TexelcastError, match="shadows may list only"):
         tc.render(scene, lighting=red, shadows=[blue])
+
+
+@pytest.mark.heavy
+def test_the_shadows_of_twelve_lights_add_up():
+    scene = tc.Scene(yard())
+    camera = tc.Camera.look_at((0, 4, 4), (0, 0, 0), size=(96, 72))
+    places = [(3 * np.cos(turn), 4, 3 * np.sin(turn)) for turn in np.radians(range(0, 360, 30))]
+    lights = [tc.PointLight(place) for place in places[::3]]
+    lights += [tc.SpotLight(place, np.negative(place)) for place in places[1::3]]
+    lights += [tc.DirectionalLight(np.negative(place), intensity=0.05) for place in places[2::3]]
+
+    def radiance(lighting, shadows=True):
+        frame = tc.render(scene, camera, None, "radiance", lighting=lighting, shadows=shadows, shadow_size=256)
+        return frame.radiance[..., :3]
+
+    together = radiance(lights)
+    assert np.abs(together - sum(radiance([light]) for light in lights)).max() < 1e-5
+    assert (together < 0.9 * radiance(lights, shadows=False)).mean() > 0.05

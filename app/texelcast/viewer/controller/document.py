@@ -97,7 +97,7 @@ class Document:
         self._load_again()
 
     def own(self, setting: str) -> Any:
-        """What the materials of all the meshes say about a setting; None if they differ. Splats have no such settings."""
+        """What all the scene's materials say about a setting; None if they differ. Those of splats do not count."""
         values = {getattr(material, setting) for material in self._materials}
         return values.pop() if len(values) == 1 else None
 
