@@ -19,8 +19,10 @@ from .subjects import photo, torus, views_round
 def _stitching(scale, folder):
     side = round(1000 * scale**0.5)
     fisheyes = [tc.Camera(lens="fisheye", fov=195, view=tc.transform.rotation((0, yaw, 0))) for yaw in (0, 180)]
-    images = [np.tile(photo(1000), (4, 4, 1))[:side, :side]] * 2
-    return lambda _: tc.stitch(images, fisheyes, tc.Camera(lens="equirectangular"), (2 * side, side))
+    sphere = tc.Camera(lens="equirectangular")
+    world = np.tile(photo(1000), (1, 2, 1))
+    images = [tc.reproject(world, sphere, each, (side, side), filter="bilinear") for each in fisheyes]
+    return lambda _: tc.stitch(images, fisheyes, sphere, (2 * side, side))
 
 
 def _baking(scale, folder):
