@@ -42,7 +42,7 @@ def model_files(path: Path, root: Node, upright: bool = False) -> dict[Path, byt
             losses.name_unwritten(path, root)
             return {path: splats.splat_ply(path, root, placed, upright)}
         if any(are_splats):
-            warn(f"{path}: the splats are written as plain points; only a .ply with nothing else in it keeps them")
+            warn(f"{path}: the splats become plain points; only a .ply with nothing else in it keeps them")
         listed = parts.parts_of(root, path, upright)
         files = writers[suffix](path, listed)
         losses.name_losses(path, root, listed, upright)

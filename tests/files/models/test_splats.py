@@ -330,7 +330,7 @@ def test_saving_names_what_is_lost(load, tmp_path):
         ("a.obj", scene),
         ("b.ply", tc.Scene([scene, tc.Node(tc.Mesh.from_points(CENTRES))])),
     ]:
-        with pytest.warns(tc.TexelcastWarning, match="written as plain points"):
+        with pytest.warns(tc.TexelcastWarning, match="become plain points"):
             tc.save(tmp_path / name, node)
         assert type(meshes_of(tc.load(tmp_path / name))[0]) is tc.Mesh
 

@@ -18,12 +18,15 @@ _TYPES = {"f4": "float", "f8": "double", "u1": "uchar"}
 
 def ply_files(path: Path, parts: list[SavedMesh]) -> dict[Path, bytes]:
     files: dict[Path, bytes] = {}
-    meshes, bases = [part.in_world() for part in parts], {samplers_of(part.material).get(Slot.BASE) for part in parts}
+    meshes = [part.in_world() for part in parts]
+    # Plain lines and points have no say in the texture of the faces beside them.
+    wearers = [part for part in parts if len(part.mesh.triangles) or Slot.BASE in samplers_of(part.material)] or parts
+    bases = {samplers_of(part.material).get(Slot.BASE) for part in wearers}
     if len({base and base.texture for base in bases}) > 1:
         raise ArgumentError("PLY holds one texture for the whole model; use .glb or .obj")
-    if len({(part.material.unlit, base and base.wrap) for part in parts for base in bases}) > 1:
+    if len({(part.material.unlit, base and base.wrap) for part in wearers for base in bases}) > 1:
         warn(f"{path}: PLY holds one wrap for the whole model, and is unlit either wholly or not at all")
-    comments = [UNLIT[2:]] * all(part.material.unlit for part in parts)
+    comments = [UNLIT[2:]] * all(part.material.unlit for part in wearers)
     if base := bases.pop():
         comments += [
             f"TextureFile {file_for(path, base.texture.pixels, files)}",
@@ -35,8 +38,9 @@ def ply_files(path: Path, parts: list[SavedMesh]) -> dict[Path, bytes]:
         columns["nx ny nz"] = np.concatenate(
             [0 * mesh.vertices if mesh.normals is None else mesh.normals for mesh in meshes], dtype="f4"
         )
-    if all(mesh.uv is not None for mesh in meshes):
-        columns["s t"] = (np.concatenate([np.asarray(mesh.uv) for mesh in meshes]) * (1, -1) + (0, 1)).astype("f4")
+    if all(part.mesh.uv is not None for part in wearers):
+        uv = np.concatenate([np.zeros((len(mesh.vertices), 2)) if mesh.uv is None else mesh.uv for mesh in meshes])
+        columns["s t"] = (uv * (1, -1) + (0, 1)).astype("f4")
     if not base or any(part.mesh.colors is not None or min(part.material.color) < 1 for part in parts):
         own = (np.ones((len(mesh.vertices), 4)) if mesh.colors is None else mesh.colors for mesh in meshes)
         light = np.concatenate(
