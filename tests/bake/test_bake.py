@@ -140,6 +140,42 @@ def test_a_model_without_faces_is_told_what_it_has():
 
 
 @pytest.mark.once
+@pytest.mark.parametrize("unwrap", [False, True])
+def test_what_has_no_faces_stays_as_it_is(unwrap, tmp_path):
+    beside = np.array([(0.3, 0.2, 0.5), (-0.4, 0.1, 0.5), (0, -0.5, 0.5)])
+    faceless = [
+        tc.Node(tc.Mesh.from_points(beside, colors=np.eye(3)), tc.Material(point_size=5)),
+        tc.Node(tc.Mesh.from_polyline(0.5 * beside), tc.Material(color="lime", line_width=3)),
+        tc.Node(tc.Splats(beside * (-1, -1, 1), 0.05, (1, 0, 0, 0), 1, np.eye(3))),
+    ]
+    grey = tc.Material(color="gray")
+    model = tc.Node(SHEET.mesh, grey, children=faceless, translation=(0.1, 0, 0), scale=0.8)
+    photo = shot(tc.Node(SHEET.mesh, grey, scale=2), FRONT)
+    baked = tc.bake(model, photo, FRONT, (32, 32), unwrap=unwrap, blend="mean").node
+    assert difference(shot(baked, FRONT), shot(model, FRONT)).max() <= 2
+
+    with pytest.warns(tc.TexelcastWarning):  # of all that PLY cannot hold
+        tc.save(tmp_path / "baked.ply", baked)
+    saved = shot(tc.load(tmp_path / "baked.ply"), FRONT)
+    assert np.mean(difference(saved, shot(model, FRONT)) <= 2) > 0.95
+
+
+@pytest.mark.once
+def test_vertex_colours_leave_splats_alone():
+    splats = tc.Splats([(0, 0, 0.5)], 0.05, (1, 0, 0, 0), 1)
+    model = tc.Scene([tc.Node(splats), tc.Node(SHEET.mesh.replace(uv=None), scale=0.5)])
+    red = np.full((*FRONT.size[::-1], 3), (255, 0, 0), np.uint8)
+    kept, sheet = tc.bake(model, red, FRONT, blend="mean").node.children
+    assert kept.mesh is splats and np.allclose(sheet.mesh.colors[:, :3], (1, 0, 0))
+
+
+@pytest.mark.once
+def test_a_texture_space_without_faces_is_named():
+    with pytest.warns(tc.TexelcastWarning, match="has no faces"):
+        assert not tc.render_uv(tc.Node(tc.Mesh.from_points(np.eye(3))), (8, 8)).color.any()
+
+
+@pytest.mark.once
 def test_an_automatic_size_has_a_texel_for_each_pixel():
     camera = tc.Camera(150, projection="parallel", view=FRONT.view, size=(320, 320))  # the sheet is 300 pixels wide
     picture = np.zeros((320, 320, 3), np.uint8)

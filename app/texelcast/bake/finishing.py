@@ -15,6 +15,7 @@ from .looks import Look
 from .painting import at_texels, colors_of, in_place_of, painted, squeezed, texture_of
 from .photos import Photos
 from .surface_samples import share_seen
+from .unwrapping.model import lines_and_points
 
 
 @dataclass
@@ -89,4 +90,5 @@ class Finisher:
         first = next(iter(textures))
         fields |= {"texture": textures[first], "colors": None, "seen": seen_in[first]}
         fields |= {"maps": {"color": textures[first]} if is_picture else {}}
-        return fields | {"node": in_place_of(canvas.root, nodes), "textures": textures, "seen_in": seen_in}
+        model = in_place_of(canvas.root, nodes, lines_and_points(self.original) if self.original else ())
+        return fields | {"node": model, "textures": textures, "seen_in": seen_in}

@@ -1,5 +1,6 @@
 """Turns the sums of a bake into values, a texture, and a model that wears it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..scene.mesh import Mesh
 from ..scene.node import Node
 from ..scene.placement import Placement
 from ..scene.scene import Scene
+from ..scene.splats.splats import Splats
 from ..values.arrays import Array
 from ..values.color import to_srgb
 from ..values.image import white
@@ -83,13 +85,14 @@ def painted(
     colors: Array | None = None,
     joins: tuple[bool, bool] = (False, False),
 ) -> list[Node]:
-    """The nodes as they are posed, and unlit if they get a texture or colours."""
+    """The nodes as they are posed, and unlit if they get a texture or colours. What can wear neither stays as it is."""
     nodes, start = [], 0
     for index, node in enumerate(placed.nodes):
         mesh, material = placed.posed(index), node.material
-        if texture is not None or colors is not None:
-            own = None if colors is None else colors[start : start + len(mesh.vertices)]
-            start += len(mesh.vertices)
+        own = None if colors is None else colors[start : start + len(mesh.vertices)]
+        start += len(mesh.vertices)
+        is_textured = texture is not None and mesh.uv is not None
+        if is_textured or (own is not None and not isinstance(mesh, Splats)):
             mesh = mesh.replace(colors=own, face_colors=None, values=None)
             material = Material(texture, wrap=wrap_for(mesh, joins), unlit=True, shading=material.shading)
         nodes.append(Node(mesh, material, matrix=placed.matrices[index], name=node.name))
@@ -103,5 +106,11 @@ def wrap_for(mesh: Mesh, joins: tuple[bool, bool]) -> Any:
     return "repeat" if not inside else across if across == down else (across, down)
 
 
-def in_place_of(root: Node, nodes: list[Node]) -> Node:
-    return nodes[0] if root.mesh and len(nodes) == 1 else Scene(nodes, name=root.name, up=getattr(root, "up", "y"))
+def in_place_of(root: Node, nodes: list[Node], faceless: Sequence[Node] = ()) -> Node:
+    """All are placed in the world. A node that had its own mesh still has, with the lines and points below it."""
+    if not (root.mesh and len(nodes) == 1):
+        return Scene([*nodes, *faceless], name=root.name, up=getattr(root, "up", "y"))
+    (node,) = nodes
+    if faceless:
+        node.children.append(Node(children=faceless, matrix=np.linalg.pinv(node.local_matrix())))
+    return node

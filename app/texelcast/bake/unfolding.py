@@ -55,6 +55,8 @@ def render_uv(
         raise ArgumentError("a texture's space has no shading_normal; ask for normal")
     if "occlusion" in names:
         raise ArgumentError("a texture's space has no eye, and so no occlusion")
+    if not any(len(mesh.triangles) for mesh in atlas.meshes):
+        warn("the model has no faces, so its texture's space is empty")
     drawn = [name for name in names if name not in _WORKED_OUT]
     frame = atlas.draw([*drawn, "object_id", "triangle_id", "barycentrics"], backend, renderer)
     atlas.check(int(np.count_nonzero(frame.object_id >= 0)))

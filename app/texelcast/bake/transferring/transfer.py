@@ -160,6 +160,6 @@ def _baked(canvas: Canvas, mapper: Mapper, engine: Engine, others: list[Node]) -
         all_seen.append(seen)
     first = next(iter(textures))
     share = share_seen(canvas.samples, np.concatenate(all_seen))
-    node = in_place_of(canvas.root, nodes + others)
+    node = in_place_of(canvas.root, nodes, others)
     content: Content = "color" if "color" in maps else "data"
     return Baked(textures[first], None, seen_in[first], share, node, content, textures, seen_in, maps=maps)

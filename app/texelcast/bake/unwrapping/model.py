@@ -43,7 +43,7 @@ def unwrap(node: Node, size: Size = (1024, 1024)) -> Node:
     require_faces(placed, "unwrapping needs a model")
     nodes = unwrapped(placed, image_size(size)).children
     warn_of_lost_textures(placed)
-    return in_place_of(root, [*nodes, *lines_and_points(placed)])
+    return in_place_of(root, list(nodes), lines_and_points(placed))
 
 
 def unwrapped(placed: Placement, size: Size) -> Node:
