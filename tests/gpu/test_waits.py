@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import texelcast as tc
 from texelcast.doctor.speed import clip_space
 from texelcast.gpu.render.visibility import lists
-from texelcast.render.renderer import engine_of
+from texelcast.render.renderer import engine_of, shared
 
 from ..counting import counting, counts_of
 from ..helpers import LENSES, difference, noise
@@ -36,9 +36,9 @@ def test_an_opaque_frame_waits_once(options):
     assert counts["waits"] == 1
 
 
-def test_a_small_frame_is_one_submit(driver):
+def test_a_small_frame_is_one_submit():
     scene = thicket()
-    assert counts_of(lambda: tc.render(scene, CAMERA, SIZE, OUTPUTS))["submits"] == (driver == "webgpu")
+    assert counts_of(lambda: tc.render(scene, CAMERA, SIZE, OUTPUTS))["submits"] == (shared.driver == "webgpu")
 
 
 def test_a_frame_of_several_batches_waits_once(monkeypatch):
