@@ -52,7 +52,7 @@ def each_warning_once() -> Iterator[None]:
 
 @contextmanager
 def holding_warnings() -> Iterator[list[str]]:
-    """Gathers the messages of `warn` in place of giving them. Unlike `catch_warnings`, it affects no other thread."""
+    """Gathers the messages of `warn` in place of giving them. It affects no other thread, and no filter."""
     held: list[str] = []
     token = _held.set(held)
     try:
