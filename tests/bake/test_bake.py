@@ -161,6 +161,18 @@ def test_what_has_no_faces_stays_as_it_is(unwrap, tmp_path):
 
 
 @pytest.mark.once
+def test_labels_that_are_left_out_are_named():
+    scene = tc.Scene([tc.Node(SHEET.mesh), tc.Label("here", (0, 0, 0))])
+    for job in (
+        lambda: tc.bake(scene, shot(SHEET, FRONT), FRONT, (16, 16), blend="mean"),
+        lambda: tc.unwrap(scene, (16, 16)),
+        lambda: tc.transfer(scene, size=(16, 16)),
+    ):
+        with pytest.warns(tc.TexelcastWarning, match="labels are left out"):
+            job()
+
+
+@pytest.mark.once
 def test_vertex_colours_leave_splats_alone():
     splats = tc.Splats([(0, 0, 0.5)], 0.05, (1, 0, 0, 0), 1)
     model = tc.Scene([tc.Node(splats), tc.Node(SHEET.mesh.replace(uv=None), scale=0.5)])

@@ -78,6 +78,9 @@ def require_faces(placed: Placement, needs: str) -> None:
 
 
 def uncut(placed: Placement) -> Placement:
+    """Also names the labels, which no texture and no model made from one will have."""
+    if placed.labels:
+        warn("the scene's labels are left out, since they are no part of a surface")
     if placed.is_cut:
         name_unused(["clip"], "a texture covers the whole surface")
     return replace(placed, own_cuts=None)
